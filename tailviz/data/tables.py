@@ -1,0 +1,53 @@
+"""What the data layer hands on."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    """Series as a source gave them, before alignment.
+
+    Attributes:
+        values: A row a date (ascending, unique, no time zone) and a column an asset; NaN where missing.
+        source: Where they came from, in a few words of plain text.
+        return_columns: The columns that hold percent log returns. The others hold prices.
+        notes: What was guessed, dropped or changed while reading.
+    """
+
+    values: pd.DataFrame
+    source: str
+    return_columns: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Aligned returns, ready to model.
+
+    Attributes:
+        returns: 100·log(P_t / P_t−1) on the dates that all assets share, with the market first.
+        source: Where they came from, in a few words of plain text.
+        notes: What was guessed, dropped or flagged on the way.
+        period: "day" or "week", the span of one return.
+    """
+
+    returns: pd.DataFrame
+    source: str
+    notes: tuple[str, ...] = ()
+    period: str = "day"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.returns.columns)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the names, dates and values: the key of every cache of results."""
+        digest = hashlib.sha256(repr(self.names).encode())
+        digest.update(self.returns.index.to_numpy().astype("datetime64[D]").tobytes())
+        digest.update(self.returns.to_numpy(dtype=float).tobytes())
+        return digest.hexdigest()

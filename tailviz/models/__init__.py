@@ -1,0 +1,1 @@
+"""Model families behind one interface (`base`) and one registry (`registry`)."""

@@ -1,0 +1,249 @@
+"""The interface that every model family shares.
+
+A model is an immutable joint distribution of standardised residuals, a column an asset. A family fills in
+the abstract members; the checked, public ones are derived here. Members with a leading underscore take
+positions and signs that have been checked already.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tailviz.arrays import Floats
+from tailviz.errors import TailVizError
+from tailviz.models import inputs
+from tailviz.models.corners import Signs, corner_signs
+from tailviz.models.joint_level import solve_joint_level
+from tailviz.models.knobs import Knob
+from tailviz.models.options import DEFAULT_A, FitOptions
+
+Asset = int | str
+Pairs = Sequence[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class JointThresholds:
+    """Where the coverage test's corner begins, one entry a pair.
+
+    Attributes:
+        level: τ*, the tail probability of each asset at which the corner has probability τ.
+        first: The first asset's threshold.
+        second: The second asset's threshold.
+    """
+
+    level: Floats
+    first: Floats
+    second: Floats
+
+
+class Model(ABC):
+    """A joint distribution of several assets' standardised residuals."""
+
+    name: ClassVar[str]
+    """Its key in the registry, in commands and in URLs."""
+    label: ClassVar[str]
+    """Its name on pages."""
+    summary: ClassVar[str]
+    """One sentence for a newcomer."""
+    colour: ClassVar[str]
+    """Its colour in every chart, legible on light and dark."""
+    max_assets: ClassVar[int]
+    """The most assets that it fits in reasonable time."""
+    has_density: ClassVar[bool] = True
+    """Whether `logpdf` exists."""
+    has_joint_sample: ClassVar[bool] = True
+    """Whether it describes all assets at once, rather than pair by pair."""
+    uses_options: ClassVar[bool] = False
+    """Whether the estimator, A, the latent z and the quantile grid change its fit."""
+    has_knobs: ClassVar[bool] = False
+    """Whether sliders can move it."""
+    order_matters: ClassVar[bool] = False
+    """Whether its fit changes with the order of the assets, the choice of market aside."""
+
+    names: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    """What a user should know about the fit, such as a parameter on a bound."""
+
+    @classmethod
+    def fit(
+        cls,
+        x: inputs.Table,
+        method: str = "mle",
+        *,
+        a: float = DEFAULT_A,
+        latent_df: float | None = None,
+        levels: int = 99,
+    ) -> Self:
+        """Fit to `x`, a row a day and a column an asset.
+
+        The other arguments apply to the paper's models. `method` is "mle" or "paper" (Algorithm 1), `a` is
+        the constant A, `latent_df` makes z a Student t, and `levels` is Algorithm 1's grid size, 99 or 21.
+        """
+        return cls.fit_with(x, FitOptions(method, a, latent_df, levels))
+
+    @classmethod
+    def fit_with(cls, x: inputs.Table, options: FitOptions, start: "Model | None" = None) -> Self:
+        """Fit with the options in one object. `start`, a fit to similar data, may speed the search."""
+        values, names = inputs.training_table(x)
+        if reason := cls.unavailable(len(names)):
+            raise TailVizError(reason)
+        usable = isinstance(start, cls) and start.names == names
+        return cls._fit(values, names, options, start if usable else None)  # type: ignore[arg-type]
+
+    @classmethod
+    def unavailable(cls, asset_count: int) -> str | None:
+        """Why it cannot be fitted to this many assets here, with the remedy; None if it can."""
+        if asset_count <= cls.max_assets:
+            return None
+        return (
+            f"The {cls.name} model takes at most {cls.max_assets} assets; got {asset_count}. "
+            "Choose fewer assets, or the one-factor model."
+        )
+
+    def position(self, asset: Asset) -> int:
+        """An asset's position from 0, given that or its name."""
+        if isinstance(asset, str) and asset in self.names:
+            return self.names.index(asset)
+        if isinstance(asset, int | np.integer) and 0 <= asset < len(self.names):
+            return int(asset)
+        known = ", ".join(self.names[:8]) + (", …" if len(self.names) > 8 else "")
+        raise TailVizError(
+            f"There is no asset {asset!r}. Give a position from 0 to {len(self.names) - 1} or a name: {known}."
+        )
+
+    def quantile(self, asset: Asset, p: ArrayLike) -> Floats:
+        """One asset's quantiles at the probabilities `p`."""
+        levels = inputs.finite_array(p, "p")
+        if ((levels <= 0) | (levels >= 1)).any():
+            raise TailVizError(f"p must be between 0 and 1; got {p!r}.")
+        return self._quantile(self.position(asset), levels)
+
+    def tail_dependence(self, i: Asset, j: Asset, tau: float, corner: str = "down") -> float:
+        """λ(τ) = P(both assets are in their τ-tails) / τ.
+
+        `corner` is "down", "up", "down-up" (i falls, j rises) or "up-down".
+        """
+        first, second, signs = self.position(i), self.position(j), corner_signs(corner)
+        tau = inputs.probability(tau, "tau")
+        if first == second:
+            return 1.0 if signs[0] == signs[1] else max(0.0, 2 - 1 / tau)
+        return min(1.0, max(0.0, self._corner_probability(first, second, tau, signs) / tau))
+
+    def tail_dependence_error(self, i: Asset, j: Asset, tau: float, corner: str = "down") -> float:
+        """The standard error of `tail_dependence` where it rests on draws; 0 where it is integrated."""
+        first, second, signs = self.position(i), self.position(j), corner_signs(corner)
+        tau = inputs.probability(tau, "tau")
+        return 0.0 if first == second else self._corner_probability_error(first, second, tau, signs) / tau
+
+    def tail_dependence_matrix(self, tau: float, corner: str = "down") -> Floats:
+        """λ(τ) for every pair, with the row's asset first."""
+        signs = corner_signs(corner)
+        mirrored = signs[0] == signs[1]
+        matrix = np.empty((len(self.names), len(self.names)))
+        for i, j in np.ndindex(matrix.shape):
+            matrix[i, j] = matrix[j, i] if mirrored and j < i else self.tail_dependence(i, j, tau, corner)
+        return matrix
+
+    def limit_tail_dependence(self, i: Asset, j: Asset, corner: str = "down") -> float:
+        """The limit of λ(τ) as τ → 0, or NaN for a family where it is not known."""
+        first, second, signs = self.position(i), self.position(j), corner_signs(corner)
+        return float(signs[0] == signs[1]) if first == second else self._limit(first, second, signs)
+
+    def joint_thresholds(self, pairs: Pairs, tau: float, corner: str = "down") -> JointThresholds:
+        """For each pair of positions, the corner that has probability τ and equal tail levels."""
+        signs = corner_signs(corner)
+        levels = self._joint_levels(pairs, inputs.probability(tau, "tau"), signs)
+        positions = np.array(pairs, dtype=int).reshape(-1, 2)
+        edges = np.empty(positions.shape)
+        for side, sign in enumerate(signs):
+            for asset in np.unique(positions[:, side]):
+                rows = positions[:, side] == asset
+                edges[rows, side] = self._quantile(int(asset), levels[rows] if sign < 0 else 1 - levels[rows])
+        return JointThresholds(levels, edges[:, 0], edges[:, 1])
+
+    def sample(self, n: int, seed: int = 0) -> Floats:
+        """`n` draws, a row each. A seed gives the same underlying draws whatever the parameters."""
+        if n < 0 or seed < 0:
+            raise TailVizError(f"n and seed must be 0 or more; got n = {n}, seed = {seed}.")
+        return self._sample(n, seed)
+
+    def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
+        """`n` draws of two assets. Families that are fitted pair by pair offer this too."""
+        return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
+
+    def logpdf(self, x: inputs.Table) -> Floats:
+        """The log density of each row of `x`."""
+        return self._logpdf(inputs.scoring_table(x, self.names))
+
+    def knobs(self, assets: Sequence[int] | None = None) -> tuple[Knob, ...]:
+        """The parameters that sliders can move, for the assets at these positions or for all."""
+        return ()
+
+    def adjusted(
+        self, values: Mapping[str, float], *, crash_shift: float = 0.0, keep_moments: bool = True
+    ) -> Self:
+        """A copy with knobs set by key, and then `crash_shift` added to every crash link.
+
+        With `keep_moments`, each changed asset is shifted and scaled back to its mean and variance.
+        """
+        raise TailVizError(f"The {self.name} model has no sliders. Choose one of the paper's models.")
+
+    @abstractmethod
+    def correlation(self) -> Floats:
+        """The n × n Pearson correlations; NaN where they do not exist."""
+
+    @abstractmethod
+    def parameter_tables(self) -> dict[str, pd.DataFrame]:
+        """The parameters as labelled tables, by title."""
+
+    @property
+    @abstractmethod
+    def parameter_count(self) -> int:
+        """The number of fitted parameters."""
+
+    @abstractmethod
+    def to_state(self) -> dict[str, Any]:
+        """Plain JSON values from which `from_state` rebuilds the model. Saved analyses hold these."""
+
+    @classmethod
+    @abstractmethod
+    def from_state(cls, state: Mapping[str, Any]) -> Self:
+        """The model that `to_state` described."""
+
+    @classmethod
+    @abstractmethod
+    def _fit(
+        cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None
+    ) -> Self: ...
+
+    @abstractmethod
+    def _quantile(self, i: int, p: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _corner_probability(self, i: int, j: int, level: float, signs: Signs) -> float:
+        """P(i and j are both in their tails of probability `level`), for i ≠ j in either order."""
+
+    def _corner_probability_error(self, i: int, j: int, level: float, signs: Signs) -> float:
+        return 0.0
+
+    def _limit(self, i: int, j: int, signs: Signs) -> float:
+        return float("nan")
+
+    def _joint_levels(self, pairs: Pairs, tau: float, signs: Signs) -> Floats:
+        def level_of(i: int, j: int) -> float:
+            return solve_joint_level(lambda level: self._corner_probability(i, j, level, signs), tau)
+
+        return np.array([level_of(i, j) for i, j in pairs])
+
+    def _sample(self, n: int, seed: int) -> Floats:
+        raise TailVizError(
+            f"The {self.name} model is fitted pair by pair. Sample a pair, or use another model."
+        )
+
+    def _logpdf(self, values: Floats) -> Floats:
+        raise TailVizError(f"The {self.name} model has no joint density. Use another model.")

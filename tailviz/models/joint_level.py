@@ -1,0 +1,31 @@
+"""The coverage test's τ*: the tail level at which a corner has probability τ."""
+
+import math
+from collections.abc import Callable
+
+# Relative error in the corner's probability. A day's count cannot resolve anything finer.
+TOLERANCE = 1e-5
+MAX_STEPS = 60
+
+
+def solve_joint_level(corner_probability: Callable[[float], float], tau: float) -> float:
+    """The level at which the increasing function `corner_probability` equals `tau`.
+
+    The Fréchet bounds put it between τ and (1 + τ) / 2. The function is nearly a power law, so guarded
+    secant steps on logarithms need about four of its costly evaluations, half of what Brent's method takes.
+    """
+    low, high = math.log(tau), math.log((1 + tau) / 2)
+    point, slope = min(0.65 * low, (low + high) / 2), 1.5
+    previous: tuple[float, float] | None = None
+    for _ in range(MAX_STEPS):
+        gap = math.log(max(corner_probability(math.exp(point)), 1e-300) / tau)
+        if abs(gap) < TOLERANCE or high - low < TOLERANCE**2:
+            break
+        low, high = (point, high) if gap < 0 else (low, point)
+        if previous is not None and gap != previous[1]:
+            slope = (gap - previous[1]) / (point - previous[0])
+        previous = point, gap
+        point -= gap / slope
+        if not low < point < high or abs(point - previous[0]) < 0.01 * min(abs(gap), high - low):
+            point = (low + high) / 2
+    return math.exp(point)

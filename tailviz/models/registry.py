@@ -1,0 +1,44 @@
+"""Every model that pages and commands offer, in the order shown. A new model is one line here."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from tailviz.errors import TailVizError
+
+if TYPE_CHECKING:
+    from tailviz.models.base import Model
+
+# Classes are named as text, so that listing the models imports none of them.
+MODELS = {
+    "normal": "tailviz.models.normal:Normal",
+    "t": "tailviz.models.student_t:StudentT",
+    "clayton": "tailviz.models.clayton:Clayton",
+    "gumbel": "tailviz.models.gumbel:Gumbel",
+    "survival-gumbel": "tailviz.models.survival_gumbel:SurvivalGumbel",
+    "gaussian-copula": "tailviz.models.gaussian_copula:GaussianCopula",
+    "t-copula": "tailviz.models.t_copula:TCopula",
+    "historical": "tailviz.models.historical:Historical",
+    "vine": "tailviz.models.vine:Vine",
+    "lower-triangular": "tailviz.models.lower_triangular:LowerTriangular",
+    "lower-triangular-shared": "tailviz.models.lower_triangular_shared:LowerTriangularShared",
+    "lower-triangular-shock": "tailviz.models.lower_triangular_shock:LowerTriangularShock",
+    "one-factor": "tailviz.models.one_factor:OneFactor",
+    "one-factor-normal": "tailviz.models.one_factor_normal:OneFactorNormal",
+    "one-factor-t": "tailviz.models.one_factor_t:OneFactorT",
+    "one-factor-shock": "tailviz.models.one_factor_shock:OneFactorShock",
+}
+
+# The paper's Table 1, and its one-factor model.
+_DEFAULTS = ("normal", "t", "clayton", "gumbel", "lower-triangular", "one-factor")
+
+
+def model_class(name: str) -> "type[Model]":
+    """The family registered under `name`."""
+    if name not in MODELS:
+        raise TailVizError(f"There is no model {name!r}. Choose from: {', '.join(MODELS)}.")
+    return resolve_name(MODELS[name])
+
+
+def default_models(asset_count: int) -> tuple[str, ...]:
+    """The models to compare when the user names none."""
+    return tuple(name for name in _DEFAULTS if model_class(name).unavailable(asset_count) is None)
