@@ -25,6 +25,8 @@ from tailviz.models.options import DEFAULT_A, FitOptions
 Asset = int | str
 Pairs = Sequence[tuple[int, int]]
 
+RANK_CORRELATION_DRAWS = 40_000
+
 
 @dataclass(frozen=True)
 class JointThresholds:
@@ -113,7 +115,7 @@ class Model(ABC):
             return int(asset)
         known = ", ".join(self.names[:8]) + (", …" if len(self.names) > 8 else "")
         raise TailVizError(
-            f"There is no asset {asset!r}. Give a position from 0 to {len(self.names) - 1} or a name: {known}."
+            f"There is no asset {asset!r}. Give a position below {len(self.names)} or a name: {known}."
         )
 
     def quantile(self, asset: Asset, p: ArrayLike) -> Floats:
@@ -179,6 +181,15 @@ class Model(ABC):
     def logpdf(self, x: inputs.Table) -> Floats:
         """The log density of each row of `x`."""
         return self._logpdf(inputs.scoring_table(x, self.names))
+
+    def rank_correlation(self) -> Floats:
+        """The n × n Spearman correlations on fixed draws, good to about 0.005. They always exist."""
+        ranks = self.sample(RANK_CORRELATION_DRAWS).argsort(axis=0).argsort(axis=0)
+        return np.atleast_2d(np.corrcoef(ranks, rowvar=False))
+
+    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
+        """Whether E[exp(scale · y)] is finite for a `scale` above 0. If not, a short has no expected loss."""
+        return False
 
     def knobs(self, assets: Sequence[int] | None = None) -> tuple[Knob, ...]:
         """The parameters that sliders can move, for the assets at these positions or for all."""
