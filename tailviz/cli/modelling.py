@@ -1,0 +1,80 @@
+"""The flags that choose how returns are filtered and fitted, and where the work runs."""
+
+from argparse import ArgumentParser, Namespace
+from contextlib import AbstractContextManager
+
+from tailviz.models.options import DEFAULT_A, LEVEL_COUNTS, METHOD_LABELS, FitOptions
+from tailviz.parallel import MAX_DEFAULT_JOBS, workers
+from tailviz.settings import FILTER_LABELS, Settings
+
+
+def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> None:
+    """Add the flags that `settings_from` and `workers_from` read."""
+    default = Settings()
+    fitting = parser.add_argument_group("fitting")
+    fitting.add_argument(
+        "--method",
+        choices=tuple(METHOD_LABELS),
+        default=default.fit.method,
+        help="estimator of the paper's models: maximum likelihood (default) or its Algorithm 1",
+    )
+    fitting.add_argument(
+        "--volatility",
+        choices=tuple(FILTER_LABELS),
+        default=default.volatility,
+        help="volatility filter: garch (default), or gjr to let falls raise volatility more than rises",
+    )
+    fitting.add_argument(
+        "--train-share",
+        type=float,
+        default=default.train_share,
+        metavar="SHARE",
+        help="leading share of the returns that trains; the rest are test days (default %(default)s)",
+    )
+    if walk_forward:
+        fitting.add_argument(
+            "--refit-every", type=int, metavar="N", help="refit filter and model every N test days"
+        )
+        fitting.add_argument(
+            "--window", type=int, metavar="N", help="fit on the last N days (default: every earlier day)"
+        )
+    fitting.add_argument(
+        "--constant-a",
+        type=float,
+        default=DEFAULT_A,
+        metavar="A",
+        help="the paper's constant A, 3 or more (default %(default)g)",
+    )
+    fitting.add_argument(
+        "--latent-df", type=float, metavar="DF", help="make the latent z a Student t (default: normal)"
+    )
+    fitting.add_argument(
+        "--levels",
+        type=int,
+        choices=LEVEL_COUNTS,
+        default=default.fit.levels,
+        help="size of Algorithm 1's quantile grid (default %(default)s)",
+    )
+    where = parser.add_argument_group("where fits run").add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help=f"most processes for long work (default: one a core, up to {MAX_DEFAULT_JOBS}; -1: every core)",
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run the fits on this Dask cluster")
+
+
+def settings_from(args: Namespace) -> Settings:
+    return Settings(
+        train_share=args.train_share,
+        volatility=args.volatility,
+        fit=FitOptions(args.method, args.constant_a, args.latent_df, args.levels),
+        refit_every=getattr(args, "refit_every", None),
+        window=getattr(args, "window", None),
+    )
+
+
+def workers_from(args: Namespace) -> AbstractContextManager[None]:
+    """A context in which all fits follow --jobs or --scheduler."""
+    return workers(args.jobs, args.scheduler)

@@ -1,0 +1,1 @@
+"""Judging forecasts on days that they have not seen."""

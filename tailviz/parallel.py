@@ -1,0 +1,195 @@
+"""Independent tasks, run here, on a joblib pool or on a Dask cluster, with the same results."""
+
+import statistics
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+from tailviz.errors import TailVizError
+from tailviz.progress import Progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Task = Callable[[], tuple[int, Any]]
+
+# A worker needs two or three seconds to import SciPy and arch, so less work than this is quicker here.
+POOL_WORTH_SECONDS = 6.0
+# Each worker holds about 200 MB, and a laptop's other cores have other uses.
+MAX_DEFAULT_JOBS = 8
+CLUSTER_WAIT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class _Workers:
+    jobs: int | None = None
+    client: Any = None
+
+
+_workers: ContextVar[_Workers | None] = ContextVar("workers", default=None)
+# joblib has one pool a process, and cancelling kills it. So it serves one visitor at a time.
+_pool_lock = threading.Lock()
+
+
+@contextmanager
+def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Run the tasks started inside on at most `jobs` processes, or on the Dask cluster at `scheduler`."""
+    if jobs is not None and jobs < 1 and jobs != -1:
+        raise TailVizError(f"The number of jobs must be 1 or more, or -1 for every core; got {jobs}.")
+    client = None if scheduler is None else _connect(scheduler)
+    token = _workers.set(_Workers(jobs, client))
+    try:
+        yield
+    finally:
+        _workers.reset(token)
+        if client is not None:
+            client.close()
+
+
+def run_tasks(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    what: str = "",
+    keep: Callable[[int, Result], None] | None = None,
+) -> list[Result]:
+    """`function` of each item, in the items' order.
+
+    Work starts in this process and moves to a pool only once its pace shows that a pool would pay.
+    `jobs` caps the pool; None follows the enclosing `workers`, or else the number of cores. `keep` gets each
+    position and result as soon as it is ready, so that a cancelled run loses only what was under way.
+    """
+    tasks: list[Task] = [partial(_numbered, function, *entry) for entry in enumerate(items)]
+    if not tasks:
+        return []
+    results: dict[int, Result] = {}
+    if progress:
+        progress(0, len(tasks), what)
+    with closing(_stream(tasks, jobs)) as stream:
+        for position, result in stream:
+            results[position] = result
+            if keep:
+                keep(position, result)
+            if progress:
+                progress(len(results), len(tasks), what)
+    return [results[position] for position in range(len(tasks))]
+
+
+def _numbered(function: Callable[[Item], Result], position: int, item: Item) -> tuple[int, Result]:
+    return position, function(item)
+
+
+def _alone(task: Task) -> tuple[int, Any]:
+    """Run a task that has been sent to a worker, which must start no pool of its own."""
+    with workers(jobs=1):
+        return task()
+
+
+def _stream(tasks: list[Task], jobs: int | None) -> Generator[tuple[int, Any], None, None]:
+    chosen = _workers.get() or _Workers()
+    if chosen.client is not None and jobs != 1 and len(tasks) > 1:
+        yield from _on_cluster(tasks, chosen.client)
+        return
+    jobs = chosen.jobs if jobs is None else jobs
+    waiting, times = deque(tasks), list[float]()
+    while waiting:
+        if _pool_would_pay(times, len(waiting)) and _pool_size(jobs) > 1 and _pool_lock.acquire(False):
+            try:
+                yield from _on_pool(waiting, _pool_size(jobs))
+            finally:
+                _pool_lock.release()
+            return
+        started = time.perf_counter()
+        result = waiting.popleft()()
+        times.append(time.perf_counter() - started)
+        yield result
+
+
+def _pool_would_pay(times: list[float], waiting: int) -> bool:
+    if not times or waiting < 2:
+        return False
+    # The first task also pays for imports, so its time counts only when it is long in itself.
+    if len(times) == 1:
+        return times[0] > POOL_WORTH_SECONDS
+    return statistics.fmean(times[1:][-20:]) * waiting > POOL_WORTH_SECONDS
+
+
+def _pool_size(jobs: int | None) -> int:
+    from joblib import cpu_count
+
+    if jobs is None:
+        return min(cpu_count(), MAX_DEFAULT_JOBS)
+    return cpu_count() if jobs == -1 else min(jobs, cpu_count())
+
+
+def _on_pool(tasks: Iterable[Task], size: int) -> Iterator[tuple[int, Any]]:
+    from concurrent.futures import BrokenExecutor
+
+    from joblib import Parallel, delayed, parallel_config
+
+    # One BLAS thread a worker, or the workers fight over the cores.
+    with parallel_config(backend="loky", inner_max_num_threads=1):
+        pool = Parallel(n_jobs=size, return_as="generator_unordered", max_nbytes=None)
+    results = pool(delayed(_alone)(task) for task in tasks)
+    try:
+        # Not `yield from`, which would close the generator outside the filter below.
+        for result in results:  # noqa: UP028
+            yield result
+    except BrokenExecutor:
+        raise TailVizError(
+            "A worker process died, most often for lack of memory. Use fewer assets, or --jobs 1."
+        ) from None
+    finally:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", category=UserWarning, module="joblib")
+            results.close()
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise TailVizError('A cluster needs Dask. Install it with: pip install "tailviz[cluster]"') from None
+    try:
+        client = Client(scheduler, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise TailVizError(
+            f"No Dask scheduler answered at {scheduler!r}. Start one with `dask scheduler` and give the "
+            "address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise TailVizError(
+            f"The Dask scheduler at {scheduler!r} has no workers. Start one with `dask worker ADDRESS`."
+        ) from None
+    return client
+
+
+def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
+    """Dask's own futures rather than joblib's backend, whose scattered inputs die with their worker."""
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker, as_completed
+
+    futures = [client.submit(partial(_alone, task), pure=False) for task in tasks]
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+    except (KilledWorker, CancelledError, OSError, ImportError) as error:
+        raise TailVizError(
+            f"The Dask cluster could not finish the work ({type(error).__name__}). Check that the scheduler "
+            "is up, and that every worker has this version of TailViz and enough memory."
+        ) from None
+    finally:
+        if client.status == "running":
+            client.cancel(futures)
