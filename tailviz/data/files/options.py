@@ -1,0 +1,92 @@
+"""The corrections that a user can make to the reader's guesses."""
+
+from dataclasses import dataclass
+
+from tailviz.errors import TailVizError
+
+LABELS = {
+    "values": "Numbers are",
+    "value_column": "Value column",
+    "date_column": "Date column",
+    "date_order": "Date order",
+    "layout": "Layout",
+    "asset_column": "Asset column",
+    "header_row": "Header row",
+    "sheet": "Sheet",
+    "decimal": "Decimal mark",
+    "separator": "Separator",
+    "encoding": "Encoding",
+}
+
+# The options with a fixed set of values, and each value in plain words.
+CHOICES = {
+    "values": {
+        "prices": "prices",
+        "simple-percent": "simple returns in percent",
+        "simple-decimal": "simple returns as decimals",
+        "log-percent": "log returns in percent",
+        "log-decimal": "log returns as decimals",
+    },
+    "date_order": {"ymd": "year-month-day", "dmy": "day-month-year", "mdy": "month-day-year"},
+    "layout": {
+        "wide": "a column for each asset",
+        "long": "a row for each asset and date",
+        "single": "one asset",
+    },
+    "decimal": {"point": "decimal point", "comma": "decimal comma"},
+    "separator": {
+        "comma": "commas",
+        "semicolon": "semicolons",
+        "tab": "tabs",
+        "pipe": "vertical bars",
+        "space": "spaces",
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a file. Whatever is None is worked out from the file.
+
+    Attributes:
+        values: "prices", "simple-percent", "simple-decimal", "log-percent" or "log-decimal".
+        value_column: The heading, or the number from 1, of the column of prices or returns.
+        date_column: Likewise, the column of dates.
+        date_order: "ymd", "dmy" or "mdy".
+        layout: "wide", "long" or "single".
+        asset_column: The column that names the asset in a long table.
+        header_row: The row of headings, counted from 1 as an editor shows it; 0 if there is none.
+        sheet: The name of a workbook's sheet.
+        decimal: "point" or "comma".
+        separator: "comma", "semicolon", "tab", "pipe" or "space".
+        encoding: Any text encoding that Python knows, such as "cp1250".
+    """
+
+    values: str | None = None
+    value_column: str | None = None
+    date_column: str | None = None
+    date_order: str | None = None
+    layout: str | None = None
+    asset_column: str | None = None
+    header_row: int | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for option, allowed in CHOICES.items():
+            value = getattr(self, option)
+            if value is not None and value not in allowed:
+                raise TailVizError(f"{control(option)} must be one of {', '.join(allowed)}, not {value!r}.")
+        if self.header_row is not None and self.header_row < 0:
+            raise TailVizError(f"{control('header_row')} must be 0 or more, not {self.header_row}.")
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def control(option: str) -> str:
+    """An option's name on the page and on the command line, since one message serves both."""
+    return f"“{LABELS[option]}” ({flag(option)})"
