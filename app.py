@@ -1,0 +1,4 @@
+from tailviz.ui.frame import page
+
+with page("Home", data=""):
+    pass

@@ -1,0 +1,76 @@
+"""The look that all charts share. Colours read on light and dark; text takes the page's colour."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+DATA = "#7d8794"
+FITTED = "#2f7ed8"
+SCENARIO = "#e08a00"
+CRASH = "#d9532c"
+PASS = "#1a9e77"
+GUIDE = "rgba(125,135,148,0.7)"
+BAND = "rgba(125,135,148,0.16)"
+GRID = "rgba(125,135,148,0.16)"
+CLEAR = "rgba(0,0,0,0)"
+# For series that have no colour of their own, such as assets.
+SERIES = (FITTED, SCENARIO, PASS, "#cc6fa8", "#56b4e9", CRASH, "#8f7ae5", DATA)
+SEQUENTIAL = ((0.0, "#eef3fa"), (0.5, "#6ea6e6"), (1.0, "#123f7d"))
+DIVERGING = ((0.0, "#2166ac"), (0.5, "#f1f1f1"), (1.0, "#c2431f"))
+
+CONFIG: dict[str, Any] = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
+}
+
+_AXIS = {
+    "gridcolor": GRID,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 8, "font": {"size": 13}},
+}
+_TEMPLATE = {"layout": {"colorway": SERIES, "xaxis": _AXIS, "yaxis": _AXIS}}
+
+
+def label(text: object) -> str:
+    """Text that Plotly shows as typed: no tags, no hover placeholders and no TeX."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """A "#rrggbb" colour with an opacity, for bands and fills."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain_layout(
+    x_title: str = "",
+    y_title: str = "",
+    *,
+    xaxis: dict[str, Any] | None = None,
+    yaxis: dict[str, Any] | None = None,
+    **layout: Any,
+) -> dict[str, Any]:
+    """The shared layout as a dictionary. Live charts use it to skip Plotly's validation."""
+    return {
+        "template": _TEMPLATE,
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "bgcolor": CLEAR},
+        "xaxis": {"title": {"text": x_title}, **(xaxis or {})},
+        "yaxis": {"title": {"text": y_title}, **(yaxis or {})},
+        **layout,
+    }
+
+
+def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380, **layout: Any) -> go.Figure:
+    """An empty figure in the shared style. Pass users' text through `label` first, titles included."""
+    figure = go.Figure(layout=plain_layout(x_title, y_title, height=height))
+    if "title" in layout:
+        figure.update_layout(margin_t=64, title={"x": 0, "y": 0.98, "yanchor": "top", "font": {"size": 15}})
+        if isinstance(layout["title"], str):
+            layout["title"] = {"text": layout["title"]}
+    return figure.update_layout(**layout) if layout else figure

@@ -1,0 +1,75 @@
+"""One way to write each kind of number, for pages, reports and commands."""
+
+import math
+import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MISSING = "–"
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+%?")
+
+
+def number(value: float, digits: int = 2, *, signed: bool = False) -> str:
+    """Fixed decimals with a true minus sign: −1,234.50. A value that rounds to zero has no sign."""
+    if math.isnan(value):
+        return MISSING
+    text = "∞" if math.isinf(value) else f"{abs(value):,.{digits}f}"
+    if not text.strip("0.,"):
+        return text
+    return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def share(value: float, *, signed: bool = False) -> str:
+    """A probability such as λ, in percent: 34%, or 3.4% below a tenth. Only certainty reads 0% or 100%."""
+    if math.isnan(value):
+        return MISSING
+    if not signed and 0 < value < 0.0005:
+        return "<0.1%"
+    if not signed and 0.995 <= value < 1:
+        return ">99%"
+    return number(100 * value, 1 if 0 < abs(value) < 0.0995 else 0, signed=signed) + "%"
+
+
+def p_value(value: float) -> str:
+    """0.034, or <0.001."""
+    return "<0.001" if value < 0.001 else number(value, 3)
+
+
+def money(value: float, *, signed: bool = False) -> str:
+    """An amount in the user's own currency: whole units, or cents below 100."""
+    return number(value, 2 if 0 < abs(value) < 100 else 0, signed=signed)
+
+
+def one_in(tau: float, period: str = "") -> str:
+    """A tail level as odds: "1 in 100", or "1 day in 100" given the period."""
+    odds = number(1 / tau, 0 if tau <= 0.05 else 1).removesuffix(".0")
+    return f"1 {period} in {odds}" if period else f"1 in {odds}"
+
+
+def safe_csv(frame: "pd.DataFrame", *, index: bool | None = None) -> str:
+    """CSV in which no cell, header or row name runs as a spreadsheet formula.
+
+    By default the index is written unless it only counts the rows.
+    """
+    safe = frame.rename(index=_inert, columns=_inert)
+    safe = safe.rename_axis(
+        index=[_inert(name) for name in frame.index.names],
+        columns=[_inert(name) for name in frame.columns.names],
+    )
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "biufMm":
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_inert).to_numpy())
+    return safe.to_csv(index=has_row_names(frame) if index is None else index, lineterminator="\n")
+
+
+def has_row_names(frame: "pd.DataFrame") -> bool:
+    """Whether the index says more than the row's number."""
+    return frame.index.name is not None or frame.index.dtype.kind != "i"
+
+
+def _inert(cell: object) -> object:
+    runs = isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
+    return f"'{cell}" if runs else cell

@@ -1,0 +1,1 @@
+"""Widgets, state and caching: the only part of the package that imports Streamlit."""

@@ -1,0 +1,113 @@
+"""The choices that several pages share. Each keeps its value across pages and in the address."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tailviz.errors import TailVizError
+from tailviz.formats import one_in
+from tailviz.models.corners import CORNER_LABELS
+from tailviz.ui import url
+from tailviz.ui.text import plain
+
+Option = TypeVar("Option")
+
+TAUS = (0.1, 0.05, 0.025, 0.02, 0.01, 0.005, 0.002, 0.001)
+CONFIDENCES = (0.9, 0.95, 0.99)
+
+
+def control_row() -> DeltaGenerator:
+    """A row of controls that wraps on a narrow screen."""
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def choice(
+    label: str,
+    name: str,
+    options: Sequence[Option],
+    default: Option,
+    format_func: Callable[[Option], str] = str,
+    widget: Callable[..., Any] = st.selectbox,
+    **widget_options: Any,
+) -> Option:
+    """One of `options`, kept under the URL parameter `name`. `widget` may be any single-choice widget."""
+    key = f"choice:{name}"
+    value = chosen(name, options, default)
+    st.session_state[key] = value
+
+    def keep() -> None:
+        picked = st.session_state[key]
+        if picked is not None:
+            url.remember(name, None if picked == default else str(picked))
+
+    widget(label, options=options, format_func=format_func, key=key, on_change=keep, **widget_options)
+    return value
+
+
+def chosen(name: str, options: Sequence[Option], default: Option) -> Option:
+    """The value that `choice` holds, without drawing it."""
+    text = url.recall(name)
+    by_text = {str(option): option for option in options}
+    if text is not None and text not in by_text:
+        st.toast(plain(f"“{text[:40]}” is not a choice for {name} here, so the default is shown."))
+        url.remember(name, None)
+    return default if text is None else by_text.get(text, default)
+
+
+def tau_control(default: float = 0.01) -> float:
+    return choice(
+        "τ, how rare",
+        "tau",
+        TAUS,
+        default,
+        lambda tau: f"{one_in(tau)} ({100 * tau:g}%)",
+        help="How rare a move must be to count as extreme. At 1 in 100, it is the worst 1% of moves.",
+        width=170,
+    )
+
+
+def corner_control(names: Sequence[str] | None = None) -> str:
+    """The corner. Given the pair's two names, the mixed corners use them."""
+    labels = dict(CORNER_LABELS)
+    if names is not None and len(names) == 2:
+        labels["down-up"] = f"{names[0]} falls, {names[1]} rises"
+        labels["up-down"] = f"{names[0]} rises, {names[1]} falls"
+    return choice("Direction", "corner", tuple(labels), "down", labels.__getitem__, width=200)
+
+
+def confidence_control() -> float:
+    return choice(
+        "Confidence",
+        "confidence",
+        CONFIDENCES,
+        0.95,
+        "{:.0%}".format,
+        help="A correct model passes the coverage test about this often.",
+        width=120,
+    )
+
+
+def pair_control(names: Sequence[str]) -> tuple[int, int]:
+    """The positions of two different assets. Choosing the other one's asset swaps the two."""
+    if len(names) < 2:
+        raise TailVizError("Crashing together takes two assets, and one is loaded. Add one on the Data page.")
+    first, second = url.recall("first"), url.recall("second")
+    first = first if first in names else next(name for name in names if name != second)
+    second = second if second in names and second != first else next(n for n in names if n != first)
+
+    def keep() -> None:
+        new = st.session_state["choice:first"], st.session_state["choice:second"]
+        set_pair(*((second, first) if new[0] == new[1] else new))
+
+    for label, name, value in (("First asset", "first", first), ("Second asset", "second", second)):
+        st.session_state[f"choice:{name}"] = value
+        st.selectbox(label, names, key=f"choice:{name}", on_change=keep, width=135)
+    return names.index(first), names.index(second)
+
+
+def set_pair(first: str, second: str) -> None:
+    """Choose the pair by name, as a click on a heatmap does."""
+    url.remember("first", first)
+    url.remember("second", second)

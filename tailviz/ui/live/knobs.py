@@ -1,0 +1,61 @@
+"""A model's knobs as sliders, and slider positions as a scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from tailviz.models.base import Model
+from tailviz.models.knobs import Knob
+from tailviz.models.scenario import Scenario
+from tailviz.ui.live.view import Slider
+from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
+
+CRASH_SHIFT = "shift"
+ALL_ASSETS = "All assets"
+
+
+def crash_slider() -> Slider:
+    """The one lever for every crash link."""
+    return Slider(
+        CRASH_SHIFT,
+        "All crash links up",
+        0.0,
+        0.0,
+        MAX_CRASH_SHIFT,
+        group=ALL_ASSETS,
+        help="Adds this much to every crash link: v, or u where the loading is negative.",
+    )
+
+
+def knob_sliders(model: Model, assets: Sequence[int] | None = None) -> list[Slider]:
+    """A slider for each knob of these assets, resting at the model's value."""
+    return [knob_slider(knob, model.names) for knob in model.knobs(assets)]
+
+
+def knob_slider(knob: Knob, names: Sequence[str]) -> Slider:
+    return Slider(knob.key, knob.label, knob.value, knob.low, knob.high, group=_group(knob, names))
+
+
+def scenario_values(scenario: Scenario | None) -> dict[str, float]:
+    """Where a scenario puts the sliders."""
+    return {} if scenario is None else {**dict(scenario.values), CRASH_SHIFT: scenario.crash_shift}
+
+
+def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping[str, float]) -> Scenario:
+    """`scenario` with these sliders at `values`. Knobs that have no slider here keep their moves."""
+    moves = scenario_values(scenario)
+    for slider in sliders:
+        moves.pop(slider.key, None)
+        if values[slider.key] != slider.value:
+            moves[slider.key] = values[slider.key]
+    crash_shift = moves.pop(CRASH_SHIFT, 0.0)
+    return replace(scenario, values=tuple(sorted(moves.items())), crash_shift=crash_shift)
+
+
+def _group(knob: Knob, names: Sequence[str]) -> str:
+    if knob.factor is None:
+        return ALL_ASSETS if knob.asset is None else names[knob.asset]
+    if knob.asset is None:
+        return f"{names[knob.factor]}'s shock, on every asset"
+    if knob.asset == knob.factor:
+        return f"{names[knob.asset]}'s own shock"
+    return f"{names[knob.factor]}'s shock on {names[knob.asset]}"

@@ -1,0 +1,119 @@
+"""How every page shows a sentence, a note, a chart, a table and progress."""
+
+import html
+import re
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from tailviz.charts.style import CONFIG
+from tailviz.formats import MISSING, has_row_names, number, safe_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+    from tailviz.progress import Progress
+
+NOTES_SHOWN = 3
+# Formatting costs Python time for each cell; beyond this the browser formats the numbers.
+MAX_FORMATTED_CELLS = 20_000
+PROGRESS_INTERVAL = 0.15
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
+# Links, e-mail addresses, emoji and icons are found after escapes are read. An invisible joiner stops them.
+_AUTOMATIC = re.compile(r"(:(?=[^\s])|@|www(?=\.)|-(?=-))", re.IGNORECASE)
+_PERCENT = re.compile(r"[−+]?\d[\d,.]*%")
+
+
+def plain(text: object) -> str:
+    """Text that Streamlit's Markdown shows as typed, on one line."""
+    line = " ".join(str(text).split())
+    return _AUTOMATIC.sub("\\1\u2060", _MARKUP.sub(r"\\\g<0>", line))
+
+
+def answer(sentence: str) -> None:
+    """The page's computed headline, from plain text. Percentages stand out."""
+    safe = html.escape(" ".join(sentence.split()), quote=False).replace(":material", "&#58;material")
+    st.markdown(f'<p class="tv-answer">{_PERCENT.sub(_strong, safe)}</p>', unsafe_allow_html=True)
+
+
+def notes(notes: Sequence[str]) -> None:
+    """Plain-text notes: a few in the open, many folded away."""
+    unique = list(dict.fromkeys(notes))
+    place = st.expander(f"{len(unique)} notes") if len(unique) > NOTES_SHOWN else st
+    if unique:
+        place.caption("  \n".join(f":material/info: {plain(note)}" for note in unique))
+
+
+def chart(figure: "go.Figure", key: str, **options: Any) -> Any:
+    """A chart that does not follow a drag. Options such as `on_select` and `alt` go to Streamlit."""
+    return st.plotly_chart(figure, key=key, config=CONFIG, **options)
+
+
+def table(
+    frame: "pd.DataFrame",
+    name: str,
+    formats: Mapping[str, Callable[[Any], str] | str] | None = None,
+    **options: Any,
+) -> Any:
+    """A sortable table with a CSV download of its exact values.
+
+    `name` names the file and is unique on the page. `formats` maps a column to a function of
+    `tailviz.formats` or a format string; other decimals get three places. Options go to `st.dataframe`.
+    """
+    decimals = [column for column, dtype in frame.dtypes.items() if dtype.kind == "f"]
+    shown: Any = frame
+    if frame.size <= MAX_FORMATTED_CELLS and frame.index.is_unique and frame.columns.is_unique:
+        writers: dict[Any, Any] = dict.fromkeys(decimals, lambda value: number(value, 3))
+        writers |= {column: writer for column, writer in (formats or {}).items() if column in frame}
+        shown = frame.style.format(writers, na_rep=MISSING)
+    else:
+        rounded = {str(column): st.column_config.NumberColumn(format="%.3f") for column in decimals}
+        options["column_config"] = rounded | options.get("column_config", {})
+    options = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name} | options
+    result = st.dataframe(shown, **options)
+    download(frame, name)
+    return result
+
+
+def download(frame: "pd.DataFrame", name: str) -> None:
+    """A quiet button that saves `frame` as CSV."""
+    stem = re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:80] or "table"
+    st.download_button(
+        "Download CSV",
+        # The byte-order mark makes Excel read Greek letters and accents correctly.
+        lambda: safe_csv(frame).encode("utf-8-sig"),
+        f"{stem}.csv",
+        "text/csv",
+        key=f"download:{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """A bar that appears with the first report and goes when the work ends."""
+    place = st.empty()
+    last_shown = 0.0
+
+    def report(done: int, total: int, what: str) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown >= PROGRESS_INTERVAL:
+            last_shown = time.monotonic()
+            count = f" ({done:,} of {total:,})" if total > 1 else ""
+            place.progress(min(1.0, done / max(total, 1)), plain(what) + count)
+
+    try:
+        yield report
+    finally:
+        place.empty()
+
+
+def _strong(match: re.Match[str]) -> str:
+    return f"<strong>{match[0]}</strong>"
