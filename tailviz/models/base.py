@@ -64,6 +64,8 @@ class Model(ABC):
     """Whether the estimator, A, the latent z and the quantile grid change its fit."""
     has_knobs: ClassVar[bool] = False
     """Whether sliders can move it."""
+    has_crash_links: ClassVar[bool] = False
+    """Whether it has the u and v that `adjusted` moves with `crash_shift`."""
     order_matters: ClassVar[bool] = False
     """Whether its fit changes with the order of the assets, the choice of market aside."""
 
@@ -170,13 +172,16 @@ class Model(ABC):
 
     def sample(self, n: int, seed: int = 0) -> Floats:
         """`n` draws, a row each. A seed gives the same underlying draws whatever the parameters."""
-        if n < 0 or seed < 0:
-            raise TailVizError(f"n and seed must be 0 or more; got n = {n}, seed = {seed}.")
+        inputs.require_draws(n, seed)
         return self._sample(n, seed)
 
     def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
         """`n` draws of two assets. Families that are fitted pair by pair offer this too."""
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
+
+    def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats | None:
+        """`n` draws given that `asset` is below its `level` quantile; None if there is no direct way."""
+        return None
 
     def logpdf(self, x: inputs.Table) -> Floats:
         """The log density of each row of `x`."""
@@ -223,7 +228,7 @@ class Model(ABC):
 
     @classmethod
     @abstractmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
+    def from_state(cls, state: Mapping[str, Any], /) -> Self:
         """The model that `to_state` described."""
 
     @classmethod

@@ -27,12 +27,17 @@ def asset_names(names: Sequence[object] | None, count: int) -> tuple[str, ...]:
     return labels
 
 
-def finite_array(values: Table, what: str) -> Floats:
-    """A copy of `values` as floats, all finite."""
+def float_array(values: Table, what: str) -> Floats:
+    """A copy of `values` as floats."""
     try:
-        array = np.array(values, dtype=float)
+        return np.array(values, dtype=float)
     except (TypeError, ValueError):
         raise TailVizError(f"{what} must hold only numbers, in rows of equal length.") from None
+
+
+def finite_array(values: Table, what: str) -> Floats:
+    """A copy of `values` as floats, all finite."""
+    array = float_array(values, what)
     if not np.isfinite(array).all():
         count = int((~np.isfinite(array)).sum())
         raise TailVizError(f"{what} has {count} missing or infinite values. Remove or replace them.")
@@ -87,3 +92,8 @@ def probability(value: float, what: str) -> float:
     if not 0 < value < 1:
         raise TailVizError(f"{what} must be between 0 and 1, such as 0.01; got {value}.")
     return float(value)
+
+
+def require_draws(n: int, seed: int) -> None:
+    if not all(isinstance(x, int | np.integer) and x >= 0 for x in (n, seed)):
+        raise TailVizError(f"n and seed must be whole numbers, 0 or more; got n = {n!r}, seed = {seed!r}.")

@@ -8,7 +8,7 @@ from tailviz.errors import TailVizError
 METHOD_LABELS = {"mle": "Maximum likelihood", "paper": "The paper's Algorithm 1"}
 LEVEL_COUNTS = (99, 21)
 DEFAULT_A = 4.0
-# Below 3, g is not increasing for every u and v.
+# The paper's condition on A.
 MIN_A = 3.0
 # Below 3 degrees of freedom, u^z leaves the range of floating point inside the tails that are measured.
 MIN_LATENT_DF = 3.0

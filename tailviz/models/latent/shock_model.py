@@ -1,0 +1,26 @@
+"""What the two common-shock families share."""
+
+from dataclasses import replace
+from typing import Self
+
+from tailviz.arrays import Floats
+from tailviz.models.latent import shock_fitting
+from tailviz.models.latent.fitting import Fit
+from tailviz.models.latent.model import LatentModel
+from tailviz.models.latent.standard_errors import Errors
+from tailviz.models.options import FitOptions
+
+
+class ShockModel(LatentModel):
+    """Adds the common shock s. Algorithm 1 has no place for it, so the fit is always by joint likelihood."""
+
+    _has_shock = True
+
+    @classmethod
+    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Fit:
+        return shock_fitting.fit_jointly(
+            values, super()._estimate(values, replace(options, method="mle"), None)
+        )
+
+    def _estimate_errors(self, values: Floats) -> Errors | None:
+        return shock_fitting.joint_errors(self._rows, self._shock, values)

@@ -1,0 +1,14 @@
+"""Our extension of the one-factor model: a volatility shock that all assets share."""
+
+from tailviz.models.latent.shock_model import ShockModel
+from tailviz.models.one_factor import OneFactor
+
+
+class OneFactorShock(ShockModel, OneFactor):
+    """The one-factor model with all shocks scaled by W, where log W ~ N(0, s²). s = 0 is the paper's model."""
+
+    name = "one-factor-shock"
+    label = "One-factor + shock (our extension)"
+    summary = "Our extension of the one-factor model, with days on which everything is more volatile."
+    colour = "#3F7F5F"
+    max_assets = 100
