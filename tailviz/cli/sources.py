@@ -1,0 +1,125 @@
+"""The flags that every command shares: where the prices come from, and which to use."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from tailviz.cli import one_line
+from tailviz.cli.reading import add_reading_flags, read_options
+from tailviz.cli.terminal import terminal_progress
+from tailviz.errors import TailVizError
+
+if TYPE_CHECKING:
+    from tailviz.data.findings import Finding, Remedy
+    from tailviz.data.selection import Selection
+    from tailviz.data.tables import Dataset, Quotes
+
+# A remedy with more names than this is cut short.
+MAX_FLAG_VALUES = 40
+
+
+def add_data_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that `load_quotes` and `load_dataset` read."""
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="files of prices or returns (default: the bundled sample)"
+    )
+    data = parser.add_argument_group("data", "Separate names with spaces or commas, and put files first.")
+    for flag, placeholder, text in (
+        ("--tickers", "TICKER", "download these from Yahoo Finance"),
+        ("--assets", "ASSET", "the assets to use, in this order (default: all)"),
+        ("--drop", "ASSET", "assets to leave out"),
+        ("--repair", "ASSET[@DATE]", "repair the flagged split, unit change, bad price or stale run"),
+    ):
+        data.add_argument(flag, nargs="+", action="extend", metavar=placeholder, help=text)
+    data.add_argument("--market", metavar="ASSET", help="the asset to put first (default: the first asset)")
+    data.add_argument("--start", metavar="YYYY-MM-DD", help="the first price date, included")
+    data.add_argument("--end", metavar="YYYY-MM-DD", help="the last price date, included")
+    data.add_argument(
+        "--weekly", action="store_true", help="weekly returns, for markets that close at different hours"
+    )
+    add_reading_flags(parser)
+
+
+def load_quotes(args: argparse.Namespace) -> "Quotes":
+    """The files, or Yahoo's prices for --tickers, or else the sample."""
+    if args.files and args.tickers:
+        raise TailVizError("Give files or --tickers, not both.")
+    if args.files:
+        from tailviz.data.files import read_paths
+
+        return read_paths(args.files, read_options(args))
+    if args.tickers:
+        from tailviz.data.yahoo import download
+
+        # The market is downloaded even if it is not among the tickers.
+        tickers = [*args.tickers, args.market] if args.market else args.tickers
+        with terminal_progress() as progress:
+            return download(tickers, args.start, args.end, progress)
+    from tailviz.data.sample import sample_quotes
+
+    return sample_quotes()
+
+
+def selection_from(args: argparse.Namespace, quotes: "Quotes") -> "Selection":
+    from tailviz.data.findings import leave_out
+    from tailviz.data.selection import Selection, find_assets
+
+    available = list(quotes.values.columns)
+    selection = Selection(
+        assets=_split(args.assets, available) if args.assets else None,
+        market=args.market,
+        start=args.start,
+        end=args.end,
+        period="week" if args.weekly else "day",
+        repairs=_split(args.repair or (), available),
+    )
+    if not (dropped := find_assets(_split(args.drop or (), available), available)):
+        return selection
+    if args.market and selection.names(available)[0] in dropped:
+        raise TailVizError(f"{args.market} is both the market and dropped. Choose another --market.")
+    return selection.remedied(leave_out(dropped), available)
+
+
+def load_dataset(args: argparse.Namespace, keep_redundant: bool = False) -> "Dataset":
+    """The aligned returns that the flags ask for. Notes go to standard error, each with its remedy's flag."""
+    from tailviz.data.prepare import prepare
+    from tailviz.data.sample import SAMPLE_NOTICE
+
+    quotes = load_quotes(args)
+    try:
+        dataset = prepare(quotes, selection_from(args, quotes), keep_redundant=keep_redundant)
+    except TailVizError as error:
+        # A failed ticker may be the cause, and its note would be lost.
+        raise TailVizError(" ".join([str(error), *(quotes.notes if args.tickers else ())])) from None
+    origin = () if args.files else (f"Source: {quotes.source}." if args.tickers else SAMPLE_NOTICE,)
+    print_notes([*origin, *quotes.notes, *map(_with_flags, dataset.findings)])
+    return dataset
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Notes on standard error, one a line."""
+    for note in dict.fromkeys(notes):
+        print(f"Note: {one_line(note)}", file=sys.stderr)
+
+
+def _split(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:
+    """Names from words that may hold several. A name with a comma of its own stays whole."""
+    names: list[str] = []
+    for word in words:
+        whole = word in available or word.rpartition("@")[0] in available
+        names += [word] if whole else filter(None, map(str.strip, word.split(",")))
+    return tuple(names)
+
+
+def _with_flags(finding: "Finding") -> str:
+    offers = [f"{remedy.label}: {_flag(remedy)}" for remedy in finding.remedies]
+    return f"{finding.text} [{'; '.join(offers)}]" if offers else finding.text
+
+
+def _flag(remedy: "Remedy") -> str:
+    if remedy.weekly:
+        return "--weekly"
+    flag, values = ("--drop", remedy.drop) if remedy.drop else ("--repair", remedy.repairs)
+    return f"{flag} {shlex.join(values[:MAX_FLAG_VALUES])}{' …' if len(values) > MAX_FLAG_VALUES else ''}"

@@ -1,0 +1,158 @@
+"""What this visitor has loaded, and how it is to be fitted.
+
+It all lives in the visitor's session. The choice of sample or Yahoo data and the settings also travel in the
+address, under the names of the command's flags, so that a link opens on the same numbers.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from tailviz.errors import TailVizError
+from tailviz.models.options import FitOptions
+from tailviz.settings import Settings
+from tailviz.ui import url
+from tailviz.ui.text import plain, progress_bar
+
+if TYPE_CHECKING:
+    from tailviz.data.selection import Selection
+    from tailviz.data.tables import Dataset, Quotes
+
+_LOADED, _SETTINGS = "state:loaded", "state:settings"
+_DATA_PARAMETERS = ("data", "tickers", "assets", "start", "end", "period", "repair")
+# Each parameter's field, in Settings or in its FitOptions, and its type.
+_SETTING_PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "train_share": ("train_share", float),
+    "volatility": ("volatility", str),
+    "refit_every": ("refit_every", int),
+    "window": ("window", int),
+    "method": ("method", str),
+    "constant_a": ("a", float),
+    "latent_df": ("latent_df", float),
+    "levels": ("levels", int),
+}
+_FILE_NOT_IN_LINK = (
+    "This link was made with an uploaded file, which a link cannot carry, so the bundled sample is shown. "
+    "Upload the file on the Data page."
+)
+
+
+@dataclass(frozen=True)
+class _Loaded:
+    quotes: "Quotes"
+    selection: "Selection"
+    dataset: "Dataset"
+
+
+def quotes() -> "Quotes":
+    return _loaded().quotes
+
+
+def selection() -> "Selection":
+    return _loaded().selection
+
+
+def dataset() -> "Dataset":
+    """The aligned returns. At first they are the link's, or else the sample's SP500, AAPL and JPM."""
+    return _loaded().dataset
+
+
+def load(quotes: "Quotes", selection: "Selection") -> None:
+    """Use other data. If it cannot be used, this raises and what was loaded before stays."""
+    from tailviz.data.prepare import prepare
+
+    st.session_state[_LOADED] = _Loaded(quotes, selection, prepare(quotes, selection))
+    address = _data_address(quotes, selection)
+    for name in _DATA_PARAMETERS:
+        url.remember(name, address.get(name) or None)
+
+
+def settings() -> Settings:
+    if _SETTINGS not in st.session_state:
+        set_settings(_linked_settings())
+    return st.session_state[_SETTINGS]
+
+
+def set_settings(settings: Settings) -> None:
+    st.session_state[_SETTINGS] = settings
+    chosen, usual = (asdict(each) | asdict(each.fit) for each in (settings, Settings()))
+    for name, (field, _) in _SETTING_PARAMETERS.items():
+        url.remember(name, None if chosen[field] == usual[field] else str(chosen[field]))
+
+
+def sync_url() -> None:
+    """Keep a link's data and settings in the address, also on pages that use neither. Loads nothing."""
+    for name in (*_DATA_PARAMETERS, *_SETTING_PARAMETERS):
+        url.recall(name)
+
+
+def _loaded() -> _Loaded:
+    if _LOADED not in st.session_state:
+        try:
+            _open_link()
+        except TailVizError as error:
+            # Kept, so that no other data stands in and no page repeats a failing download.
+            st.session_state[_LOADED] = f"The link's data could not be loaded. {error}"
+    loaded: _Loaded | str = st.session_state[_LOADED]
+    if isinstance(loaded, str):
+        raise TailVizError(loaded)
+    return loaded
+
+
+def _open_link() -> None:
+    from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
+    from tailviz.data.selection import Selection
+
+    source, tickers, assets, start, end, period, repairs = map(url.recall, _DATA_PARAMETERS)
+    chosen = Selection(
+        assets=tuple(assets.split(",")) if assets else None if tickers else DEFAULT_ASSETS,
+        start=start or None,
+        end=end or None,
+        period=period or "day",
+        repairs=tuple(repairs.split(",")) if repairs else (),
+    )
+    if tickers:
+        from tailviz.data.yahoo import download
+
+        with progress_bar() as progress:
+            downloaded = download(tickers, progress=progress)
+        try:
+            load(downloaded, chosen)
+        except TailVizError as error:
+            raise TailVizError(" ".join([str(error), *downloaded.notes])) from None
+        return
+    if source:
+        st.toast(_FILE_NOT_IN_LINK, duration="infinite")
+    load(sample_quotes(), chosen)
+
+
+def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | None]:
+    from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
+
+    if not quotes.tickers and quotes is not sample_quotes():
+        return {"data": "file"}
+    names = selection.names(list(quotes.values.columns))
+    return {
+        "tickers": ",".join(quotes.tickers),
+        "assets": None if names == (quotes.tickers or DEFAULT_ASSETS) else ",".join(names),
+        "start": selection.start,
+        "end": selection.end,
+        "period": None if selection.period == "day" else selection.period,
+        "repair": ",".join(selection.repairs),
+    }
+
+
+def _linked_settings() -> Settings:
+    linked = Settings()
+    for name, (field, kind) in _SETTING_PARAMETERS.items():
+        if (text := url.recall(name)) is None:
+            continue
+        try:
+            change = {field: kind(text)}
+            in_fit = field in FitOptions.__dataclass_fields__
+            linked = replace(linked, **({"fit": replace(linked.fit, **change)} if in_fit else change))
+        except ValueError:
+            st.toast(plain(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies."))
+    return linked
