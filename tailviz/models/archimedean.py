@@ -119,8 +119,7 @@ class PairCopula(ClosedFormModel):
         return cls._theta_of(next(ends, float(kendall)))
 
     def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
-        if min(n, seed) < 0:
-            raise TailVizError(f"n and seed must be 0 or more; got n = {n}, seed = {seed}.")
+        inputs.require_draws(n, seed)
         return self._pair_values(
             self.position(i), self.position(j), np.random.default_rng(seed).random((n, 2))
         )

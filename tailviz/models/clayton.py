@@ -15,7 +15,7 @@ class Clayton(PairCopula):
     name = "clayton"
     label = "Clayton copula"
     summary = "Each pair crashes together but rallies apart, with one number for how strongly."
-    colour = "#CC79A7"
+    colour = "#E78AC3"
 
     independence = 0.0
     linked_side = -1

@@ -47,13 +47,11 @@ class EllipticalCopula(EllipticalModel):
     def _quantile(self, i: int, p: Floats) -> Floats:
         return self.margins.quantile(i, p)
 
-    def _sample(self, n: int, seed: int) -> Floats:
+    def _from_scores(self, scores: Floats) -> Floats:
         # Looking draws up among the days' own scores spares a costly t distribution function for each.
-        scores = elliptical.standard_quantile(self.df, self.margins.levels)
-        draws = self._standard_sample(n, seed)
-        for i, ordered in enumerate(self.margins.ordered):
-            draws[:, i] = np.interp(draws[:, i], scores, ordered)
-        return draws
+        known = elliptical.standard_quantile(self.df, self.margins.levels)
+        by_asset = zip(scores.T, self.margins.ordered, strict=True)
+        return np.column_stack([np.interp(column, known, ordered) for column, ordered in by_asset])
 
 
 def distinct_rank_levels(values: Floats, names: Sequence[str]) -> Floats:

@@ -1,6 +1,7 @@
 """What the normal, the t and their copulas share: a correlation matrix and degrees of freedom."""
 
 import math
+from abc import abstractmethod
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy import linalg, special
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models import elliptical, inputs
+from tailviz.models.base import Asset
 from tailviz.models.closed_form import ClosedFormModel
 from tailviz.models.corners import Signs
 
@@ -63,14 +65,31 @@ class EllipticalModel(ClosedFormModel):
     def _limit(self, i: int, j: int, signs: Signs) -> float:
         return elliptical.limit_tail_dependence(signs[0] * signs[1] * self.rho[i, j], self.df)
 
-    def _standard_sample(self, n: int, seed: int) -> Floats:
-        """Draws with location 0 and scale 1."""
+    def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats:
+        """Given one asset's score x, the others are a t with ν + 1 degrees of freedom around ρx."""
+        i, level = self.position(asset), inputs.probability(level, "level")
+        inputs.require_draws(n, seed)
+        normals, uniforms = self._base_draws(n, seed)
+        fall = elliptical.standard_quantile(self.df, level * special.ndtr(normals[:, [i]]))
+        rest = normals - normals[:, [i]] * self.rho[i]
+        if math.isfinite(self.df):
+            rest *= np.sqrt((self.df + fall**2) / special.chdtri(self.df + 1, uniforms))
+        return self._from_scores(fall * self.rho[i] + rest)
+
+    def _sample(self, n: int, seed: int) -> Floats:
+        scores, uniforms = self._base_draws(n, seed)
+        if math.isfinite(self.df):
+            scores *= np.sqrt(self.df / special.chdtri(self.df, uniforms))
+        return self._from_scores(scores)
+
+    def _base_draws(self, n: int, seed: int) -> tuple[Floats, Floats]:
+        """Correlated normals, and a uniform a day that sets its χ², whatever the degrees of freedom."""
         generator = np.random.default_rng(seed)
-        draws = generator.standard_normal((n, len(self.names))) @ self._root.T
-        if math.isinf(self.df):
-            return draws
-        # By inversion, so that a seed gives the same days whatever the degrees of freedom.
-        return draws * np.sqrt(self.df / special.chdtri(self.df, generator.random((n, 1))))
+        return generator.standard_normal((n, len(self.names))) @ self._root.T, generator.random((n, 1))
+
+    @abstractmethod
+    def _from_scores(self, scores: Floats) -> Floats:
+        """Residuals from draws with location 0 and scale 1."""
 
 
 class LocationScaleModel(EllipticalModel):
@@ -88,8 +107,8 @@ class LocationScaleModel(EllipticalModel):
     def _quantile(self, i: int, p: Floats) -> Floats:
         return self._location[i] + self._spreads[i] * elliptical.standard_quantile(self.df, p)
 
-    def _sample(self, n: int, seed: int) -> Floats:
-        return self._location + self._spreads * self._standard_sample(n, seed)
+    def _from_scores(self, scores: Floats) -> Floats:
+        return self._location + self._spreads * scores
 
     def _logpdf(self, values: Floats) -> Floats:
         distances = squared_distances(values - self._location, self._spreads[:, None] * self._root)

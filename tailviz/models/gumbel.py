@@ -15,7 +15,7 @@ class Gumbel(PairCopula):
     name = "gumbel"
     label = "Gumbel copula"
     summary = "Each pair rallies together but crashes apart, with one number for how strongly."
-    colour = "#9C5B2E"
+    colour = "#A65628"
 
     independence = 1.0
     linked_side = 1

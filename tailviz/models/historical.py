@@ -26,7 +26,7 @@ class Historical(Model):
     name = "historical"
     label = "Historical simulation"
     summary = "No formula: tomorrow is one of the training days again, so nothing worse can happen."
-    colour = "#B5525C"
+    colour = "#F08A7A"
     # All pairs cost days × assets², some ten seconds at this size.
     max_assets = 1000
     has_density = False

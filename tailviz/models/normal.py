@@ -21,7 +21,7 @@ class Normal(LocationScaleModel):
     name = "normal"
     label = "Normal"
     summary = "Correlation is all there is: the deeper the crash, the less likely that it is shared."
-    colour = "#7A7A7A"
+    colour = "#666666"
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, names: Sequence[str] | None = None) -> None:
         labels = inputs.asset_names(names, inputs.finite_array(mean, "mean").size)

@@ -9,6 +9,6 @@ class SurvivalGumbel(Gumbel):
     name = "survival-gumbel"
     label = "Survival Gumbel copula"
     summary = "The Gumbel copula turned round, so that each pair's link is strongest in a crash."
-    colour = "#C49A6C"
+    colour = "#B5458F"
 
     rotated = True

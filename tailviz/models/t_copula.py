@@ -18,7 +18,7 @@ class TCopula(EllipticalCopula):
     name = "t-copula"
     label = "t copula"
     summary = "Each asset keeps its own heavy tails, and they share extreme days as a t would, down and up."
-    colour = "#B8860B"
+    colour = "#9A8A00"
 
     def __init__(
         self,
