@@ -6,6 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from tailviz.data.findings import Finding
+
 
 @dataclass(frozen=True, eq=False)
 class Quotes:
@@ -16,12 +18,16 @@ class Quotes:
         source: Where they came from, in a few words of plain text.
         return_columns: The columns that hold percent log returns. The others hold prices.
         notes: What was guessed, dropped or changed while reading.
+        splits_adjusted: Whether the source says that its prices allow for splits.
+        tickers: The symbols that were asked of Yahoo; empty for any other source.
     """
 
     values: pd.DataFrame
     source: str
     return_columns: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
+    splits_adjusted: bool = False
+    tickers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +39,14 @@ class Dataset:
         source: Where they came from, in a few words of plain text.
         notes: What was guessed, dropped or flagged on the way.
         period: "day" or "week", the span of one return.
+        findings: The notes that arose after reading, each with its remedies.
     """
 
     returns: pd.DataFrame
     source: str
     notes: tuple[str, ...] = ()
     period: str = "day"
+    findings: tuple[Finding, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -1,0 +1,169 @@
+"""From quotes to levels: report bad prices, and apply the repairs that the user chose."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailviz.data.faults import Fault, Kind, find_faults, repair
+from tailviz.data.findings import Finding, Remedy, counted, iso, leave_out, listed
+from tailviz.data.tables import Quotes
+
+# Assets with a note of their own for one kind of fault. The rest share a note.
+MAX_NOTES = 5
+
+_REPAIR_LABELS = {
+    Kind.UNIT: "Undo the change of unit",
+    Kind.SPLIT: "Adjust for the split",
+    Kind.TICK: "Leave out the bad price",
+    Kind.STALE: "Leave out the stale days",
+}
+_KIND_NAMES = {
+    Kind.UNIT: "a change of unit",
+    Kind.SPLIT: "an unadjusted split",
+    Kind.TICK: "a bad price",
+    Kind.STALE: "a stale price",
+}
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A fault with its asset and dates."""
+
+    asset: str
+    fault: Fault
+    first: str
+    last: str
+
+    @property
+    def key(self) -> str:
+        return f"{self.asset}@{self.first}"
+
+    @property
+    def event(self) -> str:
+        """What the price did, to follow the asset's name."""
+        fault = self.fault
+        if fault.kind is Kind.STALE:
+            return f"does not move from {self.first} to {self.last}"
+        ratio = math.exp(min(abs(fault.step) / 100, 700))
+        if ratio > 10:
+            move = f"{'rises' if fault.step > 0 else 'falls'} by a factor of {ratio:.4g}"
+        else:
+            move = f"rises {ratio - 1:.0%}" if fault.step > 0 else f"falls {1 - 1 / ratio:.0%}"
+        detail = " and comes straight back" if fault.kind is Kind.TICK else ""
+        if fault.kind is Kind.SPLIT:
+            detail = f" (close to {_split_terms(fault.factor)})"
+        return f"{move} on {self.first}{detail}"
+
+
+def clean_levels(
+    values: pd.DataFrame, quotes: Quotes, repairs: Sequence[str]
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """100·log(price) for each column of `values`, a part of `quotes`, with notes on what looks wrong.
+
+    Returns are added up into levels, so that they compound over any day that alignment drops.
+    """
+    levels = np.array(values.to_numpy(dtype=float), order="F")
+    dates = pd.DatetimeIndex(values.index)
+    unusable: dict[str, list[str]] = {}
+    flagged: list[_Case] = []
+    repaired: list[_Case] = []
+    for name, column in zip(values.columns, levels.T, strict=True):
+        holds_returns = name in quotes.return_columns
+        bad = np.isinf(column) if holds_returns else np.isinf(column) | (column <= 0)
+        if bad.any():
+            unusable[name] = [iso(date) for date in dates[bad]]
+            column[bad] = np.nan
+        present = ~np.isnan(column)
+        column[present] = np.cumsum(column[present]) if holds_returns else 100 * np.log(column[present])
+        for fault in find_faults(column, quotes.splits_adjusted):
+            case = _Case(name, fault, iso(dates[fault.first]), iso(dates[fault.last]))
+            if fault.kind is not Kind.JUMP and (case.key in repairs or name in repairs):
+                repair(column, fault)
+                repaired.append(case)
+            else:
+                flagged.append(case)
+    # Faults outside the span that all assets share reach no return.
+    usable = ~np.isnan(levels)
+    begin, end = usable.argmax(axis=0).max(), len(dates) - 1 - usable[::-1].argmax(axis=0).max()
+    flagged = [case for case in flagged if case.fault.last >= begin and case.fault.first <= end]
+    findings = _unusable_findings(unusable) + _repair_findings(repaired, repairs)
+    for kind in _KIND_NAMES:
+        findings += _fault_findings(kind, [case for case in flagged if case.fault.kind is kind])
+    findings += _jump_findings([case for case in flagged if case.fault.kind is Kind.JUMP])
+    return pd.DataFrame(levels, index=dates, columns=values.columns), findings
+
+
+def _split_terms(factor: float) -> str:
+    shares = max(factor, 1 / factor)
+    more, fewer = (3, 2) if math.isclose(shares, 1.5) else (round(shares), 1)
+    return f"{more}-for-{fewer}" if factor < 1 else f"{fewer}-for-{more}"
+
+
+def _unusable_findings(dates_by_asset: dict[str, list[str]]) -> list[Finding]:
+    names = list(dates_by_asset)
+    findings = [
+        Finding(
+            f"{name} has a zero, negative or infinite price on {counted(len(dates_by_asset[name]), 'day')} "
+            f"({listed(dates_by_asset[name], 4)}). Such a price has no log return, so each such day is left "
+            "out for every asset and the next return spans it.",
+            (leave_out([name]),),
+        )
+        for name in names[:MAX_NOTES]
+    ]
+    if rest := names[MAX_NOTES:]:
+        firsts = listed(f"{name} (from {dates_by_asset[name][0]})" for name in rest)
+        text = f"Days with a zero, negative or infinite price are also left out for {firsts}."
+        findings.append(Finding(text, (leave_out(rest),)))
+    return findings
+
+
+def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Finding]:
+    findings = []
+    for kind, name in _KIND_NAMES.items():
+        if events := [f"{case.asset} {case.event}" for case in repaired if case.fault.kind is kind]:
+            done = "rescaling later prices" if kind in (Kind.UNIT, Kind.SPLIT) else "leaving those days out"
+            findings.append(Finding(f"Repaired as {name}, by {done}: {listed(events)}."))
+    matched = {case.key for case in repaired} | {case.asset for case in repaired}
+    if idle := [key for key in asked if key not in matched]:
+        findings.append(Finding(f"Nothing was repaired for {listed(idle)}: no fault is flagged there."))
+    return findings
+
+
+def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Finding]:
+    by_asset: dict[str, list[_Case]] = {}
+    for case in sorted(cases, key=lambda case: -abs(case.fault.step) - (case.fault.last - case.fault.first)):
+        by_asset.setdefault(case.asset, []).append(case)
+    names = list(by_asset)
+    findings = []
+    for name in names[:MAX_NOTES]:
+        own = sorted(by_asset[name], key=lambda case: case.first)
+        events = listed((case.event for case in own), 4)
+        if kind is Kind.STALE and len(own) > 1:
+            events = f"{by_asset[name][0].event}, nor in {counted(len(own) - 1, 'other long run')}"
+        text = f"{name} {events}. This is kept, as it may be real, but it looks like {_KIND_NAMES[kind]}."
+        findings.append(Finding(text, (*_repairs(kind, own), leave_out([name]))))
+    if rest := names[MAX_NOTES:]:
+        others = [case for name in rest for case in by_asset[name]]
+        where = listed(f"{case.asset} on {case.first}" for case in others)
+        text = f"Also kept, though each looks like {_KIND_NAMES[kind]}: {where}."
+        repair_all = Remedy(f"Repair these {len(others)}", repairs=tuple(case.key for case in others))
+        findings.append(Finding(text, (repair_all, leave_out(rest))))
+    return findings
+
+
+def _repairs(kind: Kind, cases: list[_Case]) -> list[Remedy]:
+    # One of two halvings can be a split and the other a crash, so splits are offered one by one.
+    if kind is Kind.SPLIT and 1 < len(cases) <= 4:
+        return [Remedy(f"{_REPAIR_LABELS[kind]} of {case.first}", repairs=(case.key,)) for case in cases]
+    return [Remedy(_REPAIR_LABELS[kind], repairs=tuple(case.key for case in cases))]
+
+
+def _jump_findings(jumps: list[_Case]) -> list[Finding]:
+    if not jumps:
+        return []
+    largest = sorted(jumps, key=lambda case: -abs(case.fault.step))
+    events = listed(f"{case.asset} {case.event}" for case in largest)
+    return [Finding(f"Very large moves are kept, since crashes are the data: {events}.")]

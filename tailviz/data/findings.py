@@ -1,0 +1,56 @@
+"""Notes on market data, the remedies they offer, and wording that keeps them short."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+# A note lists this many names or dates, and counts the rest.
+MAX_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change of selection that answers a note.
+
+    Attributes:
+        label: What it does, as a short command.
+        drop: Assets to leave out.
+        repairs: Faults to repair, as ASSET@DATE.
+        weekly: Whether to move to weekly returns.
+    """
+
+    label: str
+    drop: tuple[str, ...] = ()
+    repairs: tuple[str, ...] = ()
+    weekly: bool = False
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A note in plain text, and what the user can do about it."""
+
+    text: str
+    remedies: tuple[Remedy, ...] = ()
+
+
+def leave_out(assets: Sequence[str]) -> Remedy:
+    which = assets[0] if len(assets) == 1 else f"these {len(assets)} assets"
+    return Remedy(f"Leave out {which}", drop=tuple(assets))
+
+
+def iso(date: pd.Timestamp) -> str:
+    return date.date().isoformat()
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 day', '1,200 days'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
+    """'A', 'A and B', 'A, B and 7 more'."""
+    words = list(items)
+    if len(words) > limit:
+        words = [*words[:limit], f"{len(words) - limit:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,85 @@
+"""Checks across aligned returns: constant series, twins, and markets that close at different hours."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from tailviz.arrays import Floats
+from tailviz.data.findings import Finding, Remedy, iso, leave_out, listed
+
+# With fewer returns, equal or correlated series can be chance.
+MIN_RETURNS = 20
+# Percent log returns that differ by less are equal but for rounding.
+ROUNDING = 1e-9
+TWIN_CORRELATION = 1 - 1e-9
+NEAR_TWIN_CORRELATION = 0.98
+# Stocks on one exchange stay below 0.1; New York leads Europe by about 0.25 and Tokyo by 0.4.
+LEAD_CORRELATION = 0.15
+
+
+def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Finding]]:
+    """The assets that no model can use, constants and exact twins, and notes on them and on near-twins."""
+    if len(returns) < MIN_RETURNS:
+        return [], []
+    span = f"from {iso(returns.index[0])} to {iso(returns.index[-1])}"
+    flat = np.ptp(returns.to_numpy(), axis=0) < ROUNDING
+    constant, names = list(returns.columns[flat]), list(returns.columns[~flat])
+    correlation = np.abs(_products(returns.to_numpy()[:, ~flat], lag=0))
+    twins: dict[str, str] = {}
+    near: dict[str, str] = {}
+    for later, earlier in np.argwhere(np.tril(correlation, -1) > NEAR_TWIN_CORRELATION):
+        if correlation[later, earlier] > TWIN_CORRELATION:
+            twins.setdefault(names[later], f"{names[later]} repeats {names[earlier]}")
+        elif names[earlier] not in twins:
+            size = min(correlation[later, earlier], 0.999)
+            near.setdefault(names[later], f"{names[later]} with {names[earlier]} ({size:.3f})")
+    near = {name: pair for name, pair in near.items() if name not in twins}
+    findings = []
+    if constant:
+        findings.append(
+            Finding(f"Left out of every fit, as a constant series {span} has no tails: {listed(constant)}.")
+        )
+    if twins:
+        findings.append(Finding(f"Left out of every fit as an exact twin {span}: {listed(twins.values())}."))
+    if near:
+        text = (
+            f"Near-twins, such as two share classes, are kept and will look tightly linked. "
+            f"Correlation {span}: {listed(near.values())}."
+        )
+        findings.append(Finding(text, (leave_out(list(near)),)))
+    return constant + list(twins), findings
+
+
+def closing_time_findings(returns: pd.DataFrame) -> list[Finding]:
+    """A warning where one asset's return foretells another's of the next day."""
+    days, count = returns.shape
+    if days < MIN_RETURNS or count < 2:
+        return []
+    # Signs and a soft size: a few crisis days must not pass for a pattern.
+    values = returns.to_numpy()
+    lead = np.abs(_products(np.tanh(values / np.abs(values).mean(axis=0)), lag=1))
+    chance = (math.sqrt(2 * math.log(count * (count - 1))) + 2) / math.sqrt(days)
+    one_way = np.where((lead > max(LEAD_CORRELATION, chance)) & (lead > 2 * lead.T), lead, 0)
+    followers = [column for column in np.argsort(-one_way.max(axis=0)) if one_way[:, column].any()]
+    if not followers:
+        return []
+    names = returns.columns
+    pairs = (
+        f"{names[column]} follows {names[one_way[:, column].argmax()]} ({one_way[:, column].max():.2f})"
+        for column in followers
+    )
+    text = (
+        f"These markets seem to close at different hours. Correlation with the other's previous day, "
+        f"{iso(returns.index[0])} to {iso(returns.index[-1])}: {listed(pairs, 4)}. Daily returns are kept, "
+        "but one crash can fall on two dates, which understates tail dependence. "
+        "Weekly returns avoid most of that."
+    )
+    return [Finding(text, (Remedy("Use weekly returns", weekly=True),))]
+
+
+def _products(values: Floats, lag: int) -> Floats:
+    """Correlations of each column (rows of the result) with each column `lag` days later."""
+    centred = values - values.mean(axis=0)
+    unit = centred / np.maximum(np.linalg.norm(centred, axis=0), ROUNDING)
+    return unit[: len(unit) - lag].T @ unit[lag:]

@@ -1,0 +1,32 @@
+"""Whether there are enough returns to fit."""
+
+import math
+
+from tailviz.data.findings import counted
+from tailviz.errors import TailVizError
+
+# The filter has six parameters, and starts from the variance of the first 75 days.
+MIN_TRAIN_DAYS = 100
+
+
+def require_enough_returns(total: int, train_share: float) -> None:
+    """Refuse a history whose training part is too short to fit."""
+    if int(total * train_share) >= MIN_TRAIN_DAYS:
+        return
+    needed = math.floor(MIN_TRAIN_DAYS / train_share)
+    needed += int(needed * train_share) < MIN_TRAIN_DAYS
+    raise TailVizError(
+        f"Too few returns: the data has {total:,} in total and {needed:,} are needed, so that the first "
+        f"{train_share:.0%} gives {MIN_TRAIN_DAYS} to train on. Use a longer range of dates, or leave out "
+        "the asset with the shortest history."
+    )
+
+
+def crowding_note(days: int, assets: int) -> str | None:
+    """A note where the assets outnumber the returns that a fit can use."""
+    if assets < max(days, 3):
+        return None
+    return (
+        f"With {assets:,} assets and only {counted(days, 'return')} to fit, models that relate every "
+        "asset to every other cannot be fitted. Use a one-factor model, fewer assets or more dates."
+    )
