@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import iso, listed
+from tailviz.data.findings import Finding, iso, listed
 from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_note, require_enough_returns
 from tailviz.errors import TailVizError
 from tailviz.parallel import run_tasks
@@ -32,7 +32,7 @@ class Filtered:
         parameters: A row an asset: mu, phi, omega, alpha, gamma (0 for plain GARCH), beta and nu.
         next_mean: The mean of the day after the last.
         next_volatility: Its volatility.
-        notes: Fits that failed, sit on a bound or look implausible, and assets left out.
+        findings: Fits that failed, sit on a bound or look implausible, and assets left out.
     """
 
     residuals: pd.DataFrame
@@ -42,7 +42,11 @@ class Filtered:
     parameters: pd.DataFrame
     next_mean: "pd.Series[float]"
     next_volatility: "pd.Series[float]"
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(finding.text for finding in self.findings)
 
     @property
     def train(self) -> pd.DataFrame:
@@ -92,7 +96,7 @@ def filter_returns(
     if not problems:
         return filtered
     note = f"Left out, as no volatility filter can be fitted: {listed(problems.values())}."
-    return replace(filtered, notes=(note, *filtered.notes))
+    return replace(filtered, findings=(Finding(note), *filtered.findings))
 
 
 def apply_filter(
@@ -110,9 +114,9 @@ def apply_filter(
     mean, volatility = (np.array(part).T for part in zip(*paths, strict=True))
     table = partial(pd.DataFrame, index=returns.index, columns=names)
     residuals = table((values - mean[:-1]) / volatility[:-1])
-    notes = review_fits(models, residuals.iloc[:train_days], kind, _span(returns, train_days))
+    findings = review_fits(models, residuals.iloc[:train_days], kind, _span(returns, train_days))
     if len(names) < len(returns) and (crowded := crowding_note(train_days, len(names))):
-        notes.append(crowded)
+        findings.append(Finding(crowded))
     return Filtered(
         residuals=residuals,
         mean=table(mean[:-1]),
@@ -121,7 +125,7 @@ def apply_filter(
         parameters=pd.DataFrame(models, index=names),
         next_mean=pd.Series(mean[-1], index=names),
         next_volatility=pd.Series(volatility[-1], index=names),
-        notes=tuple(notes),
+        findings=tuple(findings),
     )
 
 
