@@ -1,0 +1,58 @@
+"""Long work in a page: a progress bar with a Cancel button, and a way to resume."""
+
+import time
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import streamlit as st
+
+from tailviz.progress import Progress
+from tailviz.ui.text import progress_bar
+
+_CANCELLED = "work:cancelled"
+
+
+class CancelledError(Exception):
+    """The visitor has cancelled this work and has not resumed it."""
+
+
+@contextmanager
+def cancellable(work: Hashable, patience: float = 0.0) -> Iterator[Progress]:
+    """A `Progress` that appears after `patience` seconds, and raises for work that stands cancelled.
+
+    A click on Cancel starts a new run of the page, which stops this one at its next report.
+    """
+    place = st.empty()
+    due = time.monotonic() + patience
+    bar: Progress | None = None
+
+    with ExitStack() as stack:
+
+        def report(done: int, total: int, what: str) -> None:
+            nonlocal bar
+            if bar is None:
+                if st.session_state.get(_CANCELLED) == work:
+                    raise CancelledError
+                if time.monotonic() < due:
+                    return
+                stack.callback(place.empty)
+                with place.container(horizontal=True, vertical_alignment="bottom"):
+                    bar = stack.enter_context(progress_bar())
+                    # Work that outgrows the cache comes round again, and a key may be used once a run.
+                    st.session_state["work:bars"] = st.session_state.get("work:bars", 0) + 1
+                    key = f"work:cancel:{st.session_state['work:bars']}"
+                    st.button("Cancel", key=key, on_click=_set_cancelled, args=(work,))
+            bar(done, total, what)
+
+        yield report
+
+
+def offer_resume(message: str) -> None:
+    """Say what a cancellation left, beside a button that carries on."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(message, icon=":material/pause:")
+        st.button("Resume", key="work:resume", on_click=_set_cancelled, args=(None,), type="primary")
+
+
+def _set_cancelled(work: Hashable) -> None:
+    st.session_state[_CANCELLED] = work
