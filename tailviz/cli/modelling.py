@@ -1,9 +1,12 @@
 """The flags that choose how returns are filtered and fitted, and where the work runs."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 
+from tailviz.errors import TailVizError
 from tailviz.models.options import DEFAULT_A, LEVEL_COUNTS, METHOD_LABELS, FitOptions
+from tailviz.models.registry import model_class
 from tailviz.parallel import MAX_DEFAULT_JOBS, workers
 from tailviz.settings import FILTER_LABELS, Settings
 
@@ -78,3 +81,10 @@ def settings_from(args: Namespace) -> Settings:
 def workers_from(args: Namespace) -> AbstractContextManager[None]:
     """A context in which all fits follow --jobs or --scheduler."""
     return workers(args.jobs, args.scheduler)
+
+
+def require_available(model_names: Iterable[str], asset_count: int) -> None:
+    """Refuse at once, before any fit, a model that cannot serve this many assets."""
+    reasons = [model_class(name).unavailable(asset_count) for name in model_names]
+    if reason := next(filter(None, reasons), None):
+        raise TailVizError(reason)

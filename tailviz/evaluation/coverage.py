@@ -23,6 +23,17 @@ from tailviz.models.corners import corner_signs
 __all__ = ["coverage_table", "kupiec", "passing_range"]
 
 PASSES, TOO_BOLD, TOO_CAUTIOUS = "passes", "too bold", "too cautious"
+COVERAGE_LABELS = {
+    "a": "First",
+    "b": "Second",
+    "level": "τ*, tail level",
+    "violations": "Violations",
+    "expected": "Expected",
+    "statistic": "Kupiec",
+    "p_value": "p-value",
+    "exact_p_value": "Exact p-value",
+    "verdict": "Verdict",
+}
 MAX_TAU = 0.5
 # Pairs times days compared at once: small enough to stay in the processor's cache.
 BLOCK_CELLS = 250_000

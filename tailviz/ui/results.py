@@ -95,17 +95,19 @@ def choose_models(names: Sequence[str]) -> None:
     url.remember("models", ",".join(name for name in MODELS if name in names) or None)
 
 
-def model_picker() -> tuple[str, ...]:
+def model_picker(folded: bool = False) -> tuple[str, ...]:
     """The widget that sets `chosen_models`, with a line on any model that cannot serve this data."""
     picked, count = _picked(), len(state.dataset().names)
     st.session_state[_PICKER] = list(picked)
-    st.multiselect(
+    place = st.popover("Models", key="results:picker", icon=":material/checklist:") if folded else st
+    place.multiselect(
         "Models",
         tuple(MODELS),
         format_func=lambda name: model_class(name).label,
         key=_PICKER,
         on_change=lambda: choose_models(st.session_state[_PICKER]),
         help="The same models are compared on every page. Clear the list to return to the usual ones.",
+        width=520 if folded else "stretch",
     )
     for name in picked:
         if reason := model_class(name).unavailable(count):

@@ -1,0 +1,151 @@
+"""`tailviz backtest`: which model's forecasts hold up on days that it has not seen."""
+
+import argparse
+import json
+import textwrap
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tailviz.cli import INTERRUPTED
+from tailviz.cli.modelling import add_settings_flags, require_available, settings_from, workers_from
+from tailviz.cli.printing import print_table
+from tailviz.cli.sources import add_data_flags, load_dataset, print_notes
+from tailviz.cli.terminal import terminal_progress
+from tailviz.errors import TailVizError
+from tailviz.formats import number, p_value
+from tailviz.models.corners import CORNER_LABELS, CORNERS
+from tailviz.models.registry import MODELS, default_models, model_class
+
+if TYPE_CHECKING:
+    from tailviz.data.tables import Dataset
+    from tailviz.evaluation.backtest import Backtest
+    from tailviz.evaluation.parts import Parts
+    from tailviz.settings import Settings
+
+# Beyond this, the text lists each model's worst pairs. JSON always has them all.
+MAX_LISTED_PAIRS = 10
+TEXT_WIDTH = 110
+
+_EXAMPLES = """\
+examples:
+  tailviz backtest --assets AAPL JPM WMT
+  tailviz backtest prices.csv --models t one-factor --method paper --json
+  tailviz backtest prices.csv --window 1000 --refit-every 250 --volatility gjr
+  tailviz backtest prices.csv --assets SP500 VIX --corner down-up
+"""
+
+
+def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "backtest",
+        help="test and rank the models' forecasts",
+        description="Run the joint coverage test on every pair of assets, and rank the models.\n"
+        "Notes and progress go to standard error. Ctrl-C prints the models that were finished.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add_data_flags(parser)
+    test = parser.add_argument_group("test")
+    test.add_argument(
+        "--models",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help=f"any of {', '.join(MODELS)} (default: the paper's, where they can serve the data)",
+    )
+    test.add_argument(
+        "--tau", type=float, default=0.01, help="share of days in each pair's corner (default %(default)s)"
+    )
+    test.add_argument(
+        "--corner",
+        choices=tuple(CORNERS),
+        default="down",
+        help="which way the pair moves; in down-up the first falls and the second rises (default: down)",
+    )
+    test.add_argument(
+        "--confidence", type=float, default=0.95, metavar="LEVEL", help="of each test (default %(default)s)"
+    )
+    test.add_argument("--json", action="store_true", help="print JSON, with every pair, in place of tables")
+    add_settings_flags(parser, walk_forward=True)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tailviz.evaluation.coverage import check_question
+    from tailviz.evaluation.export import backtest_values
+    from tailviz.evaluation.parts import Parts
+
+    check_question(args.tau, args.corner, args.confidence)
+    named = [model_class(name).name for word in args.models or () for name in word.split(",") if name]
+    settings, dataset, parts = settings_from(args), load_dataset(args), Parts()
+    names = tuple(dict.fromkeys(named)) or default_models(len(dataset.names))
+    require_available(names, len(dataset.names))
+
+    result, cancelled = _until_cancelled(args, dataset, names, settings, parts)
+    if not result.results:
+        raise TailVizError(" ".join(result.failures.values()))
+    print_notes(result.notes(args.confidence))
+    if args.json:
+        print(json.dumps(backtest_values(result, args.confidence), allow_nan=False))
+    else:
+        _print_text(result, settings, args.confidence)
+    return INTERRUPTED if cancelled else 0
+
+
+def _until_cancelled(
+    args: argparse.Namespace, dataset: "Dataset", names: tuple[str, ...], settings: "Settings", parts: "Parts"
+) -> tuple["Backtest", bool]:
+    """The whole backtest, or after Ctrl-C the part that was finished; and whether it was cancelled."""
+    from dataclasses import replace
+
+    from tailviz.evaluation.backtest import backtest
+    from tailviz.evaluation.chains import Question
+    from tailviz.evaluation.folds import finished_models
+
+    test = partial(backtest, dataset, settings=settings, tau=args.tau, corner=args.corner, parts=parts)
+    try:
+        with workers_from(args), terminal_progress() as progress:
+            return test(names, progress=progress), False
+    except KeyboardInterrupt:
+        finished = finished_models(dataset, names, settings, parts, Question(args.tau, args.corner))
+        if not finished:
+            raise
+    result = test(finished)
+    unfinished = {name: f"Cancelled before {name} was finished." for name in names if name not in finished}
+    return replace(result, failures={**result.failures, **unfinished}), True
+
+
+def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> None:
+    from tailviz.evaluation.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
+    from tailviz.evaluation.sentences import chance_text, design_sentence, ranking_sentence
+
+    ranking = ranking_table(result, confidence)
+    print(textwrap.fill(ranking_sentence(result, ranking), TEXT_WIDTH))
+    print(textwrap.fill(design_sentence(result, settings), TEXT_WIDTH))
+    formats = {RANKING_LABELS["by_chance"]: chance_text, RANKING_LABELS["fit_seconds"]: number}
+    print_table("Ranking, best first", ranking.rename(columns=RANKING_LABELS).rename_axis("Model"), formats)
+    if result.pair_count:
+        print(textwrap.fill(DEPENDENT_TESTS, TEXT_WIDTH))
+        _print_pairs(result, confidence)
+
+
+def _print_pairs(result: "Backtest", confidence: float) -> None:
+    import pandas as pd
+
+    from tailviz.evaluation.coverage import COVERAGE_LABELS
+    from tailviz.evaluation.kupiec import passing_range
+
+    tables = {name: each.table(confidence) for name, each in result.results.items()}
+    tau, which = result.question.tau, ""
+    if result.pair_count > MAX_LISTED_PAIRS:
+        tables = {name: table.nlargest(MAX_LISTED_PAIRS, "statistic") for name, table in tables.items()}
+        which = f" Each model's {MAX_LISTED_PAIRS} worst pairs; --json has all {result.pair_count:,}."
+    fewest, most = passing_range(result.test_days, tau, confidence)
+    title = (
+        f"{CORNER_LABELS[result.question.corner]}, τ = {tau:g}: {fewest} to {most} violations pass at "
+        f"{100 * confidence:g}%.{which}"
+    )
+    rows = pd.concat(tables, names=["Model"]).droplevel(1)[list(COVERAGE_LABELS)]
+    formats = {"expected": number, "statistic": number, "p_value": p_value, "exact_p_value": p_value}
+    labelled = {COVERAGE_LABELS[column]: write for column, write in formats.items()}
+    print_table(title, rows.rename(columns=COVERAGE_LABELS), labelled)
