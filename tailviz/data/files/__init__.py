@@ -1,32 +1,48 @@
-"""The one reader of people's files, for the upload, the commands and the library."""
+"""The one reader of people's files, for the upload, the commands and the library.
 
-import io
+bytes → `containers` → `text` or `sheets` → a grid of cells → `table` → `layouts` → `series` → `combine`.
+"""
+
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
+from tailviz.data.files import limits
+from tailviz.data.files.options import GUESS_ALL, ReadOptions
+from tailviz.errors import TailVizError
 
-from tailviz.data.files.options import ReadOptions
-from tailviz.data.tables import Quotes
+if TYPE_CHECKING:
+    from tailviz.data.tables import Quotes
 
 __all__ = ["ReadOptions", "read_files", "read_paths"]
 
-_GUESS = ReadOptions()
+
+def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = GUESS_ALL) -> "Quotes":
+    """Read prices or returns from (file name, content) pairs.
+
+    The result's notes list every guess and everything that was left out.
+
+    Raises:
+        TailVizError: A file is unreadable, ambiguous or beyond the limits. The message names the remedy.
+    """
+    # Imported here so that `tailviz --help` can list the options without loading pandas.
+    from tailviz.data.files.reading import quotes_from, read_file
+
+    limits.check_batch([len(data) for _, data in files])
+    return quotes_from(read_file(name, data, options) for name, data in files)
 
 
-def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = _GUESS) -> Quotes:
-    """Read clean CSV files: a date column, then a price column for each asset."""
-    tables = [
-        pd.read_csv(
-            io.BytesIO(data),
-            index_col=0,
-            parse_dates=True,
-            compression="gzip" if name.endswith(".gz") else None,
-        )
-        for name, data in files
-    ]
-    return Quotes(pd.concat(tables, axis=1, sort=True), ", ".join(name for name, _ in files))
-
-
-def read_paths(paths: Sequence[str | Path], options: ReadOptions = _GUESS) -> Quotes:
-    return read_files([(Path(path).name, Path(path).read_bytes()) for path in paths], options)
+def read_paths(paths: Sequence[str | Path], options: ReadOptions = GUESS_ALL) -> "Quotes":
+    """Like `read_files`, from the disk."""
+    files: list[tuple[str, bytes]] = []
+    for path in map(Path, paths):
+        try:
+            with path.open("rb") as stream:
+                # A pipe has no size to ask for, so the read itself is bounded.
+                files.append((path.name, stream.read(limits.FILE_BYTES + 1)))
+        except IsADirectoryError:
+            raise TailVizError(f"{path} is a folder. Name the files in it.") from None
+        except OSError as error:
+            raise TailVizError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        limits.check_batch([len(data) for _, data in files])
+    return read_files(files, options)

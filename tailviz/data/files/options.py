@@ -83,6 +83,9 @@ class ReadOptions:
             raise TailVizError(f"{control('header_row')} must be 0 or more, not {self.header_row}.")
 
 
+GUESS_ALL = ReadOptions()
+
+
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 

@@ -1,0 +1,71 @@
+"""Series from one or more files as one table."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from tailviz.data.files import limits
+from tailviz.data.files.log import listing
+from tailviz.data.files.series import Series
+
+_UNIX_DAY_ZERO = 719_163
+
+
+def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series], list[str]]:
+    """Series that share a name become one if they agree, and are numbered if they do not.
+
+    Series with no date in common agree only if `join`: a file for each year, say.
+    """
+    by_name: dict[str, Series] = {}
+    joined, renamed = [], []
+    for one in series:
+        earlier = by_name.get(one.name)
+        if earlier is None:
+            by_name[one.name] = one
+        elif merged := _merged(earlier, one, join):
+            by_name[one.name] = merged
+            joined.append(one.name)
+        else:
+            name = next(
+                name for n in range(2, len(by_name) + 2) if (name := f"{one.name} ({n})") not in by_name
+            )
+            by_name[name] = Series(name, one.days, one.values, one.is_returns)
+            renamed.append(name)
+    notes = []
+    if joined:
+        notes.append(
+            f"Given more than once with no disagreement, and joined: {listing(dict.fromkeys(joined))}."
+        )
+    if renamed:
+        notes.append(
+            f"Different series had the same name, so the later ones are numbered: {listing(renamed)}."
+        )
+    return list(by_name.values()), notes
+
+
+def _merged(first: Series, second: Series, join: bool) -> Series | None:
+    days = np.union1d(first.days, second.days)
+    one, other = _on(days, first), _on(days, second)
+    both = ~np.isnan(one) & ~np.isnan(other)
+    if first.is_returns != second.is_returns or (one[both] != other[both]).any() or not (join or both.any()):
+        return None
+    return Series(first.name, days, np.where(np.isnan(one), other, one), first.is_returns)
+
+
+def _on(days: np.ndarray, series: Series) -> np.ndarray:
+    values = np.full(len(days), np.nan)
+    values[np.searchsorted(days, series.days)] = series.values
+    return values
+
+
+def as_frame(series: list[Series]) -> pd.DataFrame:
+    days = np.unique(np.concatenate([one.days for one in series]))
+    limits.check_shape(len(days), len(series), len(days) * len(series))
+    dates = (days - _UNIX_DAY_ZERO).astype("datetime64[D]").astype("datetime64[us]")
+    return pd.DataFrame(
+        np.array([_on(days, one) for one in series]).T,
+        index=pd.DatetimeIndex(dates, name="Date"),
+        columns=[one.name for one in series],
+        copy=False,
+    )

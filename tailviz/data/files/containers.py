@@ -1,0 +1,103 @@
+"""What kind of file some bytes are, and what is inside the packed ones. The name is never trusted."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+
+from tailviz.data.files import limits
+from tailviz.errors import TailVizError
+
+_DAMAGED = "It is packed, but damaged, cut short or locked with a password. Download or save it again."
+_UNPACKING_ERRORS = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls) or a workbook with a password",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"ARROW1": "a Feather file",
+    b"Rar!": "a RAR archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+}
+
+
+def unpack(name: str, data: bytes) -> list[tuple[str, bytes]]:
+    """The files inside a zip, gzip, bzip2 or xz file. Any other file is its own content."""
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            return [(name, _bounded(gzip.GzipFile(fileobj=io.BytesIO(data))))]
+        if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+            return [(name, _bounded(bz2.BZ2File(io.BytesIO(data))))]
+        if data.startswith(b"\xfd7zXZ"):
+            return [(name, _bounded(lzma.LZMAFile(io.BytesIO(data))))]
+        if data.startswith(b"PK\x03\x04") and not _is_workbook(data):
+            return _members(data)
+    except TailVizError:
+        raise
+    except _UNPACKING_ERRORS:
+        raise TailVizError(_DAMAGED) from None
+    return [(name, data)]
+
+
+def kind_of(data: bytes) -> str:
+    """One of "xlsx", "parquet" and "text"."""
+    for signature, what in _FOREIGN.items():
+        if data.startswith(signature):
+            raise foreign(what)
+    if data.startswith(b"PK\x03\x04") and _is_workbook(data):
+        return "xlsx"
+    if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        raise foreign("an archive inside an archive")
+    return "parquet" if data.startswith(b"PAR1") else "text"
+
+
+def foreign(what: str) -> TailVizError:
+    return TailVizError(f"It is {what}, which TailViz does not read. Save the table as CSV or xlsx.")
+
+
+def _bounded(stream: io.BufferedIOBase) -> bytes:
+    unpacked = io.BytesIO()
+    with stream:
+        while chunk := stream.read(limits.MEGABYTE):
+            limits.check_unpacked(unpacked.tell() + len(chunk))
+            unpacked.write(chunk)
+    return unpacked.getvalue()
+
+
+def _is_workbook(data: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+    except _UNPACKING_ERRORS:
+        raise TailVizError(_DAMAGED) from None
+    # zipfile stops at a member's stated size, so the statement is a true bound.
+    limits.check_unpacked(sum(member.file_size for member in members))
+    names = {member.filename for member in members}
+    if "content.xml" in names or "xl/workbook.bin" in names:
+        raise foreign("an OpenDocument or binary Excel file")
+    return "[Content_Types].xml" in names
+
+
+def _members(data: bytes) -> list[tuple[str, bytes]]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # macOS adds a hidden twin of every file.
+        members = [
+            member
+            for member in archive.infolist()
+            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+        ]
+        limits.check_file_count(len(members))
+        if not members:
+            raise TailVizError("The archive has no files in it. Choose the file with the prices.")
+        return [(PurePosixPath(member.filename).name, archive.read(member)) for member in members]

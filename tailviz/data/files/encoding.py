@@ -1,0 +1,104 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+
+from tailviz.data.files.log import Log
+from tailviz.data.files.options import control
+from tailviz.data.files.vocabulary import is_known_heading
+from tailviz.errors import TailVizError
+
+# UTF-32 comes first because its mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "gb18030",
+    "cp950",
+    "cp932",
+    "euc_jp",
+    "cp949",
+    "koi8_r",
+    "cp850",
+    "mac_roman",
+)
+_SAMPLE_BYTES = 20_000
+
+
+def to_utf8(data: bytes, encoding: str | None, log: Log) -> bytes:
+    chosen = encoding or _marked(data) or ("utf-8" if _fits(data, "utf-8") else None)
+    if chosen is None:
+        chosen = _code_page(data)
+        log.note(
+            f"The text is not UTF-8, so its encoding is a guess: {chosen}. "
+            f"If names look garbled, set {control('encoding')}."
+        )
+    log.settle("encoding", chosen)
+    try:
+        recoded = data if chosen == "utf-8" and data.isascii() else data.decode(chosen).encode()
+    except LookupError:
+        raise TailVizError(
+            f"There is no text encoding {chosen!r}. Set {control('encoding')} to one such as utf-8 or cp1252."
+        ) from None
+    except ValueError:
+        raise TailVizError(
+            f"It is not valid {chosen} text. Set {control('encoding')}, or save the file again as UTF-8."
+        ) from None
+    return recoded.removeprefix(codecs.BOM_UTF8)
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero byte beside every digit.
+    head = data[:_SAMPLE_BYTES]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 2 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _fits(data: bytes, encoding: str) -> bool:
+    try:
+        return data.isascii() or bool(data.decode(encoding))
+    except UnicodeDecodeError:
+        return False
+
+
+def _code_page(data: bytes) -> str:
+    """A price file has too few letters for statistics alone, so known headings decide first."""
+    foreign_lines = (line for line in data[: 50 * _SAMPLE_BYTES].splitlines() if not line.isascii())
+    sample = b"\n".join(dict.fromkeys(foreign_lines))[:_SAMPLE_BYTES]
+    fitting = [page for page in CODE_PAGES if _fits(data, page)]  # never empty: cp850 takes any byte
+    best = max(fitting, key=lambda page: _known_headings(sample, page))
+    if _known_headings(sample, best):
+        return best
+    # Accents and currency signs stand among ASCII; other scripts come in runs.
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff][\x40-\x7e]){4}", sample):
+        return fitting[0]
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(dict.fromkeys(cell for cell in re.split(rb'[,;\t\n"]', sample) if not cell.isascii()))
+    match = from_bytes(words, cp_isolation=fitting).best()
+    return match.encoding if match else fitting[0]
+
+
+def _known_headings(sample: bytes, encoding: str) -> int:
+    cells = re.split(r'[,;\t|\n"]', sample[:2000].decode(encoding, errors="replace"))
+    return sum(is_known_heading(cell) for cell in cells if not cell.isascii() and not _has_symbols(cell))
+
+
+def _has_symbols(cell: str) -> bool:
+    """Matching ignores symbols and brackets, so one wrongly decoded there would pass unnoticed."""
+    letters = re.sub(r"\(.*?\)|\[.*?\]", "", cell)
+    return letters.isascii() or any(not char.isascii() and not char.isalpha() for char in letters)

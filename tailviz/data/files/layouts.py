@@ -1,0 +1,218 @@
+"""Which columns of a table are assets: wide, long, or one asset with several fields."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailviz.arrays import Integers
+from tailviz.data.files import limits
+from tailviz.data.files.asset_column import find_asset_column, rows_by_asset
+from tailviz.data.files.log import Log, listing, quoted
+from tailviz.data.files.options import ReadOptions, control
+from tailviz.data.files.table import Column, Table, labels
+from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
+from tailviz.errors import TailVizError
+
+_MOST_FIELDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """Where one asset's values are. `field` is None if the heading does not say what they are."""
+
+    name: str
+    column: Column
+    field: Field | None
+    rows: Integers
+
+
+def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> list[Pick]:
+    """`own_name` is for an asset that the table does not name."""
+    key = find_asset_column(table, options)
+    numeric = [c for c in table.columns if c is not key and c.numbers.is_numeric and not _counts(c, table)]
+    if not numeric:
+        raise TailVizError(
+            f"No column beside the dates holds numbers{_example(table)}. "
+            f"Check {control('separator')} and {control('decimal')}."
+        )
+    every_row = np.arange(len(table.row_numbers))
+    if key is not None:
+        groups = rows_by_asset(key, table, log)
+        log.settle("layout", "long" if len(groups) > 1 else "single")
+        log.settle("asset_column", key.label)
+        column = _value_column(table, numeric, options, log)
+        picks = [Pick(name, column, field_of(column.heading), rows) for name, rows in groups.items()]
+    elif options.layout != "single" and (by_asset := _fields_by_asset(numeric)):
+        log.settle("layout", "wide")
+        picks = [
+            Pick(name, *_best_field(name, fields, options), every_row) for name, fields in by_asset.items()
+        ]
+        log.settle("value_column", listing(dict.fromkeys(pick.column.label for pick in picks)))
+    elif options.layout == "single" or (options.layout is None and _is_one_asset(numeric, options)):
+        log.settle("layout", "single")
+        column = _value_column(table, numeric, options, log)
+        is_named = column.heading and field_of(column.heading) is None and not _has_fields(numeric)
+        name = column.asset or (column.heading if is_named else own_name)
+        picks = [Pick(name, column, field_of(column.heading), every_row)]
+    else:
+        log.settle("layout", "wide")
+        assets = numeric if options.layout == "wide" else _wide_assets(numeric)
+        picks = [Pick(c.heading or f"{own_name} {c.position + 1}", c, None, every_row) for c in assets]
+    limits.check_shape(columns=len(picks))
+    used = {pick.column for pick in picks} | {key}
+    if unused := [column for column in table.columns if column not in used]:
+        log.note(f"Columns not used: {labels(unused)}.")
+    return picks
+
+
+def _example(table: Table) -> str:
+    cell = next((cell for column in table.columns if (cell := column.cells[0].as_py())), None)
+    return f" (row {table.row_numbers[0]} has {quoted(cell)})" if cell else ""
+
+
+def _counts(column: Column, table: Table) -> bool:
+    """Whether a column numbers the rows or repeats a part of the date."""
+    values = column.numbers.under("point")
+    if not (values == np.round(values)).all():
+        return False
+    if calendar_part(column.heading):
+        return True
+    steps = np.diff(values)
+    is_steady = len(steps) > 0 and (np.abs(steps) == 1).mean() > 0.8 and abs(np.sign(steps).mean()) > 0.8
+    if column.position < table.date_position:
+        return is_steady or is_counter_heading(column.heading)
+    return bool(is_steady and (values.min() <= 1 or (column.heading and is_counter_heading(column.heading))))
+
+
+def _has_fields(columns: list[Column]) -> bool:
+    return any(field_of(column.heading) is not None for column in columns)
+
+
+def _fields_by_asset(columns: list[Column]) -> dict[str, list[tuple[Column, Field | None]]]:
+    """Each asset's columns, where the headings name both an asset and a field."""
+    groups: dict[str, list[tuple[Column, Field | None]]] = defaultdict(list)
+    if any(column.asset for column in columns):
+        for column in columns:
+            groups[column.asset].append((column, field_of(column.heading)))
+        return groups
+    if any(field_of(c.heading) in (Field.ADJUSTED, Field.CLOSE) and "(" not in c.heading for c in columns):
+        return {}
+    for column in columns:
+        name, field = split_heading(column.heading) or (column.label, None)
+        groups[name].append((column, field))
+    # "Low Beta" and "High Beta" are two assets, and "Gold Price" alone keeps its whole name.
+    real = {
+        name: fields
+        for name, fields in groups.items()
+        if len({field for _, field in fields}) > 1
+        and any(field is None or field.usable for _, field in fields)
+        if field_of(name) is None or name.isupper()
+    }
+    if not real:
+        return {}
+    result = {}
+    for name, fields in groups.items():
+        result |= {name: fields} if name in real else {c.label: [(c, None)] for c, _ in fields}
+    return result
+
+
+def _rank(field: Field | None) -> float:
+    return Field.PRICE + 0.5 if field is None else field
+
+
+def _best_field(
+    asset: str, fields: list[tuple[Column, Field | None]], options: ReadOptions
+) -> tuple[Column, Field | None]:
+    columns = [column for column, _ in fields]
+    if options.value_column is None:
+        # Among named fields, an unknown one is no price; a heading that is only the asset's name is.
+        usable = [(c, field) for c, field in fields if (not c.asset if field is None else field.usable)]
+        if usable:
+            return min(usable, key=lambda pair: _rank(pair[1]))
+    else:
+        wanted = options.value_column.strip().casefold()
+        for column, field in fields:
+            words = column.heading.replace(asset, "", 1).strip(" _.:|/,()'-")
+            if wanted in (column.heading.casefold(), words.casefold()):
+                return column, field
+    raise TailVizError(
+        f"{quoted(asset)} has no column {quoted(options.value_column or 'Close')}. "
+        f"Set {control('value_column')} to one of: {labels(columns)}."
+    )
+
+
+def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
+    if options.value_column is not None:
+        return True
+    fields = [field_of(column.heading) for column in columns]
+    known = [field for field in fields if field is not None]
+    closes = [c for c, field in zip(columns, fields, strict=True) if field in (Field.ADJUSTED, Field.CLOSE)]
+    if len({field_of(column.heading) for column in closes}) < len(closes) == len(columns):
+        return False  # Close (AAPL), Close (MSFT)
+    # LOW and OPEN are tickers too, so one or two such words among other names prove nothing.
+    if closes or (2 * len(known) > len(columns) and (len(columns) > 1 or not columns[0].heading.isupper())):
+        return True
+    if len(columns) == 1:
+        return not columns[0].heading or (bool(known) and known[0] != Field.OTHER)
+    if {Field.PRICE, Field.VOLUME} <= set(known):
+        return True
+    if _look_like_one_asset(columns):
+        raise TailVizError(
+            f"The columns look like one asset's open, high, low and close, but no heading says which is the "
+            f"close. Set {control('value_column')} to one of: {labels(columns)}. "
+            f"If they are different assets, set {control('layout')} to wide."
+        )
+    return False
+
+
+def _look_like_one_asset(columns: list[Column]) -> bool:
+    """Four neighbours that stay within a few percent, with one always highest and one always lowest."""
+    if not 4 <= len(columns) <= _MOST_FIELDS:
+        return False
+    values = np.column_stack(
+        [column.numbers.under(column.numbers.own_mark() or "point") for column in columns]
+    )
+    values = values[(values > 0).all(axis=1)]
+    for start in range(len(columns) - 3 if len(values) >= 5 else 0):
+        four = values[:, start : start + 4]
+        high, low = four.max(axis=1), four.min(axis=1)
+        is_high, is_low = ((four == edge[:, None]).mean(axis=0) > 0.98 for edge in (high, low))
+        inner = four[:, ~(is_high | is_low)]
+        crosses = (
+            inner.shape[1] == 2 and (inner[:, 0] > inner[:, 1]).any() and (inner[:, 0] < inner[:, 1]).any()
+        )
+        if crosses and np.median(low / high) > 0.9:
+            return True
+    return False
+
+
+def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log: Log) -> Column:
+    if options.value_column is not None:
+        column = table.find(options.value_column, "value_column")
+    else:
+        column = _guess_value_column(numeric)
+        better = [c for c in table.columns if field_of(c.heading) == Field.ADJUSTED and c not in numeric]
+        if better:
+            log.note(f"{labels(better)} holds no numbers, so {quoted(column.label)} was used.")
+    log.settle("value_column", column.label)
+    return column
+
+
+def _guess_value_column(numeric: list[Column]) -> Column:
+    fields = {column: field_of(column.heading) for column in numeric}
+    if usable := {column: field for column, field in fields.items() if field is not None and field.usable}:
+        return min(usable, key=usable.__getitem__)
+    unknown = [column for column, field in fields.items() if field is None]
+    if len(unknown) == 1 and Field.OTHER not in fields.values():
+        return unknown[0]
+    raise TailVizError(
+        f"No heading names a closing price or a return. Set {control('value_column')} to one of: "
+        f"{labels(numeric)}. If each column is an asset, set {control('layout')} to wide."
+    )
+
+
+def _wide_assets(columns: list[Column]) -> list[Column]:
+    """Leave out volumes, and scratch columns that have no heading where the assets have one."""
+    assets = [column for column in columns if field_of(column.heading) != Field.VOLUME]
+    return [column for column in assets if column.heading] or assets

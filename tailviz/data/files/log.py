@@ -1,0 +1,78 @@
+"""The record of one file's reading, and the wording that its notes share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from tailviz.data.files.options import CHOICES
+
+_LISTED = 6
+_QUOTED_LENGTH = 50
+
+_PHRASES = {
+    "sheet": "sheet “{}”",
+    "encoding": "{} text",
+    "separator": "separated by {}",
+    "header_row": "headings in row {}",
+    "date_column": "dates from “{}”",
+    "date_order": "{}",
+    "decimal": "{}",
+    "layout": "{}",
+    "asset_column": "asset names from “{}”",
+    "value_column": "values from “{}”",
+    "values": "{}",
+}
+
+
+@dataclass
+class Log:
+    """Filled in as the reading goes, so that the page can offer corrections even after a refusal.
+
+    Attributes:
+        settled: The value that each option took, whether guessed or given.
+        excerpt: The first rows of the file, by row number.
+    """
+
+    notes: list[str] = field(default_factory=list)
+    settled: dict[str, str] = field(default_factory=dict)
+    sheets: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    excerpt: dict[int, list[str]] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def settle(self, option: str, value: object) -> None:
+        self.settled.setdefault(option, str(value))
+
+    def summary(self) -> str:
+        phrases = [
+            "no headings"
+            if (option, value) == ("header_row", "0")
+            else phrase.format(CHOICES.get(option, {}).get(value, value))
+            for option, phrase in _PHRASES.items()
+            if (value := self.settled.get(option)) is not None
+        ]
+        return f"Read as: {'; '.join(phrases)}."
+
+
+def quoted(text: str) -> str:
+    text = tidy(text)
+    return f"“{text[:_QUOTED_LENGTH]}…”" if len(text) > _QUOTED_LENGTH else f"“{text}”"
+
+
+def tidy(text: str) -> str:
+    """One line, without the control characters that would upset a terminal."""
+    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+
+
+def listing(items: Iterable[object], count: int | None = None) -> str:
+    """The first few items, then how many more there are. With `count`, only those few are drawn."""
+    drawn = list(items) if count is None else list(islice(items, _LISTED))
+    more = (len(drawn) if count is None else count) - _LISTED
+    return ", ".join(map(str, drawn[:_LISTED])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,166 @@
+"""One file from bytes to series, and several files to quotes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tailviz.data.files import limits
+from tailviz.data.files.combine import as_frame, with_unique_names
+from tailviz.data.files.containers import kind_of, unpack
+from tailviz.data.files.date_columns import arrange
+from tailviz.data.files.grid import Grid
+from tailviz.data.files.headings import as_name
+from tailviz.data.files.layouts import pick_assets
+from tailviz.data.files.log import Log, listing, quoted
+from tailviz.data.files.options import ReadOptions, control
+from tailviz.data.files.returns import interpret
+from tailviz.data.files.series import Series, by_date, column_values, without_empty
+from tailviz.data.files.sheets import Workbook, as_shown, parquet_grid
+from tailviz.data.files.table import find_table
+from tailviz.data.files.text import split_single_column, text_grid
+from tailviz.data.tables import Quotes
+from tailviz.errors import TailVizError
+
+_EXCERPT_ROWS, _EXCERPT_COLUMNS = 12, 20
+_SHEET_GLANCE_ROWS = 100
+_EXTENSIONS = re.compile(
+    r"(\.(csv|tsv|tab|txt|dat|prn|xlsx|xlsm|xls|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One file's series, or the `problem` that stopped the reading, and the record of either."""
+
+    name: str
+    series: list[Series]
+    log: Log
+    problem: str | None = None
+
+
+def read_file(name: str, data: bytes, options: ReadOptions) -> Reading:
+    name, log = as_name(name) or "file", Log()
+    try:
+        members = unpack(name, data)
+        series = []
+        for member, content in members:
+            try:
+                series += _read_content(as_name(member), content, options, log)
+            except TailVizError as error:
+                raise error if len(members) == 1 else TailVizError(f"{as_name(member)}: {error}") from None
+        series, notes = with_unique_names(series, join=len(members) > 1)
+    except TailVizError as error:
+        return Reading(name, [], log, f"{name}: {error}")
+    log.notes += notes
+    return Reading(name, series, log)
+
+
+def quotes_from(readings: Iterable[Reading]) -> Quotes:
+    """Join the files, or raise the first one's problem."""
+    names, series, files_by_note = [], [], defaultdict(list)
+    for reading in readings:
+        if reading.problem:
+            raise TailVizError(reading.problem)
+        names.append(reading.name)
+        series += reading.series
+        limits.check_shape(columns=len(series), cells=sum(len(one.days) for one in series))
+        for note in (reading.log.summary(), *reading.log.notes):
+            files_by_note[note].append(reading.name)
+    if not names:
+        raise TailVizError("No file was given. Choose at least one.")
+    series, joining_notes = with_unique_names(series, join=True)
+    return Quotes(
+        values=as_frame(series),
+        source=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files",
+        return_columns=frozenset(one.name for one in series if one.is_returns),
+        notes=(*(f"{listing(files)}: {note}" for note, files in files_by_note.items()), *joining_notes),
+    )
+
+
+def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> list[Series]:
+    own_name = _EXTENSIONS.sub("", name).removesuffix(" Historical Data").strip() or "Asset"
+    kind = kind_of(data)
+    if kind == "xlsx":
+        return _read_workbook(Workbook(data), own_name, options, log)
+    grid = parquet_grid(data) if kind == "parquet" else text_grid(data, options, log)
+    return _read_grid(grid, own_name, options, log)
+
+
+def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
+    log.sheets = book.names
+    sheets = _choose_sheets(book, options)
+    log.settle("sheet", listing(sheets))
+    if others := [quoted(name) for name in book.names if name not in sheets]:
+        log.note(f"Sheets not read: {listing(others)}. To read one, set {control('sheet')}.")
+    advice = "The workbook has formulas with no saved result: open it in a spreadsheet program and save it."
+    series = []
+    try:
+        for sheet in sheets:
+            grid = split_single_column(book.grid(sheet), options, log)
+            series += _read_grid(grid, as_name(sheet) if len(sheets) > 1 else own_name, options, log)
+    except TailVizError as error:
+        raise TailVizError(f"{error} {advice}") if book.has_uncalculated_formulas() else error from None
+    if book.has_uncalculated_formulas():
+        log.note(advice)
+    return series
+
+
+def _choose_sheets(book: Workbook, options: ReadOptions) -> list[str]:
+    """The first sheet with a table, and any others that hold one asset each under the same headings."""
+    if options.sheet is not None:
+        if chosen := [name for name in book.names if name.casefold() == options.sheet.casefold()]:
+            return chosen
+        raise TailVizError(
+            f"There is no sheet {quoted(options.sheet)}. "
+            f"Set {control('sheet')} to one of: {listing(book.names)}."
+        )
+    if not book.names:
+        raise TailVizError("The workbook has no sheet of cells. Save the table as CSV or xlsx.")
+    if len(book.names) == 1:
+        return book.names
+    limits.check_file_count(len(book.names))
+    glances = {name: _glance(book, name, options) for name in book.names}
+    # A cover sheet may show a date and a number, so the fullest glance wins, and the first among equals.
+    best = max(book.names, key=lambda name: min(glances[name][0], _SHEET_GLANCE_ROWS // 5))
+    log = glances[best][1]
+    if log.settled.get("layout") != "single":
+        return [best]
+    return [
+        name
+        for name, (rows, other) in glances.items()
+        if name == best or (rows and other.columns == log.columns)
+    ]
+
+
+def _glance(book: Workbook, sheet: str, options: ReadOptions) -> tuple[int, Log]:
+    """How many rows of a table the top of a sheet has, and how they read."""
+    log = Log()
+    grid = book.grid(sheet, _SHEET_GLANCE_ROWS)
+    try:
+        return max(len(one.days) for one in _read_grid(grid, sheet, options, log)), log
+    except TailVizError:
+        # A table that needs a correction is still the table.
+        return len(grid) if "date_column" in log.settled else 0, log
+
+
+def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
+    if not len(grid):
+        raise TailVizError("It has no cells with anything in them. Export it again.")
+    log.excerpt = log.excerpt or {
+        int(grid.numbers[row]): [as_name(as_shown(cell)) for cell in grid.row(row)[:_EXCERPT_COLUMNS]]
+        for row in range(min(len(grid), _EXCERPT_ROWS))
+    }
+    series = []
+    blocks = arrange(grid, options, log)
+    for block, date_position in blocks:
+        table = find_table(block, date_position, options, log)
+        # Tables side by side are named by the title above each.
+        picks = pick_assets(table, (len(blocks) > 1 and as_name(table.title)) or own_name, options, log)
+        values = column_values(table, picks, options, log)
+        found = [
+            Series(pick.name, table.dates.days[pick.rows], values[pick.column][pick.rows]) for pick in picks
+        ]
+        found = interpret(found, picks, f"{own_name} {table.title}", options.values, log)
+        series += without_empty(by_date(table, picks, found, log), log)
+    return series

@@ -1,0 +1,164 @@
+"""Each asset's values by date: the decimal mark, unreadable cells and repeated dates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailviz.arrays import Floats, Integers
+from tailviz.data.files.dates import iso
+from tailviz.data.files.layouts import Pick
+from tailviz.data.files.log import Log, counted, listing, quoted
+from tailviz.data.files.options import CHOICES, ReadOptions, control
+from tailviz.data.files.sheets import as_shown
+from tailviz.data.files.table import Column, Table
+from tailviz.data.files.vocabulary import Field
+from tailviz.errors import TailVizError
+
+# A few dates with two values are slips. More means that the rows are of different assets.
+_TOLERATED_CLASHES = 3
+_TOLERATED_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One asset. `days` are ascending, unique ordinals; `values` are prices unless `is_returns`."""
+
+    name: str
+    days: Integers
+    values: Floats
+    is_returns: bool = False
+
+
+def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Log) -> dict[Column, Floats]:
+    """The numbers in each column that is used."""
+    values, usual, mixed, guessed = {}, None, [], []
+    for column in dict.fromkeys(pick.column for pick in picks):
+        numbers = column.numbers
+        mark = options.decimal or numbers.own_mark()
+        if mark is None and not np.array_equal(numbers.point, numbers.comma, equal_nan=True):
+            mark = usual = usual or _table_mark(table) or _customary_mark(table)
+            if not _table_mark(table):
+                guessed.append(column)
+        if mark is not None:
+            log.settle("decimal", mark)
+        if all(numbers.votes()) and not options.decimal:
+            mixed.append(quoted(column.label))
+        values[column] = numbers.under(mark or "point", strictly=options.decimal is not None)
+        if column in (pick.column for pick in picks if pick.field == Field.UNADJUSTED):
+            values[column] = _without_crsp_signs(values[column], log)
+    if guessed and usual:
+        example = next(c for c in guessed[0].cells.to_pylist() if "." in c or "," in c)
+        log.note(
+            f"In numbers such as {quoted(example)} the mark could be decimal or thousands, "
+            f"and no cell settles it. The file was read with a {CHOICES['decimal'][usual]}; "
+            f"if that is wrong, set {control('decimal')}."
+        )
+    if mixed:
+        log.note(f"Both decimal marks occur in {listing(mixed)}. Each cell was read by its own.")
+    _note_unreadable(table, values, log)
+    return values
+
+
+def _table_mark(table: Table) -> str | None:
+    points, commas = np.sum([column.numbers.votes() for column in table.columns], axis=0)
+    return None if points == commas else "point" if points > commas else "comma"
+
+
+def _customary_mark(table: Table) -> str:
+    """Spreadsheets separate with semicolons where the comma is the decimal mark."""
+    return "comma" if table.separator == "semicolon" else "point"
+
+
+def _without_crsp_signs(values: Floats, log: Log) -> Floats:
+    if count := int((values < 0).sum()):
+        log.note(
+            f"CRSP marks a bid-ask midpoint with a minus sign. It was removed from {counted(count, 'price')}."
+        )
+    return np.abs(values)
+
+
+def _note_unreadable(table: Table, values: dict[Column, Floats], log: Log) -> None:
+    bad = {
+        column: np.flatnonzero(np.isnan(found) & ~column.numbers.missing) for column, found in values.items()
+    }
+    count = sum(map(len, bad.values()))
+    examples = (
+        f"{quoted(as_shown(column.cells[row].as_py()))} in {column.label} on {iso(table.dates.days[row])} "
+        f"(row {table.row_numbers[row]})"
+        for column, rows in bad.items()
+        for row in rows
+    )
+    for column, rows in bad.items():
+        if 2 * len(rows) > (~column.numbers.missing).sum():
+            raise TailVizError(
+                f"Most cells of {quoted(column.label)} are not numbers as read, such as "
+                f"{quoted(column.cells[rows[0]].as_py())} in row {table.row_numbers[rows[0]]}. "
+                f"Check {control('decimal')} and {control('value_column')}."
+            )
+    if count:
+        log.note(f"Left empty {counted(count, 'cell')} with no readable number: {listing(examples, count)}.")
+
+
+def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
+    """Sort each series, which comes in file order, and leave it one value a day."""
+    result, repeated, clashes = [], set(), []
+    for pick, one in zip(picks, series, strict=True):
+        seconds = table.dates.seconds[pick.rows]
+        order = np.lexsort((seconds, one.days))
+        days, values, seconds = one.days[order], one.values[order], seconds[order]
+        if not (np.diff(days) == 0).any():
+            result.append(replace(one, days=days, values=values))
+            continue
+        all_days, group = np.unique(days, return_inverse=True)
+        present = ~np.isnan(values)
+        latest = np.full(len(all_days), -1)
+        np.maximum.at(latest, group[present], seconds[present])
+        closing = present & (seconds == latest[group])
+        if (present & ~closing).any():
+            _note_intraday(one, log)
+        high, low = np.full((2, len(all_days)), np.nan)
+        np.fmax.at(high, group[closing], values[closing])
+        np.fmin.at(low, group[closing], values[closing])
+        clash = high > low
+        if clash.sum() > max(_TOLERATED_CLASHES, _TOLERATED_SHARE * len(all_days)) or clash.all():
+            first, second = np.sort(table.row_numbers[pick.rows][order][days == all_days[clash][0]])[:2]
+            raise TailVizError(
+                f"{quoted(one.name)} has different values for the same day on "
+                f"{counted(clash.sum(), 'date')}, such as {iso(all_days[clash][0])} "
+                f"in rows {first} and {second}. "
+                f"If the rows are of different assets, set {control('asset_column')}; "
+                "otherwise keep one row for each date."
+            )
+        clashes += [f"{one.name} on {iso(day)}" for day in all_days[clash]]
+        is_repeat = (np.diff(days) == 0) & (np.diff(seconds) == 0) & ~clash[group[1:]]
+        repeated.update(days[1:][is_repeat].tolist())
+        result.append(replace(one, days=all_days, values=np.where(clash, np.nan, high)))
+    if repeated:
+        log.note(f"Repeated rows were counted once: {listing(map(iso, sorted(repeated)), len(repeated))}.")
+    if clashes:
+        log.note(f"Left empty where a date is repeated with different values: {listing(clashes)}.")
+    return result
+
+
+def _note_intraday(series: Series, log: Log) -> None:
+    if series.is_returns:
+        raise TailVizError(f"{quoted(series.name)} has several returns a day. Give daily returns, or prices.")
+    log.note("Some days have several times. The last price of each day was used.")
+
+
+def without_empty(series: list[Series], log: Log) -> list[Series]:
+    """Drop the series with no value, and note the gaps in the others."""
+    gaps = {one: np.isnan(one.values) for one in series}
+    if empty := [one.name for one in series if gaps[one].all()]:
+        log.note(f"Left out for having no values: {listing(empty)}.")
+    kept = [one for one in series if not gaps[one].all()]
+    if not kept:
+        raise TailVizError(f"The table has dates but no values. Check {control('value_column')}.")
+    missing = [
+        f"{one.name} {gaps[one].sum():,} (from {iso(one.days[gaps[one].argmax()])})"
+        for one in kept
+        if gaps[one].any()
+    ]
+    if missing:
+        log.note(f"Dates with no value, not filled in: {listing(missing)}.")
+    return kept
