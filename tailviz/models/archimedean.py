@@ -21,15 +21,15 @@ from tailviz.models import inputs
 from tailviz.models.base import Asset
 from tailviz.models.closed_form import ClosedFormModel
 from tailviz.models.corners import Signs
+from tailviz.models.latent.fit_notes import listed
 from tailviz.models.margins import EmpiricalMargins, rank_levels
 from tailviz.models.options import FitOptions
 
 # The search runs over Kendall's tau, on which the likelihood is nearly a parabola. At 1, θ is infinite.
 MAX_KENDALL = 0.99
 KENDALL_TOLERANCE = 1e-4
-PAIRS_NAMED_IN_A_NOTE = 5
 # Neighbouring Fibonacci numbers make the most even lattice in the unit square.
-_LATTICE_SIZE, _LATTICE_STEP = 17711, 10946
+_LATTICE = (np.outer(np.arange(17711), [1, 10946]) % 17711 + 0.5) / 17711
 
 
 class PairCopula(ClosedFormModel):
@@ -124,12 +124,16 @@ class PairCopula(ClosedFormModel):
             self.position(i), self.position(j), np.random.default_rng(seed).random((n, 2))
         )
 
+    def pair_correlation(self, i: Asset, j: Asset) -> float:
+        """Pearson's correlation on a fixed lattice of points, good to about 0.005."""
+        first, second = sorted((self.position(i), self.position(j)))
+        return float(np.corrcoef(self._pair_values(first, second, _LATTICE).T)[0, 1])
+
     def correlation(self) -> Floats:
-        """Pearson correlations on a fixed lattice of points, good to about 0.005."""
-        return self._lattice_correlation(self._pair_values)
+        return self._each_pair(self.pair_correlation)
 
     def rank_correlation(self) -> Floats:
-        return self._lattice_correlation(self._pair_levels)
+        return self._each_pair(lambda i, j: np.corrcoef(self._pair_levels(i, j, _LATTICE).T)[0, 1])
 
     def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
         return True
@@ -186,11 +190,8 @@ class PairCopula(ClosedFormModel):
         first, second = self._pair_levels(i, j, uniforms).T
         return np.column_stack([self._quantile(i, first), self._quantile(j, second)])
 
-    def _lattice_correlation(self, transform: Callable[[int, int, Floats], Floats]) -> Floats:
-        steps = np.outer(np.arange(_LATTICE_SIZE), [1, _LATTICE_STEP]) % _LATTICE_SIZE
-        lattice = (steps + 0.5) / _LATTICE_SIZE
-        values = [np.corrcoef(transform(i, j, lattice).T)[0, 1] for i, j in zip(*self._pairs, strict=True)]
-        return self._symmetric(np.array(values), 1.0)
+    def _each_pair(self, correlation: Callable[[int, int], float]) -> Floats:
+        return self._symmetric(np.array([correlation(i, j) for i, j in zip(*self._pairs, strict=True)]), 1.0)
 
     def _symmetric(self, by_pair: Floats, diagonal: float) -> Floats:
         matrix = np.full((len(self.names),) * 2, diagonal)
@@ -201,8 +202,4 @@ class PairCopula(ClosedFormModel):
         pairs = [
             f"{self.names[i]} & {self.names[j]}" for i, j in np.transpose(self._pairs)[np.asarray(on_bound)]
         ]
-        if not pairs:
-            return ()
-        rest = len(pairs) - PAIRS_NAMED_IN_A_NOTE
-        listed = ", ".join(pairs[:PAIRS_NAMED_IN_A_NOTE]) + (f" and {rest} more pairs" if rest > 0 else "")
-        return (f"{listed} sit {where}",)
+        return (f"{listed(pairs)} sit {where}",) if pairs else ()

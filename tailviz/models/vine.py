@@ -46,7 +46,7 @@ class Vine(Model):
     label = "Student vine"
     summary = "The statisticians' benchmark: a t copula of its own for every link, chained in trees."
     colour = "#C23B4E"
-    # A fit takes about a third of a second for each pair.
+    # A fit takes about a third of a second a pair for 7,000 days.
     max_assets = 25
 
     def __init__(
