@@ -102,11 +102,11 @@ def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Times
         f"Left out {counted(len(dates), 'date')} on which not every asset has a price ({when}): {lacking}. "
         "Nothing is filled in: each return runs from one shared date to the next."
     )
-    weekend_share = partial[dates.dayofweek >= 5].sum() / len(present)
+    weekend_share = partial[dates.day_of_week >= 5].sum() / len(present)
     if seven_day := list(weekend_share.index[weekend_share > 0.2]):
         text += f" The weekend moves of {listed(seven_day)} count towards the next shared date."
     # An asset that alone costs a tenth of the dates is patchy, not on holiday.
-    alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.dayofweek < 5)]).sum()
+    alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.day_of_week < 5)]).sum()
     patchy = list(alone.index[alone > len(present) / 10])
     return [Finding(text, (leave_out(patchy),) if patchy else ())]
 

@@ -21,11 +21,14 @@ MIN_OMEGA, MAX_OMEGA = 1e-8, 20.0
 # Repeated prices let the likelihood grow without limit as volatility goes to zero. Sound fits stay far
 # above this share of the mean absolute return.
 COLLAPSED_VOLATILITY = 0.02
+# Nor is a sound fit wrong by this many standard deviations on more than this share of its own days.
+SURPRISE, MAX_SURPRISE_SHARE = 10.0, 0.02
 MAX_ITERATIONS = 200
 
-# Where daily stock returns usually end up, and where those with little clustering do.
-_USUAL = Garch(mu=0.03, phi=0.0, omega=0.04, alpha=0.08, gamma=0.0, beta=0.9, nu=5.5)
-_FORGETFUL = Garch(mu=0.03, phi=0.0, omega=1.0, alpha=0.15, gamma=0.0, beta=0.35, nu=5.5)
+# Where daily stock returns usually end up, and the two places where those with little clustering do.
+_USUAL = Garch(mu=0.0, phi=0.0, omega=0.04, alpha=0.08, gamma=0.0, beta=0.9, nu=5.5)
+_FORGETFUL = Garch(mu=0.0, phi=0.0, omega=1.0, alpha=0.15, gamma=0.0, beta=0.35, nu=5.5)
+_DRIFTING = Garch(mu=0.0, phi=0.0, omega=0.002, alpha=0.005, gamma=0.0, beta=0.992, nu=5.5)
 _STAND_IN = Garch(mu=0.0, phi=0.0, omega=0.05, alpha=0.05, gamma=0.0, beta=0.9, nu=5.0)
 # The search runs on (μ, φ, √ω, α, α + γ, β, 1/ν) divided by these, which evens out the curvature.
 _STEPS = np.array([1.0, 1.0, 0.5, 0.3, 0.3, 0.3, 0.7])
@@ -36,11 +39,14 @@ def fit_garch(train: Floats, asymmetric: bool) -> Garch:
     scale = float(np.abs(train - train.mean()).mean())
     returns = train / scale
     start = backcast(returns)
-    fits = _sound([_maximise(returns, start, _USUAL, asymmetric)], returns)
-    if not fits or _may_be_local(fits[0], len(returns)):
-        fits += _sound([_maximise(returns, start, _FORGETFUL, asymmetric)], returns)
-    if not fits:
-        fits = _sound([_arch_fit(returns, asymmetric)], returns)
+
+    def search(guess: Garch) -> Garch | None:
+        return _if_sound(_maximise(returns, start, guess, asymmetric), returns)
+
+    first = search(_USUAL)
+    fits = [fit for fit in (first, *map(search, _other_guesses(first, len(returns)))) if fit]
+    if not fits and (second_opinion := _if_sound(_arch_fit(returns, asymmetric), returns)):
+        fits = [second_opinion]
     if not fits:
         stand_in = _STAND_IN._replace(mu=float(returns.mean()), omega=_STAND_IN.omega * float(returns.var()))
         return stand_in.scaled(scale)
@@ -52,19 +58,20 @@ def is_stand_in(model: Garch) -> bool:
     return model._replace(mu=_STAND_IN.mu, omega=_STAND_IN.omega) == _STAND_IN
 
 
-def _may_be_local(fit: Garch, days: int) -> bool:
-    """With few days or weak clustering, the likelihood often has a second peak at a short memory."""
-    return days < 1500 or fit.alpha + fit.gamma / 2 < 0.04
+def _other_guesses(first: Garch | None, days: int) -> tuple[Garch, ...]:
+    """With few days or weak clustering, the likelihood often has more than one peak."""
+    if first is None or days < 500 or first.alpha + first.gamma / 2 < 0.04:
+        return _FORGETFUL, _DRIFTING
+    return (_FORGETFUL,) if days < 1500 else ()
 
 
-def _sound(fits: list[Garch | None], returns: Floats) -> list[Garch]:
-    return [
-        fit
-        for fit in fits
-        if fit is not None
-        and np.isfinite(fit).all()
-        and forecasts(fit, returns, len(returns))[1].min() > COLLAPSED_VOLATILITY
-    ]
+def _if_sound(fit: Garch | None, returns: Floats) -> Garch | None:
+    if fit is None or not np.isfinite(fit).all():
+        return None
+    mean, volatility = forecasts(fit, returns, len(returns))
+    surprises = np.abs(returns - mean[:-1]) > SURPRISE * volatility[:-1]
+    collapsed = volatility.min() < COLLAPSED_VOLATILITY or surprises.mean() > MAX_SURPRISE_SHARE
+    return None if collapsed else fit
 
 
 def _maximise(returns: Floats, start: float, guess: Garch, asymmetric: bool) -> Garch | None:

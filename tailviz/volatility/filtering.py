@@ -114,7 +114,9 @@ def apply_filter(
     mean, volatility = (np.array(part).T for part in zip(*paths, strict=True))
     table = partial(pd.DataFrame, index=returns.index, columns=names)
     residuals = table((values - mean[:-1]) / volatility[:-1])
-    findings = review_fits(models, residuals.iloc[:train_days], kind, _span(returns, train_days))
+    findings = review_fits(
+        models, values[:train_days], residuals.iloc[:train_days], kind, _span(returns, train_days)
+    )
     if len(names) < len(returns) and (crowded := crowding_note(train_days, len(names))):
         findings.append(Finding(crowded))
     return Filtered(

@@ -18,20 +18,25 @@ MAX_PHI = 0.5
 MAX_RESIDUAL = 50.0
 # Residuals should have a standard deviation of 1.
 SPREAD_RANGE = (0.5, 2.0)
+# Even prices quoted in eighths moved on two days out of three.
+MAX_STILL_SHARE = 0.4
 # One trading year.
 FEW_DAYS = 250
 
 
-def review_fits(models: Sequence[Garch], train: pd.DataFrame, kind: str, span: str) -> list[Finding]:
-    """One note for each kind of doubt, from the parameters and the training residuals alone."""
+def review_fits(
+    models: Sequence[Garch], returns: Floats, train: pd.DataFrame, kind: str, span: str
+) -> list[Finding]:
+    """One note for each kind of doubt, from the training days alone: their `returns` and residuals."""
     failed, integrated, implausible = [], [], {}
-    for name, model, residuals in zip(map(str, train.columns), models, train.to_numpy().T, strict=True):
+    assets = zip(map(str, train.columns), models, returns.T, train.to_numpy().T, strict=True)
+    for name, model, own, residuals in assets:
         if is_stand_in(model):
             failed.append(name)
             continue
         if model.persistence > UNIT_PERSISTENCE:
             integrated.append(name)
-        if symptom := _symptom(model, residuals, train.index):
+        if symptom := _symptom(model, own, residuals, train.index):
             implausible[name] = f"{name} ({symptom})"
     fit, findings = f"The {FILTER_LABELS[kind]} fit {span}", []
     if failed:
@@ -59,7 +64,7 @@ def review_fits(models: Sequence[Garch], train: pd.DataFrame, kind: str, span: s
     return findings
 
 
-def _symptom(model: Garch, residuals: Floats, days: pd.Index) -> str | None:
+def _symptom(model: Garch, returns: Floats, residuals: Floats, days: pd.Index) -> str | None:
     worst = int(np.abs(residuals).argmax())
     if abs(residuals[worst]) > MAX_RESIDUAL:
         day = iso(days[worst]) if isinstance(days, pd.DatetimeIndex) else f"row {worst + 1}"
@@ -68,6 +73,8 @@ def _symptom(model: Garch, residuals: Floats, days: pd.Index) -> str | None:
         return f"ν on its bound of {MIN_NU}"
     if abs(model.phi) > MAX_PHI:
         return f"each return repeats {model.phi:.0%} of the last"
+    if (still := (returns == 0).mean()) > MAX_STILL_SHARE:
+        return f"{still:.0%} of its returns are zero"
     if not SPREAD_RANGE[0] < residuals.std() < SPREAD_RANGE[1]:
         return f"residuals with a standard deviation of {residuals.std():.2g}, not 1"
     return None
