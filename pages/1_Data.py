@@ -1,0 +1,47 @@
+"""Choose the prices, see what was noticed in them, and check the volatility filter."""
+
+import streamlit as st
+
+from tailviz.data.findings import Finding
+from tailviz.errors import TailVizError
+from tailviz.evaluation.kupiec import short_test_note
+from tailviz.ui import results, state
+from tailviz.ui.data.changes import show_refusal
+from tailviz.ui.data.choices import filter_controls, selection_controls
+from tailviz.ui.data.filter_report import diagnostics_section, parameters_section
+from tailviz.ui.data.overview import findings_list, headline, history
+from tailviz.ui.data.sources import source_controls
+from tailviz.ui.frame import link, page
+from tailviz.ui.text import plain
+
+with page("Data"):
+    upload_place = st.container()
+    controls, picture = st.columns([1, 2.5], gap="medium")
+    with controls:
+        source_controls(upload_place)
+    with picture:
+        show_refusal()
+    dataset, settings = state.dataset(), state.settings()
+    with controls:
+        selection_controls()
+        filter_controls()
+        link("Fit", "Next: fit the models")
+
+    findings = [*map(Finding, state.quotes().notes), *dataset.findings]
+    with picture:
+        try:
+            filtered = results.filtered()
+        except TailVizError as error:
+            filtered = None
+            st.error(plain(error), icon=":material/error:")
+        else:
+            headline(dataset, filtered)
+            findings += filtered.findings
+            if too_short := short_test_note(len(filtered.test), 0.01, period=dataset.period):
+                findings.append(Finding(too_short))
+        history(dataset, filtered)
+        findings_list(findings)
+
+    if filtered is not None:
+        parameters_section(dataset, filtered, settings.volatility)
+        diagnostics_section(dataset, filtered)

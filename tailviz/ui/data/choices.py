@@ -1,0 +1,109 @@
+"""Which of the loaded prices to use, and how to split and filter their returns."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from tailviz.settings import FILTER_LABELS
+from tailviz.ui import state
+from tailviz.ui.data.changes import select
+
+# The date picker reaches only ten years back unless it is given limits.
+EARLIEST, LATEST = date(1800, 1, 1), date(2200, 1, 1)
+# With more assets than this, "all" is shown as a word and not as a tag for each.
+MAX_TAGS = 12
+PERIOD_LABELS = {"day": "Daily", "week": "Weekly"}
+TRAIN_PERCENTS = (30, 95)
+
+
+def selection_controls() -> None:
+    quotes, selection, dataset = state.quotes(), state.selection(), state.dataset()
+    available = tuple(quotes.values.columns)
+    names = selection.names(available)
+    _bound(
+        st.multiselect,
+        "Assets, in the order to model them",
+        [] if names == available and len(names) > MAX_TAGS else list(names),
+        lambda chosen: select(assets=tuple(chosen) or None, market=None),
+        options=available,
+        placeholder=f"All {len(available):,} assets",
+        help="Order matters to the lower-triangular model. To move an asset last, remove and add it again.",
+    )
+    left, right = st.columns(2)
+    with left:
+        _bound(
+            st.selectbox,
+            "Market",
+            dataset.names[0],
+            lambda name: select(assets=tuple(dict.fromkeys((name, *names))), market=None),
+            options=dataset.names,
+            help="It goes first, and is the common factor of the one-factor models.",
+        )
+    with right:
+        _bound(
+            st.selectbox,
+            "Returns",
+            selection.period,
+            lambda period: select(period=period),
+            options=tuple(PERIOD_LABELS),
+            format_func=PERIOD_LABELS.get,
+            help="Weekly returns suit markets that close at different hours.",
+        )
+    ends = (
+        ("From", "start", selection.start, quotes.values.index[0].date()),
+        ("To", "end", selection.end, quotes.values.index[-1].date()),
+    )
+    for column, (label, field, chosen, edge) in zip(st.columns(2), ends, strict=True):
+        with column:
+            _date_control(label, field, date.fromisoformat(chosen) if chosen else edge, edge)
+
+
+def filter_controls() -> None:
+    settings = state.settings()
+    percent = min(max(round(100 * settings.train_share), 1), 99)
+    left, right = st.columns(2)
+    with left:
+        _bound(
+            st.slider,
+            "Training share",
+            percent,
+            lambda chosen: state.set_settings(replace(state.settings(), train_share=chosen / 100)),
+            min_value=min(TRAIN_PERCENTS[0], percent),
+            max_value=max(TRAIN_PERCENTS[1], percent),
+            format="%d%%",
+            help="Models learn from this first part. They are tested on the rest, which no fit sees.",
+        )
+    with right:
+        _bound(
+            st.selectbox,
+            "Volatility filter",
+            settings.volatility,
+            lambda kind: state.set_settings(replace(state.settings(), volatility=kind)),
+            options=tuple(FILTER_LABELS),
+            format_func=FILTER_LABELS.get,
+            help="GJR-GARCH lets falls raise volatility more than rises do.",
+        )
+
+
+def _date_control(label: str, field: str, value: date, edge: date) -> None:
+    _bound(
+        st.date_input,
+        label,
+        value,
+        lambda day: select(**{field: None if day == edge else day}),
+        min_value=min(EARLIEST, value),
+        max_value=max(LATEST, value),
+        format="YYYY-MM-DD",
+    )
+
+
+def _bound(
+    widget: Callable[..., Any], label: str, value: Any, change: Callable[[Any], None], **options: Any
+) -> None:
+    """A widget that always shows the visitor's state, which remedies and links change too."""
+    key = f"data:{label}"
+    st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: change(st.session_state[key]), **options)

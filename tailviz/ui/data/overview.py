@@ -1,0 +1,105 @@
+"""The Data page's answer, its chart, and the notes with their remedies."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from tailviz.charts.history import price_chart, stacked_chart, volatility_chart
+from tailviz.data.findings import Finding, counted, iso
+from tailviz.data.tables import Dataset
+from tailviz.formats import number
+from tailviz.ui import state
+from tailviz.ui.controls import choice
+from tailviz.ui.data.changes import apply_remedy, select
+from tailviz.ui.text import answer, chart, plain
+from tailviz.volatility import Filtered
+from tailviz.volatility.diagnostics import EXTREME_RESIDUAL, summarise
+
+VIEWS = ("prices", "returns", "volatility", "residuals")
+MAX_DRAWN = 6
+NOTES_IN_THE_OPEN = 4
+MAX_LABEL = 48
+
+
+def headline(dataset: Dataset, filtered: Filtered) -> None:
+    asset = filtered.residuals.columns[0]
+    found = summarise(filtered, asset)
+    answer(
+        f"{asset}'s volatility ran from {number(found.lowest, 1)}% to {number(found.highest, 1)}% a "
+        f"{dataset.period} (peak: {found.peak:%B %Y}). With that filtered out, it had "
+        f"{counted(found.extreme_falls, 'fall')} beyond {EXTREME_RESIDUAL:g} standard deviations, where a "
+        f"normal model expects {number(found.normal_falls, 1 if found.normal_falls >= 0.1 else 3)}."
+    )
+
+
+def history(dataset: Dataset, filtered: Filtered | None) -> None:
+    """The chart. Prices and returns can be seen even where no filter can be fitted."""
+    names = dataset.names if filtered is None else tuple(filtered.residuals.columns)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        views = VIEWS[:2] if filtered is None else VIEWS
+        view = choice(
+            "Chart",
+            "chart",
+            views,
+            "prices",
+            str.capitalize,
+            st.segmented_control,
+            label_visibility="collapsed",
+        )
+        drawn = _assets_to_draw(names)
+    returns, period = dataset.returns[drawn], dataset.period
+    split = None if filtered is None or filtered.test.empty else filtered.test.index[0]
+    if filtered is not None and view == "volatility":
+        figure = volatility_chart(filtered.volatility[drawn], period, split)
+    elif filtered is not None and view == "residuals":
+        figure = stacked_chart(filtered.residuals[drawn], "Residual (standard deviations)", split)
+    elif view == "returns":
+        figure = stacked_chart(returns, f"Log return (% a {period})", split)
+    else:
+        figure = price_chart(returns, split)
+    chart(figure, "data:history")
+    if filtered is not None and split is not None:
+        st.caption(
+            f"Models learn from the first {counted(filtered.train_days, period)} and are tested on the "
+            f"{counted(len(filtered.test), period)} from {iso(split)}."
+        )
+
+
+def findings_list(findings: Sequence[Finding]) -> None:
+    """Every note, those with a remedy first, each remedy as a button."""
+    ordered = sorted(dict.fromkeys(findings), key=lambda finding: not finding.remedies)
+    if repairs := state.selection().repairs:
+        st.button(f"Undo {counted(len(repairs), 'repair')}", on_click=select, kwargs={"repairs": ()})
+    for position, finding in enumerate(ordered[:NOTES_IN_THE_OPEN]):
+        _finding(finding, position)
+    if rest := ordered[NOTES_IN_THE_OPEN:]:
+        with st.expander(counted(len(rest), "more note")):
+            for position, finding in enumerate(rest, NOTES_IN_THE_OPEN):
+                _finding(finding, position)
+
+
+def _finding(finding: Finding, position: int) -> None:
+    if not finding.remedies:
+        st.caption(f":material/info: {plain(finding.text)}")
+        return
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f":material/warning: {plain(finding.text)}")
+        with st.container(horizontal=True):
+            for rank, remedy in enumerate(finding.remedies):
+                label = remedy.label if len(remedy.label) <= MAX_LABEL else f"{remedy.label[:MAX_LABEL]}…"
+                st.button(
+                    plain(label), key=f"data:remedy:{position}:{rank}", on_click=apply_remedy, args=(remedy,)
+                )
+
+
+def _assets_to_draw(names: Sequence[str]) -> list[str]:
+    if len(names) <= MAX_DRAWN:
+        return list(names)
+    chosen = st.multiselect(
+        "Assets to draw",
+        names,
+        max_selections=MAX_DRAWN,
+        placeholder=f"Drawing the first {MAX_DRAWN} of {len(names):,}; choose others",
+        label_visibility="collapsed",
+    )
+    return chosen or list(names[:MAX_DRAWN])
