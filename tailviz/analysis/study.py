@@ -1,0 +1,74 @@
+"""An analysis's question, answered by each of its models and scenarios."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tailviz.analysis.contents import Contents
+from tailviz.errors import TailVizError
+from tailviz.progress import Progress
+from tailviz.risk import exhibits, wording
+from tailviz.risk.exhibits import Exhibit
+from tailviz.risk.simulation import Outlook, why_no_portfolio
+from tailviz.risk.what_if import Answer, WhatIf, answer
+
+SLIDERS_NAME = "On the sliders"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The risk figures that the command and the report show.
+
+    Attributes:
+        answers: By registry name, for the models that can describe a portfolio.
+        what_ifs: By scenario name.
+        focus: The model to show in detail.
+    """
+
+    contents: Contents
+    answers: Mapping[str, Answer]
+    what_ifs: Mapping[str, WhatIf]
+    focus: str
+
+    @property
+    def headline(self) -> str:
+        dataset = self.contents.dataset
+        text = wording.headline(
+            self.answers[self.focus], self.contents.question, dataset.names[0], dataset.period
+        )
+        return f"{self.contents.models[self.focus].label} model: {text}"
+
+    def exhibits(self) -> list[Exhibit]:
+        found = [
+            exhibits.by_model(self.answers),
+            exhibits.by_asset(self.answers[self.focus], self.contents.models[self.focus].label),
+            exhibits.crashes_together(self.answers, self.contents.dataset.period),
+            exhibits.by_scenario(self.what_ifs) if self.what_ifs else None,
+        ]
+        return [exhibit for exhibit in found if exhibit is not None]
+
+
+def study(contents: Contents, draws: int | None = None, progress: Progress | None = None) -> Study:
+    models = {name: model for name, model in contents.models.items() if model.has_joint_sample}
+    if not models:
+        raise TailVizError(why_no_portfolio(type(next(iter(contents.models.values())))))
+    scenarios = dict(contents.scenarios)
+    if contents.sliders and contents.sliders.moved and contents.sliders not in scenarios.values():
+        name = SLIDERS_NAME
+        while name in scenarios:
+            name += "′"
+        scenarios[name] = contents.sliders
+
+    asked = [*models.values(), *(each.apply(models[each.model]) for each in scenarios.values())]
+    found = []
+    for done, model in enumerate(asked):
+        if progress:
+            progress(done, len(asked), "Simulating the portfolio")
+        found.append(answer(model, Outlook.after(contents.filtered), contents.question, draws))
+    answers = dict(zip(models, found, strict=False))
+    what_ifs = {
+        name: WhatIf(each, models[each.model], answers[each.model], moved)
+        for (name, each), moved in zip(scenarios.items(), found[len(models) :], strict=True)
+    }
+    focus = contents.focus if contents.focus in models else None
+    usual = next((name for name, model in models.items() if model.has_knobs), next(iter(models)))
+    return Study(contents, answers, what_ifs, focus or usual)

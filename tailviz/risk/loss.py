@@ -1,0 +1,125 @@
+"""A portfolio's value at risk and expected shortfall, by simulation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailviz.arrays import Floats
+from tailviz.errors import TailVizError
+from tailviz.models.base import Model
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import Outlook, capped, check_tau, residual_batches, unbounded
+
+# The default number of draws falls with the number of assets, so that sliders stay quick.
+DEFAULT_CELLS = 1_000_000
+DEFAULT_DRAWS = (40_000, 200_000)
+MIN_TAIL_DRAWS = 200
+# The tail draws are held in memory.
+MAX_TAIL_CELLS = 50_000_000
+# Contributions to VaR average the draws whose rank is within this share of VaR's own.
+VAR_WINDOW = 0.25
+CURVE_POINTS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class LossRisk:
+    """The tail of the next day's loss. Each error is one standard error of the simulation.
+
+    Attributes:
+        tau: The chance of a loss beyond `var`.
+        var: Value at risk: the loss that is exceeded with probability τ.
+        shortfall: The mean loss on those days. It is infinite where `unbounded_shorts` has a name.
+        capped_shortfall: The same mean with no price counted beyond a doubling, if `shortfall` is
+            infinite; otherwise equal to it. Its error and its contributions are the ones reported.
+        unbounded_shorts: The shorts whose expected loss does not exist under the model.
+        contributions: A row a held asset, with its "weight" and its mean loss on days at the "var" and
+            in the "shortfall". Those two columns add up to the portfolio's figures.
+        curve: The loss (values) that is exceeded with each probability (index).
+    """
+
+    tau: float
+    var: float
+    var_error: float
+    shortfall: float
+    capped_shortfall: float
+    shortfall_error: float
+    unbounded_shorts: tuple[str, ...]
+    contributions: pd.DataFrame
+    curve: "pd.Series[float]"
+    draws: int
+
+
+def loss_risk(
+    model: Model, outlook: Outlook, portfolio: Portfolio, tau: float = 0.01, draws: int | None = None
+) -> LossRisk:
+    """Simulate the next day. Every call uses the same draws, so differences between calls are smooth."""
+    amounts = portfolio.amounts(model.names)
+    held = np.flatnonzero(amounts)
+    draws = _draw_count(len(model.names), tau, draws)
+    tail = round(draws * tau)
+    reach = round(tail * VAR_WINDOW)
+    losses, returns = _worst_days(model, outlook, amounts, draws, tail + reach)
+
+    var = float(losses[tail - 1] + losses[tail]) / 2
+    # The rank of the true quantile is binomial; two of its standard deviations each way give the slope.
+    spread = round(2 * math.sqrt(tail * (1 - tau)))
+    var_error = float(losses[tail - spread] - losses[tail + spread]) / 4
+    at_var = -amounts[held] * returns[tail - reach :].mean(axis=0)
+    at_var += (var - at_var.sum()) * np.abs(at_var) / (np.abs(at_var).sum() or 1)
+
+    heavy = unbounded(model, outlook)[held]
+    shorts = tuple(model.names[i] for i in held[heavy] if amounts[i] < 0)
+    beyond = -amounts[held] * (capped(returns[:tail], heavy) if shorts else returns[:tail])
+    excess = beyond.sum(axis=1) - var
+    shortfall = var + float(excess.mean())
+    shortfall_error = math.sqrt((excess.var() + (1 - tau) * excess.mean() ** 2) / tail)
+
+    contributions = pd.DataFrame(
+        {"weight": amounts[held] / portfolio.value, "var": at_var, "shortfall": beyond.mean(axis=0)},
+        index=pd.Index([model.names[i] for i in held], name="asset"),
+    )
+    chances = np.geomspace(min(50 / draws, tau), max(0.2, tau), CURVE_POINTS)
+    curve = pd.Series(losses[np.round(chances * draws).astype(int)], index=chances)
+    return LossRisk(
+        tau=tau,
+        var=var,
+        var_error=var_error,
+        shortfall=math.inf if shorts else shortfall,
+        capped_shortfall=shortfall,
+        shortfall_error=shortfall_error,
+        unbounded_shorts=shorts,
+        contributions=contributions,
+        curve=curve,
+        draws=draws,
+    )
+
+
+def _draw_count(assets: int, tau: float, asked: int | None) -> int:
+    check_tau(tau)
+    fewest = math.ceil(MIN_TAIL_DRAWS / tau)
+    if asked is None:
+        return max(fewest, int(np.clip(DEFAULT_CELLS // assets, *DEFAULT_DRAWS)))
+    most = int(min(MAX_TAIL_CELLS / (assets * tau), MAX_TAIL_CELLS))
+    if not fewest <= asked <= most:
+        raise TailVizError(f"At tau = {tau:g}, draws must be from {fewest:,} to {most:,}; got {asked:,}.")
+    return asked
+
+
+def _worst_days(
+    model: Model, outlook: Outlook, amounts: Floats, draws: int, keep: int
+) -> tuple[Floats, Floats]:
+    """Every simulated loss, worst first, and the held assets' returns on the worst `keep` days."""
+    held = np.flatnonzero(amounts)
+    of_held = Outlook(outlook.mean[held], outlook.volatility[held])
+    losses, worst, bar = [], np.empty((0, len(held))), -np.inf
+    for residuals in residual_batches(model, draws):
+        returns = of_held.simple_returns(residuals[:, held])
+        losses.append(returns @ -amounts[held])
+        worst = np.concatenate([worst, returns[losses[-1] >= bar]])
+        if len(worst) > keep:
+            kept = worst @ -amounts[held]
+            rows = np.argpartition(kept, -keep)[-keep:]
+            worst, bar = worst[rows], kept[rows].min()
+    return np.sort(np.concatenate(losses))[::-1], worst[np.argsort(worst @ amounts[held])]

@@ -1,0 +1,187 @@
+"""What the other assets do on a day when one of them crashes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailviz.arrays import Floats
+from tailviz.errors import TailVizError
+from tailviz.models.base import Model
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import (
+    BATCH_CELLS,
+    Outlook,
+    capped,
+    check_tau,
+    residual_batches,
+    unbounded,
+    why_no_portfolio,
+)
+
+DEFAULT_ONE_IN = 100.0
+RAREST = 1e-9
+DIRECT_DRAWS = 20_000
+# A family that cannot draw stressed days directly draws ordinary days, and the stressed ones are picked out.
+WANTED_HITS = 2_000
+MIN_HITS = 400
+MAX_SEARCH_DRAWS = 2_000_000
+MAX_SEARCH_CELLS = 24_000_000
+# A family that replays history repeats the same few days, however many are drawn.
+MIN_DISTINCT_DAYS = 20
+BAD_CASE = 0.05
+
+
+@dataclass(frozen=True)
+class Stress:
+    """A day on which one asset is among its worst one in `one_in`, or falls `fall` percent or more.
+
+    With neither it is the worst day in 100. `asset` is the market unless it is named.
+    """
+
+    asset: str | None = None
+    one_in: float | None = None
+    fall: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.fall is not None and self.one_in is not None:
+            raise TailVizError(
+                "A stress is either a worst day in so many or a fall in percent. Give only one."
+            )
+        if self.fall is None and self.one_in is None:
+            object.__setattr__(self, "one_in", DEFAULT_ONE_IN)
+        if self.fall is not None and not 0 < self.fall < 100:
+            raise TailVizError(f"The fall must be between 0 and 100 percent, such as 5; got {self.fall:g}.")
+        if self.one_in is not None and not 2 <= self.one_in <= 1 / RAREST:
+            raise TailVizError(f"The worst day must be one in 2 to {1 / RAREST:,.0f}; got {self.one_in:g}.")
+
+    def describe(self, market: str, period: str = "day") -> str:
+        """The condition as a clause, such as "SP500 has its worst day in 100"."""
+        asset = market if self.asset is None else self.asset
+        if self.fall is not None:
+            return f"{asset} falls {self.fall:g}% or more"
+        return f"{asset} has its worst {period} in {self.one_in:,.0f}"
+
+
+@dataclass(frozen=True, eq=False)
+class StressResult:
+    """The next day, given that the stress happens.
+
+    Attributes:
+        asset: The stressed asset.
+        probability: The chance of the stress under the model.
+        fall: The smallest fall of the stressed asset that counts, in percent.
+        loss: The portfolio's mean loss. An asset whose price has no finite mean counts up to a doubling.
+        loss_error: One standard error of `loss`.
+        bad_loss: The loss that one stressed day in 20 exceeds.
+        unbounded_shorts: The shorts without whose cap `loss` would be infinite.
+        assets: A row an asset, with its mean "fall" in percent, the position's mean "loss", and its
+            "crash_chance": how often it is in its own τ-tail too.
+        crash_together: The chance (values) that k (index) or more of the other assets crash.
+        days: The number of different simulated days behind these figures.
+    """
+
+    asset: str
+    probability: float
+    fall: float
+    loss: float
+    loss_error: float
+    bad_loss: float
+    unbounded_shorts: tuple[str, ...]
+    assets: pd.DataFrame
+    crash_together: "pd.Series[float]"
+    days: int
+
+
+def stress_test(
+    model: Model, outlook: Outlook, portfolio: Portfolio, stress: Stress, tau: float = 0.01
+) -> StressResult:
+    """Simulate the stressed day on fixed draws. An asset crashes when it is in its own τ-tail."""
+    check_tau(tau)
+    if reason := why_no_portfolio(type(model)):
+        raise TailVizError(reason)
+    amounts = portfolio.amounts(model.names)
+    position = model.position(0 if stress.asset is None else stress.asset)
+    level, threshold = _condition(model, outlook, stress, position)
+    residuals = _stressed_days(model, position, level, threshold)
+    days = len(np.unique(residuals.sum(axis=1)))
+    if days < MIN_DISTINCT_DAYS:
+        raise TailVizError(
+            f"The {model.label} model knows only {days} such days, too few for an average. "
+            "Choose a milder stress, or another model."
+        )
+
+    others = np.arange(len(model.names)) != position
+    heavy = unbounded(model, outlook) & others
+    returns = outlook.simple_returns(residuals)
+    bad_loss = float(np.quantile(returns @ -amounts, 1 - BAD_CASE))
+    returns = capped(returns, heavy)
+    losses, mean_returns = returns @ -amounts, returns.mean(axis=0)
+
+    crashed = residuals <= np.array([model.quantile(i, [tau])[0] for i in range(len(model.names))])
+    counts = np.bincount(crashed[:, others].sum(axis=1), minlength=len(model.names))
+    at_least = counts[::-1].cumsum()[::-1][1:] / len(residuals)
+    assets = pd.DataFrame(
+        {
+            "fall": -100 * mean_returns,
+            "loss": 0 - amounts * mean_returns,
+            "crash_chance": crashed.mean(axis=0),
+        },
+        index=pd.Index(model.names, name="asset"),
+    )
+    return StressResult(
+        asset=model.names[position],
+        probability=level,
+        fall=-100 * math.expm1((outlook.mean[position] + outlook.volatility[position] * threshold) / 100),
+        loss=float(losses.mean()),
+        loss_error=float(losses.std() / math.sqrt(days)),
+        bad_loss=bad_loss,
+        unbounded_shorts=tuple(model.names[i] for i in np.flatnonzero(heavy & (amounts < 0))),
+        assets=assets,
+        crash_together=pd.Series(at_least, index=pd.RangeIndex(1, len(model.names), name="k")),
+        days=days,
+    )
+
+
+def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) -> tuple[float, float]:
+    """The stress's probability, and the stressed asset's residual at which it begins."""
+    from scipy.optimize import brentq
+
+    def quantile(level: float) -> float:
+        return float(model.quantile(position, [level])[0])
+
+    if stress.fall is None:
+        level = 1 / (stress.one_in or DEFAULT_ONE_IN)
+        return level, quantile(level)
+    threshold = outlook.residual(position, -stress.fall / 100)
+    if quantile(RAREST) > threshold:
+        raise TailVizError(
+            f"At today's volatility the {model.label} model gives a {stress.fall:g}% fall of "
+            f"{model.names[position]} less than one chance in a billion, so it cannot say what else happens. "
+            "Choose a smaller fall, or a model with heavier tails."
+        )
+    if quantile(1 - RAREST) <= threshold:
+        return 1 - RAREST, threshold
+    log_level = brentq(
+        lambda x: quantile(math.exp(x)) - threshold, math.log(RAREST), math.log1p(-RAREST), xtol=1e-6
+    )
+    return math.exp(log_level), threshold
+
+
+def _stressed_days(model: Model, position: int, level: float, threshold: float) -> Floats:
+    count = len(model.names)
+    direct = model.sample_given_fall(
+        position, level, min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // count))
+    )
+    if direct is not None:
+        return direct
+    most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
+    if most * level < MIN_HITS:
+        raise TailVizError(
+            f"The {model.label} model gives this stress one chance in {1 / level:,.0f}. With {count} assets "
+            f"it can simulate a stress on {model.names[position]} down to one in {most // MIN_HITS:,}. "
+            "Choose a milder stress, fewer assets or another model."
+        )
+    batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))
+    return np.concatenate([batch[batch[:, position] <= threshold] for batch in batches])

@@ -1,0 +1,63 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tailviz.data.tables import Dataset
+from tailviz.evaluation.folds import fit_folds
+from tailviz.models.normal import Normal
+from tailviz.risk.backtest import portfolio_returns, var_backtest
+from tailviz.risk.portfolio import Portfolio
+from tailviz.settings import Settings
+from tailviz.volatility import filter_returns
+
+PORTFOLIO = Portfolio({"A": 1.2, "B": -0.5}, 1000)
+
+
+@pytest.fixture(scope="module")
+def returns():
+    values = np.random.default_rng(3).multivariate_normal([0, 0], [[4, 1.5], [1.5, 2]], 1600)
+    return pd.DataFrame(values, pd.bdate_range("2010-01-01", periods=1600), ["A", "B"])
+
+
+def test_the_series_equals_the_direct_sum_also_for_wild_draws():
+    rng = np.random.default_rng(0)
+    y, mean = rng.standard_t(2.5, (3000, 6)).clip(-60, 60), rng.normal(0, 0.002, (40, 6))
+    volatility, weights = rng.uniform(0.005, 0.12, (40, 6)), rng.normal(0, 0.5, 6)
+    direct = np.expm1(mean[:, None] + volatility[:, None] * y) @ weights
+    np.testing.assert_allclose(portfolio_returns(y, mean, volatility, weights), direct, rtol=1e-5, atol=1e-5)
+
+
+def test_each_days_var_and_loss_for_one_asset_have_closed_forms(returns):
+    filtered = filter_returns(returns, 1200)
+    days = var_backtest(
+        [(filtered, Normal([0, 0], np.eye(2), ["A", "B"]))], Portfolio({"B": 1}, 50), 0.05
+    ).days
+    edge = (filtered.mean["B"] - 1.644854 * filtered.volatility["B"]).iloc[1200:]
+    np.testing.assert_allclose(days["var"], -50 * np.expm1(edge / 100), rtol=0.03)
+    np.testing.assert_allclose(days["loss"], -50 * np.expm1(returns["B"].iloc[1200:] / 100), atol=1e-10)
+
+
+@pytest.mark.parametrize(("spread", "verdict"), [(1, "passes"), (0.5, "too bold"), (2, "too cautious")])
+def test_the_true_model_passes_and_wrong_ones_fail_on_their_side(returns, spread, verdict):
+    filtered = filter_returns(returns, 1200)
+    rho = 1.5 / math.sqrt(8)
+    model = Normal([0, 0], spread**2 * np.array([[1, rho], [rho, 1]]), ["A", "B"])
+    result = var_backtest([(filtered, model)], PORTFOLIO, 0.05)
+    assert (result.verdict, result.expected) == (verdict, 20)
+
+
+@pytest.mark.parametrize("settings", [Settings(), Settings(refit_every=150, window=600)])
+def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings):
+    def forecasts(table):
+        folds = fit_folds(Dataset(table, "simulated"), ["normal"], settings).folds
+        return var_backtest([(fold.filtered, fold.models["normal"]) for fold in folds], PORTFOLIO, 0.05).days
+
+    changed = returns.copy()
+    changed.iloc[1400:] *= 3
+    before, after = forecasts(returns), forecasts(changed)
+    assert before.index.equals(returns.index[1200:])
+    # Days share a choice between the series and exp, which moves only the last digits.
+    np.testing.assert_allclose(after["var"].iloc[:201], before["var"].iloc[:201], rtol=1e-6)
+    assert not np.allclose(after["var"].iloc[201:], before["var"].iloc[201:], rtol=0.01)
