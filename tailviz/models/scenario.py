@@ -1,8 +1,10 @@
 """A what-if: a fitted model with some parameters moved by hand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tailviz.models.base import Model
+
+CRASH_SHIFT = "shift"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,13 @@ class Scenario:
     def moved(self) -> bool:
         """Whether it differs from the fit."""
         return bool(self.values or self.crash_shift)
+
+    def setting(self, key: str, value: float | None) -> "Scenario":
+        """A copy with one knob, or `CRASH_SHIFT`, at `value`. None puts it back at the fit."""
+        if key == CRASH_SHIFT:
+            return replace(self, crash_shift=value or 0.0)
+        others = [move for move in self.values if move[0] != key]
+        return replace(self, values=tuple(sorted(others if value is None else [*others, (key, value)])))
 
     def apply(self, fitted: Model) -> Model:
         """The fitted model after these moves."""

@@ -20,7 +20,7 @@ CONFIDENCES = (0.9, 0.95, 0.99)
 
 def control_row() -> DeltaGenerator:
     """A row of controls that wraps on a narrow screen."""
-    return st.container(horizontal=True, vertical_alignment="bottom")
+    return st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
 
 
 def choice(
@@ -64,7 +64,7 @@ def tau_control(default: float = 0.01) -> float:
         default,
         lambda tau: f"{one_in(tau)} ({100 * tau:g}%)",
         help="How rare a move must be to count as extreme. At 1 in 100, it is the worst 1% of moves.",
-        width=170,
+        width=160,
     )
 
 
@@ -74,7 +74,7 @@ def corner_control(names: Sequence[str] | None = None) -> str:
     if names is not None and len(names) == 2:
         labels["down-up"] = f"{names[0]} falls, {names[1]} rises"
         labels["up-down"] = f"{names[0]} rises, {names[1]} falls"
-    return choice("Direction", "corner", tuple(labels), "down", labels.__getitem__, width=200)
+    return choice("Direction", "corner", tuple(labels), "down", labels.__getitem__, width=185)
 
 
 def confidence_control() -> float:
@@ -103,7 +103,7 @@ def pair_control(names: Sequence[str]) -> tuple[int, int]:
 
     for label, name, value in (("First asset", "first", first), ("Second asset", "second", second)):
         st.session_state[f"choice:{name}"] = value
-        st.selectbox(label, names, key=f"choice:{name}", on_change=keep, width=135)
+        st.selectbox(label, names, key=f"choice:{name}", on_change=keep, width=125)
     return names.index(first), names.index(second)
 
 

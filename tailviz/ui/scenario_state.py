@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, model_class
-from tailviz.models.scenario import Scenario
-from tailviz.ui import url
+from tailviz.models.scenario import CRASH_SHIFT, Scenario
+from tailviz.ui import results, state, url
 from tailviz.ui.text import plain
 
 MAX_CRASH_SHIFT = 2.0
@@ -21,12 +22,9 @@ def held() -> Scenario | None:
 
     Knobs count assets by position, so each list of assets has its own scenario, and it returns with them.
     """
-    from tailviz.ui import state
-
     names = state.dataset().names
     if "scenarios" not in st.session_state:
-        linked = _from_link(len(names))
-        st.session_state["scenarios"] = {} if linked is None else {names: linked}
+        store(_from_link(len(names)))
     scenario: Scenario | None = st.session_state["scenarios"].get(names)
     _to_link(scenario)
     return scenario
@@ -34,30 +32,52 @@ def held() -> Scenario | None:
 
 def store(scenario: Scenario | None) -> None:
     """Make this the scenario for the loaded data."""
-    from tailviz.ui import state
-
-    st.session_state.setdefault("scenarios", {})[state.dataset().names] = scenario
+    names = state.dataset().names
+    kept = st.session_state.setdefault("scenarios", {})
+    kept[names] = scenario
+    if scenario is not None:
+        kept[names, scenario.model] = scenario
     _to_link(scenario)
+
+
+def last_for(model: str) -> Scenario:
+    """The moves last made on this model, so that looking at another one loses none."""
+    return st.session_state.get("scenarios", {}).get((state.dataset().names, model), Scenario(model))
+
+
+def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
+    """Put a scenario's moves in the address, under names that start with `prefix`."""
+    url.remember(f"{prefix}set", url.pack(scenario.values) if scenario else None)
+    url.remember(
+        f"{prefix}shift", f"{scenario.crash_shift:.12g}" if scenario and scenario.crash_shift else None
+    )
+    url.remember(f"{prefix}moments", "free" if scenario and not scenario.keep_moments else None)
+
+
+def linked_moves(model: Model, prefix: str = "") -> Scenario:
+    """The moves in the address that this model's sliders can make."""
+    moves = url.unpack(url.recall(f"{prefix}set"))
+    ranges = {knob.key: (knob.low, knob.high) for knob in model.knobs()}
+    if shift := url.recall(f"{prefix}shift"):
+        moves[CRASH_SHIFT] = url.to_number(shift)
+    if model.has_crash_links:
+        ranges[CRASH_SHIFT] = (0, MAX_CRASH_SHIFT)
+    scenario = Scenario(model.name, keep_moments=url.recall(f"{prefix}moments") != "free")
+    for key, value in url.within(moves, ranges).items():
+        scenario = scenario.setting(key, value)
+    return scenario
 
 
 def _to_link(scenario: Scenario | None) -> None:
     url.remember("scenario", scenario.model if scenario else None)
-    url.remember("set", url.pack(scenario.values) if scenario else None)
-    url.remember("shift", f"{scenario.crash_shift:g}" if scenario and scenario.crash_shift else None)
-    url.remember("moments", "free" if scenario and not scenario.keep_moments else None)
+    remember_moves(scenario)
 
 
 def _from_link(asset_count: int) -> Scenario | None:
-    from tailviz.ui import results
-
     name = url.recall("scenario")
     if name is None:
         return None
     if name not in MODELS or not model_class(name).has_knobs or model_class(name).unavailable(asset_count):
         st.toast(plain(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown."))
         return None
-    ranges = {knob.key: (knob.low, knob.high) for knob in results.fitted(name).knobs()}
-    values = url.within(url.unpack(url.recall("set")), ranges)
-    shift = url.within({"shift": url.to_number(url.recall("shift") or "0")}, {"shift": (0, MAX_CRASH_SHIFT)})
-    keep_moments = url.recall("moments") != "free"
-    return Scenario(name, tuple(sorted(values.items())), shift.get("shift", 0.0), keep_moments)
+    return linked_moves(results.fitted(name))

@@ -1,15 +1,13 @@
 """A model's knobs as sliders, and slider positions as a scenario."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from tailviz.models.base import Model
 from tailviz.models.knobs import Knob
-from tailviz.models.scenario import Scenario
+from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.ui.live.view import Slider
 from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
 
-CRASH_SHIFT = "shift"
 ALL_ASSETS = "All assets"
 
 
@@ -42,13 +40,12 @@ def scenario_values(scenario: Scenario | None) -> dict[str, float]:
 
 def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping[str, float]) -> Scenario:
     """`scenario` with these sliders at `values`. Knobs that have no slider here keep their moves."""
-    moves = scenario_values(scenario)
+    held = scenario_values(scenario)
     for slider in sliders:
-        moves.pop(slider.key, None)
-        if values[slider.key] != slider.value:
-            moves[slider.key] = values[slider.key]
-    crash_shift = moves.pop(CRASH_SHIFT, 0.0)
-    return replace(scenario, values=tuple(sorted(moves.items())), crash_shift=crash_shift)
+        moved = values[slider.key] != slider.value
+        if moved or slider.key in held:
+            scenario = scenario.setting(slider.key, values[slider.key] if moved else None)
+    return scenario
 
 
 def _group(knob: Knob, names: Sequence[str]) -> str:

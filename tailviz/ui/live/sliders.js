@@ -15,6 +15,7 @@ class SliderRow {
     this.problem = element("div", { className: "tv-problem", role: "alert" });
     const label = element("span", { className: "tv-label", title: spec.help || spec.label }, spec.label);
     this.node = element("div", { className: "tv-slider" }, label, this.range, this.box, this.problem);
+    if (spec.help) this.node.append(element("div", { className: "tv-help" }, spec.help));
     this.node.dataset.key = spec.key;
     this.node.style.setProperty("--rest", this.place(spec.value));
     this.listen(onMove);
@@ -35,6 +36,8 @@ class SliderRow {
     };
     range.onpointerdown = () => {
       held = true;
+      // The server can prepare for this slider before it moves.
+      onMove(this, true);
       const ended = new AbortController();
       for (const type of ["pointerup", "pointercancel"]) {
         window.addEventListener(type, () => (ended.abort(), release()), { signal: ended.signal });
@@ -99,8 +102,9 @@ class SliderList {
 
   build(specs) {
     this.node.hidden = specs.length === 0;
-    // A short list has room for each label above its track.
+    // A short list has room for each label above its track, and a very short one for its help.
     this.node.classList.toggle("tv-roomy", specs.length <= 7);
+    this.node.classList.toggle("tv-few", specs.length <= 3);
     this.rows = specs.map((spec) => new SliderRow(spec, (row, dragging) => this.moved(row.spec.key, dragging)));
     this.list.replaceChildren(...this.rows.flatMap(({ spec, node }, index) =>
       spec.group && spec.group !== specs[index - 1]?.group

@@ -12,6 +12,13 @@ function loadPlotly(addresses) {
   return plotlyLoading;
 }
 
+/** Pages size their charts for a window 768 pixels high. In another, the charts give or take the difference. */
+function fittedHeight(height, rows) {
+  if (matchMedia("(max-width: 1000px)").matches) return Math.min(height, 300);
+  const fitted = height + (window.innerHeight - 768) / rows;
+  return Math.round(Math.min(1.5 * height, Math.max(0.7 * height, fitted)));
+}
+
 function headlineNodes(sentence) {
   return sentence.split(/([−+<>]?\d[\d,.]*%)/).map((part, index) => (index % 2 ? element("strong", {}, part) : part));
 }
@@ -54,6 +61,9 @@ class ChartSlot {
     // Plotly writes into the figure that it is given, so each render gets a fresh copy.
     const [data, layout, theme, height] = JSON.parse(this.signature);
     this.width = width;
+    const { config } = this;
+    // A cloud's dots come from this page's style sheet, which a saved picture would lack.
+    const hasCloud = layout.shapes?.some((shape) => shape.name === "cloud");
     return this.Plotly.react(this.plot, data, {
       // The user's zoom lasts while the axes mean the same.
       uirevision: `${layout.xaxis?.title?.text} ${layout.yaxis?.title?.text}`,
@@ -63,7 +73,7 @@ class ChartSlot {
       font: { size: 12, ...layout.font, family: theme.font, color: theme.text },
       hoverlabel: { bgcolor: theme.surface, font: { color: theme.text, family: theme.font } },
       modebar: { bgcolor: "rgba(0,0,0,0)", color: "#7d8794", activecolor: theme.text },
-    }, this.config);
+    }, hasCloud ? { ...config, modeBarButtonsToRemove: [...config.modeBarButtonsToRemove, "toImage"] } : config);
   }
 
   remove() {
@@ -95,8 +105,9 @@ class ViewArea {
       this.slots.push(new ChartSlot());
       this.charts.append(this.slots.at(-1).node);
     }
+    const height = fittedHeight(chartHeight, Math.ceil(view.charts.length / (columns ?? view.charts.length)) || 1);
     this.charts.style.setProperty("--columns", columns ?? view.charts.length);
-    this.charts.style.setProperty("--height", `${chartHeight}px`);
+    this.charts.style.setProperty("--height", `${height}px`);
     // Measuring before any change spares the browser a layout for each chart.
     const theme = this.theme();
     const widths = this.slots.map((slot) => slot.plot.clientWidth);
@@ -107,7 +118,7 @@ class ViewArea {
     if (view.charts.length === 0) return;
     const Plotly = await loadPlotly(plotly);
     await Promise.all(this.slots.map((slot, index) =>
-      slot.draw(Plotly, view.charts[index], config, theme, chartHeight, widths[index])));
+      slot.draw(Plotly, view.charts[index], config, theme, height, widths[index])));
   }
 
   fail(message) {

@@ -1,0 +1,43 @@
+"""Tail lab: move a model's parameters and watch tail dependence and the coverage test follow."""
+
+import streamlit as st
+
+from tailviz.evaluation.exploration import Exploration
+from tailviz.evaluation.kupiec import short_test_note
+from tailviz.models.sweep import Question
+from tailviz.ui import results, state
+from tailviz.ui.controls import confidence_control, control_row, corner_control, pair_control, tau_control
+from tailviz.ui.frame import page
+from tailviz.ui.lab import start
+from tailviz.ui.lab.guide import guide
+from tailviz.ui.lab.panel import lab_panel
+from tailviz.ui.text import notes
+
+example = start.shows_example()
+
+with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
+    controls, panel = control_row(), st.container(gap=None)
+    with controls:
+        start.start_control()
+        name = None if example else start.model_control()
+    with panel.container():
+        origin = start.example_start() if name is None else start.fitted_start(name)
+    with controls:
+        names = origin.model.names
+        first, second = pair_control(names)
+        corner = corner_control((names[first], names[second]))
+        question = Question(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
+        scenario = start.moments_control(origin)
+
+    if example:
+        lab, period = Exploration(origin.model, question), "day"
+    else:
+        filtered, period = results.filtered(), state.dataset().period
+        with st.expander("Test options"):
+            confidence = confidence_control()
+        lab = Exploration(origin.model, question, filtered.residuals, len(filtered.test), confidence)
+        too_short = short_test_note(lab.test_days, question.tau, confidence, period)
+        notes([*filter(None, [too_short]), *origin.model.notes, *filtered.notes])
+    with panel:
+        lab_panel(lab, scenario, origin.store, period)
+    guide()

@@ -1,0 +1,80 @@
+"""A pair's tail dependence and correlation as one parameter moves: the paper's Figure 1."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailviz.arrays import Floats
+from tailviz.models.base import RANK_CORRELATION_DRAWS, Model
+
+# Each grid holds the one before it, so a finer curve reuses every point of a coarser one.
+GRID_SIZES = (5, 9, 17, 33)
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which tail dependence is meant: a pair of positions, a level and a corner."""
+
+    first: int
+    second: int
+    tau: float
+    corner: str
+
+    def tail_dependence(self, model: Model) -> float:
+        return model.tail_dependence(self.first, self.second, self.tau, self.corner)
+
+    def correlation(self, model: Model, by_rank: bool) -> float:
+        if not by_rank:
+            return model.pair_correlation(self.first, self.second)
+        return sample_correlation(model.sample_pair(self.first, self.second, RANK_CORRELATION_DRAWS), by_rank)
+
+
+def sample_correlation(pair: Floats, by_rank: bool) -> float:
+    """Pearson's or Spearman's correlation of two columns without ties."""
+    values = pair.argsort(axis=0).argsort(axis=0) if by_rank else pair
+    return float(np.corrcoef(values, rowvar=False)[0, 1])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Tail dependence and correlation at each of a parameter's values."""
+
+    values: Floats
+    tail_dependence: Floats
+    correlation: Floats
+
+
+class Sweep:
+    """A curve that is only as fine as there is time for. No point is computed twice."""
+
+    def __init__(self, measure: Callable[[float], tuple[float, float]], low: float, high: float) -> None:
+        """`measure` gives tail dependence and correlation at a value between `low` and `high`."""
+        self._measure = measure
+        self._grid = np.linspace(low, high, GRID_SIZES[-1])
+        self._points: dict[float, tuple[float, float]] = {}
+        self._cost = 0.0
+
+    def curve(self, seconds: float = math.inf, at_least: int = 0) -> Curve:
+        """The finest curve of `at_least` points whose missing points take no more than `seconds`."""
+        if not self._points:
+            self._add(self._grid[len(self._grid) // 2])
+        grids = [self._grid[:: (len(self._grid) - 1) // (size - 1)] for size in GRID_SIZES]
+        affordable = [
+            grid
+            for grid in grids
+            if len(grid) <= at_least or self._cost * max(0, len(grid) - len(self._points)) <= seconds
+        ]
+        values = affordable[-1] if affordable else np.empty(0)
+        for value in values:
+            if value not in self._points:
+                self._add(value)
+        return Curve(values, *np.array([self._points[value] for value in values]).reshape(-1, 2).T)
+
+    def _add(self, value: float) -> None:
+        # This thread's own time, so that other visitors' work does not coarsen the curve.
+        start = time.thread_time()
+        self._points[value] = self._measure(float(value))
+        self._cost += (time.thread_time() - start - self._cost) / len(self._points)

@@ -1,0 +1,81 @@
+"""The parts of the Home page: the idea in one picture, and the way in."""
+
+import threading
+from importlib import import_module
+
+import streamlit as st
+
+from tailviz.charts.cloud import corner_scatter
+from tailviz.charts.style import DATA, FITTED
+from tailviz.errors import TailVizError
+from tailviz.formats import share
+from tailviz.models.same_correlation import CORRELATION, WORST_DAYS, Market, market
+from tailviz.ui import state, url
+from tailviz.ui.controls import set_pair
+from tailviz.ui.frame import PAGES
+from tailviz.ui.live import Chart, Slider, Values, View, live
+
+FRAME = ((-10.0, 4.5), (-7.0, 4.5))
+# The first chart gets the processor to itself for this long.
+WARM_UP_DELAY_SECONDS = 2.0
+
+
+def same_correlation_picture() -> None:
+    normal = market(1.0)
+    calm = _chart(normal, DATA, "A normal market")
+
+    def draw(values: Values) -> View:
+        linked = market(values["v"])
+        usual, crashing = (share(each.joint_days / WORST_DAYS) for each in (normal, linked))
+        return View(
+            f"Both markets have a correlation of {CORRELATION}. On A's {WORST_DAYS} worst days, B also has "
+            f"one of its worst {usual} of the time in the normal market, and {crashing} of the time with a "
+            "crash link. That share is tail dependence, λ.",
+            charts=[calm, _chart(linked, FITTED, "The same correlation, with a crash link")],
+        )
+
+    hint = (
+        "Drag it. At 1 the two markets are the same. Higher, the falls of the shock that A and B share are "
+        "stretched, and the red corner fills, while the correlation stays where it is."
+    )
+    live("idea", [Slider("v", "v, crash link", 2.2, 1.0, 3.0, help=hint)], draw, chart_height=385)
+
+
+def _chart(days: Market, colour: str, title: str) -> Chart:
+    axes = ("Asset A, daily move (s.d.)", "Asset B, daily move (s.d.)")
+    return Chart(corner_scatter(days.days, days.edges, (-1, -1), FRAME, colour, axes), title)
+
+
+def ticker_picker() -> None:
+    """Tickers from the sample, and a button that opens the lab on them."""
+    from tailviz.data.sample import DEFAULT_ASSETS, SAMPLE_NOTICE, sample_quotes
+    from tailviz.data.selection import Selection
+
+    quotes = sample_quotes()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        tickers = st.multiselect(
+            "Real prices that work offline, 1990 to 2022. The first ticker is the market.",
+            list(quotes.values.columns),
+            DEFAULT_ASSETS,
+            key="home:tickers",
+            placeholder="Choose two or more tickers",
+            help=SAMPLE_NOTICE,
+            persist_state="session",
+        )
+        asked = st.button("Do they crash together?", type="primary")
+    if not asked:
+        return
+    if len(tickers) < 2:
+        raise TailVizError("Crashing together takes two. Choose at least two tickers.")
+    state.load(quotes, Selection(assets=tuple(tickers)))
+    set_pair(*tickers[:2])
+    url.remember("example", None)
+    st.switch_page(PAGES["Tail lab"])
+
+
+@st.cache_resource(show_spinner=False)
+def warm_up() -> None:
+    """Once a server, import what the other pages need while the first visitor reads this one."""
+    timer = threading.Timer(WARM_UP_DELAY_SECONDS, import_module, ["tailviz.ui.lab.start"])
+    timer.daemon = True
+    timer.start()

@@ -1,0 +1,1 @@
+"""The Tail lab page."""

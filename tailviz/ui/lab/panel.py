@@ -1,0 +1,72 @@
+"""The lab's live panel: slider positions in, curves and the coverage rows out."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tailviz.charts.cloud import corner_scatter
+from tailviz.charts.lab import path_figure, sweep_figure
+from tailviz.charts.style import FITTED, SCENARIO, label
+from tailviz.evaluation.exploration import DRAWS, Exploration
+from tailviz.models.scenario import Scenario
+from tailviz.ui import url
+from tailviz.ui.lab import words
+from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+from tailviz.ui.live import Chart, Slider, Values, View, live
+from tailviz.ui.live.knobs import scenario_values, scenario_with
+
+CHART_HEIGHT = 335
+# A curve that varies by less than the integrals' accuracy is flat.
+FLAT = 1e-3
+
+
+def lab_panel(lab: Exploration, scenario: Scenario, store: Callable[[Scenario], None], period: str) -> None:
+    """Draw the panel at `scenario`, and `store` the scenario whenever a slider is released."""
+    sliders = lab_sliders(lab.fitted, lab.question, dict(scenario.values))
+    usual, linked = first_sweep(sliders, lab.question), url.recall("sweep")
+
+    def settle(values: Values) -> None:
+        store(scenario_with(scenario, sliders, values))
+        url.remember("sweep", None if values.active == usual else values.active)
+
+    live(
+        "lab",
+        sliders,
+        lambda values: lab_view(lab, scenario_with(scenario, sliders, values), sliders, values, period),
+        start=scenario_values(scenario),
+        on_settle=settle,
+        active=linked if any(slider.key == linked for slider in sliders) else usual,
+        chart_height=CHART_HEIGHT,
+    )
+
+
+def lab_view(
+    lab: Exploration, scenario: Scenario, sliders: Sequence[Slider], values: Values, period: str
+) -> View:
+    swept = next(slider for slider in sliders if slider.key == values.active)
+    now = lab.reading(scenario)
+    curve = lab.curve(scenario, swept.key, swept.low, swept.high, dragging=values.dragging)
+    correlation = words.correlation_name(lab)
+    # A slider that can go below 0 can turn the correlation round. The axes allow for it from the start.
+    lowest = -1 if swept.low < 0 or min(lab.baseline.correlation, now.correlation) < 0 else 0
+    span, symbol = (swept.low, swept.high), swept.label.partition(",")[0]
+    sweep = sweep_figure(curve, swept.label, span, swept.value, values[swept.key], now, correlation, lowest)
+    path = path_figure(
+        curve, lab.yardsticks, lab.baseline, now, words.baseline_name(lab), correlation, lowest
+    )
+    first, second = (
+        f"{label(name)}{', residual (s.d.)' if lab.test_days else ', simulated move'}" for name in lab.names
+    )
+    colour = SCENARIO if scenario.moved else FITTED
+    scatter = corner_scatter(now.draws, now.edges, lab.signs, lab.frame, colour, (first, second))
+    idle = len(curve.values) > 0 and max(np.ptp(curve.tail_dependence), np.ptp(curve.correlation)) < FLAT
+    return View(
+        words.headline(lab, now, period),
+        charts=[
+            Chart(sweep, f"Moving “{symbol}”" if " " in symbol else f"As {symbol} moves"),
+            Chart(path, "Its path beside normal and t"),
+            Chart(scatter, f"{DRAWS:,} simulated {period}s"),
+        ],
+        tables=[words.table(lab, now, period)],
+        note=words.small_print(lab, now, swept.label if idle else None),
+    )

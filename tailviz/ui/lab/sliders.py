@@ -1,0 +1,50 @@
+"""Which sliders the lab shows, and which of them it starts on."""
+
+from collections.abc import Collection, Sequence
+
+from tailviz.models.base import Model
+from tailviz.models.corners import corner_signs
+from tailviz.models.knobs import Knob
+from tailviz.models.sweep import Question
+from tailviz.ui.live import Slider
+from tailviz.ui.live.knobs import crash_slider, knob_slider
+
+# Up to this many assets, every knob has a slider whichever pair is chosen.
+FEW_ASSETS = 3
+
+
+def lab_sliders(model: Model, question: Question, moved: Collection[str]) -> list[Slider]:
+    """The pair's knobs, and any that were moved before, so that no move is hidden."""
+    earlier, later = sorted((question.first, question.second))
+    # The later asset holds the pair's links.
+    places = {None: 0, later: 1, earlier: 2}
+
+    everything = model.knobs()
+    own = {knob.key for knob in everything if knob.asset in places}
+    felt = {knob.factor for knob in everything if knob.asset == later and knob.factor is not None}
+    # A link with no tail knobs of its own takes them from the asset that the shock belongs to.
+    shared = {factor for factor in felt if f"v_{later + 1}_{factor + 1}" not in own and model.has_crash_links}
+
+    def shown(knob: Knob) -> bool:
+        shared_tail = knob.asset == knob.factor and knob.factor in shared
+        return knob.key in own or shared_tail or knob.key in moved or len(model.names) <= FEW_ASSETS
+
+    knobs = sorted(filter(shown, everything), key=lambda knob: places.get(knob.asset, len(places)))
+    lever = [crash_slider()] if model.has_crash_links else []
+    return lever + [knob_slider(knob, model.names) for knob in knobs]
+
+
+def first_sweep(sliders: Sequence[Slider], question: Question) -> str:
+    """The key of the parameter that says most about this corner: the later asset's link on its side."""
+    (earlier, _), (later, sign) = sorted(
+        zip((question.first + 1, question.second + 1), corner_signs(question.corner), strict=True)
+    )
+    kind = "v" if sign < 0 else "u"
+    keys = [slider.key for slider in sliders]
+    wishes = [
+        f"{kind}_{later}_{earlier}",
+        f"{kind}_{later}_1",
+        f"{kind}_{earlier}_{earlier}",
+        f"sigma_{later}_1",
+    ]
+    return next((key for key in wishes if key in keys), keys[0])
