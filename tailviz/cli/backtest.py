@@ -3,23 +3,23 @@
 import argparse
 import json
 import textwrap
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from tailviz.cli import INTERRUPTED
-from tailviz.cli.modelling import add_settings_flags, require_available, settings_from, workers_from
+from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
 from tailviz.cli.printing import print_table
-from tailviz.cli.sources import add_data_flags, load_dataset, print_notes
+from tailviz.cli.saving import Start, add_saving_flags, save_if_asked, start_from
+from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
 from tailviz.formats import number, p_value
 from tailviz.models.corners import CORNER_LABELS, CORNERS
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.registry import MODELS, model_class
 
 if TYPE_CHECKING:
-    from tailviz.data.tables import Dataset
     from tailviz.evaluation.backtest import Backtest
-    from tailviz.evaluation.parts import Parts
     from tailviz.settings import Settings
 
 # Beyond this, the text lists each model's worst pairs. JSON always has them all.
@@ -67,41 +67,43 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     test.add_argument("--json", action="store_true", help="print JSON, with every pair, in place of tables")
     add_settings_flags(parser, walk_forward=True)
+    add_saving_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from tailviz.evaluation.coverage import check_question
     from tailviz.evaluation.export import backtest_values
-    from tailviz.evaluation.parts import Parts
 
     check_question(args.tau, args.corner, args.confidence)
     named = [model_class(name).name for word in args.models or () for name in word.split(",") if name]
-    settings, dataset, parts = settings_from(args), load_dataset(args), Parts()
-    names = tuple(dict.fromkeys(named)) or default_models(len(dataset.names))
-    require_available(names, len(dataset.names))
+    start = start_from(args)
+    names = tuple(dict.fromkeys(named)) or start.default_models
+    require_available(names, len(start.dataset.names))
 
-    result, cancelled = _until_cancelled(args, dataset, names, settings, parts)
+    result, cancelled = _until_cancelled(args, start, names)
     if not result.results:
-        raise TailVizError(" ".join(result.failures.values()))
+        raise TailVizError(
+            " ".join(result.failures.values()) or "No model serves this many assets. Use fewer."
+        )
     print_notes(result.notes(args.confidence))
     if args.json:
         print(json.dumps(backtest_values(result, args.confidence), allow_nan=False))
     else:
-        _print_text(result, settings, args.confidence)
+        _print_text(result, start.settings, args.confidence)
+    save_if_asked(args, start, tuple(result.results), args.tau)
     return INTERRUPTED if cancelled else 0
 
 
 def _until_cancelled(
-    args: argparse.Namespace, dataset: "Dataset", names: tuple[str, ...], settings: "Settings", parts: "Parts"
+    args: argparse.Namespace, start: Start, names: tuple[str, ...]
 ) -> tuple["Backtest", bool]:
     """The whole backtest, or after Ctrl-C the part that was finished; and whether it was cancelled."""
-    from dataclasses import replace
-
     from tailviz.evaluation.backtest import backtest
     from tailviz.evaluation.chains import Question
     from tailviz.evaluation.folds import finished_models
 
+    dataset, settings, parts = start.dataset, start.settings, start.parts
     test = partial(backtest, dataset, settings=settings, tau=args.tau, corner=args.corner, parts=parts)
     try:
         with workers_from(args), terminal_progress() as progress:

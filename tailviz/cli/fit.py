@@ -4,9 +4,10 @@ import argparse
 from typing import TYPE_CHECKING
 
 from tailviz.cli import one_line
-from tailviz.cli.modelling import add_settings_flags, require_available, settings_from, workers_from
+from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
 from tailviz.cli.printing import print_table
-from tailviz.cli.sources import add_data_flags, load_dataset, print_notes
+from tailviz.cli.saving import add_saving_flags, save_if_asked, start_from
+from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
 from tailviz.formats import number, one_in, share
@@ -40,6 +41,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         "--tau", type=float, default=0.01, help="tail level of the tail dependence (default %(default)s)"
     )
     add_settings_flags(parser)
+    add_saving_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -47,17 +49,20 @@ def run(args: argparse.Namespace) -> int:
     from tailviz.data.findings import counted, iso
     from tailviz.evaluation.coverage import check_question
     from tailviz.evaluation.folds import fit_folds
+    from tailviz.evaluation.windows import fixed_split
     from tailviz.settings import FILTER_LABELS
 
     check_question(args.tau, "down")
     name = model_class(args.model).name
-    settings, dataset = settings_from(args), load_dataset(args)
+    start = start_from(args)
+    settings, dataset = fixed_split(start.settings), start.dataset
     require_available([name], len(dataset.names))
     with workers_from(args), terminal_progress() as progress:
-        fitted = fit_folds(dataset, [name], settings, progress=progress)
+        fitted = fit_folds(dataset, [name], settings, progress=progress, parts=start.parts)
     if name in fitted.failures:
         raise TailVizError(fitted.failures[name])
     print_notes(fitted.notes)
+    save_if_asked(args, start, [name])
 
     filtered, model = fitted.folds[0].filtered, fitted.folds[0].models[name]
     dates = filtered.train.index

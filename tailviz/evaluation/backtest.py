@@ -15,7 +15,7 @@ from tailviz.evaluation.folds import Fold, fit_folds
 from tailviz.evaluation.independence import independence_p_values
 from tailviz.evaluation.kupiec import short_test_note
 from tailviz.evaluation.parts import Parts
-from tailviz.models.base import JointThresholds
+from tailviz.models.base import JointThresholds, Model
 from tailviz.progress import Progress
 from tailviz.settings import Settings
 
@@ -36,17 +36,21 @@ class ModelResult:
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self.chain.fits[0].model.names
+        return self.latest.names
+
+    @property
+    def latest(self) -> Model:
+        """The fit that was in force on the last test day."""
+        return self.chain.fits[-1].model
+
+    @property
+    def test_days(self) -> int:
+        return sum(map(len, self.tests))
 
     @property
     def fit_seconds(self) -> float:
         """The time of all its fits together, without the filter's."""
         return sum(fit.seconds for fit in self.chain.fits)
-
-    @property
-    def parameter_count(self) -> int:
-        """The number of parameters in its latest fit."""
-        return self.chain.fits[-1].model.parameter_count
 
     @cached_property
     def log_densities(self) -> Floats | None:
@@ -77,9 +81,13 @@ class ModelResult:
         blocks = violation_blocks(self._spans(), self.positions, self.question.corner)
         return independence_p_values(hits for _, hits in blocks)
 
+    def pair_row(self, i: int, j: int) -> int:
+        """Where the pair of these two positions stands among all pairs."""
+        return int(np.flatnonzero((self.positions == sorted((i, j))).all(axis=1))[0])
+
     def table(self, confidence: float = 0.95) -> pd.DataFrame:
         """The columns of `coverage_table`. Level and thresholds are those of the latest fit."""
-        latest, days = self.chain.corners[-1], sum(map(len, self.tests))
+        latest, days = self.chain.corners[-1], self.test_days
         where = {"level": latest.level, "threshold_a": latest.first, "threshold_b": latest.second}
         tau = self.question.tau
         return verdict_table(self.names, self.positions, self.violations, days, tau, confidence, where)

@@ -16,7 +16,7 @@ def pair_days(result: ModelResult, i: int, j: int) -> pd.DataFrame:
 
     A result holds each pair with the earlier asset first. So for i > j, pass that of the mirrored corner.
     """
-    row = np.flatnonzero((result.positions == sorted((i, j))).all(axis=1))
+    row = [result.pair_row(i, j)]
     edges = [
         JointThresholds(each.level[row], each.first[row], each.second[row]) for each in result.chain.corners
     ]
@@ -24,9 +24,8 @@ def pair_days(result: ModelResult, i: int, j: int) -> pd.DataFrame:
     ((_, hits),) = violation_blocks(spans, result.positions[row], result.question.corner)
     in_force = np.repeat([(own.first[0], own.second[0]) for own in edges], list(map(len, result.tests)), 0)
     days = pd.concat([test.iloc[:, [i, j]] for test in result.tests]).set_axis(["x", "y"], axis=1)
-    return days.assign(threshold_x=in_force[:, int(i > j)], threshold_y=in_force[:, int(i < j)]).assign(
-        violation=hits[0]
-    )
+    of_i, of_j = in_force.T if i < j else in_force.T[::-1]
+    return days.assign(threshold_x=of_i, threshold_y=of_j, violation=hits[0])
 
 
 def tail_dependence_path(folds: Sequence[Fold], i: int, j: int, tau: float, corner: str) -> pd.DataFrame:

@@ -63,7 +63,7 @@ def ranking_table(backtest: Backtest, confidence: float = 0.95) -> pd.DataFrame:
             "log_score": math.nan if result.log_score is None else result.log_score,
             "gap": gap,
             "gap_error": error,
-            "parameters": result.parameter_count,
+            "parameters": result.latest.parameter_count,
             "fit_seconds": result.fit_seconds,
         }
     ranking = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), list(RANKING_LABELS))

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tailviz.data.findings import counted, iso, listed
-from tailviz.evaluation.backtest import Backtest
+from tailviz.evaluation.backtest import Backtest, ModelResult
 from tailviz.evaluation.coverage import TOO_BOLD, TOO_CAUTIOUS
-from tailviz.formats import number
+from tailviz.formats import number, one_in, share
+from tailviz.models.corners import corner_signs
 from tailviz.models.registry import model_class
 from tailviz.settings import FILTER_LABELS, Settings
 
-MOVES = {
-    "down": "fall together",
-    "up": "rise together",
-    "down-up": "split, the first down and the second up,",
-    "up-down": "split, the first up and the second down,",
+_MOVES = {
+    "down": "Pairs fell together",
+    "up": "Pairs rose together",
+    "down-up": "The first of a pair fell while the second rose",
+    "up-down": "The first of a pair rose while the second fell",
 }
 # A model may fail this many times the chance figure before the sentence calls it more than chance.
 CHANCE_MARGIN = 2
@@ -35,32 +36,36 @@ def design_sentence(backtest: Backtest, settings: Settings) -> str:
     return (
         f"{counted(len(dates), f'test {backtest.period}')}, {iso(dates[0])} to {iso(dates[-1])}; "
         f"{FILTER_LABELS[settings.volatility]} and the models {schedule(settings, backtest.period)}."
+        + " The paper's models use its Algorithm 1."
+        * (settings.fit.method == "paper")
     )
 
 
 def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) -> str:
-    """How often pairs should have hit their corner, which model came closest, and how the others miss."""
-    rejections = {name: int(table["rejected"].sum()) for name, table in tables.items()}
-    fewest, pairs = min(rejections.values()), backtest.pair_count
-    leaders = [model_class(name).label for name, count in rejections.items() if count == fewest]
-    who = "Every model" if len(leaders) == len(tables) > 1 else listed(leaders, 3)
-    plural = 1 < len(leaders) < len(tables)
-    if fewest == 0:
-        outcome = f"{who} {'pass' if plural else 'passes'}" + (f" on all {pairs:,} pairs" * (pairs > 1))
-    elif len(leaders) == len(tables):
-        outcome = f"{who} fails" + (f" on {fewest:,} of {pairs:,} pairs" * (pairs > 1))
-    else:
-        outcome = f"{who} {'fail' if plural else 'fails'} least, on {fewest:,} of {pairs:,} pairs"
+    """Which way the models missed, and which missed least."""
+    pairs, moves = backtest.pair_count, _MOVES[backtest.question.corner]
     bold, cautious = (
         sum(int((table["verdict"] == verdict).sum()) for table in tables.values())
         for verdict in (TOO_BOLD, TOO_CAUTIOUS)
     )
-    question, period = backtest.question, backtest.period
-    expected = number(backtest.test_days * question.tau, 1)
-    return (
-        f"Each model names a corner where a pair should {MOVES[question.corner]} on {expected} of "
-        f"{backtest.test_days:,} test {period}s. {outcome}.{_misses(bold, cautious)}"
-    )
+    tests = counted(pairs * len(tables), "test")
+    if not bold and not cautious:
+        return f"{moves} about as often as promised: no rejection in {tests}."
+    if not bold:
+        misses = f"{moves} less often than promised in {cautious:,} of {tests}."
+    else:
+        also = f", and less often in {cautious:,}" if cautious else ""
+        misses = f"{moves} more often than promised in {bold:,} of {tests}{also}."
+    rejections = {name: int(table["rejected"].sum()) for name, table in tables.items()}
+    fewest = min(rejections.values())
+    leaders = [model_class(name).label for name, count in rejections.items() if count == fewest]
+    if len(leaders) == len(tables):
+        return misses
+    if fewest == 0:
+        verb = "passes" if len(leaders) == 1 else "pass"
+        return f"{misses} {listed(leaders, 3)} {verb}{' on every pair' if pairs > 1 else ''}."
+    verb = "fails" if len(leaders) == 1 else "fail"
+    return f"{misses} {listed(leaders, 3)} {verb} least, on {fewest:,} of {pairs:,} pairs."
 
 
 def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
@@ -88,14 +93,27 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     return " ".join(sentences) or "Nothing can be ranked. Add a second asset or another model."
 
 
+def strongest_pair_sentence(strongest: pd.DataFrame, tau: float, corner: str, period: str) -> str:
+    """The first row of `strongest_pairs` in words."""
+    top = strongest.iloc[0]
+    first, second = ("worst" if sign < 0 else "best" for sign in corner_signs(corner))
+    days = one_in(tau, period).removeprefix("1 ")
+    follows = "also has one" if first == second else f"has one of its {second}"
+    return (
+        f"The closest pair: on {top['a']}'s {first} {days}, {top['b']} {follows} "
+        f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}."
+    )
+
+
+def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> str:
+    """One pair's count and verdict."""
+    tested = result.table(confidence).iloc[row]
+    return (
+        f"{tested['verdict'].capitalize()}: {counted(int(tested['violations']), 'violation')} where "
+        f"{number(tested['expected'], 1)} are expected."
+    )
+
+
 def chance_text(by_chance: float) -> str:
     """The expected number of rejections, with no more digits than it needs."""
     return f"{by_chance:.2g}" if by_chance < 10 else number(by_chance, 0)
-
-
-def _misses(bold: int, cautious: int) -> str:
-    if bold and cautious:
-        return f" Of all failures, {bold:,} came from being too bold and {cautious:,} too cautious."
-    if bold:
-        return " Every failure is too bold: it happened more often."
-    return " Every failure is too cautious: it happened less often." if cautious else ""

@@ -1,0 +1,40 @@
+"""The paper's Table 1 for the visitor's data: did joint extremes come as often as each model promised?"""
+
+import streamlit as st
+
+from tailviz.evaluation.sentences import coverage_sentence
+from tailviz.ui import controls, results, state
+from tailviz.ui.fit.estimator import estimator_control
+from tailviz.ui.frame import page
+from tailviz.ui.judging import coverage, shared
+from tailviz.ui.text import answer
+
+with page("Coverage"):
+    shared.require_pairs(state.dataset().names)
+    with controls.control_row():
+        tau = controls.tau_control()
+        corner = controls.corner_control()
+        confidence = controls.confidence_control()
+        asset_place = st.container(width="content")
+        estimator_control()
+        shared.folded_refit_controls()
+        models = results.model_picker(folded=True)
+
+    test = shared.judged(models, tau, corner)
+    shared.require_pairs(test.names)
+    with asset_place:
+        asset = coverage.asset_control(test.names)
+    tables = {name: result.table(confidence) for name, result in test.results.items()}
+    with st.container():
+        answer(coverage_sentence(test, tables))
+        shared.limit_warnings(test, confidence)
+        rows = [*coverage.model_rows(tables), *coverage.scenario_rows(tau, corner, confidence)]
+
+    left, right = st.columns([11, 9], gap="medium")
+    with left:
+        coverage.table_one(rows, asset, test, confidence)
+    with right:
+        coverage.range_chart(rows, test, confidence)
+    coverage.scenario_caption(rows)
+    shared.method_notes(test)
+    coverage.every_test(rows, asset)

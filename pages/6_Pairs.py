@@ -1,0 +1,46 @@
+"""Every pair on one map, and any one of them up close."""
+
+import streamlit as st
+
+from tailviz.evaluation.pair_measures import mirrored_corner, strongest_pairs
+from tailviz.evaluation.sentences import strongest_pair_sentence
+from tailviz.ui import controls, state
+from tailviz.ui.frame import page
+from tailviz.ui.judging import heatmap, pairs, shared
+from tailviz.ui.text import answer
+
+with page("Pairs"):
+    shared.require_pairs(state.dataset().names)
+    with controls.control_row():
+        name = pairs.model_control()
+        measure = heatmap.measure_control()
+        tau = controls.tau_control()
+        corner = controls.corner_control()
+        found = heatmap.search_control(state.dataset().names)
+        confidence = controls.confidence_control()
+        shared.folded_refit_controls()
+
+    test = shared.judged([name], tau, corner)
+    shared.require_pairs(test.names)
+    result = test.results[name]
+    # Below the diagonal the two assets change places, and a mixed corner changes with them.
+    other = mirrored_corner(corner)
+    mirrored = result if other == corner else shared.judged([name], tau, other).results[name]
+    asset = None if found is None else result.latest.position(found)
+    with st.container():
+        with st.spinner("Measuring every pair"):
+            strongest = strongest_pairs(result.latest, tau, corner, pairs.LISTED_PAIRS, asset)
+        answer(strongest_pair_sentence(strongest, tau, corner, test.period))
+        shared.limit_warnings(test, confidence)
+
+    left, right = st.columns([11, 9], gap="medium")
+    with right:
+        with controls.control_row():
+            pair = controls.pair_control(test.names)
+            pairs.pair_verdict(result if pair[0] < pair[1] else mirrored, pair, confidence)
+        pairs.pair_charts(result if pair[0] < pair[1] else mirrored, pair, corner)
+    with left:
+        grid = heatmap.grid_for(result.latest, tau, corner, pair, asset)
+        heatmap.heatmap(measure, grid, result, mirrored, confidence, searched=found is not None)
+    pairs.pair_list(strongest, result.latest, corner, found)
+    shared.method_notes(test)

@@ -1,0 +1,1 @@
+"""The Coverage, Ranking and Pairs pages."""

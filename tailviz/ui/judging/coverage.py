@@ -1,0 +1,135 @@
+"""The parts of the Coverage page."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from tailviz.charts.coverage import CoverageRow, violations_chart
+from tailviz.charts.style import CRASH, FITTED, SCENARIO, translucent
+from tailviz.errors import TailVizError
+from tailviz.evaluation.backtest import Backtest
+from tailviz.evaluation.coverage import COVERAGE_LABELS, PASSES, TOO_BOLD, TOO_CAUTIOUS, coverage_table
+from tailviz.evaluation.kupiec import FEW_EXPECTED, critical_value, passing_range
+from tailviz.formats import number, one_in, p_value, share
+from tailviz.models.registry import model_class
+from tailviz.ui import results, scenario_state, state
+from tailviz.ui.controls import choice
+from tailviz.ui.frame import link
+from tailviz.ui.text import chart, download, plain, table
+
+SCENARIO_LABEL = "Your scenario (exploration)"
+# With more assets, the tables show one asset's pairs at a time.
+MAX_ASSETS_AT_ONCE = 6
+_MARKS = {PASSES: "✓", TOO_BOLD: "▲", TOO_CAUTIOUS: "▼"}
+_SHADES = {"▲": translucent(CRASH, 0.18), "▼": translucent(FITTED, 0.18)}
+_TABLE_ROW_HEIGHT = 42
+
+
+def model_rows(tables: Mapping[str, pd.DataFrame]) -> list[CoverageRow]:
+    return [CoverageRow(model_class(name).label, model_class(name).colour, t) for name, t in tables.items()]
+
+
+def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRow]:
+    """The Tail lab's scenario, if any slider is moved. It moves the fixed split's fit."""
+    try:
+        if (scenario := scenario_state.current()) is None:
+            return []
+        model = scenario.apply(results.fitted(scenario.model))
+        with st.spinner("Testing your scenario"):
+            tested = coverage_table(model, results.filtered().test, tau, corner, confidence)
+    except TailVizError as error:
+        st.warning(plain(f"Your scenario cannot be tested. {error}"), icon=":material/warning:")
+        return []
+    return [CoverageRow(SCENARIO_LABEL, SCENARIO, tested)]
+
+
+def scenario_caption(rows: Sequence[CoverageRow]) -> None:
+    scenario = scenario_state.current() if rows[-1].label == SCENARIO_LABEL else None
+    if scenario is None:
+        link("Tail lab", "Move the sliders in the Tail lab to add a scenario of your own")
+        return
+    settings = state.settings()
+    once = " It uses the fixed split, unlike the other rows." * bool(settings.refit_every or settings.window)
+    st.caption(
+        f"Your scenario is the {plain(model_class(scenario.model).label)} fit with the Tail lab's moves. "
+        "They were made by hand with the test days in view, so a pass is exploration and not evidence."
+        f"{once}"
+    )
+
+
+def asset_control(names: Sequence[str]) -> str | None:
+    """The asset whose pairs the tables show, or None while there is room for all pairs."""
+    if len(names) <= MAX_ASSETS_AT_ONCE:
+        return None
+    return choice("Pairs of", "pairs_of", names, names[0], width=150, help="Type to search.")
+
+
+def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, confidence: float) -> None:
+    """The paper's Table 1: a row a model and a column a pair."""
+    shown = [_pairs_of(row.table, asset) for row in rows]
+    titles = [f"{a} & {b}" for a, b in zip(shown[0]["a"], shown[0]["b"], strict=True)]
+    # Columns are numbered, because two pairs' titles can read the same.
+    keys = [f"pair {position}" for position in range(len(titles))]
+    grid = pd.DataFrame([_cells(part) for part in shown], columns=keys)
+    grid.insert(0, "Model", [row.label for row in rows])
+    grid.insert(1, "Rejected", [f"{row.table['rejected'].sum():,} of {len(row.table):,}" for row in rows])
+    st.dataframe(
+        grid.style.map(_shade, subset=keys),
+        hide_index=True,
+        height="content",
+        row_height=_TABLE_ROW_HEIGHT,
+        column_config={"Model": st.column_config.Column(pinned=True), **dict(zip(keys, titles, strict=True))},
+        alt="Violations and Kupiec's statistic for each model and pair",
+    )
+    expected = test.test_days * test.question.tau
+    st.caption(
+        f"Cells count violations: test {test.period}s in the corner that the model says a pair reaches "
+        f"{one_in(test.question.tau, test.period)}, so {number(expected, 1)} are expected. In brackets is "
+        f"Kupiec's statistic, which rejects above {number(critical_value(confidence))}. "
+        "✓ passes · ▲ too bold, more than promised · ▼ too cautious, fewer."
+        + " With so few expected, see the exact p-values below."
+        * (expected < FEW_EXPECTED)
+    )
+
+
+def range_chart(rows: Sequence[CoverageRow], test: Backtest, confidence: float) -> None:
+    tau, days = test.question.tau, test.test_days
+    figure = violations_chart(rows, passing_range(days, tau, confidence), days * tau, test.period)
+    chart(figure, "violations", alt="Each model's violation counts against the range that passes")
+
+
+def every_test(rows: Sequence[CoverageRow], asset: str | None) -> None:
+    """A row a model and pair, with τ* and both p-values."""
+    st.subheader("Every test" if asset is None else f"Every test of {plain(asset)}", anchor=False)
+    formats = {"level": share, "expected": number, "statistic": number}
+    formats |= {"p_value": p_value, "exact_p_value": p_value}
+    with st.container():
+        table(_long(rows, asset), "coverage", {COVERAGE_LABELS[key]: write for key, write in formats.items()})
+    if asset is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"All {len(rows[0].table):,} pairs:", width="content")
+            download(_long(rows, None), "coverage of all pairs")
+    st.caption(
+        "τ\\* is how far into its own tail each asset must go for the pair's corner to have probability τ; "
+        "with refits, the latest fit's. The verdict is Kupiec's. The exact p-value is the binomial one."
+    )
+
+
+def _pairs_of(coverage: pd.DataFrame, asset: str | None) -> pd.DataFrame:
+    return coverage if asset is None else coverage[(coverage["a"] == asset) | (coverage["b"] == asset)]
+
+
+def _long(rows: Sequence[CoverageRow], asset: str | None) -> pd.DataFrame:
+    parts = [_pairs_of(row.table, asset).assign(Model=row.label) for row in rows]
+    return pd.concat(parts, ignore_index=True)[["Model", *COVERAGE_LABELS]].rename(columns=COVERAGE_LABELS)
+
+
+def _cells(coverage: pd.DataFrame) -> list[str]:
+    columns = zip(coverage["verdict"], coverage["violations"], coverage["statistic"], strict=True)
+    return [f"{_MARKS[verdict]} {count}  ({number(statistic)})" for verdict, count, statistic in columns]
+
+
+def _shade(cell: object) -> str:
+    shade = _SHADES.get(str(cell)[:1])
+    return f"background-color: {shade}" if shade else ""

@@ -1,0 +1,99 @@
+"""The Pairs page's heatmap: what it measures, which assets it shows, and what a click does."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from tailviz.charts.pairs import MAX_WRITTEN, Grid, share_heatmap, verdict_heatmap
+from tailviz.evaluation import pair_measures
+from tailviz.evaluation.backtest import ModelResult
+from tailviz.evaluation.kupiec import passing_range
+from tailviz.models.base import Model
+from tailviz.ui import controls
+from tailviz.ui.text import chart, plain
+
+MEASURES = {
+    "tail": "Tail dependence",
+    "excess": "Excess over a normal",
+    "asymmetry": "Down minus up",
+    "verdict": "Coverage verdict",
+}
+_EXPLANATIONS = {
+    "tail": "On the row's extreme days, how often the column has one too.",
+    "excess": "Tail dependence less that of a normal with the same correlation.",
+    "asymmetry": "Tail dependence of falls less that of rises.",
+    "verdict": "Violations on the test days, against the range that passes.",
+}
+_CHART, _CLICKS = "heatmap", "heatmap-clicks"
+_SCRIPT = Path(__file__).with_name("cell_click.js").read_text(encoding="utf-8")
+
+
+def measure_control() -> str:
+    return controls.choice("Colour by", "measure", tuple(MEASURES), "tail", MEASURES.__getitem__, width=195)
+
+
+def search_control(names: Sequence[str]) -> str | None:
+    """The asset to look at, or None for all."""
+    found = controls.choice(
+        "Find an asset",
+        "find",
+        ("", *names),
+        "",
+        lambda name: name or "All assets",
+        help="Type to search. The map and the list then show its closest partners.",
+        width=150,
+    )
+    return found or None
+
+
+def grid_for(model: Model, tau: float, corner: str, pair: tuple[int, int], asset: int | None) -> Grid:
+    """All assets in clusters, or one asset and its closest partners."""
+    tails = pair_measures.tail_matrix(model, tau, corner)
+    if asset is None:
+        return Grid(model.names, pair_measures.cluster_order(tails), pair)
+    return Grid(model.names, pair_measures.closest_partners(tails, asset, MAX_WRITTEN - 1), pair)
+
+
+def heatmap(
+    measure: str, grid: Grid, result: ModelResult, mirrored: ModelResult, confidence: float, searched: bool
+) -> None:
+    """Draw the map. A click on a cell makes that the open pair."""
+    figure = _figure(measure, grid, result, mirrored, confidence)
+    chart(figure, _CHART, alt=f"{MEASURES[measure]} of each pair")
+    order = "Closest partners come first." if searched else "Similar assets sit together."
+    latest = " From the latest fit." * (measure != "verdict" and len(result.tests) > 1)
+    st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
+
+    def open_pair() -> None:
+        cell = st.session_state[_CLICKS].get("cell")
+        places = range(len(grid.order))
+        if (
+            isinstance(cell, list)
+            and len(cell) == 2
+            and cell[0] != cell[1]
+            and all(n in places for n in cell)
+        ):
+            controls.set_pair(*(grid.names[grid.order[int(place)]] for place in cell))
+
+    listener = st.components.v2.component("tailviz_cell_click", js=_SCRIPT)
+    listener(key=_CLICKS, data={"chart": _CHART}, on_cell_change=open_pair, height=0)
+
+
+def _figure(
+    measure: str, grid: Grid, result: ModelResult, mirrored: ModelResult, confidence: float
+) -> go.Figure:
+    model, tau, corner = result.latest, result.question.tau, result.question.corner
+    if measure == "verdict":
+        passing = passing_range(result.test_days, tau, confidence)
+        return verdict_heatmap(pair_measures.violation_matrix(result, mirrored), grid, passing)
+    if measure == "tail":
+        return share_heatmap(
+            pair_measures.tail_matrix(model, tau, corner), grid, "Tail dependence λ (%)", False
+        )
+    if measure == "excess":
+        matrix = pair_measures.excess_matrix(model, tau, corner)
+    else:
+        matrix = pair_measures.asymmetry_matrix(model, tau)
+    return share_heatmap(matrix, grid, f"{MEASURES[measure]} (percentage points)", True)

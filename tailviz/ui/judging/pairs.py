@@ -1,0 +1,69 @@
+"""The Pairs page's other parts: the model, the open pair and the list of the closest pairs."""
+
+import pandas as pd
+import streamlit as st
+
+from tailviz.charts.pairs import pair_scatter, violation_timeline
+from tailviz.evaluation.backtest import ModelResult
+from tailviz.evaluation.pair_history import pair_days
+from tailviz.evaluation.pair_measures import RANK_CORRELATION_NOTE, matching_correlation
+from tailviz.evaluation.sentences import pair_verdict_sentence
+from tailviz.formats import number, share
+from tailviz.models.base import Model
+from tailviz.models.corners import corner_signs
+from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.ui import controls, state
+from tailviz.ui.text import chart, plain, table
+
+LISTED_PAIRS = 50
+_LIST = "pairs:list"
+_COLUMNS = {
+    "a": "First",
+    "b": "Second",
+    "tail_dependence": "Tail dependence λ",
+    "normal": "λ if normal",
+    "correlation": "Correlation",
+}
+
+
+def model_control() -> str:
+    """One model. It opens on the last of the usual ones, which serves the most assets."""
+    usual = default_models(len(state.dataset().names))
+    default = usual[-1] if usual else next(iter(MODELS))
+    return controls.choice(
+        "Model", "pairs_model", tuple(MODELS), default, lambda name: model_class(name).label, width=215
+    )
+
+
+def pair_verdict(result: ModelResult, pair: tuple[int, int], confidence: float) -> None:
+    row = result.pair_row(*pair)
+    sentence = pair_verdict_sentence(result, row, confidence)
+    st.caption(plain(sentence + " The corner shown is the latest fit's." * (len(result.tests) > 1)))
+
+
+def pair_charts(result: ModelResult, pair: tuple[int, int], corner: str) -> None:
+    """The pair's test days, with the corner and the violations on a timeline."""
+    days, tau = pair_days(result, *pair), result.question.tau
+    names = result.names[pair[0]], result.names[pair[1]]
+    scatter = pair_scatter(days, names, corner_signs(corner))
+    chart(scatter, "pair-scatter", alt="The pair's test days, with the corner of violations")
+    chart(violation_timeline(days, tau), "pair-timeline", alt="The pair's violations through the test days")
+
+
+def pair_list(strongest: pd.DataFrame, model: Model, corner: str, asset: str | None) -> None:
+    """The closest pairs. Choosing a row opens its pair."""
+    kind = "crash-linked" if corner == "down" else "closely linked"
+    st.subheader(f"The most {kind} pairs" + (f" of {plain(asset)}" if asset else ""), anchor=False)
+    st.caption("Choose a row to open its pair above.")
+    # A tick belongs to a row number, so it must not outlive the list that it was made in.
+    key = f"{_LIST}:{hash((*strongest['a'], *strongest['b']))}"
+
+    def choose() -> None:
+        for row in st.session_state[key].selection.rows:
+            controls.set_pair(strongest["a"].iloc[row], strongest["b"].iloc[row])
+
+    formats = {_COLUMNS["tail_dependence"]: share, _COLUMNS["normal"]: share, _COLUMNS["correlation"]: number}
+    shown = strongest[list(_COLUMNS)].rename(columns=_COLUMNS)
+    table(shown, "closest pairs", formats, key=key, on_select=choose, selection_mode="single-row")
+    if matching_correlation(model)[1]:
+        st.caption(RANK_CORRELATION_NOTE)

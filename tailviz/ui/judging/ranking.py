@@ -1,0 +1,96 @@
+"""The parts of the Ranking page."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from tailviz.charts.coverage import gap_chart
+from tailviz.charts.pairs import refit_chart
+from tailviz.evaluation.backtest import Backtest
+from tailviz.evaluation.pair_history import tail_dependence_path
+from tailviz.evaluation.ranking import DEPENDENT_TESTS, RANKING_LABELS
+from tailviz.evaluation.sentences import chance_text
+from tailviz.formats import number, one_in
+from tailviz.models.registry import model_class
+from tailviz.ui import controls
+from tailviz.ui.frame import link
+from tailviz.ui.judging.shared import walk_forward_button
+from tailviz.ui.text import chart, table
+
+_MEANINGS = {
+    "rejections": "Pairs that fail Kupiec's test. The ranking goes by this, and then by the log score.",
+    "by_chance": "Pairs that a correct model would fail on average.",
+    "too_bold": "Rejected for more joint extremes than the model promised.",
+    "too_cautious": "Rejected for fewer joint extremes than the model promised.",
+    "exact_rejections": "Pairs that fail the exact binomial test. Prefer it where few are expected.",
+    "clustered": "Pairs that fail Christoffersen's independence test: violations come on consecutive days.",
+    "log_score": "Mean log density of the test residuals; higher is better. It needs a joint density.",
+    "gap": "The log score less the highest one.",
+    "gap_error": "The gap's Newey–West standard error. A gap within two of these may be luck.",
+    "parameters": "Fitted parameters, without the volatility filter's.",
+    "fit_seconds": "All of the model's fits together, without the volatility filter's.",
+}
+
+
+def ranked_table(ranking: pd.DataFrame) -> None:
+    shown = ranking.rename(columns=RANKING_LABELS).reset_index(drop=True)
+    shown.insert(0, "Model", [model_class(name).label for name in ranking.index])
+    shown.insert(0, "Rank", range(1, len(shown) + 1))
+    formats = dict.fromkeys(RANKING_LABELS, "{:,}") | {"by_chance": chance_text, "fit_seconds": number}
+    formats |= dict.fromkeys(("log_score", "gap", "gap_error"), partial(number, digits=3))
+    table(
+        shown,
+        "ranking",
+        {RANKING_LABELS[column]: write for column, write in formats.items()},
+        height="content",
+        row_height=30,
+        column_config={
+            RANKING_LABELS[key]: st.column_config.Column(help=why) for key, why in _MEANINGS.items()
+        },
+    )
+
+
+def reading_guide(test: Backtest) -> None:
+    st.caption(
+        f"{DEPENDENT_TESTS} Choosing a model by this table also uses up the test days, so its lead is a "
+        "little flattering."
+    )
+    with st.expander("What the columns mean"):
+        st.markdown("\n".join(f"- **{RANKING_LABELS[key]}**: {why}" for key, why in _MEANINGS.items()))
+        st.markdown(
+            "Log scores compare models under one filter and window only. To compare filters or windows, "
+            f"score the returns instead: add {number(-test.mean_log_volatility, 3)} to each log score here."
+        )
+    link("Fit", "See each model's λ(τ) curve over the counted one and its confidence band")
+
+
+def gaps(ranking: pd.DataFrame, period: str) -> None:
+    st.markdown("**How well each model foresaw all test days**")
+    scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False)
+    if len(scored) < 2:
+        st.caption("Choose two or more models with a joint density, such as Student t and One-factor.")
+        return
+    families = [model_class(name) for name in scored.index]
+    figure = gap_chart(scored, [each.label for each in families], [each.colour for each in families], period)
+    chart(figure, "gaps", alt="Each model's log score less the best, with its uncertainty")
+
+
+def refits(test: Backtest) -> None:
+    if not test.pair_count:
+        return
+    st.markdown("**How tail dependence moved through the refits**")
+    if len(test.folds) == 1:
+        st.caption("Each model was fitted once, so it did not move. Markets do: refit to follow them.")
+        walk_forward_button()
+        return
+    place = st.container()
+    with controls.control_row():
+        pair = controls.pair_control(test.names)
+    tau, corner = test.question.tau, test.question.corner
+    with place, st.spinner("Following the refits"):
+        path = tail_dependence_path(test.folds, *pair, tau, corner)
+    styles = {name: (model_class(name).label, model_class(name).colour) for name in test.results}
+    figure = refit_chart(path, test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}")
+    with place:
+        chart(figure, "refits", alt="Each model's tail dependence at each refit")
