@@ -1,0 +1,60 @@
+"""Fit: do the assets crash together more than their correlation suggests, and which model sees it?"""
+
+import streamlit as st
+
+from tailviz.models.sweep import Question
+from tailviz.ui import results, state
+from tailviz.ui.controls import choice, control_row, corner_control, pair_control, tau_control
+from tailviz.ui.fit.estimator import estimator_control, expert_options
+from tailviz.ui.fit.inputs import days_control, fitted_models
+from tailviz.ui.fit.order import order_section
+from tailviz.ui.fit.parameters import parameters_section
+from tailviz.ui.fit.shapes import quantiles_section, samples_section
+from tailviz.ui.fit.tails import tails_section
+from tailviz.ui.frame import link, page
+from tailviz.ui.text import notes
+
+DETAILS = {
+    "samples": "Data beside each model",
+    "quantiles": "Q–Q plots",
+    "parameters": "Parameters",
+    "order": "Order of assets",
+}
+
+with page("Fit"):
+    controls = control_row()
+    filtered, period = results.filtered(), state.dataset().period
+    names, question = tuple(filtered.residuals.columns), None
+    with controls:
+        if len(names) > 1:
+            first, second = pair_control(names)
+            corner = corner_control((names[first], names[second]))
+            question = Question(first, second, tau_control(), corner)
+        residuals, days = days_control(filtered, period)
+        estimator_control()
+        chosen = results.model_picker(folded=True)
+        expert_options()
+    models = fitted_models(chosen)
+
+    if question is None:
+        st.info(
+            "Crashing together takes two assets. Until you add one on the Data page, here are its own tails."
+        )
+        notes(filtered.notes)
+        quantiles_section(models, residuals, [0], days)
+        parameters_section(models)
+    else:
+        tails_section(models, residuals, question, period, filtered.train)
+        notes([*(f"{model.label}: {note}" for model in models for note in model.notes), *filtered.notes])
+        detail = choice(
+            "Look closer", "detail", tuple(DETAILS), "samples", DETAILS.__getitem__, st.segmented_control
+        )
+        if detail == "samples":
+            samples_section(models, residuals, question, days)
+        elif detail == "quantiles":
+            quantiles_section(models, residuals, [question.first, question.second], days)
+        elif detail == "parameters":
+            parameters_section(models)
+        else:
+            order_section(models, filtered, question)
+        link("Tail lab", "Next: move the parameters yourself")

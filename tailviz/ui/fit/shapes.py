@@ -1,0 +1,60 @@
+"""The residuals beside each model: clouds of draws, and Q–Q plots."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from tailviz.charts.cloud import corner_scatter
+from tailviz.charts.fit import quantiles_figure
+from tailviz.charts.style import DATA, label
+from tailviz.evaluation.fit_checks import clouds, quantile_pairs
+from tailviz.formats import one_in
+from tailviz.models.base import Model
+from tailviz.models.corners import corner_signs
+from tailviz.models.sweep import Question
+from tailviz.ui.text import chart, plain
+
+PANEL_WIDTH, PANEL_HEIGHT = 310, 270
+# A cloud is a path of zero-length strokes, which show only with round ends.
+_DOTS = "<style>.st-key-fit-clouds .shapelayer path { stroke-linecap: round; }</style>"
+
+
+def samples_section(models: Sequence[Model], residuals: pd.DataFrame, question: Question, days: str) -> None:
+    found = clouds(models, residuals, question)
+    st.caption(
+        f"The residuals of {len(found.days):,} {days} in standard deviations (s.d.), then as many draws "
+        f"from each model. The corner lies beyond both assets' {one_in(question.tau)} moves in the data; its "
+        "count varies by about its square root from draw to draw. Points beyond the frame sit on its edge."
+    )
+    first, second = (f"{label(residuals.columns[i])} (s.d.)" for i in (question.first, question.second))
+    panels = [("The data", DATA, found.days)]
+    panels += [(model.label, model.colour, draws) for model, draws in zip(models, found.draws, strict=True)]
+    signs = corner_signs(question.corner)
+    st.html(_DOTS)
+    with st.container(horizontal=True, key="fit-clouds"):
+        for title, colour, points in panels:
+            with st.container(width=PANEL_WIDTH, gap=None):
+                st.markdown(f"**{plain(title)}**")
+                figure = go.Figure(
+                    corner_scatter(points, found.edges, signs, found.frame, colour, (first, second))
+                )
+                chart(
+                    figure.update_layout(height=PANEL_HEIGHT), f"fit:cloud:{title}", alt=f"{title}: scatter"
+                )
+
+
+def quantiles_section(
+    models: Sequence[Model], residuals: pd.DataFrame, assets: Sequence[int], days: str
+) -> None:
+    st.caption(
+        f"Each asset alone, on {len(residuals):,} {days}. A model that fits lies on the line; where its "
+        "points run steeper, the data's tail is the heavier. On the training part, models with empirical "
+        "margins lie on the line by construction. Click a name to hide it."
+    )
+    for column, asset in zip(st.columns(len(assets), gap="medium"), assets, strict=True):
+        observed, fitted = quantile_pairs(models, residuals, asset)
+        with column:
+            figure = quantiles_figure(residuals.columns[asset], observed, models, fitted)
+            chart(figure, f"fit:quantiles:{asset}", alt="Residuals against each model's quantiles")

@@ -1,0 +1,70 @@
+"""The first screen: λ(τ) curves over the counted one, and each model's value beside its limit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from tailviz.charts.fit import tail_curves_figure
+from tailviz.evaluation.empirical import empirical_tail_curve
+from tailviz.evaluation.excess import count_excess
+from tailviz.evaluation.fit_checks import TailCurve, tail_curve
+from tailviz.formats import number, one_in, share
+from tailviz.models.base import Model
+from tailviz.models.sweep import Question
+from tailviz.ui.fit import words
+from tailviz.ui.text import answer, chart, plain, progress_bar, table
+
+# Rows of the table that fit beside the chart, and their height in pixels.
+ROWS_IN_VIEW, ROW_HEIGHT = 8, 32
+
+
+def tails_section(
+    models: Sequence[Model], residuals: pd.DataFrame, question: Question, period: str, train: pd.DataFrame
+) -> None:
+    """`residuals` are the days that are counted, and `train` those that the models were fitted to."""
+    names, pair = tuple(residuals.columns), (question.first, question.second)
+    excess = count_excess(residuals, question.tau, question.corner)
+    answer(words.headline(excess, names, question, period))
+    picture, numbers = st.columns([1.75, 1], gap="medium")
+    with picture:
+        curves = []
+        with progress_bar() as progress:
+            for model in models:
+                curves.append(tail_curve(model, question))
+                progress(len(curves), len(models), "Integrating the tails")
+        first, second = residuals.iloc[:, list(pair)].to_numpy().T
+        counted = empirical_tail_curve(first, second, curves[0].taus, question.corner)
+        figure = tail_curves_figure(curves, counted, question.tau, excess.normal[pair], period)
+        chart(figure, "fit:curves", alt="Each model's tail dependence against τ, over the counted one")
+    with numbers:
+        if sentence := words.other_pairs(excess, names):
+            st.markdown(plain(sentence))
+        trained = number(train.iloc[:, question.first].corr(train.iloc[:, question.second]))
+        basis = (
+            f"Moves are measured against each {period}'s volatility. Models saw only the {period}s to "
+            f"{train.index[-1]:%b %Y}, when the correlation was {trained}."
+        )
+        _values_table(curves, question.tau, basis)
+
+
+def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
+    values, errors = np.transpose([curve.at(tau) for curve in curves])
+    columns = {
+        f"λ at {one_in(tau)}": values,
+        **({"± error": errors} if errors.any() else {}),
+        "Limit of λ": [curve.limit for curve in curves],
+    }
+    frame = pd.DataFrame(columns, pd.Index([curve.model.label for curve in curves], name="Model"))
+    height = ROW_HEIGHT * min(len(frame), ROWS_IN_VIEW) + 36
+    formats = dict.fromkeys(columns, share)
+    table(frame, "Tail dependence by model", formats, height=height, row_height=ROW_HEIGHT)
+    small_print = [basis, "The limit, as τ → 0, comes slowly: act on λ(τ)."]
+    if any(curve.model.has_knobs and not np.isnan(curve.limit) for curve in curves):
+        small_print.append("For the paper's models it rests on an argument, not a proof.")
+    if any(np.isnan(curve.limit) for curve in curves):
+        small_print.append("A dash means that it is not known.")
+    if errors.any():
+        small_print.append("± is the standard error where λ rests on fixed draws.")
+    st.caption(" ".join(small_print))
