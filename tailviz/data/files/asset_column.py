@@ -6,10 +6,11 @@ from tailviz.arrays import Integers
 from tailviz.data.files import limits
 from tailviz.data.files.grid import distinct, is_filled
 from tailviz.data.files.headings import as_name
-from tailviz.data.files.log import Log, counted, listing
+from tailviz.data.files.log import Log, first_of
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import asset_heading_rank, field_of, is_symbol_heading
+from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
 
 
@@ -63,11 +64,13 @@ def _naming_column(table: Table) -> Column | None:
     ranked = []
     for column in table.columns:
         rank = asset_heading_rank(column.heading)
+        if rank is None:
+            continue
         others = [other for other in numeric if other is not column]
         is_one_asset = len(others) == 1 or any(
             (f := field_of(c.heading)) is not None and f.usable for c in others
         )
-        if rank is None or not is_one_asset or not is_filled(column.cells).any():
+        if not is_one_asset or not is_filled(column.cells).any():
             continue
         count = len(distinct(column.cells)[0])
         # Any one sign can mislead: a company changes its name, and CODE could be an asset's prices.
@@ -85,7 +88,7 @@ def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
     spellings: dict[str, str] = {}
     names = [spellings.setdefault(name.casefold(), name) for name in written]
     if merged := sorted({f"{old} as {new}" for old, new in zip(written, names, strict=True) if old != new}):
-        log.note(f"Names that differ only in letter case were read as one: {listing(merged)}.")
+        log.note(f"Names that differ only in letter case were read as one: {listed(merged)}.")
     position = {name: index for index, name in enumerate(spellings.values())}
     codes = np.array([position[name] for name in names])[codes]
     parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
@@ -97,5 +100,5 @@ def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
             f"Fill the name in on every row, or set {control('asset_column')}."
         )
     if len(nameless):
-        log.note(f"Left out rows with no asset name: {listing(table.row_numbers[nameless], len(nameless))}.")
+        log.note(f"Left out rows with no asset name: {first_of(table.row_numbers[nameless], len(nameless))}.")
     return groups

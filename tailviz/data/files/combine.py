@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.files import limits
-from tailviz.data.files.log import listing
+from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
+from tailviz.data.findings import listed
 
 _UNIX_DAY_ZERO = 719_163
 
@@ -35,11 +36,11 @@ def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series
     notes = []
     if joined:
         notes.append(
-            f"Given more than once with no disagreement, and joined: {listing(dict.fromkeys(joined))}."
+            f"Given more than once with no disagreement, and joined: {listed(dict.fromkeys(joined))}."
         )
     if renamed:
         notes.append(
-            f"Different series had the same name, so the later ones are numbered: {listing(renamed)}."
+            f"Different series had the same name, so the later ones are numbered: {listed(renamed)}."
         )
     return list(by_name.values()), notes
 
@@ -69,3 +70,20 @@ def as_frame(series: list[Series]) -> pd.DataFrame:
         columns=[one.name for one in series],
         copy=False,
     )
+
+
+def overview(series: list[Series]) -> pd.DataFrame:
+    """A row for each series, with enough of it to check against the file."""
+    rows = {}
+    for one in series:
+        present = np.flatnonzero(~np.isnan(one.values))
+        first, last = present[0], present[-1]
+        rows[one.name] = {
+            "Holds": "Log returns, %" if one.is_returns else "Prices",
+            "Dates": len(present),
+            "First date": iso(one.days[first]),
+            "First value": one.values[first],
+            "Last date": iso(one.days[last]),
+            "Last value": one.values[last],
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Asset")

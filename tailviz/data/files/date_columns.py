@@ -32,6 +32,8 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
     if not columns and (joined := _join_calendar(grid)):
         log.note("The dates were put together from the year, month and day columns.")
         return [(joined, 0)]
+    if not columns and len(grid) == 1 and any(map(is_date_heading, grid.row(0))):
+        raise TailVizError("It has headings but no rows below them. Export it again, with a range of dates.")
     if not columns:
         raise TailVizError(
             "No column of dates was found. The table needs one, such as 2024-12-31, beside the prices. "

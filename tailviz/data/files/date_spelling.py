@@ -74,7 +74,7 @@ _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+?\d\d?)?", re.ASCII | re.IGNORECASE)
 _TIME = re.compile(
     r"(?:(?<=\d)[t_]|,?\s+(?:at\s+)?)(?P<half_before>上午|下午|오전|오후)?\s*"
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]\.?m\b\.?)?"
-    r"\s*(?P<zone>(?:[a-z]{1,4}\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?)(?:\s*[(\[].*[)\]]|\s+[a-z]+/[a-z_]+)?"
+    r"\s*(?P<zone>(?:[a-z]{1,4}\b)?\s*(?:[+-]\d\d?:?(?:\d\d)?)?)(?:\s*[(\[].*[)\]]|\s*[a-z]+/[a-z_]+)?"
 )
 _COMPACT_TIME = re.compile(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)(z?)$")
 _UTC = re.compile(r"z|(utc|gmt)?\s*([+-]00:?(00)?)?")

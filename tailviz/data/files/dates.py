@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from tailviz.arrays import Integers
 from tailviz.data.files.date_spelling import ORDERS, Spelling, spell_date
-from tailviz.data.files.grid import Mask, distinct
+from tailviz.data.files.grid import Mask, distinct, matches
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, control
 from tailviz.errors import TailVizError
@@ -62,6 +62,17 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     if any(spelling.in_utc for spelling in spellings):
         days = _local_days(days, seconds, log)
     return Dates(days[codes], seconds[codes])
+
+
+def is_clock(cells: pa.Array) -> bool:
+    """Whether a column holds times of day."""
+    return len(cells) > 0 and ":" in cells[0].as_py() and bool(matches(cells, r"^\d\d?:\d\d").all())
+
+
+def read_clock(cells: pa.Array) -> Integers:
+    unique, codes = distinct(cells)
+    times = [spell_date(f"2000-01-01 {time}") or _NO_DATE for time in unique.to_pylist()]
+    return np.array([time.seconds for time in times])[codes]
 
 
 def _drop_stray_numbers(spellings: list[Spelling], readings: Integers) -> None:

@@ -32,10 +32,15 @@ CODE_PAGES = (
     "mac_roman",
 )
 _SAMPLE_BYTES = 20_000
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 
 
 def to_utf8(data: bytes, encoding: str | None, log: Log) -> bytes:
     chosen = encoding or _marked(data) or ("utf-8" if _fits(data, "utf-8") else None)
+    if chosen is None and (mended := _mostly_utf8(data)):
+        log.note("A few bytes in this UTF-8 text are not UTF-8. They were read as cp1252.")
+        chosen, data = "utf-8", mended
     if chosen is None:
         chosen = _code_page(data)
         log.note(
@@ -75,6 +80,15 @@ def _fits(data: bytes, encoding: str) -> bool:
         return False
 
 
+def _mostly_utf8(data: bytes) -> bytes | None:
+    """UTF-8 into which a line from an older file was pasted."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    foreign = re.sub(r"[\x00-\x7f]+", "", text[: 50 * _SAMPLE_BYTES])
+    if 5 * len(_STRAY_BYTE.findall(foreign)) > len(foreign) or not foreign:
+        return None
+    return text.translate(_AS_CP1252).encode()
+
+
 def _code_page(data: bytes) -> str:
     """A price file has too few letters for statistics alone, so known headings decide first."""
     foreign_lines = (line for line in data[: 50 * _SAMPLE_BYTES].splitlines() if not line.isascii())
@@ -89,8 +103,13 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b" ".join(dict.fromkeys(cell for cell in re.split(rb'[,;\t\n"]', sample) if not cell.isascii()))
-    match = from_bytes(words, cp_isolation=fitting).best()
-    return match.encoding if match else fitting[0]
+    merits = {
+        page: (round(match.chaos, 1), -round(match.coherence, 1))
+        for page in fitting
+        if not (page == "cp949" and re.search("[一-龥]", words.decode(page, errors="ignore")))  # not Korean
+        if (match := from_bytes(words, cp_isolation=[page]).best())
+    }
+    return min(merits, key=merits.__getitem__, default=fitting[0])
 
 
 def _known_headings(sample: bytes, encoding: str) -> int:

@@ -1,5 +1,6 @@
 """Which columns of a table are assets: wide, long, or one asset with several fields."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -8,13 +9,17 @@ import numpy as np
 from tailviz.arrays import Integers
 from tailviz.data.files import limits
 from tailviz.data.files.asset_column import find_asset_column, rows_by_asset
-from tailviz.data.files.log import Log, listing, quoted
+from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
+from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
 
 _MOST_FIELDS = 12
+_VOLUME = re.compile(r"(^|[ _.])volumen?$", re.IGNORECASE)
+
+Fields = list[tuple[Column, Field | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +50,11 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
         picks = [Pick(name, column, field_of(column.heading), rows) for name, rows in groups.items()]
     elif options.layout != "single" and (by_asset := _fields_by_asset(numeric)):
         log.settle("layout", "wide")
+        wanted = options.value_column and _wanted_field(options.value_column, by_asset)
         picks = [
-            Pick(name, *_best_field(name, fields, options), every_row) for name, fields in by_asset.items()
+            Pick(name, *_best_field(name, fields, wanted), every_row) for name, fields in by_asset.items()
         ]
-        log.settle("value_column", listing(dict.fromkeys(pick.column.label for pick in picks)))
+        log.settle("value_column", listed(dict.fromkeys(_field_words(p.name, p.column) for p in picks)))
     elif options.layout == "single" or (options.layout is None and _is_one_asset(numeric, options)):
         log.settle("layout", "single")
         column = _value_column(table, numeric, options, log)
@@ -89,9 +95,9 @@ def _has_fields(columns: list[Column]) -> bool:
     return any(field_of(column.heading) is not None for column in columns)
 
 
-def _fields_by_asset(columns: list[Column]) -> dict[str, list[tuple[Column, Field | None]]]:
+def _fields_by_asset(columns: list[Column]) -> dict[str, Fields]:
     """Each asset's columns, where the headings name both an asset and a field."""
-    groups: dict[str, list[tuple[Column, Field | None]]] = defaultdict(list)
+    groups: dict[str, Fields] = defaultdict(list)
     if any(column.asset for column in columns):
         for column in columns:
             groups[column.asset].append((column, field_of(column.heading)))
@@ -101,14 +107,7 @@ def _fields_by_asset(columns: list[Column]) -> dict[str, list[tuple[Column, Fiel
     for column in columns:
         name, field = split_heading(column.heading) or (column.label, None)
         groups[name].append((column, field))
-    # "Low Beta" and "High Beta" are two assets, and "Gold Price" alone keeps its whole name.
-    real = {
-        name: fields
-        for name, fields in groups.items()
-        if len({field for _, field in fields}) > 1
-        and any(field is None or field.usable for _, field in fields)
-        if field_of(name) is None or name.isupper()
-    }
+    real = {name for name, fields in groups.items() if _are_fields_of_one(name, fields)}
     if not real:
         return {}
     result = {}
@@ -117,45 +116,68 @@ def _fields_by_asset(columns: list[Column]) -> dict[str, list[tuple[Column, Fiel
     return result
 
 
+def _are_fields_of_one(name: str, fields: Fields) -> bool:
+    """Only a close or a volume proves it: "MSCI World" and "MSCI World Value" are two assets."""
+    kinds = {field for _, field in fields}
+    if len(kinds) < 2 or (field_of(name) is not None and not name.isupper()):
+        return False
+    if None in kinds:
+        return kinds == {None, Field.VOLUME}
+    return bool(kinds & {Field.ADJUSTED, Field.CLOSE}) or {Field.PRICE, Field.VOLUME} <= kinds
+
+
 def _rank(field: Field | None) -> float:
     return Field.PRICE + 0.5 if field is None else field
 
 
-def _best_field(
-    asset: str, fields: list[tuple[Column, Field | None]], options: ReadOptions
-) -> tuple[Column, Field | None]:
-    columns = [column for column, _ in fields]
-    if options.value_column is None:
-        # Among named fields, an unknown one is no price; a heading that is only the asset's name is.
-        usable = [(c, field) for c, field in fields if (not c.asset if field is None else field.usable)]
-        if usable:
-            return min(usable, key=lambda pair: _rank(pair[1]))
+def _field_words(asset: str, column: Column) -> str:
+    """The heading without the asset's name: "Close" from "AAPL.Close"."""
+    if column.asset:
+        return column.heading
+    words = re.sub(rf"(?<![^\W_]){re.escape(asset)}(?![^\W_])", "", column.heading, count=1)
+    return words.strip(" _.:|/,()'-") or column.label
+
+
+def _wanted_field(wanted: str, by_asset: dict[str, Fields]) -> str:
+    """Choosing one asset's column chooses the same field of every asset."""
+    for asset, fields in by_asset.items():
+        for column, _ in fields:
+            if column.is_called(wanted):
+                return _field_words(asset, column)
+    return wanted
+
+
+def _best_field(asset: str, fields: Fields, wanted: str | None) -> tuple[Column, Field | None]:
+    if wanted:
+        fitting = [pair for pair in fields if _field_words(asset, pair[0]).casefold() == wanted.casefold()]
     else:
-        wanted = options.value_column.strip().casefold()
-        for column, field in fields:
-            words = column.heading.replace(asset, "", 1).strip(" _.:|/,()'-")
-            if wanted in (column.heading.casefold(), words.casefold()):
-                return column, field
-    raise TailVizError(
-        f"{quoted(asset)} has no column {quoted(options.value_column or 'Close')}. "
-        f"Set {control('value_column')} to one of: {labels(columns)}."
-    )
+        # Among named fields, an unknown one is no price; a heading that is only the asset's name is.
+        fitting = [(c, field) for c, field in fields if (not c.asset if field is None else field.usable)]
+    if not fitting:
+        raise TailVizError(
+            f"{quoted(asset)} has no column {quoted(wanted or 'Close')}. "
+            f"Set {control('value_column')} to one of: {labels(column for column, _ in fields)}."
+        )
+    return min(fitting, key=lambda pair: _rank(pair[1]))
 
 
 def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
     if options.value_column is not None:
         return True
-    fields = [field_of(column.heading) for column in columns]
-    known = [field for field in fields if field is not None]
-    closes = [c for c, field in zip(columns, fields, strict=True) if field in (Field.ADJUSTED, Field.CLOSE)]
-    if len({field_of(column.heading) for column in closes}) < len(closes) == len(columns):
-        return False  # Close (AAPL), Close (MSFT)
-    # LOW and OPEN are tickers too, so one or two such words among other names prove nothing.
-    if closes or (2 * len(known) > len(columns) and (len(columns) > 1 or not columns[0].heading.isupper())):
-        return True
+    known = {column: field for column in columns if (field := field_of(column.heading)) is not None}
+    kinds = set(known.values())
     if len(columns) == 1:
-        return not columns[0].heading or (bool(known) and known[0] != Field.OTHER)
-    if {Field.PRICE, Field.VOLUME} <= set(known):
+        is_ticker = kinds == {Field.OTHER} and columns[0].heading.isupper()
+        return not columns[0].heading or (bool(known) and not is_ticker)
+    if len(known) == len(columns) and len(kinds) == 1 and min(kinds).usable:
+        return False  # Close (AAPL), Close (MSFT)
+    # LOW, OPEN and ADJ are tickers too, so a few such words in capitals among other names prove nothing.
+    if 4 * len(known) < len(columns) and all(column.heading.isupper() for column in known):
+        return False
+    if kinds & {Field.ADJUSTED, Field.CLOSE} or {Field.PRICE, Field.VOLUME} <= kinds:
+        return True
+    is_mostly_fields = 2 * len(known) > len(columns)
+    if is_mostly_fields and (len(known) > 2 or kinds != {Field.OTHER} or not columns[0].heading.isupper()):
         return True
     if _look_like_one_asset(columns):
         raise TailVizError(
@@ -214,5 +236,5 @@ def _guess_value_column(numeric: list[Column]) -> Column:
 
 def _wide_assets(columns: list[Column]) -> list[Column]:
     """Leave out volumes, and scratch columns that have no heading where the assets have one."""
-    assets = [column for column in columns if field_of(column.heading) != Field.VOLUME]
+    assets = [c for c in columns if field_of(c.heading) != Field.VOLUME and not _VOLUME.search(c.heading)]
     return [column for column in assets if column.heading] or assets

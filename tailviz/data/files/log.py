@@ -1,12 +1,16 @@
 """The record of one file's reading, and the wording that its notes share."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
 from tailviz.data.files.options import CHOICES
+from tailviz.data.findings import listed
 
 _LISTED = 6
+_JOINERS = "\u200c\u200d"  # part of the spelling in some scripts
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _QUOTED_LENGTH = 50
 
 _PHRASES = {
@@ -64,15 +68,11 @@ def quoted(text: str) -> str:
 
 def tidy(text: str) -> str:
     """One line, without the control characters that would upset a terminal."""
-    return " ".join("".join(char if char.isprintable() else " " for char in text).split())
+    shown = (char if char.isprintable() or char in _JOINERS else " " for char in _COLOUR_CODE.sub("", text))
+    return " ".join("".join(shown).split())
 
 
-def listing(items: Iterable[object], count: int | None = None) -> str:
-    """The first few items, then how many more there are. With `count`, only those few are drawn."""
-    drawn = list(items) if count is None else list(islice(items, _LISTED))
-    more = (len(drawn) if count is None else count) - _LISTED
-    return ", ".join(map(str, drawn[:_LISTED])) + (f" and {more:,} more" if more > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def first_of(items: Iterable[object], count: int) -> str:
+    """The first few of `count` items, and how many more there are. The rest are never drawn."""
+    more = [f"{count - _LISTED:,} more"] if count > _LISTED else []
+    return listed([*map(str, islice(items, _LISTED)), *more])

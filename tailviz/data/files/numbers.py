@@ -73,6 +73,11 @@ class Numbers:
 def parse_numbers(cells: pa.Array, mark: str | None = None) -> Numbers:
     if mark != "comma" and (plain := _parse_plain(cells)):
         return plain
+    # An exponent reads the same under either mark only after a point, so it takes the long way.
+    if mark != "point" and not matches(cells, "[.eE]").any():
+        swapped = _parse_plain(pc.replace_substring(cells, ",", "."))
+        if swapped:
+            return Numbers(swapped.comma, swapped.point, swapped.missing)
     unique, codes = distinct(cells)
     bare = _without_ornaments(unique)
     is_scientific = matches(bare, _SCIENTIFIC)
@@ -105,6 +110,8 @@ def _parse_plain(cells: pa.Array) -> Numbers | None:
 
 def _without_ornaments(cells: pa.Array) -> pa.Array:
     """Strip units and put the sign in front: "($1,200)", "1 200,5 €", "−3%" and "12-"."""
+    if not matches(cells, r"[^\d.,-]|-$").any():
+        return cells
     if not as_mask(pc.string_is_ascii(cells)).all():
         cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[−–]", "-")
     for pattern, replacement in (

@@ -12,13 +12,14 @@ from tailviz.data.files.date_columns import arrange
 from tailviz.data.files.grid import Grid
 from tailviz.data.files.headings import as_name
 from tailviz.data.files.layouts import pick_assets
-from tailviz.data.files.log import Log, listing, quoted
+from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.returns import interpret
 from tailviz.data.files.series import Series, by_date, column_values, without_empty
 from tailviz.data.files.sheets import Workbook, as_shown, parquet_grid
 from tailviz.data.files.table import find_table
 from tailviz.data.files.text import split_single_column, text_grid
+from tailviz.data.findings import listed
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 
@@ -74,7 +75,7 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
         values=as_frame(series),
         source=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files",
         return_columns=frozenset(one.name for one in series if one.is_returns),
-        notes=(*(f"{listing(files)}: {note}" for note, files in files_by_note.items()), *joining_notes),
+        notes=(*(f"{listed(files)}: {note}" for note, files in files_by_note.items()), *joining_notes),
     )
 
 
@@ -90,9 +91,9 @@ def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> lis
 def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
     log.sheets = book.names
     sheets = _choose_sheets(book, options)
-    log.settle("sheet", listing(sheets))
+    log.settle("sheet", listed(sheets))
     if others := [quoted(name) for name in book.names if name not in sheets]:
-        log.note(f"Sheets not read: {listing(others)}. To read one, set {control('sheet')}.")
+        log.note(f"Sheets not read: {listed(others)}. To read one, set {control('sheet')}.")
     advice = "The workbook has formulas with no saved result: open it in a spreadsheet program and save it."
     series = []
     try:
@@ -113,7 +114,7 @@ def _choose_sheets(book: Workbook, options: ReadOptions) -> list[str]:
             return chosen
         raise TailVizError(
             f"There is no sheet {quoted(options.sheet)}. "
-            f"Set {control('sheet')} to one of: {listing(book.names)}."
+            f"Set {control('sheet')} to one of: {listed(book.names)}."
         )
     if not book.names:
         raise TailVizError("The workbook has no sheet of cells. Save the table as CSV or xlsx.")

@@ -7,11 +7,14 @@ import numpy as np
 
 from tailviz.arrays import Floats
 from tailviz.data.files.dates import iso
+from tailviz.data.files.grid import matches
 from tailviz.data.files.layouts import Pick
-from tailviz.data.files.log import Log, listing, quoted
+from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, control
 from tailviz.data.files.series import Series
+from tailviz.data.files.table import Column
 from tailviz.data.files.vocabulary import Field, fold
+from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
 
 # Daily moves of 0.06% are too calm for percent, and daily moves of 20% too wild for decimals.
@@ -21,6 +24,7 @@ _CALMEST_PERCENT = 0.2
 _MISSING_CODES = (-99.99, -999.0, -99.0, -88.0, -77.0, -66.0)
 _TELLING_DAYS = 20
 _SAYS_LOG = re.compile(r"(?<![a-z])(log|ln)[ _.-]?(ret|rend)|logarithm|continuously comp|对数|對數|対数|로그")
+_SAYS_RATE = re.compile(r"^rf$|risk.?free|bill|cash")
 _SAYS_PERCENT = re.compile(r"%|percent|(?<![a-z])pct|prozent")
 
 
@@ -34,24 +38,33 @@ def interpret(
         if kind is None:
             _note_gross_returns(series, log)
         return series
-    columns = [pick.column for pick, one in zip(picks, series, strict=True) if one in returns]
     cleaned = {one: _without_codes(one, log) for one in returns}
+    columns = [pick.column for pick, one in zip(picks, series, strict=True) if one in cleaned]
     if kind is None:
         words = fold(" ".join([context, *(column.heading for column in columns)]))
         signed = [column.numbers.percent_signs > 0 for column in columns]
         unit = "percent" if all(signed) else _guess_unit(list(cleaned.values()), words)
-        kind = f"{'log' if _SAYS_LOG.search(words) else 'simple'}-{unit}"
+        is_log = _SAYS_LOG.search(words) or (unit == "percent" and _written_by_tailviz(columns[0]))
+        kind = f"{'log' if is_log else 'simple'}-{unit}"
         units = {one: "percent" if sign else unit for one, sign in zip(returns, signed, strict=True)}
-        _check_one_unit(cleaned, units)
+        _check_one_unit(cleaned, units, log)
         log.note(
-            f"{listing(one.name for one in returns)}: read as {CHOICES['values'][kind]}, not prices. "
+            f"{listed(one.name for one in returns)}: read as {CHOICES['values'][kind]}, not prices. "
             f"If they are of another kind, set {control('values')}."
         )
     else:
         units = dict.fromkeys(returns, kind.partition("-")[2])
     log.settle("values", kind)
-    is_log = kind.startswith("log")
-    return [_converted(cleaned[one], is_log, units[one], log) if one in cleaned else one for one in series]
+    in_logs = kind.startswith("log")
+    return [_converted(cleaned[one], in_logs, units[one], log) if one in cleaned else one for one in series]
+
+
+def _written_by_tailviz(column: Column) -> bool:
+    """`tailviz returns` writes log returns with ten decimals, where others write a few or all they have."""
+    return bool(
+        matches(column.cells, r"^-?\d+\.\d{10}$").mean() > 0.6
+        and not matches(column.cells, r"\.\d{11}").any()
+    )
 
 
 def _in_time_order(series: Series) -> Floats:
@@ -70,14 +83,18 @@ def _looks_like_returns(values: Floats) -> bool:
     moves = values[(values != 0) & ~np.isin(values, _MISSING_CODES)]
     if len(moves) < 2 or (moves < 0).mean() < 0.15:
         return False
-    return not _persists(moves) if len(moves) >= _TELLING_DAYS else bool(np.median(np.abs(moves)) < 10)
+    if len(moves) >= _TELLING_DAYS:
+        return not _persists(moves)
+    gains = moves[moves > 0]
+    is_one_bad_price = len(gains) == len(moves) - 1 > 1 and gains.max() < 1.25 * gains.min()
+    return bool(np.median(np.abs(moves)) < 10 and not is_one_bad_price)
 
 
 def _find_returns(series: list[Series], picks: list[Pick]) -> list[Series]:
     def is_returns(one: Series, pick: Pick) -> bool:
-        if pick.field == Field.RETURN:
-            return True
         values = one.values[~np.isnan(one.values)]
+        if pick.field == Field.RETURN:  # but "Total return" may head an index
+            return not (values > 0.5).all() or (len(values) < _TELLING_DAYS and not (values > 20).all())
         if pick.column.numbers.percent_signs and len(values) < _TELLING_DAYS:
             return True
         return bool((values < 0).any()) and _looks_like_returns(_in_time_order(one))
@@ -85,20 +102,25 @@ def _find_returns(series: list[Series], picks: list[Pick]) -> list[Series]:
     found = {one for one, pick in zip(series, picks, strict=True) if is_returns(one, pick)}
     if not found:
         return []
-    # A risk-free rate never falls below zero. It shows by being no larger than the returns beside it.
+    # A risk-free rate never falls below zero. It is known by the returns beside it.
     size = max(np.abs(_in_time_order(one)).mean() if not np.isnan(one.values).all() else 0 for one in found)
     columns = {pick.column for one, pick in zip(series, picks, strict=True) if one in found}
     is_mostly_returns = 2 * len(found) >= len(series)
     return [
         one
         for one, pick in zip(series, picks, strict=True)
-        if one in found or (is_mostly_returns and (pick.column in columns or _is_small(one, size)))
+        if one in found or (is_mostly_returns and (pick.column in columns or _is_rate(one, size)))
     ]
 
 
-def _is_small(series: Series, size: float) -> bool:
+def _is_rate(series: Series, size: float) -> bool:
+    """Small beside returns of that size, and unlike a penny price."""
     values = _in_time_order(series)
-    return len(values) > 0 and np.median(np.abs(values)) < (3 if len(values) < _TELLING_DAYS else 0.25) * size
+    if len(values) < _TELLING_DAYS:
+        return len(values) > 0 and bool(np.median(np.abs(values)) < 3 * size)
+    is_stepped = len(np.unique(values)) < len(values) / 5
+    is_unlike_price = is_stepped or (values <= 0).any() or _SAYS_RATE.search(fold(series.name))
+    return bool(is_unlike_price and np.median(np.abs(values)) < size / 4)
 
 
 def _size(series: Series) -> float:
@@ -124,27 +146,22 @@ def _guess_unit(returns: list[Series], words: str) -> str:
     )
 
 
-def _check_one_unit(cleaned: dict[Series, Series], units: dict[Series, str]) -> None:
-    sizes = {
-        one.name: _size(values) * (100 if units[one] == "decimal" else 1)
-        for one, values in cleaned.items()
-        if _looks_like_returns(_in_time_order(values))
-    }
-    if (
-        sizes
-        and max(sizes.values()) > 50 * min(sizes.values())
-        and max(sizes.values()) > 100 * _CALMEST_PERCENT
-    ):
+def _check_one_unit(cleaned: dict[Series, Series], units: dict[Series, str], log: Log) -> None:
+    sizes = {one: _size(values) for one, values in cleaned.items() if (values.values < 0).any()}
+    if wild := [one.name for one, size in sizes.items() if units[one] == "decimal" and size > 0.5]:
         raise TailVizError(
-            f"The returns of {quoted(max(sizes, key=sizes.__getitem__))} seem to be in percent and the others "
-            f"decimals. Write them all one way, or set {control('values')}."
+            f"The returns of {listed(wild)} seem to be in percent and the others decimals. "
+            f"Write them all one way, or set {control('values')}."
         )
+    calm = [one.name for one, size in sizes.items() if units[one] == "percent" and size < _WILDEST_DECIMAL]
+    if calm and len(calm) < len(sizes):
+        log.note(f"{listed(calm)}: very calm for returns in percent. If they are decimals, multiply by 100.")
 
 
 def _without_codes(series: Series, log: Log) -> Series:
     is_code = np.isin(series.values, _MISSING_CODES)
-    if is_code.any():
-        log.note(f"Returns of {listing(np.unique(series.values[is_code]))} were read as missing.")
+    for code in np.unique(series.values[is_code]):
+        log.note(f"Returns of {code:g} are a vendor's code for a missing value, and were left empty.")
     return replace(series, values=np.where(is_code, np.nan, series.values))
 
 
@@ -160,7 +177,7 @@ def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
             f"Set {control('values')} to what the numbers are."
         )
     if ruined.any():
-        days = listing(map(iso, series.days[ruined]))
+        days = listed(map(iso, series.days[ruined]))
         log.note(f"{series.name}: a loss of 100% or more has no log return and was left out ({days}).")
     return replace(series, values=100 * np.log1p(np.where(ruined, np.nan, simple)), is_returns=True)
 
@@ -176,6 +193,6 @@ def _note_gross_returns(series: list[Series], log: Log) -> None:
     ]
     if suspects:
         log.note(
-            f"{listing(suspects)}: read as prices, but the values hover around 1 as gross returns do. "
+            f"{listed(suspects)}: read as prices, but the values hover around 1 as gross returns do. "
             "If they are returns, subtract 1 from them."
         )

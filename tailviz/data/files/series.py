@@ -7,11 +7,12 @@ import numpy as np
 from tailviz.arrays import Floats, Integers
 from tailviz.data.files.dates import iso
 from tailviz.data.files.layouts import Pick
-from tailviz.data.files.log import Log, counted, listing, quoted
+from tailviz.data.files.log import Log, first_of, quoted
 from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.sheets import as_shown
 from tailviz.data.files.table import Column, Table
 from tailviz.data.files.vocabulary import Field
+from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
 
 # A few dates with two values are slips. More means that the rows are of different assets.
@@ -31,22 +32,24 @@ class Series:
 
 def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Log) -> dict[Column, Floats]:
     """The numbers in each column that is used."""
-    values, usual, mixed, guessed = {}, None, [], []
-    for column in dict.fromkeys(pick.column for pick in picks):
+    values, mixed, guessed = {}, [], []
+    evident = _table_mark(table)
+    usual = evident or _customary_mark(table)
+    for column, field in {pick.column: pick.field for pick in picks}.items():
         numbers = column.numbers
         mark = options.decimal or numbers.own_mark()
         if mark is None and not np.array_equal(numbers.point, numbers.comma, equal_nan=True):
-            mark = usual = usual or _table_mark(table) or _customary_mark(table)
-            if not _table_mark(table):
+            mark = usual
+            if evident is None:
                 guessed.append(column)
         if mark is not None:
             log.settle("decimal", mark)
         if all(numbers.votes()) and not options.decimal:
             mixed.append(quoted(column.label))
         values[column] = numbers.under(mark or "point", strictly=options.decimal is not None)
-        if column in (pick.column for pick in picks if pick.field == Field.UNADJUSTED):
+        if field == Field.UNADJUSTED:
             values[column] = _without_crsp_signs(values[column], log)
-    if guessed and usual:
+    if guessed:
         example = next(c for c in guessed[0].cells.to_pylist() if "." in c or "," in c)
         log.note(
             f"In numbers such as {quoted(example)} the mark could be decimal or thousands, "
@@ -54,7 +57,7 @@ def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Lo
             f"if that is wrong, set {control('decimal')}."
         )
     if mixed:
-        log.note(f"Both decimal marks occur in {listing(mixed)}. Each cell was read by its own.")
+        log.note(f"Both decimal marks occur in {listed(mixed)}. Each cell was read by its own.")
     _note_unreadable(table, values, log)
     return values
 
@@ -96,7 +99,7 @@ def _note_unreadable(table: Table, values: dict[Column, Floats], log: Log) -> No
                 f"Check {control('decimal')} and {control('value_column')}."
             )
     if count:
-        log.note(f"Left empty {counted(count, 'cell')} with no readable number: {listing(examples, count)}.")
+        log.note(f"Left empty {counted(count, 'cell')} with no readable number: {first_of(examples, count)}.")
 
 
 def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
@@ -134,9 +137,9 @@ def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> 
         repeated.update(days[1:][is_repeat].tolist())
         result.append(replace(one, days=all_days, values=np.where(clash, np.nan, high)))
     if repeated:
-        log.note(f"Repeated rows were counted once: {listing(map(iso, sorted(repeated)), len(repeated))}.")
+        log.note(f"Repeated rows were counted once: {listed(map(iso, sorted(repeated)))}.")
     if clashes:
-        log.note(f"Left empty where a date is repeated with different values: {listing(clashes)}.")
+        log.note(f"Left empty where a date is repeated with different values: {listed(clashes)}.")
     return result
 
 
@@ -150,7 +153,7 @@ def without_empty(series: list[Series], log: Log) -> list[Series]:
     """Drop the series with no value, and note the gaps in the others."""
     gaps = {one: np.isnan(one.values) for one in series}
     if empty := [one.name for one in series if gaps[one].all()]:
-        log.note(f"Left out for having no values: {listing(empty)}.")
+        log.note(f"Left out for having no values: {listed(empty)}.")
     kept = [one for one in series if not gaps[one].all()]
     if not kept:
         raise TailVizError(f"The table has dates but no values. Check {control('value_column')}.")
@@ -160,5 +163,5 @@ def without_empty(series: list[Series], log: Log) -> list[Series]:
         if gaps[one].any()
     ]
     if missing:
-        log.note(f"Dates with no value, not filled in: {listing(missing)}.")
+        log.note(f"Dates with no value, not filled in: {listed(missing)}.")
     return kept

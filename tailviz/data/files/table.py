@@ -7,15 +7,17 @@ import numpy as np
 import pyarrow as pa
 
 from tailviz.arrays import Integers
+from tailviz.data.files import limits
 from tailviz.data.files.date_columns import column_number
 from tailviz.data.files.date_spelling import spell_date
-from tailviz.data.files.dates import Dates, read_dates
+from tailviz.data.files.dates import Dates, is_clock, read_clock, read_dates
 from tailviz.data.files.grid import Grid, Mask, is_filled, matches
 from tailviz.data.files.headings import Header, find_header
-from tailviz.data.files.log import Log, counted, listing, quoted
+from tailviz.data.files.log import Log, first_of, quoted
 from tailviz.data.files.numbers import Numbers, has_numbers, parse_numbers
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.vocabulary import is_date_heading
+from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
 
 _SEARCHED_ROWS = 1_000
@@ -38,6 +40,11 @@ class Column:
     def label(self) -> str:
         return self.heading or f"Column {self.position + 1}"
 
+    def is_called(self, wanted: str) -> bool:
+        return (
+            wanted.strip().casefold() == self.label.casefold() or column_number(wanted) == self.position + 1
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -51,17 +58,16 @@ class Table:
     separator: str | None
 
     def find(self, wanted: str, option: str) -> Column:
-        by_name = (column for column in self.columns if column.label.casefold() == wanted.strip().casefold())
-        by_number = (column for column in self.columns if column.position + 1 == column_number(wanted))
-        if column := next(by_name, None) or next(by_number, None):
-            return column
+        called = [column for column in self.columns if column.is_called(wanted)]
+        if called:
+            return min(called, key=lambda column: column.label != wanted)
         raise TailVizError(
             f"There is no column {quoted(wanted)}. Set {control(option)} to one of: {labels(self.columns)}."
         )
 
 
 def labels(columns: Iterable[Column]) -> str:
-    return listing(dict.fromkeys(quoted(column.label) for column in columns))
+    return listed(dict.fromkeys(quoted(column.label) for column in columns))
 
 
 def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -> Table:
@@ -74,6 +80,7 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     log.settle("date_column", names[date_position])
 
     rows = np.arange(first, _end_of_table(grid, first, date_position, header, log))
+    limits.check_shape(cells=len(rows) * max(grid.width, len(header.headings)))
     dates = read_dates(grid.column(date_position, rows), grid.numbers[rows], options.date_order, log)
     kept = _dated_rows(grid, rows, dates.days > 0, date_position, header, log)
     kept[kept] = _whole_rows(grid, rows[kept], header, log)
@@ -87,7 +94,8 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     title = " ".join(
         cell for row in range(min(first, 20)) if row not in header.rows for cell in grid.row(row)
     )
-    dates = Dates(dates.days[kept], dates.seconds[kept])
+    clock = next((column.cells for column in columns if is_clock(column.cells)), None)
+    dates = Dates(dates.days[kept], dates.seconds[kept] if clock is None else read_clock(clock))
     return Table(columns, date_position, dates, grid.numbers[rows], title, grid.separator)
 
 
@@ -95,7 +103,7 @@ def _cite_rows(grid: Grid, rows: list[int] | Integers) -> str:
     def cite(row: int) -> str:
         return f"row {grid.numbers[row]} {quoted(' '.join(grid.row(row)[:8]))}"
 
-    return listing(map(cite, rows), len(rows))
+    return first_of(map(cite, rows), len(rows))
 
 
 def _first_data_row(grid: Grid, date_position: int, header_row: int | None) -> int:
@@ -161,10 +169,11 @@ def _dated_rows(
 ) -> Mask:
     end = len(dated) - int(dated[::-1].argmax())
     undated = rows[~dated]
-    has_values = np.zeros(len(undated), dtype=bool)
-    for position in range(len(header.headings) if len(undated) else 0):
-        if position != date_position:
-            has_values |= parse_numbers(grid.column(position, undated)).readable
+    if not len(undated):
+        return dated
+    width = len(header.headings)
+    readable = parse_numbers(pa.concat_arrays([grid.column(p, undated) for p in range(width)])).readable
+    has_values = np.delete(readable.reshape(width, -1), date_position, axis=0).any(axis=0)
     # Totals and averages below the table are expected; their labels have no digits.
     is_footer = (undated >= rows[0] + end) & ~matches(grid.column(date_position, undated), r"\d.*\d|^$")
     lost = undated[has_values & ~is_footer]

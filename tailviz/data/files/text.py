@@ -20,6 +20,7 @@ from tailviz.errors import TailVizError
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 400_000
+_LONGEST_CELL = 100_000  # below the csv module's own limit
 _LONGEST_LINE = limits.MEGABYTE
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 _WIDE_GAP = re.compile(r"\s{2,}")
@@ -84,6 +85,8 @@ def _guess_separator(sample: list[str]) -> str:
     """The first separator that leaves a date alone in a cell on most rows."""
     lines = [line[: _SAMPLE_CHARACTERS // len(sample)] for line in sample]
     tables = {name: [_cells(line, name) for line in lines] for name in _DELIMITERS}
+    if _is_aligned(lines):
+        tables["space"] = [_WIDE_GAP.split(line.strip()) for line in lines]
     split_rows = {name: [row for row in rows if len(row) > 1] for name, rows in tables.items()}
     scores = {name: sum(map(_has_date, rows)) for name, rows in split_rows.items()}
     if max(scores.values()) <= len(lines) / 10:
@@ -94,10 +97,12 @@ def _guess_separator(sample: list[str]) -> str:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if separator == "space":
-        # A quoted whole line is one cell, however many spaces it has.
-        line = line.strip()
-    return next(csv.reader([line], delimiter=_DELIMITERS[separator], skipinitialspace=True), [])
+    return next(
+        csv.reader(
+            [line.strip(" \r\n")[:_LONGEST_CELL]], delimiter=_DELIMITERS[separator], skipinitialspace=True
+        ),
+        [],
+    )
 
 
 def _has_date(row: list[str]) -> bool:

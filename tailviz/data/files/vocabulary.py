@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from enum import IntEnum
-from functools import lru_cache
 
 
 class Field(IntEnum):
@@ -24,12 +23,14 @@ class Field(IntEnum):
 
 def fold(text: str) -> str:
     """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l").replace("ı", "i"))
     return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def _key(text: str) -> str:
-    return "".join(char for char in fold(text) if char.isalnum())
+    return re.sub(r"[\W_]+", "", fold(text))
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -107,7 +108,6 @@ _DECORATION = re.compile(rf"\(.*?\)|\[.*?\]|^\d\w?\. |[ _](in )?({CURRENCIES}|%|
 _LONGEST_HEADING = 100
 
 
-@lru_cache(maxsize=4096)
 def _bare(heading: str) -> str:
     return _key(_DECORATION.sub("", fold(heading[:_LONGEST_HEADING])))
 

@@ -1,0 +1,99 @@
+"""A control for each of the reader's guesses. Each file keeps its own corrections."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from tailviz.data.files.encoding import CODE_PAGES
+from tailviz.data.files.log import Log
+from tailviz.data.files.options import CHOICES, GUESS_ALL, LABELS, ReadOptions
+
+_CORRECTIONS = "upload:corrections"
+_PER_ROW = 3
+_HEADER_ROWS = 100
+_COLUMN_OPTIONS = ("value_column", "asset_column", "date_column")
+# A choice of column means nothing once the columns themselves change.
+_OUTDATES = {
+    "sheet": (*_COLUMN_OPTIONS, "header_row"),
+    "separator": _COLUMN_OPTIONS,
+    "encoding": _COLUMN_OPTIONS,
+    "header_row": _COLUMN_OPTIONS,
+    "layout": ("value_column", "asset_column"),
+}
+
+
+def corrections_of(file_id: str) -> ReadOptions:
+    return _corrections().get(file_id, GUESS_ALL)
+
+
+def forget_all_but(file_ids: list[str]) -> None:
+    st.session_state[_CORRECTIONS] = {file_id: corrections_of(file_id) for file_id in file_ids}
+
+
+def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
+    """Each control shows what the reader used, so that the row of them is also the account of its guesses."""
+    options = corrections_of(file_id)
+    offered = {option: values for option in LABELS if (values := _choices(option, log, options))}
+    places = [place for _ in range(0, len(offered), _PER_ROW) for place in st.columns(_PER_ROW)]
+    for place, (option, values) in zip(places, offered.items(), strict=False):
+        key = f"upload:{option}"
+        st.session_state[key] = _current(option, log, options)
+        place.selectbox(
+            LABELS[option],
+            list(values),
+            index=None,
+            format_func=values.__getitem__,
+            placeholder="Automatic",
+            key=key,
+            on_change=_correct,
+            args=(file_id, option),
+        )
+    if options != GUESS_ALL:
+        with st.container(horizontal=True):
+            st.button("Undo my corrections", on_click=_store, args=([file_id], GUESS_ALL))
+            if len(all_files) > 1:
+                st.button("Use them for every file", on_click=_store, args=(all_files, options))
+
+
+def _current(option: str, log: Log, options: ReadOptions) -> str | None:
+    given = getattr(options, option)
+    return log.settled.get(option) if given is None else str(given)
+
+
+def _choices(option: str, log: Log, options: ReadOptions) -> dict[str, str]:
+    """The values that an option could take in this file, with their labels; none if it does not apply."""
+    current = _current(option, log, options)
+    if option in ("separator", "encoding") and current is None:
+        return {}
+    if option not in ("encoding", "sheet") and not log.excerpt and current is None:
+        return {}
+    if option in CHOICES:
+        return {value: words[0].upper() + words[1:] for value, words in CHOICES[option].items()}
+    values = {
+        "sheet": log.sheets,
+        "encoding": ["utf-8", "utf-16", *CODE_PAGES],
+        "header_row": [str(row) for row in range(_HEADER_ROWS + 1)],
+    }.get(option, log.columns or _numbered_columns(log))
+    labels = {value: value for value in (*values, current) if value is not None}
+    return labels | {"0": "No headings"} if option == "header_row" else labels
+
+
+def _numbered_columns(log: Log) -> list[str]:
+    width = max(map(len, log.excerpt.values()), default=0)
+    return [f"Column {number}" for number in range(1, width + 1)]
+
+
+def _corrections() -> dict[str, ReadOptions]:
+    return st.session_state.setdefault(_CORRECTIONS, {})
+
+
+def _correct(file_id: str, option: str) -> None:
+    value = st.session_state[f"upload:{option}"]
+    changes: dict[str, Any] = dict.fromkeys(_OUTDATES.get(option, ()))
+    changes[option] = int(value) if option == "header_row" and value is not None else value
+    _store([file_id], replace(corrections_of(file_id), **changes))
+
+
+def _store(file_ids: list[str], options: ReadOptions) -> None:
+    _corrections().update(dict.fromkeys(file_ids, options))
