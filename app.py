@@ -21,4 +21,3 @@ with page(
         st.subheader("Ask it of real stocks", anchor=False)
         home.ticker_picker()
         st.caption("Built on the tail-dependence model of Yan, Wu and Zhang (2019).")
-    home.warm_up()

@@ -17,7 +17,7 @@ PATIENCE_SECONDS = 180
 _SETTLED = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('.st-key-tv-title, [data-testid=stException]')
     && !document.querySelector('[data-testid=stSkeleton], [data-stale=true], .tv-live:not([aria-busy=false])')
-    && [...document.querySelectorAll('.stBidiComponent')].every(panel => panel.querySelector('.tv-live'))
+    && !document.querySelector('[class*=st-key-live-]:not(:has(.tv-live))')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
         .every(chart => !chart.checkVisibility() || chart.querySelector('.main-svg'))"""
 

@@ -5,8 +5,9 @@ import streamlit as st
 from tailviz.evaluation.exploration import Exploration
 from tailviz.evaluation.kupiec import short_test_note
 from tailviz.models.sweep import Question
-from tailviz.ui import results, state
+from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import confidence_control, control_row, corner_control, pair_control, tau_control
+from tailviz.ui.fit.estimator import estimator_control, expert_options
 from tailviz.ui.frame import page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
@@ -17,10 +18,19 @@ example = start.shows_example()
 
 with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
     controls, panel = control_row(), st.container(gap=None)
+    # Progress appears where the panel will be.
+    waiting = panel.container(gap=None)
     with controls:
         start.start_control()
-        name = None if example else start.model_control()
-    with panel.container():
+    if not example:
+        with st.expander("Estimator and test options"), control_row():
+            estimator_control()
+            expert_options()
+            confidence = confidence_control()
+    with waiting:
+        held = None if example else scenario_state.held()
+        with controls:
+            name = None if example else start.model_control(held)
         origin = start.example_start() if name is None else start.fitted_start(name)
     with controls:
         names = origin.model.names
@@ -32,9 +42,8 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
     if example:
         lab, period = Exploration(origin.model, question), "day"
     else:
-        filtered, period = results.filtered(), state.dataset().period
-        with st.expander("Test options"):
-            confidence = confidence_control()
+        with waiting:
+            filtered, period = results.filtered(), state.dataset().period
         lab = Exploration(origin.model, question, filtered.residuals, len(filtered.test), confidence)
         too_short = short_test_note(lab.test_days, question.tau, confidence, period)
         notes([*filter(None, [too_short]), *origin.model.notes, *filtered.notes])

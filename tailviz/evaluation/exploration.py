@@ -10,7 +10,7 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.evaluation.coverage import coverage_table
-from tailviz.evaluation.empirical import empirical_tail_curve
+from tailviz.evaluation.excess import count_excess
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical import normal_tail_dependence, t_tail_dependence
@@ -69,7 +69,7 @@ class Counted:
     Attributes:
         joint_days: How many of the first asset's `tail_days` most extreme days are among the second's.
         normal: The tail dependence of a normal with the same correlation.
-        excess: 1 or −1 if the count's confidence interval lies above or below `normal`, and else 0.
+        excess: 1 or −1 where the count is above or below `normal` by more than chance explains, else 0.
     """
 
     names: tuple[str, str]
@@ -200,14 +200,16 @@ class Exploration:
         return Coverage(**{field.name: row[field.name] for field in fields(Coverage)})
 
     def _count(self, residuals: pd.DataFrame, names: tuple[str, str]) -> Counted:
-        pair, question = residuals[list(names)].to_numpy(), self.question
-        count = empirical_tail_curve(
-            pair[:, 0], pair[:, 1], question.tau, question.corner, self.confidence
-        ).iloc[0]
-        correlation = sample_correlation(pair, self.by_rank)
-        normal = self._normal(correlation)
-        excess = int(count["low"] > normal) - int(count["high"] < normal)
-        return Counted(names, int(count["joint_days"]), int(count["tail_days"]), correlation, normal, excess)
+        pair = residuals[list(names)]
+        count = count_excess(pair, self.question.tau, self.question.corner)
+        return Counted(
+            names,
+            joint_days=int(count.joint_days[0, 1]),
+            tail_days=count.tail_days,
+            correlation=sample_correlation(pair.to_numpy(), self.by_rank),
+            normal=float(count.normal[0, 1]),
+            excess=int(count.verdict[0, 1]),
+        )
 
     def _normal(self, correlation: float) -> float:
         return float(normal_tail_dependence(self._elliptical_rho(np.array(correlation)), self.question.tau))

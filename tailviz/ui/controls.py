@@ -10,7 +10,7 @@ from tailviz.errors import TailVizError
 from tailviz.formats import one_in
 from tailviz.models.corners import CORNER_LABELS
 from tailviz.ui import url
-from tailviz.ui.text import plain
+from tailviz.ui.text import tell
 
 Option = TypeVar("Option")
 
@@ -51,7 +51,7 @@ def chosen(name: str, options: Sequence[Option], default: Option) -> Option:
     text = url.recall(name)
     by_text = {str(option): option for option in options}
     if text is not None and text not in by_text:
-        st.toast(plain(f"“{text[:40]}” is not a choice for {name} here, so the default is shown."))
+        tell(f"“{text[:40]}” is not a choice for {name} here, so the default is shown.")
         url.remember(name, None)
     return default if text is None else by_text.get(text, default)
 

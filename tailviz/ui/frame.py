@@ -4,15 +4,15 @@ A direct link runs a page without `app.py`, so each page draws the frame itself.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from tailviz.cli.serve import app_folder
 from tailviz.errors import TailVizError
-from tailviz.ui import url
+from tailviz.ui import state, url
 from tailviz.ui.text import plain
 
 PAGES = {
@@ -32,6 +32,7 @@ NAMES_SHOWN = 4
 MAX_NOTES = 200
 
 _STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
+_SCRIPT = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
 _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 
 
@@ -60,7 +61,7 @@ def page(title: str, data: str | None = None, *, heading: str | None = None) -> 
     # The page itself may have loaded other data.
     if (after := _data_line(data)) != before:
         _show_data_line(data_place, *after)
-    _sync_data_address()
+    state.sync_url()
 
 
 def link(title: str, label: str | None = None, icon: str | None = ":material/arrow_forward:") -> None:
@@ -70,17 +71,15 @@ def link(title: str, label: str | None = None, icon: str | None = ":material/arr
 
 
 def _can_link(title: str) -> bool:
-    from streamlit.runtime.scriptrunner import get_script_run_ctx
-
     # A page that is run as the main script, as tests do, has no neighbours.
     context = get_script_run_ctx()
-    main_folder = Path(context.main_script_path).parent if context else app_folder()
-    return (main_folder / PAGES[title]).is_file()
+    return context is not None and (Path(context.main_script_path).parent / PAGES[title]).is_file()
 
 
 def _navigation(current: str) -> None:
     with st.container(key="tv-nav", horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
-        st.html('<span class="tv-brand">Tail<b>Viz</b></span>', width="content")
+        brand = f'<span class="tv-brand">Tail<b>Viz</b></span><script>{_SCRIPT}</script>'
+        st.html(brand, width="content", unsafe_allow_javascript=True)
         for title in PAGES:
             with st.container(key="tv-here" if title == current else None, width="content"):
                 link(title, icon=None)
@@ -89,7 +88,6 @@ def _navigation(current: str) -> None:
 def _data_line(data: str | None) -> tuple[str, tuple[str, ...]]:
     if data is not None:
         return data, ()
-    from tailviz.ui import state
 
     try:
         dataset = state.dataset()
@@ -112,10 +110,3 @@ def _show_data_line(place: DeltaGenerator, line: str, notes: tuple[str, ...]) ->
                 st.markdown("\n".join(f"- {plain(note)}" for note in notes[:MAX_NOTES]))
                 if len(notes) > MAX_NOTES:
                     st.caption("The Data page lists the rest.")
-
-
-def _sync_data_address() -> None:
-    from tailviz.ui import state
-
-    with suppress(TailVizError):
-        state.sync_url()

@@ -1,13 +1,9 @@
 """The parts of the Home page: the idea in one picture, and the way in."""
 
-import threading
-from importlib import import_module
-
 import streamlit as st
 
 from tailviz.charts.cloud import corner_scatter
 from tailviz.charts.style import DATA, FITTED
-from tailviz.errors import TailVizError
 from tailviz.formats import share
 from tailviz.models.same_correlation import CORRELATION, WORST_DAYS, Market, market
 from tailviz.ui import state, url
@@ -16,8 +12,6 @@ from tailviz.ui.frame import PAGES
 from tailviz.ui.live import Chart, Slider, Values, View, live
 
 FRAME = ((-10.0, 4.5), (-7.0, 4.5))
-# The first chart gets the processor to itself for this long.
-WARM_UP_DELAY_SECONDS = 2.0
 
 
 def same_correlation_picture() -> None:
@@ -62,20 +56,10 @@ def ticker_picker() -> None:
             help=SAMPLE_NOTICE,
             persist_state="session",
         )
-        asked = st.button("Do they crash together?", type="primary")
-    if not asked:
+        asked = st.button("Do they crash together?", type="primary", disabled=len(tickers) < 2)
+    if not asked or len(tickers) < 2:
         return
-    if len(tickers) < 2:
-        raise TailVizError("Crashing together takes two. Choose at least two tickers.")
     state.load(quotes, Selection(assets=tuple(tickers)))
     set_pair(*tickers[:2])
     url.remember("example", None)
     st.switch_page(PAGES["Tail lab"])
-
-
-@st.cache_resource(show_spinner=False)
-def warm_up() -> None:
-    """Once a server, import what the other pages need while the first visitor reads this one."""
-    timer = threading.Timer(WARM_UP_DELAY_SECONDS, import_module, ["tailviz.ui.lab.start"])
-    timer.daemon = True
-    timer.start()

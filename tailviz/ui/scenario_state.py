@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.ui import results, state, url
-from tailviz.ui.text import plain
+from tailviz.ui.text import tell
 
 MAX_CRASH_SHIFT = 2.0
 
@@ -78,6 +79,10 @@ def _from_link(asset_count: int) -> Scenario | None:
     if name is None:
         return None
     if name not in MODELS or not model_class(name).has_knobs or model_class(name).unavailable(asset_count):
-        st.toast(plain(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown."))
+        tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")
         return None
-    return linked_moves(results.fitted(name))
+    try:
+        return linked_moves(results.fitted(name))
+    except TailVizError as error:
+        tell(f"The link's scenario is left out. {error}")
+        return None

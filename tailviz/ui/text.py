@@ -49,6 +49,11 @@ def notes(notes: Sequence[str]) -> None:
         place.caption("  \n".join(f":material/info: {plain(note)}" for note in unique))
 
 
+def tell(message: str) -> None:
+    """A passing plain-text message, as when part of a link cannot be used."""
+    st.toast(plain(message), icon=":material/info:", duration="long")
+
+
 def chart(figure: "go.Figure", key: str, **options: Any) -> Any:
     """A chart that does not follow a drag. Options such as `on_select` and `alt` go to Streamlit."""
     return st.plotly_chart(figure, key=key, config=CONFIG, **options)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 
 import streamlit as st
 
-from tailviz.ui.text import plain
+from tailviz.ui.text import tell
 
 
 def recall(name: str) -> str | None:
@@ -52,7 +52,7 @@ def within(values: Mapping[str, float], ranges: Mapping[str, tuple[float, float]
         if key in ranges and ranges[key][0] <= value <= ranges[key][1]
     }
     if left_out := ", ".join(key for key in values if key not in usable):
-        st.toast(plain(f"No slider here can take the link's value for {left_out[:80]}, so it is left out."))
+        tell(f"No slider here can take the link's value for {left_out[:80]}, so it is left out.")
     return usable
 
 

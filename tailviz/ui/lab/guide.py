@@ -9,7 +9,9 @@ negative σ they swap roles. The blue mark is where a slider rests. Double-click
 there, or click its name to see its curve. Arrow keys move it by 0.01.
 
 **λ(τ), tail dependence,** is the chance that the second asset has one of its most extreme days (a share τ of
-all) when the first does. Independent assets give τ, and twins give 100%.
+all) when the first does. Independent assets give τ, and twins give 100%. Days are
+ranked by their GARCH residuals, so a fall is extreme for its time. Until you move a slider, the headline
+counts them in the data, and calls a gap to the normal real if it is outside the count's 95% interval.
 
 **The charts.** The first follows the slider that you touched last, with the others held still. The second
 draws the same curve against correlation. Correlation fixes a normal's λ, and a Student t can only reach into

@@ -49,7 +49,7 @@ def example_start() -> Start:
     return Start(model, scenario, store)
 
 
-def model_control() -> str:
+def model_control(held: Scenario | None) -> str:
     """The choice among the models that have sliders and can serve this many assets."""
     count = len(state.dataset().names)
     families = {name: model_class(name) for name in MODELS}
@@ -58,7 +58,6 @@ def model_control() -> str:
     ]
     if not offered:
         raise TailVizError(f"No model with sliders takes {count} assets. Choose fewer on the Data page.")
-    held = scenario_state.held()
     usual = next((name for name in default_models(count) if name in offered), offered[0])
     st.session_state["lab:model"] = name = held.model if held else usual
     st.selectbox(
@@ -68,7 +67,7 @@ def model_control() -> str:
         key="lab:model",
         on_change=lambda: scenario_state.store(scenario_state.last_for(st.session_state["lab:model"])),
         help=families[name].summary,
-        width=215,
+        width=290,
     )
     return name
 
@@ -90,7 +89,7 @@ def moments_control(start: Start) -> Scenario:
         start.store(scenario)
     st.session_state["lab:moments"] = scenario.keep_moments
     st.toggle(
-        "Keep mean and variance",
+        "Keep variance",
         key="lab:moments",
         on_change=keep,
         help="Raising u or v also widens an asset. While this is on, each asset is scaled back to its fitted "

@@ -31,24 +31,27 @@ def headline(lab: Exploration, now: Reading, period: str) -> str:
     (first, second), (first_side, second_side) = lab.names, (_SIDES[sign] for sign in lab.signs)
     day = f"{first}'s {first_side} {one_in(lab.question.tau, period).removeprefix('1 ')}"
     together = _TOGETHER.get(lab.signs, "part ways")
-    normal = f"A normal model with the same {correlation_name(lab).lower()} says"
 
     def also(verb: str) -> str:
-        return f"also {verb} one" if first_side == second_side else f"{verb} one of its {second_side}"
+        return (
+            f"also {verb} one" if first_side == second_side else f"{verb} one of its {second_side} {period}s"
+        )
 
     if now is lab.baseline and (counted := lab.counted) and counted.tail_days:
         verdict = f"so they {together} {_AMOUNTS[counted.excess]} correlation suggests"
         return (
-            f"On {day}, {second} {also('had')} {share(counted.tail_dependence)} of the time. {normal} "
-            f"{share(counted.normal)}, {verdict if counted.excess else 'a gap that could be chance'}. "
+            f"On {day}, {second} {also('had')} {share(counted.tail_dependence)} of the time. "
+            f"A normal model with the same correlation says {share(counted.normal)}, "
+            f"{verdict if counted.excess else 'a gap that could be chance'}. "
             f"This fit says {share(now.tail_dependence)}."
         )
     source = "your scenario" if now is not lab.baseline else "this fit" if lab.test_days else "the example"
     gap = now.tail_dependence - now.normal
     amount = _AMOUNTS[0 if abs(gap) < max(SMALL_GAP, SMALL_RATIO * now.normal) else 1 if gap > 0 else -1]
     return (
-        f"In {source}, on {day}, {second} {also('has')} {share(now.tail_dependence)} of the time. {normal} "
-        f"{share(now.normal)}, so they {together} {amount} correlation suggests."
+        f"In {source}, on {day}, {second} {also('has')} {share(now.tail_dependence)} of the time. "
+        f"A normal model with the same {correlation_name(lab).lower()} says {share(now.normal)}, "
+        f"so they {together} {amount} correlation suggests."
     )
 
 
@@ -73,11 +76,13 @@ def table(lab: Exploration, now: Reading, period: str) -> Table:
 
 def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
     """What qualifies the numbers. `idle_slider` names the chosen slider if it leaves the pair unchanged."""
-    lines = ["The limit of λ, as τ → 0, rests on an argument, not a proof. It comes slowly: act on λ(τ)."]
+    lines = ["The limit of λ, as τ → 0, rests on an argument, not a proof. Act on λ(τ)."]
     if math.isnan(now.limit):
         lines = ["The limit of λ, as τ → 0, is not known for this model."]
+    if lab.test_days:
+        lines.append("Moves are measured against the volatility of their time.")
     if now.error:
-        lines.append("This pair's λ(τ) comes from fixed draws; ± is its standard error.")
+        lines.append("± is the standard error of this pair's fixed draws.")
     if lab.by_rank:
         lines.append("With a Student-t z there is no ordinary correlation, so Spearman's is shown.")
     if idle_slider:
@@ -95,7 +100,7 @@ def _brief(counted: Counted) -> str:
 
 
 def _row(name: str, reading: Reading) -> list[str]:
-    error = f" ± {100 * reading.error:.1g}" if reading.error else ""
+    error = f" ± {share(reading.error)}" if reading.error else ""
     cells = [name, share(reading.tail_dependence) + error, share(reading.limit), number(reading.correlation)]
     if (test := reading.coverage) is None:
         return cells

@@ -11,6 +11,7 @@ class Panel {
     this.node = element("div", { className: "tv-live" }, this.sliders.node, this.view.node);
     this.painting = Promise.resolve();
     parent.append(this.node);
+    window.addEventListener("resize", this.repaint);
   }
 
   moved(dragging) {
@@ -34,6 +35,8 @@ class Panel {
     if (data.edition !== this.edition) {
       Object.assign(this, { edition: data.edition, awaited: null, unsent: false, dragging: false });
       this.sliders.build(data.sliders);
+      this.sliders.show(data.values, data.active);
+      this.sliders.revealActive();
     }
     if (data.answers === this.awaited) this.awaited = null;
     if (!this.awaited) {
@@ -43,8 +46,14 @@ class Panel {
       else if (!this.dragging) this.sliders.show(data.values, data.active);
     }
     this.newest = data;
-    this.painting = this.painting.then(() => data === this.newest && this.paint(data));
+    this.repaint();
   }
+
+  /** Paint the newest answer once the last painting is done. */
+  repaint = () => {
+    const data = this.newest;
+    this.painting = this.painting.then(() => data === this.newest && this.paint(data));
+  };
 
   async paint(data) {
     await this.view.draw(data).catch((error) => this.view.fail(error.message));
@@ -56,6 +65,7 @@ class Panel {
 
   remove() {
     clearTimeout(this.resend);
+    window.removeEventListener("resize", this.repaint);
     this.newest = null;
     this.view.remove();
     this.node.remove();

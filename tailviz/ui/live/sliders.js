@@ -117,6 +117,12 @@ class SliderList {
     this.mark(active);
   }
 
+  /** Scroll the list, and not the page, to the slider that the charts follow. */
+  revealActive() {
+    const node = this.rows.find((row) => row.spec.key === this.active)?.node;
+    if (node) this.list.scrollTop = node.offsetTop + 3 * node.offsetHeight - this.list.clientHeight;
+  }
+
   mark(active) {
     this.active = active;
     for (const row of this.rows) row.node.classList.toggle("tv-active", row.spec.key === active);

@@ -67,6 +67,8 @@ class ChartSlot {
     return this.Plotly.react(this.plot, data, {
       // The user's zoom lasts while the axes mean the same.
       uirevision: `${layout.xaxis?.title?.text} ${layout.yaxis?.title?.text}`,
+      // On a touch screen a swipe over a chart scrolls the page.
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       ...layout,
       width,
       height,

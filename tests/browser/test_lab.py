@@ -1,0 +1,162 @@
+import re
+
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import LAPTOP, settle, slider
+
+# Counts the frames in which a chart is empty or has been replaced, and the answers that are painted.
+WATCH = """() => {
+    const plots = [...document.querySelectorAll('.tv-plot')];
+    Object.assign(window, {blankFrames: 0, paints: 0});
+    document.addEventListener('tv-painted', () => paints++);
+    (function look() {
+        blankFrames += plots.some(plot => !plot.isConnected || !plot.querySelector('.main-svg .trace'));
+        requestAnimationFrame(look);
+    })();
+}"""
+CHARTS = "[...document.querySelectorAll('.tv-plot')].map(plot => JSON.stringify(plot.data))"
+CURVE = "document.querySelector('.tv-plot').data[0].y"
+ZOOM = "document.querySelector('.tv-plot')._fullLayout.xaxis.range"
+
+
+def row(page, name):
+    """A row of the lab's table, by column."""
+    columns = page.locator(".tv-table thead th").all_inner_texts()
+    cells = page.locator(".tv-table tbody tr", has=page.get_by_role("rowheader", name=name)).locator("th, td")
+    return dict(zip(columns[1:], cells.all_inner_texts()[1:], strict=True))
+
+
+def box(page, key):
+    return page.locator(f'.tv-slider[data-key="{key}"] input[type=text]')
+
+
+def pull(page, target, start, end, y=0.5):
+    """Press the mouse at one share of the target's width and move it to another, without releasing."""
+    area = target.bounding_box()
+    height = area["y"] + y * area["height"]
+    page.mouse.move(area["x"] + start * area["width"], height)
+    page.mouse.down()
+    page.mouse.move(area["x"] + end * area["width"], height, steps=6)
+
+
+def percent(text):
+    return float(text.removesuffix("%"))
+
+
+def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
+    scripts = []
+    page.on("request", lambda request: "plotly" in request.url.lower() and scripts.append(request.url))
+    page.goto(f"{server}/Tail_lab")
+    settle(page)
+    for part in (slider(page, "v_2_1"), *page.locator(".tv-plot").all(), page.locator(".tv-table")):
+        area = part.bounding_box()
+        assert area["y"] + area["height"] <= LAPTOP["height"] and area["x"] + area["width"] <= LAPTOP["width"]
+    whole = page.evaluate(ZOOM)
+    pull(page, page.locator(".tv-plot .nsewdrag").first, 0.1, 0.9)
+    page.mouse.up()
+    page.wait_for_function(f"{ZOOM}[0] > {whole[0]}")
+    zoom, charts, curve, fitted = *map(page.evaluate, (ZOOM, CHARTS, CURVE)), row(page, "Fitted")
+    assert row(page, "Your scenario") == fitted
+    page.evaluate(WATCH)
+
+    pull(page, slider(page, "v_2_1"), 0.22, 0.75)
+    settle(page)
+
+    scenario = row(page, "Your scenario")
+    assert percent(scenario["λ(τ)"]) > percent(fitted["λ(τ)"]) + 30
+    assert int(scenario["Violations"]) < int(fitted["Violations"])
+    assert row(page, "Fitted") == fitted
+    assert all(after != before for after, before in zip(page.evaluate(CHARTS), charts, strict=True))
+    assert page.evaluate(CURVE) == curve
+    assert page.evaluate(ZOOM) == zoom
+    assert page.evaluate("blankFrames") == 0
+    assert "set=" not in page.url
+    assert len(scripts) == 1
+
+    # The release keeps the scenario, also across pages.
+    page.mouse.up()
+    expect(page).to_have_url(re.compile("set=v_2_1"))
+    for title, heading in (("Home", "When one asset crashes"), ("Tail lab", "Tail lab")):
+        page.get_by_role("link", name=title, exact=True).click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text(heading)
+        settle(page)
+    assert row(page, "Your scenario") == scenario
+    assert "set=v_2_1" in page.url
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("When one asset crashes")
+
+
+def test_a_burst_of_moves_builds_no_queue_and_the_last_wins(server, page):
+    page.goto(f"{server}/Tail_lab?example=paper")
+    settle(page)
+    page.evaluate(WATCH)
+    slider(page, "sigma_2_1").evaluate("""range => {
+        for (let step = 51; step <= 200; step++) {
+            range.value = step / 100;
+            range.dispatchEvent(new Event('input'));
+        }
+    }""")
+    expect(page).to_have_url(re.compile(r"sigma_2_1(:|%3A)2\b"))
+    settle(page)
+    assert row(page, "Your scenario")["λ(τ)"] == "64%"
+    assert page.evaluate("paints") <= 4
+
+
+def test_typing_arrow_keys_and_reset(server, page):
+    page.goto(f"{server}/Tail_lab?example=paper")
+    settle(page)
+    exact = box(page, "v_2_1")
+    exact.fill("9")
+    exact.press("Enter")
+    expect(page.get_by_text("Type a number from 1.00 to 4.00.")).to_be_visible()
+    expect(exact).to_have_value("1.50")
+    exact.fill("2,345")
+    exact.press("Enter")
+    expect(page).to_have_url(re.compile(r"v_2_1(:|%3A)2\.345"))
+
+    slider(page, "u_2_1").press("ArrowRight")
+    expect(page).to_have_url(re.compile(r"u_2_1(:|%3A)1\.01.+2\.345"))
+
+    page.get_by_role("button", name="Reset", exact=True).press("Enter")
+    expect(page).not_to_have_url(re.compile("set="))
+    settle(page)
+    assert row(page, "Your scenario") == row(page, "Paper")
+
+
+def test_teacher_moves_tail_dependence_but_hardly_correlation_and_shares_the_picture(server, new_page):
+    teacher = new_page()
+    teacher.goto(f"{server}/Tail_lab")
+    teacher.get_by_text("Paper's example").click()
+    expect(teacher.get_by_role("rowheader", name="Paper")).to_be_visible()
+    settle(teacher)
+    box(teacher, "v_2_1").fill("3")
+    box(teacher, "v_2_1").press("Enter")
+    expect(teacher).to_have_url(re.compile("v_2_1"))
+    settle(teacher)
+    assert row(teacher, "Paper") == {"λ(τ)": "4.0%", "Limit of λ": "0%", "Correlation": "0.45"}
+    assert row(teacher, "Your scenario") == {"λ(τ)": "87%", "Limit of λ": "100%", "Correlation": "0.57"}
+
+    student = new_page(color_scheme="dark")
+    student.goto(teacher.url)
+    settle(student)
+    assert student.evaluate(CHARTS) == teacher.evaluate(CHARTS)
+    expect(box(student, "v_2_1")).to_have_value("3.00")
+
+
+def test_explorer_chooses_three_tickers_and_gets_an_answer_for_each_pair(server, page):
+    page.goto(server)
+    settle(page)
+    page.get_by_role("button", name="Clear all").click()
+    picker = page.get_by_test_id("stMultiSelect")
+    for ticker in ("JPM", "BAC", "XOM"):
+        picker.locator("input").fill(ticker)
+        page.get_by_role("option", name=ticker, exact=True).click()
+        expect(picker).to_contain_text(ticker)
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Do they crash together?").click()
+    answer = page.locator(".tv-answer")
+    expect(answer).to_contain_text(
+        re.compile(r"On JPM's worst day in 100, BAC also had one \d+% of the time")
+    )
+    expect(answer).to_contain_text("they crash together more than correlation suggests")
+    expect(page.locator(".tv-note")).to_contain_text(re.compile(r"JPM & XOM \d+% .* BAC & XOM \d+%"))

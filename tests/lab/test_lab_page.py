@@ -1,0 +1,85 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tailviz.cli.serve import app_folder
+from tailviz.models.one_factor import COLUMN_LABELS, OneFactor
+from tailviz.models.registry import MODELS, model_class
+from tailviz.models.sweep import Question
+from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+
+
+def open_lab(**link):
+    app = AppTest.from_file(str(app_folder() / "pages" / "3_Tail_lab.py"), default_timeout=180)
+    app.query_params.update({"start": "2018-01-01", **link})
+    app.run()
+    assert not app.exception
+    return app
+
+
+def panel(app):
+    return json.loads(app.get("bidi_component")[0].proto.bytes)
+
+
+def choose(app, label, value):
+    next(box for box in app.selectbox if box.label == label).set_value(value).run()
+
+
+def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
+    app = open_lab(scenario="lower-triangular", set="v_2_1:3")
+    for name in reversed([name for name in MODELS if model_class(name).has_knobs]):
+        choose(app, "Model", name)
+        data, family = panel(app), model_class(name)
+        _, fitted, scenario = data["view"]["tables"][0]["rows"]
+        assert len(data["view"]["charts"]) == 3
+        assert ("shift" in data["values"]) == family.has_crash_links
+        assert ("s" in data["values"]) == name.endswith("shock")
+        assert (fitted[1:] == scenario[1:]) == (name != "lower-triangular")
+    assert data["values"]["v_2_1"] == 3
+
+
+def test_a_link_keeps_what_it_can_and_names_the_rest():
+    app = open_lab(
+        scenario="one-factor", set="v_2_1:2.5,v_9_1:2,u_2_1:99,v_3_1:nan", tau="soon", shift="0.25"
+    )
+    moved = {
+        each["key"] for each in panel(app)["sliders"] if each["value"] != panel(app)["values"][each["key"]]
+    }
+    assert moved == {"v_2_1", "shift"}
+    told = " ".join(toast.value for toast in app.toast).replace("\\", "")
+    assert "v_9_1, u_2_1, v_3_1" in told and "soon" in told
+
+
+def test_freeing_the_variance_widens_the_asset_but_leaves_tail_dependence():
+    def state(app):
+        view = panel(app)["view"]
+        return view["tables"][0]["rows"][1][1], view["charts"][2]["layout"]["shapes"][0]["y0"]
+
+    app = open_lab(example="paper", example_set="v_2_1:3", tau="0.01")
+    kept, kept_edge = state(app)
+    free, free_edge = state(app.toggle[0].set_value(False).run())
+    assert free == kept and free_edge < kept_edge < 0
+    assert "example_moments" in app.query_params
+
+
+def test_choosing_the_other_asset_swaps_the_pair():
+    app = open_lab()
+    choose(app, "First asset", "AAPL")
+    assert panel(app)["view"]["headline"].startswith("On AAPL's worst day in 100, SP500 ")
+
+
+def test_one_asset_is_told_to_add_another():
+    assert "Add one on the Data page" in open_lab(assets="AAPL").error[0].value
+
+
+@pytest.mark.parametrize(("corner", "swept"), [("down", "v_400_1"), ("up-down", "u_400_1")])
+def test_a_universe_gets_sliders_for_the_pair_and_for_what_was_moved(corner, swept):
+    model = OneFactor(pd.DataFrame(np.ones((422, len(COLUMN_LABELS))), columns=list(COLUMN_LABELS)))
+    question = Question(399, 7, 0.01, corner)
+    sliders = lab_sliders(model, question, {"v_50_1"})
+    pair = [f"{kind}_{i}_{j}" for i in (400, 8) for j in (1, i) for kind in ("sigma", "u", "v")]
+    assert [slider.key for slider in sliders] == ["shift", *pair, "v_50_1"]
+    assert first_sweep(sliders, question) == swept

@@ -1,0 +1,38 @@
+import socket
+import subprocess
+import sys
+import tomllib
+
+from tailviz.cli import main
+from tailviz.cli.serve import app_folder
+
+
+def test_a_busy_port_gets_one_message(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["--port", str(port), "--no-browser"]) == 2
+    assert f"Port {port} is in use. Choose another with --port" in capsys.readouterr().err
+
+
+def test_an_impossible_port_gets_one_message(capsys):
+    assert main(["--port", "70000"]) == 2
+    assert "from 1 to 65535" in capsys.readouterr().err
+
+
+def test_the_settings_keep_the_dashboard_private():
+    settings = tomllib.loads((app_folder() / ".streamlit" / "config.toml").read_text())
+    assert settings["server"]["address"] == "127.0.0.1"
+    assert settings["browser"]["gatherUsageStats"] is False
+    assert settings["client"]["showErrorDetails"] == "none"
+
+
+def test_home_needs_no_slow_import():
+    script = f"""
+import sys
+from streamlit.testing.v1 import AppTest
+app = AppTest.from_file({str(app_folder() / "app.py")!r}, default_timeout=120).run()
+slow = {{"scipy", "arch", "statsmodels", "yfinance"}} & set(sys.modules)
+print(len(app.exception), len(app.get("bidi_component")), *slow)
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert result.stdout.split() == ["0", "1"]
