@@ -22,6 +22,18 @@ def private_download_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_real_yahoo():
+    """yfinance goes out through libcurl, which blocking Python's sockets would not stop."""
+
+    def refuse(*args, **kwargs):
+        raise AssertionError("A test tried the real network. Use the fake transport.")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("curl_cffi.requests.Session.request", refuse)
+        yield
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     folder = os.environ.get("TAILVIZ_REFERENCE_DATA")

@@ -187,6 +187,10 @@ class Model(ABC):
         """The log density of each row of `x`."""
         return self._logpdf(inputs.scoring_table(x, self.names))
 
+    def pair_correlation(self, i: Asset, j: Asset) -> float:
+        """One entry of `correlation`, which a large model finds without the rest."""
+        return float(self.correlation()[self.position(i), self.position(j)])
+
     def rank_correlation(self) -> Floats:
         """The n × n Spearman correlations on fixed draws, good to about 0.005. They always exist."""
         ranks = self.sample(RANK_CORRELATION_DRAWS).argsort(axis=0).argsort(axis=0)

@@ -5,7 +5,7 @@ from tailviz.models.lower_triangular import LowerTriangular
 
 
 class LowerTriangularShock(ShockModel, LowerTriangular):
-    """y_i = μ_i + W · Σ_{j ≤ i} σ_ij g(z_j | u_ij, v_ij), with log W ~ N(0, s²). s = 0 is the paper's model."""
+    """y_i = μ_i + W · Σ_{j ≤ i} σ_ij g(z_j | u_ij, v_ij), with log W ~ N(0, s²)."""
 
     name = "lower-triangular-shock"
     label = "Lower-triangular + shock (our extension)"

@@ -5,7 +5,7 @@ from tailviz.models.one_factor import OneFactor
 
 
 class OneFactorShock(ShockModel, OneFactor):
-    """The one-factor model with all shocks scaled by W, where log W ~ N(0, s²). s = 0 is the paper's model."""
+    """The one-factor model with all shocks scaled by W, where log W ~ N(0, s²)."""
 
     name = "one-factor-shock"
     label = "One-factor + shock (our extension)"

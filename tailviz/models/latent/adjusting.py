@@ -76,7 +76,7 @@ def checked_row(row: Row, i: int) -> Row:
 
 
 def with_value(rows: Rows, kind: str, i: int, j: int, value: float, tied: bool) -> Rows:
-    """Set one parameter of asset i in factor j. A tied u or v is set for every asset that feels the factor."""
+    """Set one parameter of asset i in factor j. A tied u or v is set in every asset that feels it."""
     changed = list(rows)
     for position in range(i, len(rows)) if tied and kind != "sigma" else [i]:
         row = rows[position]

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from scipy.special import ndtr, ndtri
 
 from tailviz.arrays import Floats
@@ -25,10 +24,10 @@ CENTRE = len(SCORES) // 2
 # The grid's ends distort tails that are thinner than this.
 MIN_LEVEL = 1e-14
 
-# A sum is integrated along lines this many steps apart, at every eighth score.
-LINE_STRIDE = 16
-LINE_COUNT = 49
-KNOT_STRIDE = 8
+# A sum is integrated along 41 lines, at every ninth score.
+LINE_STRIDE = 18
+LINE_COUNT = 41
+KNOT_STRIDE = 9
 CACHED_CURVES = 4096
 
 
@@ -81,8 +80,7 @@ def sum_curve(terms: tuple[Term, ...]) -> Curve:
     if len(terms) == 1:
         return Curve(term_curve(terms[0]).ascending)
     # Halving lets a changed term reuse the sums that it is not in.
-    middle = len(terms) // 2
-    return _add(sum_curve(terms[:middle]).values, sum_curve(terms[middle:]).values)
+    return _add(sum_curve(terms[::2]).values, sum_curve(terms[1::2]).values)
 
 
 @lru_cache(maxsize=CACHED_CURVES)
@@ -123,6 +121,7 @@ _OFFSETS = LINE_STRIDE * (np.arange(LINE_COUNT) - LINE_COUNT // 2)
 _LINE_WEIGHTS = np.exp(-((_OFFSETS / STEPS_PER_SCORE) ** 2))
 _LINE_WEIGHTS /= _LINE_WEIGHTS.sum()
 _PADDED = np.clip(np.arange(_OFFSETS[0], len(SCORES) + _OFFSETS[-1]), 0, len(SCORES) - 1)
+_LINE_STARTS = [(k * LINE_STRIDE, (LINE_COUNT - 1 - k) * LINE_STRIDE) for k in range(LINE_COUNT)]
 _KNOT_SIDES = np.where(SCORES[::KNOT_STRIDE] > 0, -1.0, 1.0)
 
 
@@ -132,19 +131,14 @@ def _add(first: Floats, second: Floats) -> Curve:
     With scores z₁ = s + t and z₂ = s − t, the sum rises in s along each line of fixed t, and the s at which
     it passes a value moves no faster than t. So the integral over t has no step, however unequal the two.
     """
-    lines = _shifted(first) + _shifted(second)[::-1]
+    one, other, size = first.take(_PADDED), second.take(_PADDED), len(SCORES)
+    lines = (one[k : k + size] + other[back : back + size] for k, back in _LINE_STARTS)
     values = spread_proxy((first, second))
     knots = values[::KNOT_STRIDE].copy()
     crossings = np.array([np.interp(knots, line, SCORES) for line in lines])
     # Each half uses its own tail, which keeps small probabilities exact.
     tail = _LINE_WEIGHTS @ ndtr(crossings * (math.sqrt(2) * _KNOT_SIDES))
     return _resampled(_between_knots(_KNOT_SIDES * ndtri(tail)), values)
-
-
-def _shifted(values: Floats) -> Floats:
-    """A row for each line's offset."""
-    padded = values.take(_PADDED)
-    return as_strided(padded, (LINE_COUNT, len(values)), (LINE_STRIDE * padded.itemsize, padded.itemsize))
 
 
 @cache

@@ -59,10 +59,6 @@ def fit_notes(
     if math.isfinite(fit.rows[0].own.df) and math.isfinite(fit.rows[0].own.a):
         notes.append(
             "With a Student-t z and u or v above 1, no mean or variance exists, so correlation is undefined."
-            + (
-                ""
-                if by_likelihood
-                else " Algorithm 1's moment equations have no limit then: prefer likelihood."
-            )
+            + ("" if by_likelihood else " Algorithm 1's moments have no limit then: prefer likelihood.")
         )
     return tuple(notes)

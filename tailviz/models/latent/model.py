@@ -101,11 +101,13 @@ class LatentModel(Model):
         return tables
 
     def correlation(self) -> Floats:
-        covariance = moments.mean_and_covariance(self._rows, self._shock)[1]
-        deviations = np.sqrt(np.diag(covariance))
-        correlation = np.clip(covariance / np.outer(deviations, deviations), -1, 1)
-        np.fill_diagonal(correlation, 1.0)
-        return correlation
+        return moments.correlation(self._rows, self._shock)
+
+    def pair_correlation(self, i: Asset, j: Asset) -> float:
+        return float(moments.correlation(self._pair_rows(i, j), self._shock)[0, 1])
+
+    def _pair_rows(self, i: Asset, j: Asset) -> Rows:
+        return self._rows[self.position(i)], self._rows[self.position(j)]
 
     def latent_values(self, x: inputs.Table) -> Floats:
         """The z behind each row of `x`, taking W as 1."""
@@ -114,9 +116,7 @@ class LatentModel(Model):
 
     def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
         inputs.require_draws(n, seed)
-        return sampling.sample(
-            (self._rows[self.position(i)], self._rows[self.position(j)]), self._shock, n, seed
-        )
+        return sampling.sample(self._pair_rows(i, j), self._shock, n, seed)
 
     def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats | None:
         if self.position(asset) != 0:

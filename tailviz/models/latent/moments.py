@@ -1,4 +1,4 @@
-"""Means and covariances in closed form, from E[z e^(kz)] = k e^(k²/2) and E[z² e^(kz)] = (1 + k²) e^(k²/2)."""
+"""Moments in closed form, from E[z e^(kz)] = k e^(k²/2) and E[z² e^(kz)] = (1 + k²) e^(k²/2)."""
 
 import math
 from collections import defaultdict
@@ -26,6 +26,14 @@ def mean_and_covariance(rows: Rows, shock: float) -> tuple[Floats, Floats]:
     scale, square = math.exp(shock**2 / 2), math.exp(2 * shock**2)
     covariance = square * covariance + (square - scale**2) * np.outer(mean, mean)
     return np.array([row.mu for row in rows]) + scale * mean, covariance
+
+
+def correlation(rows: Rows, shock: float) -> Floats:
+    covariance = mean_and_covariance(rows, shock)[1]
+    deviations = np.sqrt(np.diag(covariance))
+    matrix = np.clip(covariance / np.outer(deviations, deviations), -1, 1)
+    np.fill_diagonal(matrix, 1.0)
+    return matrix
 
 
 def matched(row: Row, shock: float, target: Row, target_shock: float) -> Row:

@@ -41,6 +41,7 @@ def maximise(
     scale: float,
     tolerance: float = 1e-5,
     stalled_gain: float = STALLED_GAIN,
+    longest_step: float = 0.5,
     max_steps: int = 200,
 ) -> Optimum:
     """Climb until a Newton step promises less than `tolerance`.
@@ -55,8 +56,9 @@ def maximise(
         if not (np.isfinite(gradient).all() and np.isfinite(curvature).all()):
             break
         promised = None
+        room = np.maximum(low - theta, -longest_step), np.minimum(high - theta, longest_step)
         while damping < MAX_DAMPING:
-            step = _bounded_step(gradient, curvature, scale * damping, low - theta, high - theta)
+            step = _bounded_step(gradient, curvature, scale * damping, *room)
             if step is not None:
                 gain = float(gradient @ step - step @ curvature @ step / 2)
                 promised = abs(gain) if promised is None else promised
@@ -79,7 +81,7 @@ def maximise(
 def _bounded_step(
     gradient: Floats, curvature: Floats, ridge: float, low: Floats, high: Floats
 ) -> Floats | None:
-    """The damped Newton step, with parameters that would cross a bound stopped on it. None if it is no climb."""
+    """The damped Newton step, with parameters stopped on the bounds they reach. None if it is no climb."""
     held: NDArray[np.bool_] = ((low == 0) & (gradient <= 0)) | ((high == 0) & (gradient >= 0))
     step = np.zeros(len(gradient))
     while not held.all():

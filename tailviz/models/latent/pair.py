@@ -41,7 +41,7 @@ def side_of(row: Row, shared: int, sign: int) -> Side:
 def require_measurable(level: float) -> None:
     if level < curves.MIN_LEVEL:
         raise TailVizError(
-            f"tau must be at least {curves.MIN_LEVEL:g}; got {level:g}. Beyond that, use limit_tail_dependence."
+            f"tau must be at least {curves.MIN_LEVEL:g}; got {level:g}. Or use limit_tail_dependence."
         )
 
 

@@ -5,6 +5,7 @@ vector is every row's packed parameters, then s.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import logsumexp
@@ -29,8 +30,10 @@ START_SHOCK = 0.2
 # The more assets, the closer a day's posterior is to a normal, and the fewer nodes it needs.
 FEW_ASSETS = 6
 NODES_FOR_FEW, NODES_FOR_MANY = 7, 4
-# In log-likelihood units; a gain of 2 is the least that a test could notice.
-TOLERANCE = 0.02
+# Log-likelihood a parameter. Fitting pure noise gains 0.5 a parameter, so less than this is nothing.
+TOLERANCE = 5e-4
+# The curvature says little about the u and v of a link near zero.
+LONGEST_STEP = 0.2
 # The nodes follow the posterior after each round of steps.
 STEPS_PER_ROUND = (4, 12, 60, 60, 60)
 # Keeps a pass's arrays in the processor's cache.
@@ -48,7 +51,13 @@ def fit_jointly(values: Floats, plain: Fit) -> Fit:
         problem.place_nodes(theta)
         settled = converged
         theta, converged = maximise(
-            problem.at, theta, problem.bounds, scale=len(values), tolerance=TOLERANCE, max_steps=steps
+            problem.at,
+            theta,
+            problem.bounds,
+            scale=len(values),
+            tolerance=TOLERANCE * len(theta),
+            longest_step=LONGEST_STEP,
+            max_steps=steps,
         )
         if settled and converged:
             break
@@ -84,7 +93,7 @@ class _Problem:
     def __init__(self, like: Rows, columns: Floats) -> None:
         self.like, self.columns = like, columns
         ends = np.cumsum([0] + [1 + 3 * len(row.terms) for row in like]).tolist()
-        self.slices = [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+        self.slices = [slice(start, end) for start, end in pairwise(ends)]
         lows, highs = zip(*(parameter_bounds(len(row.terms)) for row in like), strict=True)
         self.bounds = np.concatenate([*lows, [0.0]]), np.concatenate([*highs, [MAX_SHOCK]])
         self._posterior: tuple[Floats, Floats] | None = None

@@ -12,7 +12,7 @@ from tailviz.models.options import FitOptions
 
 
 class ShockModel(LatentModel):
-    """Adds the common shock s. Algorithm 1 has no place for it, so the fit is always by joint likelihood."""
+    """Adds the common shock s, fitted by joint likelihood whatever the method. s = 0 is the paper's model."""
 
     _has_shock = True
 

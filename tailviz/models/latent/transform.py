@@ -18,7 +18,12 @@ INVERSE_MAX_STEPS = 50
 
 def bend(z: Floats, rate: float | Floats, a: float) -> Floats:
     """e^(rate · z) / A. The rate is log u for g's upper tail and −log v for its lower."""
-    return np.exp(np.minimum(rate * z, MAX_EXPONENT)) / a
+    # In place, because fits spend a third of their time here.
+    exponent = np.asarray(rate * z)
+    np.minimum(exponent, MAX_EXPONENT, out=exponent)
+    np.exp(exponent, out=exponent)
+    exponent *= 1 / a
+    return exponent
 
 
 def g(z: ArrayLike, u: float, v: float, a: float = DEFAULT_A) -> Floats:
