@@ -1,0 +1,10 @@
+"""Seven short lessons to project in class."""
+
+from tailviz.ui.frame import page
+from tailviz.ui.learn.lesson import current_step, formulas, lesson, step_row
+
+step = current_step()
+with page("Learn", data=step.data, heading=step.title):
+    step_row(step)
+    lesson(step)
+    formulas(step)

@@ -1,0 +1,133 @@
+"""The Reproduce page's figures. Published values are always open diamonds."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tailviz.charts.style import CRASH, DATA, FITTED, GUIDE, PASS, SCENARIO, label, new_figure, translucent
+from tailviz.paper.simulations import TAUS, Imitation, Sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tailviz.paper.experiments import Outcome
+
+_PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": SCENARIO, "line": {"width": 2}}
+_DASHES = {"paper": "dash", "mle": "dot", None: "dash"}
+_ESTIMATOR_MARKS = ({"symbol": "circle", "color": FITTED}, {"symbol": "x", "color": DATA})
+
+
+def sweep_figure(sweep: Sweep) -> go.Figure:
+    """One panel of Figure 1, in the paper's colours."""
+    figure = new_figure(sweep.knob.label, f"Assets {sweep.pair}", height=330, yaxis_range=[0, 1])
+    for y, name, line in (
+        (sweep.tail_dependence, "λ, crash together", {"color": FITTED, "width": 3}),
+        (sweep.correlation, "Correlation", {"color": CRASH, "width": 2, "dash": "dash"}),
+    ):
+        figure.add_scatter(x=sweep.values, y=y, name=name, mode="lines", line=line, yhoverformat=".3f")
+    return figure.update_layout(hovermode="x unified")
+
+
+def imitation_figure(imitation: Imitation, pair: int, pair_label: str) -> go.Figure:
+    """One pair's λ(τ) under the true model and under each fit."""
+    top = 1.08 * max(curves.values.max() for curves in (imitation.truth, *imitation.fits))
+    figure = new_figure(
+        "τ, share of days in the tail (log scale)",
+        f"λ(τ), assets {pair_label} crash together",
+        height=340,
+        xaxis={"type": "log", "tickvals": [0.001, 0.01, 0.1]},
+        yaxis={"range": [0, top], "tickformat": ".0%", "hoverformat": ".1%"},
+        hovermode="x unified",
+    )
+    for curves in (imitation.truth, *imitation.fits):
+        true = curves is imitation.truth
+        line = {"color": curves.model.colour, "width": 3, "dash": "solid" if true else _DASHES[curves.method]}
+        name = f"{curves.label} (true)" if true else curves.label
+        figure.add_scatter(x=TAUS, y=curves.values[pair], name=name, mode="lines", line=line)
+    return figure
+
+
+def violations_figure(
+    outcome: "Outcome", passing: tuple[int, int], published: Sequence[Sequence[int]] | None
+) -> go.Figure:
+    """Half of Table 1: each model's violations against the counts that pass, a panel a pair.
+
+    `published` has a row a model and a column a pair.
+    """
+    runs, pairs = outcome.runs, outcome.runs[0].coverage
+    labels, colours = [run.label for run in runs], [run.model.colour for run in runs]
+    ours = np.array([run.coverage["violations"] for run in runs])
+    series = [("Ours", ours, {"size": 9, "color": colours})]
+    if published is not None:
+        series.append(("Published", np.array(published), _PUBLISHED))
+    top = 3 + max(passing[1], *(counts.max() for _, counts, _ in series))
+    figure = new_figure(height=250, yaxis_autorange="reversed", showlegend=True)
+    band = {
+        "x0": passing[0] - 0.5,
+        "x1": passing[1] + 0.5,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line_width": 0,
+    }
+    for k, (a, b) in enumerate(zip(pairs["a"], pairs["b"], strict=True)):
+        suffix, first = str(k + 1).removeprefix("1"), {"showlegend": k == 0}
+        figure.layout[f"xaxis{suffix}"] = {
+            "title": f"Violations of<br>{label(a)} & {label(b)}",
+            "domain": [k / 3 + 0.015, (k + 1) / 3 - 0.015],
+            "range": [-1, top],
+            "anchor": "y",
+        }
+        figure.add_shape(
+            type="rect", xref=f"x{suffix}", fillcolor=translucent(PASS, 0.16), name="Passes", **band, **first
+        )
+        for name, counts, marker in series:
+            style = {"mode": "markers", "marker": marker, "legendgroup": name, **first}
+            figure.add_scatter(x=counts[:, k], y=labels, xaxis=f"x{suffix}", name=name, **style)
+    return figure
+
+
+def rejections_figure(outcome: "Outcome", by_chance: float, published: Sequence[int] | None) -> go.Figure:
+    labels, counts = [run.label for run in outcome.runs], [run.rejections for run in outcome.runs]
+    chance = {"type": "line", "x0": by_chance, "x1": by_chance, "yref": "paper", "y0": 0, "y1": 1}
+    line = {"line": {"color": GUIDE, "dash": "dash"}, "name": "A correct model", "showlegend": True}
+    figure = new_figure(
+        f"Pairs rejected, of {len(outcome.runs[0].coverage)}",
+        height=280,
+        yaxis_autorange="reversed",
+        showlegend=True,
+        shapes=[chance | line],
+    )
+    figure.add_bar(
+        x=counts,
+        y=labels,
+        text=counts,
+        name="Ours",
+        orientation="h",
+        insidetextanchor="start",
+        marker_color=[translucent(run.model.colour, 0.45) for run in outcome.runs],
+        textfont_size=15,
+        showlegend=False,
+    )
+    if published is not None:
+        figure.add_scatter(x=published, y=labels, name="Published", mode="markers", marker=_PUBLISHED)
+    return figure
+
+
+def parameter_figure(
+    ours: Mapping[str, "pd.Series[float]"], published: "pd.Series[float] | None", title: str
+) -> go.Figure:
+    """One column of Table 2, by asset and estimator."""
+    figure = new_figure("", title, height=320, xaxis={"type": "category", "tickangle": -45})
+    marks: list[tuple[str, Any, dict[str, Any]]] = [
+        (name, values, mark | {"size": 8})
+        for (name, values), mark in zip(ours.items(), _ESTIMATOR_MARKS, strict=False)
+    ]
+    if published is not None:
+        marks.append(("Published", published, _PUBLISHED))
+    for name, values, marker in marks:
+        assets = [label(asset) for asset in values.index]
+        figure.add_scatter(x=assets, y=values, name=name, mode="markers", marker=marker, yhoverformat=".3f")
+    return figure.update_layout(hovermode="x unified")

@@ -1,0 +1,107 @@
+"""The paper's experiments on real prices: filter, fit on three quarters of the days, test on the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailviz.data.tables import Dataset
+from tailviz.evaluation.coverage import coverage_table
+from tailviz.evaluation.kupiec import short_test_note
+from tailviz.models.base import Model
+from tailviz.models.one_factor import OneFactor
+from tailviz.models.registry import model_class
+from tailviz.paper.estimators import METHODS, fit_label
+from tailviz.paper.published import CONFIDENCE, COVERAGE_TAU, TRAIN_SHARE
+from tailviz.paper.study import Experiment, Study
+from tailviz.progress import Progress
+from tailviz.settings import Settings
+from tailviz.volatility import filter_returns
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One fitted model and its coverage table. Rivals have no choice of estimator, so no `method`."""
+
+    model: Model
+    method: str | None
+    coverage: pd.DataFrame
+
+    @property
+    def label(self) -> str:
+        return fit_label(self.model, self.method)
+
+    @property
+    def rejections(self) -> int:
+        return int(self.coverage["rejected"].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One experiment's results.
+
+    Attributes:
+        ours: The paper's model, by estimator.
+        degrees: Each asset's degrees of freedom ν in its GARCH fit.
+    """
+
+    experiment: Experiment
+    rivals: tuple[Run, ...]
+    ours: dict[str, Run]
+    degrees: "pd.Series[float]"
+    test_days: int
+    notes: tuple[str, ...]
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return (*self.rivals, *self.ours.values())
+
+    def parameters(self, method: str) -> pd.DataFrame:
+        """The one-factor parameters in the paper's units.
+
+        Its residuals are Student t with variance ν / (ν − 2), where ours have variance 1.
+        """
+        model = self.ours[method].model
+        assert isinstance(model, OneFactor)
+        table, scaled = model.parameters, ["alpha", "beta", "gamma"]
+        table[scaled] = table[scaled].mul(np.sqrt(self.degrees / (self.degrees - 2)), axis=0)
+        return table
+
+
+def run_study(
+    study: Study, methods: Sequence[str] = METHODS, progress: Progress | None = None
+) -> dict[Experiment, Outcome]:
+    return {
+        each: run_experiment(each, dataset, methods, progress) for each, dataset in study.datasets.items()
+    }
+
+
+def run_experiment(
+    experiment: Experiment,
+    dataset: Dataset,
+    methods: Sequence[str] = METHODS,
+    progress: Progress | None = None,
+) -> Outcome:
+    returns = dataset.returns
+    filtered = filter_returns(returns, Settings(TRAIN_SHARE).train_days(len(returns)), progress=progress)
+    fits = [*((name, None) for name in experiment.rivals), *((experiment.model, each) for each in methods)]
+    runs = []
+    for done, (name, method) in enumerate(fits):
+        family = model_class(name)
+        if progress:
+            progress(done, len(fits), f"{experiment.title}: fitting and testing {family.label}")
+        model = family.fit(filtered.train, method) if method else family.fit(filtered.train)
+        runs.append(
+            Run(model, method, coverage_table(model, filtered.test, COVERAGE_TAU, "down", CONFIDENCE))
+        )
+    short = short_test_note(len(filtered.test), COVERAGE_TAU, CONFIDENCE, dataset.period)
+    on_fits = [f"{run.label}: {note}" for run in runs for note in run.model.notes]
+    return Outcome(
+        experiment,
+        tuple(run for run in runs if run.method is None),
+        {run.method: run for run in runs if run.method is not None},
+        filtered.parameters["nu"],
+        len(filtered.test),
+        (*dataset.notes, *filtered.notes, *([short] if short else []), *on_fits),
+    )

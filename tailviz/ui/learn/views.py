@@ -1,0 +1,79 @@
+"""Each step's live view. Imports wait for their step, so that a link to one loads only what it needs."""
+
+from tailviz.charts import lessons as charts
+from tailviz.ui.live import Chart, Values, View
+
+SPREADS = "typical moves"
+AT_THE_EDGE = "Dashed lines mark where each lower tail begins. Days beyond the axes are drawn at the edge."
+
+
+def bend_view(values: Values) -> View:
+    from tailviz.paper.lessons.shape import bend
+
+    result = bend(values["u"], values["v"], values["a"])
+    figures = (
+        Chart(charts.density_figure(result), "Density"),
+        Chart(charts.quantile_figure(result), "Q–Q plot against the normal"),
+    )
+    note = "Each curve is scaled to agree with the normal in the middle, so that only the tails differ."
+    return View(result.sentence, figures, note=note)
+
+
+def correlation_view(values: Values) -> View:
+    from tailviz.paper.lessons.dependence import same_correlation
+
+    result = same_correlation(values["correlation"], values["v"])
+    figures = [
+        Chart(charts.days_figure(world.days, ("A", "B"), SPREADS, (-13, 5)), title)
+        for world, title in ((result.normal, "Normal"), (result.linked, "With a shared crash"))
+    ]
+    return View(result.sentence, figures, note=AT_THE_EDGE)
+
+
+def counting_view(values: Values) -> View:
+    from tailviz.paper.lessons.history import PAIR, tail_count
+
+    result = tail_count(values["tau"])
+    figure = charts.days_figure(result.days, PAIR, "daily return, %", (-12, 8), count_first=True)
+    return View(result.sentence, [Chart(figure)], note=f"These are the sample's latest days. {AT_THE_EDGE}")
+
+
+def levers_view(values: Values) -> View:
+    from tailviz.paper.lessons.dependence import levers
+
+    result = levers(values)
+    note = "Both λ are at τ = 0.001, one day in 1,000, as in the paper."
+    return View(result.sentence, [Chart(charts.levers_figure(result))], note=note)
+
+
+def shocks_view(values: Values) -> View:
+    from tailviz.paper.lessons.dependence import shocks
+
+    result = shocks(values["v_market"], values["v"])
+    panels = (
+        (result.with_market, ("Market", "Stock A"), "A stock and the market"),
+        (result.stocks, ("Stock A", "Stock B"), "Two stocks"),
+    )
+    figures = [
+        Chart(charts.days_figure(world.days, names, SPREADS, (-11, 5)), title)
+        for world, names, title in panels
+    ]
+    return View(result.sentence, figures, note=AT_THE_EDGE)
+
+
+def garch_view(values: Values) -> View:
+    from tailviz.paper.lessons.history import clustering
+
+    result = clustering(values["strength"])
+    note = "The filter is fitted on the first three quarters of the days and then run forward."
+    return View(result.sentence, [Chart(charts.clustering_figure(result))], note=note)
+
+
+def power_view(values: Values) -> View:
+    from tailviz.paper.lessons.power import power
+
+    result = power(round(values["days"]), values["ratio"])
+    note = (
+        "Kupiec's test at τ = 0.01 and 95% confidence. It sees the count only, not how deep or how bunched."
+    )
+    return View(result.sentence, [Chart(charts.power_figure(result))], note=note)
