@@ -53,7 +53,8 @@ def filter_windows(
             in_force = window
             continue
         rows, last = replace(in_force, stop=window.stop).rows(returns), filtered[-1]
-        filtered[-1] = replace(apply_filter(rows, last.train_days, last.parameters, kind), notes=last.notes)
+        extended = apply_filter(rows, last.train_days, last.parameters, kind)
+        filtered[-1] = replace(extended, findings=last.findings)
         date = iso(returns.index[window.split])
         notes.append(f"The refit on {date} was skipped, and the one before it stays in force. {refit}")
     return Filters(tuple(filtered), tuple(notes))
