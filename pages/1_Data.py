@@ -15,7 +15,7 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.text import plain
 
 with page("Data"):
-    upload_place = st.container()
+    answer_place, upload_place = st.empty(), st.container()
     controls, picture = st.columns([1, 2.5], gap="medium")
     with controls:
         source_controls(upload_place)
@@ -28,14 +28,15 @@ with page("Data"):
         link("Fit", "Next: fit the models")
 
     findings = [*map(Finding, state.quotes().notes), *dataset.findings]
+    filtered = None
     with picture:
         try:
             filtered = results.filtered()
         except TailVizError as error:
-            filtered = None
             st.error(plain(error), icon=":material/error:")
         else:
-            headline(dataset, filtered)
+            with answer_place:
+                headline(dataset, filtered)
             findings += filtered.findings
             if too_short := short_test_note(len(filtered.test), 0.01, period=dataset.period):
                 findings.append(Finding(too_short))

@@ -10,15 +10,18 @@ from tailviz.arrays import Floats
 from tailviz.charts.style import BAND, DATA, FITTED, SERIES, label, new_figure
 
 HEIGHT = 330
-# Colour alone would not tell eight lines apart for every reader, so hovering names them all.
-_HOVER: dict[str, Any] = {"hovermode": "x unified", "xaxis": {"type": "date", "hoverformat": "%d %b %Y"}}
+# Colour alone does not tell the lines apart for every reader, so hovering names them all.
+_HOVER: dict[str, Any] = {
+    "hovermode": "x unified",
+    "xaxis": {"type": "date", "hoverformat": "%d %b %Y", "title": None},
+}
 
 
 def price_chart(returns: pd.DataFrame, first_test_day: pd.Timestamp | None) -> go.Figure:
     """What 100 grew to, on a log scale so that equal falls look equal."""
     prices = 100 * (returns.cumsum() / 100).clip(-80, 80).apply(np.exp)
     figure = _lines(prices, "Price (start = 100, log scale)", ",.4r", first_test_day)
-    decades = np.log10(prices.max(axis=None) / prices.min(axis=None))
+    decades = np.ptp(np.log10(prices.to_numpy()))
     return figure.update_yaxes(
         type="log", tickformat=",~r", dtick=1 if decades > 2 else "D2" if decades > 1 else None
     )

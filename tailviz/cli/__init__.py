@@ -68,8 +68,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=serve)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in COMMANDS:
-        if not os.path.exists(f"{__path__[0]}/{command}.py"):  # noqa: PTH110
-            continue
         import_module(f"tailviz.cli.{command}").register(subparsers)
     for each in (parser, *subparsers.choices.values()):
         # A shortened flag would become a promise that any new flag could break.

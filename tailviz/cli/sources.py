@@ -82,12 +82,14 @@ def selection_from(args: argparse.Namespace, quotes: "Quotes") -> "Selection":
     return selection.remedied(leave_out(dropped), available)
 
 
-def load_dataset(args: argparse.Namespace, keep_redundant: bool = False) -> "Dataset":
+def load_dataset(
+    args: argparse.Namespace, keep_redundant: bool = False, quotes: "Quotes | None" = None
+) -> "Dataset":
     """The aligned returns that the flags ask for. Notes go to standard error, each with its remedy's flag."""
     from tailviz.data.prepare import prepare
     from tailviz.data.sample import SAMPLE_NOTICE
 
-    quotes = load_quotes(args)
+    quotes = quotes or load_quotes(args)
     try:
         dataset = prepare(quotes, selection_from(args, quotes), keep_redundant=keep_redundant)
     except TailVizError as error:

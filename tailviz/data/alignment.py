@@ -16,7 +16,7 @@ def shared_levels(levels: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows of `levels` on which every asset has a price."""
     present = levels.notna()
     present = present[present.any(axis=1)]
-    starts, ends = present.idxmax(), present[::-1].idxmax()
+    starts, ends = pd.to_datetime(present.idxmax()), pd.to_datetime(present[::-1].idxmax())
     shared = levels.dropna()
     if shared.empty:
         raise TailVizError(_no_overlap(present, starts, ends))
@@ -117,7 +117,9 @@ def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Findi
     if not len(gaps):
         return []
     gaps = gaps[np.argsort(-days[gaps], kind="stable")]
-    spans = listed((f"{iso(shared[at])} to {iso(shared[at + 1])} ({days[at]:,} days)" for at in gaps), 3)
+    spans = listed(
+        (f"{iso(shared[at])} to {iso(shared[at + 1])} ({days[at]:,} days)" for at in gaps.tolist()), 3
+    )
     inside = present.loc[shared[gaps[0]] : shared[gaps[0] + 1]].iloc[1:-1]
     absent = list(inside.columns[inside.mean() < 0.5])
     cause = f" The longest comes from missing prices of {listed(absent)}." if absent else ""

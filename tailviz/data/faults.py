@@ -66,7 +66,7 @@ def find_faults(levels: Floats, splits_adjusted: bool) -> list[Fault]:
     faults = [Fault(Kind.STALE, int(rows[begin + 1]), int(rows[end])) for begin, end in _zero_runs(steps)]
     long_run = _spread(steps)
     recovery = -1
-    for at in np.flatnonzero(np.abs(steps) > MIN_STEP):
+    for at in np.flatnonzero(np.abs(steps) > MIN_STEP).tolist():
         step, row = float(steps[at]), int(rows[at + 1])
         if at == recovery or abs(step) < min(OUTLIER_SPREADS * long_run, JUMP_STEP):
             continue

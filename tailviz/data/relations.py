@@ -64,7 +64,7 @@ def closing_time_findings(returns: pd.DataFrame) -> list[Finding]:
     followers = [column for column in np.argsort(-one_way.max(axis=0)) if one_way[:, column].any()]
     if not followers:
         return []
-    names = returns.columns
+    names = list(returns.columns)
     pairs = (
         f"{names[column]} follows {names[one_way[:, column].argmax()]} ({one_way[:, column].max():.2f})"
         for column in followers

@@ -30,7 +30,7 @@ def summarise(filtered: Filtered, asset: str) -> Summary:
     return Summary(
         lowest=float(volatility.min()),
         highest=float(volatility.max()),
-        peak=volatility.index[volatility.argmax()],
+        peak=volatility.index[int(volatility.argmax())],
         extreme_falls=int((residuals < -EXTREME_RESIDUAL).sum()),
         normal_falls=len(residuals) * float(ndtr(-EXTREME_RESIDUAL)),
     )

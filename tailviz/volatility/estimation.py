@@ -60,7 +60,7 @@ def is_stand_in(model: Garch) -> bool:
 
 def _other_guesses(first: Garch | None, days: int) -> tuple[Garch, ...]:
     """With few days or weak clustering, the likelihood often has more than one peak."""
-    if first is None or days < 500 or first.alpha + first.gamma / 2 < 0.04:
+    if first is None or days < 500 or first.alpha + first.gamma / 2 < 0.05:
         return _FORGETFUL, _DRIFTING
     return (_FORGETFUL,) if days < 1500 else ()
 
@@ -120,7 +120,7 @@ def _maximise(returns: Floats, start: float, guess: Garch, asymmetric: bool) -> 
 def _arch_fit(returns: Floats, asymmetric: bool) -> Garch | None:
     from arch import arch_model
 
-    model = arch_model(returns, mean="AR", lags=1, o=int(asymmetric), dist="t", rescale=False)
+    model = arch_model(returns, mean="ar", lags=1, o=int(asymmetric), dist="t", rescale=False)
     with warnings.catch_warnings(action="ignore"):
         try:
             result = model.fit(disp="off", show_warning=False)

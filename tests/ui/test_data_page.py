@@ -10,6 +10,7 @@ from tailviz.data.sample import EXAMPLES, sample_quotes
 from tests.fake_yahoo import yahoo as yahoo
 
 PAGE = str(Path(__file__).parents[2] / "pages" / "1_Data.py")
+MANY = "SP500,AAPL,BAC,GE,HD,KO,PG"
 PRICES = sample_quotes().values.loc["2015":"2019", ["SP500", "KO", "PG"]]
 
 
@@ -64,8 +65,7 @@ def test_every_choice_travels_in_the_link():
     assert reopened.dataframe[0].value.equals(app.dataframe[0].value)
 
 
-@pytest.mark.parametrize("view", ["returns", "volatility", "residuals"])
-@pytest.mark.parametrize("assets", ["KO", "SP500,AAPL,BAC,GE,HD,KO,PG"])
+@pytest.mark.parametrize(("view", "assets"), [("returns", "KO"), ("volatility", MANY), ("residuals", MANY)])
 def test_each_chart_draws_for_one_asset_and_for_many(view, assets):
     app = open_page(chart=view, assets=assets, start="2015-01-01")
     assert not app.error

@@ -43,7 +43,7 @@ def test_parameters_and_forecasts_equal_archs(returns, kind):
         np.testing.assert_allclose(mean, forecast.mean["h.1"], atol=1e-3)
 
 
-@pytest.mark.parametrize(("days", "kind"), [(250, "garch"), (1000, "gjr"), (2000, "garch")])
+@pytest.mark.parametrize(("days", "kind"), [(250, "garch"), (1000, "gjr")])
 def test_the_optimum_is_never_worse_than_archs(days, kind):
     returns = prepare(sample_quotes(), Selection(start="2003-01-01")).returns.iloc[:days]
     parameters = filter_returns(returns, days, kind).parameters

@@ -29,10 +29,11 @@ def selection_controls() -> None:
         [] if names == available and len(names) > MAX_TAGS else list(names),
         lambda chosen: select(assets=tuple(chosen) or None, market=None),
         options=available,
+        wrap=True,
         placeholder=f"All {len(available):,} assets",
         help="Order matters to the lower-triangular model. To move an asset last, remove and add it again.",
     )
-    left, right = st.columns(2)
+    left, right = st.columns(2, wrap=False)
     with left:
         _bound(
             st.selectbox,
@@ -56,7 +57,7 @@ def selection_controls() -> None:
         ("From", "start", selection.start, quotes.values.index[0].date()),
         ("To", "end", selection.end, quotes.values.index[-1].date()),
     )
-    for column, (label, field, chosen, edge) in zip(st.columns(2), ends, strict=True):
+    for column, (label, field, chosen, edge) in zip(st.columns(2, wrap=False), ends, strict=True):
         with column:
             _date_control(label, field, date.fromisoformat(chosen) if chosen else edge, edge)
 
@@ -64,7 +65,7 @@ def selection_controls() -> None:
 def filter_controls() -> None:
     settings = state.settings()
     percent = min(max(round(100 * settings.train_share), 1), 99)
-    left, right = st.columns(2)
+    left, right = st.columns(2, wrap=False)
     with left:
         _bound(
             st.slider,

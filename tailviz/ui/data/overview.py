@@ -26,9 +26,9 @@ def headline(dataset: Dataset, filtered: Filtered) -> None:
     found = summarise(filtered, asset)
     answer(
         f"{asset}'s volatility ran from {number(found.lowest, 1)}% to {number(found.highest, 1)}% a "
-        f"{dataset.period} (peak: {found.peak:%B %Y}). With that filtered out, it had "
+        f"{dataset.period} ({found.peak:%B %Y}). Allowing for that, it had "
         f"{counted(found.extreme_falls, 'fall')} beyond {EXTREME_RESIDUAL:g} standard deviations, where a "
-        f"normal model expects {number(found.normal_falls, 1 if found.normal_falls >= 0.1 else 3)}."
+        f"normal expects {number(found.normal_falls, 1 if found.normal_falls >= 0.1 else 3)}."
     )
 
 
