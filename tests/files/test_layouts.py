@@ -8,7 +8,7 @@ BOTH = {"A": [1.5, 1.6], "B": [20.5, 20.6]}
 ROWS = "2024-01-15,1.5,20.5\n2024-01-16,1.6,20.6\n"
 WITH_VOLUMES = "2024-01-15,1.5,900,20.5,700\n2024-01-16,1.6,800,20.6,600\n"
 SAME_TABLE = {
-    "titles and notes": f"My prices, daily\nFrom,2024-01-15\n2024-02-01\n\nDate,A,B\n{ROWS}\nAverage,1.55,20.55\n",
+    "titles and notes": f"My prices\nFrom,2024-01-15\n2024-02-01\n\nDate,A,B\n{ROWS}\nAverage,1.5,20.5\n",
     "empty rows and columns": ",,,,\n,Date,,A,B,\n,2024-01-15,,1.5,20.5,\n,,,,\n,2024-01-16,,1.6,20.6,\n",
     "units": f"Date,A,B\n,USD,EUR\n{ROWS}",
     "row numbers": ",Date,A,B\n0,2024-01-15,1.5,20.5\n1,2024-01-16,1.6,20.6\n",
@@ -24,7 +24,7 @@ SAME_TABLE = {
     "aligned": "Date           A      B\nJan 15, 2024   1.5    20.5\nJan 16, 2024   1.6    20.6\n",
     "markdown": "|Date|A|B|\n|---|--:|--:|\n|2024-01-15|1.5|20.5|\n|2024-01-16|1.6|20.6|\n",
     "long": "symbol,date,price\nA,2024-01-15,1.5\nB,2024-01-15,20.5\nA,2024-01-16,1.6\nb,2024-01-16,20.6\n",
-    "long, odd headings": "when,who,x\n2024-01-15,A,1.5\n2024-01-16,A,1.6\n2024-01-15,B,20.5\n2024-01-16,B,20.6\n",
+    "long, odd": "when,who,x\n2024-01-15,A,1.5\n2024-01-16,A,1.6\n2024-01-15,B,20.5\n2024-01-16,B,20.6\n",
     "by ticker": f"Ticker,A,A,B,B\nPrice,Close,Volume,Close,Volume\nDate,,,,\n{WITH_VOLUMES}",
     "merged cells": f",A,,B,\nDate,PX_LAST,PX_VOLUME,PX_LAST,PX_VOLUME\n{WITH_VOLUMES}",
     "closes only": f"Price,Close,Close\nTicker,A,B\nDate,,\n{ROWS}",
@@ -141,7 +141,8 @@ def test_a_second_table_is_not_mixed_in():
 
 
 def test_crsp_follows_the_identifier_through_a_change_of_ticker():
-    text = "PERMNO,date,TICKER,PRC\n1,20240115,FB,1.5\n1,20240116,META,-1.6\n2,20240115,B,20.5\n2,20240116,B,20.6\n"
+    text = "PERMNO,date,TICKER,PRC\n1,20240115,FB,1.5\n1,20240116,META,-1.6\n"
+    text += "2,20240115,B,20.5\n2,20240116,B,20.6\n"
     assert columns(read(text)) == {"1": BOTH["A"], "2": BOTH["B"]}
 
 

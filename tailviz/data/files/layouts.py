@@ -172,7 +172,7 @@ def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
     if len(known) == len(columns) and len(kinds) == 1 and min(kinds).usable:
         return False  # Close (AAPL), Close (MSFT)
     # LOW, OPEN and ADJ are tickers too, so a few such words in capitals among other names prove nothing.
-    if 4 * len(known) < len(columns) and all(column.heading.isupper() for column in known):
+    if 0 < 4 * len(known) < len(columns) and all(column.heading.isupper() for column in known):
         return False
     if kinds & {Field.ADJUSTED, Field.CLOSE} or {Field.PRICE, Field.VOLUME} <= kinds:
         return True

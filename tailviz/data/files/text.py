@@ -90,6 +90,8 @@ def _guess_separator(sample: list[str]) -> str:
     split_rows = {name: [row for row in rows if len(row) > 1] for name, rows in tables.items()}
     scores = {name: sum(map(_has_date, rows)) for name, rows in split_rows.items()}
     if max(scores.values()) <= len(lines) / 10:
+        scores = {name: sum(map(_has_serial, rows)) for name, rows in split_rows.items()}
+    if max(scores.values()) <= len(lines) / 10:
         scores = {name: len(rows) for name, rows in split_rows.items()} | {"space": 0}
     if not any(scores.values()):
         return "comma"
@@ -108,6 +110,10 @@ def _cells(line: str, separator: str) -> list[str]:
 def _has_date(row: list[str]) -> bool:
     cells = (cell.strip().strip("'") for cell in (*row[:8], row[-1]))
     return any(re.search(DATE_SHAPE, cell) and spell_date(cell) for cell in cells)
+
+
+def _has_serial(row: list[str]) -> bool:
+    return any(spell_date(cell.strip(), numbers_too=True) for cell in row[:2])
 
 
 def _rows(lines: Iterable[str], separator: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
