@@ -1,7 +1,7 @@
 """What an analysis holds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
@@ -15,7 +15,7 @@ from tailviz.models.scenario import Scenario
 from tailviz.progress import Progress
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import check_tau
-from tailviz.risk.what_if import Question
+from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.volatility import Filtered
 
@@ -34,7 +34,7 @@ class Contents:
         question: The portfolio, the stress and τ.
         scenarios: What-ifs by the user's own names.
         sliders: The what-if that the dashboard's sliders show.
-        focus: The model whose figures are shown in detail; None takes the first that can.
+        focus: The model whose figures are shown in detail, if the user chose one.
         notes: Why a model that was asked for is missing.
     """
 
@@ -44,7 +44,7 @@ class Contents:
     settings: Settings
     filtered: Filtered
     models: Mapping[str, Model]
-    question: Question
+    question: RiskQuestion
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     sliders: Scenario | None = None
     focus: str | None = None
@@ -62,13 +62,36 @@ class Contents:
             self.model(self.focus)
         check_scenario_names(self.scenarios)
         for scenario in filter(None, [*self.scenarios.values(), self.sliders]):
-            scenario.apply(self.model(scenario.model))
+            # `adjusted` refuses a model without sliders, and moves that it cannot make.
+            self.model(scenario.model).adjusted(dict(scenario.values), crash_shift=scenario.crash_shift)
 
     def model(self, name: str) -> Model:
         """The fitted model with this registry name."""
         if name not in self.models:
             raise TailVizError(f"This analysis has no {name!r} model. It has: {', '.join(self.models)}.")
         return self.models[name]
+
+    def portfolio_models(self) -> dict[str, Model]:
+        """The models that describe all the assets at once."""
+        return {name: model for name, model in self.models.items() if model.has_joint_sample}
+
+    def detailed_model(self) -> str | None:
+        """The focus, or else a model that can describe a portfolio, with sliders if one has them."""
+        usable = self.portfolio_models()
+        if self.focus in usable:
+            return self.focus
+        return next((name for name, model in usable.items() if model.has_knobs), next(iter(usable), None))
+
+    def only(self, names: Sequence[str]) -> "Contents":
+        """The same with just these models, and the scenarios that move them."""
+        models = {name: self.models[name] for name in names if name in self.models}
+        return replace(
+            self,
+            models=models,
+            scenarios={name: each for name, each in self.scenarios.items() if each.model in models},
+            sliders=self.sliders if self.sliders and self.sliders.model in models else None,
+            focus=self.focus if self.focus in models else None,
+        )
 
     def fit_notes(self) -> list[str]:
         """Everything that a user should know about the filter and the fits."""
@@ -104,6 +127,6 @@ def fit_contents(
     (fold,) = fitted.folds
     if fitted.failures and not fold.models:
         raise TailVizError(" ".join(fitted.failures.values()))
-    question = Question(Portfolio.equal(list(fold.filtered.residuals.columns)))
+    question = RiskQuestion(Portfolio.equal(list(fold.filtered.residuals.columns)))
     notes = tuple(fitted.failures.values())
     return Contents(quotes, selection, dataset, settings, fold.filtered, fold.models, question, notes=notes)

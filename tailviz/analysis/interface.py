@@ -1,6 +1,6 @@
 """`tailviz.Analysis`: from prices to fits, backtests and risk figures, in Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -19,8 +19,9 @@ from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import backtest
-from tailviz.evaluation.folds import fit_folds
+from tailviz.evaluation.backtest import Backtest, backtest
+from tailviz.evaluation.folds import Fold, fit_folds
+from tailviz.evaluation.parts import Parts
 from tailviz.evaluation.ranking import ranking_table
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
@@ -50,8 +51,10 @@ class Analysis:
         ['t', 'one-factor', 'Tighter links']
     """
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: Contents, parts: Parts | None = None) -> None:
         self._contents = contents
+        # Variants of one analysis share their refits.
+        self._parts = parts or contents.parts()
 
     @classmethod
     def fit(
@@ -81,7 +84,9 @@ class Analysis:
         selection = Selection(_names(assets), market, start, end, "week" if weekly else "day")
         dataset = prepare(quotes, selection)
         names = _names(models) or default_models(len(dataset.names))
-        return cls(fit_contents(quotes, selection, dataset, settings, names))._asking(tau=tau)
+        parts = Parts()
+        contents = fit_contents(quotes, selection, dataset, settings, names, parts=parts)
+        return cls(contents, parts)._asking(tau=tau)
 
     @classmethod
     def load(cls, path: str | Path, prices: Prices = None) -> Self:
@@ -99,7 +104,7 @@ class Analysis:
 
     @property
     def models(self) -> dict[str, Model]:
-        """The fitted models of the standardised residuals, by name."""
+        """The models of the training days' standardised residuals, by name."""
         return dict(self._contents.models)
 
     @property
@@ -128,57 +133,61 @@ class Analysis:
     ) -> Self:
         """Add a what-if: `model` with sliders set, as in {"v_2_1": 3}, and all crash links raised."""
         scenario = Scenario(model, tuple(sorted((values or {}).items())), crash_shift, keep_moments)
-        return type(self)(replace(self._contents, scenarios={**self._contents.scenarios, name: scenario}))
+        return self._with(scenarios={**self._contents.scenarios, name: scenario})
 
     def backtest(self, corner: str = "down") -> pd.DataFrame:
         """The models ranked by the joint coverage test and the log score on the test days."""
-        held = self._contents
-        tested = backtest(
-            held.dataset, list(held.models), held.settings, held.question.tau, corner, parts=held.parts()
-        )
+        tested = self._tested(corner)
         _require_all(tested.failures)
         return ranking_table(tested)
 
     def var_backtest(self) -> pd.DataFrame:
         """For each model, how often the portfolio lost more than its value at risk on the test days."""
-        held = self._contents
-        fitted = fit_folds(held.dataset, list(held.models), held.settings, parts=held.parts())
-        _require_all(fitted.failures)
-        return backtest_table(var_backtests(fitted.folds, held.question.portfolio, held.question.tau))
+        question, folds = self._contents.question, self._folds(self._contents.portfolio_models())
+        return backtest_table(var_backtests(folds, question.portfolio, question.tau))
 
     def risk(self) -> pd.DataFrame:
         """Next-day VaR, shortfall and stress loss with their simulation errors; a row a model or scenario.
 
         Models that are fitted pair by pair have no row. Where the stress columns are NaN, `stress` says why.
         """
-        found = study(self._contents)
+        found = study(self._contents, self._folds(self._contents.portfolio_models())[-1])
         return answer_table({**found.answers, **{name: each.after for name, each in found.what_ifs.items()}})
 
     def contributions(self, name: str) -> pd.DataFrame:
         """Each holding's weight, and its part of the VaR and the shortfall, under a model or scenario."""
         question = self._contents.question
-        return loss_risk(self._model(name), self._outlook, question.portfolio, question.tau).contributions
+        return loss_risk(*self._next_day(name), question.portfolio, question.tau).contributions
 
     def stress(self, name: str) -> StressResult:
         """The stressed day under a model or scenario: see its `loss`, `assets` and `crash_together`."""
         question = self._contents.question
-        return stress_test(
-            self._model(name), self._outlook, question.portfolio, question.stress, question.tau
-        )
+        return stress_test(*self._next_day(name), question.portfolio, question.stress, question.tau)
 
     def __repr__(self) -> str:
         return f"<Analysis of {listed(self._contents.dataset.names)}: {', '.join(self._contents.models)}>"
 
-    @property
-    def _outlook(self) -> Outlook:
-        return Outlook.after(self._contents.filtered)
+    def _folds(self, names: Iterable[str]) -> tuple[Fold, ...]:
+        fitted = fit_folds(self._contents.dataset, list(names), self._contents.settings, parts=self._parts)
+        _require_all(fitted.failures)
+        return fitted.folds
 
-    def _model(self, name: str) -> Model:
+    def _tested(self, corner: str = "down") -> Backtest:
+        held = self._contents
+        return backtest(
+            held.dataset, list(held.models), held.settings, held.question.tau, corner, parts=self._parts
+        )
+
+    def _next_day(self, name: str) -> tuple[Model, Outlook]:
         scenario = self._contents.scenarios.get(name, Scenario(name))
-        return scenario.apply(self._contents.model(scenario.model))
+        latest = self._folds([self._contents.model(scenario.model).name])[-1]
+        return scenario.apply(latest.models[scenario.model]), Outlook.after(latest.filtered)
+
+    def _with(self, **changes: Any) -> Self:
+        return type(self)(replace(self._contents, **changes), self._parts)
 
     def _asking(self, **changes: Any) -> Self:
-        return type(self)(replace(self._contents, question=replace(self._contents.question, **changes)))
+        return self._with(question=replace(self._contents.question, **changes))
 
 
 def _quotes(prices: Prices) -> Quotes:
@@ -186,7 +195,7 @@ def _quotes(prices: Prices) -> Quotes:
         return sample_quotes()
     if isinstance(prices, pd.DataFrame | pd.Series):
         # As a file, it gets the same reading and the same checks as any other table.
-        return replace(read_files([("prices.csv", prices.to_csv().encode())]), source="A DataFrame")
+        return replace(read_files([("DataFrame", prices.to_csv().encode())]), source="A DataFrame")
     paths = [prices] if isinstance(prices, str | Path) else prices
     if not isinstance(paths, Sequence) or not all(isinstance(path, str | Path) for path in paths):
         raise TailVizError("prices must be a file's path, a list of paths, or a DataFrame with dates.")

@@ -21,7 +21,7 @@ from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.stress import Stress
-from tailviz.risk.what_if import Question
+from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.volatility import Filtered, apply_filter
 
@@ -36,8 +36,8 @@ def from_json(content: bytes, own_quotes: Callable[[], Quotes], remedy: str) -> 
     root = _checked_root(content)
     with _as_damage():
         selection, settings = _selection(root["selection"]), _settings(root["settings"])
-        if checksum(root["fits"].value) != root["fits_checksum"].text():
-            raise DamagedError("its fitted parameters do not match their checksum")
+        if checksum(root["settings"].value, root["fits"].value) != root["fits_checksum"].text():
+            raise DamagedError("its settings and fitted parameters do not match their checksum")
     if root["data"].is_null:
         quotes, selection, dataset = _matching_data(own_quotes(), selection, root["returns"], remedy)
     else:
@@ -201,9 +201,9 @@ def _models(saved: Field, asset_count: int) -> tuple[dict[str, Model], tuple[str
     return models, tuple(notes)
 
 
-def _question(root: Field) -> Question:
+def _question(root: Field) -> RiskQuestion:
     portfolio, stress = root["portfolio"], root["stress"]
-    return Question(
+    return RiskQuestion(
         Portfolio(portfolio["weights"].numbers_by_name(), portfolio["value"].number()),
         Stress(
             stress["asset"].text_or_null(), stress["one_in"].number_or_null(), stress["fall"].number_or_null()

@@ -24,7 +24,7 @@ def to_json(contents: Contents, with_data: bool = True) -> str:
     selection, settings, question = contents.selection, contents.settings, contents.question
     assets = selection.names(list(contents.quotes.values.columns))
     fits = _fits(contents)
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "selection": {
@@ -60,10 +60,10 @@ def to_json(contents: Contents, with_data: bool = True) -> str:
             "last": _dates(contents.dataset.returns)[-1],
             "fingerprint": fingerprint(contents.dataset),
         },
-        "fits_checksum": checksum(fits),
-        "fits": fits,
-        "data": _data(contents, assets) if with_data else None,
     }
+    document["fits_checksum"] = checksum(document["settings"], fits)
+    document["fits"] = fits
+    document["data"] = _data(contents, assets) if with_data else None
     lines = (f'"{key}": {_dumps(part)}' for key, part in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -75,9 +75,9 @@ def fingerprint(dataset: Dataset) -> str:
     return digest.hexdigest()
 
 
-def checksum(part: Any) -> str:
-    """A digest that survives re-indenting, sorted keys and 1.0 written as 1."""
-    uniform = json.loads(_dumps(part), parse_int=float)
+def checksum(settings: Any, fits: Any) -> str:
+    """A digest of the fits and their settings. It survives indenting, sorted keys and 1.0 written as 1."""
+    uniform = json.loads(_dumps([settings, fits]), parse_int=float)
     return hashlib.sha256(json.dumps(uniform, sort_keys=True).encode()).hexdigest()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tailviz.analysis.contents import Contents
 from tailviz.errors import TailVizError
+from tailviz.evaluation.folds import Fold
 from tailviz.progress import Progress
 from tailviz.risk import exhibits, wording
 from tailviz.risk.exhibits import Exhibit
@@ -19,12 +20,14 @@ class Study:
     """The risk figures that the command and the report show.
 
     Attributes:
+        latest: The fits that forecast the next day: the last refit's, or else the fixed split's.
         answers: By registry name, for the models that can describe a portfolio.
         what_ifs: By scenario name.
         focus: The model to show in detail.
     """
 
     contents: Contents
+    latest: Fold
     answers: Mapping[str, Answer]
     what_ifs: Mapping[str, WhatIf]
     focus: str
@@ -37,6 +40,10 @@ class Study:
         )
         return f"{self.contents.models[self.focus].label} model: {text}"
 
+    @property
+    def cautions(self) -> list[str]:
+        return wording.cautions([*self.answers.values(), *(each.after for each in self.what_ifs.values())])
+
     def exhibits(self) -> list[Exhibit]:
         found = [
             exhibits.by_model(self.answers),
@@ -47,10 +54,17 @@ class Study:
         return [exhibit for exhibit in found if exhibit is not None]
 
 
-def study(contents: Contents, draws: int | None = None, progress: Progress | None = None) -> Study:
-    models = {name: model for name, model in contents.models.items() if model.has_joint_sample}
-    if not models:
+def study(
+    contents: Contents, latest: Fold, draws: int | None = None, progress: Progress | None = None
+) -> Study:
+    """Simulate each model that `latest` holds, and each scenario on one of them."""
+    if not contents.portfolio_models():
         raise TailVizError(why_no_portfolio(type(next(iter(contents.models.values())))))
+    usable = [name for name in contents.portfolio_models() if name in latest.models]
+    if not usable:
+        raise TailVizError("No model of the portfolio could be refitted. Use a longer window, or no refits.")
+    contents = contents.only(usable)
+    models, focus = {name: latest.models[name] for name in usable}, contents.detailed_model() or usable[0]
     scenarios = dict(contents.scenarios)
     if contents.sliders and contents.sliders.moved and contents.sliders not in scenarios.values():
         name = SLIDERS_NAME
@@ -63,12 +77,10 @@ def study(contents: Contents, draws: int | None = None, progress: Progress | Non
     for done, model in enumerate(asked):
         if progress:
             progress(done, len(asked), "Simulating the portfolio")
-        found.append(answer(model, Outlook.after(contents.filtered), contents.question, draws))
+        found.append(answer(model, Outlook.after(latest.filtered), contents.question, draws))
     answers = dict(zip(models, found, strict=False))
     what_ifs = {
         name: WhatIf(each, models[each.model], answers[each.model], moved)
         for (name, each), moved in zip(scenarios.items(), found[len(models) :], strict=True)
     }
-    focus = contents.focus if contents.focus in models else None
-    usual = next((name for name, model in models.items() if model.has_knobs), next(iter(models)))
-    return Study(contents, answers, what_ifs, focus or usual)
+    return Study(contents, latest, answers, what_ifs, focus)

@@ -1,12 +1,13 @@
 """Charts of a portfolio's risk. They are dictionaries, which are quick enough to follow a slider."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tailviz.charts.style import CRASH, DATA, GUIDE, label, plain_layout
+from tailviz.models.registry import model_class
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer
 
@@ -25,6 +26,11 @@ class Line:
     colour: str
     answer: Answer
     what_if: bool = False
+
+
+def model_lines(answers: Mapping[str, Answer]) -> list[Line]:
+    """A line for each registry name, under the model's own label and colour."""
+    return [Line(model_class(name).label, model_class(name).colour, found) for name, found in answers.items()]
 
 
 def loss_curves(lines: Sequence[Line], period: str) -> Figure:
@@ -47,9 +53,12 @@ def loss_curves(lines: Sequence[Line], period: str) -> Figure:
     return {"data": traces, "layout": layout}
 
 
-def stressed_moves(lines: Sequence[Line], assets: Sequence[str]) -> Figure:
-    """The mean move of the first few `assets` under the stress."""
-    shown = list(assets[:MAX_BARS])
+def stressed_moves(lines: Sequence[Line]) -> Figure:
+    """The mean move under the stress: of the stressed asset, and of the largest holdings."""
+    results = [line.answer.stress for line in lines if line.answer.stress is not None]
+    held = lines[0].answer.risk.contributions["weight"].abs().sort_values(ascending=False, kind="stable")
+    ranked = [results[0].asset, *held.index, *results[0].assets.index] if results else []
+    shown = list(dict.fromkeys(ranked))[:MAX_BARS]
     traces = [
         {
             "type": "bar",

@@ -82,7 +82,7 @@ def start_from(args: Namespace) -> Start:
     if args.load:
         return _loaded(args)
     settings, quotes = settings_from(args), load_quotes(args)
-    dataset = load_dataset(args)
+    dataset = load_dataset(args, quotes=quotes)
     return Start(quotes, selection_from(args, quotes), dataset, settings, Parts())
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -30,17 +31,16 @@ class Exhibit:
     formats: Mapping[str, Writer]
     notes: Sequence[str] = ()
 
+    def writer(self, column: object) -> Writer:
+        """How to write one column's cells. Decimals without a format get three places."""
+        decimals = self.frame[column].dtype.kind == "f"
+        write = self.formats.get(str(column), partial(number, digits=3) if decimals else str)
+        return lambda cell: MISSING if pd.isna(cell) else write(cell)
+
     def cells(self) -> pd.DataFrame:
         """The table as text."""
-        return pd.DataFrame(
-            {
-                column: [
-                    MISSING if pd.isna(cell) else self.formats.get(str(column), str)(cell) for cell in cells
-                ]
-                for column, cells in self.frame.items()
-            },
-            index=self.frame.index,
-        )
+        text = {column: list(map(self.writer(column), cells)) for column, cells in self.frame.items()}
+        return pd.DataFrame(text, index=self.frame.index)
 
 
 def by_model(answers: Mapping[str, Answer]) -> Exhibit:
@@ -48,13 +48,13 @@ def by_model(answers: Mapping[str, Answer]) -> Exhibit:
     table = answer_table(answers)
     columns = {
         "Value at risk": (table["var"], money),
-        "± VaR": (table["var_error"], money),
+        "± VaR": (table["var_error"], wording.margin),
         "Expected shortfall": (table["shortfall"], money),
         "Capped shortfall": (table["capped_shortfall"], money),
-        "± shortfall": (table["shortfall_error"], money),
+        "± shortfall": (table["shortfall_error"], wording.margin),
         "Chance of the stress": (table["stress_probability"], one_in),
         _stress_title(list(answers.values())): (table["stress_loss"], money),
-        "± stress": (table["stress_loss_error"], money),
+        "± stress": (table["stress_loss_error"], wording.margin),
     }
     if not table["shortfall"].eq(math.inf).any():
         del columns["Capped shortfall"]
@@ -92,7 +92,7 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> Exhibit | No
     table = pd.DataFrame({name: result.crash_together for name, result in stressed.items()}).T
     ks = table.columns if table.shape[1] <= EVERY_K_UP_TO else table.columns.intersection(list(ROUND_KS))
     columns = {f"{k} or more": (table[k], share) for k in ks}
-    note = f"An asset crashes when it has its own worst {one_in(tau, period).removeprefix('1 ')}."
+    note = f"An asset crashes when it has its own {wording.worst(tau, period)}."
     return _exhibit("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
 
 

@@ -30,7 +30,6 @@ MAX_SEARCH_DRAWS = 2_000_000
 MAX_SEARCH_CELLS = 24_000_000
 # A family that replays history repeats the same few days, however many are drawn.
 MIN_DISTINCT_DAYS = 20
-BAD_CASE = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,6 @@ class StressResult:
         fall: The smallest fall of the stressed asset that counts, in percent.
         loss: The portfolio's mean loss. An asset whose price has no finite mean counts up to a doubling.
         loss_error: One standard error of `loss`.
-        bad_loss: The loss that one stressed day in 20 exceeds.
         unbounded_shorts: The shorts without whose cap `loss` would be infinite.
         assets: A row an asset, with its mean "fall" in percent, the position's mean "loss", and its
             "crash_chance": how often it is in its own τ-tail too.
@@ -87,7 +85,6 @@ class StressResult:
     fall: float
     loss: float
     loss_error: float
-    bad_loss: float
     unbounded_shorts: tuple[str, ...]
     assets: pd.DataFrame
     crash_together: "pd.Series[float]"
@@ -114,9 +111,7 @@ def stress_test(
 
     others = np.arange(len(model.names)) != position
     heavy = unbounded(model, outlook) & others
-    returns = outlook.simple_returns(residuals)
-    bad_loss = float(np.quantile(returns @ -amounts, 1 - BAD_CASE))
-    returns = capped(returns, heavy)
+    returns = capped(outlook.simple_returns(residuals), heavy)
     losses, mean_returns = returns @ -amounts, returns.mean(axis=0)
 
     crashed = residuals <= np.array([model.quantile(i, [tau])[0] for i in range(len(model.names))])
@@ -136,7 +131,6 @@ def stress_test(
         fall=-100 * math.expm1((outlook.mean[position] + outlook.volatility[position] * threshold) / 100),
         loss=float(losses.mean()),
         loss_error=float(losses.std() / math.sqrt(days)),
-        bad_loss=bad_loss,
         unbounded_shorts=tuple(model.names[i] for i in np.flatnonzero(heavy & (amounts < 0))),
         assets=assets,
         crash_together=pd.Series(at_least, index=pd.RangeIndex(1, len(model.names), name="k")),
@@ -157,7 +151,7 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
     threshold = outlook.residual(position, -stress.fall / 100)
     if quantile(RAREST) > threshold:
         raise TailVizError(
-            f"At today's volatility the {model.label} model gives a {stress.fall:g}% fall of "
+            f"At the forecast volatility the {model.label} model gives a {stress.fall:g}% fall of "
             f"{model.names[position]} less than one chance in a billion, so it cannot say what else happens. "
             "Choose a smaller fall, or a model with heavier tails."
         )

@@ -17,7 +17,7 @@ from tailviz.risk.stress import Stress, StressResult, stress_test
 
 
 @dataclass(frozen=True)
-class Question:
+class RiskQuestion:
     """What is held, which stress to apply, and how rare a loss or a crash is meant."""
 
     portfolio: Portfolio
@@ -44,7 +44,7 @@ class WhatIf:
     after: Answer
 
 
-def answer(model: Model, outlook: Outlook, question: Question, draws: int | None = None) -> Answer:
+def answer(model: Model, outlook: Outlook, question: RiskQuestion, draws: int | None = None) -> Answer:
     if question.stress.asset is not None:
         model.position(question.stress.asset)
     risk = loss_risk(model, outlook, question.portfolio, question.tau, draws)

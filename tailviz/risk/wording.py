@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 from tailviz.data.findings import iso, listed
+from tailviz.evaluation.kupiec import short_test_note
 from tailviz.formats import money, number, one_in
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.what_if import Answer, Question
+from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.volatility import Filtered
 
 # Weights that add up to within this of the value need no remark.
@@ -18,6 +19,16 @@ def percent(value: float, *, signed: bool = False) -> str:
     return number(value, 1, signed=signed).removesuffix(".0") + "%"
 
 
+def margin(error: float) -> str:
+    """A standard error in money, whose cents matter only when it is small."""
+    return number(error, 0 if error >= 10 else 2)
+
+
+def worst(tau: float, period: str) -> str:
+    """As in “its worst day in 100”."""
+    return f"worst {one_in(tau, period).removeprefix('1 ')}"
+
+
 def holdings(portfolio: Portfolio, most: int = 6) -> str:
     """The largest positions, and what is left as cash."""
     ranked = sorted(portfolio.weights.items(), key=lambda item: -abs(item[1]))
@@ -27,17 +38,18 @@ def holdings(portfolio: Portfolio, most: int = 6) -> str:
     return f"{text}; {percent(100 * abs(portfolio.cash))} {'in cash' if portfolio.cash > 0 else 'borrowed'}"
 
 
-def headline(found: Answer, question: Question, market: str, period: str) -> str:
+def headline(found: Answer, question: RiskQuestion, market: str, period: str) -> str:
     """The value at risk and the stress loss, in two sentences."""
     var = found.risk.var
     outcome = f"loses more than {money(var)}" if var >= 0 else f"gains less than {money(-var)}"
-    text = f"{one_in(question.tau, period)}, a portfolio of {money(question.portfolio.value)} {outcome}."
+    text = f"On {one_in(question.tau, period)}, the portfolio of {money(question.portfolio.value)} {outcome}."
+    condition = question.stress.describe(market, period)
     if found.stress is None:
-        return text
+        return f"{text} This model cannot say what happens if {condition}."
     loss = found.stress.loss
     return (
-        f"{text} If {question.stress.describe(market, period)}, it {'loses' if loss >= 0 else 'gains'} "
-        f"{money(abs(loss))} on average{' (capped)' if found.stress.unbounded_shorts else ''}."
+        f"{text} If {condition}, the portfolio {'loses' if loss >= 0 else 'gains'} {money(abs(loss))} "
+        f"on average{' (capped)' if found.stress.unbounded_shorts else ''}."
     )
 
 
@@ -70,3 +82,9 @@ def backtest_headline(label: str, test: VarBacktest, period: str) -> str:
         f"On {test.violations:,} of {len(test.days):,} test {period}s the portfolio lost more than the "
         f"{label} model's value at risk, where {number(test.expected, 1)} were expected: {verdict}."
     )
+
+
+def backtest_cautions(tests: Iterable[VarBacktest], tau: float, period: str) -> list[str]:
+    """A warning if there are too few test days for a pass to mean much."""
+    days = {len(test.days) for test in tests}
+    return [note for count in days if (note := short_test_note(count, tau, period=period))]

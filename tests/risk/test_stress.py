@@ -11,7 +11,7 @@ from tailviz.models.normal import Normal
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.stress import Stress, stress_test
-from tailviz.risk.what_if import Question, answer
+from tailviz.risk.what_if import RiskQuestion, answer
 
 SIGMA = np.array([[0.6, 0, 0], [0.35, 0.5, 0], [0.3, 0.1, 0.5]])
 U, V = np.full((3, 3), 1.3), np.array([[1.7, 1, 1], [2.0, 1.5, 1], [1.4, 1.5, 1.5]])
@@ -42,7 +42,6 @@ def test_stress_matches_an_independent_simulation(simulated, stress):
     assert result.loss == pytest.approx(
         losses.mean(), abs=4 * math.hypot(result.loss_error, stats.sem(losses))
     )
-    assert result.bad_loss == pytest.approx(np.quantile(losses, 0.95), rel=0.07)
     assert result.assets["loss"].sum() == pytest.approx(result.loss)
     np.testing.assert_allclose(result.assets["fall"], -100 * days.mean(axis=0), rtol=0.06)
     crashes = np.delete(days <= np.quantile(simulated, 0.01, axis=0), position, axis=1).sum(axis=1)
@@ -75,7 +74,7 @@ def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     ],
 )
 def test_a_stress_too_rare_to_simulate_is_refused_and_the_var_still_given(model, stress, message):
-    found = answer(model, OUTLOOK, Question(Portfolio.equal(model.names), stress))
+    found = answer(model, OUTLOOK, RiskQuestion(Portfolio.equal(model.names), stress))
     assert found.stress is None
     assert message in found.refusal
     assert found.risk.var > 0

@@ -1,0 +1,41 @@
+"""Portfolio: what it could lose on the next day and under a stress, and how a scenario changes that."""
+
+import streamlit as st
+
+from tailviz.models.scenario import Scenario
+from tailviz.risk import wording
+from tailviz.risk.what_if import RiskQuestion
+from tailviz.ui import results, scenario_state, state
+from tailviz.ui.controls import control_row, tau_control
+from tailviz.ui.frame import link, page
+from tailviz.ui.lab.start import Start, moments_control
+from tailviz.ui.portfolio import controls, held
+from tailviz.ui.portfolio.answers import latest_fit
+from tailviz.ui.portfolio.details import details
+from tailviz.ui.portfolio.panel import portfolio_panel, slider_asset_control
+from tailviz.ui.text import plain
+
+with page("Portfolio"):
+    row, panel = control_row(), st.container(gap=None)
+    with panel.container(gap=None):
+        names, period = tuple(results.filtered().residuals.columns), state.dataset().period
+    portfolio, warning = held.portfolio(names)
+    with row:
+        controls.holdings_control(names, portfolio)
+        question = RiskQuestion(portfolio, controls.stress_control(names, period), tau_control())
+        name = controls.model_control()
+    with panel.container(gap=None):
+        if warning:
+            st.warning(plain(warning), icon=":material/warning:")
+        model, filtered = latest_fit(name)
+    with row:
+        asset = slider_asset_control(model, question)
+        scenario = Scenario(name)
+        if model.has_knobs:
+            scenario = moments_control(Start(model, held.scenario(name), scenario_state.store))
+    with panel:
+        portfolio_panel((model, filtered), scenario, question, asset)
+    st.caption(plain(f"Holdings: {wording.holdings(portfolio)}. {wording.basis(filtered, period)}"))
+
+    details(name, question)
+    link("Save", "Save this analysis, or export a report")

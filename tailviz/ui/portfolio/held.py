@@ -1,0 +1,137 @@
+"""The visitor's portfolio, stress and named scenarios. The first two also travel in the address."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from urllib.parse import quote, unquote
+
+import streamlit as st
+
+from tailviz.analysis.contents import check_scenario_names
+from tailviz.data.findings import listed
+from tailviz.errors import TailVizError
+from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.scenario import Scenario
+from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
+from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
+from tailviz.ui import scenario_state, state, url
+from tailviz.ui.text import tell
+
+# Longer addresses are cut off by some servers and mail programs.
+MAX_LINKED_WEIGHTS = 1500
+_NOT_IN_LINK = "unlisted"
+_PORTFOLIO, _STRESS, _NAMED = "portfolio:held", "portfolio:stress", "portfolio:named"
+
+
+def portfolio(names: Sequence[str]) -> tuple[Portfolio, str | None]:
+    """The holdings, or equal weights while none are given; and a warning if given ones do not fit `names`."""
+    if _PORTFOLIO not in st.session_state:
+        st.session_state[_PORTFOLIO] = _linked_portfolio(names)
+    own: Portfolio | None = st.session_state[_PORTFOLIO]
+    if own is None:
+        return Portfolio.equal(names), None
+    if missing := [name for name in own.weights if name not in names]:
+        warning = (
+            f"Your portfolio holds {listed(missing)}, which this data lacks, so equal weights are shown."
+        )
+        return Portfolio.equal(names, own.value), warning
+    return own, None
+
+
+def set_portfolio(own: Portfolio) -> None:
+    st.session_state[_PORTFOLIO] = own
+    packed = url.pack((quote(name, safe=""), weight) for name, weight in own.weights.items()) or ""
+    url.remember("weights", packed if len(packed) <= MAX_LINKED_WEIGHTS else _NOT_IN_LINK)
+    url.remember("value", None if own.value == DEFAULT_VALUE else f"{own.value:.15g}")
+
+
+def stress(names: Sequence[str]) -> Stress:
+    """The stress, on the market if its asset is not among `names`."""
+    if _STRESS not in st.session_state:
+        set_stress(_linked_stress())
+    own: Stress = st.session_state[_STRESS]
+    if own.asset is not None and own.asset not in names:
+        tell(f"This data has no “{own.asset[:40]}” to stress, so the market is stressed.")
+        set_stress(own := replace(own, asset=None))
+    return own
+
+
+def set_stress(own: Stress) -> None:
+    st.session_state[_STRESS] = own
+    url.remember("stress", own.asset)
+    url.remember("one_in", None if own.one_in in (None, DEFAULT_ONE_IN) else f"{own.one_in:.12g}")
+    url.remember("fall", None if own.fall is None else f"{own.fall:.12g}")
+
+
+def offered_models() -> list[str]:
+    """The models that can describe a portfolio of the loaded assets."""
+    count = len(state.dataset().names)
+    families = map(model_class, MODELS)
+    return [each.name for each in families if each.has_joint_sample and each.unavailable(count) is None]
+
+
+def model_name() -> str:
+    """The model in view. Among those with sliders it is the lab's, so the two pages show one scenario."""
+    offered, own = offered_models(), url.recall("risk_model")
+    if own is not None and own not in offered:
+        tell(f"The model “{own[:40]}” cannot describe this portfolio, so another is shown.")
+        url.remember("risk_model", own := None)
+    if own is not None:
+        return own
+    if moves := scenario_state.held():
+        return moves.model
+    usual = [name for name in default_models(len(state.dataset().names)) if name in offered]
+    if not offered:
+        raise TailVizError("No model can describe a portfolio of this many assets. Choose fewer.")
+    return next((name for name in usual if model_class(name).has_knobs), offered[0])
+
+
+def set_model(name: str) -> None:
+    has_knobs = model_class(name).has_knobs
+    url.remember("risk_model", None if has_knobs else name)
+    if has_knobs:
+        scenario_state.store(scenario_state.last_for(name))
+
+
+def scenario(name: str) -> Scenario:
+    """The sliders' position on this model."""
+    own = scenario_state.held()
+    return own if own and own.model == name else scenario_state.last_for(name)
+
+
+def named() -> dict[str, Scenario]:
+    """The named scenarios of the loaded assets."""
+    return dict(st.session_state.get(_NAMED, {}).get(state.dataset().names, {}))
+
+
+def set_named(scenarios: Mapping[str, Scenario]) -> None:
+    check_scenario_names(scenarios)
+    st.session_state.setdefault(_NAMED, {})[state.dataset().names] = dict(scenarios)
+
+
+def _linked_portfolio(names: Sequence[str]) -> Portfolio | None:
+    packed, value = url.recall("weights"), url.recall("value")
+    if packed is None and value is None:
+        return None
+    try:
+        if packed == _NOT_IN_LINK:
+            raise TailVizError("It had too many holdings for a link. Ask for the saved analysis.")
+        weights = {unquote(name): weight for name, weight in url.unpack(packed).items()}
+        return Portfolio(
+            weights or Portfolio.equal(names).weights, url.to_number(value or str(DEFAULT_VALUE))
+        )
+    except TailVizError as error:
+        tell(f"The link's portfolio cannot be used, so equal weights are shown. {error}")
+        for name in ("weights", "value"):
+            url.remember(name, None)
+        return None
+
+
+def _linked_stress() -> Stress:
+    one_in, fall = (
+        None if text is None else url.to_number(text) for text in map(url.recall, ("one_in", "fall"))
+    )
+    try:
+        return Stress(url.recall("stress"), one_in, fall)
+    except TailVizError as error:
+        tell(f"The link's stress cannot be used, so the usual one is shown. {error}")
+        return Stress()

@@ -1,0 +1,65 @@
+"""The figures that follow the sliders."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from tailviz.models.base import Model
+from tailviz.models.scenario import Scenario
+from tailviz.risk.simulation import Outlook
+from tailviz.risk.what_if import Answer, RiskQuestion, answer
+from tailviz.ui import scenario_state, state
+from tailviz.ui.live import Slider, Values, View, live
+from tailviz.ui.live.knobs import crash_slider, knob_slider, scenario_values, scenario_with
+from tailviz.ui.portfolio.answers import what_if
+from tailviz.ui.portfolio.view import portfolio_view
+from tailviz.volatility import Filtered
+
+# Up to this many assets, every knob has a slider.
+FEW_ASSETS = 4
+CHART_HEIGHT = 250
+
+
+def slider_asset_control(model: Model, question: RiskQuestion) -> int | None:
+    """Among many assets, the one whose knobs get sliders. None stands for all."""
+    if len(model.names) <= FEW_ASSETS or not model.has_knobs:
+        return None
+    weights = question.portfolio.weights
+    largest = model.names.index(max(weights, key=lambda name: abs(weights[name])))
+    return model.names.index(st.selectbox("Sliders for", model.names, largest, width=125))
+
+
+def portfolio_panel(
+    fit: tuple[Model, Filtered], scenario: Scenario, question: RiskQuestion, asset: int | None
+) -> None:
+    start, outlook, period = what_if(scenario, question, fit), Outlook.after(fit[1]), state.dataset().period
+    fitted, sliders = start.fitted, _sliders(start.fitted, scenario, asset)
+
+    # A release repeats the last position of the drag.
+    @lru_cache(maxsize=2)
+    def moved_answer(moved: Scenario) -> Answer:
+        return start.after if moved == scenario else answer(moved.apply(fitted), outlook, question)
+
+    def draw(values: Values) -> View:
+        moved = scenario_with(scenario, sliders, values)
+        return portfolio_view(
+            fitted, question, period, start.before, moved_answer(moved) if moved.moved else None
+        )
+
+    def keep(values: Values) -> None:
+        scenario_state.store(scenario_with(scenario, sliders, values))
+
+    live(
+        "portfolio", sliders, draw, start=scenario_values(scenario), on_settle=keep, chart_height=CHART_HEIGHT
+    )
+
+
+def _sliders(model: Model, scenario: Scenario, asset: int | None) -> list[Slider]:
+    """The lever, the asset's knobs, and any that were moved before, so that no move is hidden."""
+    moved = dict(scenario.values)
+    knobs = [
+        knob for knob in model.knobs() if asset is None or knob.asset in (None, asset) or knob.key in moved
+    ]
+    # The market's own shock comes last, as it links nothing.
+    knobs.sort(key=lambda knob: (knob.asset is not None, knob.asset == 0))
+    return [crash_slider()] * model.has_crash_links + [knob_slider(knob, model.names) for knob in knobs]
