@@ -15,11 +15,12 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.text import plain
 
 with page("Data"):
-    answer_place, upload_place = st.empty(), st.container()
+    # Errors go above an upload's preview, which can fill the screen.
+    refusal_place, answer_place, upload_place = st.container(), st.empty(), st.container()
     controls, picture = st.columns([1, 2.5], gap="medium")
     with controls:
         source_controls(upload_place)
-    with picture:
+    with refusal_place:
         show_refusal()
     dataset, settings = state.dataset(), state.settings()
     with controls:
@@ -33,7 +34,7 @@ with page("Data"):
         try:
             filtered = results.filtered()
         except TailVizError as error:
-            st.error(plain(error), icon=":material/error:")
+            answer_place.error(plain(error), icon=":material/error:")
         else:
             with answer_place:
                 headline(dataset, filtered)
