@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,6 +70,6 @@ def has_row_names(frame: "pd.DataFrame") -> bool:
     return frame.index.name is not None or frame.index.dtype.kind != "i"
 
 
-def _inert(cell: object) -> object:
+def _inert(cell: Any) -> Any:
     runs = isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
     return f"'{cell}" if runs else cell

@@ -79,8 +79,8 @@ def table(
     else:
         rounded = {str(column): st.column_config.NumberColumn(format="%.3f") for column in decimals}
         options["column_config"] = rounded | options.get("column_config", {})
-    options = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name} | options
-    result = st.dataframe(shown, **options)
+    usual: dict[str, Any] = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name}
+    result = st.dataframe(shown, **(usual | options))
     download(frame, name)
     return result
 

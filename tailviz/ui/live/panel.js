@@ -1,7 +1,7 @@
 // One position is on its way at a time. Moves made meanwhile only overwrite each other, so a fast drag
 // builds no queue and the last position is always sent.
 
-// If an answer is lost, as when the connection drops, the newest position is sent again after this long.
+// If an answer is lost, as when the connection drops, the position is sent again after this long.
 const RESEND_MS = 8000;
 
 class Panel {
@@ -25,9 +25,13 @@ class Panel {
     const { values, active = null } = this.sliders;
     this.unsent = false;
     this.awaited = Math.random().toString(36).slice(2);
-    this.setStateValue("move", { id: this.awaited, edition: this.edition, values, active, dragging: this.dragging });
+    this.post({ id: this.awaited, edition: this.edition, values, active, dragging: this.dragging });
+  }
+
+  post(move) {
+    this.setStateValue("move", move);
     clearTimeout(this.resend);
-    this.resend = setTimeout(() => this.send(), RESEND_MS);
+    this.resend = setTimeout(() => this.post(move), RESEND_MS);
   }
 
   receive(data, setStateValue) {

@@ -72,11 +72,12 @@ def live(
     def follow() -> None:
         move = st.session_state.get(widget_key, {}).get("move") or {}
         if move.get("id") != st.session_state.get(seen_key):
-            st.session_state[seen_key] = move.get("id")
             if move.get("edition") == fixed["edition"]:
                 _take(move, values, by_key)
                 if not values.dragging:
                     settle()
+            # Marked last: if another control interrupts this run, the next one takes the move again.
+            st.session_state[seen_key] = move.get("id")
         data = {**fixed, "answers": move.get("id"), "values": values, "active": values.active}
         try:
             data["view"] = _view_data(draw(values))
