@@ -24,6 +24,7 @@ from tailviz.models.corners import Signs
 from tailviz.models.latent.fit_notes import listed
 from tailviz.models.margins import EmpiricalMargins, rank_levels
 from tailviz.models.options import FitOptions
+from tailviz.models.sweep import sample_correlation
 
 # The search runs over Kendall's tau, on which the likelihood is nearly a parabola. At 1, θ is infinite.
 MAX_KENDALL = 0.99
@@ -127,13 +128,15 @@ class PairCopula(ClosedFormModel):
     def pair_correlation(self, i: Asset, j: Asset) -> float:
         """Pearson's correlation on a fixed lattice of points, good to about 0.005."""
         first, second = sorted((self.position(i), self.position(j)))
-        return float(np.corrcoef(self._pair_values(first, second, _LATTICE).T)[0, 1])
+        return sample_correlation(self._pair_values(first, second, _LATTICE), by_rank=False)
 
     def correlation(self) -> Floats:
         return self._each_pair(self.pair_correlation)
 
     def rank_correlation(self) -> Floats:
-        return self._each_pair(lambda i, j: np.corrcoef(self._pair_levels(i, j, _LATTICE).T)[0, 1])
+        return self._each_pair(
+            lambda i, j: sample_correlation(self._pair_levels(i, j, _LATTICE), by_rank=False)
+        )
 
     def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
         return True
@@ -191,7 +194,9 @@ class PairCopula(ClosedFormModel):
         return np.column_stack([self._quantile(i, first), self._quantile(j, second)])
 
     def _each_pair(self, correlation: Callable[[int, int], float]) -> Floats:
-        return self._symmetric(np.array([correlation(i, j) for i, j in zip(*self._pairs, strict=True)]), 1.0)
+        return self._symmetric(
+            np.array([correlation(i, j) for i, j in np.transpose(self._pairs).tolist()]), 1.0
+        )
 
     def _symmetric(self, by_pair: Floats, diagonal: float) -> Floats:
         matrix = np.full((len(self.names),) * 2, diagonal)

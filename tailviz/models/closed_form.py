@@ -45,8 +45,10 @@ class ClosedFormModel(Model):
         first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
         # The Fréchet bounds, τ and (1 + τ) / 2, widened so that a pair which attains one has a root inside.
         bracket = np.log(0.99 * tau), np.log(0.51 + 0.49 * tau)
-        tolerances = {"xatol": LEVEL_TOLERANCE, "fatol": LEVEL_TOLERANCE}
         roots = elementwise.find_root(
-            log_gap, bracket, args=(self._pair_parameters(first, second),), tolerances=tolerances
+            log_gap,
+            bracket,
+            args=(self._pair_parameters(first, second),),
+            tolerances={"xatol": LEVEL_TOLERANCE, "fatol": LEVEL_TOLERANCE},
         )
         return np.exp(roots.x)

@@ -60,4 +60,4 @@ def corner_probability(rho: ArrayLike, df: float, level: ArrayLike) -> Floats:
 
 def standard_quantile(df: float, p: Floats) -> Floats:
     """Quantiles of the t with scale 1, or of the standard normal."""
-    return special.ndtri(p) if math.isinf(df) else special.stdtrit(df, p)
+    return np.asarray(special.ndtri(p) if math.isinf(df) else special.stdtrit(df, p), dtype=float)

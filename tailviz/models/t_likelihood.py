@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
+from tailviz.models.elliptical import standard_quantile
 from tailviz.models.elliptical_model import radial_log_density, squared_distances
 
 # At 2 degrees of freedom the variance ends, and GARCH residuals have one.
@@ -18,6 +19,8 @@ MAX_DF = 200.0
 # A step that gains less log likelihood a day than this is the last.
 TOLERANCE = 1e-9
 MAX_STEPS = 500
+# Where two assets share most of their ranks, the copula's likelihood grows without end as ρ nears 1.
+MAX_RHO = 1 - 1e-6
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,12 @@ def fit_t_copula(levels: Floats) -> TFit:
 
     def profile(df: float) -> tuple[float, Floats]:
         nonlocal weights
-        quantiles = special.stdtrit(df, distinct)
+        quantiles = standard_quantile(df, distinct)
         scores, last = quantiles[places], math.inf
         for _ in range(MAX_STEPS):
             scatter = _weighted_scatter(scores, weights)
-            rho = scatter / np.sqrt(np.outer(np.diag(scatter), np.diag(scatter)))
+            rho = MAX_RHO * scatter / np.sqrt(np.outer(np.diag(scatter), np.diag(scatter)))
+            np.fill_diagonal(rho, 1.0)
             distances, log_volume = _distances_and_log_volume(scores, rho)
             weights = (df + count) / (df + distances)
             score = radial_log_density(distances, count, df).mean() - log_volume
@@ -74,7 +78,13 @@ def fit_t_copula(levels: Floats) -> TFit:
         return score - shares @ radial_log_density(quantiles**2, 1, df), rho
 
     df, _ = _best_df(lambda df: profile(df)[0], tolerance=2e-3)
-    return TFit(np.zeros(count), profile(df)[1], df, _bound_notes(df))
+    rho, notes = profile(df)[1], _bound_notes(df)
+    if np.abs(np.triu(rho, 1)).max() > MAX_RHO**2:
+        notes = (
+            "Two assets move as one, so ρ is on its bound and they distort ν. Leave one of them out.",
+            *notes,
+        )
+    return TFit(np.zeros(count), rho, df, notes)
 
 
 def _weighted_scatter(centred: Floats, weights: Floats) -> Floats:
@@ -84,7 +94,7 @@ def _weighted_scatter(centred: Floats, weights: Floats) -> Floats:
 
 def _distances_and_log_volume(centred: Floats, scatter: Floats) -> tuple[Floats, float]:
     try:
-        root = np.linalg.cholesky(scatter)
+        root = np.asarray(np.linalg.cholesky(scatter), dtype=float)
     except np.linalg.LinAlgError:
         raise TailVizError(
             "A t has no best fit here: on most days an asset stands still or copies others. Leave it out."

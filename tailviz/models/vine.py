@@ -109,10 +109,10 @@ class Vine(Model):
 
     def correlation(self) -> Floats:
         """Pearson correlations on the fixed draws, good to about 0.005."""
-        return np.corrcoef(self._values(self._draws), rowvar=False)
+        return np.asarray(np.corrcoef(self._values(self._draws), rowvar=False))
 
     def rank_correlation(self) -> Floats:
-        return np.corrcoef(self._draws, rowvar=False)
+        return np.asarray(np.corrcoef(self._draws, rowvar=False))
 
     def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
         return self._singles[self.position(asset)].mean_exp_is_finite(0, scale)

@@ -112,6 +112,13 @@ def test_draws_given_a_fall_match_rejection_sampling(model):
         assert stats.ks_2samp(kept[:, column], direct[:, column]).pvalue > 0.001
 
 
+def test_near_twins_stay_in_the_t_copula_with_a_note():
+    x, noise = np.random.default_rng(0).standard_t(4, (2, 400))
+    model = TCopula.fit(np.column_stack([x, x + 3e-4 * noise]))
+    assert model.tail_dependence(0, 1, 0.01) > 0.99
+    assert "move as one" in model.notes[0]
+
+
 def test_a_t_without_variance_has_no_correlation():
     assert np.isnan(StudentT(LOCATION, SCALE, 2).correlation()).all()
 
