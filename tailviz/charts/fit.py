@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from tailviz.arrays import Floats
 from tailviz.charts.style import BAND, CRASH, DATA, DIVERGING, GUIDE, SEQUENTIAL, label, new_figure
 from tailviz.evaluation.fit_checks import TailCurve
-from tailviz.formats import one_in
+from tailviz.formats import number, one_in
 from tailviz.models.base import Model
 
 _TICKS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
@@ -48,7 +48,7 @@ def tail_curves_figure(
     figure.add_scatter(
         x=np.r_[known["tau"], known["tau"][::-1]],
         y=np.r_[known["high"], known["low"][::-1]],
-        name="95% band of the count",
+        name="Its 95% band",
         mode="none",
         fill="toself",
         fillcolor=BAND,
@@ -70,7 +70,7 @@ def tail_curves_figure(
     )
     mark = {"color": CRASH, "size": 11, "symbol": "diamond-open", "line": {"width": 2}}
     return figure.add_scatter(
-        x=[tau], y=[normal], name="What correlation suggests", mode="markers", marker=mark, legendrank=3
+        x=[tau], y=[normal], name="Correlation alone", mode="markers", marker=mark, legendrank=3
     )
 
 
@@ -118,6 +118,6 @@ def parameter_heatmap(table: pd.DataFrame) -> go.Figure:
         hovertemplate="Row %{y}, column %{x}: %{z:.3f}<extra></extra>",
     )
     if len(names) <= _LARGEST_NUMBERED_HEATMAP:
-        numbers = [["" if np.isnan(value) else f"{value:.2f}" for value in row] for row in values]
+        numbers = [["" if np.isnan(value) else number(float(value)) for value in row] for row in values]
         figure.update_traces(text=numbers, texttemplate="%{text}", xgap=1, ygap=1)
     return figure

@@ -10,4 +10,4 @@ def test_the_answer_is_on_the_first_screen_and_the_clouds_show(page, server):
     for part in (page.locator(".tv-answer"), page.get_by_test_id("stPlotlyChart").first):
         expect(part).to_be_in_viewport(ratio=1)
     # Without round ends, a cloud's zero-length strokes paint nothing.
-    expect(page.locator(".st-key-fit-clouds .shapelayer path").first).to_have_css("stroke-linecap", "round")
+    expect(page.locator('.st-key-fit-clouds path[d*="ZM"]').first).to_have_css("stroke-linecap", "round")

@@ -49,7 +49,7 @@ def test_first_screen_counts_the_days_and_draws_every_model_over_them():
     labels = [model_class(name).label for name in available]
     assert "On AAPL's worst day in 100, JPM also had one" in text(app)
     assert "rests on an argument, not a proof" in text(app)
-    assert {*labels, "Counted", "95% band of the count"} <= {trace["name"] for trace in traces(app)}
+    assert {*labels, "Counted", "Its 95% band"} <= {trace["name"] for trace in traces(app)}
     assert app.dataframe[0].value.index.tolist() == labels
     assert len(app.get("plotly_chart")) == 2 + len(available)
     run(app.segmented_control(key="choice:detail").set_value("parameters"))

@@ -75,6 +75,6 @@ def _results(fits: Sequence[Model], filtered: Filtered, question: Question) -> N
     table(
         shown.drop(columns=[] if found["error"].any() else ["error"]).rename(columns=_HEADINGS),
         f"{fits[0].label} by order",
-        {"λ(τ)": share, "± error": share, "Expected": lambda value: number(value, 1)},
+        {"λ(τ)": share, "± error": words.error_text, "Expected": lambda value: number(value, 1)},
         column_config={"Order": st.column_config.TextColumn(width="large")},
     )

@@ -17,8 +17,6 @@ from tailviz.models.sweep import Question
 from tailviz.ui.text import chart, plain
 
 PANEL_WIDTH, PANEL_HEIGHT = 310, 270
-# A cloud is a path of zero-length strokes, which show only with round ends.
-_DOTS = "<style>.st-key-fit-clouds .shapelayer path { stroke-linecap: round; }</style>"
 
 
 def samples_section(models: Sequence[Model], residuals: pd.DataFrame, question: Question, days: str) -> None:
@@ -32,7 +30,6 @@ def samples_section(models: Sequence[Model], residuals: pd.DataFrame, question: 
     panels = [("The data", DATA, found.days)]
     panels += [(model.label, model.colour, draws) for model, draws in zip(models, found.draws, strict=True)]
     signs = corner_signs(question.corner)
-    st.html(_DOTS)
     with st.container(horizontal=True, key="fit-clouds"):
         for title, colour, points in panels:
             with st.container(width=PANEL_WIDTH, gap=None):

@@ -16,8 +16,7 @@ from tailviz.models.sweep import Question
 from tailviz.ui.fit import words
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 
-# Rows of the table that fit beside the chart, and their height in pixels.
-ROWS_IN_VIEW, ROW_HEIGHT = 8, 32
+ROW_HEIGHT = 30
 
 
 def tails_section(
@@ -57,9 +56,8 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
         "Limit of λ": [curve.limit for curve in curves],
     }
     frame = pd.DataFrame(columns, pd.Index([curve.model.label for curve in curves], name="Model"))
-    height = ROW_HEIGHT * min(len(frame), ROWS_IN_VIEW) + 36
-    formats = dict.fromkeys(columns, share)
-    table(frame, "Tail dependence by model", formats, height=height, row_height=ROW_HEIGHT)
+    formats = dict.fromkeys(columns, share) | {"± error": words.error_text}
+    table(frame, "Tail dependence by model", formats, height="content", row_height=ROW_HEIGHT)
     small_print = [basis, "The limit, as τ → 0, comes slowly: act on λ(τ)."]
     if any(curve.model.has_knobs and not np.isnan(curve.limit) for curve in curves):
         small_print.append("For the paper's models it rests on an argument, not a proof.")

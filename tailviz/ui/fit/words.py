@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import counted, listed
+from tailviz.data.findings import counted
 from tailviz.evaluation.excess import SIGNIFICANCE, Excess
 from tailviz.formats import number, one_in, share
 from tailviz.models.corners import corner_signs
 from tailviz.models.sweep import Question
+
+PAIRS_NAMED = 3
 
 _SIDES = {-1: "worst", 1: "best"}
 _TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
@@ -46,7 +48,8 @@ def other_pairs(excess: Excess, names: tuple[str, ...]) -> str:
         return ""
     above, below = int((verdicts > 0).sum()), int((verdicts < 0).sum())
     pairs = np.transpose(np.triu_indices(len(names), 1))[verdicts > 0]
-    which = f" ({listed(f'{names[i]} & {names[j]}' for i, j in pairs)})" if 0 < above <= 3 else ""
+    named = ", ".join(f"{names[i]} & {names[j]}" for i, j in pairs[:PAIRS_NAMED])
+    which = f" ({named})" if 0 < above <= PAIRS_NAMED else ""
     return (
         f"Of all {len(verdicts):,} pairs, {_how_many(above)} {'is' if above < 2 else 'are'} clearly above "
         f"what correlation suggests{which} and {_how_many(below)} clearly below. Chance alone "
@@ -64,6 +67,11 @@ def order_sentence(table: pd.DataFrame, pair: tuple[str, str]) -> str:
         f"{'changes in ' + counted(changed, 'other order') if changed else 'is the same in all'}, and the "
         f"test log score moves by {number(float(np.ptp(table['test_score'])), 3)}."
     )
+
+
+def error_text(error: float) -> str:
+    """A standard error from draws; blank where there are no draws."""
+    return share(error) if error else ""
 
 
 def _how_many(count: int) -> str:
