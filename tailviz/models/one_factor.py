@@ -84,7 +84,7 @@ class OneFactor(LatentModel):
         assets, places = np.unique(pairs, return_inverse=True)
         rows = tuple(self._rows[i] for i in assets)
         levels = all_pairs.joint_levels(rows, self._shock, places.reshape(-1, 2), tau, signs)
-        unresolved = np.flatnonzero(np.isnan(levels))
+        unresolved = np.flatnonzero(np.isnan(levels)).tolist()
         levels[unresolved] = super()._joint_levels([pairs[k] for k in unresolved], tau, signs)
         return levels
 

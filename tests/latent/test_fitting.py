@@ -85,7 +85,7 @@ def test_the_joint_gradient_is_exact():
     theta = np.concatenate([*map(pack, rows), [0.3]])
     problem.place_nodes(theta)
     numerical = approx_fprime(theta, lambda x: problem.at(x).value)
-    assert problem.at(theta).scores().sum(axis=1) == pytest.approx(numerical, abs=1e-3)
+    assert problem.at(theta).derivatives()[0] == pytest.approx(numerical, abs=1e-3)
 
 
 def test_the_density_is_a_normals_when_nothing_bends():

@@ -53,7 +53,7 @@ def reach_for(level: float) -> float:
 def corner_integral(first: Side, second: Side, a: Floats, b: Floats, weights: Floats, level: float) -> float:
     """Σ weights · P(first < a, second < b). `level`, the size of each tail, sets the accuracy."""
     count = math.ceil(reach_for(level) / PANEL_WIDTH)
-    grid = PANEL_WIDTH * np.arange(-count, count + 1)
+    grid = PANEL_WIDTH * np.arange(-count, count + 1, dtype=np.float64)
     if len(first.shared) == 1:
         return float(weights @ _over_last_factor(first, second, a, b, grid))
     return _over_two_factors(first, second, a, b, weights, grid, level)
@@ -83,7 +83,7 @@ def _over_last_factor(first: Side, second: Side, a: Floats, b: Floats, grid: Flo
     for side, threshold in ((first, a), (second, b)):
         if side.rest is not None:
             integrand *= ndtr(side.rest.score(threshold.take(owner) - side.shared[-1](z)))
-    return _NORMAL_PEAK * np.bincount(owner, half * (_GAUSS_WEIGHTS @ integrand), len(a))
+    return np.asarray(np.bincount(owner, _NORMAL_PEAK * half * (_GAUSS_WEIGHTS @ integrand), len(a)), float)
 
 
 def _over_two_factors(

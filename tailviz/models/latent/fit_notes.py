@@ -51,7 +51,7 @@ def fit_notes(
         notes.append(f"On the lower bound of 1, which means no extra tail on that side: {listed(lowest)}.")
     if highest := [place for value, place in bounded if value > 1]:
         notes.append(
-            f"On the upper bound of {MAX_TAIL:g}, where a few extreme days decide the value: {listed(highest)}."
+            f"On the upper bound of {MAX_TAIL:g}, so a few extreme days set the value: {listed(highest)}."
         )
     if has_shock and fit.shock in (0, MAX_SHOCK):
         meaning = "these data show no common shock" if fit.shock == 0 else "check the prices for errors"

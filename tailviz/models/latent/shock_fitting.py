@@ -2,6 +2,9 @@
 
 Each day's integral over log W uses Gauss–Hermite nodes around that day's own posterior. The parameter
 vector is every row's packed parameters, then s.
+
+A link near zero says nothing about its u and v, which would then follow a few days' noise. A weak penalty
+draws each link's log u and log v towards its factor's own.
 """
 
 import math
@@ -13,7 +16,7 @@ from scipy.special import logsumexp
 from tailviz.arrays import Floats
 from tailviz.models.latent import density, law, moments
 from tailviz.models.latent.adjusting import MAX_SHOCK
-from tailviz.models.latent.fitting import Fit, standardise
+from tailviz.models.latent.fitting import Fit, link_rates, standardise
 from tailviz.models.latent.newton import maximise
 from tailviz.models.latent.row_likelihood import RowLikelihood, pack, parameter_bounds, unpack
 from tailviz.models.latent.rows import Row, Rows
@@ -27,6 +30,10 @@ from tailviz.models.latent.standard_errors import (
 
 # s = 0 is a stationary point, so the search starts away from it.
 START_SHOCK = 0.2
+# The likelihood is flat in s near 0, so a search that ends below this was heading there.
+NO_SHOCK = 0.02
+# The penalty's standard deviation, the weakest that gets most of the gain (benchmarks/bench_penalty.py).
+LINK_TAIL_SPREAD = 0.2
 # The more assets, the closer a day's posterior is to a normal, and the fewer nodes it needs.
 FEW_ASSETS = 6
 NODES_FOR_FEW, NODES_FOR_MANY = 7, 4
@@ -41,7 +48,7 @@ DAYS_PER_CHUNK = 1024
 
 
 def fit_jointly(values: Floats, plain: Fit) -> Fit:
-    """Improve `plain`, the fit at s = 0, which stands if no shock is better."""
+    """Improve `plain`, the fit at s = 0, which stands if the data show no shock."""
     columns, centres, spreads = standardise(values)
     rows = tuple(r.scaled(1 / s, -c / s) for r, c, s in zip(plain.rows, centres, spreads, strict=True))
     start = tuple(moments.matched(_lighter(row), START_SHOCK, row, 0.0) for row in rows)
@@ -62,8 +69,7 @@ def fit_jointly(values: Floats, plain: Fit) -> Fit:
         if settled and converged:
             break
     fitted, shock = problem.unpack(theta), float(theta[-1])
-    gain = density.log_density(fitted, shock, columns.T).sum() - density.log_density(rows, 0, columns.T).sum()
-    if not gain > TOLERANCE:
+    if shock < NO_SHOCK:
         return plain
     fitted = tuple(row.scaled(s, c) for row, c, s in zip(fitted, centres, spreads, strict=True))
     return Fit(fitted, () if converged else tuple(range(len(rows))), shock)
@@ -78,7 +84,7 @@ def joint_errors(rows: Rows, shock: float, values: Floats) -> Errors:
     problem.place_nodes(theta)
     scores = problem.at(theta).scores()
     bounded = [s.start + k for s, row in zip(problem.slices, rows, strict=True) for k in bounded_places(row)]
-    covariance = invert_information(scores @ scores.T, bounded, [])
+    covariance = invert_information(scores @ scores.T + problem.penalty, bounded, [])
     return collect_errors(rows, [covariance[s, s] for s in problem.slices], math.sqrt(covariance[-1, -1]))
 
 
@@ -96,6 +102,11 @@ class _Problem:
         self.slices = [slice(start, end) for start, end in pairwise(ends)]
         lows, highs = zip(*(parameter_bounds(len(row.terms)) for row in like), strict=True)
         self.bounds = np.concatenate([*lows, [0.0]]), np.concatenate([*highs, [MAX_SHOCK]])
+        self.penalty = np.zeros((ends[-1] + 1, ends[-1] + 1))
+        for row, part in zip(like, self.slices, strict=True):
+            for k, place in enumerate(link_rates(len(row.links))):
+                both = [part.start + place, self.slices[row.links[k // 2].factor].stop - 2 + k % 2]
+                self.penalty[np.ix_(both, both)] += np.array([[1, -1], [-1, 1]]) / LINK_TAIL_SPREAD**2
         self._posterior: tuple[Floats, Floats] | None = None
         self._last: tuple[Floats, Floats, Floats] | None = None
 
@@ -139,16 +150,17 @@ class _JointLikelihood:
         self._problem, self._theta = problem, theta
         days = problem.columns.shape[1]
         parts = [self._pass(slice(first, first + DAYS_PER_CHUNK)) for first in range(0, days, DAYS_PER_CHUNK)]
-        self.value = sum(value for value, _ in parts)
+        self.value = sum(value for value, _ in parts) - float(theta @ problem.penalty @ theta) / 2
         self._scores = [scores for _, scores in parts]
 
     def scores(self) -> Floats:
-        """Each day's gradient, a column a day."""
+        """Each day's gradient, a column a day, without the penalty."""
         return np.concatenate(self._scores, axis=1)
 
     def derivatives(self) -> tuple[Floats, Floats]:
-        scores = self.scores()
-        return scores.sum(axis=1), self._problem.curvature(self._theta, scores)
+        scores, penalty = self.scores(), self._problem.penalty
+        curvature = self._problem.curvature(self._theta, scores)
+        return scores.sum(axis=1) - penalty @ self._theta, curvature + penalty
 
     def _pass(self, days: slice) -> tuple[float, Floats]:
         """Forwards through the rows for the likelihood, then backwards for its gradient."""
