@@ -26,11 +26,12 @@ with page("Ranking", heading="Which model should I trust?"):
         answer(ranking_sentence(test, ranked))
         shared.limit_warnings(test, confidence)
 
-    ranking.ranked_table(ranked)
     left, right = st.columns(2, gap="large")
     with left:
-        ranking.gaps(ranked, test.period)
+        ranking.rejections(ranked, test.pair_count)
     with right:
-        ranking.refits(test)
+        ranking.gaps(ranked, test.period)
+    ranking.ranked_table(ranked)
     ranking.reading_guide(test)
+    ranking.refits(test)
     shared.method_notes(test)

@@ -1,4 +1,4 @@
-"""Violation counts against the range that passes, and log scores against the best."""
+"""Violations against the range that passes, rejections against chance, and log scores against the best."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailviz.charts.style import GUIDE, PASS, label, new_figure, translucent
+from tailviz.charts.style import CRASH, FITTED, GUIDE, PASS, label, new_figure, translucent
 from tailviz.data.findings import counted, listed
 from tailviz.evaluation.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 
@@ -49,11 +49,40 @@ def violations_chart(
     return figure.add_traces([_markers(row, line) for line, row in enumerate(rows)])
 
 
-def gap_chart(ranking: pd.DataFrame, labels: Sequence[str], colours: Sequence[str], period: str) -> go.Figure:
-    """Each model's log score less the best, with two standard errors on either side."""
+def rejections_chart(ranking: pd.DataFrame, labels: Sequence[str], pairs: int) -> go.Figure:
+    """Each model's rejected pairs, by the direction of the miss, beside the number that chance gives."""
+    chance, lines = float(ranking["by_chance"].iloc[0]), list(range(len(ranking)))
+    top = max(float(ranking["rejections"].max()), 2 * chance, 1)
     figure = new_figure(
-        f"Log score gap per {period}, ± 2 s.e.",
-        height=max(200, 70 + 32 * len(ranking)),
+        f"Pairs rejected, of {pairs:,}; fewer is better",
+        height=_ranked_height(len(ranking)),
+        barmode="stack",
+        legend_traceorder="normal",
+        xaxis={"range": [0, 1.05 * top], "dtick": 1 if top < 8 else None},
+        yaxis=_model_axis(labels) | {"showgrid": False},
+    )
+    for column, name, marker in (
+        ("too_bold", "Too bold", {"color": CRASH}),
+        ("too_cautious", "Too cautious", {"color": FITTED, "pattern": {"shape": "/", "solidity": 0.3}}),
+    ):
+        bars = {"x": ranking[column].tolist(), "y": lines, "orientation": "h", "width": 0.6}
+        figure.add_bar(**bars, name=name, marker=marker, hovertemplate="%{x:,}")
+    ends, line = [-0.5, len(lines) - 0.5], {"color": PASS, "dash": "dot", "width": 2}
+    return figure.add_scatter(
+        x=[chance] * 2, y=ends, name="By chance", mode="lines", line=line, hoverinfo="skip"
+    )
+
+
+def gap_chart(
+    ranking: pd.DataFrame, labels: Sequence[str], colours: Sequence[str], period: str, rows: int
+) -> go.Figure:
+    """Each model's log score less the best, with two standard errors on either side.
+
+    It is as tall as a chart of `rows` models, so that it lines up with the rejections.
+    """
+    figure = new_figure(
+        f"Log score less the best, per {period} (± 2 s.e.)",
+        height=_ranked_height(rows),
         showlegend=False,
         xaxis={"zeroline": True, "zerolinecolor": GUIDE},
         yaxis=_model_axis(labels),
@@ -70,10 +99,14 @@ def gap_chart(ranking: pd.DataFrame, labels: Sequence[str], colours: Sequence[st
     return figure
 
 
+def _ranked_height(rows: int) -> int:
+    return 95 + 25 * max(rows, 4)
+
+
 def _model_axis(labels: Sequence[str]) -> dict[str, object]:
     return {
         "tickvals": list(range(len(labels))),
-        "ticktext": [label(text).replace(" (", "<br>(") for text in labels],
+        "ticktext": [label(text) for text in labels],
         "range": [len(labels) - 0.5, -0.5],
         "fixedrange": True,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,12 @@ from tailviz.charts.style import (
 )
 from tailviz.models.corners import Signs
 
-HEATMAP_HEIGHT = 470
+HEATMAP_HEIGHT = 490
 # Beyond this many assets a cell is too small for its number, and then for its name.
 MAX_WRITTEN, MAX_NAMED = 20, 32
 MAX_TICK_LETTERS = 14
+# Two models can agree exactly, and one line would hide the other.
+_DASHES = ("solid", "dot")
 _COOL, _PLAIN, _WARM = (colour for _, colour in DIVERGING)
 
 
@@ -156,15 +159,15 @@ def refit_chart(
     path: pd.DataFrame, last_day: pd.Timestamp, styles: Mapping[str, tuple[str, str]], y_title: str
 ) -> go.Figure:
     """Each model's λ while each fit was in force. `styles` gives a model's label and colour."""
-    figure = new_figure("", y_title, height=260, yaxis={"tickformat": ".0%", "rangemode": "tozero"})
-    for name, (text, colour) in styles.items():
+    figure = new_figure("", y_title, height=340, yaxis={"tickformat": ".0%", "rangemode": "tozero"})
+    for dash, (name, (text, colour)) in zip(cycle(_DASHES), styles.items()):
         values = path[name].tolist()
         figure.add_scatter(
             x=[*path.index, last_day],
             y=[*values, values[-1]],
             mode="lines",
             name=label(text),
-            line={"color": colour, "shape": "hv"},
+            line={"color": colour, "shape": "hv", "dash": dash},
             hovertemplate="%{y:.1%}",
         )
     return figure.update_layout(hovermode="x unified", showlegend=True)
@@ -176,7 +179,9 @@ def _heatmap(grid: Grid, text: list[list[str]], **trace: Any) -> go.Figure:
     axis: dict[str, Any] = {"type": "category", "showgrid": False}
     if len(names) <= MAX_NAMED:
         axis |= {"tickvals": list(range(len(names))), "ticktext": [label(_short(name)) for name in names]}
-    figure = new_figure(height=HEATMAP_HEIGHT, xaxis=axis, yaxis={**axis, "autorange": "reversed"})
+    figure = new_figure(
+        height=HEATMAP_HEIGHT, margin_t=30, xaxis=axis, yaxis={**axis, "autorange": "reversed"}
+    )
     if text:
         trace |= {"text": text, "texttemplate": "%{text}", "xgap": 1, "ygap": 1}
     figure.add_heatmap(x=labels, y=labels, hoverongaps=False, **trace)

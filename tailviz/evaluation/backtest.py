@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats, Integers
 from tailviz.data.tables import Dataset
-from tailviz.evaluation.chains import Chain, Question
-from tailviz.evaluation.coverage import all_pairs, check_question, verdict_table, violation_blocks
+from tailviz.evaluation.chains import Chain, Fit, Question
+from tailviz.evaluation.coverage import all_pairs, check_question, thresholds, verdict_table, violation_blocks
 from tailviz.evaluation.folds import Fold, fit_folds
 from tailviz.evaluation.independence import independence_p_values
 from tailviz.evaluation.kupiec import short_test_note
 from tailviz.evaluation.parts import Parts
 from tailviz.models.base import JointThresholds, Model
+from tailviz.models.scenario import Scenario
 from tailviz.progress import Progress
 from tailviz.settings import Settings
+from tailviz.volatility import Filtered
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,3 +175,11 @@ def backtest(
     tests = tuple(fold.filtered.test for fold in fitted.folds)
     results = {name: ModelResult(chain, tests, question) for name, chain in fitted.chains.items()}
     return Backtest(fitted.folds, results, fitted.failures, question, dataset.period, fitted.notes)
+
+
+@lru_cache(maxsize=4)
+def scenario_result(scenario: Scenario, fitted: Model, filtered: Filtered, question: Question) -> ModelResult:
+    """The record of a fit that was moved by hand. The mover saw the test days, so it is no forecast."""
+    model = scenario.apply(fitted)
+    edges = thresholds(model, all_pairs(len(model.names)), question.tau, question.corner)
+    return ModelResult(Chain((Fit(model, float("nan")),), (edges,)), (filtered.test,), question)

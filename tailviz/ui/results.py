@@ -15,7 +15,7 @@ from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, default_models, model_class
 from tailviz.settings import Settings
 from tailviz.ui import state, url
-from tailviz.ui.text import plain
+from tailviz.ui.text import plain, tell
 from tailviz.ui.work import CancelledError, cancellable, offer_resume
 from tailviz.volatility import Filtered
 
@@ -69,7 +69,7 @@ def tested(names: Sequence[str], tau: float, corner: str, settings: Settings | N
             finished = finished_models(dataset, names, settings, parts, Question(tau, corner))
             if not finished:
                 _stop_until_resumed()
-            offer_resume(f"Cancelled. The {len(finished)} finished of {len(names)} models are shown.")
+            offer_resume(f"Cancelled with {len(finished)} of {len(names)} models finished and shown below.")
             return backtest(dataset, finished, settings, tau, corner, parts=parts)
     st.session_state[_LAST_BACKTEST] = work, parts, result
     return result
@@ -118,7 +118,7 @@ def model_picker(folded: bool = False) -> tuple[str, ...]:
 def _picked() -> tuple[str, ...]:
     asked = tuple(filter(None, (url.recall("models") or "").split(",")))
     if unknown := ", ".join(name for name in asked if name not in MODELS):
-        st.toast(plain(f"The link names a model that does not exist, so it is left out: {unknown[:60]}"))
+        tell(f"The link names a model that does not exist, so it is left out: {unknown[:60]}")
         choose_models(asked)
     return tuple(name for name in MODELS if name in asked) or default_models(len(state.dataset().names))
 

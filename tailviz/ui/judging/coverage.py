@@ -8,14 +8,16 @@ import streamlit as st
 from tailviz.charts.coverage import CoverageRow, violations_chart
 from tailviz.charts.style import CRASH, FITTED, SCENARIO, translucent
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import Backtest
-from tailviz.evaluation.coverage import COVERAGE_LABELS, PASSES, TOO_BOLD, TOO_CAUTIOUS, coverage_table
+from tailviz.evaluation.backtest import Backtest, scenario_result
+from tailviz.evaluation.chains import Question
+from tailviz.evaluation.coverage import COVERAGE_LABELS, PASSES, TOO_BOLD, TOO_CAUTIOUS
 from tailviz.evaluation.kupiec import FEW_EXPECTED, critical_value, passing_range
 from tailviz.formats import number, one_in, p_value, share
 from tailviz.models.registry import model_class
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice
 from tailviz.ui.frame import link
+from tailviz.ui.judging.shared import model_column
 from tailviz.ui.text import chart, download, plain, table
 
 SCENARIO_LABEL = "Your scenario (exploration)"
@@ -35,9 +37,9 @@ def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRo
     try:
         if (scenario := scenario_state.current()) is None:
             return []
-        model = scenario.apply(results.fitted(scenario.model))
+        fitted, filtered = results.fitted(scenario.model), results.filtered()
         with st.spinner("Testing your scenario"):
-            tested = coverage_table(model, results.filtered().test, tau, corner, confidence)
+            tested = scenario_result(scenario, fitted, filtered, Question(tau, corner)).table(confidence)
     except TailVizError as error:
         st.warning(plain(f"Your scenario cannot be tested. {error}"), icon=":material/warning:")
         return []
@@ -79,7 +81,10 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
         hide_index=True,
         height="content",
         row_height=_TABLE_ROW_HEIGHT,
-        column_config={"Model": st.column_config.Column(pinned=True), **dict(zip(keys, titles, strict=True))},
+        column_config={
+            "Model": model_column(grid["Model"], len(keys) > 3),
+            **dict(zip(keys, titles, strict=True)),
+        },
         alt="Violations and Kupiec's statistic for each model and pair",
     )
     expected = test.test_days * test.question.tau

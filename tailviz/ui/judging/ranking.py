@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.coverage import gap_chart
+from tailviz.charts.coverage import gap_chart, rejections_chart
 from tailviz.charts.pairs import refit_chart
 from tailviz.evaluation.backtest import Backtest
 from tailviz.evaluation.pair_history import tail_dependence_path
@@ -15,7 +15,7 @@ from tailviz.formats import number, one_in
 from tailviz.models.registry import model_class
 from tailviz.ui import controls
 from tailviz.ui.frame import link
-from tailviz.ui.judging.shared import walk_forward_button
+from tailviz.ui.judging.shared import model_column, walk_forward_button
 from tailviz.ui.text import chart, table
 
 _MEANINGS = {
@@ -45,9 +45,8 @@ def ranked_table(ranking: pd.DataFrame) -> None:
         {RANKING_LABELS[column]: write for column, write in formats.items()},
         height="content",
         row_height=30,
-        column_config={
-            RANKING_LABELS[key]: st.column_config.Column(help=why) for key, why in _MEANINGS.items()
-        },
+        column_config={"Model": model_column(shown["Model"])}
+        | {RANKING_LABELS[key]: st.column_config.Column(help=why) for key, why in _MEANINGS.items()},
     )
 
 
@@ -65,32 +64,36 @@ def reading_guide(test: Backtest) -> None:
     link("Fit", "See each model's λ(τ) curve over the counted one and its confidence band")
 
 
+def rejections(ranking: pd.DataFrame, pairs: int) -> None:
+    if pairs:
+        figure = rejections_chart(ranking, [model_class(name).label for name in ranking.index], pairs)
+        chart(figure, "rejections", alt="Each model's rejected pairs beside the number that chance gives")
+
+
 def gaps(ranking: pd.DataFrame, period: str) -> None:
-    st.markdown("**How well each model foresaw all test days**")
     scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False)
     if len(scored) < 2:
-        st.caption("Choose two or more models with a joint density, such as Student t and One-factor.")
+        st.caption("To compare log scores, choose two models with a joint density, such as t and One-factor.")
         return
     families = [model_class(name) for name in scored.index]
-    figure = gap_chart(scored, [each.label for each in families], [each.colour for each in families], period)
+    labels, colours = [each.label for each in families], [each.colour for each in families]
+    figure = gap_chart(scored, labels, colours, period, len(ranking))
     chart(figure, "gaps", alt="Each model's log score less the best, with its uncertainty")
 
 
 def refits(test: Backtest) -> None:
     if not test.pair_count:
         return
-    st.markdown("**How tail dependence moved through the refits**")
+    st.subheader("How tail dependence moved through the refits", anchor=False)
     if len(test.folds) == 1:
         st.caption("Each model was fitted once, so it did not move. Markets do: refit to follow them.")
         walk_forward_button()
         return
-    place = st.container()
     with controls.control_row():
         pair = controls.pair_control(test.names)
     tau, corner = test.question.tau, test.question.corner
-    with place, st.spinner("Following the refits"):
+    with st.spinner("Following the refits"):
         path = tail_dependence_path(test.folds, *pair, tau, corner)
     styles = {name: (model_class(name).label, model_class(name).colour) for name in test.results}
     figure = refit_chart(path, test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}")
-    with place:
-        chart(figure, "refits", alt="Each model's tail dependence at each refit")
+    chart(figure, "refits", alt="Each model's tail dependence at each refit")

@@ -1,6 +1,6 @@
 """What the pages that judge forecasts share: the walk-forward controls and the checks on a backtest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from tailviz.data.findings import counted
 from tailviz.errors import TailVizError
 from tailviz.evaluation.backtest import Backtest
 from tailviz.evaluation.sentences import design_sentence
+from tailviz.models.registry import model_class
 from tailviz.settings import FILTER_LABELS
 from tailviz.ui import results, state
 from tailviz.ui.text import notes, plain
@@ -66,6 +67,8 @@ def walk_forward_button() -> None:
 
 def judged(names: Sequence[str], tau: float, corner: str) -> Backtest:
     """The backtest of the visitor's data. A model that failed is named; if all did, that is the error."""
+    if len(names) == 1 and (reason := model_class(names[0]).unavailable(len(state.dataset().names))):
+        raise TailVizError(reason)
     test = results.tested(names, tau, corner)
     if not test.results:
         raise TailVizError(" ".join(test.failures.values()))
@@ -73,6 +76,11 @@ def judged(names: Sequence[str], tau: float, corner: str) -> Backtest:
         for reason in test.failures.values():
             st.warning(plain(reason), icon=":material/warning:")
     return test
+
+
+def model_column(labels: Iterable[str], pinned: bool = False) -> Any:
+    """A table column that is wide enough. Left alone, it keeps the width of the first models it showed."""
+    return st.column_config.Column(width=24 + 7 * max(map(len, labels)), pinned=pinned)
 
 
 def require_pairs(names: Sequence[str]) -> None:
