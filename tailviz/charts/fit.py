@@ -35,7 +35,7 @@ def tail_curves_figure(
             "ticktext": [one_in(tick) for tick in _TICKS],
             "hoverformat": ".2~%",
         },
-        yaxis={"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"},
+        yaxis={"tickformat": ".0%", "hoverformat": ".1%"},
         hovermode="x unified",
         legend={"traceorder": "normal"},
         margin={"r": 16},
@@ -45,6 +45,9 @@ def tail_curves_figure(
         ],
     )
     known = counted.dropna()
+    # Where few days are counted the band is vast, and it must not flatten the curves.
+    heights = [*known["estimate"], *known["high"][known["tau"] >= tau], *(max(c.values) for c in curves)]
+    figure.update_yaxes(range=[0, min(1.02, 1.12 * max(normal, *heights))])
     figure.add_scatter(
         x=np.r_[known["tau"], known["tau"][::-1]],
         y=np.r_[known["high"], known["low"][::-1]],

@@ -10,13 +10,14 @@ from tailviz.charts.fit import tail_curves_figure
 from tailviz.evaluation.empirical import empirical_tail_curve
 from tailviz.evaluation.excess import count_excess
 from tailviz.evaluation.fit_checks import TailCurve, tail_curve
-from tailviz.formats import number, one_in, share
+from tailviz.formats import number, share
 from tailviz.models.base import Model
 from tailviz.models.sweep import Question
 from tailviz.ui.fit import words
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 
-ROW_HEIGHT = 30
+# In pixels. Left to itself, the table clips a long name and gives the room to the numbers.
+ROW_HEIGHT, LETTER_WIDTH, NUMBER_WIDTH = 30, 6, 60
 
 
 def tails_section(
@@ -51,16 +52,29 @@ def tails_section(
 def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
     values, errors = np.transpose([curve.at(tau) for curve in curves])
     columns = {
-        f"λ at {one_in(tau)}": values,
+        "λ(τ)": values,
         **({"± error": errors} if errors.any() else {}),
-        "Limit of λ": [curve.limit for curve in curves],
+        "Limit": [curve.limit for curve in curves],
     }
     frame = pd.DataFrame(columns, pd.Index([curve.model.label for curve in curves], name="Model"))
+    pixels = {"_index": LETTER_WIDTH * (max(map(len, frame.index)) + 4)} | dict.fromkeys(
+        columns, NUMBER_WIDTH
+    )
+    widths = {column: st.column_config.Column(width=width) for column, width in pixels.items()}
     formats = dict.fromkeys(columns, share) | {"± error": words.error_text}
-    table(frame, "Tail dependence by model", formats, height="content", row_height=ROW_HEIGHT)
+    table(
+        frame,
+        "Tail dependence by model",
+        formats,
+        height="content",
+        row_height=ROW_HEIGHT,
+        column_config=widths,
+    )
     small_print = [basis, "The limit, as τ → 0, comes slowly: act on λ(τ)."]
     if any(curve.model.has_knobs and not np.isnan(curve.limit) for curve in curves):
-        small_print.append("For the paper's models it rests on an argument, not a proof.")
+        small_print.append(
+            "For the paper's models it rests on an argument, not a proof, and a tiny link can decide it."
+        )
     if any(np.isnan(curve.limit) for curve in curves):
         small_print.append("A dash means that it is not known.")
     if errors.any():
