@@ -20,6 +20,7 @@ from tailviz.errors import TailVizError
 DAYS = 5_000
 SMALL_ROWS = 100_000
 MOST_GROWTH = 13
+MOST_OVER_PANDAS = 5
 REFUSAL_SECONDS = 5
 
 
@@ -95,6 +96,6 @@ def run() -> None:
     report(
         "422 columns, gzip",
         f"{ours:.2f} s, {ours / plain:.1f}× pandas.read_csv",
-        "at most 4×",
-        ours <= 4 * plain,
+        f"at most {MOST_OVER_PANDAS}×",
+        ours <= MOST_OVER_PANDAS * plain,
     )

@@ -1,10 +1,11 @@
 """The column that says which asset each row of a long table belongs to."""
 
 import numpy as np
+import pyarrow as pa
 
 from tailviz.arrays import Integers
 from tailviz.data.files import limits
-from tailviz.data.files.grid import distinct, is_filled
+from tailviz.data.files.grid import distinct, filled_down, is_filled
 from tailviz.data.files.headings import as_name
 from tailviz.data.files.log import Log, first_of
 from tailviz.data.files.options import ReadOptions, control
@@ -42,7 +43,7 @@ def _separating_column(table: Table) -> Column | None:
         is_code = rank is not None or (field_of(column.heading) is None and _is_few_whole_numbers(column))
         if not is_filled(column.cells).any() or (column.numbers.is_numeric and not is_code):
             continue
-        names, codes = distinct(column.cells)
+        names, codes = distinct(_names(column))
         pairs = len(np.unique(moments * len(names) + codes))
         if len(names) <= max(2, len(moments) / 2) and pairs > moment_count * (1 if rank is not None else 1.3):
             scored.append((pairs, len(names), rank, column))
@@ -51,6 +52,16 @@ def _separating_column(table: Table) -> Column | None:
         (rank is None, count, rank or 0, c.position, c) for pairs, count, rank, c in scored if pairs == most
     ]
     return min(good)[-1] if good else None
+
+
+def _is_written_once(column: Column) -> bool:
+    """Whether each name heads its block of rows, as a merged cell does."""
+    filled = is_filled(column.cells)
+    return bool(filled[0] and filled.mean() <= 0.5 and len(column.cells.unique()) == filled.sum() + 1)
+
+
+def _names(column: Column) -> pa.Array:
+    return filled_down(column.cells) if _is_written_once(column) else column.cells
 
 
 def _is_few_whole_numbers(column: Column) -> bool:
@@ -82,7 +93,9 @@ def _naming_column(table: Table) -> Column | None:
 
 def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
     """Each asset's rows, in order of first appearance."""
-    cells, codes = distinct(key.cells)
+    if _is_written_once(key):
+        log.note("Rows with no asset name took the name above them.")
+    cells, codes = distinct(_names(key))
     limits.check_shape(columns=len(cells))
     written = [as_name(cell) for cell in cells.to_pylist()]
     spellings: dict[str, str] = {}

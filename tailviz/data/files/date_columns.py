@@ -24,8 +24,7 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
     if options.date_column is not None:
         return [(grid, _named_column(grid, options.date_column))]
     columns = _date_columns(grid)
-    across = _date_row(grid)
-    if across is not None and max(columns.values(), default=0) <= 2:
+    if max(columns.values(), default=0) <= 2 and (across := _date_row(grid)) is not None:
         log.note("The dates run across the top, so rows and columns were swapped; row numbers count columns.")
         grid = grid.transposed(across)
         columns = _date_columns(grid)

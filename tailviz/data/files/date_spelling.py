@@ -149,9 +149,8 @@ def _from_words(text: str) -> Spelling | None:
     if name and len(numbers) == 1 and len(numbers[0]) == 4:
         return _month_end(numbers[0], _MONTHS[name])
     if name and len(numbers) == 2:
-        return _from_named_month(
-            _MONTHS[name], *numbers, month_first=text.rindex(name) < text.index(numbers[0])
-        )
+        month_first = text.rindex(name) < text.index(numbers[0])
+        return _from_named_month(_MONTHS[name], numbers[0], numbers[1], month_first)
     return None
 
 

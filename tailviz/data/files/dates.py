@@ -116,7 +116,7 @@ def _guess_order(readings: Integers, cite: Callable[[int], str]) -> str:
             at = int(differs.argmax())
             raise TailVizError(
                 f"The date {cite(positions[at])} could be {iso(days[at])} or {iso(other_days[at])}, and no "
-                f"other row settles it. Set {control('date_order')} to {order} or {other_order}."
+                f"other row settles it. Set {control('date_order', f'{order} or {other_order}')}."
             )
     return order
 

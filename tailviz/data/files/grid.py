@@ -1,9 +1,11 @@
 """A file's cells as text, held in Arrow so that whole columns are worked on at once."""
 
-from collections.abc import Iterable, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +16,7 @@ from tailviz.arrays import Integers
 from tailviz.data.files import limits
 
 Mask = NDArray[np.bool_]
+_Item = TypeVar("_Item")
 
 _BATCH_ROWS = 500
 _PADDING = " \t\r\n\x00\x1a\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
@@ -43,16 +46,22 @@ class Grid:
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, Sequence[str]]]) -> "Grid":
-        """From (row number, cells) pairs, in batches so that few Python strings are alive at once."""
-        chunks, lengths, numbers = [], [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-        source, row_count, cell_count = iter(rows), 0, 0
-        while batch := list(islice(source, _BATCH_ROWS)):
-            lengths.append(np.array([len(row) for _, row in batch], dtype=np.int64))
-            numbers.append(np.array([number for number, _ in batch], dtype=np.int64))
-            row_count, cell_count = row_count + len(batch), cell_count + int(lengths[-1].sum())
-            limits.check_shape(row_count, int(lengths[-1].max()), cell_count)
-            chunks.append(pa.array([row for _, row in batch], pa.list_(pa.string())).flatten())
-        return cls._build(chunks, np.concatenate(lengths), np.concatenate(numbers))
+        """From (row number, cells) pairs."""
+        numbers = array("q")
+
+        def cells() -> Iterator[Sequence[str]]:
+            for number, row in rows:
+                numbers.append(number)
+                yield row
+
+        chunks, lengths = _gather(pa.array(batch, pa.list_(pa.string())) for batch in _batches(cells()))
+        return cls._build(chunks, lengths, np.array(numbers, dtype=np.int64))
+
+    @classmethod
+    def from_unquoted(cls, lines: Iterable[str], delimiter: str) -> "Grid":
+        """The fast path: without quotation marks, every delimiter ends a cell."""
+        chunks, lengths = _gather(pc.split_pattern(pa.array(batch), delimiter) for batch in _batches(lines))
+        return cls._build(chunks, lengths, np.arange(1, len(lengths) + 1))
 
     @classmethod
     def from_columns(cls, columns: Sequence[pa.Array], numbers: Integers) -> "Grid":
@@ -95,12 +104,35 @@ class Grid:
         return Grid.from_columns(rows, np.arange(1, self.width + 1))
 
 
+def _batches(items: Iterable[_Item]) -> Iterator[list[_Item]]:
+    """A few hundred at a time, so that few Python strings are alive at once."""
+    source = iter(items)
+    while batch := list(islice(source, _BATCH_ROWS)):
+        yield batch
+
+
+def _gather(batches: Iterable[pa.ListArray]) -> tuple[list[pa.Array], Integers]:
+    """The cells and the lengths of the rows, stopping as soon as a limit is passed."""
+    chunks, lengths, rows, cells = [], [np.empty(0, np.int64)], 0, 0
+    for batch in batches:
+        chunks.append(batch.flatten())
+        lengths.append(batch.value_lengths().to_numpy())
+        rows, cells = rows + len(batch), cells + len(chunks[-1])
+        limits.check_shape(rows, int(lengths[-1].max()), cells)
+    return chunks, np.concatenate(lengths)
+
+
 def as_mask(truths: pa.Array) -> Mask:
     return truths.to_numpy(zero_copy_only=False)
 
 
 def is_filled(cells: pa.Array) -> Mask:
     return as_mask(pc.not_equal(cells, ""))
+
+
+def filled_down(cells: pa.Array) -> pa.Array:
+    """Each empty cell takes the text above it, as under a merged cell or in a pivot table."""
+    return cells.take(np.maximum.accumulate(np.where(is_filled(cells), np.arange(len(cells)), 0)))
 
 
 def matches(cells: pa.Array, pattern: str) -> Mask:

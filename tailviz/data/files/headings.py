@@ -59,8 +59,8 @@ def find_header(grid: Grid, first: int, date_position: int, header_row: int | No
     headings, assets, rows = above[main], [""] * width, [main]
     values = [position for position in values if position < width]
     if _names_fields(headings, values):
-        for row in (main + 1, main - 1):
-            if row in above and (names := _asset_row(above[row], headings, values, date_position)):
+        for row in sorted(above.keys() - {main}, key=lambda row: (abs(row - main), -row)):
+            if names := _asset_row(above[row], headings, values, date_position):
                 headings, assets = _spread(headings, date_position), names
                 rows.append(row)
                 break
@@ -121,6 +121,8 @@ def _asset_row(
     names, fields = _spread(cells, date_position), _spread(headings, date_position)
     pairs = {(names[position], fields[position]) for position in values}
     if not all(name for name, _ in pairs) or len(pairs) < len(values):
+        return None
+    if all(field_of(name) is not None and not name.isupper() for name, _ in pairs):
         return None
     fields_repeat = len({field for _, field in pairs}) < len(values)
     names_one = len({name for name, _ in pairs}) == 1

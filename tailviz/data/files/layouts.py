@@ -10,13 +10,14 @@ from tailviz.arrays import Integers
 from tailviz.data.files import limits
 from tailviz.data.files.asset_column import find_asset_column, rows_by_asset
 from tailviz.data.files.log import Log, quoted
-from tailviz.data.files.options import ReadOptions, control
+from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
 from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
 
 _MOST_FIELDS = 12
+_AS_WIDE = f"{control('layout', 'wide')} to {CHOICES['layout']['wide']}"
 _VOLUME = re.compile(r"(^|[ _.])volumen?$", re.IGNORECASE)
 
 Fields = list[tuple[Column, Field | None]]
@@ -110,7 +111,7 @@ def _fields_by_asset(columns: list[Column]) -> dict[str, Fields]:
     real = {name for name, fields in groups.items() if _are_fields_of_one(name, fields)}
     if not real:
         return {}
-    result = {}
+    result: dict[str, Fields] = {}
     for name, fields in groups.items():
         result |= {name: fields} if name in real else {c.label: [(c, None)] for c, _ in fields}
     return result
@@ -183,7 +184,7 @@ def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
         raise TailVizError(
             f"The columns look like one asset's open, high, low and close, but no heading says which is the "
             f"close. Set {control('value_column')} to one of: {labels(columns)}. "
-            f"If they are different assets, set {control('layout')} to wide."
+            f"If they are different assets, set {_AS_WIDE}."
         )
     return False
 
@@ -230,7 +231,7 @@ def _guess_value_column(numeric: list[Column]) -> Column:
         return unknown[0]
     raise TailVizError(
         f"No heading names a closing price or a return. Set {control('value_column')} to one of: "
-        f"{labels(numeric)}. If each column is an asset, set {control('layout')} to wide."
+        f"{labels(numeric)}. If each column is an asset, set {_AS_WIDE}."
     )
 
 

@@ -1,5 +1,6 @@
 """The corrections that a user can make to the reader's guesses."""
 
+import re
 from dataclasses import dataclass
 
 from tailviz.errors import TailVizError
@@ -8,13 +9,13 @@ LABELS = {
     "values": "Numbers are",
     "value_column": "Value column",
     "date_column": "Date column",
-    "date_order": "Date order",
     "layout": "Layout",
     "asset_column": "Asset column",
     "header_row": "Header row",
-    "sheet": "Sheet",
+    "date_order": "Date order",
     "decimal": "Decimal mark",
     "separator": "Separator",
+    "sheet": "Sheet",
     "encoding": "Encoding",
 }
 
@@ -29,8 +30,8 @@ CHOICES = {
     },
     "date_order": {"ymd": "year-month-day", "dmy": "day-month-year", "mdy": "month-day-year"},
     "layout": {
-        "wide": "a column for each asset",
-        "long": "a row for each asset and date",
+        "wide": "one column per asset",
+        "long": "assets stacked in rows",
         "single": "one asset",
     },
     "decimal": {"point": "decimal point", "comma": "decimal comma"},
@@ -90,6 +91,11 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
-def control(option: str) -> str:
+def control(option: str, values: str = "") -> str:
     """An option's name on the page and on the command line, since one message serves both."""
-    return f"“{LABELS[option]}” ({flag(option)})"
+    return f"“{LABELS[option]}” ({flag(option)}{' ' if values else ''}{values})"
+
+
+def without_flags(message: str) -> str:
+    """A message as the page shows it."""
+    return re.sub(r"(?<=”) \(--[a-z][a-z ,-]*\)", "", message)

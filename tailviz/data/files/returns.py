@@ -142,7 +142,7 @@ def _guess_unit(returns: list[Series], words: str) -> str:
         return "percent"
     raise TailVizError(
         f"The numbers are returns of about ±{size:.2f}, which could mean {size:.2f}% or {size:.0%}. "
-        f"Set {control('values')} to simple-percent, simple-decimal, log-percent or log-decimal."
+        f"Set {control('values', 'simple-percent, simple-decimal, log-percent or log-decimal')}."
     )
 
 

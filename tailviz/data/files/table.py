@@ -11,7 +11,7 @@ from tailviz.data.files import limits
 from tailviz.data.files.date_columns import column_number
 from tailviz.data.files.date_spelling import spell_date
 from tailviz.data.files.dates import Dates, is_clock, read_clock, read_dates
-from tailviz.data.files.grid import Grid, Mask, is_filled, matches
+from tailviz.data.files.grid import Grid, Mask, filled_down, is_filled, matches
 from tailviz.data.files.headings import Header, find_header
 from tailviz.data.files.log import Log, first_of, quoted
 from tailviz.data.files.numbers import Numbers, has_numbers, parse_numbers
@@ -81,7 +81,9 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
 
     rows = np.arange(first, _end_of_table(grid, first, date_position, header, log))
     limits.check_shape(cells=len(rows) * max(grid.width, len(header.headings)))
-    dates = read_dates(grid.column(date_position, rows), grid.numbers[rows], options.date_order, log)
+    dates = read_dates(
+        _date_cells(grid, rows, date_position, log), grid.numbers[rows], options.date_order, log
+    )
     kept = _dated_rows(grid, rows, dates.days > 0, date_position, header, log)
     kept[kept] = _whole_rows(grid, rows[kept], header, log)
     rows = rows[kept]
@@ -99,6 +101,23 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     return Table(columns, date_position, dates, grid.numbers[rows], title, grid.separator)
 
 
+def _date_cells(grid: Grid, rows: Integers, date_position: int, log: Log) -> pa.Array:
+    """A long table may write each date once, above the other assets' rows of that day."""
+    cells = grid.column(date_position, rows)
+    blank = ~is_filled(cells)
+    if blank.mean() < 0.4 or date_position + 1 == grid.width:
+        return cells
+    beside = grid.column(date_position + 1, rows[blank])
+    if (
+        not is_filled(beside).all()
+        or parse_numbers(beside).is_numeric
+        or len(beside.unique()) > blank.sum() / 2
+    ):
+        return cells
+    log.note("Rows with an asset's name but no date took the date above them.")
+    return filled_down(cells)
+
+
 def _cite_rows(grid: Grid, rows: list[int] | Integers) -> str:
     def cite(row: int) -> str:
         return f"row {grid.numbers[row]} {quoted(' '.join(grid.row(row)[:8]))}"
@@ -110,7 +129,7 @@ def _first_data_row(grid: Grid, date_position: int, header_row: int | None) -> i
     start = int(np.searchsorted(grid.numbers, header_row or 0, side="right"))
     cells = grid.column(date_position, slice(start, start + _SEARCHED_ROWS)).to_pylist()
     dated = [spell_date(cell, numbers_too=True) is not None for cell in cells]
-    for offset in np.flatnonzero(dated):
+    for offset in np.flatnonzero(dated).tolist():
         # A title may hold a date as well, but headings follow it.
         following = cells[offset + 1 : offset + 4]
         if any(map(is_date_heading, following)) and not _has_values(grid, start + offset, date_position):
@@ -118,7 +137,7 @@ def _first_data_row(grid: Grid, date_position: int, header_row: int | None) -> i
         if any(dated[offset + 1 : offset + 2]) or _has_values(grid, start + offset, date_position):
             while offset and _is_misdated(grid, start + offset - 1, cells[offset - 1], date_position):
                 offset -= 1
-            return start + int(offset)
+            return start + offset
     raise TailVizError(
         "No row has a date with a number beside it. "
         f"Check {control('date_column')}, {control('header_row')} and {control('separator')}."

@@ -77,6 +77,8 @@ def _split(text: bytes, separator: str | None, log: Log) -> Grid:
     separator = separator or hinted or _guess_separator(sample)
     log.settle("separator", separator)
     limits.check_shape(cells=0 if separator == "space" else text.count(_DELIMITERS[separator].encode()))
+    if separator != "space" and not hint and b'"' not in text:
+        return replace(Grid.from_unquoted(_lines(text), _DELIMITERS[separator]), separator=separator)
     rows = _rows(_lines(text), separator, sample)
     return replace(Grid.from_rows(islice(rows, 1 if hint else 0, None)), separator=separator)
 

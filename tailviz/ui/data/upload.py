@@ -3,12 +3,13 @@
 Everything lives in the visitor's own session state. No shared cache ever holds an upload.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from tailviz.data.files import limits
-from tailviz.data.files.options import ReadOptions
+from tailviz.data.files.options import ReadOptions, without_flags
 from tailviz.data.files.reading import Reading, quotes_from, read_file
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
@@ -67,7 +68,7 @@ def _new_quotes(readings: dict[Attempt, Reading]) -> Quotes | None:
     is_good = bool(readings) and not any(reading.problem for reading in readings.values())
     quotes = quotes_from(readings.values()) if is_good else None
     st.session_state[_HANDED_ON] = attempts
-    return quotes
+    return quotes and replace(quotes, notes=tuple(map(without_flags, quotes.notes)))
 
 
 def _show(readings: dict[Attempt, Reading]) -> None:
@@ -78,7 +79,7 @@ def _show(readings: dict[Attempt, Reading]) -> None:
         _refuse(f"{by_file[failed[0]].problem}{others}")
     title = "How the file was read" if len(by_file) == 1 else f"How the {len(by_file)} files were read"
     with st.expander(title, expanded=True):
-        controls, tables = st.columns([1, 1.25], gap="medium")
+        controls, tables = st.columns([1.1, 1], gap="medium")
         with controls:
             shown = _choose_file(by_file, failed)
             correction_controls(shown, by_file[shown].log, list(by_file))
@@ -98,4 +99,6 @@ def _choose_file(by_file: dict[str, Reading], failed: list[str]) -> str:
 
 
 def _refuse(message: str) -> None:
-    st.error(plain(f"{message} The data that you had are still loaded."), icon=":material/error:")
+    st.error(
+        plain(f"{without_flags(message)} The data that you had are still loaded."), icon=":material/error:"
+    )

@@ -10,7 +10,7 @@ from tailviz.data.files.log import Log
 from tailviz.data.files.options import CHOICES, GUESS_ALL, LABELS, ReadOptions
 
 _CORRECTIONS = "upload:corrections"
-_PER_ROW = 3
+_WIDTHS = (1.5, 1, 1)
 _HEADER_ROWS = 100
 _COLUMN_OPTIONS = ("value_column", "asset_column", "date_column")
 # A choice of column means nothing once the columns themselves change.
@@ -35,7 +35,7 @@ def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
     """Each control shows what the reader used, so that the row of them is also the account of its guesses."""
     options = corrections_of(file_id)
     offered = {option: values for option in LABELS if (values := _choices(option, log, options))}
-    places = [place for _ in range(0, len(offered), _PER_ROW) for place in st.columns(_PER_ROW)]
+    places = [place for _ in range(0, len(offered), len(_WIDTHS)) for place in st.columns(_WIDTHS)]
     for place, (option, values) in zip(places, offered.items(), strict=False):
         key = f"upload:{option}"
         st.session_state[key] = _current(option, log, options)
