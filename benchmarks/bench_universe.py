@@ -16,6 +16,7 @@ import psutil
 from arch import arch_model
 
 from benchmarks.harness import reference_file, report, seconds
+from tailviz.data.findings import counted
 from tailviz.settings import Settings
 
 MAX_TIME_RATIO = 2
@@ -33,7 +34,7 @@ class Cost:
     pairs: int
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.mebibytes:,.0f} MiB, {self.pairs:,} pairs"
+        return f"{self.seconds:.1f} s, {self.mebibytes:,.0f} MiB, {counted(self.pairs, 'pair')}"
 
     def against(self, base: "Cost") -> str:
         return (

@@ -30,7 +30,7 @@ with page("Pairs"):
     with st.container():
         with st.spinner("Measuring every pair"):
             strongest = strongest_pairs(result.latest, tau, corner, pairs.LISTED_PAIRS, asset)
-        answer(strongest_pair_sentence(strongest, tau, corner, test.period))
+        answer(strongest_pair_sentence(result.latest, strongest, test.question, test.period))
         shared.limit_warnings(test, confidence)
 
     left, right = st.columns([11, 9], gap="medium")
@@ -40,7 +40,6 @@ with page("Pairs"):
             pairs.pair_verdict(result if pair[0] < pair[1] else mirrored, pair, confidence)
         pairs.pair_charts(result if pair[0] < pair[1] else mirrored, pair, corner)
     with left:
-        grid = heatmap.grid_for(result.latest, tau, corner, pair, asset)
-        heatmap.heatmap(measure, grid, result, mirrored, confidence, searched=found is not None)
+        heatmap.heatmap(measure, result, mirrored, confidence, pair, asset)
     pairs.pair_list(strongest, result.latest, corner, found)
     shared.method_notes(test)

@@ -21,6 +21,7 @@ Task = Callable[[], tuple[int, Any]]
 
 # A worker needs two or three seconds to import SciPy and arch, so less work than this is quicker here.
 POOL_WORTH_SECONDS = 6.0
+SLOW_TASK_SECONDS = 1.0
 # Each worker holds about 200 MB, and a laptop's other cores have other uses.
 MAX_DEFAULT_JOBS = 8
 CLUSTER_WAIT_SECONDS = 10
@@ -119,7 +120,9 @@ def _pool_would_pay(times: list[float], waiting: int) -> bool:
     # The first task also pays for imports, so its time counts only when it is long in itself.
     if len(times) == 1:
         return times[0] > POOL_WORTH_SECONDS
-    return statistics.fmean(times[1:][-20:]) * waiting > POOL_WORTH_SECONDS
+    # One slow task after many quick ones is the first of a slower model, and a mean would hide it.
+    pace = times[-1] if times[-1] > SLOW_TASK_SECONDS else statistics.fmean(times[1:][-20:])
+    return pace * waiting > POOL_WORTH_SECONDS
 
 
 def _pool_size(jobs: int | None) -> int:

@@ -5,7 +5,7 @@ import json
 import textwrap
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tailviz.cli import INTERRUPTED
 from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
@@ -124,7 +124,10 @@ def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> 
     ranking = ranking_table(result, confidence)
     print(textwrap.fill(ranking_sentence(result, ranking), TEXT_WIDTH))
     print(textwrap.fill(design_sentence(result, settings), TEXT_WIDTH))
-    formats = {RANKING_LABELS["by_chance"]: chance_text, RANKING_LABELS["fit_seconds"]: number}
+    formats: dict[str, Any] = {
+        RANKING_LABELS["by_chance"]: chance_text,
+        RANKING_LABELS["fit_seconds"]: number,
+    }
     print_table("Ranking, best first", ranking.rename(columns=RANKING_LABELS).rename_axis("Model"), formats)
     if result.pair_count:
         print(textwrap.fill(DEPENDENT_TESTS, TEXT_WIDTH))

@@ -31,4 +31,4 @@ def _p_value(hits: NDArray[np.bool_]) -> float:
     if len(hits) < 2:
         return float("nan")
     # arch wants returns and a VaR: a loss of 2 breaks a VaR of 1.
-    return float(christoffersen_independence(-2.0 * hits, np.ones(len(hits))).pval)
+    return float(christoffersen_independence(np.where(hits, -2.0, 0.0).ravel(), np.ones(len(hits))).pval)

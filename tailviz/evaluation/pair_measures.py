@@ -69,13 +69,13 @@ def violation_matrix(result: ModelResult, mirrored: ModelResult) -> Floats:
     return matrix
 
 
-def cluster_order(tails: Floats) -> Integers:
-    """Positions in the order of an average-linkage tree on 1 − λ."""
+def cluster_order(shares: Floats) -> Integers:
+    """Positions in the order of an average-linkage tree on 1 − `shares`, such as λ."""
     from scipy.cluster.hierarchy import leaves_list, linkage
 
-    if len(tails) < 3:
-        return np.arange(len(tails))
-    distances = 1 - np.maximum(tails, tails.T)[np.triu_indices(len(tails), 1)]
+    if len(shares) < 3:
+        return np.arange(len(shares))
+    distances = 1 - np.maximum(shares, shares.T)[np.triu_indices(len(shares), 1)]
     return leaves_list(linkage(distances, "average")).astype(np.int64)
 
 

@@ -6,8 +6,10 @@ import pandas as pd
 
 from tailviz.data.findings import counted, iso, listed
 from tailviz.evaluation.backtest import Backtest, ModelResult
+from tailviz.evaluation.chains import Question
 from tailviz.evaluation.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.formats import number, one_in, share
+from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.registry import model_class
 from tailviz.settings import FILTER_LABELS, Settings
@@ -83,7 +85,7 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
             + f"; chance alone would fail {chance_text(chance)}."
         )
         if rejections > max(1, CHANCE_MARGIN * chance):
-            sentences.append("No model here holds up." if len(ranking) > 1 else "It does not hold up.")
+            sentences.append("That is well above chance.")
     scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False, kind="stable")
     if len(scored) > 1:
         best, second = (model_class(str(name)).label for name in scored.index[:2])
@@ -93,14 +95,14 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     return " ".join(sentences) or "Nothing can be ranked. Add a second asset or another model."
 
 
-def strongest_pair_sentence(strongest: pd.DataFrame, tau: float, corner: str, period: str) -> str:
+def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Question, period: str) -> str:
     """The first row of `strongest_pairs` in words."""
     top = strongest.iloc[0]
-    first, second = ("worst" if sign < 0 else "best" for sign in corner_signs(corner))
-    days = one_in(tau, period).removeprefix("1 ")
+    first, second = ("worst" if sign < 0 else "best" for sign in corner_signs(question.corner))
+    days = one_in(question.tau, period).removeprefix("1 ")
     follows = "also has one" if first == second else f"has one of its {second}"
     return (
-        f"The closest pair: on {top['a']}'s {first} {days}, {top['b']} {follows} "
+        f"{model.label}'s closest pair: on {top['a']}'s {first} {days}, {top['b']} {follows} "
         f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}."
     )
 

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from tailviz import parallel
+from tailviz.cli import main
 from tailviz.errors import TailVizError
 from tailviz.evaluation.backtest import backtest
 from tailviz.evaluation.export import backtest_values
@@ -45,6 +46,15 @@ def test_small_jobs_pay_for_no_pool():
     assert reports == [(n, 3, "x") for n in range(4)]
 
 
+@pytest.mark.parametrize(
+    ("times", "waiting", "pays"),
+    [([2.0], 15, False), ([2.0, 0.02], 14, False), ([2.0, 0.02], 420, True), ([0.1] * 9 + [7.0], 2, True)],
+    ids=["imports", "few assets", "many assets", "a slower model"],
+)
+def test_a_pool_starts_when_the_pace_says_that_it_pays(times, waiting, pays):
+    assert parallel._pool_would_pay(times, waiting) == pays
+
+
 def test_a_pool_gives_the_serial_results(eager_pool, dataset, serial):
     with workers(jobs=2):
         places = run_tasks(lambda _: (os.getpid(), os.environ.get("OPENBLAS_NUM_THREADS")), range(5))
@@ -80,6 +90,24 @@ def test_a_cluster_gives_the_serial_results(cluster, dataset, serial):
     with workers(scheduler=cluster.scheduler_address):
         assert os.getpid() not in run_tasks(lambda _: os.getpid(), range(4))
         assert backtest_values(backtest(dataset, MODELS, WALK)) == serial
+
+
+def test_the_command_runs_on_the_cluster_that_it_is_given(cluster, capsys):
+    command = [
+        "backtest",
+        "--assets",
+        "SP500,AAPL",
+        "--start",
+        "2020-01-01",
+        "--models",
+        "normal,t",
+        "--json",
+    ]
+    assert main([*command, "--jobs", "1"]) == 0
+    expected, tasks_before = capsys.readouterr().out, cluster.scheduler.n_tasks
+    assert main([*command, "--scheduler", cluster.scheduler_address]) == 0
+    assert capsys.readouterr().out == expected
+    assert cluster.scheduler.n_tasks > tasks_before
 
 
 def test_a_cluster_gives_the_serial_results_after_a_worker_is_killed(cluster, dataset, serial):

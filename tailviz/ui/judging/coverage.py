@@ -1,6 +1,7 @@
 """The parts of the Coverage page."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -49,7 +50,7 @@ def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRo
 def scenario_caption(rows: Sequence[CoverageRow]) -> None:
     scenario = scenario_state.current() if rows[-1].label == SCENARIO_LABEL else None
     if scenario is None:
-        link("Tail lab", "Move the sliders in the Tail lab to add a scenario of your own")
+        link("Tail lab", "Add a scenario of your own in the Tail lab")
         return
     settings = state.settings()
     once = " It uses the fixed split, unlike the other rows." * bool(settings.refit_every or settings.window)
@@ -76,14 +77,15 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
     grid = pd.DataFrame([_cells(part) for part in shown], columns=keys)
     grid.insert(0, "Model", [row.label for row in rows])
     grid.insert(1, "Rejected", [f"{row.table['rejected'].sum():,} of {len(row.table):,}" for row in rows])
+    headings: dict[str, Any] = dict(zip(keys, titles, strict=True))
     st.dataframe(
-        grid.style.map(_shade, subset=keys),
+        grid.style.map(_shade, subset=pd.Index(keys)),
         hide_index=True,
         height="content",
         row_height=_TABLE_ROW_HEIGHT,
         column_config={
             "Model": model_column(grid["Model"], len(keys) > 3),
-            **dict(zip(keys, titles, strict=True)),
+            **headings,
         },
         alt="Violations and Kupiec's statistic for each model and pair",
     )
@@ -107,7 +109,7 @@ def range_chart(rows: Sequence[CoverageRow], test: Backtest, confidence: float) 
 def every_test(rows: Sequence[CoverageRow], asset: str | None) -> None:
     """A row a model and pair, with τ* and both p-values."""
     st.subheader("Every test" if asset is None else f"Every test of {plain(asset)}", anchor=False)
-    formats = {"level": share, "expected": number, "statistic": number}
+    formats: dict[str, Any] = {"level": share, "expected": number, "statistic": number}
     formats |= {"p_value": p_value, "exact_p_value": p_value}
     with st.container():
         table(_long(rows, asset), "coverage", {COVERAGE_LABELS[key]: write for key, write in formats.items()})

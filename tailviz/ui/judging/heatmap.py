@@ -6,11 +6,11 @@ from pathlib import Path
 import plotly.graph_objects as go
 import streamlit as st
 
+from tailviz.arrays import Integers
 from tailviz.charts.pairs import MAX_WRITTEN, Grid, share_heatmap, verdict_heatmap
 from tailviz.evaluation import pair_measures
 from tailviz.evaluation.backtest import ModelResult
 from tailviz.evaluation.kupiec import passing_range
-from tailviz.models.base import Model
 from tailviz.ui import controls
 from tailviz.ui.text import chart, plain
 
@@ -48,21 +48,19 @@ def search_control(names: Sequence[str]) -> str | None:
     return found or None
 
 
-def grid_for(model: Model, tau: float, corner: str, pair: tuple[int, int], asset: int | None) -> Grid:
-    """All assets in clusters, or one asset and its closest partners."""
-    tails = pair_measures.tail_matrix(model, tau, corner)
-    if asset is None:
-        return Grid(model.names, pair_measures.cluster_order(tails), pair)
-    return Grid(model.names, pair_measures.closest_partners(tails, asset, MAX_WRITTEN - 1), pair)
-
-
 def heatmap(
-    measure: str, grid: Grid, result: ModelResult, mirrored: ModelResult, confidence: float, searched: bool
+    measure: str,
+    result: ModelResult,
+    mirrored: ModelResult,
+    confidence: float,
+    pair: tuple[int, int],
+    asset: int | None,
 ) -> None:
-    """Draw the map. A click on a cell makes that the open pair."""
+    """Draw the map, of all assets or of `asset` and its partners. A click on a cell opens its pair."""
+    grid = Grid(result.names, _order(measure, result, mirrored, asset), pair)
     figure = _figure(measure, grid, result, mirrored, confidence)
     chart(figure, _CHART, alt=f"{MEASURES[measure]} of each pair")
-    order = "Closest partners come first." if searched else "Similar assets sit together."
+    order = "Similar assets sit together." if asset is None else "Closest partners come first."
     latest = " From the latest fit." * (measure != "verdict" and len(result.tests) > 1)
     st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
 
@@ -79,6 +77,18 @@ def heatmap(
 
     listener = st.components.v2.component("tailviz_cell_click", js=_SCRIPT)
     listener(key=_CLICKS, data={"chart": _CHART}, on_cell_change=open_pair, height=0)
+
+
+def _order(measure: str, result: ModelResult, mirrored: ModelResult, asset: int | None) -> Integers:
+    tails = pair_measures.tail_matrix(result.latest, result.question.tau, result.question.corner)
+    if asset is not None:
+        return pair_measures.closest_partners(tails, asset, MAX_WRITTEN - 1)
+    if measure == "verdict":
+        # What a model misses, such as a sector, clusters by its violations and not by its own λ.
+        return pair_measures.cluster_order(
+            pair_measures.violation_matrix(result, mirrored) / result.test_days
+        )
+    return pair_measures.cluster_order(tails)
 
 
 def _figure(

@@ -1,6 +1,7 @@
 """The parts of the Ranking page."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -37,7 +38,8 @@ def ranked_table(ranking: pd.DataFrame) -> None:
     shown = ranking.rename(columns=RANKING_LABELS).reset_index(drop=True)
     shown.insert(0, "Model", [model_class(name).label for name in ranking.index])
     shown.insert(0, "Rank", range(1, len(shown) + 1))
-    formats = dict.fromkeys(RANKING_LABELS, "{:,}") | {"by_chance": chance_text, "fit_seconds": number}
+    formats: dict[str, Any] = dict.fromkeys(RANKING_LABELS, "{:,}")
+    formats |= {"by_chance": chance_text, "fit_seconds": number}
     formats |= dict.fromkeys(("log_score", "gap", "gap_error"), partial(number, digits=3))
     table(
         shown,
@@ -61,7 +63,7 @@ def reading_guide(test: Backtest) -> None:
             "Log scores compare models under one filter and window only. To compare filters or windows, "
             f"score the returns instead: add {number(-test.mean_log_volatility, 3)} to each log score here."
         )
-    link("Fit", "See each model's λ(τ) curve over the counted one and its confidence band")
+    link("Fit", "See each λ(τ) curve against the data's band")
 
 
 def rejections(ranking: pd.DataFrame, pairs: int) -> None:
