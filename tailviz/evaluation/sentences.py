@@ -102,7 +102,7 @@ def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Que
     days = one_in(question.tau, period).removeprefix("1 ")
     follows = "also has one" if first == second else f"has one of its {second}"
     return (
-        f"{model.label}'s closest pair: on {top['a']}'s {first} {days}, {top['b']} {follows} "
+        f"The closest pair under {model.label}: on {top['a']}'s {first} {days}, {top['b']} {follows} "
         f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}."
     )
 

@@ -31,7 +31,7 @@ def model_control() -> str:
     usual = default_models(len(state.dataset().names))
     default = usual[-1] if usual else next(iter(MODELS))
     return controls.choice(
-        "Model", "pairs_model", tuple(MODELS), default, lambda name: model_class(name).label, width=215
+        "Model", "pairs_model", tuple(MODELS), default, lambda name: model_class(name).label, width=300
     )
 
 
