@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from pathlib import Path
 
@@ -134,3 +135,10 @@ def test_a_damaged_link_says_what_is_wrong_and_offers_a_way_on():
     checked(app.pills(key="data:example").set_value("Banks"))
     assert not app.error
     assert "train\\_share" in app.toast[0].value
+
+
+def test_the_answer_has_enough_digits_for_a_calm_asset():
+    app = upload(open_page(), PRICES**0.03)
+    sentence = next(block.value for block in app.markdown if "volatility ran from" in block.value)
+    low, high = map(float, re.findall(r"([\d.]+)%", sentence))
+    assert 0 < low < high < 0.1

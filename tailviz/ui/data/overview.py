@@ -24,9 +24,13 @@ MAX_LABEL = 48
 def headline(dataset: Dataset, filtered: Filtered) -> None:
     asset = filtered.residuals.columns[0]
     found = summarise(filtered, asset)
+    digits = 1 if found.lowest >= 0.3 else 2 if found.lowest >= 0.03 else 4
+    low, high = number(found.lowest, digits), number(found.highest, digits)
+    course = f"ran from {low}% to {high}% a {dataset.period} ({found.peak:%B %Y})"
+    if low == high:
+        course = f"stayed near {low}% a {dataset.period}"
     answer(
-        f"{asset}'s volatility ran from {number(found.lowest, 1)}% to {number(found.highest, 1)}% a "
-        f"{dataset.period} ({found.peak:%B %Y}). Allowing for that, it had "
+        f"{asset}'s volatility {course}. Allowing for that, it had "
         f"{counted(found.extreme_falls, 'fall')} beyond {EXTREME_RESIDUAL:g} standard deviations, where a "
         f"normal expects {number(found.normal_falls, 1 if found.normal_falls >= 0.1 else 3)}."
     )
