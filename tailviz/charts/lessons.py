@@ -84,7 +84,7 @@ def days_figure(
 
 
 def levers_figure(levers: "Levers") -> Figure:
-    names = ["Correlation", "λ down, crash together", "λ up, soar together"]
+    names = ["Correlation", "λ down,<br>crash together", "λ up,<br>soar together"]
     start, now = ([each.correlation, each.down, each.up] for each in (levers.start, levers.now))
     bars = {
         "type": "bar",
@@ -109,7 +109,7 @@ def levers_figure(levers: "Levers") -> Figure:
         "From 0 (none) to 1 (complete)",
         "",
         xaxis={"range": [-0.01, 1.12], "tickvals": [0, 0.25, 0.5, 0.75, 1]},
-        yaxis={"range": [2.5, -0.5], "showgrid": False, "tickfont": {"size": 19}, "ticksuffix": "  "},
+        yaxis={"range": [2.5, -0.5], "showgrid": False, "tickfont": {"size": 19}, "ticklabelstandoff": 8},
         annotations=labels,
     )
 

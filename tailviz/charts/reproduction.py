@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import plotly.graph_objects as go
 
 from tailviz.charts.style import CRASH, DATA, FITTED, GUIDE, PASS, SCENARIO, label, new_figure, translucent
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from tailviz.paper.experiments import Outcome
 
 _PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": SCENARIO, "line": {"width": 2}}
+_UPRIGHT = {"yref": "paper", "y0": 0, "y1": 1, "showlegend": True}
 _DASHES = {"paper": "dash", "mle": "dot", None: "dash"}
 _ESTIMATOR_MARKS = ({"symbol": "circle", "color": FITTED}, {"symbol": "x", "color": DATA})
 
@@ -50,69 +50,47 @@ def imitation_figure(imitation: Imitation, pair: int, pair_label: str) -> go.Fig
 
 
 def violations_figure(
-    outcome: "Outcome", passing: tuple[int, int], published: Sequence[Sequence[int]] | None
+    outcome: "Outcome", pair: int, passing: tuple[int, int], published: Sequence[int] | None
 ) -> go.Figure:
-    """Half of Table 1: each model's violations against the counts that pass, a panel a pair.
-
-    `published` has a row a model and a column a pair.
-    """
-    runs, pairs = outcome.runs, outcome.runs[0].coverage
-    labels, colours = [run.label for run in runs], [run.model.colour for run in runs]
-    ours = np.array([run.coverage["violations"] for run in runs])
-    series = [("Ours", ours, {"size": 9, "color": colours})]
-    if published is not None:
-        series.append(("Published", np.array(published), _PUBLISHED))
-    top = 3 + max(passing[1], *(counts.max() for _, counts, _ in series))
-    figure = new_figure(height=250, yaxis_autorange="reversed", showlegend=True)
-    band = {
-        "x0": passing[0] - 0.5,
-        "x1": passing[1] + 0.5,
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "line_width": 0,
-    }
-    for k, (a, b) in enumerate(zip(pairs["a"], pairs["b"], strict=True)):
-        suffix, first = str(k + 1).removeprefix("1"), {"showlegend": k == 0}
-        figure.layout[f"xaxis{suffix}"] = {
-            "title": f"Violations of<br>{label(a)} & {label(b)}",
-            "domain": [k / 3 + 0.015, (k + 1) / 3 - 0.015],
-            "range": [-1, top],
-            "anchor": "y",
-        }
-        figure.add_shape(
-            type="rect", xref=f"x{suffix}", fillcolor=translucent(PASS, 0.16), name="Passes", **band, **first
-        )
-        for name, counts, marker in series:
-            style = {"mode": "markers", "marker": marker, "legendgroup": name, **first}
-            figure.add_scatter(x=counts[:, k], y=labels, xaxis=f"x{suffix}", name=name, **style)
+    """One pair of Table 1: each model's violations against the counts that pass."""
+    runs, row = outcome.runs, outcome.runs[0].coverage.iloc[pair]
+    labels, counts = [run.label for run in runs], [run.coverage["violations"].iloc[pair] for run in runs]
+    band = {"type": "rect", "x0": passing[0] - 0.5, "x1": passing[1] + 0.5, "line_width": 0}
+    figure = new_figure(
+        f"Violations of {label(row['a'])} & {label(row['b'])}",
+        height=240,
+        xaxis_range=[-1, 4 + max(passing[1], *counts, *(published or ()))],
+        yaxis_autorange="reversed",
+        legend={"x": 1, "xanchor": "right"},
+        showlegend=True,
+        shapes=[_UPRIGHT | band | {"fillcolor": translucent(PASS, 0.16), "name": "Passes"}],
+    )
+    marker = {"size": 9, "color": [run.model.colour for run in runs]}
+    figure.add_scatter(x=counts, y=labels, name="Ours", mode="markers", marker=marker)
+    _mark_published(figure, published, labels)
     return figure
 
 
 def rejections_figure(outcome: "Outcome", by_chance: float, published: Sequence[int] | None) -> go.Figure:
     labels, counts = [run.label for run in outcome.runs], [run.rejections for run in outcome.runs]
-    chance = {"type": "line", "x0": by_chance, "x1": by_chance, "yref": "paper", "y0": 0, "y1": 1}
-    line = {"line": {"color": GUIDE, "dash": "dash"}, "name": "A correct model", "showlegend": True}
+    chance = {"type": "line", "x0": by_chance, "x1": by_chance}
+    line = {"line": {"color": GUIDE, "dash": "dash"}, "name": "A correct model"}
     figure = new_figure(
         f"Pairs rejected, of {len(outcome.runs[0].coverage)}",
         height=280,
         yaxis_autorange="reversed",
         showlegend=True,
-        shapes=[chance | line],
+        shapes=[_UPRIGHT | chance | line],
     )
     figure.add_bar(
         x=counts,
         y=labels,
-        text=counts,
         name="Ours",
         orientation="h",
-        insidetextanchor="start",
         marker_color=[translucent(run.model.colour, 0.45) for run in outcome.runs],
-        textfont_size=15,
         showlegend=False,
     )
-    if published is not None:
-        figure.add_scatter(x=published, y=labels, name="Published", mode="markers", marker=_PUBLISHED)
+    _mark_published(figure, published, labels)
     return figure
 
 
@@ -131,3 +109,8 @@ def parameter_figure(
         assets = [label(asset) for asset in values.index]
         figure.add_scatter(x=assets, y=values, name=name, mode="markers", marker=marker, yhoverformat=".3f")
     return figure.update_layout(hovermode="x unified")
+
+
+def _mark_published(figure: go.Figure, counts: Sequence[int] | None, labels: Sequence[str]) -> None:
+    if counts is not None:
+        figure.add_scatter(x=counts, y=labels, name="Published", mode="markers", marker=_PUBLISHED)

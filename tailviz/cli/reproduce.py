@@ -131,9 +131,11 @@ def _print_tables(study: "Study", methods: Sequence[str]) -> "tuple[Verdict, ...
 
 
 def _section(title: str, words: str, table: "pd.DataFrame | None" = None) -> None:
-    print(f"\n{title}\n{'=' * len(title)}\n{textwrap.fill(one_line(words), WIDTH)}")
+    # A table begins with a line break of its own.
+    ending = "\n" if table is None else ""
+    print(f"\n{title}\n{'=' * len(title)}\n{textwrap.fill(one_line(words), WIDTH)}", end=ending)
     if table is not None:
         # Symbols alone keep Table 2 within a terminal's width. It has the paper's four decimals.
         short = table.rename(columns=lambda name: name.partition(",")[0])
-        print_table("", short, dict.fromkeys(short.select_dtypes(float), partial(number, digits=4)))
+        print_table("", short, dict.fromkeys(short.select_dtypes(float).columns, partial(number, digits=4)))
     sys.stdout.flush()

@@ -53,9 +53,9 @@ def published_coverage(outcome: Outcome, model: str) -> tuple[tuple[float, int],
     return _PUBLISHED_COVERAGE[outcome.experiment][model]
 
 
-def published_violations(outcome: Outcome) -> list[list[int]]:
-    """A row for each of our runs and a column a pair."""
-    return [[count for _, count in published_coverage(outcome, run.model.name)] for run in outcome.runs]
+def published_violations(outcome: Outcome, pair: int) -> list[int]:
+    """The paper's count on one pair, for each of our runs."""
+    return [published_coverage(outcome, run.model.name)[pair][1] for run in outcome.runs]
 
 
 def coverage_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
@@ -145,8 +145,8 @@ def rejection_sentence(outcome: Outcome, beside_paper: bool) -> str:
     theirs = f" (published: {published.REJECTIONS[outcome.experiment.model]})" if beside_paper else ""
     return (
         f"Of {pairs} pairs, the one-factor model fails the coverage test on {_by_estimator(ours)}{theirs}. "
-        f"Its baselines fail on {' and '.join(str(run.rejections) for run in outcome.rivals)}, and a correct "
-        f"model would on about {rejections_by_chance(outcome):.0f}."
+        f"Its baselines fail on {' and '.join(str(run.rejections) for run in outcome.rivals)}, where a "
+        f"correct model expects about {rejections_by_chance(outcome):.0f}."
     )
 
 

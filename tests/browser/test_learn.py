@@ -8,7 +8,7 @@ def test_a_teacher_drags_the_crash_link_and_sends_the_picture_as_a_link(server, 
     settle(page)
     page.get_by_role("button", name="Next").click()
     headline = page.locator(".tv-live .tv-answer")
-    expect(headline).to_contain_text("In the paper's example")
+    expect(page.get_by_text("In the paper's example the correlation")).to_be_visible()
     settle(page)
     expect(page.get_by_text("Try this.")).to_be_in_viewport(ratio=1)
 

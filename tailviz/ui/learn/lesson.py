@@ -40,7 +40,9 @@ def step_row(step: Step) -> None:
 
 def lesson(step: Step) -> None:
     st.html(f"<style>{_STYLE}</style>")
-    with st.container(key="tv-lesson", gap="xsmall"):
+    # With a place each, the last step's panel goes at once instead of lingering under this one.
+    places = {key: st.empty() for key in STEPS}
+    with places[step.key].container(key="tv-lesson", gap="xsmall"):
         st.markdown(step.idea)
         live(step.key, step.sliders, step.draw, chart_height=CHART_HEIGHT)
         st.info(f"**Try this.** {step.task}")

@@ -31,8 +31,10 @@ def table_1(study: Study) -> None:
     for group, outcome in outcomes.items():
         st.markdown(f"**{group.title}.** {plain(study.describe(group))}")
         passing = passing_range(outcome.test_days, published.COVERAGE_TAU, published.CONFIDENCE)
-        theirs = comparison.published_violations(outcome) if beside else None
-        chart(violations_figure(outcome, passing, theirs), group.title)
+        for pair, column in enumerate(st.columns(len(outcome.runs[0].coverage))):
+            theirs = comparison.published_violations(outcome, pair) if beside else None
+            with column:
+                chart(violations_figure(outcome, pair, passing, theirs), f"{group.title}:{pair}")
         st.caption(plain(comparison.TABLE_1_KEY))
         table(comparison.coverage_comparison(outcome, beside), group.title)
     _conclude(
