@@ -94,7 +94,10 @@ class Analysis:
         return cls(from_json(read_whole(path), lambda: _quotes(prices), "Pass the same prices to load()."))
 
     def save(self, path: str | Path, *, data: bool = True) -> None:
-        """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices."""
+        """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices.
+
+        Copulas and the historical model still hold the standardised training returns.
+        """
         write_atomically(path, to_json(self._contents, data))
 
     @property

@@ -1,7 +1,12 @@
-"""An analysis's settings in words."""
+"""What the page and the commands say about a saved analysis."""
 
 from tailviz.models.options import METHOD_LABELS, FitOptions
 from tailviz.settings import FILTER_LABELS, Settings
+
+STILL_REVEALING = (
+    "Copulas and the historical model keep the standardised training returns as their parameters, "
+    "so leave those models out if the returns are private."
+)
 
 
 def describe_settings(settings: Settings) -> str:

@@ -181,7 +181,7 @@ def _with_shifts(contents: "Contents", names: Sequence[str], shifts: Sequence[fl
 
     if not shifts:
         return contents
-    movable = [name for name in (contents.focus, *names) if name in contents.models]
+    movable = [name for name in (contents.focus, *names) if name and name in contents.models]
     model = next((name for name in movable if contents.models[name].has_crash_links), None)
     if model is None:
         raise TailVizError("--crash-shift needs a model with crash links. Add one-factor to --models.")
@@ -205,5 +205,7 @@ def _print_text(found: "Study", tests: Mapping[str, "VarBacktest"]) -> None:
     for table in tables:
         cut = f" (the first {MAX_ROWS}; --json has all)" if len(table.frame) > MAX_ROWS else ""
         print_table(
-            table.title + cut, table.frame.head(MAX_ROWS), {name: table.writer(name) for name in table.frame}
+            table.title + cut,
+            table.frame.head(MAX_ROWS),
+            {name: table.writer(name) for name in table.frame.columns},
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from tailviz.analysis.wording import STILL_REVEALING, describe_settings
 from tailviz.cli.modelling import settings_from
 from tailviz.cli.sources import load_dataset, load_quotes, print_notes, selection_from
 from tailviz.errors import TailVizError
@@ -66,7 +67,8 @@ def add_saving_flags(parser: ArgumentParser) -> None:
     group.add_argument(
         "--without-data",
         action="store_true",
-        help="save only a fingerprint of the prices; --load then needs the same FILE or --tickers",
+        help="save only a fingerprint of the prices; --load then needs the same FILE or --tickers. "
+        + STILL_REVEALING,
     )
 
 
@@ -108,7 +110,6 @@ def save(args: Namespace, contents: "Contents") -> None:
 def _loaded(args: Namespace) -> Start:
     from tailviz.analysis.files import read_whole
     from tailviz.analysis.loading import from_json
-    from tailviz.analysis.wording import describe_settings
 
     if given := [f"--{flag}" for flag in _SELECTING if getattr(args, flag)]:
         raise TailVizError(f"A saved analysis fixes its assets and dates. Leave out {given[0]}, or --load.")

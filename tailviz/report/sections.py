@@ -88,7 +88,7 @@ def pair_section(model: Model, tau: float, period: str) -> Section | None:
         "Do they crash together?",
         f"On {top['a']}'s {wording.worst(tau, period)}, {top['b']} also has one "
         f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}.",
-        exhibits=[Exhibit(title, frame.rename(columns=columns), formats)],  # type: ignore[arg-type]
+        exhibits=[Exhibit(title, frame.rename(columns=columns), formats)],
         notes=[RANK_CORRELATION_NOTE] if matching_correlation(model)[1] else [],
     )
 

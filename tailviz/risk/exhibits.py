@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tailviz.formats import MISSING, money, number, one_in, p_value, share
+from tailviz.formats import MISSING, money, number, one_in, p_value
 from tailviz.models.base import Model
 from tailviz.models.registry import model_class
 from tailviz.models.scenario import Scenario
@@ -46,7 +46,7 @@ class Exhibit:
 def by_model(answers: Mapping[str, Answer]) -> Exhibit:
     """`answers` by registry name."""
     table = answer_table(answers)
-    columns = {
+    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
         "Value at risk": (table["var"], money),
         "± VaR": (table["var_error"], wording.margin),
         "Expected shortfall": (table["shortfall"], money),
@@ -76,7 +76,7 @@ def by_asset(found: Answer, label: str) -> Exhibit:
         columns |= {
             "Move under stress (%)": (-shares["fall"], lambda move: number(move, 1, signed=True)),
             _stress_title([found]): (shares["loss"], money),
-            "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), share),
+            "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
         }
     return _exhibit(
         f"Risk by asset, {label} model", columns, shares.index.rename("Asset"), wording.cautions([found])
@@ -90,8 +90,8 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> Exhibit | No
         return None
     tau = next(iter(answers.values())).risk.tau
     table = pd.DataFrame({name: result.crash_together for name, result in stressed.items()}).T
-    ks = table.columns if table.shape[1] <= EVERY_K_UP_TO else table.columns.intersection(list(ROUND_KS))
-    columns = {f"{k} or more": (table[k], share) for k in ks}
+    ks = [k for k in range(1, table.shape[1] + 1) if table.shape[1] <= EVERY_K_UP_TO or k in ROUND_KS]
+    columns = {f"{k} or more": (table[k], wording.chance) for k in ks}
     note = f"An asset crashes when it has its own {wording.worst(tau, period)}."
     return _exhibit("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
 

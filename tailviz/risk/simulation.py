@@ -32,7 +32,7 @@ class Outlook:
     @classmethod
     def after(cls, filtered: Filtered) -> "Outlook":
         """The forecast for the day after the data's last."""
-        return cls(filtered.next_mean.to_numpy(), filtered.next_volatility.to_numpy())
+        return cls(np.asarray(filtered.next_mean, float), np.asarray(filtered.next_volatility, float))
 
     def simple_returns(self, residuals: Floats) -> Floats:
         """The simple returns, as fractions, of rows of standardised residuals."""

@@ -21,7 +21,8 @@ from tailviz.risk.simulation import (
 )
 
 DEFAULT_ONE_IN = 100.0
-RAREST = 1e-9
+MAX_ONE_IN = 10**9
+RAREST = 1 / MAX_ONE_IN
 DIRECT_DRAWS = 20_000
 # A family that cannot draw stressed days directly draws ordinary days, and the stressed ones are picked out.
 WANTED_HITS = 2_000
@@ -52,8 +53,8 @@ class Stress:
             object.__setattr__(self, "one_in", DEFAULT_ONE_IN)
         if self.fall is not None and not 0 < self.fall < 100:
             raise TailVizError(f"The fall must be between 0 and 100 percent, such as 5; got {self.fall:g}.")
-        if self.one_in is not None and not 2 <= self.one_in <= 1 / RAREST:
-            raise TailVizError(f"The worst day must be one in 2 to {1 / RAREST:,.0f}; got {self.one_in:g}.")
+        if self.one_in is not None and not 2 <= self.one_in <= MAX_ONE_IN:
+            raise TailVizError(f"The worst day must be one in 2 to {MAX_ONE_IN:,}; got {self.one_in:g}.")
 
     def describe(self, market: str, period: str = "day") -> str:
         """The condition as a clause, such as "SP500 has its worst day in 100"."""
@@ -147,6 +148,12 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
 
     if stress.fall is None:
         level = 1 / (stress.one_in or DEFAULT_ONE_IN)
+        # Margins that are taken from the data end at its worst day.
+        if quantile(level / 10) >= quantile(level):
+            raise TailVizError(
+                f"The {model.label} model knows no fall beyond its training days, and they are too few for "
+                f"one in {1 / level:,.0f}. Choose a milder stress, or another model."
+            )
         return level, quantile(level)
     threshold = outlook.residual(position, -stress.fall / 100)
     if quantile(RAREST) > threshold:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tailviz.data.findings import iso, listed
 from tailviz.evaluation.kupiec import short_test_note
-from tailviz.formats import money, number, one_in
+from tailviz.formats import money, number, one_in, share
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion
@@ -22,6 +22,11 @@ def percent(value: float, *, signed: bool = False) -> str:
 def margin(error: float) -> str:
     """A standard error in money, whose cents matter only when it is small."""
     return number(error, 0 if error >= 10 else 2)
+
+
+def chance(value: float) -> str:
+    """A share of simulated days. That none or all of them had an event does not make it certain."""
+    return "<1%" if value == 0 else ">99%" if value == 1 else share(value)
 
 
 def worst(tau: float, period: str) -> str:

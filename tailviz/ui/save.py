@@ -7,6 +7,7 @@ import streamlit as st
 from tailviz.analysis.contents import Contents
 from tailviz.analysis.loading import from_json
 from tailviz.analysis.saving import to_json
+from tailviz.analysis.wording import STILL_REVEALING
 from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
 from tailviz.evaluation.windows import fixed_split
@@ -72,7 +73,7 @@ def save_panel(contents: Contents) -> None:
         "Include the prices",
         True,
         help="Without them the file holds only their fingerprint, and opens only beside the same prices. "
-        "The parameters of some models, such as the historical one, still hold the standardised returns.",
+        + STILL_REVEALING,
     )
     st.download_button(
         "Download analysis",

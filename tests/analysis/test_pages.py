@@ -53,7 +53,7 @@ def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
     )
     for stat, column in zip(shown["stats"], ["var", "capped_shortfall", "stress_loss"], strict=False):
         assert stat["value"] == money(risk.loc["moved", column])
-        assert stat["detail"].startswith(money(risk[column].diff()["moved"], signed=True))
+        assert f"{money(risk[column].diff()['moved'], signed=True)} on the fit" in stat["detail"]
     assert "a short in JPM has no expected loss" in shown["note"]
 
 

@@ -38,14 +38,14 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         expect(page.locator(".st-key-tv-title")).to_contain_text("book.xlsx")
 
         go_to(page, "Ranking")
-        expect(page.locator(".tv-answer")).to_contain_text("of 3 pair tests")
+        expect(page.locator(".tv-answer")).to_contain_text("ranks first and fails")
 
         go_to(page, "Portfolio")
         headline, figures = page.locator(".tv-live .tv-answer"), page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
         page.get_by_label("Value, in any currency").fill("250000")
         page.get_by_label("Tech (%)").fill("70")
-        page.get_by_label("Bank").fill("30")
+        page.get_by_role("spinbutton", name="Bank").fill("30")
         page.get_by_role("button", name="Apply").click()
         expect(headline).to_contain_text("portfolio of 250,000")
         expect(page.locator(".tv-table tbody tr").last).to_contain_text(f"{BANK}30%")

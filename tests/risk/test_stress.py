@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from tailviz.errors import TailVizError
+from tailviz.models.gaussian_copula import GaussianCopula
 from tailviz.models.historical import Historical
 from tailviz.models.lower_triangular import LowerTriangular
 from tailviz.models.normal import Normal
@@ -70,6 +71,7 @@ def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     [
         (Normal(np.zeros(3), np.eye(3), MODEL.names), Stress(fall=30), "less than one chance in a billion"),
         (MODEL, Stress("B", one_in=1e6), "down to one in 5,000"),
+        (GaussianCopula.fit(MODEL.sample(500)), Stress(one_in=1e4), "no fall beyond its training days"),
         (Historical.fit(MODEL.sample(500)), Stress(), "too few for an average"),
     ],
 )
@@ -84,6 +86,10 @@ def test_a_stress_too_rare_to_simulate_is_refused_and_the_var_still_given(model,
 def test_impossible_stresses_are_refused(given):
     with pytest.raises(TailVizError):
         Stress(**given)
+
+
+def test_the_rarest_stress_on_offer_is_answered():
+    assert stress_test(MODEL, OUTLOOK, PORTFOLIO, Stress(one_in=1e9)).probability == 1e-9
 
 
 def test_crash_links_raise_the_stress_loss_smoothly_on_fixed_draws():

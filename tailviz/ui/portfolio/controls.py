@@ -7,7 +7,7 @@ import streamlit as st
 from tailviz.errors import TailVizError
 from tailviz.models.registry import model_class
 from tailviz.risk.portfolio import MAX_WEIGHT, Portfolio, parse_weights
-from tailviz.risk.stress import DEFAULT_ONE_IN, RAREST, Stress
+from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
 from tailviz.ui.portfolio import held
 from tailviz.ui.text import plain
 
@@ -90,9 +90,8 @@ def stress_control(names: Sequence[str], period: str) -> Stress:
         "Stress", tuple(kinds), format_func=kinds.__getitem__, key="stress:kind", on_change=keep, width=175
     )
     if stress.fall is None:
-        rarest = round(1 / RAREST)
         st.number_input(
-            f"In so many {period}s", 2, rarest, step=50, key="stress:one_in", on_change=keep, width=140
+            f"In so many {period}s", 2, MAX_ONE_IN, step=50, key="stress:one_in", on_change=keep, width=140
         )
     else:
         st.number_input(

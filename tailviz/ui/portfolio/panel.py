@@ -2,13 +2,12 @@
 
 from functools import lru_cache
 
-import streamlit as st
-
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.what_if import Answer, RiskQuestion, answer
 from tailviz.ui import scenario_state, state
+from tailviz.ui.controls import choice
 from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_slider, knob_slider, scenario_values, scenario_with
 from tailviz.ui.portfolio.answers import what_if
@@ -25,8 +24,8 @@ def slider_asset_control(model: Model, question: RiskQuestion) -> int | None:
     if len(model.names) <= FEW_ASSETS or not model.has_knobs:
         return None
     weights = question.portfolio.weights
-    largest = model.names.index(max(weights, key=lambda name: abs(weights[name])))
-    return model.names.index(st.selectbox("Sliders for", model.names, largest, width=125))
+    largest = max(weights, key=lambda name: abs(weights[name]))
+    return model.names.index(choice("Sliders for", "sliders_for", model.names, largest, width=125))
 
 
 def portfolio_panel(

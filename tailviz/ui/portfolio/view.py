@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from tailviz.charts import risk as charts
 from tailviz.charts.style import SCENARIO
-from tailviz.formats import MISSING, money, one_in, share
+from tailviz.formats import MISSING, money, one_in
 from tailviz.models.base import Model
 from tailviz.risk import wording
 from tailviz.risk.what_if import Answer, RiskQuestion
@@ -42,8 +42,8 @@ def portfolio_view(
 
 def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:
     def stat(label: str, value: float, error: float, base: float | None) -> Stat:
-        change = "" if base is None else f"{money(value - base, signed=True)} on the fit · "
-        return Stat(label, money(value), f"{change}± {wording.margin(error)}")
+        change = "" if base is None else f" · {money(value - base, signed=True)} on the fit"
+        return Stat(label, money(value), f"± {wording.margin(error)}{change}")
 
     risk, stress, base = now.risk, now.stress, fit.stress if fit else None
     shortfall = "Capped shortfall (true: ∞)" if risk.unbounded_shorts else "Expected shortfall"
@@ -61,8 +61,10 @@ def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:
         k = max(min(2, others), others // 2)
         chance = stress.crash_together[k]
         label = _FEW_OTHERS.get(others, f"{k} or more of the {others} others crash")
-        detail = "under the stress" if base is None else f"{share(base.crash_together[k])} in the fit"
-        stats.append(Stat(label, share(chance), detail))
+        detail = (
+            "under the stress" if base is None else f"{wording.chance(base.crash_together[k])} in the fit"
+        )
+        stats.append(Stat(label, wording.chance(chance), detail))
     return stats
 
 
@@ -90,7 +92,7 @@ def _holdings(now: Answer, fit: Answer | None) -> Table:
         for name in shown
     ]
     first = "Holding" if len(shown) == len(weights) else f"Largest {len(shown)} of {len(weights)} holdings"
-    return Table([first, "Weight", *columns], rows)
+    return Table([first if fit is None else f"{first} (change from the fit)", "Weight", *columns], rows)
 
 
 def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:
@@ -99,6 +101,7 @@ def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:
         return []
     return [
         f"The stress is a fall of {wording.percent(now.stress.fall)} or more in {now.stress.asset}, "
-        f"{one_in(now.stress.probability, period)} at the forecast volatility. "
+        f"{one_in(now.stress.probability, period)} at the forecast volatility; "
+        f"its figures rest on {now.stress.days:,} simulated {period}s. "
         f"An asset crashes when it has its own {wording.worst(question.tau, period)}."
     ]
