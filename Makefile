@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIN_OPTIONS := --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate
 
 .PHONY: run test bench pins
 
@@ -19,8 +20,8 @@ bench: $(VENV)/.test
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements.txt
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev \
+	uv pip compile -q $(PIN_OPTIONS) pyproject.toml -o requirements.txt
+	uv pip compile -q $(PIN_OPTIONS) pyproject.toml --extra dev \
 		-c requirements.txt -o requirements-dev.txt
 
 $(BIN)/python:

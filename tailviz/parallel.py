@@ -160,7 +160,9 @@ def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise TailVizError('A cluster needs Dask. Install it with: pip install "tailviz[cluster]"') from None
+        raise TailVizError(
+            'A cluster needs Dask. In the TailViz folder, run: pip install ".[cluster]"'
+        ) from None
     try:
         client = Client(scheduler, timeout=CLUSTER_WAIT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError):

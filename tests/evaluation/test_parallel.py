@@ -148,5 +148,5 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 def test_without_dask_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(TailVizError, match=r"tailviz\[cluster\]"), workers(scheduler="unused"):
+    with pytest.raises(TailVizError, match=r"\.\[cluster\]"), workers(scheduler="unused"):
         pass
