@@ -138,6 +138,8 @@ def _on_pool(tasks: Iterable[Task], size: int) -> Iterator[tuple[int, Any]]:
 
     from joblib import Parallel, delayed, parallel_config
 
+    # joblib replaces a worker whose caches have grown, loses nothing, and warns from a thread of its own.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     # One BLAS thread a worker, or the workers fight over the cores.
     with parallel_config(backend="loky", inner_max_num_threads=1):
         pool = Parallel(n_jobs=size, return_as="generator_unordered", max_nbytes=None)

@@ -180,7 +180,7 @@ class Model(ABC):
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
 
     def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats | None:
-        """`n` draws given that `asset` is below its `level` quantile; None if there is no direct way."""
+        """Up to `n` draws given that `asset` is below its `level` quantile; None without a direct way."""
         return None
 
     def logpdf(self, x: inputs.Table) -> Floats:

@@ -180,9 +180,8 @@ def _stressed_days(model: Model, position: int, level: float, threshold: float) 
     most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
     if most * level < MIN_HITS:
         raise TailVizError(
-            f"The {model.label} model gives this stress one chance in {1 / level:,.0f}. With {count} assets "
-            f"it can simulate a stress on {model.names[position]} down to one in {most // MIN_HITS:,}. "
-            "Choose a milder stress, fewer assets or another model."
+            f"The {model.label} model gives this stress one chance in {1 / level:,.0f}, which is too rare "
+            f"to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
         )
     batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))
     return np.concatenate([batch[batch[:, position] <= threshold] for batch in batches])

@@ -49,12 +49,19 @@ def test_sliders_widen_to_hold_a_value():
     assert len(knobs) == 6
 
 
+@pytest.mark.parametrize("asset", [0, 2])
 @pytest.mark.parametrize("shock", [0, 0.4])
-def test_draws_given_a_market_fall_match_rejection(shock):
-    model = example(LowerTriangularShock).adjusted({"s": shock}, keep_moments=False)
+def test_draws_given_a_fall_match_picking_them_from_ordinary_draws(shock, asset):
+    model = example(LowerTriangularShock).adjusted({"s": shock, "v_3_2": 2.2}, keep_moments=False)
     draws = oracle.simulate(model.mu, model.sigma, model.u, model.v, 400_000, shock=shock)
-    kept, direct = (
-        draws[draws[:, 0] < np.quantile(draws[:, 0], 0.02)],
-        model.sample_given_fall(0, 0.02, 20_000),
-    )
-    assert min(ks_2samp(kept, direct).pvalue) > 0.001
+    kept = draws[draws[:, asset] < np.quantile(draws[:, asset], 0.02)]
+    assert min(ks_2samp(kept, model.sample_given_fall(asset, 0.02, 20_000)).pvalue) > 0.001
+
+
+@pytest.mark.parametrize("link", [1.3, 1.6, 2.5])
+def test_draws_given_a_very_rare_fall_agree_with_the_integral(link):
+    model = paper_example().adjusted({"v_3_1": link, "sigma_3_1": 1})
+    draws = model.sample_given_fall(2, 1e-5, 20_000)
+    together = np.mean(draws[:, 0] < model.quantile(0, 1e-5))
+    assert draws[:, 2].max() <= model.quantile(2, 1e-5) * (1 - 1e-3)
+    assert together == pytest.approx(model.tail_dependence(0, 2, 1e-5), abs=2 / np.sqrt(len(draws)))

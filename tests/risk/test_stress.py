@@ -70,7 +70,11 @@ def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     ("model", "stress", "message"),
     [
         (Normal(np.zeros(3), np.eye(3), MODEL.names), Stress(fall=30), "less than one chance in a billion"),
-        (MODEL, Stress("B", one_in=1e6), "down to one in 5,000"),
+        (
+            MODEL.adjusted({"v_3_1": 4, "u_3_1": 4}),
+            Stress("B", one_in=1e9),
+            "too rare to simulate",
+        ),
         (GaussianCopula.fit(MODEL.sample(500)), Stress(one_in=1e4), "no fall beyond its training days"),
         (Historical.fit(MODEL.sample(500)), Stress(), "too few for an average"),
     ],

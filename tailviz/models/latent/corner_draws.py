@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.models.latent.corner_integral import Side
 from tailviz.models.latent.curves import within_grid
 
@@ -59,7 +59,12 @@ def _points(factors: int) -> tuple[Floats, Floats, Floats]:
     scores = ndtri(np.array([others[0], market, *others[1:]]))
     half = POINTS // 2
     widened = np.concatenate([np.ones(half, dtype=int), 2 + np.arange(half) * (factors - 1) // half])
-    scores[np.tile(widened, REPLICATES), np.arange(scores.shape[1])] *= WIDE
-    shares = np.bincount(widened) / POINTS
-    oversampling = shares @ np.exp(0.5 * scores**2 * (1 - WIDE**-2)) / WIDE
-    return within_grid(scores), uniforms, 1 / oversampling
+    scores, weights = oversample(scores, np.tile(widened, REPLICATES))
+    return scores, uniforms, weights
+
+
+def oversample(scores: Floats, widened: Integers) -> tuple[Floats, Floats]:
+    """Normal scores (a column a draw) with each draw's `widened` row stretched, and weights that undo it."""
+    scores[widened, np.arange(len(widened))] *= WIDE
+    shares = np.bincount(widened, minlength=len(scores)) / len(widened)
+    return within_grid(scores), WIDE / (shares @ np.exp(0.5 * scores**2 * (1 - WIDE**-2)))

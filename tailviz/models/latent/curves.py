@@ -28,7 +28,8 @@ MIN_LEVEL = 1e-14
 LINE_STRIDE = 18
 LINE_COUNT = 41
 KNOT_STRIDE = 9
-CACHED_CURVES = 4096
+# A curve takes about 25 kB, and a one-factor asset needs three.
+CACHED_CURVES = 2048
 
 
 class Curve:

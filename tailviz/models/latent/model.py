@@ -15,7 +15,7 @@ from tailviz.models import inputs
 from tailviz.models.base import Asset, Model, Pairs
 from tailviz.models.corners import Signs
 from tailviz.models.knobs import Knob
-from tailviz.models.latent import adjusting, density, limits, moments, pair, sampling, state
+from tailviz.models.latent import adjusting, density, limits, moments, pair, sampling, state, stressed_draws
 from tailviz.models.latent.curves import row_quantile
 from tailviz.models.latent.fit_notes import fit_notes
 from tailviz.models.latent.fitting import Fit, fit_rows
@@ -119,11 +119,9 @@ class LatentModel(Model):
         return sampling.sample(self._pair_rows(i, j), self._shock, n, seed)
 
     def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats | None:
-        if self.position(asset) != 0:
-            return None
         inputs.require_draws(n, seed)
         pair.require_measurable(inputs.probability(level, "level"))
-        return sampling.sample_given_market_fall(self._rows, self._shock, level, n, seed)
+        return stressed_draws.sample_given_fall(self._rows, self._shock, self.position(asset), level, n, seed)
 
     def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
         terms = [term for term in self._rows[self.position(asset)].terms if term.sigma != 0]

@@ -5,38 +5,23 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from tailviz.arrays import Floats
-from tailviz.models.latent.curves import SCORES, latent_curve, row_quantile, term_curve, within_grid
+from tailviz.models.latent.curves import latent_curve, within_grid
 from tailviz.models.latent.rows import Row, Rows
 
 # Samples up to this size are kept, so a slider redraws only the asset that it moved.
 MAX_CACHED_DRAWS = 100_000
 CACHED_COLUMNS = 64
 # The common shock's stream stands before the factors'.
-_SHOCK = -1
+SHOCK = -1
 
 
 def sample(rows: Rows, shock: float, n: int, seed: int) -> Floats:
     if n <= MAX_CACHED_DRAWS:
         return np.array([_cached_column(row, shock, n, seed) for row in rows]).T
-    streams = _streams(rows, n, seed)
-    return np.array([_column(row, shock, streams) for row in rows]).T
-
-
-def sample_given_market_fall(rows: Rows, shock: float, level: float, n: int, seed: int) -> Floats:
-    """Exact draws given that the first asset is below its `level` quantile: W first, then z₁ given W."""
-    streams = _streams(rows, n, seed)
-    threshold = row_quantile(rows[0], shock, np.array(level)) - rows[0].mu
-
-    def chance(shock_scores: Floats) -> Floats:
-        return ndtr(term_curve(rows[0].own).score(threshold * np.exp(-shock * shock_scores)))
-
-    weights = np.exp(-0.5 * SCORES**2) * chance(SCORES)
-    given = {_SHOCK: np.interp(ndtr(streams(_SHOCK)) * weights.sum(), weights.cumsum() - weights / 2, SCORES)}
-    given[0] = within_grid(ndtri(ndtr(streams(0)) * chance(given[_SHOCK])))
-    return np.array([_column(row, shock, lambda j: given[j] if j in given else streams(j)) for row in rows]).T
+    streams = streams_for(rows, n, seed)
+    return np.array([column(row, shock, streams) for row in rows]).T
 
 
 def _stream(factor: int, n: int, seed: int) -> Floats:
@@ -46,21 +31,21 @@ def _stream(factor: int, n: int, seed: int) -> Floats:
 _cached_stream = lru_cache(maxsize=CACHED_COLUMNS)(_stream)
 
 
-def _streams(rows: Rows, n: int, seed: int) -> Callable[[int], Floats]:
+def streams_for(rows: Rows, n: int, seed: int) -> Callable[[int], Floats]:
     """Each factor's normal scores. A large sample's are kept only while the next row may need them."""
     if n <= MAX_CACHED_DRAWS:
         return lambda factor: _cached_stream(factor, n, seed)
     return lru_cache(max(len(row.terms) for row in rows) + 2)(lambda factor: _stream(factor, n, seed))
 
 
-def _column(row: Row, shock: float, streams: Callable[[int], Floats]) -> Floats:
+def column(row: Row, shock: float, streams: Callable[[int], Floats]) -> Floats:
     def latent(factor: int, df: float) -> Floats:
         return streams(factor) if math.isinf(df) else latent_curve(df)(within_grid(streams(factor)))
 
     total = sum(term.at(latent(term.factor, term.df)) for term in row.terms)
-    return np.asarray(row.mu + (total * np.exp(shock * streams(_SHOCK)) if shock else total))
+    return np.asarray(row.mu + (total * np.exp(shock * streams(SHOCK)) if shock else total))
 
 
 @lru_cache(maxsize=CACHED_COLUMNS)
 def _cached_column(row: Row, shock: float, n: int, seed: int) -> Floats:
-    return _column(row, shock, _streams((row,), n, seed))
+    return column(row, shock, streams_for((row,), n, seed))
