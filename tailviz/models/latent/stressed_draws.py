@@ -1,4 +1,4 @@
-"""Exact draws of all assets, given that one of them is below a quantile."""
+"""Draws of all assets, given that one of them is below a quantile."""
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -10,8 +10,8 @@ from tailviz.models.latent.rows import Row, Rows
 from tailviz.models.latent.sampling import SHOCK, column, streams_for
 
 PROPOSALS = 100_000
-# Fewer accepted draws make no usable average.
-MIN_ACCEPTED = 400
+# Fewer draws make no usable average.
+MIN_DRAWS = 400
 
 
 def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int, seed: int) -> Floats | None:
@@ -19,8 +19,8 @@ def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int
     row = rows[asset]
     threshold = float(row_quantile(row, shock, np.array(level))) - row.mu
     if row.links:
-        given = _by_rejection(row, shock, threshold, seed)
-        if len(given[SHOCK]) < min(n, MIN_ACCEPTED):
+        given = _resampled(row, shock, threshold, seed)
+        if len(given[SHOCK]) < min(n, MIN_DRAWS):
             return None
         given = {factor: scores[:n] for factor, scores in given.items()}
     else:
@@ -42,7 +42,7 @@ def _chance(row: Row, shock: float, threshold: float, given: dict[int, Floats]) 
     return ndtr(term_curve(row.own).score(threshold * np.exp(-shock * given[SHOCK]) - links))
 
 
-def _by_rejection(row: Row, shock: float, threshold: float, seed: int) -> dict[int, Floats]:
+def _resampled(row: Row, shock: float, threshold: float, seed: int) -> dict[int, Floats]:
     """Scores of W and the links, given the fall. Each proposal widens one of them, so rare causes occur."""
     factors = [SHOCK, *(term.factor for term in row.links)]
     rng = np.random.default_rng(seed)
@@ -50,5 +50,6 @@ def _by_rejection(row: Row, shock: float, threshold: float, seed: int) -> dict[i
     widened = np.where(rng.random(PROPOSALS) < 0.5, 1, rng.integers(len(factors), size=PROPOSALS))
     scores, weights = oversample(rng.standard_normal((len(factors), PROPOSALS)), widened)
     weights *= _chance(row, shock, threshold, dict(zip(factors, scores, strict=True)))
-    accepted = rng.random(PROPOSALS) * weights.max() < weights
-    return dict(zip(factors, scores[:, accepted], strict=True))
+    # Half of the effective sample size keeps repeats rare, so the draws are close to independent.
+    copies = weights * (weights.sum() / (2 * weights @ weights)) + rng.random(PROPOSALS)
+    return dict(zip(factors, scores.repeat(copies.astype(int), axis=1), strict=True))
