@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, control_row, corner_control, pair_control, tau_control
 from tailviz.ui.fit.estimator import estimator_control, expert_options
@@ -29,7 +29,7 @@ with page("Fit"):
         if len(names) > 1:
             first, second = pair_control(names)
             corner = corner_control((names[first], names[second]))
-            question = Question(first, second, tau_control(), corner)
+            question = PairQuestion(first, second, tau_control(), corner)
         residuals, days = days_control(filtered, period)
         estimator_control()
         chosen = results.model_picker(folded=True)

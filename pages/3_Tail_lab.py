@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailviz.evaluation.exploration import Exploration
 from tailviz.evaluation.kupiec import short_test_note
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import confidence_control, control_row, corner_control, pair_control, tau_control
 from tailviz.ui.fit.estimator import estimator_control, expert_options
@@ -36,7 +36,7 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
         names = origin.model.names
         first, second = pair_control(names)
         corner = corner_control((names[first], names[second]))
-        question = Question(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
+        question = PairQuestion(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
         scenario = start.moments_control(origin)
 
     if example:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tailviz.charts.style import BAND, DATA, FITTED, GUIDE, PASS, SCENARIO, label, plain_layout
 from tailviz.evaluation.exploration import YARDSTICK_DF, Reading, Yardsticks
-from tailviz.models.sweep import Curve
+from tailviz.models.sweep import SweepCurve
 
 Figure = dict[str, Any]
 
@@ -22,7 +22,7 @@ _LEGEND = {
 
 
 def sweep_figure(
-    curve: Curve,
+    curve: SweepCurve,
     parameter: str,
     span: tuple[float, float],
     rest: float,
@@ -56,7 +56,7 @@ def sweep_figure(
 
 
 def path_figure(
-    curve: Curve,
+    curve: SweepCurve,
     yardsticks: Yardsticks,
     baseline: Reading,
     now: Reading,

@@ -4,7 +4,6 @@ import argparse
 import errno
 import os
 import socket
-from pathlib import Path
 
 from tailviz.errors import TailVizError
 
@@ -18,25 +17,14 @@ def add_serve_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="start the dashboard without opening it")
 
 
-def app_folder() -> Path:
-    """The folder of `app.py`, `pages/` and the theme: inside an installed package, or the checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "_app" if (package / "_app").is_dir() else package.parent
-
-
 def serve(args: argparse.Namespace) -> int:
     """Run the dashboard until it is interrupted."""
-    # The settings beside app.py, loopback among them, outrank the user's other Streamlit files.
-    arguments = ["run", str(app_folder() / "app.py")]
     if args.port is not None:
         _require_free(args.port)
-        arguments.append(f"--server.port={args.port}")
-    if args.no_browser:
-        arguments.append("--server.headless=true")
 
-    from streamlit.web.cli import main
+    from tailviz.ui.launch import launch
 
-    main(arguments, prog_name="streamlit", standalone_mode=False)
+    launch(args.port, open_browser=not args.no_browser)
     return 0
 
 

@@ -15,7 +15,7 @@ from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical import normal_tail_dependence, t_tail_dependence
 from tailviz.models.scenario import Scenario
-from tailviz.models.sweep import Curve, Question, Sweep, sample_correlation
+from tailviz.models.sweep import PairQuestion, Sweep, SweepCurve, sample_correlation
 
 DRAWS = 5000
 # The heaviest t that is drawn as a yardstick. Its variance still exists, so it has a correlation.
@@ -99,7 +99,7 @@ class Exploration:
     def __init__(
         self,
         fitted: Model,
-        question: Question,
+        question: PairQuestion,
         residuals: pd.DataFrame | None = None,
         test_days: int = 0,
         confidence: float = 0.95,
@@ -121,7 +121,7 @@ class Exploration:
     def reading(self, scenario: Scenario) -> Reading:
         return self._read(scenario.apply(self.fitted)) if scenario.moved else self.baseline
 
-    def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> Curve:
+    def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> SweepCurve:
         """The sweep of one slider with the others where they are. Its own position does not change it."""
         others = scenario.setting(key, None)
         if self._sweep is None or self._sweep[0] != (key, others):

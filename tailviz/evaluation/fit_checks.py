@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from tailviz.arrays import Floats
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 
 CURVE_TAUS = (0.001, 0.0014, 0.002, 0.003, 0.005, 0.007, 0.01, 0.014, 0.02, 0.025, 0.035, 0.05, 0.07, 0.1)
 QUANTILE_POINTS = 120
@@ -45,7 +45,7 @@ class Clouds:
     frame: tuple[tuple[float, float], tuple[float, float]]
 
 
-def tail_curve(model: Model, question: Question) -> TailCurve:
+def tail_curve(model: Model, question: PairQuestion) -> TailCurve:
     """The curve over `CURVE_TAUS` and the question's own τ."""
     taus = tuple(sorted({*CURVE_TAUS, question.tau}))
     return _tail_curve(model, question.first, question.second, taus, question.corner)
@@ -60,7 +60,7 @@ def _tail_curve(model: Model, i: int, j: int, taus: tuple[float, ...], corner: s
     return TailCurve(model, taus, values, errors, model.limit_tail_dependence(i, j, corner))
 
 
-def clouds(models: Sequence[Model], residuals: pd.DataFrame, question: Question) -> Clouds:
+def clouds(models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion) -> Clouds:
     """Of a very long history, the last `MAX_DRAWS` days."""
     pair = question.first, question.second
     days = residuals.iloc[-MAX_DRAWS:, list(pair)].to_numpy()

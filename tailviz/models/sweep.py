@@ -15,7 +15,7 @@ GRID_SIZES = (5, 9, 17, 33)
 
 
 @dataclass(frozen=True)
-class Question:
+class PairQuestion:
     """Which tail dependence is meant: a pair of positions, a level and a corner."""
 
     first: int
@@ -39,7 +39,7 @@ def sample_correlation(pair: Floats, by_rank: bool) -> float:
 
 
 @dataclass(frozen=True)
-class Curve:
+class SweepCurve:
     """Tail dependence and correlation at each of a parameter's values."""
 
     values: Floats
@@ -57,7 +57,7 @@ class Sweep:
         self._points: dict[float, tuple[float, float]] = {}
         self._cost = 0.0
 
-    def curve(self, seconds: float = math.inf, at_least: int = 0) -> Curve:
+    def curve(self, seconds: float = math.inf, at_least: int = 0) -> SweepCurve:
         """The finest curve of `at_least` points whose missing points take no more than `seconds`."""
         if not self._points:
             self._add(self._grid[len(self._grid) // 2])
@@ -71,7 +71,7 @@ class Sweep:
         for value in values:
             if value not in self._points:
                 self._add(value)
-        return Curve(values, *np.array([self._points[value] for value in values]).reshape(-1, 2).T)
+        return SweepCurve(values, *np.array([self._points[value] for value in values]).reshape(-1, 2).T)
 
     def _add(self, value: float) -> None:
         # This thread's own time, so that other visitors' work does not coarsen the curve.

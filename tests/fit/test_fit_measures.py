@@ -12,7 +12,7 @@ from tailviz.models.lower_triangular import LowerTriangular
 from tailviz.models.normal import Normal
 from tailviz.models.options import FitOptions
 from tailviz.models.student_t import StudentT
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui.fit.words import headline
 
 RHO = np.array([[1, 0.5, -0.4], [0.5, 1, 0], [-0.4, 0, 1]])
@@ -39,10 +39,10 @@ def test_a_t_is_found_out_and_a_normal_seldom_accused():
 @pytest.mark.parametrize(
     ("days", "question", "expected"),
     [
-        (HEAVY, Question(0, 1, 0.01, "down"), "A and B crash together more than"),
-        (HEAVY, Question(2, 0, 0.01, "down-up"), "On C's worst day in 100, A had one of its best"),
-        (HEAVY[:100], Question(0, 1, 0.01, "up"), "No clear sign that A and B rally together"),
-        (HEAVY[:99], Question(0, 1, 0.01, "down"), "Too few days to tell"),
+        (HEAVY, PairQuestion(0, 1, 0.01, "down"), "A and B crash together more than"),
+        (HEAVY, PairQuestion(2, 0, 0.01, "down-up"), "On C's worst day in 100, A had one of its best"),
+        (HEAVY[:100], PairQuestion(0, 1, 0.01, "up"), "No clear sign that A and B rally together"),
+        (HEAVY[:99], PairQuestion(0, 1, 0.01, "down"), "Too few days to tell"),
     ],
 )
 def test_headline_follows_the_counts(days, question, expected):
@@ -52,7 +52,7 @@ def test_headline_follows_the_counts(days, question, expected):
 
 
 def test_a_curve_passes_through_the_chosen_tau():
-    curve = tail_curve(Normal([0, 0], np.eye(2)), Question(0, 1, 0.0123, "down"))
+    curve = tail_curve(Normal([0, 0], np.eye(2)), PairQuestion(0, 1, 0.0123, "down"))
     assert curve.values == pytest.approx(curve.taus)
     assert curve.at(0.0123) == pytest.approx((0.0123, 0))
 

@@ -10,7 +10,7 @@ from tailviz.models.corners import CORNERS
 from tailviz.models.lower_triangular import LowerTriangular, paper_example
 from tailviz.models.same_correlation import market
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
-from tailviz.models.sweep import Question, Sweep
+from tailviz.models.sweep import PairQuestion, Sweep
 
 UNMOVED = Scenario("lower-triangular")
 
@@ -25,17 +25,17 @@ def residuals(model, days, seed=1):
 
 
 def test_the_sweep_passes_through_independent_values():
-    lab = Exploration(paper_example(), Question(0, 1, 0.001, "down"))
+    lab = Exploration(paper_example(), PairQuestion(0, 1, 0.001, "down"))
     curve = lab.curve(UNMOVED, "v_2_1", 1.5, 3.0, dragging=False)
     assert curve.tail_dependence[[0, -1]] == pytest.approx([0.03964, 0.86801], abs=1e-3)
     assert curve.correlation[[0, -1]] == pytest.approx([0.44721, 0.57005], abs=1e-4)
 
 
 def test_a_sweep_is_recomputed_only_when_another_slider_moves(monkeypatch):
-    lab = Exploration(paper_example(), Question(0, 1, 0.01, "down"))
+    lab = Exploration(paper_example(), PairQuestion(0, 1, 0.01, "down"))
     first = lab.curve(UNMOVED, "v_2_1", 1, 4, dragging=False)
     with monkeypatch.context() as patch:
-        patch.delattr(Question, "tail_dependence")
+        patch.delattr(PairQuestion, "tail_dependence")
         again = lab.curve(UNMOVED.setting("v_2_1", 3.0), "v_2_1", 1, 4, dragging=True)
     other = lab.curve(UNMOVED.setting("sigma_2_1", 1.0), "v_2_1", 1, 4, dragging=False)
     assert np.array_equal(again.tail_dependence, first.tail_dependence)
@@ -58,7 +58,7 @@ def test_a_costly_sweep_is_deferred_then_thinned_and_repeats_no_point(monkeypatc
 @pytest.mark.parametrize("by_rank", [False, True])
 def test_a_normal_pair_sits_on_the_normal_yardstick_in_every_corner(corner, by_rank):
     signs = CORNERS[corner]
-    lab = Exploration(normal_pair(0.6 * signs[0] * signs[1]), Question(0, 1, 0.05, corner))
+    lab = Exploration(normal_pair(0.6 * signs[0] * signs[1]), PairQuestion(0, 1, 0.05, corner))
     lab.by_rank = by_rank
     truth = stats.multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf([stats.norm.ppf(0.05)] * 2) / 0.05
     reading, yardsticks = lab.baseline, lab.yardsticks
@@ -73,13 +73,13 @@ def test_a_normal_pair_sits_on_the_normal_yardstick_in_every_corner(corner, by_r
 
 def test_a_student_t_latent_gets_spearmans_correlation():
     model = normal_pair(0.6, latent_df=5).adjusted({"v_2_1": 1.5})
-    lab = Exploration(model, Question(0, 1, 0.01, "down"))
+    lab = Exploration(model, PairQuestion(0, 1, 0.01, "down"))
     assert lab.by_rank
     assert lab.baseline.correlation == pytest.approx(stats.spearmanr(model.sample(50_000, 7))[0], abs=0.015)
 
 
 def test_the_count_tells_a_crash_link_from_chance_and_the_test_uses_the_last_days():
-    question, linked = Question(0, 1, 0.01, "down"), paper_example().adjusted({"v_2_1": 3})
+    question, linked = PairQuestion(0, 1, 0.01, "down"), paper_example().adjusted({"v_2_1": 3})
     calm = Exploration(normal_pair(0.5), question, residuals(normal_pair(0.5), 8000), 2000)
     days = residuals(linked, 8000)
     lab = Exploration(paper_example(), question, days, 2000)

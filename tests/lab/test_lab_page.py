@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz.cli.serve import app_folder
 from tailviz.models.one_factor import COLUMN_LABELS, OneFactor
 from tailviz.models.registry import MODELS, model_class
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+from tailviz.ui.launch import app_folder
 
 
 def open_lab(**link):
@@ -78,7 +78,7 @@ def test_one_asset_is_told_to_add_another():
 @pytest.mark.parametrize(("corner", "swept"), [("down", "v_400_1"), ("up-down", "u_400_1")])
 def test_a_universe_gets_sliders_for_the_pair_and_for_what_was_moved(corner, swept):
     model = OneFactor(pd.DataFrame(np.ones((422, len(COLUMN_LABELS))), columns=list(COLUMN_LABELS)))
-    question = Question(399, 7, 0.01, corner)
+    question = PairQuestion(399, 7, 0.01, corner)
     sliders = lab_sliders(model, question, {"v_50_1"})
     pair = [f"{kind}_{i}_{j}" for i in (400, 8) for j in (1, i) for kind in ("sigma", "u", "v")]
     assert [slider.key for slider in sliders] == ["shift", *pair, "v_50_1"]

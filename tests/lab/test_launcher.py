@@ -4,7 +4,7 @@ import sys
 import tomllib
 
 from tailviz.cli import main
-from tailviz.cli.serve import app_folder
+from tailviz.ui.launch import app_folder
 
 
 def test_a_busy_port_gets_one_message(capsys):

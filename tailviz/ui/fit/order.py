@@ -8,7 +8,7 @@ import streamlit as st
 from tailviz.evaluation.order import fits_by_order, order_table, other_orders
 from tailviz.formats import number, share
 from tailviz.models.base import Model
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui import state
 from tailviz.ui.controls import CONFIDENCES, chosen, control_row
 from tailviz.ui.fit import words
@@ -29,7 +29,7 @@ _HEADINGS = {
 }
 
 
-def order_section(models: Sequence[Model], filtered: Filtered, question: Question) -> None:
+def order_section(models: Sequence[Model], filtered: Filtered, question: PairQuestion) -> None:
     ordered = [model for model in models if model.order_matters]
     if not ordered:
         st.info("None of the chosen models depends on the order. Add a lower-triangular one under Models.")
@@ -61,7 +61,7 @@ def order_section(models: Sequence[Model], filtered: Filtered, question: Questio
         link("Data", "Change the order on the Data page")
 
 
-def _results(fits: Sequence[Model], filtered: Filtered, question: Question) -> None:
+def _results(fits: Sequence[Model], filtered: Filtered, question: PairQuestion) -> None:
     pair = fits[0].names[question.first], fits[0].names[question.second]
     confidence = chosen("confidence", CONFIDENCES, 0.95)
     with st.spinner("Testing each order"):

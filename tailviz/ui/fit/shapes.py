@@ -13,13 +13,15 @@ from tailviz.evaluation.fit_checks import clouds, quantile_pairs
 from tailviz.formats import one_in
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui.text import chart, plain
 
 PANEL_WIDTH, PANEL_HEIGHT = 310, 270
 
 
-def samples_section(models: Sequence[Model], residuals: pd.DataFrame, question: Question, days: str) -> None:
+def samples_section(
+    models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion, days: str
+) -> None:
     found = clouds(models, residuals, question)
     st.caption(
         f"The residuals of {len(found.days):,} {days} in standard deviations (s.d.), then as many draws "

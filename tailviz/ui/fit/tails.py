@@ -12,7 +12,7 @@ from tailviz.evaluation.excess import count_excess
 from tailviz.evaluation.fit_checks import TailCurve, tail_curve
 from tailviz.formats import number, share
 from tailviz.models.base import Model
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui.fit import words
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 
@@ -21,7 +21,7 @@ ROW_HEIGHT, LETTER_WIDTH, NUMBER_WIDTH = 30, 6, 60
 
 
 def tails_section(
-    models: Sequence[Model], residuals: pd.DataFrame, question: Question, period: str, train: pd.DataFrame
+    models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion, period: str, train: pd.DataFrame
 ) -> None:
     """`residuals` are the days that are counted, and `train` those that the models were fitted to."""
     names, pair = tuple(residuals.columns), (question.first, question.second)

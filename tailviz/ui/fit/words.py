@@ -7,7 +7,7 @@ from tailviz.data.findings import counted
 from tailviz.evaluation.excess import SIGNIFICANCE, Excess
 from tailviz.formats import number, one_in, share
 from tailviz.models.corners import corner_signs
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 
 PAIRS_NAMED = 3
 
@@ -15,7 +15,7 @@ _SIDES = {-1: "worst", 1: "best"}
 _TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
 
 
-def headline(excess: Excess, names: tuple[str, ...], question: Question, period: str) -> str:
+def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, period: str) -> str:
     """Whether the pair shares its extremes more than its correlation suggests."""
     pair, signs = (question.first, question.second), corner_signs(question.corner)
     first, second = (names[i] for i in pair)

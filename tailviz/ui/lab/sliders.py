@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.knobs import Knob
-from tailviz.models.sweep import Question
+from tailviz.models.sweep import PairQuestion
 from tailviz.ui.live import Slider
 from tailviz.ui.live.knobs import crash_slider, knob_slider
 
@@ -13,7 +13,7 @@ from tailviz.ui.live.knobs import crash_slider, knob_slider
 FEW_ASSETS = 3
 
 
-def lab_sliders(model: Model, question: Question, moved: Collection[str]) -> list[Slider]:
+def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) -> list[Slider]:
     """The pair's knobs, and any that were moved before, so that no move is hidden."""
     earlier, later = sorted((question.first, question.second))
     # The later asset holds the pair's links.
@@ -34,7 +34,7 @@ def lab_sliders(model: Model, question: Question, moved: Collection[str]) -> lis
     return lever + [knob_slider(knob, model.names) for knob in knobs]
 
 
-def first_sweep(sliders: Sequence[Slider], question: Question) -> str:
+def first_sweep(sliders: Sequence[Slider], question: PairQuestion) -> str:
     """The key of the parameter that says most about this corner: the later asset's link on its side."""
     (earlier, _), (later, sign) = sorted(
         zip((question.first + 1, question.second + 1), corner_signs(question.corner), strict=True)
