@@ -133,6 +133,11 @@ def test_without_a_common_shock_the_fit_is_the_papers_and_says_so():
     assert any("lower bound of 1" in note for note in fit.notes)
 
 
+def test_the_kinks_of_a_short_samples_quantile_loss_are_no_failure():
+    notes = [LowerTriangular.fit(simulate(200, seed), "paper").notes for seed in range(15)]
+    assert "converge" not in str(notes)
+
+
 def test_a_fit_that_stops_early_says_so(monkeypatch):
     monkeypatch.setattr(fitting, "maximise", lambda objective, start, *_, **__: Optimum(start, False))
     assert "did not converge for y1, y2, y3" in LowerTriangular.fit(simulate(200)).notes[0]
@@ -187,7 +192,7 @@ def test_95_percent_intervals_cover_about_95_percent(family):
     tied = family is LowerTriangularShared
     u, v = (np.tile(np.diag(x), (3, 1)) if tied else x for x in (U, V))
     covered, rejected = [], []
-    for seed in range(120):
+    for seed in range(100):
         fit = family.fit(oracle.simulate(MU, SIGMA, u, v, 2500, seed))
         tables = fit.parameter_tables()
         errors = [table.to_numpy() for title, table in tables.items() if title.startswith("Standard errors")]

@@ -116,6 +116,23 @@ def test_every_pair_and_corner_matches_the_papers_simulation(shock, df):
         )
 
 
+@pytest.mark.parametrize("link", [1.5, 2.0, 3.0])
+def test_a_common_shock_is_integrated_across_the_kink_between_two_tails(link):
+    sigma, v = [[1, 0], [2, 0.1]], [[1, 1], [link, 1]]
+    model = LowerTriangularShock([0, 0], sigma, np.ones((2, 2)), v).adjusted({"s": 0.6}, keep_moments=False)
+    rows = [[oracle.Part(1, 1, 1)], [oracle.Part(2, 1, link), oracle.Part(0.1, 1, 1)]]
+    edges, scores = np.array([model.quantile(i, 0.001) for i in (0, 1)]), np.arange(-2, 6, 0.04)
+    weights = 0.04 * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+
+    def probability(which):
+        return weights @ [
+            oracle.one_shared_factor(rows[which], edges[which] / w) for w in np.exp(0.6 * scores)
+        ]
+
+    assert [probability(slice(i, i + 1)) for i in (0, 1)] == pytest.approx([0.001] * 2, rel=7e-4)
+    assert model.tail_dependence(0, 1, 0.001) == pytest.approx(probability(slice(2)) / 0.001, abs=7e-4)
+
+
 def test_later_pairs_state_an_honest_error():
     """With only the market link left, a later pair has an exact answer: the one-factor model's."""
     misses = []

@@ -101,11 +101,16 @@ def row_quantile(row: Row, shock: float, p: Floats) -> Floats:
     return row.mu + margin_curve(row.terms, shock)(within_grid(np.asarray(ndtri(p))))
 
 
+def shock_step(shock: float) -> float:
+    """The spacing in log W / s that integrates a smooth tail. It tightens as W moves tails faster."""
+    return 1 / math.hypot(1, 3.5 * shock)
+
+
 def shock_nodes(shock: float, reach: float) -> tuple[Floats, Floats]:
-    """Values of W and their weights: a trapezoid rule that tightens as W moves tails faster."""
+    """Values of W and their trapezoid weights."""
     if shock == 0:
         return np.ones(1), np.ones(1)
-    step = 1 / math.hypot(1, 3.5 * shock)
+    step = shock_step(shock)
     count = math.ceil(reach / step)
     scores = step * np.arange(-count, count + 1)
     weights = np.exp(-0.5 * scores**2)

@@ -13,6 +13,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 from tailviz.arrays import Floats
 
 MIN_DAMPING = 1e-9
+LIGHT_DAMPING = 1.0
 MAX_DAMPING = 1e6
 # Where no step helps, a promised gain below this many log-likelihood units is rounding or a kink.
 STALLED_GAIN = 0.05
@@ -55,14 +56,15 @@ def maximise(
         gradient, curvature = point.derivatives()
         if not (np.isfinite(gradient).all() and np.isfinite(curvature).all()):
             break
-        promised = None
+        # Every round starts with a real step, so that a small promise means a summit.
+        promised, damping = None, min(damping, LIGHT_DAMPING)
         room = np.maximum(low - theta, -longest_step), np.minimum(high - theta, longest_step)
         while damping < MAX_DAMPING:
             step = _bounded_step(gradient, curvature, scale * damping, *room)
             if step is not None:
                 gain = float(gradient @ step - step @ curvature @ step / 2)
                 promised = abs(gain) if promised is None else promised
-                if 0 <= gain < tolerance and damping < 1:
+                if 0 <= gain < tolerance and damping <= LIGHT_DAMPING:
                     return Optimum(theta, True)
                 trial = np.clip(theta + step, low, high)
                 with np.errstate(all="ignore"):
