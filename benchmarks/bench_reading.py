@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
 from benchmarks.harness import reference_file, report, seconds
@@ -72,6 +73,15 @@ def refuse(data: bytes) -> None:
     raise AssertionError("A file beyond the limits was not refused for its size.")
 
 
+def workbook(rows: int, last_column: str) -> bytes:
+    """Each row has a date, and a number in its last column. Only these two cells take room in the file."""
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in range(1, rows + 1):
+        book.worksheets[0][f"A{row}"], book.worksheets[0][f"{last_column}{row}"] = 36_000 + row, 1
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def refusals() -> None:
     beyond = {
         "file size": lambda: b"0" * (limits.FILE_BYTES + 1),
@@ -79,6 +89,7 @@ def refusals() -> None:
         "rows": lambda: b"2024-01-02,1\n" * (limits.ROWS + 1),
         "columns": lambda: (b"2024-01-02" + b",1" * limits.COLUMNS + b"\n") * 1_000,
         "cells": lambda: (b"2024-01-02" + b"," * 1_000 + b"\n") * (limits.CELLS // 1_000 + 1),
+        "a workbook's cells": lambda: workbook(6_000, "MHD"),
     }
     for what, make in beyond.items():
         time = seconds(partial(refuse, make()))

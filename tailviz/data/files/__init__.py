@@ -26,9 +26,11 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = GUESS_
         TailVizError: A file is unreadable, ambiguous or beyond the limits. The message names the remedy.
     """
     # Imported here so that `tailviz --help` can list the options without loading pandas.
+    from tailviz.data.files.containers import check_unpacked_batch
     from tailviz.data.files.reading import quotes_from, read_file
 
     limits.check_batch([len(data) for _, data in files])
+    check_unpacked_batch(files)
     return quotes_from(read_file(name, data, options) for name, data in files)
 
 

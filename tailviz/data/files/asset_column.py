@@ -81,7 +81,9 @@ def _naming_column(table: Table) -> Column | None:
         is_one_asset = len(others) == 1 or any(
             (f := field_of(c.heading)) is not None and f.usable for c in others
         )
-        if not is_one_asset or not is_filled(column.cells).any():
+        # Beside other fields, the Indian exchanges' "Series" is a class of share, the same in each file.
+        is_class = column.heading.casefold() == "series" and len(others) > 1
+        if not is_one_asset or is_class or not is_filled(column.cells).any():
             continue
         count = len(distinct(column.cells)[0])
         # Any one sign can mislead: a company changes its name, and CODE could be an asset's prices.

@@ -6,11 +6,15 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from tailviz.data.files import limits
+from tailviz.data.files.headings import as_name
+from tailviz.data.files.sheets import parquet_size
 from tailviz.errors import TailVizError
 
+_ZIP = b"PK\x03\x04"
 _DAMAGED = "It is packed, but damaged, cut short or locked with a password. Download or save it again."
 _UNPACKING_ERRORS = (
     OSError,
@@ -41,7 +45,7 @@ def unpack(name: str, data: bytes) -> list[tuple[str, bytes]]:
             return [(name, _bounded(bz2.BZ2File(io.BytesIO(data))))]
         if data.startswith(b"\xfd7zXZ"):
             return [(name, _bounded(lzma.LZMAFile(io.BytesIO(data))))]
-        if data.startswith(b"PK\x03\x04") and not _is_workbook(data):
+        if data.startswith(_ZIP) and not _is_workbook(data):
             return _members(data)
     except TailVizError:
         raise
@@ -50,14 +54,34 @@ def unpack(name: str, data: bytes) -> list[tuple[str, bytes]]:
     return [(name, data)]
 
 
+def check_unpacked_batch(files: Sequence[tuple[str, bytes]]) -> None:
+    """Refuse files that unpack to too much together, before any of them is read."""
+    if len(files) == 1 and not files[0][1].startswith(_ZIP):
+        return  # its own reading is bounded, and need not unpack it twice
+    total = 0
+    for name, data in files:
+        try:
+            total += sum(_full_size(content) for _, content in unpack(name, data))
+        except TailVizError as error:
+            raise TailVizError(f"{as_name(name)}: {error}") from None
+        limits.check_unpacked(total, together=True)
+
+
+def _full_size(data: bytes) -> int:
+    """Workbooks and Parquet files are packed inside."""
+    if data.startswith(_ZIP):
+        return sum(member.file_size for member in _listing(data))
+    return parquet_size(data) if data.startswith(b"PAR1") else len(data)
+
+
 def kind_of(data: bytes) -> str:
     """One of "xlsx", "parquet" and "text"."""
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
             raise foreign(what)
-    if data.startswith(b"PK\x03\x04") and _is_workbook(data):
+    if data.startswith(_ZIP) and _is_workbook(data):
         return "xlsx"
-    if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+    if data.startswith((_ZIP, b"\x1f\x8b")):
         raise foreign("an archive inside an archive")
     return "parquet" if data.startswith(b"PAR1") else "text"
 
@@ -75,12 +99,16 @@ def _bounded(stream: io.BufferedIOBase) -> bytes:
     return unpacked.getvalue()
 
 
-def _is_workbook(data: bytes) -> bool:
+def _listing(data: bytes) -> list[zipfile.ZipInfo]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
+            return archive.infolist()
     except _UNPACKING_ERRORS:
         raise TailVizError(_DAMAGED) from None
+
+
+def _is_workbook(data: bytes) -> bool:
+    members = _listing(data)
     # zipfile stops at a member's stated size, so the statement is a true bound.
     limits.check_unpacked(sum(member.file_size for member in members))
     names = {member.filename for member in members}

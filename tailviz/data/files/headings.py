@@ -85,12 +85,14 @@ def _aligned(
 
 
 def _best_row(above: dict[int, list[str]], values: list[int], date_position: int) -> int | None:
-    def merit(row: int) -> tuple[bool, ...]:
+    def merit(row: int) -> tuple[int, ...]:
         cells = above[row] + [""] * (max([*values, date_position]) + 1)
         names = [cells[position] for position in values]
         label = cells[date_position]
+        is_fields = _names_fields(cells, values) and (len(values) > 1 or is_date_heading(label) or not label)
         return (
-            _names_fields(cells, values) and (len(values) > 1 or is_date_heading(label) or not label),
+            # A row of assets may hold a field's word too, as in Value and Growth.
+            is_fields and sum(field_of(name) is not None for name in names),
             2 * len(set(names) - {""}) > len(names),
             is_date_heading(label),
             is_symbol_heading(label),

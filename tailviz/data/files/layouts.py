@@ -11,12 +11,14 @@ from tailviz.data.files import limits
 from tailviz.data.files.asset_column import find_asset_column, rows_by_asset
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, ReadOptions, control
+from tailviz.data.files.price_bars import close_of, open_and_close
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
 from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
 
-_MOST_FIELDS = 12
+# What pandas and R write above a series that has no name.
+_NO_HEADING = ("", "0", "x", "V1")
 _AS_WIDE = f"{control('layout', 'wide')} to {CHOICES['layout']['wide']}"
 _VOLUME = re.compile(r"(^|[ _.])volumen?$", re.IGNORECASE)
 
@@ -44,7 +46,7 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
         )
     every_row = np.arange(len(table.row_numbers))
     if key is not None:
-        groups = rows_by_asset(key, table, log)
+        groups = _without_fields(rows_by_asset(key, table, log), own_name, log)
         log.settle("layout", "long" if len(groups) > 1 else "single")
         log.settle("asset_column", key.label)
         column = _value_column(table, numeric, options, log)
@@ -59,7 +61,8 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
     elif options.layout == "single" or (options.layout is None and _is_one_asset(numeric, options)):
         log.settle("layout", "single")
         column = _value_column(table, numeric, options, log)
-        is_named = column.heading and field_of(column.heading) is None and not _has_fields(numeric)
+        has_name = column.heading not in _NO_HEADING and field_of(column.heading) is None
+        is_named = has_name and not _has_fields(numeric) and not open_and_close(numeric)
         name = column.asset or (column.heading if is_named else own_name)
         picks = [Pick(name, column, field_of(column.heading), every_row)]
     else:
@@ -71,6 +74,18 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
     if unused := [column for column in table.columns if column not in used]:
         log.note(f"Columns not used: {labels(unused)}.")
     return picks
+
+
+def _without_fields(groups: dict[str, Integers], own_name: str, log: Log) -> dict[str, Integers]:
+    """A melted table of one asset stacks its Close and Volume as if they were assets."""
+    fields = {name: field for name in groups if (field := field_of(name)) is not None}
+    if len(fields) < max(2, len(groups)) or min(fields.values()) > Field.CLOSE:
+        return groups
+    best = min(fields, key=fields.__getitem__)
+    log.note(
+        f"The rows are one asset's {listed(map(quoted, groups))}. Only those of {quoted(best)} were used."
+    )
+    return {own_name: groups[best]}
 
 
 def _example(table: Table) -> str:
@@ -169,7 +184,7 @@ def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
     kinds = set(known.values())
     if len(columns) == 1:
         is_ticker = kinds == {Field.OTHER} and columns[0].heading.isupper()
-        return not columns[0].heading or (bool(known) and not is_ticker)
+        return columns[0].heading in _NO_HEADING or (bool(known) and not is_ticker)
     if len(known) == len(columns) and len(kinds) == 1 and min(kinds).usable:
         return False  # Close (AAPL), Close (MSFT)
     # LOW, OPEN and ADJ are tickers too, so a few such words in capitals among other names prove nothing.
@@ -180,41 +195,14 @@ def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
     is_mostly_fields = 2 * len(known) > len(columns)
     if is_mostly_fields and (len(known) > 2 or kinds != {Field.OTHER} or not columns[0].heading.isupper()):
         return True
-    if _look_like_one_asset(columns):
-        raise TailVizError(
-            f"The columns look like one asset's open, high, low and close, but no heading says which is the "
-            f"close. Set {control('value_column')} to one of: {labels(columns)}. "
-            f"If they are different assets, set {_AS_WIDE}."
-        )
-    return False
-
-
-def _look_like_one_asset(columns: list[Column]) -> bool:
-    """Four neighbours that stay within a few percent, with one always highest and one always lowest."""
-    if not 4 <= len(columns) <= _MOST_FIELDS:
-        return False
-    values = np.column_stack(
-        [column.numbers.under(column.numbers.own_mark() or "point") for column in columns]
-    )
-    values = values[(values > 0).all(axis=1)]
-    for start in range(len(columns) - 3 if len(values) >= 5 else 0):
-        four = values[:, start : start + 4]
-        high, low = four.max(axis=1), four.min(axis=1)
-        is_high, is_low = ((four == edge[:, None]).mean(axis=0) > 0.98 for edge in (high, low))
-        inner = four[:, ~(is_high | is_low)]
-        crosses = (
-            inner.shape[1] == 2 and (inner[:, 0] > inner[:, 1]).any() and (inner[:, 0] < inner[:, 1]).any()
-        )
-        if crosses and np.median(low / high) > 0.9:
-            return True
-    return False
+    return open_and_close(columns) is not None
 
 
 def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log: Log) -> Column:
     if options.value_column is not None:
         column = table.find(options.value_column, "value_column")
     else:
-        column = _guess_value_column(numeric)
+        column = _guess_value_column(table, numeric, log)
         better = [c for c in table.columns if field_of(c.heading) == Field.ADJUSTED and c not in numeric]
         if better:
             log.note(f"{labels(better)} holds no numbers, so {quoted(column.label)} was used.")
@@ -222,17 +210,27 @@ def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log
     return column
 
 
-def _guess_value_column(numeric: list[Column]) -> Column:
+def _guess_value_column(table: Table, numeric: list[Column], log: Log) -> Column:
     fields = {column: field_of(column.heading) for column in numeric}
     if usable := {column: field for column, field in fields.items() if field is not None and field.usable}:
         return min(usable, key=usable.__getitem__)
     unknown = [column for column, field in fields.items() if field is None]
     if len(unknown) == 1 and Field.OTHER not in fields.values():
         return unknown[0]
-    raise TailVizError(
-        f"No heading names a closing price or a return. Set {control('value_column')} to one of: "
-        f"{labels(numeric)}. If each column is an asset, set {_AS_WIDE}."
+    remedy = (
+        f"{control('value_column')} to one of: {labels(numeric)}. If each column is an asset, set {_AS_WIDE}."
     )
+    if (pair := open_and_close(numeric)) is None:
+        raise TailVizError(f"No heading names a closing price or a return. Set {remedy}")
+    bars = (
+        "The columns look like one asset's open, high, low and close, but no heading says which is the close."
+    )
+    if (close := close_of(pair, table.dates)) is None:
+        raise TailVizError(f"{bars} Set {remedy}")
+    log.note(
+        f"{bars} {quoted(close.label)} was used, as the next open lies near it. For another, set {remedy}"
+    )
+    return close
 
 
 def _wide_assets(columns: list[Column]) -> list[Column]:

@@ -27,9 +27,10 @@ def check_file_count(count: int) -> None:
         raise TailVizError(f"There are more files than the limit of {FILES:,}. Put the assets in one table.")
 
 
-def check_unpacked(size: int) -> None:
+def check_unpacked(size: int, together: bool = False) -> None:
     if size > UNPACKED_BYTES:
-        raise TailVizError(f"It unpacks to more than the limit of {UNPACKED_BYTES // MEGABYTE} MB. {_REMEDY}")
+        what = "Together the files unpack" if together else "It unpacks"
+        raise TailVizError(f"{what} to more than the limit of {UNPACKED_BYTES // MEGABYTE} MB. {_REMEDY}")
 
 
 def check_shape(rows: int = 0, columns: int = 0, cells: int = 0) -> None:

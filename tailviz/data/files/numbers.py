@@ -116,7 +116,7 @@ def _without_ornaments(cells: pa.Array) -> pa.Array:
         cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[−–]", "-")
     for pattern, replacement in (
         (rf"^([-+(]?) ?{_UNIT} ?", r"\1"),
-        (rf" ?{_UNIT}(\)?)$", r"\1"),
+        (rf" ?(?:{_UNIT}|p)(\)?)$", r"\1"),
         (r"^\( ?([^-+]*?) ?\)$|^([^-+]*\d) ?-$|^- (.*)$", r"-\1\2\3"),
     ):
         cells = pc.replace_substring_regex(cells, pattern, replacement)

@@ -37,6 +37,7 @@ def interpret(
         log.settle("values", "prices")
         if kind is None:
             _note_gross_returns(series, log)
+            _note_cumulative_returns(series, log)
         return series
     cleaned = {one: _without_codes(one, log) for one in returns}
     columns = [pick.column for pick, one in zip(picks, series, strict=True) if one in cleaned]
@@ -180,6 +181,17 @@ def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
         days = listed(map(iso, series.days[ruined]))
         log.note(f"{series.name}: a loss of 100% or more has no log return and was left out ({days}).")
     return replace(series, values=100 * np.log1p(np.where(ruined, np.nan, simple)), is_returns=True)
+
+
+def _note_cumulative_returns(series: list[Series], log: Log) -> None:
+    def starts_at_zero(values: Floats) -> bool:
+        return len(values) >= _TELLING_DAYS and values[0] == 0 < abs(values[1]) < np.ptp(values[1:]) / 4
+
+    if suspects := [one.name for one in series if starts_at_zero(_in_time_order(one))]:
+        log.note(
+            f"{listed(suspects)}: read as prices, but the values start at 0 as cumulative returns do. "
+            "If they are returns, add 1 to them, or 100 if they are in percent."
+        )
 
 
 def _note_gross_returns(series: list[Series], log: Log) -> None:

@@ -158,7 +158,7 @@ def without_empty(series: list[Series], log: Log) -> list[Series]:
     if not kept:
         raise TailVizError(f"The table has dates but no values. Check {control('value_column')}.")
     missing = [
-        f"{one.name} {gaps[one].sum():,} (from {iso(one.days[gaps[one].argmax()])})"
+        f"{one.name} lacks {gaps[one].sum():,} (from {iso(one.days[gaps[one].argmax()])})"
         for one in kept
         if gaps[one].any()
     ]

@@ -9,7 +9,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -53,8 +53,7 @@ class Workbook:
         with _damage_reported("Excel workbook"):
             sheet = self._book[name]
             sheet.reset_dimensions()  # some programs state a size that is too small
-            values = sheet.iter_rows(max_row=rows, values_only=True)
-            return Grid.from_rows(enumerate(map(_row_text, values), start=1))
+            return Grid.from_rows(_filled_rows(sheet.iter_rows(max_row=rows, values_only=True)))
 
     def has_uncalculated_formulas(self) -> bool:
         """A formula's result is stored by the spreadsheet program, and a script stores none."""
@@ -63,11 +62,16 @@ class Workbook:
             return any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", archive.read(name)) for name in parts)
 
 
-def _row_text(values: tuple[Any, ...]) -> list[str]:
-    end = len(values)
-    while end and values[end - 1] is None:  # formatting alone can reach the last column
-        end -= 1
-    return [_cell_text(value) for value in values[:end]]
+def _filled_rows(rows: Iterable[tuple[Any, ...]]) -> Iterator[tuple[int, list[str]]]:
+    """Empty rows and cells take no room in the file, so a small one can have millions."""
+    for number, values in enumerate(rows, start=1):
+        if number > limits.ROWS:
+            limits.check_shape(rows=number)
+        if values and (filled := [position for position, value in enumerate(values) if value is not None]):
+            cells = [""] * (filled[-1] + 1)
+            for position in filled:
+                cells[position] = _cell_text(values[position])
+            yield number, cells
 
 
 def _cell_text(value: Any) -> str:
@@ -76,12 +80,21 @@ def _cell_text(value: Any) -> str:
         return text + "e0" if "." in text and "e" not in text else text
     if isinstance(value, dt.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return "" if value is None else str(value)[:_LONGEST_TEXT]
+    return str(value)[:_LONGEST_TEXT]
 
 
 def as_shown(cell: str) -> str:
     """A cell without the exponent that marks a stored number."""
     return re.sub(r"^(-?\d+\.\d+)e0$", r"\1", cell)
+
+
+def parquet_size(data: bytes) -> int:
+    """The bytes that the file says it unpacks to."""
+    import pyarrow.parquet as pq
+
+    with _damage_reported("Parquet file"):
+        about = pq.read_metadata(pa.BufferReader(data))
+        return sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
 
 
 def parquet_grid(data: bytes) -> Grid:
@@ -90,7 +103,7 @@ def parquet_grid(data: bytes) -> Grid:
     with _damage_reported("Parquet file"):
         about = pq.read_metadata(pa.BufferReader(data))
         limits.check_shape(about.num_rows, about.num_columns, about.num_rows * about.num_columns)
-        limits.check_unpacked(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
+        limits.check_unpacked(parquet_size(data))
         file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=about.schema.names)
         # pandas stores an index that has no name under this one.
         headings = [re.sub(r"^__index_level_\d+__$", "", name) for name in file.schema_arrow.names]

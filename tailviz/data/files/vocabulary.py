@@ -51,16 +51,16 @@ _FIELD_WORDS = {
         скорректированная цена закрытия, 复权收盘价, 后复权收盘价, 前复权收盘价, 复权价, 调整后收盘价,
         調整後收盤價, 還原收盤價, 經調整收市價, 調整後終値, 調整済み終値, 終値調整値, 수정종가, 수정주가""",
     Field.CLOSE: """close, closing, close price, closing price, close last, last price, px last,
-        px close, last close, price close, prccd, settle, settlement price, schluss, schlusskurs,
+        px close, trdprc 1, last close, price close, prccd, settle, settlement price, schluss, schlusskurs,
         zuletzt, letzter, clôture, cours de clôture, dernier, fermeture, cierre, precio de cierre,
         último, chiusura, prezzo di chiusura, fechamento, fecho, slot, slotkoers, laatste, stängning,
-        stängningskurs, slutkurs, sluttkurs, lukkekurs, senaste, päätöskurssi, zamknięcie,
-        kurs zamknięcia, ostatnio, závěr, záróár, kapanış, şimdi, κλείσιμο, закрытие, цена закрытия,
-        收盘, 收盘价, 收盤, 收盤價, 收市價, 收市, 終値, 종가""",
+        stängningskurs, slutkurs, sluttkurs, lukkekurs, senaste, päätöskurssi, viim, zamknięcie,
+        kurs zamknięcia, ostatnio, závěr, záróár, kapanış, şimdi, κλείσιμο, τελευταία, закрытие,
+        цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 收市, 終値, 종가""",
     Field.PRICE: """price, prices, last, value, nav, level, index value, index level, obs value, mid,
         px mid, tot return index gross dvds, total return index, kurs, preis, wert, cours, prix, valeur,
         precio, valor, prezzo, valore, preço, cotação, koers, prijs, pris, cena, fiyat, τιμή, цена, 价格,
-        價格, 价, 净值, 单位净值, 価格, 株価, 基準価額, 가격, 현재가""",
+        價格, 价, 净值, 单位净值, 価格, 株価, 基準価額, 가격, 현재가, nav per share, net asset value""",
     Field.RETURN: """return, returns, ret, dlyret, daily return, daily returns, total return,
         simple return, log return, log returns, log ret, rendite, rendement, rentabilidad, rendimiento,
         rendimento, retorno, avkastning, stopa zwrotu, доходность, 收益率, 報酬率, 収益率, リターン,
@@ -73,10 +73,10 @@ _FIELD_WORDS = {
         eröffnungskurs, hoch, tief, ouverture, ouv, plus haut, plus bas, haut, bas, apertura, máximo,
         mínimo, massimo, minimo, abertura, máxima, mínima, hoog, laag, otwarcie, najwyższy, najniższy,
         открытие, макс, мин, 开盘, 开盘价, 最高, 最高价, 最低, 最低价, 前收盘, 涨跌额, 涨跌幅, 開盤價,
-        最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가""",
+        最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가, shares outstanding""",
     Field.VOLUME: """volume, vol, adj volume, px volume, total volume, turnover, volumen, umsatz, stücke,
         volumi, volym, wolumen, hacim, объем, 成交量, 成交额, 成交金额, 交易量, 成交股數, 出来高, 売買高,
-        거래량""",
+        거래량, acvol uns""",
 }
 _FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in _words(words)}
 
@@ -90,7 +90,8 @@ _DATE_WORDS = _words(
 _SYMBOL_WORDS = _words(
     """ticker, tickers, symbol, symbols, ticker symbol, tic, sym, ric, ts code, symbole, símbolo, kürzel,
     тикер, 股票代码, 证券代码, 代码, 代碼, 證券代號, 股票代號, コード, 銘柄コード, 종목코드, code,
-    stock code, asset, stock, security, instrument, series, series id, permno, gvkey, isin, cusip, wkn"""
+    stock code, secid, asset, stock, security, instrument, series, series id, permno, gvkey, isin, cusip,
+    wkn"""
 )
 _NAME_WORDS = _words(
     """name, company, company name, comnam, fund, index, variable, id, aktie, wertpapier, nom, nombre,
@@ -104,7 +105,11 @@ _CALENDAR_WORDS = {
     "other": _words("week, weekday, day of week, quarter, time, timestamp, unix"),
 }
 # Brackets, Alpha Vantage's numbering, and a trailing currency or percent sign: "4. Close (USD)".
-_DECORATION = re.compile(rf"\(.*?\)|\[.*?\]|^\d\w?\. |[ _](in )?({CURRENCIES}|%|pct|percent)$")
+# A table copied from Yahoo's page also has each tooltip: "Close Close price adjusted for splits."
+_DECORATION = re.compile(
+    rf"\(.*?\)|\[.*?\]|^\d\w?\. |[ _](in )?({CURRENCIES}|%|pct|percent)$"
+    r"|(?<=close) ?(adjusted )?clos(e|ing) price adjusted for.*"
+)
 _LONGEST_HEADING = 100
 
 
