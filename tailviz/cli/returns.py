@@ -13,6 +13,7 @@ examples:
   tailviz returns prices.xlsx > returns.csv
   tailviz returns --assets SP500 AAPL JPM --start 2008-01-01 --end 2008-12-31
   tailviz returns --tickers ^GSPC ^N225 --weekly
+  tailviz returns prices.xlsx --faults > faults.csv
 """
 
 
@@ -25,14 +26,23 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.add_argument(
+        "--faults", action="store_true", help="print every flagged price as CSV, in place of the returns"
+    )
     add_data_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    import pandas as pd
+
+    from tailviz.data.findings import Flag
     from tailviz.formats import safe_csv
 
-    returns = load_dataset(args, keep_redundant=True).returns
-    # Adding zero turns −0.0 into 0.0.
-    sys.stdout.write(safe_csv(returns.round(DECIMALS) + 0.0, index=True))
+    dataset = load_dataset(args, keep_redundant=True)
+    if args.faults:
+        sys.stdout.write(safe_csv(pd.DataFrame(dataset.flags, columns=list(Flag._fields)), index=False))
+    else:
+        # Adding zero turns −0.0 into 0.0.
+        sys.stdout.write(safe_csv(dataset.returns.round(DECIMALS) + 0.0, index=True))
     return 0

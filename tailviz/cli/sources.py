@@ -4,11 +4,13 @@ import argparse
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tailviz.cli import one_line
 from tailviz.cli.reading import add_reading_flags, read_options
 from tailviz.cli.terminal import terminal_progress
+from tailviz.data.files.options import flag as flag_of
 from tailviz.errors import TailVizError
 
 if TYPE_CHECKING:
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 
 # A remedy with more names than this is cut short.
 MAX_FLAG_VALUES = 40
+_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".gz", ".zip")
 
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +49,7 @@ def load_quotes(args: argparse.Namespace) -> "Quotes":
     """The files, or Yahoo's prices for --tickers, or else the sample."""
     if args.files and args.tickers:
         raise TailVizError("Give files or --tickers, not both.")
+    _refuse_misplaced(args)
     if args.files:
         from tailviz.data.files import read_paths
 
@@ -86,6 +90,7 @@ def load_dataset(
     args: argparse.Namespace, keep_redundant: bool = False, quotes: "Quotes | None" = None
 ) -> "Dataset":
     """The aligned returns that the flags ask for. Notes go to standard error, each with its remedy's flag."""
+    from tailviz.data.findings import MAX_LISTED
     from tailviz.data.prepare import prepare
     from tailviz.data.sample import SAMPLE_NOTICE
 
@@ -97,6 +102,10 @@ def load_dataset(
         raise TailVizError(" ".join([str(error), *(quotes.notes if args.tickers else ())])) from None
     origin = () if args.files else (f"Source: {quotes.source}." if args.tickers else SAMPLE_NOTICE,)
     print_notes([*origin, *quotes.notes, *map(_with_flags, dataset.findings)])
+    if len(dataset.flags) > MAX_LISTED and not getattr(args, "faults", False):
+        print_notes(
+            [f"{len(dataset.flags):,} prices or runs are flagged. `tailviz returns --faults` lists all."]
+        )
     return dataset
 
 
@@ -104,6 +113,17 @@ def print_notes(notes: Iterable[str]) -> None:
     """Notes on standard error, one a line."""
     for note in dict.fromkeys(notes):
         print(f"Note: {one_line(note)}", file=sys.stderr)
+
+
+def _refuse_misplaced(args: argparse.Namespace) -> None:
+    """Otherwise the sample would stand in for a file that a flag swallowed, or that was forgotten."""
+    for name in ("tickers", "assets", "drop", "repair", "models", "weights"):
+        for word in getattr(args, name, None) or ():
+            if word.lower().endswith(_FILE_ENDINGS) and Path(word).is_file():
+                raise TailVizError(f"--{name} took the file {word} for a name. Put files before the flags.")
+    given = [option for option, value in vars(read_options(args)).items() if value is not None]
+    if given and not args.files:
+        raise TailVizError(f"{flag_of(given[0])} says how to read a file. Give a FILE, or leave it out.")
 
 
 def _split(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:

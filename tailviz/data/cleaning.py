@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.faults import Fault, Kind, find_faults, repair
-from tailviz.data.findings import Finding, Remedy, counted, iso, leave_out, listed
+from tailviz.data.findings import Finding, Flag, Remedy, counted, iso, leave_out, listed
 from tailviz.data.tables import Quotes
 
 # Assets with a note of their own for one kind of fault. The rest share a note.
@@ -25,6 +25,13 @@ _KIND_NAMES = {
     Kind.SPLIT: "an unadjusted split",
     Kind.TICK: "a bad price",
     Kind.STALE: "a stale price",
+}
+_FLAG_KINDS = {
+    Kind.UNIT: "unit",
+    Kind.SPLIT: "split",
+    Kind.TICK: "bad price",
+    Kind.STALE: "stale",
+    Kind.JUMP: "large move",
 }
 
 
@@ -57,10 +64,15 @@ class _Case:
             detail = f" (close to {_split_terms(fault.factor)})"
         return f"{move} on {self.first}{detail}"
 
+    def flag(self, action: str) -> Flag:
+        kind = self.fault.kind
+        key = "" if kind is Kind.JUMP else self.key
+        return Flag(self.asset, self.first, self.last, _FLAG_KINDS[kind], self.event, action, key)
+
 
 def clean_levels(
     values: pd.DataFrame, quotes: Quotes, repairs: Sequence[str]
-) -> tuple[pd.DataFrame, list[Finding]]:
+) -> tuple[pd.DataFrame, list[Finding], list[Flag]]:
     """100·log(price) for each column of `values`, a part of `quotes`, with notes on what looks wrong.
 
     Returns are added up into levels, so that they compound over any day that alignment drops.
@@ -93,7 +105,13 @@ def clean_levels(
     for kind in _KIND_NAMES:
         findings += _fault_findings(kind, [case for case in flagged if case.fault.kind is kind])
     findings += _jump_findings([case for case in flagged if case.fault.kind is Kind.JUMP])
-    return pd.DataFrame(levels, index=dates, columns=values.columns), findings
+    flags = [case.flag("kept") for case in flagged] + [case.flag("repaired") for case in repaired]
+    flags += [
+        Flag(name, day, day, "no price", "is zero, negative or infinite", "left out")
+        for name, days in unusable.items()
+        for day in days
+    ]
+    return pd.DataFrame(levels, index=dates, columns=values.columns), findings, sorted(flags)
 
 
 def _split_terms(factor: float) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -32,6 +33,23 @@ class Finding:
 
     text: str
     remedies: tuple[Remedy, ...] = ()
+
+
+class Flag(NamedTuple):
+    """One suspect price or run of prices. Notes name the largest; `Dataset.flags` has them all.
+
+    Attributes:
+        action: "kept", "repaired" or "left out".
+        repair: What repairs it, as ASSET@DATE; empty where there is nothing to repair.
+    """
+
+    asset: str
+    first: str
+    last: str
+    kind: str
+    event: str
+    action: str
+    repair: str = ""
 
 
 def leave_out(assets: Sequence[str]) -> Remedy:

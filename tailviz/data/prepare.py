@@ -27,7 +27,7 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     selection = selection or Selection()
     names = selection.names(list(quotes.values.columns))
     chosen = quotes.values[list(names)].dropna(how="all")
-    levels, findings = clean_levels(_within_dates(chosen, selection), quotes, selection.repairs)
+    levels, findings, flags = clean_levels(_within_dates(chosen, selection), quotes, selection.repairs)
     if empty := list(levels.columns[levels.isna().all()]):
         levels = _without(levels, empty, selection, "has no usable price in these dates")
         findings.append(Finding(f"Left out, with no usable price in these dates: {listed(empty)}."))
@@ -47,7 +47,7 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     if crowded := crowding_note(len(returns), returns.shape[1]):
         findings.append(Finding(crowded))
     notes = quotes.notes + tuple(finding.text for finding in findings)
-    return Dataset(returns, quotes.source, notes, period, tuple(findings))
+    return Dataset(returns, quotes.source, notes, period, tuple(findings), tuple(flags))
 
 
 def _within_dates(values: pd.DataFrame, selection: Selection) -> pd.DataFrame:

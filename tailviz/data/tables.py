@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from tailviz.data.findings import Finding
+from tailviz.data.findings import Finding, Flag
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Dataset:
         notes: What was guessed, dropped or flagged on the way.
         period: "day" or "week", the span of one return.
         findings: The notes that arose after reading, each with its remedies.
+        flags: Every suspect price, by asset and date.
     """
 
     returns: pd.DataFrame
@@ -47,6 +48,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     period: str = "day"
     findings: tuple[Finding, ...] = ()
+    flags: tuple[Flag, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -97,3 +97,31 @@ def test_a_reader_that_stops_early_causes_no_traceback():
         child.stdout.readline()
         child.stdout.close()
         assert all(line.startswith(b"Note:") for line in child.stderr)
+
+
+def test_faults_lists_those_that_the_notes_only_count(run, tmp_path):
+    prices = (
+        sample_quotes().values[["SP500"] * 20].iloc[:200].set_axis([f"A{n:02}" for n in range(20)], axis=1)
+    )
+    for number in range(20):
+        prices.iloc[50 + number :, number] /= 4
+    prices.iloc[150, 0] = 0
+    prices.to_csv(tmp_path / "a.csv")
+    assert "21 prices or runs are flagged. `tailviz returns --faults`" in run(tmp_path / "a.csv")[2]
+    _, faults, _ = run(tmp_path / "a.csv", "--faults", "--repair", "A19")
+    splits = faults[faults["kind"] == "split"]
+    days = prices.index[50:70].strftime("%Y-%m-%d")
+    assert list(splits["repair"]) == [f"{name}@{day}" for name, day in zip(prices, days, strict=True)]
+    assert list(splits["action"]) == ["kept"] * 19 + ["repaired"]
+    assert list(faults.loc["A00", "action"]) == ["kept", "left out"]
+
+
+def test_the_sample_never_stands_in_for_a_misplaced_or_forgotten_file(run, tmp_path):
+    (tmp_path / "a.csv").write_text("Date,AAPL\n2020-01-02,100\n2020-01-03,110\n")
+    for flags, cause in (
+        (["--repair", "AAPL", tmp_path / "a.csv"], "Put files before the flags"),
+        (["--values", "log-percent"], "Give a FILE"),
+    ):
+        status, table, message = run(*flags)
+        assert (status, table) == (2, None)
+        assert cause in message
