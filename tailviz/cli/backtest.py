@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from tailviz.cli import INTERRUPTED
 from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
 from tailviz.cli.printing import print_table
-from tailviz.cli.saving import Start, add_saving_flags, save_if_asked, start_from
+from tailviz.cli.saving import DEFAULT_TAU, Start, add_saving_flags, save_if_asked, start_from
 from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
@@ -54,7 +54,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         help=f"any of {', '.join(MODELS)} (default: the paper's, where they can serve the data)",
     )
     test.add_argument(
-        "--tau", type=float, default=0.01, help="share of days in each pair's corner (default %(default)s)"
+        "--tau", type=float, help=f"share of days in each pair's corner (default {DEFAULT_TAU})"
     )
     test.add_argument(
         "--corner",
@@ -75,9 +75,10 @@ def run(args: argparse.Namespace) -> int:
     from tailviz.evaluation.coverage import check_question
     from tailviz.evaluation.export import backtest_values
 
-    check_question(args.tau, args.corner, args.confidence)
+    check_question(DEFAULT_TAU if args.tau is None else args.tau, args.corner, args.confidence)
     named = [model_class(name).name for word in args.models or () for name in word.split(",") if name]
     start = start_from(args)
+    args.tau = start.tau(args.tau)
     names = tuple(dict.fromkeys(named)) or start.default_models
     require_available(names, len(start.dataset.names))
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tailviz.cli import one_line
 from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
 from tailviz.cli.printing import print_table
-from tailviz.cli.saving import add_saving_flags, save_if_asked, start_from
+from tailviz.cli.saving import DEFAULT_TAU, add_saving_flags, save_if_asked, start_from
 from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
@@ -37,9 +37,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     add_data_flags(parser)
     model = parser.add_argument_group("model")
     model.add_argument("--model", required=True, metavar="NAME", help=f"one of {', '.join(MODELS)}")
-    model.add_argument(
-        "--tau", type=float, default=0.01, help="tail level of the tail dependence (default %(default)s)"
-    )
+    model.add_argument("--tau", type=float, help=f"tail level of the tail dependence (default {DEFAULT_TAU})")
     add_settings_flags(parser)
     add_saving_flags(parser)
     parser.set_defaults(run=run)
@@ -52,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     from tailviz.evaluation.windows import fixed_split
     from tailviz.settings import FILTER_LABELS
 
-    check_question(args.tau, "down")
+    check_question(DEFAULT_TAU if args.tau is None else args.tau, "down")
     name = model_class(args.model).name
     start = start_from(args)
     settings, dataset = fixed_split(start.settings), start.dataset
@@ -62,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     if name in fitted.failures:
         raise TailVizError(fitted.failures[name])
     print_notes(fitted.notes)
-    save_if_asked(args, start, [name])
+    save_if_asked(args, start, [name], args.tau)
 
     filtered, model = fitted.folds[0].filtered, fitted.folds[0].models[name]
     dates = filtered.train.index
@@ -76,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     for title, table in model.parameter_tables().items():
         print_table(title, table)
     if len(model.names) > 1:
-        _print_pairs(model, args.tau, dataset.period)
+        _print_pairs(model, start.tau(args.tau), dataset.period)
     return 0
 
 

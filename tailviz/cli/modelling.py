@@ -3,9 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
 
 from tailviz.errors import TailVizError
-from tailviz.models.options import DEFAULT_A, LEVEL_COUNTS, METHOD_LABELS, FitOptions
+from tailviz.models.options import DEFAULT_A, LEVEL_COUNTS, METHOD_LABELS
 from tailviz.models.registry import model_class
 from tailviz.parallel import MAX_DEFAULT_JOBS, workers
 from tailviz.settings import FILTER_LABELS, Settings
@@ -18,21 +20,19 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
     fitting.add_argument(
         "--method",
         choices=tuple(METHOD_LABELS),
-        default=default.fit.method,
         help="estimator of the paper's models: maximum likelihood (default) or its Algorithm 1",
     )
     fitting.add_argument(
         "--volatility",
         choices=tuple(FILTER_LABELS),
-        default=default.volatility,
         help="volatility filter: garch (default), or gjr to let falls raise volatility more than rises",
     )
     fitting.add_argument(
         "--train-share",
         type=float,
-        default=default.train_share,
         metavar="SHARE",
-        help="leading share of the returns that trains; the rest are test days (default %(default)s)",
+        help="leading share of the returns that trains; the rest are test days "
+        f"(default {default.train_share})",
     )
     if walk_forward:
         fitting.add_argument(
@@ -43,10 +43,10 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
         )
     fitting.add_argument(
         "--constant-a",
+        dest="a",
         type=float,
-        default=DEFAULT_A,
         metavar="A",
-        help="the paper's constant A, 3 or more (default %(default)g)",
+        help=f"the paper's constant A, 3 or more (default {DEFAULT_A:g})",
     )
     fitting.add_argument(
         "--latent-df", type=float, metavar="DF", help="make the latent z a Student t (default: normal)"
@@ -55,8 +55,7 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
         "--levels",
         type=int,
         choices=LEVEL_COUNTS,
-        default=default.fit.levels,
-        help="size of Algorithm 1's quantile grid (default %(default)s)",
+        help=f"size of Algorithm 1's quantile grid (default {default.fit.levels})",
     )
     where = parser.add_argument_group("where fits run").add_mutually_exclusive_group()
     where.add_argument(
@@ -68,14 +67,15 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
     where.add_argument("--scheduler", metavar="ADDRESS", help="run the fits on this Dask cluster")
 
 
-def settings_from(args: Namespace) -> Settings:
-    return Settings(
-        train_share=args.train_share,
-        volatility=args.volatility,
-        fit=FitOptions(args.method, args.constant_a, args.latent_df, args.levels),
-        refit_every=getattr(args, "refit_every", None),
-        window=getattr(args, "window", None),
-    )
+def settings_from(args: Namespace, base: Settings | None = None) -> Settings:
+    """The defaults, or `base`, with the flags that were typed."""
+
+    def typed(*names: str) -> dict[str, Any]:
+        return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+    base = base or Settings()
+    fit = replace(base.fit, **typed("method", "a", "latent_df", "levels"))
+    return replace(base, fit=fit, **typed("train_share", "volatility", "refit_every", "window"))
 
 
 def workers_from(args: Namespace) -> AbstractContextManager[None]:

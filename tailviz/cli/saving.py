@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tailviz.evaluation.parts import Parts
     from tailviz.progress import Progress
 
+DEFAULT_TAU = 0.01
 _SELECTING = ("assets", "drop", "repair", "market", "start", "end", "weekly")
 
 
@@ -43,6 +44,10 @@ class Start:
         from tailviz.models.registry import default_models
 
         return tuple(self.saved.models) if self.saved else default_models(len(self.dataset.names))
+
+    def tau(self, typed: float | None) -> float:
+        """--tau, or else the loaded file's."""
+        return typed if typed is not None else self.saved.question.tau if self.saved else DEFAULT_TAU
 
     def contents(self, model_names: Sequence[str], progress: "Progress | None" = None) -> "Contents":
         """The analysis with these models fitted. All that a loaded file held stays in it."""
@@ -123,25 +128,16 @@ def _loaded(args: Namespace) -> Start:
     saved = from_json(read_whole(args.load), own_quotes, "Give the same FILE or --tickers beside --load.")
     if (args.files or args.tickers) and not needed_prices:
         raise TailVizError("This analysis holds its own prices. Leave out FILE and --tickers, or --load.")
-    settings = _with_walk_forward(saved.settings, settings_from(args))
+    settings = settings_from(args, saved.settings)
+    # Only the refits may change, as the saved fits do not depend on them.
+    if (
+        replace(settings, refit_every=saved.settings.refit_every, window=saved.settings.window)
+        != saved.settings
+    ):
+        raise TailVizError(
+            f"A saved analysis fixes how its models are fitted: {describe_settings(saved.settings)}. "
+            "Leave out the fitting flags, or --load."
+        )
     opened = f"Opened {args.load} ({saved.dataset.source}), with its settings: {describe_settings(settings)}."
     print_notes([opened, *saved.dataset.notes, *saved.notes])
     return Start(saved.quotes, saved.selection, saved.dataset, settings, saved.parts(), saved)
-
-
-def _with_walk_forward(saved: Settings, asked: Settings) -> Settings:
-    """The saved settings. Only the refits may change, as the saved fits do not depend on them."""
-
-    def choices(settings: Settings) -> list[object]:
-        return [settings.train_share, settings.volatility, *vars(settings.fit).values()]
-
-    if any(
-        new not in (old, usual)
-        for new, old, usual in zip(*map(choices, (asked, saved, Settings())), strict=True)
-    ):
-        raise TailVizError(
-            "A saved analysis fixes how its models are fitted. Leave out the fitting flags, or --load."
-        )
-    return replace(
-        saved, refit_every=asked.refit_every or saved.refit_every, window=asked.window or saved.window
-    )

@@ -94,3 +94,24 @@ def test_weights_read_as_people_type_and_paste_them():
     names = ["7203.T", "S&P 500", "A=B", "Apple, Inc", "Loss-"]
     lines = ["7203.T\t12.5%", "", "s&p 500 -.25", "A=B=1e-1", "Apple, Inc,−5 %", "Loss- 1"]
     assert parse_weights(lines, names) == dict(zip(names, [0.125, -0.25, 0.1, -0.05, 1], strict=True))
+
+
+def test_a_loaded_file_keeps_its_tau_and_refuses_other_fitting_flags(run, price_file, tmp_path):
+    path = tmp_path / "a.json"
+    own = [
+        "--volatility",
+        "gjr",
+        "--train-share",
+        0.8,
+        "--constant-a",
+        5,
+        "--method",
+        "paper",
+        "--levels",
+        21,
+    ]
+    assert run("fit", price_file, "--model", "normal", "--tau", 0.05, *own, "--save", path)[0] == 0
+    assert json.loads(run("backtest", "--load", path, "--json", *own)[1])["tau"] == 0.05
+    for flag, default in zip(own[::2], ["garch", 0.75, 4, "mle", 99], strict=True):
+        status, _, message = run("backtest", "--load", path, flag, default)
+        assert (status, "fixes how its models are fitted" in message) == (2, True)
