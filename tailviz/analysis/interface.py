@@ -1,7 +1,7 @@
 """`tailviz.Analysis`: from prices to fits, backtests and risk figures, in Python."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ from tailviz.analysis.files import read_whole, write_atomically
 from tailviz.analysis.loading import from_json
 from tailviz.analysis.saving import to_json
 from tailviz.analysis.study import study
-from tailviz.data.files import read_files, read_paths
+from tailviz.data.files import ReadOptions, read_files, read_paths
 from tailviz.data.findings import listed
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
@@ -67,21 +67,26 @@ class Analysis:
         start: str | None = None,
         end: str | None = None,
         weekly: bool = False,
+        repair: Sequence[str] = (),
         method: str = "mle",
         volatility: str = "garch",
         train_share: float = 0.75,
         refit_every: int | None = None,
         window: int | None = None,
         tau: float = 0.01,
+        **reading: Any,
     ) -> Self:
         """Fit the volatility filter and the models on the training days.
 
         `prices` is a file, several files, a DataFrame with dates, or None for the bundled sample. The other
-        arguments are the commands' flags of the same names. Read `notes` afterwards.
+        arguments are the commands' flags of the same names, as are those that correct the `reading`, such
+        as values="log-percent" or date_order="dmy". Read `notes` afterwards.
         """
         settings = Settings(train_share, volatility, FitOptions(method), refit_every, window)
-        quotes = _quotes(prices)
-        selection = Selection(_names(assets), market, start, end, "week" if weekly else "day")
+        quotes = _quotes(prices, reading)
+        selection = Selection(
+            _names(assets), market, start, end, "week" if weekly else "day", _names(repair) or ()
+        )
         dataset = prepare(quotes, selection)
         names = _names(models) or default_models(len(dataset.names))
         parts = Parts()
@@ -89,9 +94,11 @@ class Analysis:
         return cls(contents, parts)._asking(tau=tau)
 
     @classmethod
-    def load(cls, path: str | Path, prices: Prices = None) -> Self:
+    def load(cls, path: str | Path, prices: Prices = None, **reading: Any) -> Self:
         """Open a saved analysis. `prices` is read only if the file was saved without its data."""
-        return cls(from_json(read_whole(path), lambda: _quotes(prices), "Pass the same prices to load()."))
+        return cls(
+            from_json(read_whole(path), lambda: _quotes(prices, reading), "Pass the same prices to load().")
+        )
 
     def save(self, path: str | Path, *, data: bool = True) -> None:
         """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices.
@@ -193,16 +200,21 @@ class Analysis:
         return self._with(question=replace(self._contents.question, **changes))
 
 
-def _quotes(prices: Prices) -> Quotes:
+def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
+    if unknown := reading.keys() - {field.name for field in fields(ReadOptions)}:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    options = ReadOptions(**reading)
     if prices is None:
+        if reading:
+            raise TailVizError(f"{min(reading)} says how to read prices. Pass them, or leave it out.")
         return sample_quotes()
     if isinstance(prices, pd.DataFrame | pd.Series):
         # As a file, it gets the same reading and the same checks as any other table.
-        return replace(read_files([("DataFrame", prices.to_csv().encode())]), source="A DataFrame")
+        return replace(read_files([("DataFrame", prices.to_csv().encode())], options), source="A DataFrame")
     paths = [prices] if isinstance(prices, str | Path) else prices
     if not isinstance(paths, Sequence) or not all(isinstance(path, str | Path) for path in paths):
         raise TailVizError("prices must be a file's path, a list of paths, or a DataFrame with dates.")
-    return read_paths(paths)
+    return read_paths(paths, options)
 
 
 def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:

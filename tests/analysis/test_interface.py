@@ -79,3 +79,17 @@ def test_the_report_holds_the_figures_and_keeps_names_as_text(prices, tmp_path):
 def test_a_report_is_written_for_one_asset_and_for_pairwise_models(prices, tmp_path, assets, model, words):
     write_report(Analysis.fit(prices, model, assets=assets), tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_python_can_correct_the_reading_and_repair_a_fault(analysis, prices, tmp_path):
+    returns = analysis.returns
+    given = Analysis.fit(returns, "normal", values="log-percent")
+    assert given.returns.to_numpy() == pytest.approx(returns.to_numpy(), abs=1e-9)
+    given.save(tmp_path / "a.json", data=False)
+    assert Analysis.load(tmp_path / "a.json", returns, values="log-percent").returns.equals(given.returns)
+    split = prices.copy()
+    split.loc[split.index[300:], "A"] /= 4
+    repaired = Analysis.fit(split, "normal", repair="A").returns
+    assert repaired.to_numpy() == pytest.approx(returns.to_numpy(), abs=1e-9)
+    with pytest.raises(TypeError, match="'asets'"):
+        Analysis.fit(prices, asets=["A"])
