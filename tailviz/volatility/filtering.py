@@ -142,7 +142,7 @@ def _check_request(returns: pd.DataFrame, train_days: int, kind: str) -> None:
         if train_days == usual.train_days(total):
             require_enough_returns(total, usual.train_share)
         raise TailVizError(
-            f"Too few returns: the training part has {train_days:,} of {total:,}, and a fit needs "
+            f"Too few returns: the training part has {train_days:,}, and a fit needs "
             f"{MIN_TRAIN_DAYS}. Use more dates, a larger training share or a longer window."
         )
 

@@ -112,7 +112,7 @@ def test_one_assets_failure_does_not_lose_the_others(returns):
 def test_too_few_returns_gives_both_totals(returns):
     with pytest.raises(TailVizError, match="has 40 in total and 134 are needed"):
         filter_returns(returns.iloc[:40], 30)
-    with pytest.raises(TailVizError, match="has 60 of 400, and a fit needs 100"):
+    with pytest.raises(TailVizError, match="has 60, and a fit needs 100"):
         filter_returns(returns.iloc[:400], 60)
 
 
