@@ -89,7 +89,7 @@ def refusals() -> None:
         "rows": lambda: b"2024-01-02,1\n" * (limits.ROWS + 1),
         "columns": lambda: (b"2024-01-02" + b",1" * limits.COLUMNS + b"\n") * 1_000,
         "cells": lambda: (b"2024-01-02" + b"," * 1_000 + b"\n") * (limits.CELLS // 1_000 + 1),
-        "a workbook's cells": lambda: workbook(6_000, "MHD"),
+        "a workbook's cells": lambda: workbook(2_000, "MHD"),
     }
     for what, make in beyond.items():
         time = seconds(partial(refuse, make()))

@@ -94,3 +94,11 @@ def test_the_unpacked_limit_is_for_all_files_together(bars, monkeypatch):
             read_files([("a", data) for data in files])
         monkeypatch.setattr(limits, "UNPACKED_BYTES", 2 * limit)
         assert read_files([("a", data) for data in files]).values.shape[1] == 1
+
+
+def test_a_sheets_empty_cells_count_towards_its_limit(monkeypatch):
+    book = workbook(A=[["Date", None, None, "A"], ["2024-01-15", None, None, 1.5]])
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 8)
+    assert columns(read(book)) == {"A": [1.5]}
+    monkeypatch.setattr(limits, "WORKBOOK_CELLS", 7)
+    assert "more cells than the limit" in refusal(book)

@@ -11,6 +11,8 @@ FILES = 1_000
 ROWS = 5_000_000
 COLUMNS = 10_000
 CELLS = 50_000_000
+# More than the unpacked size can hold, unless most are empty. Even those are slow to read.
+WORKBOOK_CELLS = 15_000_000
 
 _REMEDY = "Keep only the assets, columns and years that you need."
 
@@ -31,6 +33,13 @@ def check_unpacked(size: int, together: bool = False) -> None:
     if size > UNPACKED_BYTES:
         what = "Together the files unpack" if together else "It unpacks"
         raise TailVizError(f"{what} to more than the limit of {UNPACKED_BYTES // MEGABYTE} MB. {_REMEDY}")
+
+
+def check_sheet(rows: int, cells: int) -> None:
+    if rows > ROWS:
+        check_shape(rows=rows)
+    if cells > WORKBOOK_CELLS:
+        raise TailVizError(f"The sheet has more cells than the limit of {WORKBOOK_CELLS:,}. Save it as CSV.")
 
 
 def check_shape(rows: int = 0, columns: int = 0, cells: int = 0) -> None:

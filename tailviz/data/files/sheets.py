@@ -64,14 +64,15 @@ class Workbook:
 
 def _filled_rows(rows: Iterable[tuple[Any, ...]]) -> Iterator[tuple[int, list[str]]]:
     """Empty rows and cells take no room in the file, so a small one can have millions."""
+    total = 0
     for number, values in enumerate(rows, start=1):
-        if number > limits.ROWS:
-            limits.check_shape(rows=number)
         if values and (filled := [position for position, value in enumerate(values) if value is not None]):
             cells = [""] * (filled[-1] + 1)
             for position in filled:
                 cells[position] = _cell_text(values[position])
+            total += len(cells)
             yield number, cells
+        limits.check_sheet(number, total)
 
 
 def _cell_text(value: Any) -> str:
