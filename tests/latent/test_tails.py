@@ -259,6 +259,7 @@ def test_any_valid_parameters_give_finite_results(sigma, own, tails, tau, corner
         (lambda m: m.tail_dependence(0, 1, 0.01, "left"), "corner must be one of"),
         (lambda m: m.logpdf(np.zeros((5, 2))), "3 columns"),
         (lambda m: m.adjusted({"v_1_2": 2}), "no parameter 'v_1_2'"),
+        (lambda m: m.adjusted({}, crash_shift=1e9), "crash shift must be at most 100"),
         (lambda m: m.adjusted({"v_2_1": 0.5}), "v₂₁ must be from 1"),
         (lambda m: LowerTriangular(m.mu, -m.sigma, m.u, m.v), "must be above 0"),
         (lambda m: LowerTriangular(m.mu, m.sigma[:2], m.u, m.v), "must be 3 × 3"),

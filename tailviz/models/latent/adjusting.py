@@ -14,6 +14,7 @@ OWN_RANGE = (0.1, 2.0)
 SHOCK_RANGE = (0.0, 0.6)
 # Beyond these, moments leave the range of floating point or the tables lose their accuracy.
 MAX_TAIL_VALUE = 1000.0
+MAX_CRASH_SHIFT = 100.0
 MAX_SIGMA = 1e50
 MAX_SHOCK = 1.0
 
@@ -87,8 +88,8 @@ def with_value(rows: Rows, kind: str, i: int, j: int, value: float, tied: bool) 
 
 def with_crash_shift(rows: Rows, shift: float) -> Rows:
     """Add `shift` to the parameter that makes each link pull its asset down: v, or u under a negative σ."""
-    if not math.isfinite(shift):
-        raise TailVizError(f"The change in the crash links must be a finite number; got {shift}.")
+    if not abs(shift) <= MAX_CRASH_SHIFT:
+        raise TailVizError(f"The crash shift must be at most {MAX_CRASH_SHIFT:g} in size; got {shift:g}.")
     if shift == 0:
         return rows
 
