@@ -64,9 +64,9 @@ def short_test_note(days: int, tau: float, confidence: float = 0.95, period: str
         return None
     needed = math.floor(critical_value(confidence) / (-2 * math.log1p(-tau))) + 1
     return (
-        f"The test period is too short for a pass to mean much: at τ = {tau:g}, {days * tau:.2g} violations are "
-        f"expected in {counted(days, period)}, and any count from 0 to {most} passes. Rejecting a model as too "
-        f"cautious takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
+        f"The test period is too short for a pass to mean much: at τ = {tau:g}, {days * tau:.2g} violations "
+        f"are expected in {counted(days, period)}, and any count from 0 to {most} passes. Rejecting a model "
+        f"as too cautious takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
     )
 
 
