@@ -89,7 +89,7 @@ class _Pair:
         count = math.ceil(reach_for(level) / step)
         total = part(step * np.arange(-count, count + 1.0), step)
         for _ in range(MAX_HALVINGS):
-            rougher, total = total, total / 2 + part(step * (np.arange(-count, count) + 0.5), step / 2)
+            rougher, total = total, total / 2 + part(step * np.arange(0.5 - count, count), step / 2)
             if abs(total - rougher) < SHOCK_TOLERANCE * level:
                 break
             step, count = step / 2, count * 2
