@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailviz.models.sweep import PairQuestion
 from tailviz.ui import results, state
-from tailviz.ui.controls import choice, control_row, corner_control, pair_control, tau_control
+from tailviz.ui.controls import choice, corner_control, pair_control, tau_control, top_row
 from tailviz.ui.fit.estimator import estimator_control, expert_options
 from tailviz.ui.fit.inputs import days_control, fitted_models
 from tailviz.ui.fit.order import order_section
@@ -22,7 +22,7 @@ DETAILS = {
 }
 
 with page("Fit"):
-    controls = control_row()
+    controls = top_row()
     filtered, period = results.filtered(), state.dataset().period
     names, question = tuple(filtered.residuals.columns), None
     with controls:

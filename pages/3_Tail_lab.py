@@ -6,9 +6,16 @@ from tailviz.evaluation.exploration import Exploration
 from tailviz.evaluation.kupiec import short_test_note
 from tailviz.models.sweep import PairQuestion
 from tailviz.ui import results, scenario_state, state
-from tailviz.ui.controls import confidence_control, control_row, corner_control, pair_control, tau_control
+from tailviz.ui.controls import (
+    confidence_control,
+    control_row,
+    corner_control,
+    pair_control,
+    tau_control,
+    top_row,
+)
 from tailviz.ui.fit.estimator import estimator_control, expert_options
-from tailviz.ui.frame import page
+from tailviz.ui.frame import link, page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
 from tailviz.ui.lab.panel import lab_panel
@@ -17,7 +24,7 @@ from tailviz.ui.text import notes
 example = start.shows_example()
 
 with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
-    controls, panel = control_row(), st.container(gap=None)
+    controls, panel = top_row(), st.container(gap=None)
     # Progress appears where the panel will be.
     waiting = panel.container(gap=None)
     with controls:
@@ -34,7 +41,7 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
         origin = start.example_start() if name is None else start.fitted_start(name)
     with controls:
         names = origin.model.names
-        first, second = pair_control(names)
+        first, second = pair_control(names, made_up=example)
         corner = corner_control((names[first], names[second]))
         question = PairQuestion(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
         scenario = start.moments_control(origin)
@@ -50,3 +57,4 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
     with panel:
         lab_panel(lab, scenario, origin.store, period)
     guide()
+    link("Coverage", "Next: test every model on every pair")

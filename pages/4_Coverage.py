@@ -5,15 +5,15 @@ import streamlit as st
 from tailviz.evaluation.sentences import coverage_sentence
 from tailviz.ui import controls, results, state
 from tailviz.ui.fit.estimator import estimator_control
-from tailviz.ui.frame import page
+from tailviz.ui.frame import link, page
 from tailviz.ui.judging import coverage, shared
 from tailviz.ui.text import answer
 
 with page("Coverage"):
     shared.require_pairs(state.dataset().names)
-    with controls.control_row():
-        tau = controls.tau_control()
+    with controls.top_row():
         corner = controls.corner_control()
+        tau = controls.tau_control()
         confidence = controls.confidence_control()
         asset_place = st.container(width="content")
         estimator_control()
@@ -26,7 +26,9 @@ with page("Coverage"):
         asset = coverage.asset_control(test.names)
     tables = {name: result.table(confidence) for name, result in test.results.items()}
     with st.container():
-        answer(coverage_sentence(test, tables))
+        with st.container(horizontal=True, vertical_alignment="center", key="tv-lead"):
+            answer(coverage_sentence(test, tables))
+            coverage.refit_offer(test, tables)
         shared.limit_warnings(test, confidence)
         rows = [*coverage.model_rows(tables), *coverage.scenario_rows(tau, corner, confidence)]
 
@@ -38,3 +40,4 @@ with page("Coverage"):
     coverage.scenario_caption(rows)
     shared.method_notes(test)
     coverage.every_test(rows, asset)
+    link("Ranking", "Next: find the model that holds up")

@@ -5,17 +5,17 @@ import streamlit as st
 from tailviz.evaluation.pair_measures import mirrored_corner, strongest_pairs
 from tailviz.evaluation.sentences import strongest_pair_sentence
 from tailviz.ui import controls, state
-from tailviz.ui.frame import page
+from tailviz.ui.frame import link, page
 from tailviz.ui.judging import heatmap, pairs, shared
 from tailviz.ui.text import answer
 
 with page("Pairs"):
     shared.require_pairs(state.dataset().names)
-    with controls.control_row():
+    with controls.top_row():
         name = pairs.model_control()
         measure = heatmap.measure_control()
-        tau = controls.tau_control()
         corner = controls.corner_control()
+        tau = controls.tau_control()
         found = heatmap.search_control(state.dataset().names)
         confidence = controls.confidence_control()
         shared.folded_refit_controls()
@@ -36,10 +36,11 @@ with page("Pairs"):
     left, right = st.columns([11, 9], gap="medium")
     with right:
         with controls.control_row():
-            pair = controls.pair_control(test.names)
+            pair = controls.pair_control(test.names, (strongest["a"].iloc[0], strongest["b"].iloc[0]))
             pairs.pair_verdict(result if pair[0] < pair[1] else mirrored, pair, confidence)
         pairs.pair_charts(result if pair[0] < pair[1] else mirrored, pair, corner)
     with left:
         heatmap.heatmap(measure, result, mirrored, confidence, pair, asset)
     pairs.pair_list(strongest, result.latest, corner, found)
     shared.method_notes(test)
+    link("Portfolio", "Next: see what a crash would cost")

@@ -6,7 +6,7 @@ from tailviz.models.scenario import Scenario
 from tailviz.risk import wording
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
-from tailviz.ui.controls import control_row, tau_control
+from tailviz.ui.controls import tau_control, top_row
 from tailviz.ui.frame import link, page
 from tailviz.ui.lab.start import Start, moments_control
 from tailviz.ui.portfolio import controls, held
@@ -16,7 +16,7 @@ from tailviz.ui.portfolio.panel import portfolio_panel, slider_asset_control
 from tailviz.ui.text import plain
 
 with page("Portfolio"):
-    row, panel = control_row(), st.container(gap=None)
+    row, panel = top_row(), st.container(gap=None)
     with panel.container(gap=None):
         names, period = tuple(results.filtered().residuals.columns), state.dataset().period
     portfolio, warning = held.portfolio(names)
@@ -38,4 +38,4 @@ with page("Portfolio"):
     st.caption(plain(f"Holdings: {wording.holdings(portfolio)}. {wording.basis(filtered, period)}"))
 
     details(name, question)
-    link("Save", "Save this analysis, or export a report")
+    link("Save", "Next: save this analysis, or export a report")

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MISSING = "–"
+VERDICT_MARKS = {"passes": "✓", "too bold": "▲", "too cautious": "▼"}
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+%?")
 
@@ -38,6 +39,16 @@ def p_value(value: float) -> str:
     return "<0.001" if value < 0.001 else number(value, 3)
 
 
+def expected_count(value: float) -> str:
+    """The violations that a model promises: 20.8, or 0.04 below one."""
+    return number(value, 2 if value < 1 else 1)
+
+
+def verdict(outcome: str) -> str:
+    """A coverage test's verdict behind its mark: ▲ Too bold."""
+    return f"{VERDICT_MARKS[outcome]} {outcome.capitalize()}"
+
+
 def money(value: float, *, signed: bool = False) -> str:
     """An amount in the user's own currency: whole units, or cents below 100."""
     return number(value, 2 if 0 < abs(value) < 100 else 0, signed=signed)
@@ -47,6 +58,11 @@ def one_in(tau: float, period: str = "") -> str:
     """A tail level as odds: "1 in 100", or "1 day in 100" given the period."""
     odds = number(1 / tau, 0 if tau <= 0.05 else 1).removesuffix(".0")
     return f"1 {period} in {odds}" if period else f"1 in {odds}"
+
+
+def shortened(name: str, letters: int = 15) -> str:
+    """A name cut to fit an axis or a title line."""
+    return name if len(name) <= letters else name[: letters - 1] + "…"
 
 
 def safe_csv(frame: "pd.DataFrame", *, index: bool | None = None) -> str:

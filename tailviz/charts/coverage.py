@@ -41,7 +41,7 @@ def violations_chart(
         height=max(200, 90 + ROW_HEIGHT * len(rows)),
         showlegend=False,
         margin_t=28,
-        xaxis_range=[low - margin, high + margin],
+        xaxis_range=[max(low - margin, -0.9), high + margin],
         yaxis=_model_axis([row.label for row in rows]),
         shapes=[{"type": "rect", **band, **upright}, {"type": "line", **centre, **upright}],
         annotations=[{**caption, "yanchor": "bottom", "showarrow": False}],
@@ -58,8 +58,13 @@ def rejections_chart(ranking: pd.DataFrame, labels: Sequence[str], pairs: int) -
         height=_ranked_height(len(ranking)),
         barmode="stack",
         legend_traceorder="normal",
-        xaxis={"range": [0, 1.05 * top], "dtick": 1 if top < 8 else None},
+        xaxis={"range": [0, 1.12 * top], "dtick": 1 if top < 8 else None},
         yaxis=_model_axis(labels) | {"showgrid": False},
+        # The best models have no bar at all.
+        annotations=[
+            {"x": count, "y": line, "text": f"{count:,}", "xanchor": "left", "showarrow": False}
+            for line, count in enumerate(ranking["rejections"])
+        ],
     )
     for column, name, marker in (
         ("too_bold", "Too bold", {"color": CRASH}),

@@ -26,7 +26,8 @@ def tail_curves_figure(
     figure = new_figure(
         f"τ, how extreme the {period} is (rarer to the right)",
         f"λ(τ), share of extreme {period}s in common",
-        height=440,
+        # Each further model lengthens the legend.
+        height=440 + 12 * max(0, len(curves) - 6),
         xaxis={
             "type": "log",
             "range": [np.log10(0.105), np.log10(0.00085)],

@@ -5,12 +5,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailviz.charts.style import BAND, DATA, FITTED, GUIDE, PASS, SCENARIO, label, plain_layout
+from tailviz.charts.style import (
+    BAND,
+    CORRELATION_LINE,
+    CRASH,
+    DATA,
+    FITTED,
+    GUIDE,
+    SCENARIO,
+    TAIL_LINE,
+    label,
+    plain_layout,
+    shared_scale,
+)
 from tailviz.evaluation.exploration import YARDSTICK_DF, Reading, Yardsticks
 from tailviz.models.sweep import SweepCurve
 
 Figure = dict[str, Any]
 
+_DECIMAL = {"yhoverformat": ".2f"}
 _LEGEND = {
     "orientation": "h",
     "x": 0,
@@ -33,10 +46,10 @@ def sweep_figure(
 ) -> Figure:
     """λ and correlation against one parameter, with its resting and its current value marked."""
     traces = [
-        _line(curve.values, curve.tail_dependence, "λ(τ)", SCENARIO, width=3),
-        _line(curve.values, curve.correlation, correlation_name, PASS, dash="dash"),
-        _dot(value, now.correlation, correlation_name, PASS, "square", 9),
-        _dot(value, now.tail_dependence, "λ(τ)", SCENARIO),
+        _line(curve.values, curve.tail_dependence, "λ(τ)", **TAIL_LINE),
+        _line(curve.values, curve.correlation, correlation_name, **CORRELATION_LINE) | _DECIMAL,
+        _dot(value, now.correlation, correlation_name, DATA, "square", 9) | _DECIMAL,
+        _dot(value, now.tail_dependence, "λ(τ)", CRASH),
     ]
     upright = {"type": "line", "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
     shapes = [
@@ -46,9 +59,13 @@ def sweep_figure(
     room = 0.03 * (span[1] - span[0])
     layout = plain_layout(
         label(parameter),
-        f"λ(τ) and {correlation_name.lower()}",
+        f"λ(τ) · {correlation_name.lower()}",
         xaxis={"range": [span[0] - room, span[1] + room]},
-        yaxis={"range": [lowest - 0.04, 1.04]},
+        yaxis={
+            "range": [lowest - 0.04, 1.04],
+            "hoverformat": ".1%",
+            **shared_scale(lowest, 0.5 if lowest else 0.25),
+        },
         shapes=shapes,
         legend=_LEGEND,
     )
@@ -65,11 +82,11 @@ def path_figure(
     lowest: float,
 ) -> Figure:
     """The sweep's path of λ against correlation, over the band between a normal and a heavy t."""
-    heavy = _line(yardsticks.correlation, yardsticks.t, f"t, ν ≥ {YARDSTICK_DF}", DATA, width=0)
+    heavy = _line(yardsticks.correlation, yardsticks.t, f"t, ν ≥ {YARDSTICK_DF}", color=DATA, width=0)
     traces = [
-        _line(yardsticks.correlation, yardsticks.normal, "Normal", DATA, width=1.5),
+        _line(yardsticks.correlation, yardsticks.normal, "Normal", color=DATA, width=1.5),
         heavy | {"fill": "tonexty", "fillcolor": BAND},
-        _line(curve.correlation, curve.tail_dependence, "Path", SCENARIO, width=3, shape="linear")
+        _line(curve.correlation, curve.tail_dependence, "Path", **TAIL_LINE, shape="linear")
         | {"showlegend": False},
         _dot(now.correlation, now.tail_dependence, "Your scenario", SCENARIO),
         _dot(baseline.correlation, baseline.tail_dependence, baseline_name, FITTED, "diamond", 9)
@@ -79,16 +96,16 @@ def path_figure(
         correlation_name,
         "λ(τ), tail dependence",
         xaxis={"range": [lowest - 0.03, 1.03]},
-        yaxis={"range": [-0.04, 1.04], "tickformat": ".0%"},
+        yaxis={"range": [-0.04, 1.04], "tickformat": ".0%", "dtick": 0.25},
         legend=_LEGEND | {"traceorder": "normal", "font": {"size": 11}},
     )
     return {"data": traces, "layout": layout}
 
 
-def _line(x: ArrayLike, y: ArrayLike, name: str, colour: str, **line: Any) -> Figure:
+def _line(x: ArrayLike, y: ArrayLike, name: str, **line: Any) -> Figure:
     # A gap in place of no points keeps the legend, and so the chart's size, while a curve is awaited.
     xs, ys = (np.round(np.asarray(values), 4).tolist() or [None] for values in (x, y))
-    style = {"color": colour, "width": 2, "shape": "spline", "smoothing": 0.6, **line}
+    style = {"shape": "spline", "smoothing": 0.6, **line}
     return {"x": xs, "y": ys, "name": name, "mode": "lines", "line": style}
 
 

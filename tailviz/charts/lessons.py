@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailviz.charts.style import BAND, CRASH, DATA, FITTED, GUIDE, SCENARIO, plain_layout, translucent
+from tailviz.charts.style import (
+    ACCENT,
+    BAND,
+    CRASH,
+    DATA,
+    FITTED,
+    GUIDE,
+    PASS,
+    plain_layout,
+    shared_scale,
+    translucent,
+)
 from tailviz.formats import number, share
 
 if TYPE_CHECKING:
@@ -84,7 +95,7 @@ def days_figure(
 
 
 def levers_figure(levers: "Levers") -> Figure:
-    names = ["Correlation", "λ down,<br>crash together", "λ up,<br>soar together"]
+    names = ["Correlation", "λ down,<br>crash together", "λ up,<br>rally together"]
     start, now = ([each.correlation, each.down, each.up] for each in (levers.start, levers.now))
     bars = {
         "type": "bar",
@@ -92,11 +103,11 @@ def levers_figure(levers: "Levers") -> Figure:
         "x": now,
         "y": names,
         "width": 0.55,
-        "marker": {"color": [DATA, CRASH, FITTED]},
+        "marker": {"color": [DATA, CRASH, translucent(CRASH, 0.5)]},
         "showlegend": False,
         "hoverinfo": "skip",
     }
-    dash = {"symbol": "line-ns-open", "size": 64, "color": SCENARIO, "line": {"width": 3}}
+    dash = {"symbol": "line-ns-open", "size": 64, "color": FITTED, "line": {"width": 3}}
     marks = {"mode": "markers", "x": start, "y": names, "marker": dash, "name": "The paper's example"}
     texts = [number(now[0]), share(now[1]), share(now[2])]
     labels = [
@@ -106,9 +117,9 @@ def levers_figure(levers: "Levers") -> Figure:
     ]
     return _figure(
         [bars, marks | {"hoverinfo": "skip"}],
-        "From 0 (none) to 1 (complete)",
+        "λ · correlation",
         "",
-        xaxis={"range": [-0.01, 1.12], "tickvals": [0, 0.25, 0.5, 0.75, 1]},
+        xaxis={"range": [-0.01, 1.12], **shared_scale(step=0.5)},
         yaxis={"range": [2.5, -0.5], "showgrid": False, "tickfont": {"size": 19}, "ticklabelstandoff": 8},
         annotations=labels,
     )
@@ -128,7 +139,7 @@ def power_figure(power: "Power") -> Figure:
     fewest, most = power.passing
     passes = (power.counts >= fewest) & (power.counts <= most)
     groups = (
-        (passes, f"Passes ({share(1 - power.rejection)})", {"color": FITTED}),
+        (passes, f"Passes ({share(1 - power.rejection)})", {"color": PASS}),
         (~passes, f"Rejected ({share(power.rejection)})", {"color": CRASH}),
     )
     traces = [
@@ -159,7 +170,7 @@ def _shapes(bend: "Bend") -> tuple[tuple["Shape", str, Trace], ...]:
     return (
         (bend.normal, "Normal", {"color": DATA, "width": 2}),
         (bend.bent, "Bent by g", {"color": FITTED, "width": 4}),
-        (bend.older, "Product form", {"color": SCENARIO, "width": 3, "dash": "dot"}),
+        (bend.older, "Product form", {"color": ACCENT, "width": 3, "dash": "dot"}),
     )
 
 

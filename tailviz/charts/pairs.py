@@ -1,6 +1,6 @@
 """Every pair at a glance, and one pair through the test days."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -11,23 +11,23 @@ import plotly.graph_objects as go
 
 from tailviz.arrays import Floats, Integers
 from tailviz.charts.style import (
+    ACCENT,
     CRASH,
     DATA,
     DIVERGING,
     GUIDE,
     PASS,
-    SCENARIO,
     SEQUENTIAL,
     label,
     new_figure,
     translucent,
 )
+from tailviz.formats import number, share, shortened
 from tailviz.models.corners import Signs
 
 HEATMAP_HEIGHT = 490
-# Beyond this many assets a cell is too small for its number, and then for its name.
-MAX_WRITTEN, MAX_NAMED = 20, 32
-MAX_TICK_LETTERS = 14
+# Beyond this many assets a cell is too small for its unit, then for its number, then for its name.
+MAX_WITH_UNITS, MAX_WRITTEN, MAX_NAMED = 10, 20, 32
 # Two models can agree exactly, and one line would hide the other.
 _DASHES = ("solid", "dot")
 _COOL, _PLAIN, _WARM = (colour for _, colour in DIVERGING)
@@ -55,14 +55,19 @@ def share_heatmap(matrix: Floats, grid: Grid, title: str, signed: bool) -> go.Fi
     """A share for each pair, in percent; if `signed`, a difference of shares, in points."""
     values = 100 * grid.cut(matrix)
     top = max(float(np.nanmax(np.abs(values))), 1.0)
+    roomy = not signed and len(values) <= MAX_WITH_UNITS
     return _heatmap(
         grid,
         z=values,
         zmin=-top if signed else 0,
         zmax=top,
         colorscale=DIVERGING if signed else SEQUENTIAL,
-        colorbar={"title": {"text": title, "side": "right"}, "thickness": 12},
-        text=_written(values, "{:+.0f}" if signed else "{:.0f}%" if len(values) <= 10 else "{:.0f}"),
+        colorbar={
+            "title": {"text": title, "side": "right"},
+            "thickness": 12,
+            "ticksuffix": "" if signed else "%",
+        },
+        text=_written(values, lambda cell: share(cell / 100) if roomy else number(cell, 0, signed=signed)),
         hovertemplate="%{y} & %{x}: " + ("%{z:+.1f} points" if signed else "%{z:.1f}%") + "<extra></extra>",
     )
 
@@ -71,7 +76,7 @@ def verdict_heatmap(counts: Floats, grid: Grid, passing: tuple[int, int]) -> go.
     """Each pair's violations, coloured and marked by the side of the passing range on which they lie."""
     values, (fewest, most) = grid.cut(counts), passing
     side = np.where(np.isnan(values), np.nan, (values > most) * 1.0 - (values < fewest))
-    text = _written(values, "{:.0f}")
+    text = _written(values, "{:.0f}".format)
     for row, column in np.argwhere(np.abs(side) == 1) if text else ():
         text[row][column] += "▲" if side[row, column] > 0 else "▼"
     steps = zip((0, 1 / 3, 1 / 3, 2 / 3, 2 / 3, 1), (_COOL, _COOL, _PLAIN, _PLAIN, _WARM, _WARM), strict=True)
@@ -83,7 +88,7 @@ def verdict_heatmap(counts: Floats, grid: Grid, passing: tuple[int, int]) -> go.
         colorscale=list(steps),
         colorbar={
             "tickvals": [-1, 0, 1],
-            "ticktext": ["▼ Too<br>cautious", "Passes", "▲ Too<br>bold"],
+            "ticktext": ["▼ Too<br>cautious", "✓ Passes", "▲ Too<br>bold"],
             "thickness": 12,
         },
         text=text,
@@ -106,7 +111,7 @@ def pair_scatter(days: pd.DataFrame, names: tuple[str, str], signs: Signs) -> go
         "line": {"color": GUIDE, "width": 1, "dash": "dot"},
         "layer": "below",
     }
-    x_title, y_title = (f"{label(_short(name))} (standard deviations)" for name in names)
+    x_title, y_title = (f"{label(shortened(name))}, residual (s.d.)" for name in names)
     figure = new_figure(
         x_title,
         y_title,
@@ -178,7 +183,7 @@ def _heatmap(grid: Grid, text: list[list[str]], **trace: Any) -> go.Figure:
     labels = [label(name) for name in names]
     axis: dict[str, Any] = {"type": "category", "showgrid": False}
     if len(names) <= MAX_NAMED:
-        axis |= {"tickvals": list(range(len(names))), "ticktext": [label(_short(name)) for name in names]}
+        axis |= {"tickvals": list(range(len(names))), "ticktext": [label(shortened(name)) for name in names]}
     figure = new_figure(
         height=HEATMAP_HEIGHT, margin_t=30, xaxis=axis, yaxis={**axis, "autorange": "reversed"}
     )
@@ -189,19 +194,14 @@ def _heatmap(grid: Grid, text: list[list[str]], **trace: Any) -> go.Figure:
     if set(grid.pair) <= set(shown):
         row, column = map(shown.index, grid.pair)
         box = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": SCENARIO, "width": 3}}])
+        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": ACCENT, "width": 3}}])
     return figure
 
 
-def _written(values: Floats, pattern: str) -> list[list[str]]:
+def _written(values: Floats, write: Callable[[float], str]) -> list[list[str]]:
     if len(values) > MAX_WRITTEN:
         return []
-    cells = [["" if np.isnan(value) else pattern.format(value) for value in row] for row in values]
-    return [["0" if cell in ("+0", "-0") else cell.replace("-", "−") for cell in row] for row in cells]
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= MAX_TICK_LETTERS else name[: MAX_TICK_LETTERS - 1] + "…"
+    return [["" if np.isnan(value) else write(float(value)) for value in row] for row in values]
 
 
 def _range(values: "pd.Series[float]", edge: float) -> list[float]:

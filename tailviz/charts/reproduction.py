@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import plotly.graph_objects as go
 
-from tailviz.charts.style import CRASH, DATA, FITTED, GUIDE, PASS, SCENARIO, label, new_figure, translucent
+from tailviz.charts.style import (
+    ACCENT,
+    CORRELATION_LINE,
+    DATA,
+    FITTED,
+    PASS,
+    TAIL_LINE,
+    label,
+    new_figure,
+    shared_scale,
+    translucent,
+)
+from tailviz.formats import one_in
 from tailviz.paper.simulations import TAUS, Imitation, Sweep
 
 if TYPE_CHECKING:
@@ -13,20 +25,26 @@ if TYPE_CHECKING:
 
     from tailviz.paper.experiments import Outcome
 
-_PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": SCENARIO, "line": {"width": 2}}
+_PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": DATA, "line": {"width": 2}}
 _UPRIGHT = {"yref": "paper", "y0": 0, "y1": 1, "showlegend": True}
+_TAU_TICKS = (0.001, 0.01, 0.1)
 _DASHES = {"paper": "dash", "mle": "dot", None: "dash"}
-_ESTIMATOR_MARKS = ({"symbol": "circle", "color": FITTED}, {"symbol": "x", "color": DATA})
+_ESTIMATOR_MARKS = ({"symbol": "circle", "color": FITTED}, {"symbol": "x", "color": ACCENT})
 
 
 def sweep_figure(sweep: Sweep) -> go.Figure:
-    """One panel of Figure 1, in the paper's colours."""
-    figure = new_figure(sweep.knob.label, f"Assets {sweep.pair}", height=330, yaxis_range=[0, 1])
-    for y, name, line in (
-        (sweep.tail_dependence, "λ, crash together", {"color": FITTED, "width": 3}),
-        (sweep.correlation, "Correlation", {"color": CRASH, "width": 2, "dash": "dash"}),
+    """One panel of Figure 1."""
+    figure = new_figure(
+        sweep.knob.label,
+        f"λ(τ) · correlation of assets {sweep.pair}",
+        height=330,
+        yaxis={"range": [0, 1.02], **shared_scale()},
+    )
+    for y, name, line, digits in (
+        (sweep.tail_dependence, "λ(τ)", TAIL_LINE, ".1%"),
+        (sweep.correlation, "Correlation", CORRELATION_LINE, ".2f"),
     ):
-        figure.add_scatter(x=sweep.values, y=y, name=name, mode="lines", line=line, yhoverformat=".3f")
+        figure.add_scatter(x=sweep.values, y=y, name=name, mode="lines", line=line, yhoverformat=digits)
     return figure.update_layout(hovermode="x unified")
 
 
@@ -34,10 +52,16 @@ def imitation_figure(imitation: Imitation, pair: int, pair_label: str) -> go.Fig
     """One pair's λ(τ) under the true model and under each fit."""
     top = 1.08 * max(curves.values.max() for curves in (imitation.truth, *imitation.fits))
     figure = new_figure(
-        "τ, share of days in the tail (log scale)",
+        "τ, how extreme the day is (rarer to the left)",
         f"λ(τ), assets {pair_label} crash together",
         height=340,
-        xaxis={"type": "log", "tickvals": [0.001, 0.01, 0.1]},
+        xaxis={
+            "type": "log",
+            "tickvals": _TAU_TICKS,
+            "ticktext": [one_in(tau) for tau in _TAU_TICKS],
+            "ticklabeloverflow": "allow",
+        },
+        margin={"r": 24},
         yaxis={"range": [0, top], "tickformat": ".0%", "hoverformat": ".1%"},
         hovermode="x unified",
     )
@@ -74,7 +98,7 @@ def violations_figure(
 def rejections_figure(outcome: "Outcome", by_chance: float, published: Sequence[int] | None) -> go.Figure:
     labels, counts = [run.label for run in outcome.runs], [run.rejections for run in outcome.runs]
     chance = {"type": "line", "x0": by_chance, "x1": by_chance}
-    line = {"line": {"color": GUIDE, "dash": "dash"}, "name": "A correct model"}
+    line = {"line": {"color": PASS, "dash": "dot"}, "name": "By chance"}
     figure = new_figure(
         f"Pairs rejected, of {len(outcome.runs[0].coverage)}",
         height=280,

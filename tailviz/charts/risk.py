@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailviz.charts.style import CRASH, DATA, GUIDE, label, plain_layout
+from tailviz.formats import shortened
 from tailviz.models.registry import model_class
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer
@@ -14,7 +15,6 @@ from tailviz.risk.what_if import Answer
 Figure = dict[str, Any]
 
 MAX_BARS = 8
-MAX_NAME_LENGTH = 16
 _ODDS = (10, 100, 1000, 10_000)
 
 
@@ -44,7 +44,7 @@ def loss_curves(lines: Sequence[Line], period: str) -> Figure:
     guide = {"type": "line", "x0": odds, "x1": odds, "y0": 0, "y1": 1, "yref": "paper"}
     layout = plain_layout(
         f"Once in so many {period}s",
-        "Loss (money)",
+        "Loss (your currency)",
         xaxis={"type": "log", "tickvals": _ODDS, "ticktext": [f"{each:,}" for each in _ODDS]},
         yaxis={"rangemode": "tozero"},
         shapes=[guide | {"line": {"color": GUIDE, "dash": "dot", "width": 1}}],
@@ -72,9 +72,7 @@ def stressed_moves(lines: Sequence[Line]) -> Figure:
         for line in lines
         if line.answer.stress is not None
     ]
-    names = [
-        label(name if len(name) <= MAX_NAME_LENGTH else name[: MAX_NAME_LENGTH - 1] + "…") for name in shown
-    ]
+    names = [label(shortened(name)) for name in shown]
     yaxis = {
         "tickvals": list(range(len(shown))),
         "ticktext": names,
@@ -91,15 +89,15 @@ def crash_counts(lines: Sequence[Line]) -> Figure:
     few = all(len(series) <= MAX_BARS for _, series in chances)
     many = any(len(series) > 5 * MAX_BARS for _, series in chances)
     traces = [
-        _scatter(line, series.index.to_numpy(), 100 * series.to_numpy())
-        | {"mode": "lines" if many else "lines+markers", "hovertemplate": "%{x} or more: %{y:.1f}%"}
+        _scatter(line, series.index.to_numpy(), series.to_numpy())
+        | {"mode": "lines" if many else "lines+markers", "hovertemplate": "%{x} or more: %{y:.1%}"}
         for line, series in chances
     ]
     layout = plain_layout(
         "At least this many assets",
-        "Chance (%)",
+        "Chance",
         xaxis={"type": "log", "dtick": 1} if many else {"dtick": 1} if few else {},
-        yaxis={"range": [0, 103]},
+        yaxis={"range": [0, 1.03], "tickformat": ".0%"},
         showlegend=True,
     )
     return {"data": traces, "layout": layout}
@@ -132,7 +130,7 @@ def var_timeline(test: VarBacktest, colour: str, period: str) -> Figure:
     ]
     return {
         "data": traces,
-        "layout": plain_layout(f"Test {period}", "Loss (money; a gain is negative)", height=320),
+        "layout": plain_layout(f"Test {period}", "Loss (your currency; a gain is negative)", height=320),
     }
 
 

@@ -7,15 +7,21 @@ import plotly.graph_objects as go
 
 DATA = "#7d8794"
 FITTED = "#2f7ed8"
-SCENARIO = "#e08a00"
+# No model has a colour near this one. ui/live/panel.css repeats it for the sliders that are moved.
+SCENARIO = "#ad49c9"
 CRASH = "#d9532c"
 PASS = "#1a9e77"
+# For a second thing in a chart that has no models in it.
+ACCENT = "#e08a00"
+# Wherever λ and correlation share a chart.
+TAIL_LINE = {"color": CRASH, "width": 3}
+CORRELATION_LINE = {"color": DATA, "width": 2.5, "dash": "dash"}
 GUIDE = "rgba(125,135,148,0.7)"
 BAND = "rgba(125,135,148,0.16)"
 GRID = "rgba(125,135,148,0.16)"
 CLEAR = "rgba(0,0,0,0)"
 # For series that have no colour of their own, such as assets.
-SERIES = (FITTED, SCENARIO, PASS, "#cc6fa8", "#56b4e9", CRASH, "#8f7ae5", DATA)
+SERIES = (FITTED, ACCENT, PASS, "#cc6fa8", "#56b4e9", CRASH, "#8f7ae5", DATA)
 SEQUENTIAL = ((0.0, "#eef3fa"), (0.5, "#6ea6e6"), (1.0, "#123f7d"))
 DIVERGING = ((0.0, "#2166ac"), (0.5, "#f1f1f1"), (1.0, "#c2431f"))
 
@@ -43,6 +49,16 @@ def translucent(colour: str, opacity: float) -> str:
     """A "#rrggbb" colour with an opacity, for bands and fills."""
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def shared_scale(lowest: float = 0, step: float = 0.25) -> dict[str, Any]:
+    """Ticks for an axis that carries both λ, in percent, and correlation: "50% · 0.50"."""
+    ticks = [lowest + step * k for k in range(round((1 - lowest) / step) + 1)]
+    texts = [
+        f'<span style="color:{CRASH}">{tick:.0%}</span> · {tick:.2f}' if tick >= 0 else f"−{-tick:.2f}"
+        for tick in ticks
+    ]
+    return {"tickvals": ticks, "ticktext": texts}
 
 
 def plain_layout(

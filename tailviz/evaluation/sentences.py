@@ -1,6 +1,6 @@
 """What a backtest found, in plain text for pages, commands and reports."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -8,9 +8,9 @@ from tailviz.data.findings import counted, iso, listed
 from tailviz.evaluation.backtest import Backtest, ModelResult
 from tailviz.evaluation.chains import Question
 from tailviz.evaluation.coverage import TOO_BOLD, TOO_CAUTIOUS
-from tailviz.formats import number, one_in, share
+from tailviz.formats import expected_count, number, one_in, share, verdict
 from tailviz.models.base import Model
-from tailviz.models.corners import corner_signs
+from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import model_class
 from tailviz.settings import FILTER_LABELS, Settings
 
@@ -20,6 +20,7 @@ _MOVES = {
     "down-up": "The first of a pair fell while the second rose",
     "up-down": "The first of a pair rose while the second fell",
 }
+_TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
 # A model may fail this many times the chance figure before the sentence calls it more than chance.
 CHANCE_MARGIN = 2
 
@@ -43,12 +44,31 @@ def design_sentence(backtest: Backtest, settings: Settings) -> str:
     )
 
 
+def excess_sentence(names: Sequence[str], signs: Signs, excess: int) -> str:
+    """A pair's counted tail against a normal's. `excess` is 1 or −1 beyond chance, else 0."""
+    claim = (
+        f"{names[0]} and {names[1]} {_TOGETHER.get(signs, 'part ways')} {'less' if excess < 0 else 'more'} "
+        "than their correlation suggests."
+    )
+    return claim if excess else f"No clear sign that {claim}"
+
+
+def tail_clause(
+    names: Sequence[str], signs: Signs, tau: float, period: str, value: float, verb: str = "has"
+) -> str:
+    """λ in words: "A's worst day in 100, B also has one 22% of the time"."""
+    first, second = ("worst" if sign < 0 else "best" for sign in signs)
+    follows = f"also {verb} one" if first == second else f"{verb} one of its {second} {period}s"
+    day = one_in(tau, period).removeprefix("1 ")
+    return f"{names[0]}'s {first} {day}, {names[1]} {follows} {share(value)} of the time"
+
+
 def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) -> str:
     """Which way the models missed, and which missed least."""
     pairs, moves = backtest.pair_count, _MOVES[backtest.question.corner]
     bold, cautious = (
-        sum(int((table["verdict"] == verdict).sum()) for table in tables.values())
-        for verdict in (TOO_BOLD, TOO_CAUTIOUS)
+        sum(int((table["verdict"] == miss).sum()) for table in tables.values())
+        for miss in (TOO_BOLD, TOO_CAUTIOUS)
     )
     tests = counted(pairs * len(tables), "test")
     if not bold and not cautious:
@@ -76,12 +96,13 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     leader = str(ranking.index[0])
     if backtest.pair_count:
         rejections, chance = int(ranking["rejections"].iloc[0]), float(ranking["by_chance"].iloc[0])
-        tied = int((ranking["rejections"] == rejections).sum()) - 1
+        tied = ranking.index[ranking["rejections"] == rejections][1:]
+        equals = f"does {model_class(tied[0]).label}" if len(tied) == 1 else f"do {len(tied)} other models"
         place = "" if len(ranking) == 1 else " ranks first and"
         sentences.append(
             f"{model_class(leader).label}{place} fails {rejections:,} of "
             f"{counted(backtest.pair_count, 'pair test')}"
-            + (f", as {'does' if tied == 1 else 'do'} {counted(tied, 'other model')}" if tied else "")
+            + (f", as {equals}" if len(tied) else "")
             + f"; chance alone would fail {chance_text(chance)}."
         )
         if rejections > max(1, CHANCE_MARGIN * chance):
@@ -98,21 +119,17 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
 def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Question, period: str) -> str:
     """The first row of `strongest_pairs` in words."""
     top = strongest.iloc[0]
-    first, second = ("worst" if sign < 0 else "best" for sign in corner_signs(question.corner))
-    days = one_in(question.tau, period).removeprefix("1 ")
-    follows = "also has one" if first == second else f"has one of its {second}"
-    return (
-        f"The closest pair under {model.label}: on {top['a']}'s {first} {days}, {top['b']} {follows} "
-        f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}."
-    )
+    signs = corner_signs(question.corner)
+    tail = tail_clause((top["a"], top["b"]), signs, question.tau, period, top["tail_dependence"])
+    return f"The closest pair under {model.label}: on {tail}; a normal model says {share(top['normal'])}."
 
 
 def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> str:
     """One pair's count and verdict."""
     tested = result.table(confidence).iloc[row]
     return (
-        f"{tested['verdict'].capitalize()}: {counted(int(tested['violations']), 'violation')} where "
-        f"{number(tested['expected'], 1)} are expected."
+        f"{verdict(tested['verdict'])}: {counted(int(tested['violations']), 'violation')} where "
+        f"{expected_count(tested['expected'])} are expected."
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from tailviz.formats import MISSING, money, number, one_in, p_value
+from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, verdict
 from tailviz.models.base import Model
 from tailviz.models.registry import model_class
 from tailviz.models.scenario import Scenario
@@ -100,10 +100,10 @@ def var_record(backtests: Mapping[str, VarBacktest]) -> Exhibit:
     table = backtest_table(backtests)
     columns: dict[str, tuple[pd.Series[Any], Writer]] = {
         "Losses beyond VaR": (table["violations"], "{:,}".format),
-        "Expected": (table["expected"], lambda count: number(count, 1)),
+        "Expected": (table["expected"], expected_count),
         "Kupiec p-value": (table["p_value"], p_value),
         "Exact p-value": (table["exact_p_value"], p_value),
-        "Verdict at 95%": (table["verdict"], str),
+        "Verdict at 95%": (table["verdict"], verdict),
     }
     return _exhibit("VaR backtest", columns, _labels(backtests))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from tailviz.data.findings import iso, listed
 from tailviz.evaluation.kupiec import short_test_note
-from tailviz.formats import money, number, one_in, share
+from tailviz.formats import expected_count, money, number, one_in, share
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion
@@ -85,7 +85,7 @@ def backtest_headline(label: str, test: VarBacktest, period: str) -> str:
     verdict = "it passes" if test.verdict == "passes" else f"it is {test.verdict}"
     return (
         f"On {test.violations:,} of {len(test.days):,} test {period}s the portfolio lost more than the "
-        f"{label} model's value at risk, where {number(test.expected, 1)} were expected: {verdict}."
+        f"{label} model's value at risk, where {expected_count(test.expected)} were expected: {verdict}."
     )
 
 

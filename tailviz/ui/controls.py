@@ -18,9 +18,14 @@ TAUS = (0.1, 0.05, 0.025, 0.02, 0.01, 0.005, 0.002, 0.001)
 CONFIDENCES = (0.9, 0.95, 0.99)
 
 
-def control_row() -> DeltaGenerator:
+def control_row(key: str | None = None) -> DeltaGenerator:
     """A row of controls that wraps on a narrow screen."""
-    return st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
+    return st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key=key)
+
+
+def top_row() -> DeltaGenerator:
+    """The controls above a page's answer. On a phone they scroll sideways, so the answer stays in view."""
+    return control_row("tv-controls")
 
 
 def choice(
@@ -30,9 +35,13 @@ def choice(
     default: Option,
     format_func: Callable[[Option], str] = str,
     widget: Callable[..., Any] = st.selectbox,
+    then: Callable[[], None] = lambda: None,
     **widget_options: Any,
 ) -> Option:
-    """One of `options`, kept under the URL parameter `name`. `widget` may be any single-choice widget."""
+    """One of `options`, kept under the URL parameter `name`.
+
+    `widget` may be any single-choice widget. `then` is called after a change.
+    """
     key = f"choice:{name}"
     value = chosen(name, options, default)
     st.session_state[key] = value
@@ -41,6 +50,7 @@ def choice(
         picked = st.session_state[key]
         if picked is not None:
             url.remember(name, None if picked == default else str(picked))
+            then()
 
     widget(label, options=options, format_func=format_func, key=key, on_change=keep, **widget_options)
     return value
@@ -89,13 +99,21 @@ def confidence_control() -> float:
     )
 
 
-def pair_control(names: Sequence[str]) -> tuple[int, int]:
-    """The positions of two different assets. Choosing the other one's asset swaps the two."""
+def pair_control(names: Sequence[str], default: Sequence[str] = (), made_up: bool = False) -> tuple[int, int]:
+    """The positions of two different assets: `default`, or the first two, until the visitor chooses.
+
+    Choosing the other one's asset swaps the two. A linked pair is not expected among `made_up` names.
+    """
     if len(names) < 2:
         raise TailVizError("Crashing together takes two assets, and one is loaded. Add one on the Data page.")
     first, second = url.recall("first"), url.recall("second")
-    first = first if first in names else next(name for name in names if name != second)
-    second = second if second in names and second != first else next(n for n in names if n != first)
+    for name, asked in (("first", first), ("second", second)):
+        if asked is not None and asked not in names and not made_up and url.is_from_link(name):
+            tell(f"This data has no “{asked[:40]}”, so another asset is shown.")
+            url.remember(name, None)
+    spare = (*default, *names)
+    first = first if first in names else next(name for name in spare if name != second)
+    second = second if second in names and second != first else next(n for n in spare if n != first)
 
     def keep() -> None:
         new = st.session_state["choice:first"], st.session_state["choice:second"]
@@ -111,3 +129,9 @@ def set_pair(first: str, second: str) -> None:
     """Choose the pair by name, as a click on a heatmap does."""
     url.remember("first", first)
     url.remember("second", second)
+
+
+def forget_pair() -> None:
+    """Let each page open on its own default pair again."""
+    url.remember("first", None)
+    url.remember("second", None)

@@ -12,6 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailviz.errors import TailVizError
+from tailviz.formats import shortened
 from tailviz.ui import state, url
 from tailviz.ui.text import plain
 
@@ -95,7 +96,7 @@ def _data_line(data: str | None) -> tuple[str, tuple[str, ...]]:
         # The page meets the same error and shows it.
         return "No usable data is loaded", ()
     names, dates = dataset.names, dataset.returns.index
-    assets = ", ".join(names[:NAMES_SHOWN])
+    assets = ", ".join(map(shortened, names[:NAMES_SHOWN]))
     if len(names) > NAMES_SHOWN:
         assets += f" and {len(names) - NAMES_SHOWN} more"
     span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"

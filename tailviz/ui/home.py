@@ -7,7 +7,7 @@ from tailviz.charts.style import DATA, FITTED
 from tailviz.formats import share
 from tailviz.models.same_correlation import CORRELATION, WORST_DAYS, Market, market
 from tailviz.ui import state, url
-from tailviz.ui.controls import set_pair
+from tailviz.ui.controls import forget_pair
 from tailviz.ui.frame import PAGES
 from tailviz.ui.live import Chart, Slider, Values, View, live
 
@@ -22,15 +22,15 @@ def same_correlation_picture() -> None:
         linked = market(values["v"])
         usual, crashing = (share(each.joint_days / WORST_DAYS) for each in (normal, linked))
         return View(
-            f"Both markets have a correlation of {CORRELATION}. On A's {WORST_DAYS} worst days, B also has "
-            f"one of its worst {usual} of the time in the normal market, and {crashing} of the time with a "
+            f"Both markets have a correlation of {CORRELATION}. On A's {WORST_DAYS} worst days, B crashes "
+            f"too {usual} of the time in the normal market, and {crashing} of the time with a "
             "crash link. That share is tail dependence, λ.",
             charts=[calm, _chart(linked, FITTED, "The same correlation, with a crash link")],
         )
 
     hint = (
-        "Drag it. At 1 the two markets are the same. Higher, the falls of the shock that A and B share are "
-        "stretched, and the red corner fills, while the correlation stays where it is."
+        "A crash is an asset's worst day in 100. At 1 the two markets are the same. Drag higher, and the "
+        "red corner fills with days on which both crash, while the correlation stays where it is."
     )
     live("idea", [Slider("v", "v, crash link", 2.2, 1.0, 3.0, help=hint)], draw, chart_height=385)
 
@@ -46,7 +46,7 @@ def ticker_picker() -> None:
     from tailviz.data.selection import Selection
 
     quotes = sample_quotes()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="tv-tickers"):
         tickers = st.multiselect(
             "Real prices that work offline, 1990 to 2022. The first ticker is the market.",
             list(quotes.values.columns),
@@ -60,6 +60,6 @@ def ticker_picker() -> None:
     if not asked or len(tickers) < 2:
         return
     state.load(quotes, Selection(assets=tuple(tickers)))
-    set_pair(*tickers[:2])
+    forget_pair()
     url.remember("example", None)
     st.switch_page(PAGES["Tail lab"])

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, default_models, model_class
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.ui import results, state, url
 from tailviz.ui.text import tell
@@ -43,7 +43,16 @@ def store(scenario: Scenario | None) -> None:
 
 def last_for(model: str) -> Scenario:
     """The moves last made on this model, so that looking at another one loses none."""
-    return st.session_state.get("scenarios", {}).get((state.dataset().names, model), Scenario(model))
+    held()  # The link's moves count too, and may not have been read yet.
+    return st.session_state["scenarios"].get((state.dataset().names, model), Scenario(model))
+
+
+def usual_model(asset_count: int) -> str:
+    """The model that the sliders move until another is chosen."""
+    for family in map(model_class, (*default_models(asset_count), *MODELS)):
+        if family.has_knobs and not family.unavailable(asset_count):
+            return family.name
+    raise TailVizError(f"No model with sliders takes {asset_count} assets. Choose fewer on the Data page.")
 
 
 def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
@@ -76,8 +85,9 @@ def _to_link(scenario: Scenario | None) -> None:
 
 def _from_link(asset_count: int) -> Scenario | None:
     name = url.recall("scenario")
-    if name is None:
+    if name is None and not any(map(url.recall, ("set", "shift", "moments"))):
         return None
+    name = name or usual_model(asset_count)
     if name not in MODELS or not model_class(name).has_knobs or model_class(name).unavailable(asset_count):
         tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")
         return None

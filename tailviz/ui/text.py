@@ -79,6 +79,10 @@ def table(
     else:
         rounded = {str(column): st.column_config.NumberColumn(format="%.3f") for column in decimals}
         options["column_config"] = rounded | options.get("column_config", {})
+    numbers = [str(column) for column, dtype in frame.dtypes.items() if dtype.kind in "if"]
+    options["column_config"] = {c: st.column_config.Column(alignment="right") for c in numbers} | options.get(
+        "column_config", {}
+    )
     usual: dict[str, Any] = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name}
     result = st.dataframe(shown, **(usual | options))
     download(frame, name)

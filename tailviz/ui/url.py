@@ -26,6 +26,11 @@ def remember(name: str, text: str | None) -> None:
     _show(name, text)
 
 
+def is_from_link(name: str) -> bool:
+    """Whether `name` still holds what the visit's first link gave."""
+    return recall(name) == _opening_link().get(name)
+
+
 def restore() -> None:
     """Put every choice back in the address, which a change of page clears."""
     _opening_link()

@@ -120,3 +120,5 @@ def test_the_backtest_and_the_next_day_follow_the_refits():
     assert "refitted every 125 days" in captions
     assert "fitted on 2020" in captions
     assert app.dataframe[0].value.loc["Normal", "Expected"] == pytest.approx(2.52)
+    assert "rest at the latest refit" in view(visit(PORTFOLIO, window="500"))["note"]
+    assert "refit" not in view(visit(PORTFOLIO))["note"]

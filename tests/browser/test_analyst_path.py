@@ -1,5 +1,7 @@
 """From a spreadsheet to a report, and back to the same figures on a new server."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle, slider
@@ -37,10 +39,22 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         page.locator("input[type=file]").set_input_files(tmp_path / "book.xlsx")
         expect(page.locator(".st-key-tv-title")).to_contain_text("book.xlsx")
 
-        go_to(page, "Ranking")
-        expect(page.locator(".tv-answer")).to_contain_text("ranks first and fails")
+        page.get_by_role("button", name="Looks right").click()
+        expect(page.get_by_test_id("stPlotlyChart").first).to_be_in_viewport(ratio=0.9)
 
-        go_to(page, "Portfolio")
+        go_to(page, "Ranking")
+        winner, _, record = page.locator(".tv-answer").inner_text().partition(" ranks first and ")
+        assert record.startswith("fails 0 of 3")
+        page.get_by_role("button", name=f"Open Portfolio with {winner}").click()
+        expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(winner)
+        expect(page.locator(".tv-note")).to_contain_text("For what-if sliders, choose")
+
+        go_to(page, "Ranking")
+        offer = page.get_by_role("button", name="Raise crash links in")
+        movable = re.search(r"links in (.+) \(rank", offer.inner_text())[1]
+        offer.click()
+        expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(movable)
+        settle(page)
         headline, figures = page.locator(".tv-live .tv-answer"), page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
         page.get_by_label("Value, in any currency").fill("250000")
@@ -96,4 +110,5 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         expect(page.locator(".tv-answer")).to_contain_text("1 named scenario")
         go_to(page, "Portfolio")
         expect(page.locator(".tv-stat strong")).to_have_text(stressed)
+        expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(movable)
         page.close()

@@ -158,5 +158,5 @@ def test_explorer_chooses_three_tickers_and_gets_an_answer_for_each_pair(server,
     expect(answer).to_contain_text(
         re.compile(r"On JPM's worst day in 100, BAC also had one \d+% of the time")
     )
-    expect(answer).to_contain_text("they crash together more than correlation suggests")
+    expect(answer).to_contain_text("JPM and BAC crash together more than their correlation suggests")
     expect(page.locator(".tv-note")).to_contain_text(re.compile(r"JPM & XOM \d+% .* BAC & XOM \d+%"))

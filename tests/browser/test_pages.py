@@ -19,8 +19,10 @@ def test_every_page_opens_by_direct_link_on_a_chart(server, page):
 
 def test_the_installed_command_has_our_dark_theme_and_fits_a_phone(server, new_page):
     page = new_page(color_scheme="dark", viewport={"width": 390, "height": 844})
-    page.goto(server)
+    page.goto(f"{server}/Tail_lab?example=paper")
     settle(page)
+    answer, sliders = (page.locator(part).bounding_box() for part in (".tv-answer", ".tv-sliders"))
+    assert answer["y"] + answer["height"] < sliders["y"] < 844
     expect(page.get_by_test_id("stApp")).to_have_css("background-color", "rgb(17, 22, 29)")
     expect(page.locator(".tv-plot .xtitle").first).to_have_css("fill", "rgb(228, 233, 239)")
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")

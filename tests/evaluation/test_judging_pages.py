@@ -87,6 +87,59 @@ def test_ranking_walks_forward_over_the_same_days_and_draws_the_refits(dataset):
     assert app.dataframe[0].value["Rank"].tolist() == [1, 2]
 
 
+def offers(app):
+    return [button.key for button in app.button if button.key.startswith("next:")]
+
+
+@pytest.mark.parametrize("title", ["Coverage", "Ranking"])
+def test_a_fixed_split_that_mostly_fails_offers_refits(make_returns, title):
+    steady = make_returns(1200, 3, seed=3)
+    assert "next:refit:primary" not in offers(open_page(title, steady, models="t", tau="0.05"))
+    # The assets are unrelated in training, and near twins on the test days.
+    noise = np.random.default_rng(0).standard_normal((1200, 3))
+    noise[900:] = noise[900:, :1] + 0.2 * noise[900:]
+    app = open_page(title, steady * 0 + noise, models="t", tau="0.05")
+    run(app.button(key="next:refit:primary").click())
+    assert "refitted every 250 days on the last 1,000 days" in text(app)
+    assert "next:refit:primary" not in offers(app)
+
+
+def test_ranking_adds_the_challengers_that_serve_the_data(dataset, monkeypatch):
+    for name in ("lower-triangular-shock", "one-factor-shock"):
+        monkeypatch.setattr(model_class(name), "max_assets", 2)
+    app = open_page("Ranking", dataset.returns, models="clayton")
+    assert "next:portfolio" not in offers(app)
+    run(app.button(key="next:challengers").click())
+    ranked = app.dataframe[0].value["Model"].tolist()
+    assert set(ranked) == {"Clayton copula", "t copula", "Historical simulation"}
+    assert "next:challengers" not in offers(app)
+    assert (
+        next(label for label in ranked if label != "Clayton copula") in app.button(key="next:portfolio").label
+    )
+
+
+def test_a_winner_without_crash_links_comes_with_the_best_model_that_has_them(dataset):
+    app = open_page("Ranking", dataset.returns, models="t,one-factor", tau="0.05")
+    ranked = app.dataframe[0].value["Model"].tolist()
+    assert ranked == ["Student t", "One-factor"]
+    assert app.button(key="next:portfolio").label == "Open Portfolio with Student t"
+    assert app.button(key="next:what-if").label == "Raise crash links in One-factor (rank 2)"
+
+
+def test_pairs_opens_on_the_pair_that_its_headline_names(make_returns):
+    returns = make_returns(400, 4)
+    returns["A3"] = returns["A2"] + 0.5 * returns["A3"]
+
+    def open_pair(app):
+        return tuple(app.selectbox(key=f"choice:{side}").value for side in ("first", "second"))
+
+    app = open_page("Pairs", returns, pairs_model="normal")
+    assert open_pair(app) == ("A2", "A3")
+    assert "on A2's worst day in 100, A3 also" in text(app)
+    assert open_pair(run(app.selectbox(key="choice:second").set_value("A0"))) == ("A2", "A0")
+    assert open_pair(run(app.selectbox(key="choice:find").set_value("A3"))) == ("A3", "A2")
+
+
 def test_cancelled_work_shows_the_finished_models_and_resumes(make_returns):
     returns = make_returns(500, 2, seed=5)
     open_page("Ranking", returns, models="normal")

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from tailviz.charts.style import label
-from tailviz.formats import money, number, one_in, p_value, safe_csv, share
+from tailviz.evaluation.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.formats import expected_count, money, number, one_in, p_value, safe_csv, share, verdict
 from tailviz.ui.text import plain
 
 
@@ -30,6 +31,11 @@ from tailviz.ui.text import plain
         (money(-1.5), "−1.50"),
         (one_in(0.001, "day"), "1 day in 1,000"),
         (one_in(0.4), "1 in 2.5"),
+        (expected_count(20.78), "20.8"),
+        (expected_count(0.038), "0.04"),
+        (verdict(PASSES), "✓ Passes"),
+        (verdict(TOO_BOLD), "▲ Too bold"),
+        (verdict(TOO_CAUTIOUS), "▼ Too cautious"),
     ],
 )
 def test_number_formats(text, expected):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from tailviz.models.lower_triangular import LowerTriangular
 from tailviz.models.one_factor import COLUMN_LABELS, OneFactor
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.sweep import PairQuestion
@@ -68,7 +69,30 @@ def test_freeing_the_variance_widens_the_asset_but_leaves_tail_dependence():
 def test_choosing_the_other_asset_swaps_the_pair():
     app = open_lab()
     choose(app, "First asset", "AAPL")
-    assert panel(app)["view"]["headline"].startswith("On AAPL's worst day in 100, SP500 ")
+    assert "On AAPL's worst day in 100, SP500 " in panel(app)["view"]["headline"]
+
+
+def test_linked_moves_without_a_model_move_the_usual_one():
+    assert panel(open_lab(set="v_2_1:3"))["values"]["v_2_1"] == 3
+
+
+def test_a_linked_asset_that_the_data_lacks_is_named():
+    app = open_lab(first="NOPE")
+    assert "NOPE" in app.toast[0].value
+    assert "first" not in app.query_params
+
+
+def test_a_scenarios_headline_sets_both_measures_against_their_start():
+    headline = panel(open_lab(example="paper", example_set="v_2_1:3"))["view"]["headline"]
+    assert "87% of the time, against 4.0% in the example. The correlation is 0.57, against 0.45" in headline
+
+
+def test_under_a_negative_loading_the_lab_opens_on_the_link_that_moves_the_corner():
+    model = LowerTriangular([0, 0], [[1, 0], [-1, 1]], np.ones((2, 2)), np.ones((2, 2)))
+    for corner in ("down-up", "up-down"):
+        question = PairQuestion(0, 1, 0.01, corner)
+        moved = model.adjusted({first_sweep(lab_sliders(model, question, ()), question): 3})
+        assert moved.tail_dependence(0, 1, 0.01, corner) > model.tail_dependence(0, 1, 0.01, corner) + 0.2
 
 
 def test_one_asset_is_told_to_add_another():

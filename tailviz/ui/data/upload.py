@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _READINGS = "upload:readings"
 _HANDED_ON = "upload:handed-on"
+_OPEN = "upload:open"
 
 # A file's identity and the corrections that it was read with.
 Attempt = tuple[str, ReadOptions]
@@ -78,11 +79,20 @@ def _show(readings: dict[Attempt, Reading]) -> None:
         others = f" {len(failed) - 1} more of the files could not be read." if len(failed) > 1 else ""
         _refuse(f"{by_file[failed[0]].problem}{others}")
     title = "How the file was read" if len(by_file) == 1 else f"How the {len(by_file)} files were read"
-    with st.expander(title, expanded=True):
+    if tuple(readings) != st.session_state.get(_HANDED_ON):
+        st.session_state[_OPEN] = True
+    with st.expander(title, key=_OPEN, on_change="rerun"):
         controls, tables = st.columns([1.1, 1], gap="medium")
         with controls:
             shown = _choose_file(by_file, failed)
             correction_controls(shown, by_file[shown].log, list(by_file))
+            if not failed:
+                # The preview fills the screen, and the notes on the data lie below it.
+                st.button(
+                    "Looks right: show the chart and notes",
+                    type="primary",
+                    on_click=lambda: st.session_state.update({_OPEN: False}),
+                )
         with tables:
             preview(by_file[shown])
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from tailviz.evaluation.order import fits_by_order, order_table, other_orders
-from tailviz.formats import number, share
+from tailviz.formats import expected_count, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.sweep import PairQuestion
 from tailviz.ui import state
@@ -69,12 +69,10 @@ def _results(fits: Sequence[Model], filtered: Filtered, question: PairQuestion) 
             fits, filtered.train, filtered.test, pair, question.tau, question.corner, confidence
         )
     answer(words.order_sentence(found, pair))
-    shown: pd.DataFrame = found.assign(
-        order=found["order"].map(", ".join), verdict=found["verdict"].str.capitalize()
-    )
+    shown: pd.DataFrame = found.assign(order=found["order"].map(", ".join))
     table(
         shown.drop(columns=[] if found["error"].any() else ["error"]).rename(columns=_HEADINGS),
         f"{fits[0].label} by order",
-        {"λ(τ)": share, "± error": words.error_text, "Expected": lambda value: number(value, 1)},
+        {"λ(τ)": share, "± error": words.error_text, "Expected": expected_count, "Coverage verdict": verdict},
         column_config={"Order": st.column_config.TextColumn(width="large")},
     )

@@ -10,7 +10,7 @@ from tailviz.charts.cloud import corner_scatter
 from tailviz.charts.fit import quantiles_figure
 from tailviz.charts.style import DATA, label
 from tailviz.evaluation.fit_checks import clouds, quantile_pairs
-from tailviz.formats import one_in
+from tailviz.formats import one_in, shortened
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.sweep import PairQuestion
@@ -28,7 +28,10 @@ def samples_section(
         f"from each model. The corner lies beyond both assets' {one_in(question.tau)} moves in the data; its "
         "count varies by about its square root from draw to draw. Points beyond the frame sit on its edge."
     )
-    first, second = (f"{label(residuals.columns[i])} (s.d.)" for i in (question.first, question.second))
+    first, second = (
+        f"{label(shortened(residuals.columns[i]))}, residual (s.d.)"
+        for i in (question.first, question.second)
+    )
     panels = [("The data", DATA, found.days)]
     panels += [(model.label, model.colour, draws) for model, draws in zip(models, found.draws, strict=True)]
     signs = corner_signs(question.corner)

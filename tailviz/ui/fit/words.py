@@ -5,14 +5,12 @@ import pandas as pd
 
 from tailviz.data.findings import counted
 from tailviz.evaluation.excess import SIGNIFICANCE, Excess
+from tailviz.evaluation.sentences import excess_sentence, tail_clause
 from tailviz.formats import number, one_in, share
 from tailviz.models.corners import corner_signs
 from tailviz.models.sweep import PairQuestion
 
 PAIRS_NAMED = 3
-
-_SIDES = {-1: "worst", 1: "best"}
-_TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
 
 
 def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, period: str) -> str:
@@ -24,18 +22,11 @@ def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, per
             f"Too few {period}s to tell: not one is as rare as {one_in(question.tau)}. "
             "Choose a larger τ, or load a longer history."
         )
-    together = _TOGETHER.get(signs, "part ways")
-    verdict = {
-        1: f"{first} and {second} {together} more than their correlation suggests.",
-        0: f"No clear sign that {first} and {second} {together} more than their correlation suggests.",
-        -1: f"{first} and {second} {together} less than their correlation suggests.",
-    }[int(excess.verdict[pair])]
+    verdict = excess_sentence((first, second), signs, int(excess.verdict[pair]))
     joint = int(excess.joint_days[pair])
-    also = "also had one" if signs[0] == signs[1] else f"had one of its {_SIDES[signs[1]]}"
-    day = f"{first}'s {_SIDES[signs[0]]} {one_in(question.tau, period).removeprefix('1 ')}"
+    tail = tail_clause((first, second), signs, question.tau, period, joint / excess.tail_days, "had")
     return (
-        f"{verdict} On {day}, {second} {also} {share(joint / excess.tail_days)} of the time ({joint:,} of "
-        f"{excess.tail_days:,}). A normal model with the same correlation, "
+        f"{verdict} On {tail} ({joint:,} of {excess.tail_days:,}). A normal model with the same correlation, "
         f"{number(excess.correlation[pair])}, says {share(excess.normal[pair])}"
         + ("." if excess.verdict[pair] else ": a gap that could be chance.")
     )

@@ -11,20 +11,20 @@ from tailviz.charts.style import CRASH, FITTED, SCENARIO, translucent
 from tailviz.errors import TailVizError
 from tailviz.evaluation.backtest import Backtest, scenario_result
 from tailviz.evaluation.chains import Question
-from tailviz.evaluation.coverage import COVERAGE_LABELS, PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.evaluation.coverage import COVERAGE_LABELS
 from tailviz.evaluation.kupiec import FEW_EXPECTED, critical_value, passing_range
-from tailviz.formats import number, one_in, p_value, share
+from tailviz.formats import VERDICT_MARKS, expected_count, number, one_in, p_value, share, verdict
 from tailviz.models.registry import model_class
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice
 from tailviz.ui.frame import link
+from tailviz.ui.judging.next_steps import refits_may_help, walk_forward_button
 from tailviz.ui.judging.shared import model_column
 from tailviz.ui.text import chart, download, plain, table
 
 SCENARIO_LABEL = "Your scenario (exploration)"
 # With more assets, the tables show one asset's pairs at a time.
 MAX_ASSETS_AT_ONCE = 6
-_MARKS = {PASSES: "✓", TOO_BOLD: "▲", TOO_CAUTIOUS: "▼"}
 _SHADES = {"▲": translucent(CRASH, 0.18), "▼": translucent(FITTED, 0.18)}
 _TABLE_ROW_HEIGHT = 42
 
@@ -92,12 +92,17 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
     expected = test.test_days * test.question.tau
     st.caption(
         f"Cells count violations: test {test.period}s in the corner that the model says a pair reaches "
-        f"{one_in(test.question.tau, test.period)}, so {number(expected, 1)} are expected. In brackets is "
-        f"Kupiec's statistic, which rejects above {number(critical_value(confidence))}. "
+        f"{one_in(test.question.tau, test.period)}, so {expected_count(expected)} are expected. "
+        f"In brackets is Kupiec's statistic, which rejects above {number(critical_value(confidence))}. "
         "✓ passes · ▲ too bold, more than promised · ▼ too cautious, fewer."
         + " With so few expected, see the exact p-values below."
         * (expected < FEW_EXPECTED)
     )
+
+
+def refit_offer(test: Backtest, tables: Mapping[str, pd.DataFrame]) -> None:
+    if refits_may_help(test, sum(int(table["rejected"].sum()) for table in tables.values())):
+        walk_forward_button("primary")
 
 
 def range_chart(rows: Sequence[CoverageRow], test: Backtest, confidence: float) -> None:
@@ -109,8 +114,8 @@ def range_chart(rows: Sequence[CoverageRow], test: Backtest, confidence: float) 
 def every_test(rows: Sequence[CoverageRow], asset: str | None) -> None:
     """A row a model and pair, with τ* and both p-values."""
     st.subheader("Every test" if asset is None else f"Every test of {plain(asset)}", anchor=False)
-    formats: dict[str, Any] = {"level": share, "expected": number, "statistic": number}
-    formats |= {"p_value": p_value, "exact_p_value": p_value}
+    formats: dict[str, Any] = {"level": share, "expected": expected_count, "statistic": number}
+    formats |= {"p_value": p_value, "exact_p_value": p_value, "verdict": verdict}
     with st.container():
         table(_long(rows, asset), "coverage", {COVERAGE_LABELS[key]: write for key, write in formats.items()})
     if asset is not None:
@@ -134,7 +139,9 @@ def _long(rows: Sequence[CoverageRow], asset: str | None) -> pd.DataFrame:
 
 def _cells(coverage: pd.DataFrame) -> list[str]:
     columns = zip(coverage["verdict"], coverage["violations"], coverage["statistic"], strict=True)
-    return [f"{_MARKS[verdict]} {count}  ({number(statistic)})" for verdict, count, statistic in columns]
+    return [
+        f"{VERDICT_MARKS[outcome]} {count}  ({number(statistic)})" for outcome, count, statistic in columns
+    ]
 
 
 def _shade(cell: object) -> str:

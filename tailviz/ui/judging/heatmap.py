@@ -43,6 +43,8 @@ def search_control(names: Sequence[str]) -> str | None:
         "",
         lambda name: name or "All assets",
         help="Type to search. The map and the list then show its closest partners.",
+        # The open pair goes back to the closest one, which is now this asset's.
+        then=controls.forget_pair,
         width=150,
     )
     return found or None
@@ -100,7 +102,7 @@ def _figure(
         return verdict_heatmap(pair_measures.violation_matrix(result, mirrored), grid, passing)
     if measure == "tail":
         return share_heatmap(
-            pair_measures.tail_matrix(model, tau, corner), grid, "Tail dependence λ (%)", False
+            pair_measures.tail_matrix(model, tau, corner), grid, "λ(τ), tail dependence", False
         )
     if measure == "excess":
         matrix = pair_measures.excess_matrix(model, tau, corner)

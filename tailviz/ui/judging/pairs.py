@@ -20,8 +20,8 @@ _LIST = "pairs:list"
 _COLUMNS = {
     "a": "First",
     "b": "Second",
-    "tail_dependence": "Tail dependence λ",
-    "normal": "λ if normal",
+    "tail_dependence": "λ(τ), tail dependence",
+    "normal": "λ(τ) if normal",
     "correlation": "Correlation",
 }
 

@@ -16,7 +16,8 @@ from tailviz.formats import number, one_in
 from tailviz.models.registry import model_class
 from tailviz.ui import controls
 from tailviz.ui.frame import link
-from tailviz.ui.judging.shared import model_column, walk_forward_button
+from tailviz.ui.judging.next_steps import walk_forward_button
+from tailviz.ui.judging.shared import model_column
 from tailviz.ui.text import chart, table
 
 _MEANINGS = {
@@ -34,8 +35,12 @@ _MEANINGS = {
 }
 
 
-def ranked_table(ranking: pd.DataFrame) -> None:
-    shown = ranking.rename(columns=RANKING_LABELS).reset_index(drop=True)
+def ranked_table(ranking: pd.DataFrame, pairs: int) -> None:
+    shown = (
+        (ranking if pairs else ranking.loc[:, "log_score":])
+        .rename(columns=RANKING_LABELS)
+        .reset_index(drop=True)
+    )
     shown.insert(0, "Model", [model_class(name).label for name in ranking.index])
     shown.insert(0, "Rank", range(1, len(shown) + 1))
     formats: dict[str, Any] = dict.fromkeys(RANKING_LABELS, "{:,}")
@@ -66,16 +71,22 @@ def reading_guide(test: Backtest) -> None:
     link("Fit", "See each λ(τ) curve against the data's band")
 
 
-def rejections(ranking: pd.DataFrame, pairs: int) -> None:
-    if pairs:
-        figure = rejections_chart(ranking, [model_class(name).label for name in ranking.index], pairs)
-        chart(figure, "rejections", alt="Each model's rejected pairs beside the number that chance gives")
+def charts(ranking: pd.DataFrame, test: Backtest) -> None:
+    """Rejections, where there are pairs to test, beside log scores."""
+    columns = st.columns(2 if test.pair_count else 1, gap="large")
+    if test.pair_count:
+        labels = [model_class(name).label for name in ranking.index]
+        with columns[0]:
+            figure = rejections_chart(ranking, labels, test.pair_count)
+            chart(figure, "rejections", alt="Each model's rejected pairs beside the number that chance gives")
+    with columns[-1]:
+        _gaps(ranking, test.period)
 
 
-def gaps(ranking: pd.DataFrame, period: str) -> None:
+def _gaps(ranking: pd.DataFrame, period: str) -> None:
     scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False)
     if len(scored) < 2:
-        st.caption("To compare log scores, choose two models with a joint density, such as t and One-factor.")
+        st.caption("Log scores need two models with a joint density, such as Normal and Student t.")
         return
     families = [model_class(name) for name in scored.index]
     labels, colours = [each.label for each in families], [each.colour for each in families]
@@ -89,7 +100,7 @@ def refits(test: Backtest) -> None:
     st.subheader("How tail dependence moved through the refits", anchor=False)
     if len(test.folds) == 1:
         st.caption("Each model was fitted once, so it did not move. Markets do: refit to follow them.")
-        walk_forward_button()
+        walk_forward_button("secondary")
         return
     with controls.control_row():
         pair = controls.pair_control(test.names)

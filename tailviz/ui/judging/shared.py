@@ -18,7 +18,6 @@ from tailviz.ui.text import notes, plain
 # From a month to four years between refits, and windows of one to ten years.
 _INTERVALS = {"day": (20, 60, 125, 250, 500, 1000), "week": (4, 13, 26, 52, 104, 208)}
 _WINDOWS = {"day": (250, 500, 1000, 2500), "week": (104, 208, 520)}
-_YEARLY = {"day": (250, 1000), "week": (52, 208)}
 
 
 def refit_controls() -> None:
@@ -39,12 +38,12 @@ def refit_controls() -> None:
         "A rolling window forgets old markets. A growing one has more extremes to learn from.",
     )
     _setting_control(
-        "Volatility",
+        "Volatility filter",
         "volatility",
         tuple(FILTER_LABELS),
         FILTER_LABELS.__getitem__,
         "GJR-GARCH lets falls raise volatility more than rises.",
-        width=125,
+        width=135,
     )
 
 
@@ -52,17 +51,6 @@ def folded_refit_controls() -> None:
     label = "Walk-forward" if state.settings().refit_every else "Fixed split"
     with st.popover(label, key="judging:refits", icon=":material/history:"):
         refit_controls()
-
-
-def walk_forward_button() -> None:
-    """Switch to yearly refits on a four-year window."""
-    period = state.dataset().period
-    every, window = _YEARLY[period]
-    st.button(
-        f"Refit every {counted(every, period)} on the last {window:,}",
-        on_click=lambda: state.set_settings(replace(state.settings(), refit_every=every, window=window)),
-        icon=":material/history:",
-    )
 
 
 def judged(names: Sequence[str], tau: float, corner: str) -> Backtest:

@@ -5,7 +5,7 @@ import streamlit as st
 _GUIDE = r"""
 **Sliders.** Each asset is a sum of shocks, $y_i = \mu_i + \sum_j \sigma_{ij}\, g(z_j \mid u_{ij}, v_{ij})$.
 σ says how much of a shock the asset feels on any day. v stretches the shock's falls and u its rises; under a
-negative σ they swap roles. The blue mark is where a slider rests. Double-click a slider to send it back
+negative σ they swap roles. The blue tick is where a slider rests. Double-click a slider to send it back
 there, or click its name to see its curve. Arrow keys move it by 0.01.
 
 **λ(τ), tail dependence,** is the chance that the second asset has one of its most extreme days (a share τ of

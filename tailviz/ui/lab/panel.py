@@ -8,6 +8,7 @@ from tailviz.charts.cloud import corner_scatter
 from tailviz.charts.lab import path_figure, sweep_figure
 from tailviz.charts.style import FITTED, SCENARIO, label
 from tailviz.evaluation.exploration import DRAWS, Exploration
+from tailviz.formats import shortened
 from tailviz.models.scenario import Scenario
 from tailviz.ui import url
 from tailviz.ui.lab import words
@@ -55,7 +56,8 @@ def lab_view(
         curve, lab.yardsticks, lab.baseline, now, words.baseline_name(lab), correlation, lowest
     )
     first, second = (
-        f"{label(name)}{', residual (s.d.)' if lab.test_days else ', simulated move'}" for name in lab.names
+        f"{label(shortened(name))}{', residual (s.d.)' if lab.test_days else ', simulated move'}"
+        for name in lab.names
     )
     colour = SCENARIO if scenario.moved else FITTED
     scatter = corner_scatter(now.draws, now.edges, lab.signs, lab.frame, colour, (first, second))

@@ -39,12 +39,17 @@ def first_sweep(sliders: Sequence[Slider], question: PairQuestion) -> str:
     (earlier, _), (later, sign) = sorted(
         zip((question.first + 1, question.second + 1), corner_signs(question.corner), strict=True)
     )
-    kind = "v" if sign < 0 else "u"
-    keys = [slider.key for slider in sliders]
+    rests = {slider.key: slider.value for slider in sliders}
+
+    def tail(factor: int) -> str:
+        # Under a negative loading, the asset rises when the shock falls.
+        turned = rests.get(f"sigma_{later}_{factor}", 0) < 0
+        return "v" if (sign < 0) != turned else "u"
+
     wishes = [
-        f"{kind}_{later}_{earlier}",
-        f"{kind}_{later}_1",
-        f"{kind}_{earlier}_{earlier}",
+        f"{tail(earlier)}_{later}_{earlier}",
+        f"{tail(1)}_{later}_1",
+        f"{tail(earlier)}_{earlier}_{earlier}",
         f"sigma_{later}_1",
     ]
-    return next((key for key in wishes if key in keys), keys[0])
+    return next((key for key in wishes if key in rests), sliders[0].key)

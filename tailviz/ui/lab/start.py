@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.lower_triangular import paper_example
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, chosen
@@ -56,10 +55,7 @@ def model_control(held: Scenario | None) -> str:
     offered = [
         name for name, family in families.items() if family.has_knobs and not family.unavailable(count)
     ]
-    if not offered:
-        raise TailVizError(f"No model with sliders takes {count} assets. Choose fewer on the Data page.")
-    usual = next((name for name in default_models(count) if name in offered), offered[0])
-    st.session_state["lab:model"] = name = held.model if held else usual
+    st.session_state["lab:model"] = name = held.model if held else scenario_state.usual_model(count)
     st.selectbox(
         "Model",
         offered,

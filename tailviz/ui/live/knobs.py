@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from tailviz.models.base import Model
+from tailviz.formats import shortened
 from tailviz.models.knobs import Knob
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.ui.live.view import Slider
@@ -22,11 +22,6 @@ def crash_slider() -> Slider:
         group=ALL_ASSETS,
         help="Adds this much to every crash link: v, or u where the loading is negative.",
     )
-
-
-def knob_sliders(model: Model, assets: Sequence[int] | None = None) -> list[Slider]:
-    """A slider for each knob of these assets, resting at the model's value."""
-    return [knob_slider(knob, model.names) for knob in model.knobs(assets)]
 
 
 def knob_slider(knob: Knob, names: Sequence[str]) -> Slider:
@@ -51,8 +46,7 @@ def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping
 def _group(knob: Knob, names: Sequence[str]) -> str:
     if knob.factor is None:
         return ALL_ASSETS if knob.asset is None else names[knob.asset]
+    shock = shortened(names[knob.factor])
     if knob.asset is None:
-        return f"{names[knob.factor]}'s shock, on every asset"
-    if knob.asset == knob.factor:
-        return f"{names[knob.asset]}'s own shock"
-    return f"{names[knob.factor]}'s shock on {names[knob.asset]}"
+        return f"{shock}'s shock, on every asset"
+    return f"{shock}'s own shock" if knob.asset == knob.factor else f"{shock}'s shock on {names[knob.asset]}"

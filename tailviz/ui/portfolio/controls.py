@@ -14,6 +14,8 @@ from tailviz.ui.text import plain
 # More assets than this are typed or pasted as lines.
 MAX_WEIGHT_BOXES = 12
 DEFAULT_FALL = 5.0
+# The row of controls is full, so the model's box is wide only when its name needs it.
+MAX_NARROW_LABEL = 22
 _OPEN, _PROBLEM = "portfolio:editing", "portfolio:problem"
 
 
@@ -64,7 +66,7 @@ def model_control() -> str:
         key="portfolio:model",
         on_change=lambda: held.set_model(st.session_state["portfolio:model"]),
         help=f"{model_class(name).summary} Models that are fitted pair by pair cannot describe a portfolio.",
-        width=215,
+        width=290 if len(model_class(name).label) > MAX_NARROW_LABEL else 200,
     )
     return name
 
@@ -91,7 +93,7 @@ def stress_control(names: Sequence[str], period: str) -> Stress:
     )
     if stress.fall is None:
         st.number_input(
-            f"In so many {period}s", 2, MAX_ONE_IN, step=50, key="stress:one_in", on_change=keep, width=140
+            f"Out of ({period}s)", 2, MAX_ONE_IN, step=50, key="stress:one_in", on_change=keep, width=140
         )
     else:
         st.number_input(

@@ -9,7 +9,7 @@ import streamlit as st
 from tailviz.analysis.contents import check_scenario_names
 from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
@@ -77,12 +77,8 @@ def model_name() -> str:
         url.remember("risk_model", own := None)
     if own is not None:
         return own
-    if moves := scenario_state.held():
-        return moves.model
-    usual = [name for name in default_models(len(state.dataset().names)) if name in offered]
-    if not offered:
-        raise TailVizError("No model can describe a portfolio of this many assets. Choose fewer.")
-    return next((name for name in usual if model_class(name).has_knobs), offered[0])
+    moves = scenario_state.held()
+    return moves.model if moves else scenario_state.usual_model(len(state.dataset().names))
 
 
 def set_model(name: str) -> None:

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from tailviz.evaluation.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.simulation import Outlook
@@ -33,6 +34,7 @@ def portfolio_panel(
 ) -> None:
     start, outlook, period = what_if(scenario, question, fit), Outlook.after(fit[1]), state.dataset().period
     fitted, sliders = start.fitted, _sliders(start.fitted, scenario, asset)
+    refitted = state.settings() != fixed_split(state.settings())
 
     # A release repeats the last position of the drag.
     @lru_cache(maxsize=2)
@@ -42,7 +44,7 @@ def portfolio_panel(
     def draw(values: Values) -> View:
         moved = scenario_with(scenario, sliders, values)
         return portfolio_view(
-            fitted, question, period, start.before, moved_answer(moved) if moved.moved else None
+            fitted, question, period, start.before, moved_answer(moved) if moved.moved else None, refitted
         )
 
     def keep(values: Values) -> None:

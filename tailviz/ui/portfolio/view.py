@@ -13,14 +13,18 @@ from tailviz.ui.live import Chart, Stat, Table, View
 MAX_HOLDINGS_SHOWN = 6
 _FEW_OTHERS = {1: "The other asset crashes too", 2: "Both other assets crash too"}
 _NO_SLIDERS = "For what-if sliders, choose a lower-triangular or one-factor model."
+_REFITTED = "These sliders rest at the latest refit, and the Tail lab's at the fixed split's fit."
 
 
 def portfolio_view(
-    fitted: Model, question: RiskQuestion, period: str, before: Answer, after: Answer | None
+    fitted: Model, question: RiskQuestion, period: str, before: Answer, after: Answer | None, refitted: bool
 ) -> View:
-    """`after` is the scenario's answer, or None while the sliders rest."""
+    """`after` is the scenario's answer, or None while the sliders rest.
+
+    `refitted` says that `fitted` is not the fixed split's fit.
+    """
     now = after or before
-    lines = [charts.Line("Fit", fitted.colour, before)]
+    lines = [charts.Line("Fitted", fitted.colour, before)]
     if after is not None:
         lines.append(charts.Line("Your scenario", SCENARIO, after, what_if=True))
     drawn = [Chart(charts.loss_curves(lines, period), "How large a loss, how often")]
@@ -30,14 +34,18 @@ def portfolio_view(
             drawn.append(Chart(charts.crash_counts(lines), "Other assets that crash too"))
     headline = wording.headline(now, question, fitted.names[0], period)
     return View(
-        f"Your scenario: {headline}" if after else headline,
+        f"In your scenario, {headline[0].lower()}{headline[1:]}" if after else headline,
         charts=drawn,
         stats=_stats(now, before if after else None, period),
         tables=[_holdings(now, before if after else None)],
         note=" ".join(
-            [*_odds(now, question, period), *wording.cautions([now]), *[_NO_SLIDERS] * (not fitted.has_knobs)]
+            [*_odds(now, question, period), *wording.cautions([now]), *_slider_notes(fitted, refitted)]
         ),
     )
+
+
+def _slider_notes(fitted: Model, refitted: bool) -> list[str]:
+    return [_REFITTED] * refitted if fitted.has_knobs else [_NO_SLIDERS]
 
 
 def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:

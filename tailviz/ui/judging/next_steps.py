@@ -1,0 +1,87 @@
+"""One-click ways on from a backtest: refit, try more models, or use the winner."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import pandas as pd
+import streamlit as st
+
+from tailviz.data.findings import counted, listed
+from tailviz.evaluation.backtest import Backtest
+from tailviz.models.base import Model
+from tailviz.models.registry import model_class
+from tailviz.ui import results, state
+from tailviz.ui.controls import control_row
+from tailviz.ui.frame import PAGES
+from tailviz.ui.portfolio import held
+
+Emphasis = Literal["primary", "secondary"]
+
+# Our extensions and their strongest rivals, none of which is among the usual models.
+CHALLENGERS = ("t-copula", "historical", "lower-triangular-shock", "one-factor-shock")
+# A refit a year, on four years.
+_YEARLY = {"day": (250, 1000), "week": (52, 208)}
+
+
+def refits_may_help(test: Backtest, rejections: int) -> bool:
+    """Whether most tests fail on one fit that had time to go stale."""
+    stale = len(test.folds) == 1 and test.test_days > _YEARLY[test.period][0]
+    return stale and 2 * rejections > test.pair_count * len(test.results)
+
+
+def walk_forward_button(emphasis: Emphasis) -> None:
+    """Switch to yearly refits on a four-year window."""
+    period = state.dataset().period
+    every, window = _YEARLY[period]
+    st.button(
+        f"Refit every {counted(every, period)} on the last {window:,}",
+        key=f"next:refit:{emphasis}",
+        help=f"One fit goes stale as markets change. Each refit sees earlier {period}s only.",
+        on_click=lambda: state.set_settings(replace(state.settings(), refit_every=every, window=window)),
+        type=emphasis,
+        icon=":material/history:",
+    )
+
+
+def after_ranking(test: Backtest, ranking: pd.DataFrame) -> None:
+    stale = refits_may_help(test, int(ranking["rejections"].sum()))
+    with control_row():
+        if stale:
+            walk_forward_button("primary")
+        _challengers_button()
+        _portfolio_buttons(ranking, "secondary" if stale else "primary")
+
+
+def _challengers_button() -> None:
+    chosen, count = results.chosen_models(), len(state.dataset().names)
+    more = [name for name in CHALLENGERS if name not in chosen and not model_class(name).unavailable(count)]
+    if more:
+        st.button(
+            f"Add {counted(len(more), 'strong challenger')}",
+            key="next:challengers",
+            help=f"{listed([model_class(name).label for name in more])}. With many assets they take a while.",
+            on_click=results.choose_models,
+            args=([*chosen, *more],),
+            icon=":material/add:",
+        )
+
+
+def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
+    """The best model that can describe a portfolio and, if that one has no crash links, the best that has."""
+    ranked = [model_class(name) for name in ranking.index]
+    best = next((family for family in ranked if family.has_joint_sample), None)
+    movable = next((family for family in ranked if family.has_crash_links), None)
+
+    def offer(family: type[Model], words: str, why: str, **style: Any) -> None:
+        rank = ranked.index(family) + 1
+        label = f"{words} {family.label}" + f" (rank {rank})" * (rank > 1)
+        if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
+            held.set_model(family.name)
+            st.switch_page(PAGES["Portfolio"])
+
+    if best is not None:
+        why = "The models above it are fitted pair by pair, so they cannot describe a portfolio."
+        offer(best, "Open Portfolio with", why, key="next:portfolio", type=emphasis)
+    if movable is not None and movable is not best:
+        why = "The models above it have no crash links to move."
+        offer(movable, "Raise crash links in", why, key="next:what-if")
