@@ -16,7 +16,7 @@ import psutil
 from arch import arch_model
 
 from benchmarks.harness import reference_file, report, seconds
-from tailviz.data.findings import counted
+from tailviz.formats import counted
 from tailviz.settings import Settings
 
 MAX_TIME_RATIO = 2

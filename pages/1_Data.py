@@ -9,7 +9,7 @@ from tailviz.ui import results, state
 from tailviz.ui.data.changes import show_refusal
 from tailviz.ui.data.choices import filter_controls, selection_controls
 from tailviz.ui.data.filter_report import diagnostics_section, parameters_section
-from tailviz.ui.data.overview import findings_list, headline, history
+from tailviz.ui.data.overview import findings_list, flags_table, headline, history
 from tailviz.ui.data.sources import source_controls
 from tailviz.ui.frame import link, page
 from tailviz.ui.text import plain
@@ -43,6 +43,7 @@ with page("Data"):
                 findings.append(Finding(too_short))
         history(dataset, filtered)
         findings_list(findings)
+        flags_table(dataset.flags)
 
     if filtered is not None:
         parameters_section(dataset, filtered, settings.volatility)

@@ -1,13 +1,16 @@
-"""One way to write each kind of number, for pages, reports and commands."""
+"""One way to write each kind of number and list, for pages, reports and commands."""
 
 import math
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MISSING = "–"
+# A note lists this many names or dates, and counts the rest.
+MAX_LISTED = 8
 VERDICT_MARKS = {"passes": "✓", "too bold": "▲", "too cautious": "▼"}
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+%?")
@@ -58,6 +61,19 @@ def one_in(tau: float, period: str = "") -> str:
     """A tail level as odds: "1 in 100", or "1 day in 100" given the period."""
     odds = number(1 / tau, 0 if tau <= 0.05 else 1).removesuffix(".0")
     return f"1 {period} in {odds}" if period else f"1 in {odds}"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 day', '1,200 days'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
+    """'A', 'A and B', 'A, B and 7 more'."""
+    words = list(items)
+    if len(words) > limit:
+        words = [*words[:limit], f"{len(words) - limit:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def shortened(name: str, letters: int = 15) -> str:

@@ -13,7 +13,6 @@ from tailviz.analysis.loading import from_json
 from tailviz.analysis.saving import to_json
 from tailviz.analysis.study import study
 from tailviz.data.files import ReadOptions, read_files, read_paths
-from tailviz.data.findings import listed
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
@@ -23,6 +22,7 @@ from tailviz.evaluation.backtest import Backtest, backtest
 from tailviz.evaluation.folds import Fold, fit_folds
 from tailviz.evaluation.parts import Parts
 from tailviz.evaluation.ranking import ranking_table
+from tailviz.formats import listed
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import default_models

@@ -10,11 +10,12 @@ import pandas as pd
 from tailviz.analysis.contents import Contents
 from tailviz.analysis.fields import DamagedError, Field, parse
 from tailviz.analysis.saving import FILTER_PARAMETERS, FORMAT, VERSION, checksum, fingerprint
-from tailviz.data.findings import Finding, listed
+from tailviz.data.findings import Finding
 from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import MODELS, model_class

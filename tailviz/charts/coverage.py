@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailviz.charts.style import CRASH, FITTED, GUIDE, PASS, label, new_figure, translucent
-from tailviz.data.findings import counted, listed
 from tailviz.evaluation.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.formats import counted, listed
 
 _SYMBOLS = {PASSES: "circle", TOO_BOLD: "triangle-up", TOO_CAUTIOUS: "triangle-down"}
 _NAMED_PAIRS = 3

@@ -44,10 +44,11 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailviz.data.findings import counted, iso
+    from tailviz.data.findings import iso
     from tailviz.evaluation.coverage import check_question
     from tailviz.evaluation.folds import fit_folds
     from tailviz.evaluation.windows import fixed_split
+    from tailviz.formats import counted
     from tailviz.settings import FILTER_LABELS
 
     check_question(DEFAULT_TAU if args.tau is None else args.tau, "down")

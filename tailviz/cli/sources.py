@@ -90,9 +90,9 @@ def load_dataset(
     args: argparse.Namespace, keep_redundant: bool = False, quotes: "Quotes | None" = None
 ) -> "Dataset":
     """The aligned returns that the flags ask for. Notes go to standard error, each with its remedy's flag."""
-    from tailviz.data.findings import MAX_LISTED
     from tailviz.data.prepare import prepare
     from tailviz.data.sample import SAMPLE_NOTICE
+    from tailviz.formats import MAX_LISTED
 
     quotes = quotes or load_quotes(args)
     try:

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import Finding, counted, iso, leave_out, listed
+from tailviz.data.findings import Finding, iso, leave_out
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 
 # An asset that misses fewer dates at either end only keeps other holidays.
 SHORT_HISTORY_DATES = 10

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.faults import Fault, Kind, find_faults, repair
-from tailviz.data.findings import Finding, Flag, Remedy, counted, iso, leave_out, listed
+from tailviz.data.findings import Finding, Flag, Remedy, iso, leave_out
 from tailviz.data.tables import Quotes
+from tailviz.formats import counted, listed
 
 # Assets with a note of their own for one kind of fault. The rest share a note.
 MAX_NOTES = 5

@@ -1,13 +1,10 @@
 """Notes on market data, the remedies they offer, and wording that keeps them short."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
-
-# A note lists this many names or dates, and counts the rest.
-MAX_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -59,16 +56,3 @@ def leave_out(assets: Sequence[str]) -> Remedy:
 
 def iso(date: pd.Timestamp) -> str:
     return date.date().isoformat()
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 day', '1,200 days'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
-    """'A', 'A and B', 'A, B and 7 more'."""
-    words = list(items)
-    if len(words) > limit:
-        words = [*words[:limit], f"{len(words) - limit:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

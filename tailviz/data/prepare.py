@@ -4,12 +4,13 @@ import pandas as pd
 
 from tailviz.data.alignment import shared_levels, usual_gap, week_ends
 from tailviz.data.cleaning import clean_levels
-from tailviz.data.findings import Finding, counted, iso, listed
+from tailviz.data.findings import Finding, iso
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
 from tailviz.data.sufficiency import crowding_note
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 
 __all__ = ["Selection", "prepare"]
 

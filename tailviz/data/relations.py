@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import Finding, Remedy, iso, leave_out, listed
+from tailviz.data.findings import Finding, Remedy, iso, leave_out
+from tailviz.formats import listed
 
 # With fewer returns, equal or correlated series can be chance.
 MIN_RETURNS = 20

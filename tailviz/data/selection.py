@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
 
-from tailviz.data.findings import Remedy, listed
+from tailviz.data.findings import Remedy
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 
 PERIODS = ("day", "week")
 

@@ -2,8 +2,8 @@
 
 import math
 
-from tailviz.data.findings import counted
 from tailviz.errors import TailVizError
+from tailviz.formats import counted
 
 # The filter has six parameters, and starts from the variance of the first 75 days.
 MIN_TRAIN_DAYS = 100

@@ -10,12 +10,13 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 
 from tailviz.data import yahoo_cache
-from tailviz.data.findings import counted, iso, listed
+from tailviz.data.findings import iso
 from tailviz.data.selection import date_range
 from tailviz.data.tables import Quotes
 from tailviz.data.yahoo_cache import History
 from tailviz.data.yahoo_client import Cause, DownloadError, fetch_history
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 from tailviz.progress import Progress
 
 MAX_TICKERS = 1000

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri, gammaln, xlogy
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import counted
 from tailviz.errors import TailVizError
+from tailviz.formats import counted
 from tailviz.models.inputs import probability
 
 # With fewer expected violations than this, Kupiec's chi-square p-value is rough.

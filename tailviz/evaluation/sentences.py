@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from tailviz.data.findings import counted, iso, listed
+from tailviz.data.findings import iso
 from tailviz.evaluation.backtest import Backtest, ModelResult
 from tailviz.evaluation.chains import Question
 from tailviz.evaluation.coverage import TOO_BOLD, TOO_CAUTIOUS
-from tailviz.formats import expected_count, number, one_in, share, verdict
+from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import model_class

@@ -17,11 +17,11 @@ from scipy import optimize
 
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.models import inputs
 from tailviz.models.base import Asset
 from tailviz.models.closed_form import ClosedFormModel
 from tailviz.models.corners import Signs
-from tailviz.models.latent.fit_notes import listed
 from tailviz.models.margins import EmpiricalMargins, rank_levels
 from tailviz.models.options import FitOptions
 from tailviz.models.sweep import sample_correlation

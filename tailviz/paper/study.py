@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from tailviz.data.findings import iso, listed
+from tailviz.data.findings import iso
 from tailviz.data.prepare import Selection, prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.sufficiency import require_enough_returns
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.paper import published
 from tailviz.progress import Progress
 

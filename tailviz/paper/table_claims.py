@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import pandas as pd
 
-from tailviz.data.findings import listed
-from tailviz.formats import number
+from tailviz.formats import listed, number
 from tailviz.paper.experiments import Outcome, Run
 from tailviz.paper.study import SECTORS, TECHNOLOGY, UNIVERSE, Experiment
 from tailviz.paper.verdicts import Check, Verdict

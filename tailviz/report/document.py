@@ -14,8 +14,9 @@ from tailviz.analysis.interface import Analysis
 from tailviz.analysis.study import Study, study
 from tailviz.analysis.wording import describe_settings
 from tailviz.charts.style import CONFIG
-from tailviz.data.findings import counted, iso, listed
+from tailviz.data.findings import iso
 from tailviz.evaluation.backtest import Backtest
+from tailviz.formats import counted, listed
 from tailviz.progress import Progress
 from tailviz.report import sections
 from tailviz.risk.backtest import VarBacktest, var_backtests

@@ -9,9 +9,9 @@ from numbers import Real
 import numpy as np
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import listed
 from tailviz.data.selection import find_assets
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 
 DEFAULT_VALUE = 1_000_000.0
 MAX_VALUE = 1e18

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from tailviz.data.findings import iso, listed
+from tailviz.data.findings import iso
 from tailviz.evaluation.kupiec import short_test_note
-from tailviz.formats import expected_count, money, number, one_in, share
+from tailviz.formats import expected_count, listed, money, number, one_in, share
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion

@@ -8,9 +8,9 @@ from tailviz.analysis.contents import Contents
 from tailviz.analysis.loading import from_json
 from tailviz.analysis.saving import to_json
 from tailviz.analysis.wording import STILL_REVEALING
-from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
 from tailviz.evaluation.windows import fixed_split
+from tailviz.formats import counted, listed
 from tailviz.models.registry import MODELS
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state, url

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import Finding, iso, listed
+from tailviz.data.findings import Finding, iso
 from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_note, require_enough_returns
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
 from tailviz.settings import FILTER_LABELS, Settings

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import Finding, iso, leave_out, listed
+from tailviz.data.findings import Finding, iso, leave_out
+from tailviz.formats import listed
 from tailviz.settings import FILTER_LABELS
 from tailviz.volatility.estimation import MIN_NU, is_stand_in
 from tailviz.volatility.recursion import Garch

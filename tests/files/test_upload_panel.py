@@ -1,6 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from tailviz.data.files import limits
 from tests.files.reading_tools import columns, dated, dates
 
 AMBIGUOUS = "Date,Open,Close\n01/02/2024,1.1,1.5\n01/03/2024,1.2,1.6\n"
@@ -65,6 +66,14 @@ def test_each_file_has_its_own_corrections_until_they_are_shared(app):
     assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 2
     app.button[1].click().run()
     assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 1
+
+
+def test_files_that_unpack_to_too_much_together_are_refused(app, monkeypatch):
+    text = dated("Date,Close", "1.5", "1.6")
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2 * len(text) - 1)
+    upload(app, KO=text, PG=text)
+    assert "Together the files unpack" in app.error[0].value
+    assert app.session_state.handed_on == []
 
 
 def test_a_wrong_separator_can_be_set_back(app):

@@ -140,7 +140,7 @@ def test_the_kinks_of_a_short_samples_quantile_loss_are_no_failure():
 
 def test_a_fit_that_stops_early_says_so(monkeypatch):
     monkeypatch.setattr(fitting, "maximise", lambda objective, start, *_, **__: Optimum(start, False))
-    assert "did not converge for y1, y2, y3" in LowerTriangular.fit(simulate(200)).notes[0]
+    assert "did not converge for y1, y2 and y3" in LowerTriangular.fit(simulate(200)).notes[0]
 
 
 @pytest.mark.parametrize("method", ["mle", "paper"])

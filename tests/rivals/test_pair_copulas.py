@@ -64,7 +64,7 @@ def test_limits_are_reached_deep_in_the_tail(family, down, up):
 def test_opposed_assets_and_twins_sit_on_bounds_and_say_so(family):
     x, noise = np.random.default_rng(0).normal(size=(2, 400))
     model = family.fit(pd.DataFrame({"A": x, "Gold": noise - x, "Twin": x}))
-    assert "A & Gold, Gold & Twin sit on the independence bound" in model.notes[0]
+    assert "A & Gold and Gold & Twin sit on the independence bound" in model.notes[0]
     assert "A & Twin sit on the upper bound" in model.notes[1]
     for corner in ("down", "up", "down-up"):
         assert model.tail_dependence("A", "Gold", 0.01, corner) == pytest.approx(0.01)

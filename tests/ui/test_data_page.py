@@ -48,6 +48,15 @@ def upload(app, prices):
     return checked(app.file_uploader[0].set_value([("prices.csv", prices.to_csv().encode(), "text/csv")]))
 
 
+def test_every_flagged_price_is_listed_though_the_note_names_a_few():
+    prices = PRICES.copy()
+    days = prices.index[100:1100:50]
+    prices.loc[days, "KO"] = 0
+    app = upload(open_page(), prices)
+    flags = next(table.value for table in app.dataframe if "What was done" in table.value)
+    assert flags.loc[flags["What was done"] == "left out", "From"].tolist() == list(days.strftime("%F"))
+
+
 def test_every_choice_travels_in_the_link():
     app = open_page()
     assert dataset(app).names == ("SP500", "AAPL", "JPM")

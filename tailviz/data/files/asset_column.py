@@ -11,8 +11,8 @@ from tailviz.data.files.log import Log, first_of
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import asset_heading_rank, field_of, is_symbol_heading
-from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 
 
 def find_asset_column(table: Table, options: ReadOptions) -> Column | None:

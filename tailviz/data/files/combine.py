@@ -8,7 +8,7 @@ import pandas as pd
 from tailviz.data.files import limits
 from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
-from tailviz.data.findings import listed
+from tailviz.formats import listed
 
 _UNIX_DAY_ZERO = 719_163
 

@@ -14,8 +14,8 @@ from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.price_bars import close_of, open_and_close
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
-from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 
 # What pandas and R write above a series that has no name.
 _NO_HEADING = ("", "0", "x", "V1")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from tailviz.data.files.options import CHOICES
-from tailviz.data.findings import listed
+from tailviz.formats import listed
 
 _LISTED = 6
 _JOINERS = "\u200c\u200d"  # part of the spelling in some scripts

@@ -19,9 +19,9 @@ from tailviz.data.files.series import Series, by_date, column_values, without_em
 from tailviz.data.files.sheets import Workbook, as_shown, parquet_grid
 from tailviz.data.files.table import find_table
 from tailviz.data.files.text import split_single_column, text_grid
-from tailviz.data.findings import listed
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 
 _EXCERPT_ROWS, _EXCERPT_COLUMNS = 12, 20
 _SHEET_GLANCE_ROWS = 100

@@ -14,8 +14,8 @@ from tailviz.data.files.options import CHOICES, control
 from tailviz.data.files.series import Series
 from tailviz.data.files.table import Column
 from tailviz.data.files.vocabulary import Field, fold
-from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 
 # Daily moves of 0.06% are too calm for percent, and daily moves of 20% too wild for decimals.
 _WILDEST_DECIMAL = 0.06

@@ -12,8 +12,8 @@ from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.sheets import as_shown
 from tailviz.data.files.table import Column, Table
 from tailviz.data.files.vocabulary import Field
-from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 
 # A few dates with two values are slips. More means that the rows are of different assets.
 _TOLERATED_CLASHES = 3

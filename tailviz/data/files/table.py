@@ -17,8 +17,8 @@ from tailviz.data.files.log import Log, first_of, quoted
 from tailviz.data.files.numbers import Numbers, has_numbers, parse_numbers
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.vocabulary import is_date_heading
-from tailviz.data.findings import counted, listed
 from tailviz.errors import TailVizError
+from tailviz.formats import counted, listed
 
 _SEARCHED_ROWS = 1_000
 # A few bad dates are slips. More than this share means that the column is not understood.

@@ -3,22 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 
+from tailviz.formats import listed
 from tailviz.models.latent.adjusting import MAX_SHOCK
 from tailviz.models.latent.fitting import Fit
 from tailviz.models.latent.row_likelihood import MAX_TAIL
 from tailviz.models.latent.rows import Term
 
-MAX_LISTED = 6
-
 
 def on_bound(value: float) -> bool:
     """Whether a fitted u or v stopped at an end of its range."""
     return value == 1 or math.isclose(value, MAX_TAIL)
-
-
-def listed(items: Sequence[str]) -> str:
-    extra = len(items) - MAX_LISTED
-    return ", ".join(items[:MAX_LISTED]) + (f" and {extra} more" if extra > 0 else "")
 
 
 def fit_notes(

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 import streamlit as st
 
 from tailviz.charts.history import price_chart, stacked_chart, volatility_chart
-from tailviz.data.findings import Finding, counted, iso
+from tailviz.data.findings import Finding, Flag, iso
 from tailviz.data.tables import Dataset
-from tailviz.formats import number
+from tailviz.formats import counted, number
 from tailviz.ui import state
 from tailviz.ui.controls import choice
 from tailviz.ui.data.changes import apply_remedy, select
-from tailviz.ui.text import answer, chart, plain
+from tailviz.ui.text import answer, chart, plain, table
 from tailviz.volatility import Filtered
 from tailviz.volatility.diagnostics import EXTREME_RESIDUAL, summarise
 
@@ -19,6 +20,14 @@ VIEWS = ("prices", "returns", "volatility", "residuals")
 MAX_DRAWN = 6
 NOTES_IN_THE_OPEN = 4
 MAX_LABEL = 48
+_FLAG_HEADINGS = {
+    "asset": "Asset",
+    "first": "From",
+    "last": "To",
+    "kind": "Kind",
+    "event": "The price",
+    "action": "What was done",
+}
 
 
 def headline(dataset: Dataset, filtered: Filtered) -> None:
@@ -80,6 +89,14 @@ def findings_list(findings: Sequence[Finding]) -> None:
         with st.expander(counted(len(rest), "more note")):
             for position, finding in enumerate(rest, NOTES_IN_THE_OPEN):
                 _finding(finding, position)
+
+
+def flags_table(flags: Sequence[Flag]) -> None:
+    """Every suspect price, since a note names only the largest."""
+    if flags:
+        with st.expander(f"Every flagged price ({len(flags):,})"):
+            frame = pd.DataFrame(flags)[list(_FLAG_HEADINGS)].rename(columns=_FLAG_HEADINGS)
+            table(frame, "flagged prices")
 
 
 def _finding(finding: Finding, position: int) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from tailviz.data.files import limits
+from tailviz.data.files.containers import check_unpacked_batch
 from tailviz.data.files.options import ReadOptions, without_flags
 from tailviz.data.files.reading import Reading, quotes_from, read_file
 from tailviz.data.tables import Quotes
@@ -52,6 +53,8 @@ def _read(files: "list[UploadedFile]") -> dict[Attempt, Reading]:
     """Read only what is new or newly corrected, and let go of the rest."""
     limits.check_batch([file.size for file in files])
     known, readings = st.session_state.get(_READINGS, {}), {}
+    if {file.file_id for file in files} - {file_id for file_id, _ in known}:
+        check_unpacked_batch([(file.name, file.getvalue()) for file in files])
     for file in files:
         attempt = (file.file_id, corrections_of(file.file_id))
         if attempt not in known:

@@ -7,8 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailviz.charts.fit import parameter_heatmap
-from tailviz.data.findings import counted
-from tailviz.formats import p_value
+from tailviz.formats import counted, p_value
 from tailviz.models.base import Model
 from tailviz.ui.controls import choice
 from tailviz.ui.text import chart, download, notes, plain, table

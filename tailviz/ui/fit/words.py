@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import counted
 from tailviz.evaluation.excess import SIGNIFICANCE, Excess
 from tailviz.evaluation.sentences import excess_sentence, tail_clause
-from tailviz.formats import number, one_in, share
+from tailviz.formats import counted, number, one_in, share
 from tailviz.models.corners import corner_signs
 from tailviz.models.sweep import PairQuestion
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
-from tailviz.data.findings import counted, listed
 from tailviz.evaluation.backtest import Backtest
+from tailviz.formats import counted, listed
 from tailviz.models.base import Model
 from tailviz.models.registry import model_class
 from tailviz.ui import results, state

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from tailviz.data.findings import counted
 from tailviz.errors import TailVizError
 from tailviz.evaluation.backtest import Backtest
 from tailviz.evaluation.sentences import design_sentence
+from tailviz.formats import counted
 from tailviz.models.registry import model_class
 from tailviz.settings import FILTER_LABELS
 from tailviz.ui import results, state

@@ -7,9 +7,9 @@ import streamlit as st
 
 from tailviz.analysis.contents import MAX_SCENARIO_NAME
 from tailviz.charts.risk import var_timeline
-from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
 from tailviz.evaluation.sentences import schedule
+from tailviz.formats import listed
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.risk import exhibits, wording

@@ -7,8 +7,8 @@ from urllib.parse import quote, unquote
 import streamlit as st
 
 from tailviz.analysis.contents import check_scenario_names
-from tailviz.data.findings import listed
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
