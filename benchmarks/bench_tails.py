@@ -1,5 +1,7 @@
 """One λ(0.001) point for assets 2 and 3, against the paper's 10^7 draws."""
 
+from functools import partial
+
 import numpy as np
 
 from benchmarks.harness import report, seconds
@@ -9,7 +11,10 @@ from tailviz.models.lower_triangular import paper_example
 
 TAU = 0.001
 POINTS = 41
+ROUNDS = 21
 BASE = paper_example()
+SWEEPS = {"v₃₂": ("v", (2, 1), 1, 4), "σ₃₂": ("sigma", (2, 1), -2, 2), "v₃₁": ("v", (2, 0), 1, 4)}
+_NUDGES = np.random.default_rng(0)
 
 
 def simulated_point(v_32: float = 3.0) -> float:
@@ -23,30 +28,22 @@ def simulated_point(v_32: float = 3.0) -> float:
     return float(np.mean((second < np.quantile(second, TAU)) & (third < np.quantile(third, TAU))) / TAU)
 
 
-def seconds_a_point(parameter: str, place: tuple[int, int], low: float, high: float) -> float:
+def sweep(parameter: str, place: tuple[int, int], low: float, high: float) -> None:
     """Each sweep is nudged, so that no point comes from a cache."""
-    nudges = iter(np.random.default_rng(0).uniform(0, 0.01, 6))
-
-    def sweep() -> None:
-        for value in np.linspace(low, high, POINTS) + next(nudges):
-            arrays = {"sigma": BASE.sigma, "u": BASE.u, "v": BASE.v}
-            arrays[parameter][place] = value
-            LowerTriangular(BASE.mu, **arrays).tail_dependence(1, 2, TAU)
-
-    sweep()
-    return seconds(sweep, repeats=5) / POINTS
+    for value in np.linspace(low, high, POINTS) + _NUDGES.uniform(0, 0.01):
+        arrays = {"sigma": BASE.sigma, "u": BASE.u, "v": BASE.v}
+        arrays[parameter][place] = value
+        LowerTriangular(BASE.mu, **arrays).tail_dependence(1, 2, TAU)
 
 
 def run() -> None:
-    counted = simulated_point()
-    baseline = seconds(simulated_point, repeats=3)
+    works = [simulated_point, *(partial(sweep, *swept) for swept in SWEEPS.values())]
+    counted, *_ = [work() for work in works]
+    # Taking turns gives the baseline and the sweeps the same share of the machine's slow spells.
+    baseline, *taken = np.median([[seconds(work) for work in works] for _ in range(ROUNDS)], axis=0)
     exact = BASE.adjusted({"v_3_2": 3.0}).tail_dependence(1, 2, TAU)
     report("10^7 draws", f"{baseline:.2f} s a point (λ = {counted:.4f}; integration gives {exact:.4f})")
-    for symbol, sweep in {
-        "v₃₂": ("v", (2, 1), 1, 4),
-        "σ₃₂": ("sigma", (2, 1), -2, 2),
-        "v₃₁": ("v", (2, 0), 1, 4),
-    }.items():
-        point = seconds_a_point(*sweep)
+    for symbol, whole in zip(SWEEPS, taken, strict=True):
+        point = whole / POINTS
         measured = f"{point * 1000:.2f} ms a point, {baseline / point:,.0f}× faster"
         report(f"Sweep of {symbol}", measured, "1,000×", baseline / point >= 1000)
