@@ -12,12 +12,12 @@ from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
-from tailviz.evaluation.backtest import Backtest, backtest
-from tailviz.evaluation.ranking import RANKING_LABELS, ranking_table, score_gap
-from tailviz.evaluation.sentences import chance_text, design_sentence
 from tailviz.formats import number
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import MODELS, model_class
+from tailviz.presentation.backtest import chance_text, design_sentence
+from tailviz.scoring.backtest import Backtest, backtest
+from tailviz.scoring.ranking import RANKING_LABELS, ranking_table, score_gap
 from tailviz.settings import Settings
 
 WALK_FORWARD = Settings(window=1000, refit_every=250)

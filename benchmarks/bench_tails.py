@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.harness import report, seconds
 from tailviz import LowerTriangular
 from tailviz.arrays import Floats
-from tailviz.models.lower_triangular import paper_example
+from tailviz.models.paper.lower_triangular import paper_example
 
 TAU = 0.001
 POINTS = 41

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailviz.data.findings import Finding
 from tailviz.errors import TailVizError
-from tailviz.evaluation.kupiec import short_test_note
+from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, state
 from tailviz.ui.data.changes import show_refusal
 from tailviz.ui.data.choices import filter_controls, selection_controls

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tailviz.models.sweep import PairQuestion
+from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, corner_control, pair_control, tau_control, top_row
 from tailviz.ui.fit.estimator import estimator_control, expert_options

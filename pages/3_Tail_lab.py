@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from tailviz.evaluation.exploration import Exploration
-from tailviz.evaluation.kupiec import short_test_note
-from tailviz.models.sweep import PairQuestion
+from tailviz.pairs.exploration import Exploration
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import (
     confidence_control,

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tailviz.evaluation.sentences import coverage_sentence
+from tailviz.presentation.backtest import coverage_sentence
 from tailviz.ui import controls, results, state
 from tailviz.ui.fit.estimator import estimator_control
 from tailviz.ui.frame import link, page

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tailviz.evaluation.ranking import ranking_table
-from tailviz.evaluation.sentences import ranking_sentence
+from tailviz.presentation.backtest import ranking_sentence
+from tailviz.scoring.ranking import ranking_table
 from tailviz.ui import controls, results
 from tailviz.ui.fit.estimator import estimator_control
 from tailviz.ui.frame import link, page

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tailviz.evaluation.pair_measures import mirrored_corner, strongest_pairs
-from tailviz.evaluation.sentences import strongest_pair_sentence
+from tailviz.pairs.measures import mirrored_corner, strongest_pairs
+from tailviz.presentation.backtest import strongest_pair_sentence
 from tailviz.ui import controls, state
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import heatmap, pairs, shared

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from tailviz.models.scenario import Scenario
-from tailviz.risk import wording
+from tailviz.presentation import risk as wording
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import tau_control, top_row
 from tailviz.ui.frame import link, page
 from tailviz.ui.lab.start import Start, moments_control
-from tailviz.ui.portfolio import controls, held
+from tailviz.ui.portfolio import choices as held
+from tailviz.ui.portfolio import controls
 from tailviz.ui.portfolio.answers import latest_fit
 from tailviz.ui.portfolio.details import details
 from tailviz.ui.portfolio.panel import portfolio_panel, slider_asset_control

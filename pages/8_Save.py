@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailviz.charts.risk import loss_curves, model_lines
+from tailviz.presentation.charts.risk import loss_curves, model_lines
 from tailviz.ui import results, save
 from tailviz.ui.frame import page
 from tailviz.ui.portfolio.answers import model_answers

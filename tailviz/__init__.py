@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from tailviz.analysis.interface import Analysis
     from tailviz.errors import TailVizError
-    from tailviz.models.lower_triangular import LowerTriangular
-    from tailviz.models.one_factor import OneFactor
-    from tailviz.report.document import write_report
+    from tailviz.models.paper.lower_triangular import LowerTriangular
+    from tailviz.models.paper.one_factor import OneFactor
+    from tailviz.presentation.report.document import write_report
 
 __all__ = ["Analysis", "LowerTriangular", "OneFactor", "TailVizError", "write_report"]
 
 # Imported on first use, so that the command and the first page start without SciPy and arch.
 _HOMES = {
     "Analysis": "tailviz.analysis.interface",
-    "LowerTriangular": "tailviz.models.lower_triangular",
-    "OneFactor": "tailviz.models.one_factor",
+    "LowerTriangular": "tailviz.models.paper.lower_triangular",
+    "OneFactor": "tailviz.models.paper.one_factor",
     "TailVizError": "tailviz.errors",
-    "write_report": "tailviz.report.document",
+    "write_report": "tailviz.presentation.report.document",
 }
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from tailviz.cache import Parts
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
-from tailviz.evaluation.folds import fit_folds, parts_from_fits
-from tailviz.evaluation.parts import Parts
-from tailviz.evaluation.windows import fixed_split
+from tailviz.forecasting.folds import fit_folds, parts_from_fits
+from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS
 from tailviz.models.scenario import Scenario

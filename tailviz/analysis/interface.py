@@ -8,20 +8,15 @@ from typing import Any, Self
 import pandas as pd
 
 from tailviz.analysis.contents import Contents, fit_contents
-from tailviz.analysis.files import read_whole, write_atomically
-from tailviz.analysis.loading import from_json
-from tailviz.analysis.saving import to_json
 from tailviz.analysis.study import study
+from tailviz.cache import Parts
 from tailviz.data.files import ReadOptions, read_files, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import Backtest, backtest
-from tailviz.evaluation.folds import Fold, fit_folds
-from tailviz.evaluation.parts import Parts
-from tailviz.evaluation.ranking import ranking_table
+from tailviz.forecasting.folds import Fold, fit_folds
 from tailviz.formats import listed
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
@@ -33,7 +28,12 @@ from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.stress import Stress, StressResult, stress_test
 from tailviz.risk.what_if import answer_table, backtest_table
+from tailviz.scoring.backtest import Backtest, backtest
+from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
+from tailviz.storage.files import read_whole, write_atomically
+from tailviz.storage.loading import from_json
+from tailviz.storage.saving import to_json
 
 Prices = str | Path | Sequence[str | Path] | pd.DataFrame | None
 

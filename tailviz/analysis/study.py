@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from tailviz.analysis.contents import Contents
 from tailviz.errors import TailVizError
-from tailviz.evaluation.folds import Fold
+from tailviz.forecasting.folds import Fold
+from tailviz.presentation import risk as wording
+from tailviz.presentation import tables as exhibits
+from tailviz.presentation.tables import Exhibit
 from tailviz.progress import Progress
-from tailviz.risk import exhibits, wording
-from tailviz.risk.exhibits import Exhibit
 from tailviz.risk.simulation import Outlook, why_no_portfolio
 from tailviz.risk.what_if import Answer, WhatIf, answer
 

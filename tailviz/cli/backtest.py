@@ -19,7 +19,7 @@ from tailviz.models.corners import CORNER_LABELS, CORNERS
 from tailviz.models.registry import MODELS, model_class
 
 if TYPE_CHECKING:
-    from tailviz.evaluation.backtest import Backtest
+    from tailviz.scoring.backtest import Backtest
     from tailviz.settings import Settings
 
 # Beyond this, the text lists each model's worst pairs. JSON always has them all.
@@ -72,8 +72,8 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailviz.evaluation.coverage import check_question
-    from tailviz.evaluation.export import backtest_values
+    from tailviz.scoring.coverage import check_question
+    from tailviz.storage.backtest_json import backtest_values
 
     check_question(DEFAULT_TAU if args.tau is None else args.tau, args.corner, args.confidence)
     named = [model_class(name).name for word in args.models or () for name in word.split(",") if name]
@@ -100,9 +100,9 @@ def _until_cancelled(
     args: argparse.Namespace, start: Start, names: tuple[str, ...]
 ) -> tuple["Backtest", bool]:
     """The whole backtest, or after Ctrl-C the part that was finished; and whether it was cancelled."""
-    from tailviz.evaluation.backtest import backtest
-    from tailviz.evaluation.chains import Question
-    from tailviz.evaluation.folds import finished_models
+    from tailviz.forecasting.chains import Question
+    from tailviz.forecasting.folds import finished_models
+    from tailviz.scoring.backtest import backtest
 
     dataset, settings, parts = start.dataset, start.settings, start.parts
     test = partial(backtest, dataset, settings=settings, tau=args.tau, corner=args.corner, parts=parts)
@@ -119,8 +119,8 @@ def _until_cancelled(
 
 
 def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> None:
-    from tailviz.evaluation.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
-    from tailviz.evaluation.sentences import chance_text, design_sentence, ranking_sentence
+    from tailviz.presentation.backtest import chance_text, design_sentence, ranking_sentence
+    from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
 
     ranking = ranking_table(result, confidence)
     print(textwrap.fill(ranking_sentence(result, ranking), TEXT_WIDTH))
@@ -138,8 +138,8 @@ def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> 
 def _print_pairs(result: "Backtest", confidence: float) -> None:
     import pandas as pd
 
-    from tailviz.evaluation.coverage import COVERAGE_LABELS
-    from tailviz.evaluation.kupiec import passing_range
+    from tailviz.scoring.coverage import COVERAGE_LABELS
+    from tailviz.scoring.kupiec import passing_range
 
     tables = {name: each.table(confidence) for name, each in result.results.items()}
     tau, which = result.question.tau, ""

@@ -45,10 +45,10 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 
 def run(args: argparse.Namespace) -> int:
     from tailviz.data.findings import iso
-    from tailviz.evaluation.coverage import check_question
-    from tailviz.evaluation.folds import fit_folds
-    from tailviz.evaluation.windows import fixed_split
+    from tailviz.forecasting.folds import fit_folds
+    from tailviz.forecasting.windows import fixed_split
     from tailviz.formats import counted
+    from tailviz.scoring.coverage import check_question
     from tailviz.settings import FILTER_LABELS
 
     check_question(DEFAULT_TAU if args.tau is None else args.tau, "down")
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_pairs(model: "Model", tau: float, period: str) -> None:
-    from tailviz.evaluation.pair_measures import RANK_CORRELATION_NOTE, matching_correlation, strongest_pairs
+    from tailviz.pairs.measures import RANK_CORRELATION_NOTE, matching_correlation, strongest_pairs
 
     pairs = strongest_pairs(model, tau, "down", MAX_LISTED_PAIRS)
     rises = [model.tail_dependence(i, j, tau, "up") for i, j in zip(pairs["i"], pairs["j"], strict=True)]

@@ -90,12 +90,12 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailviz.analysis.export import risk_values
-    from tailviz.analysis.files import check_writable, write_atomically
     from tailviz.analysis.study import study
-    from tailviz.evaluation.folds import fit_folds
+    from tailviz.forecasting.folds import fit_folds
+    from tailviz.presentation.risk import backtest_cautions
     from tailviz.risk.backtest import var_backtests
-    from tailviz.risk.wording import backtest_cautions
+    from tailviz.storage.files import check_writable, write_atomically
+    from tailviz.storage.risk_json import risk_values
 
     if args.report:
         check_writable(args.report, inputs=[*args.files, *filter(None, [args.load, args.save])])
@@ -111,8 +111,8 @@ def run(args: argparse.Namespace) -> int:
         found = study(shown, fitted.folds[-1], args.draws, progress)
         tests = var_backtests(fitted.folds, question.portfolio, question.tau, progress)
         if args.report:
-            from tailviz.evaluation.backtest import backtest
-            from tailviz.report.document import report_html
+            from tailviz.presentation.report.document import report_html
+            from tailviz.scoring.backtest import backtest
 
             tested = backtest(
                 start.dataset,
@@ -190,8 +190,9 @@ def _with_shifts(contents: "Contents", names: Sequence[str], shifts: Sequence[fl
 
 
 def _print_text(found: "Study", tests: Mapping[str, "VarBacktest"]) -> None:
-    from tailviz.evaluation.sentences import schedule
-    from tailviz.risk import exhibits, wording
+    from tailviz.presentation import risk as wording
+    from tailviz.presentation import tables as exhibits
+    from tailviz.presentation.backtest import schedule
 
     contents, period = found.contents, found.contents.dataset.period
     holdings = f"Holdings: {wording.holdings(contents.question.portfolio)}."

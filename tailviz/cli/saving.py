@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from tailviz.analysis.wording import STILL_REVEALING, describe_settings
 from tailviz.cli.modelling import settings_from
 from tailviz.cli.sources import load_dataset, load_quotes, print_notes, selection_from
 from tailviz.errors import TailVizError
+from tailviz.presentation.settings import STILL_REVEALING, describe_settings
 from tailviz.settings import Settings
 
 if TYPE_CHECKING:
     from tailviz.analysis.contents import Contents
+    from tailviz.cache import Parts
     from tailviz.data.selection import Selection
     from tailviz.data.tables import Dataset, Quotes
-    from tailviz.evaluation.parts import Parts
     from tailviz.progress import Progress
 
 DEFAULT_TAU = 0.01
@@ -79,8 +79,8 @@ def add_saving_flags(parser: ArgumentParser) -> None:
 
 def start_from(args: Namespace) -> Start:
     """What --load names, or else the flags' data and settings. Prints the data's notes."""
-    from tailviz.analysis.files import check_writable
-    from tailviz.evaluation.parts import Parts
+    from tailviz.cache import Parts
+    from tailviz.storage.files import check_writable
 
     if args.without_data and not args.save:
         raise TailVizError("--without-data changes what --save writes. Add --save JSON.")
@@ -105,16 +105,16 @@ def save_if_asked(
 
 
 def save(args: Namespace, contents: "Contents") -> None:
-    from tailviz.analysis.files import write_atomically
-    from tailviz.analysis.saving import to_json
+    from tailviz.storage.files import write_atomically
+    from tailviz.storage.saving import to_json
 
     write_atomically(args.save, to_json(contents, not args.without_data))
     print_notes([f"Saved the analysis to {args.save}."])
 
 
 def _loaded(args: Namespace) -> Start:
-    from tailviz.analysis.files import read_whole
-    from tailviz.analysis.loading import from_json
+    from tailviz.storage.files import read_whole
+    from tailviz.storage.loading import from_json
 
     if given := [f"--{flag}" for flag in _SELECTING if getattr(args, flag)]:
         raise TailVizError(f"A saved analysis fixes its assets and dates. Leave out {given[0]}, or --load.")

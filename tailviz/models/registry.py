@@ -10,22 +10,22 @@ if TYPE_CHECKING:
 
 # Classes are named as text, so that listing the models imports none of them.
 MODELS = {
-    "normal": "tailviz.models.normal:Normal",
-    "t": "tailviz.models.student_t:StudentT",
-    "clayton": "tailviz.models.clayton:Clayton",
-    "gumbel": "tailviz.models.gumbel:Gumbel",
-    "survival-gumbel": "tailviz.models.survival_gumbel:SurvivalGumbel",
-    "gaussian-copula": "tailviz.models.gaussian_copula:GaussianCopula",
-    "t-copula": "tailviz.models.t_copula:TCopula",
-    "historical": "tailviz.models.historical:Historical",
-    "vine": "tailviz.models.vine:Vine",
-    "lower-triangular": "tailviz.models.lower_triangular:LowerTriangular",
-    "lower-triangular-shared": "tailviz.models.lower_triangular_shared:LowerTriangularShared",
-    "lower-triangular-shock": "tailviz.models.lower_triangular_shock:LowerTriangularShock",
-    "one-factor": "tailviz.models.one_factor:OneFactor",
-    "one-factor-normal": "tailviz.models.one_factor_normal:OneFactorNormal",
-    "one-factor-t": "tailviz.models.one_factor_t:OneFactorT",
-    "one-factor-shock": "tailviz.models.one_factor_shock:OneFactorShock",
+    "normal": "tailviz.models.elliptical.normal:Normal",
+    "t": "tailviz.models.elliptical.student_t:StudentT",
+    "clayton": "tailviz.models.copulas.clayton:Clayton",
+    "gumbel": "tailviz.models.copulas.gumbel:Gumbel",
+    "survival-gumbel": "tailviz.models.copulas.survival_gumbel:SurvivalGumbel",
+    "gaussian-copula": "tailviz.models.copulas.gaussian:GaussianCopula",
+    "t-copula": "tailviz.models.copulas.student_t:TCopula",
+    "historical": "tailviz.models.copulas.historical:Historical",
+    "vine": "tailviz.models.copulas.vine:Vine",
+    "lower-triangular": "tailviz.models.paper.lower_triangular:LowerTriangular",
+    "lower-triangular-shared": "tailviz.models.paper.lower_triangular_shared:LowerTriangularShared",
+    "lower-triangular-shock": "tailviz.models.paper.lower_triangular_shock:LowerTriangularShock",
+    "one-factor": "tailviz.models.paper.one_factor:OneFactor",
+    "one-factor-normal": "tailviz.models.paper.one_factor_normal:OneFactorNormal",
+    "one-factor-t": "tailviz.models.paper.one_factor_t:OneFactorT",
+    "one-factor-shock": "tailviz.models.paper.one_factor_shock:OneFactorShock",
 }
 
 # The paper's Table 1, and its one-factor model.

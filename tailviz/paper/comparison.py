@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tailviz.evaluation.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.formats import number, share
-from tailviz.models.one_factor import COLUMN_LABELS
+from tailviz.models.paper.one_factor import COLUMN_LABELS
 from tailviz.paper import published
 from tailviz.paper.estimators import METHOD_NAMES
 from tailviz.paper.experiments import Outcome
 from tailviz.paper.simulations import PAIR_LABELS, TAUS, Figure1, Imitation
 from tailviz.paper.study import SECTORS, TECHNOLOGY
+from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 
 PUBLISHED = "Published"
 TABLE_1_KEY = "Each cell is Kupiec's statistic (violations / expected), at τ = 0.01; * is rejected at 95%."

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.tables import Dataset
-from tailviz.evaluation.coverage import coverage_table
-from tailviz.evaluation.kupiec import short_test_note
 from tailviz.models.base import Model
-from tailviz.models.one_factor import OneFactor
+from tailviz.models.paper.one_factor import OneFactor
 from tailviz.models.registry import model_class
 from tailviz.paper.estimators import METHODS, fit_label
 from tailviz.paper.published import CONFIDENCE, COVERAGE_TAU, TRAIN_SHARE
 from tailviz.paper.study import Experiment, Study
 from tailviz.progress import Progress
+from tailviz.scoring.coverage import coverage_table
+from tailviz.scoring.kupiec import short_test_note
 from tailviz.settings import Settings
 from tailviz.volatility import filter_returns
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from tailviz.arrays import Floats
 from tailviz.models.base import Model
+from tailviz.models.elliptical.student_t import StudentT
 from tailviz.models.knobs import Knob
-from tailviz.models.lower_triangular import LowerTriangular, paper_example
-from tailviz.models.student_t import StudentT
+from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
 from tailviz.paper.estimators import METHODS, fit_label
 from tailviz.progress import Progress
 

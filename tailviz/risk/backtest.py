@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.evaluation.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
-from tailviz.evaluation.folds import Fold
-from tailviz.evaluation.kupiec import kupiec, passing_range
+from tailviz.forecasting.folds import Fold
 from tailviz.models.base import Model
 from tailviz.progress import Progress
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import MAX_LOG_RETURN, check_tau, residual_batches
+from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.scoring.kupiec import kupiec, passing_range
 from tailviz.volatility import Filtered
 
 MIN_DRAWS = 20_000

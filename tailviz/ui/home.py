@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from tailviz.charts.cloud import corner_scatter
-from tailviz.charts.style import DATA, FITTED
 from tailviz.formats import share
-from tailviz.models.same_correlation import CORRELATION, WORST_DAYS, Market, market
+from tailviz.learn.same_correlation import CORRELATION, WORST_DAYS, Market, market
+from tailviz.presentation.charts.cloud import corner_scatter
+from tailviz.presentation.charts.style import DATA, FITTED
 from tailviz.ui import state, url
 from tailviz.ui.controls import forget_pair
 from tailviz.ui.frame import PAGES

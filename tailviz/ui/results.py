@@ -5,14 +5,14 @@ from typing import NoReturn
 
 import streamlit as st
 
+from tailviz.cache import Parts
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import Backtest, backtest
-from tailviz.evaluation.chains import Question
-from tailviz.evaluation.folds import Folds, finished_models, fit_folds, parts_from_fits
-from tailviz.evaluation.parts import Parts
-from tailviz.evaluation.windows import fixed_split
+from tailviz.forecasting.chains import Question
+from tailviz.forecasting.folds import Folds, finished_models, fit_folds, parts_from_fits
+from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.scoring.backtest import Backtest, backtest
 from tailviz.settings import Settings
 from tailviz.ui import state, url
 from tailviz.ui.text import plain, tell

@@ -5,17 +5,17 @@ from functools import partial
 import streamlit as st
 
 from tailviz.analysis.contents import Contents
-from tailviz.analysis.loading import from_json
-from tailviz.analysis.saving import to_json
-from tailviz.analysis.wording import STILL_REVEALING
 from tailviz.errors import TailVizError
-from tailviz.evaluation.windows import fixed_split
+from tailviz.forecasting.windows import fixed_split
 from tailviz.formats import counted, listed
 from tailviz.models.registry import MODELS
+from tailviz.presentation.settings import STILL_REVEALING
 from tailviz.risk.what_if import RiskQuestion
+from tailviz.storage.loading import from_json
+from tailviz.storage.saving import to_json
 from tailviz.ui import results, scenario_state, state, url
 from tailviz.ui.controls import TAUS, chosen
-from tailviz.ui.portfolio import held
+from tailviz.ui.portfolio import choices as held
 from tailviz.ui.text import notes, plain, progress_bar
 
 DEFAULT_TAU = 0.01
@@ -102,7 +102,7 @@ def report_panel(contents: Contents) -> None:
         )
         return
     if html is None:
-        from tailviz.report.document import report_html
+        from tailviz.presentation.report.document import report_html
 
         tested = results.tested(tuple(contents.models), contents.question.tau, "down")
         if len(tested.results) + len(tested.failures) < len(contents.models):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from tailviz.charts.style import CONFIG
 from tailviz.formats import MISSING, has_row_names, number, safe_csv
+from tailviz.presentation.charts.style import CONFIG
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from tailviz.analysis import interface
 from tailviz.analysis.interface import Analysis
 from tailviz.errors import TailVizError
 from tailviz.formats import money
-from tailviz.report.document import write_report
+from tailviz.presentation.report.document import write_report
 from tailviz.volatility import filter_returns
 
 HOSTILE = '</script><img src=x onerror="alert(1)">{{7*7}}'

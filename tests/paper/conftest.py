@@ -1,7 +1,6 @@
 import pytest
 
 from tailviz.data.tables import Quotes
-from tailviz.paper import simulations
 from tailviz.paper.experiments import run_study
 from tailviz.paper.study import paper_study
 
@@ -14,8 +13,3 @@ def study(paper_prices):
 @pytest.fixture(scope="session")
 def outcomes(study):
     return run_study(study)
-
-
-@pytest.fixture
-def few_draws(monkeypatch):
-    monkeypatch.setattr(simulations, "DRAWS", 50_000)

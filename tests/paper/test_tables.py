@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from tailviz.evaluation.kupiec import kupiec
 from tailviz.paper import comparison, published
 from tailviz.paper.study import SECTORS, TECHNOLOGY, UNIVERSE
 from tailviz.paper.table_claims import table_verdicts
 from tailviz.paper.verdicts import DEPENDS, FAILS, HOLDS, NOT_RUN
+from tailviz.scoring.kupiec import kupiec
 
 
 @pytest.mark.parametrize(("table", "days"), [(published.TABLE_1A, 2076), (published.TABLE_1B, 2407)])

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from tailviz.data.tables import Dataset
-from tailviz.evaluation.folds import fit_folds
-from tailviz.models.normal import Normal
+from tailviz.forecasting.folds import fit_folds
+from tailviz.models.elliptical.normal import Normal
 from tailviz.risk.backtest import portfolio_returns, var_backtest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.settings import Settings

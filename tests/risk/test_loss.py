@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 from tailviz.errors import TailVizError
-from tailviz.models.clayton import Clayton
-from tailviz.models.lower_triangular import LowerTriangular
-from tailviz.models.normal import Normal
-from tailviz.models.student_t import StudentT
+from tailviz.models.copulas.clayton import Clayton
+from tailviz.models.elliptical.normal import Normal
+from tailviz.models.elliptical.student_t import StudentT
+from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.risk.loss import loss_risk
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook

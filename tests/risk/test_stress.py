@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from tailviz.errors import TailVizError
-from tailviz.models.gaussian_copula import GaussianCopula
-from tailviz.models.historical import Historical
-from tailviz.models.lower_triangular import LowerTriangular
-from tailviz.models.normal import Normal
+from tailviz.models.copulas.gaussian import GaussianCopula
+from tailviz.models.copulas.historical import Historical
+from tailviz.models.elliptical.normal import Normal
+from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.stress import Stress, stress_test

@@ -3,9 +3,9 @@
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.history import memory_chart
 from tailviz.data.tables import Dataset
 from tailviz.formats import number, p_value
+from tailviz.presentation.charts.history import memory_chart
 from tailviz.settings import FILTER_LABELS
 from tailviz.ui.text import chart, table
 from tailviz.volatility import Filtered

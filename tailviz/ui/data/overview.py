@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.history import price_chart, stacked_chart, volatility_chart
 from tailviz.data.findings import Finding, Flag, iso
 from tailviz.data.tables import Dataset
 from tailviz.formats import counted, number
+from tailviz.presentation.charts.history import price_chart, stacked_chart, volatility_chart
 from tailviz.ui import state
 from tailviz.ui.controls import choice
 from tailviz.ui.data.changes import apply_remedy, select

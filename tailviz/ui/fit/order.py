@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from tailviz.evaluation.order import fits_by_order, order_table, other_orders
 from tailviz.formats import expected_count, share, verdict
 from tailviz.models.base import Model
-from tailviz.models.sweep import PairQuestion
+from tailviz.pairs.order import fits_by_order, order_table, other_orders
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.presentation import fit as words
 from tailviz.ui import state
 from tailviz.ui.controls import CONFIDENCES, chosen, control_row
-from tailviz.ui.fit import words
 from tailviz.ui.frame import link
 from tailviz.ui.text import answer, progress_bar, table
 from tailviz.volatility import Filtered

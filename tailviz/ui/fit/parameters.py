@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailviz.charts.fit import parameter_heatmap
 from tailviz.formats import counted, p_value
 from tailviz.models.base import Model
+from tailviz.presentation.charts.fit import parameter_heatmap
 from tailviz.ui.controls import choice
 from tailviz.ui.text import chart, download, notes, plain, table
 

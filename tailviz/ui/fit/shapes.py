@@ -6,14 +6,14 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailviz.charts.cloud import corner_scatter
-from tailviz.charts.fit import quantiles_figure
-from tailviz.charts.style import DATA, label
-from tailviz.evaluation.fit_checks import clouds, quantile_pairs
 from tailviz.formats import one_in, shortened
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.sweep import PairQuestion
+from tailviz.pairs.fit_checks import clouds, quantile_pairs
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.presentation.charts.cloud import corner_scatter
+from tailviz.presentation.charts.fit import quantiles_figure
+from tailviz.presentation.charts.style import DATA, label
 from tailviz.ui.text import chart, plain
 
 PANEL_WIDTH, PANEL_HEIGHT = 310, 270

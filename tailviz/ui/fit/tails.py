@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.fit import tail_curves_figure
-from tailviz.evaluation.empirical import empirical_tail_curve
-from tailviz.evaluation.excess import count_excess
-from tailviz.evaluation.fit_checks import TailCurve, tail_curve
 from tailviz.formats import number, share
 from tailviz.models.base import Model
-from tailviz.models.sweep import PairQuestion
-from tailviz.ui.fit import words
+from tailviz.pairs.empirical import empirical_tail_curve
+from tailviz.pairs.excess import count_excess
+from tailviz.pairs.fit_checks import TailCurve, tail_curve
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.presentation import fit as words
+from tailviz.presentation.charts.fit import tail_curves_figure
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 
 # In pixels. Left to itself, the table clips a long name and gives the room to the numbers.

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.coverage import CoverageRow, violations_chart
-from tailviz.charts.style import CRASH, FITTED, SCENARIO, translucent
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import Backtest, scenario_result
-from tailviz.evaluation.chains import Question
-from tailviz.evaluation.coverage import COVERAGE_LABELS
-from tailviz.evaluation.kupiec import FEW_EXPECTED, critical_value, passing_range
+from tailviz.forecasting.chains import Question
 from tailviz.formats import VERDICT_MARKS, expected_count, number, one_in, p_value, share, verdict
 from tailviz.models.registry import model_class
+from tailviz.presentation.charts.coverage import CoverageRow, violations_chart
+from tailviz.presentation.charts.style import CRASH, FITTED, SCENARIO, translucent
+from tailviz.scoring.backtest import Backtest, scenario_result
+from tailviz.scoring.coverage import COVERAGE_LABELS
+from tailviz.scoring.kupiec import FEW_EXPECTED, critical_value, passing_range
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice
 from tailviz.ui.frame import link

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailviz.arrays import Integers
-from tailviz.charts.pairs import MAX_WRITTEN, Grid, share_heatmap, verdict_heatmap
-from tailviz.evaluation import pair_measures
-from tailviz.evaluation.backtest import ModelResult
-from tailviz.evaluation.kupiec import passing_range
+from tailviz.pairs import measures as pair_measures
+from tailviz.presentation.charts.pairs import MAX_WRITTEN, Grid, share_heatmap, verdict_heatmap
+from tailviz.scoring.backtest import ModelResult
+from tailviz.scoring.kupiec import passing_range
 from tailviz.ui import controls
 from tailviz.ui.text import chart, plain
 

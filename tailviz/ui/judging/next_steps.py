@@ -6,14 +6,14 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
-from tailviz.evaluation.backtest import Backtest
 from tailviz.formats import counted, listed
 from tailviz.models.base import Model
 from tailviz.models.registry import model_class
+from tailviz.scoring.backtest import Backtest
 from tailviz.ui import results, state
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
-from tailviz.ui.portfolio import held
+from tailviz.ui.portfolio import choices as held
 
 Emphasis = Literal["primary", "secondary"]
 

@@ -3,15 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.pairs import pair_scatter, violation_timeline
-from tailviz.evaluation.backtest import ModelResult
-from tailviz.evaluation.pair_history import pair_days
-from tailviz.evaluation.pair_measures import RANK_CORRELATION_NOTE, matching_correlation
-from tailviz.evaluation.sentences import pair_verdict_sentence
 from tailviz.formats import number, share
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.pairs.history import pair_days
+from tailviz.pairs.measures import RANK_CORRELATION_NOTE, matching_correlation
+from tailviz.presentation.backtest import pair_verdict_sentence
+from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
+from tailviz.scoring.backtest import ModelResult
 from tailviz.ui import controls, state
 from tailviz.ui.text import chart, plain, table
 

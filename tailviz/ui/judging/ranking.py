@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.coverage import gap_chart, rejections_chart
-from tailviz.charts.pairs import refit_chart
-from tailviz.evaluation.backtest import Backtest
-from tailviz.evaluation.pair_history import tail_dependence_path
-from tailviz.evaluation.ranking import DEPENDENT_TESTS, RANKING_LABELS
-from tailviz.evaluation.sentences import chance_text
 from tailviz.formats import number, one_in
 from tailviz.models.registry import model_class
+from tailviz.pairs.history import tail_dependence_path
+from tailviz.presentation.backtest import chance_text
+from tailviz.presentation.charts.coverage import gap_chart, rejections_chart
+from tailviz.presentation.charts.pairs import refit_chart
+from tailviz.scoring.backtest import Backtest
+from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS
 from tailviz.ui import controls
 from tailviz.ui.frame import link
 from tailviz.ui.judging.next_steps import walk_forward_button

@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.evaluation.backtest import Backtest
-from tailviz.evaluation.sentences import design_sentence
 from tailviz.formats import counted
 from tailviz.models.registry import model_class
+from tailviz.presentation.backtest import design_sentence
+from tailviz.scoring.backtest import Backtest
 from tailviz.settings import FILTER_LABELS
 from tailviz.ui import results, state
 from tailviz.ui.text import notes, plain

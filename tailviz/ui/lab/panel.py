@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tailviz.charts.cloud import corner_scatter
-from tailviz.charts.lab import path_figure, sweep_figure
-from tailviz.charts.style import FITTED, SCENARIO, label
-from tailviz.evaluation.exploration import DRAWS, Exploration
 from tailviz.formats import shortened
 from tailviz.models.scenario import Scenario
+from tailviz.pairs.exploration import DRAWS, Exploration
+from tailviz.presentation import lab as words
+from tailviz.presentation.charts.cloud import corner_scatter
+from tailviz.presentation.charts.lab import path_figure, sweep_figure
+from tailviz.presentation.charts.style import FITTED, SCENARIO, label
 from tailviz.ui import url
-from tailviz.ui.lab import words
 from tailviz.ui.lab.sliders import first_sweep, lab_sliders
 from tailviz.ui.live import Chart, Slider, Values, View, live
 from tailviz.ui.live.knobs import scenario_values, scenario_with

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.knobs import Knob
-from tailviz.models.sweep import PairQuestion
+from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.live import Slider
 from tailviz.ui.live.knobs import crash_slider, knob_slider
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from tailviz.models.base import Model
-from tailviz.models.lower_triangular import paper_example
+from tailviz.models.paper.lower_triangular import paper_example
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
 from tailviz.ui import results, scenario_state, state

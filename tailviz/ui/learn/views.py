@@ -1,6 +1,6 @@
 """Each step's live view. Imports wait for their step, so that a link to one loads only what it needs."""
 
-from tailviz.charts import lessons as charts
+from tailviz.presentation.charts import lessons as charts
 from tailviz.ui.live import Chart, Values, View
 
 SPREADS = "typical moves"
@@ -8,7 +8,7 @@ AT_THE_EDGE = "Dashed lines mark where each lower tail begins. Days beyond the a
 
 
 def bend_view(values: Values) -> View:
-    from tailviz.paper.lessons.shape import bend
+    from tailviz.learn.shape import bend
 
     result = bend(values["u"], values["v"], values["a"])
     figures = (
@@ -20,7 +20,7 @@ def bend_view(values: Values) -> View:
 
 
 def correlation_view(values: Values) -> View:
-    from tailviz.paper.lessons.dependence import same_correlation
+    from tailviz.learn.dependence import same_correlation
 
     result = same_correlation(values["correlation"], values["v"])
     figures = [
@@ -31,7 +31,7 @@ def correlation_view(values: Values) -> View:
 
 
 def counting_view(values: Values) -> View:
-    from tailviz.paper.lessons.history import PAIR, tail_count
+    from tailviz.learn.history import PAIR, tail_count
 
     result = tail_count(values["tau"])
     figure = charts.days_figure(result.days, PAIR, "daily return, %", (-12, 8), count_first=True)
@@ -39,7 +39,7 @@ def counting_view(values: Values) -> View:
 
 
 def levers_view(values: Values) -> View:
-    from tailviz.paper.lessons.dependence import levers
+    from tailviz.learn.dependence import levers
 
     result = levers(values)
     note = "Both λ are at τ = 0.001, one day in 1,000, as in the paper."
@@ -47,7 +47,7 @@ def levers_view(values: Values) -> View:
 
 
 def shocks_view(values: Values) -> View:
-    from tailviz.paper.lessons.dependence import shocks
+    from tailviz.learn.dependence import shocks
 
     result = shocks(values["v_market"], values["v"])
     panels = (
@@ -62,7 +62,7 @@ def shocks_view(values: Values) -> View:
 
 
 def garch_view(values: Values) -> View:
-    from tailviz.paper.lessons.history import clustering
+    from tailviz.learn.history import clustering
 
     result = clustering(values["strength"])
     note = "The filter is fitted on the first three quarters of the days and then run forward."
@@ -70,7 +70,7 @@ def garch_view(values: Values) -> View:
 
 
 def power_view(values: Values) -> View:
-    from tailviz.paper.lessons.power import power
+    from tailviz.learn.power import power
 
     result = power(round(values["days"]), values["ratio"])
     note = (

@@ -15,8 +15,8 @@ import streamlit as st
 import streamlit.components.v1 as file_components
 from plotly.io.json import to_json_plotly
 
-from tailviz.charts.style import CONFIG
 from tailviz.errors import TailVizError
+from tailviz.presentation.charts.style import CONFIG
 from tailviz.ui import url
 from tailviz.ui.live.view import Chart, Slider, Values, View
 

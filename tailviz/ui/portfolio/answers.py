@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import streamlit as st
 
+from tailviz.cache import OVERHEAD_BYTES, Parts
 from tailviz.errors import TailVizError
-from tailviz.evaluation.folds import Fold
-from tailviz.evaluation.parts import OVERHEAD_BYTES, Parts
+from tailviz.forecasting.folds import Fold
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.backtest import VarBacktest, var_backtest

@@ -8,7 +8,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.registry import model_class
 from tailviz.risk.portfolio import MAX_WEIGHT, Portfolio, parse_weights
 from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
-from tailviz.ui.portfolio import held
+from tailviz.ui.portfolio import choices as held
 from tailviz.ui.text import plain
 
 # More assets than this are typed or pasted as lines.

@@ -6,19 +6,21 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailviz.analysis.contents import MAX_SCENARIO_NAME
-from tailviz.charts.risk import var_timeline
 from tailviz.errors import TailVizError
-from tailviz.evaluation.sentences import schedule
 from tailviz.formats import listed
 from tailviz.models.registry import MODELS, model_class
 from tailviz.models.scenario import Scenario
-from tailviz.risk import exhibits, wording
-from tailviz.risk.exhibits import Exhibit
+from tailviz.presentation import risk as wording
+from tailviz.presentation import tables as exhibits
+from tailviz.presentation.backtest import schedule
+from tailviz.presentation.charts.risk import var_timeline
+from tailviz.presentation.tables import Exhibit
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.judging.shared import folded_refit_controls
-from tailviz.ui.portfolio import answers, held
+from tailviz.ui.portfolio import answers
+from tailviz.ui.portfolio import choices as held
 from tailviz.ui.text import answer, chart, notes, plain, table
 
 _VIEWS = {"models": "By model", "assets": "By asset", "scenarios": "Scenarios", "backtest": "VaR backtest"}

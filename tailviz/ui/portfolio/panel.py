@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from tailviz.evaluation.windows import fixed_split
+from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.simulation import Outlook

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from tailviz.charts import risk as charts
-from tailviz.charts.style import SCENARIO
 from tailviz.formats import MISSING, money, one_in
 from tailviz.models.base import Model
-from tailviz.risk import wording
+from tailviz.presentation import risk as wording
+from tailviz.presentation.charts import risk as charts
+from tailviz.presentation.charts.style import SCENARIO
 from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.ui.live import Chart, Stat, Table, View
 

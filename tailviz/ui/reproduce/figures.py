@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tailviz.charts.reproduction import imitation_figure, sweep_figure
 from tailviz.paper import figure_claims, simulations
+from tailviz.presentation.charts.reproduction import imitation_figure, sweep_figure
 from tailviz.ui.reproduce import work
 from tailviz.ui.reproduce.verdicts import verdict_cards
 from tailviz.ui.text import answer, chart, notes, plain

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import pandas as pd
 import streamlit as st
 
-from tailviz.charts.reproduction import parameter_figure, rejections_figure, violations_figure
-from tailviz.evaluation.kupiec import passing_range
 from tailviz.formats import number
-from tailviz.models.one_factor import COLUMN_LABELS
+from tailviz.models.paper.one_factor import COLUMN_LABELS
 from tailviz.paper import comparison, figure_claims, published, table_claims
 from tailviz.paper.experiments import Outcome
 from tailviz.paper.study import EXPERIMENTS, SECTORS, TECHNOLOGY, UNIVERSE, Experiment, Study
 from tailviz.paper.verdicts import Verdict, tally
+from tailviz.presentation.charts.reproduction import parameter_figure, rejections_figure, violations_figure
+from tailviz.scoring.kupiec import passing_range
 from tailviz.ui.reproduce import work
 from tailviz.ui.reproduce.verdicts import verdict_cards
 from tailviz.ui.text import answer, chart, download, notes, plain, table

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
 
-from tailviz.evaluation.parts import Parts
+from tailviz.cache import Parts
 from tailviz.paper import simulations
 from tailviz.paper.estimators import METHODS
 from tailviz.progress import Progress

@@ -1,1 +1,0 @@
-"""Judging forecasts on days that they have not seen."""

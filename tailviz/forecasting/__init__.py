@@ -1,0 +1,1 @@
+"""Which days each fit sees, and which model is in force on any day."""

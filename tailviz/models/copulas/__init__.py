@@ -1,0 +1,1 @@
+"""Models that describe dependence apart from the margins."""

@@ -1,0 +1,210 @@
+"""One-parameter copulas, fitted pair by pair by likelihood on ranks, on empirical margins.
+
+Formulas take *depths*, −log u. A family gives the excess −log C(u, v) − max(−log u, −log v), from which
+every corner follows without overflow or loss of digits in the tail.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
+from math import comb
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from tailviz.arrays import Floats, Integers
+from tailviz.errors import TailVizError
+from tailviz.formats import listed
+from tailviz.models import inputs
+from tailviz.models.base import Asset
+from tailviz.models.closed_form import ClosedFormModel
+from tailviz.models.copulas.margins import EmpiricalMargins, rank_levels
+from tailviz.models.corners import Signs
+from tailviz.models.options import FitOptions
+from tailviz.pairs.sweep import sample_correlation
+
+# The search runs over Kendall's tau, on which the likelihood is nearly a parabola. At 1, θ is infinite.
+MAX_KENDALL = 0.99
+KENDALL_TOLERANCE = 1e-4
+# Neighbouring Fibonacci numbers make the most even lattice in the unit square.
+_LATTICE = (np.outer(np.arange(17711), [1, 10946]) % 17711 + 0.5) / 17711
+
+
+class PairCopula(ClosedFormModel):
+    """A bivariate copula for each pair of assets.
+
+    Attributes:
+        theta: The symmetric matrix of the pairs' parameters. Its diagonal is NaN.
+        margins: The assets' empirical margins.
+    """
+
+    # Every pair is a search of its own, a few milliseconds each.
+    max_assets = 60
+    has_density = False
+    has_joint_sample = False
+
+    independence: ClassVar[float]
+    """The θ of independent assets, and its lower bound."""
+    linked_side: ClassVar[int]
+    """The sign of the side on which the unrotated copula has tail dependence."""
+    rotated: ClassVar[bool] = False
+    """Whether down and up are swapped."""
+
+    def __init__(self, theta: ArrayLike, margins: ArrayLike, names: Sequence[str] | None = None) -> None:
+        """`theta` has a value for each pair, in the order 1&2, 1&3, 2&3; `margins` a row of days an asset."""
+        self.margins = EmpiricalMargins(margins)
+        self.names = inputs.asset_names(names, len(self.margins))
+        values = inputs.finite_array(theta, "theta").reshape(-1)
+        if len(values) != self.parameter_count or (values < self.independence).any():
+            raise TailVizError(
+                f"theta needs {self.parameter_count} values, one a pair, of {self.independence:g} or more."
+            )
+        self._pairs = np.triu_indices(len(self.names), 1)
+        self.theta = self._symmetric(values, np.nan)
+        self.notes = self._bound_note(
+            values == self.independence,
+            f"on the independence bound, θ = {self.independence:g}: this copula cannot describe assets "
+            "that move against each other.",
+        ) + self._bound_note(
+            values == self._theta_of(MAX_KENDALL), "on the upper bound of θ: they move almost as one."
+        )
+
+    @staticmethod
+    @abstractmethod
+    def _theta_of(kendall: float) -> float:
+        """The θ that has this Kendall's tau."""
+
+    @staticmethod
+    @abstractmethod
+    def _excess(deep: Floats, shallow: Floats, theta: Floats | float) -> Floats:
+        """−log C − `deep`, given the larger and the smaller depth."""
+
+    @classmethod
+    @abstractmethod
+    def _log_density(cls, deep: Floats, shallow: Floats, theta: float) -> Floats: ...
+
+    @staticmethod
+    @abstractmethod
+    def _second_depth(first: Floats, conditional: Floats, theta: float) -> Floats:
+        """The depth of v, given those of u and of P(V ≤ v | U = u)."""
+
+    @staticmethod
+    @abstractmethod
+    def _linked_limit(theta: float) -> float:
+        """The limit of λ(τ) on the linked side."""
+
+    @classmethod
+    def unavailable(cls, asset_count: int) -> str | None:
+        if asset_count < 2:
+            return f"The {cls.name} model describes pairs. Add a second asset, or choose the t model."
+        return super().unavailable(asset_count)
+
+    @classmethod
+    def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
+        depths = np.ascontiguousarray(-np.log(rank_levels(-values if cls.rotated else values)).T)
+        return cls([cls._fit_pair(a, b) for a, b in combinations(depths, 2)], values.T, names)
+
+    @classmethod
+    def _fit_pair(cls, first: Floats, second: Floats) -> float:
+        deep, shallow = np.maximum(first, second), np.minimum(first, second)
+        kendall = optimize.minimize_scalar(
+            lambda kendall: -cls._log_density(deep, shallow, cls._theta_of(kendall)).mean(),
+            bounds=(0, MAX_KENDALL),
+            method="bounded",
+            options={"xatol": KENDALL_TOLERANCE},
+        ).x
+        ends = (end for end in (0.0, MAX_KENDALL) if abs(kendall - end) < 2 * KENDALL_TOLERANCE)
+        return cls._theta_of(next(ends, float(kendall)))
+
+    def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
+        inputs.require_draws(n, seed)
+        return self._pair_values(
+            self.position(i), self.position(j), np.random.default_rng(seed).random((n, 2))
+        )
+
+    def pair_correlation(self, i: Asset, j: Asset) -> float:
+        """Pearson's correlation on a fixed lattice of points, good to about 0.005."""
+        first, second = sorted((self.position(i), self.position(j)))
+        return sample_correlation(self._pair_values(first, second, _LATTICE), by_rank=False)
+
+    def correlation(self) -> Floats:
+        return self._each_pair(self.pair_correlation)
+
+    def rank_correlation(self) -> Floats:
+        return self._each_pair(
+            lambda i, j: sample_correlation(self._pair_levels(i, j, _LATTICE), by_rank=False)
+        )
+
+    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
+        return True
+
+    def parameter_tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "θ, strength of each pair's link": pd.DataFrame(self.theta, list(self.names), list(self.names)),
+            "Empirical margins": self.margins.table(self.names),
+        }
+
+    @property
+    def parameter_count(self) -> int:
+        return comb(len(self.names), 2)
+
+    def to_state(self) -> dict[str, Any]:
+        return {
+            "names": list(self.names),
+            "theta": self.theta[self._pairs].tolist(),
+            "margins": self.margins.ordered.tolist(),
+        }
+
+    @classmethod
+    def from_state(cls, state: Mapping[str, Any]) -> Self:
+        return cls(state["theta"], state["margins"], state["names"])
+
+    def _quantile(self, i: int, p: Floats) -> Floats:
+        return self.margins.quantile(i, p)
+
+    def _pair_parameters(self, first: Integers, second: Integers) -> Floats:
+        return self.theta[first, second]
+
+    def _corner_probabilities(self, parameters: Floats, levels: Floats, signs: Signs) -> Floats:
+        down, up = -np.log(levels), -np.log1p(-levels)
+        if signs[0] != signs[1]:
+            excess = self._excess(np.maximum(down, up), np.minimum(down, up), parameters)
+            smaller = np.minimum(levels, 1 - levels)
+            return (levels - smaller) - smaller * np.expm1(-excess)
+        if (signs[0] < 0) != self.rotated:
+            return levels * np.exp(-self._excess(down, down, parameters))
+        return 2 * levels + np.expm1(-up - self._excess(up, up, parameters))
+
+    def _limit(self, i: int, j: int, signs: Signs) -> float:
+        side = -self.linked_side if self.rotated else self.linked_side
+        return self._linked_limit(float(self.theta[i, j])) if signs == (side, side) else 0.0
+
+    def _pair_levels(self, i: int, j: int, uniforms: Floats) -> Floats:
+        """Independent uniform pairs turned into this pair's copula."""
+        first, conditional = -np.log(np.clip(uniforms, 1e-16, 1 - 1e-16)).T
+        second = first if i == j else self._second_depth(first, conditional, float(self.theta[i, j]))
+        levels = np.exp(-np.column_stack([first, second]))
+        return 1 - levels if self.rotated else levels
+
+    def _pair_values(self, i: int, j: int, uniforms: Floats) -> Floats:
+        first, second = self._pair_levels(i, j, uniforms).T
+        return np.column_stack([self._quantile(i, first), self._quantile(j, second)])
+
+    def _each_pair(self, correlation: Callable[[int, int], float]) -> Floats:
+        return self._symmetric(
+            np.array([correlation(i, j) for i, j in np.transpose(self._pairs).tolist()]), 1.0
+        )
+
+    def _symmetric(self, by_pair: Floats, diagonal: float) -> Floats:
+        matrix = np.full((len(self.names),) * 2, diagonal)
+        matrix[self._pairs] = matrix[self._pairs[::-1]] = by_pair
+        return matrix
+
+    def _bound_note(self, on_bound: ArrayLike, where: str) -> tuple[str, ...]:
+        pairs = [
+            f"{self.names[i]} & {self.names[j]}" for i, j in np.transpose(self._pairs)[np.asarray(on_bound)]
+        ]
+        return (f"{listed(pairs)} sit {where}",) if pairs else ()

@@ -1,0 +1,62 @@
+"""The dependence of a normal or a t, on empirical margins."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from tailviz.arrays import Floats
+from tailviz.errors import TailVizError
+from tailviz.models import inputs
+from tailviz.models.base import RANK_CORRELATION_DRAWS, Asset
+from tailviz.models.copulas.margins import EmpiricalMargins, rank_levels
+from tailviz.models.elliptical import corners as elliptical
+from tailviz.models.elliptical.model import EllipticalModel
+
+
+class EllipticalCopula(EllipticalModel):
+    """Empirical margins have no density, so neither has the model, and it gets no log score."""
+
+    has_density = False
+
+    def __init__(self, rho: ArrayLike, df: float, margins: ArrayLike, names: Sequence[str] | None) -> None:
+        self.margins = EmpiricalMargins(margins)
+        super().__init__(rho, df, inputs.asset_names(names, len(self.margins)), "rho")
+        if not np.allclose(self._spreads, 1):
+            raise TailVizError("rho must be a correlation matrix, with ones on its diagonal.")
+
+    def correlation(self) -> Floats:
+        """Pearson correlations on fixed draws, good to about 0.01."""
+        return self._pearson.copy()
+
+    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
+        return True
+
+    def parameter_tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "ρ, copula correlation": self._labelled(self.rho),
+            "Empirical margins": self.margins.table(self.names),
+        }
+
+    @cached_property
+    def _pearson(self) -> Floats:
+        return np.atleast_2d(np.corrcoef(self.sample(RANK_CORRELATION_DRAWS), rowvar=False))
+
+    def _quantile(self, i: int, p: Floats) -> Floats:
+        return self.margins.quantile(i, p)
+
+    def _from_scores(self, scores: Floats) -> Floats:
+        # Looking draws up among the days' own scores spares a costly t distribution function for each.
+        known = elliptical.standard_quantile(self.df, self.margins.levels)
+        by_asset = zip(scores.T, self.margins.ordered, strict=True)
+        return np.column_stack([np.interp(column, known, ordered) for column, ordered in by_asset])
+
+
+def distinct_rank_levels(values: Floats, names: Sequence[str]) -> Floats:
+    """The ranks as levels, refusing an asset whose ranks copy those of others."""
+    levels = rank_levels(values)
+    inputs.require_full_rank(special.ndtri(levels), names)
+    return levels

@@ -1,0 +1,70 @@
+"""A pair's corner probability on fixed Sobol points, where the two assets share three factors or more.
+
+The first asset's own shock is drawn inside its tail and the second's remaining terms are integrated out,
+so the estimate is smooth in every parameter. The other factors are oversampled in their tails.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from tailviz.arrays import Floats, Integers
+from tailviz.models.paper.corner_integral import Side
+from tailviz.models.paper.curves import within_grid
+
+# Independent scrambles, whose spread gives the standard error.
+REPLICATES = 16
+POINTS = 1024
+# Each point widens one factor to this standard deviation; half of them widen the first, the market.
+WIDE = 2.5
+
+
+class CornerDraws:
+    """The part of a pair's estimate that does not depend on its thresholds."""
+
+    def __init__(self, first: Side, second: Side, shock: float) -> None:
+        assert first.rest is None, "the last shared factor is the first asset's own"
+        assert second.rest is not None, "the second asset's own factor is never shared"
+        scores, self._uniforms, self._weights = _points(len(first.shared) - 1)
+        self._inverse_scale = np.exp(-shock * scores[0])
+        self._earlier = [
+            sum(curve(z) for curve, z in zip(side.shared[:-1], scores[1:], strict=True))
+            for side in (first, second)
+        ]
+        self._own, self._link, self._rest = first.shared[-1], second.shared[-1], second.rest
+        self._direction = 1 if self._own.values[-1] > self._own.values[0] else -1
+
+    def conditional(self, a: float, b: float) -> tuple[float, float]:
+        """P(second < b | first < a), and its standard error."""
+        chance = ndtr(self._direction * self._own.score(a * self._inverse_scale - self._earlier[0]))
+        own = self._direction * within_grid(ndtri(self._uniforms * chance))
+        follows = ndtr(self._rest.score(b * self._inverse_scale - self._earlier[1] - self._link(own)))
+        weights = (self._weights * chance).reshape(REPLICATES, POINTS)
+        tails, corners = weights.sum(axis=1), (weights * follows.reshape(weights.shape)).sum(axis=1)
+        share = corners.sum() / tails.sum()
+        spread = np.std(corners - share * tails, ddof=1) / tails.mean()
+        return float(share), float(spread / math.sqrt(REPLICATES))
+
+
+@lru_cache(maxsize=32)
+def _points(factors: int) -> tuple[Floats, Floats, Floats]:
+    """Scores (the common shock's, then each factor's), uniforms for the own shock, and weights."""
+    from scipy.stats import qmc
+
+    replicates = [qmc.Sobol(factors + 2, rng=seed).random(POINTS) for seed in range(REPLICATES)]
+    # Sobol's early dimensions are its best: they go to the market, the own shock and the common shock.
+    market, uniforms, *others = np.concatenate(replicates).T + 2.0**-32
+    scores = ndtri(np.array([others[0], market, *others[1:]]))
+    half = POINTS // 2
+    widened = np.concatenate([np.ones(half, dtype=int), 2 + np.arange(half) * (factors - 1) // half])
+    scores, weights = oversample(scores, np.tile(widened, REPLICATES))
+    return scores, uniforms, weights
+
+
+def oversample(scores: Floats, widened: Integers) -> tuple[Floats, Floats]:
+    """Normal scores (a column a draw) with each draw's `widened` row stretched, and weights that undo it."""
+    scores[widened, np.arange(len(widened))] *= WIDE
+    shares = np.bincount(widened, minlength=len(scores)) / len(widened)
+    return within_grid(scores), WIDE / (shares @ np.exp(0.5 * scores**2 * (1 - WIDE**-2)))

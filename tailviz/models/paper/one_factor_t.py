@@ -1,0 +1,86 @@
+"""The paper's second one-factor baseline: Student-t shocks, with degrees of freedom per asset."""
+
+import math
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+from scipy.special import digamma
+
+from tailviz.arrays import Floats
+from tailviz.models.options import FitOptions
+from tailviz.models.paper import law
+from tailviz.models.paper.fitting import Fit, standardise
+from tailviz.models.paper.one_factor_normal import OneFactorNormal, straight_term
+from tailviz.models.paper.row_likelihood import MIN_OWN_SIGMA
+from tailviz.models.paper.rows import Row
+
+# Above 2 the variance exists, and above 200 a t cannot be told from a normal.
+DF_BOUNDS = (2.05, 200.0)
+
+
+class OneFactorT(OneFactorNormal):
+    """y_M = α_M + β_M z_M and y_i = α_i + β_i z_M + γ_i z_i, where each z is a t with its own ν.
+
+    The paper does not say how it was fitted. Here it is by maximum likelihood: the market first, and then
+    each asset as a regression on the market's z with t errors.
+    """
+
+    name = "one-factor-t"
+    label = "One-factor t"
+    summary = "A market shock and an own shock, both Student t: heavy tails, but no separate crash link."
+    colour = "#2AA7B8"
+
+    @classmethod
+    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Fit:
+        columns, centres, spreads = standardise(values)
+        design = np.ones((1, len(values)))
+        rows: list[Row] = []
+        unconverged, bounded = [], []
+        for i, y in enumerate(columns):
+            (alpha, *betas), scale, df, converged = _regress(y, design)
+            links = [straight_term(0, beta, rows[0].own.df) for beta in betas]
+            rows.append(Row(alpha, (*links, straight_term(i, scale, df))).scaled(spreads[i], centres[i]))
+            if i == 0:
+                design = np.array([design[0], (y - alpha) / scale])
+            if not converged:
+                unconverged.append(i)
+            if any(math.isclose(df, bound) for bound in DF_BOUNDS):
+                bounded.append(i)
+        note = f"The degrees of freedom are on a bound ({DF_BOUNDS[0]:g} or {DF_BOUNDS[1]:g}) for"
+        return Fit(tuple(rows), tuple(unconverged), flagged=(note, tuple(bounded)))
+
+    @property
+    def parameter_count(self) -> int:
+        return 4 * len(self.names) - 1
+
+    def _tables(self, values: Sequence[Floats], mu: Floats) -> dict[str, pd.DataFrame]:
+        tables = super()._tables(values, mu)
+        tables["Parameters"]["ν, degrees of freedom"] = [row.own.df for row in self._rows]
+        return tables
+
+
+def _regress(y: Floats, design: Floats) -> tuple[list[float], float, float, bool]:
+    """Coefficients, scale and degrees of freedom of a regression with t errors, and whether it converged."""
+    first = np.linalg.lstsq(design.T, y)[0]
+    unit = float(np.abs(y - first @ design).mean())
+    remainder = (y - first @ design) / unit
+
+    def loss(theta: Floats) -> tuple[float, Floats]:
+        scale, df = np.exp(theta[-2:])
+        z = (remainder - theta[:-2] @ design) / scale
+        pull = law.log_density_slopes(z, df)[0]
+        by_scale = -(pull * z).mean() - 1
+        by_df = df * (digamma((df + 1) / 2) - digamma(df / 2) - np.log1p(z * z / df).mean()) + by_scale
+        gradient = np.array([*(-design @ pull / (scale * len(y))), by_scale, by_df / 2])
+        return theta[-2] - law.log_density(z, df).mean(), -gradient
+
+    bounds = [(-np.inf, np.inf)] * len(design) + [(math.log(MIN_OWN_SIGMA), 5), tuple(np.log(DF_BOUNDS))]
+    start = np.array([0.0] * (len(design) + 1) + [math.log(5)])
+    result = minimize(
+        loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-10, options={"gtol": 1e-6}
+    )
+    scale, df = np.exp(result.x[-2:]).tolist()
+    return (first + unit * result.x[:-2]).tolist(), unit * scale, df, bool(result.success)

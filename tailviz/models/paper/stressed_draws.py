@@ -1,0 +1,55 @@
+"""Draws of all assets, given that one of them is below a quantile."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from tailviz.arrays import Floats
+from tailviz.models.paper.corner_draws import oversample
+from tailviz.models.paper.curves import SCORES, row_quantile, term_curve, within_grid
+from tailviz.models.paper.rows import Row, Rows
+from tailviz.models.paper.sampling import SHOCK, column, streams_for
+
+PROPOSALS = 100_000
+# Fewer draws make no usable average.
+MIN_DRAWS = 400
+
+
+def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int, seed: int) -> Floats | None:
+    """Up to `n` draws. W and the asset's links come first; its own shock is then drawn inside its tail."""
+    row = rows[asset]
+    threshold = float(row_quantile(row, shock, np.array(level))) - row.mu
+    if row.links:
+        given = _resampled(row, shock, threshold, seed)
+        if len(given[SHOCK]) < min(n, MIN_DRAWS):
+            return None
+        given = {factor: scores[:n] for factor, scores in given.items()}
+    else:
+        weights = np.exp(-0.5 * SCORES**2) * _chance(row, shock, threshold, {SHOCK: SCORES})
+        uniforms = ndtr(streams_for(rows, n, seed)(SHOCK))
+        given = {SHOCK: np.interp(uniforms * weights.sum(), weights.cumsum() - weights / 2, SCORES)}
+    count, streams = len(given[SHOCK]), streams_for(rows, n, seed)
+    given[asset] = within_grid(ndtri(ndtr(streams(asset)[:count]) * _chance(row, shock, threshold, given)))
+
+    def scores(factor: int) -> Floats:
+        return given[factor] if factor in given else streams(factor)[:count]
+
+    return np.array([column(each, shock, scores) for each in rows]).T
+
+
+def _chance(row: Row, shock: float, threshold: float, given: dict[int, Floats]) -> Floats:
+    """P(the row is below the threshold | the scores of W and of its links)."""
+    links = sum(term_curve(term)(given[term.factor]) for term in row.links)
+    return ndtr(term_curve(row.own).score(threshold * np.exp(-shock * given[SHOCK]) - links))
+
+
+def _resampled(row: Row, shock: float, threshold: float, seed: int) -> dict[int, Floats]:
+    """Scores of W and the links, given the fall. Each proposal widens one of them, so rare causes occur."""
+    factors = [SHOCK, *(term.factor for term in row.links)]
+    rng = np.random.default_rng(seed)
+    # Half of the proposals widen the market, the likeliest cause.
+    widened = np.where(rng.random(PROPOSALS) < 0.5, 1, rng.integers(len(factors), size=PROPOSALS))
+    scores, weights = oversample(rng.standard_normal((len(factors), PROPOSALS)), widened)
+    weights *= _chance(row, shock, threshold, dict(zip(factors, scores, strict=True)))
+    # Half of the effective sample size keeps repeats rare, so the draws are close to independent.
+    copies = weights * (weights.sum() / (2 * weights @ weights)) + rng.random(PROPOSALS)
+    return dict(zip(factors, scores.repeat(copies.astype(int), axis=1), strict=True))

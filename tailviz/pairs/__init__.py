@@ -1,0 +1,1 @@
+"""Counted and modelled tail dependence, for maps, histories and the lab."""

@@ -1,0 +1,138 @@
+"""What a backtest found, in plain text for pages, commands and reports."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from tailviz.data.findings import iso
+from tailviz.forecasting.chains import Question
+from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
+from tailviz.models.base import Model
+from tailviz.models.corners import Signs, corner_signs
+from tailviz.models.registry import model_class
+from tailviz.scoring.backtest import Backtest, ModelResult
+from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
+from tailviz.settings import FILTER_LABELS, Settings
+
+_MOVES = {
+    "down": "Pairs fell together",
+    "up": "Pairs rose together",
+    "down-up": "The first of a pair fell while the second rose",
+    "up-down": "The first of a pair rose while the second fell",
+}
+_TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
+# A model may fail this many times the chance figure before the sentence calls it more than chance.
+CHANCE_MARGIN = 2
+
+
+def schedule(settings: Settings, period: str = "day") -> str:
+    """When the fits are made, and on what: "refitted every 250 days on the last 1,000 days"."""
+    days = f"the last {counted(settings.window, period)}" if settings.window else f"all earlier {period}s"
+    if settings.refit_every is None:
+        return f"fitted once on {days}"
+    return f"refitted every {counted(settings.refit_every, period)} on {days}"
+
+
+def design_sentence(backtest: Backtest, settings: Settings) -> str:
+    """The test days, and how they were forecast."""
+    dates = backtest.test.index
+    return (
+        f"{counted(len(dates), f'test {backtest.period}')}, {iso(dates[0])} to {iso(dates[-1])}; "
+        f"{FILTER_LABELS[settings.volatility]} and the models {schedule(settings, backtest.period)}."
+        + " The paper's models use its Algorithm 1."
+        * (settings.fit.method == "paper")
+    )
+
+
+def excess_sentence(names: Sequence[str], signs: Signs, excess: int) -> str:
+    """A pair's counted tail against a normal's. `excess` is 1 or −1 beyond chance, else 0."""
+    claim = (
+        f"{names[0]} and {names[1]} {_TOGETHER.get(signs, 'part ways')} {'less' if excess < 0 else 'more'} "
+        "than their correlation suggests."
+    )
+    return claim if excess else f"No clear sign that {claim}"
+
+
+def tail_clause(
+    names: Sequence[str], signs: Signs, tau: float, period: str, value: float, verb: str = "has"
+) -> str:
+    """λ in words: "A's worst day in 100, B also has one 22% of the time"."""
+    first, second = ("worst" if sign < 0 else "best" for sign in signs)
+    follows = f"also {verb} one" if first == second else f"{verb} one of its {second} {period}s"
+    day = one_in(tau, period).removeprefix("1 ")
+    return f"{names[0]}'s {first} {day}, {names[1]} {follows} {share(value)} of the time"
+
+
+def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) -> str:
+    """Which way the models missed, and which missed least."""
+    pairs, moves = backtest.pair_count, _MOVES[backtest.question.corner]
+    bold, cautious = (
+        sum(int((table["verdict"] == miss).sum()) for table in tables.values())
+        for miss in (TOO_BOLD, TOO_CAUTIOUS)
+    )
+    tests = counted(pairs * len(tables), "test")
+    if not bold and not cautious:
+        return f"{moves} about as often as promised: no rejection in {tests}."
+    if not bold:
+        misses = f"{moves} less often than promised in {cautious:,} of {tests}."
+    else:
+        also = f", and less often in {cautious:,}" if cautious else ""
+        misses = f"{moves} more often than promised in {bold:,} of {tests}{also}."
+    rejections = {name: int(table["rejected"].sum()) for name, table in tables.items()}
+    fewest = min(rejections.values())
+    leaders = [model_class(name).label for name, count in rejections.items() if count == fewest]
+    if len(leaders) == len(tables):
+        return misses
+    if fewest == 0:
+        verb = "passes" if len(leaders) == 1 else "pass"
+        return f"{misses} {listed(leaders, 3)} {verb}{' on every pair' if pairs > 1 else ''}."
+    verb = "fails" if len(leaders) == 1 else "fail"
+    return f"{misses} {listed(leaders, 3)} {verb} least, on {fewest:,} of {pairs:,} pairs."
+
+
+def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
+    """The leader on coverage against chance, and the leader on log score against its uncertainty."""
+    sentences = []
+    leader = str(ranking.index[0])
+    if backtest.pair_count:
+        rejections, chance = int(ranking["rejections"].iloc[0]), float(ranking["by_chance"].iloc[0])
+        tied = ranking.index[ranking["rejections"] == rejections][1:]
+        equals = f"does {model_class(tied[0]).label}" if len(tied) == 1 else f"do {len(tied)} other models"
+        place = "" if len(ranking) == 1 else " ranks first and"
+        sentences.append(
+            f"{model_class(leader).label}{place} fails {rejections:,} of "
+            f"{counted(backtest.pair_count, 'pair test')}"
+            + (f", as {equals}" if len(tied) else "")
+            + f"; chance alone would fail {chance_text(chance)}."
+        )
+        if rejections > max(1, CHANCE_MARGIN * chance):
+            sentences.append("That is well above chance.")
+    scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False, kind="stable")
+    if len(scored) > 1:
+        best, second = (model_class(str(name)).label for name in scored.index[:2])
+        clear = -scored["gap"].iloc[1] > 2 * scored["gap_error"].iloc[1]
+        lead = "clearly ahead of" if clear else "too close to call against"
+        sentences.append(f"{best} has the best log score, {lead} {second}.")
+    return " ".join(sentences) or "Nothing can be ranked. Add a second asset or another model."
+
+
+def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Question, period: str) -> str:
+    """The first row of `strongest_pairs` in words."""
+    top = strongest.iloc[0]
+    signs = corner_signs(question.corner)
+    tail = tail_clause((top["a"], top["b"]), signs, question.tau, period, top["tail_dependence"])
+    return f"The closest pair under {model.label}: on {tail}; a normal model says {share(top['normal'])}."
+
+
+def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> str:
+    """One pair's count and verdict."""
+    tested = result.table(confidence).iloc[row]
+    return (
+        f"{verdict(tested['verdict'])}: {counted(int(tested['violations']), 'violation')} where "
+        f"{expected_count(tested['expected'])} are expected."
+    )
+
+
+def chance_text(by_chance: float) -> str:
+    """The expected number of rejections, with no more digits than it needs."""
+    return f"{by_chance:.2g}" if by_chance < 10 else number(by_chance, 0)

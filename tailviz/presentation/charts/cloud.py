@@ -1,0 +1,78 @@
+"""A scatter of thousands of days with its tail corner, quick enough to follow a drag.
+
+Plotly makes a page element of each marker, which is slow. Here the cloud is a few paths of zero-length
+strokes, and only the days in the corner are markers.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from tailviz.arrays import Floats
+from tailviz.models.corners import Signs
+from tailviz.presentation.charts.style import CRASH, GUIDE, plain_layout, translucent
+
+# One path is evenly opaque, so it takes several for dense places to look darker.
+LAYERS = 4
+# Days beyond the frame are drawn this share of its size inside its edge, so none goes missing.
+INSET = 0.015
+
+Frame = tuple[tuple[float, float], tuple[float, float]]
+
+
+def corner_scatter(
+    days: Floats,
+    edges: tuple[float, float],
+    signs: Signs,
+    frame: Frame,
+    colour: str,
+    titles: tuple[str, str],
+) -> dict[str, Any]:
+    """`days` (two columns) in `frame` (each axis's ends), with those beyond both `edges` picked out."""
+    inside = ((days - edges) * signs > 0).all(axis=1)
+    low, high = np.transpose(frame)
+    size = high - low
+    digits = max(0, 3 - int(np.floor(np.log10(size.min()))))
+    shown = np.clip(days, low + INSET * size, high - INSET * size)
+    marked, rest = shown[inside].round(digits), shown[~inside]
+    x_edge, y_edge = np.clip(edges, low, high).tolist()
+    x_end, y_end = (ends[sign > 0] for ends, sign in zip(frame, signs, strict=True))
+    guide = {"type": "line", "line": {"color": GUIDE, "width": 1, "dash": "dot"}}
+    shapes = [
+        {"type": "rect", "x0": x_edge, "x1": x_end, "y0": y_edge, "y1": y_end}
+        | {"fillcolor": translucent(CRASH, 0.12), "line": {"width": 0}, "layer": "below"},
+        *(_cloud(rest[layer::LAYERS], digits, colour) for layer in range(LAYERS)),
+        guide | {"x0": x_edge, "x1": x_edge, "y0": low[1], "y1": high[1]},
+        guide | {"x0": low[0], "x1": high[0], "y0": y_edge, "y1": y_edge},
+    ]
+    corner = {
+        "x": marked[:, 0].tolist(),
+        "y": marked[:, 1].tolist(),
+        "mode": "markers",
+        "marker": {"color": CRASH, "size": 6, "symbol": "diamond"},
+        "name": f"Both extreme: {len(marked)}",
+        "hoverinfo": "x+y",
+    }
+    x_axis, y_axis = ({"range": ends, "showgrid": False} for ends in frame)
+    layout = plain_layout(*titles, xaxis=x_axis, yaxis=y_axis, shapes=shapes, showlegend=False)
+    layout["annotations"] = [_corner_label(corner["name"], signs)]
+    return {"data": [corner], "layout": layout}
+
+
+def _cloud(points: Floats, digits: int, colour: str) -> dict[str, Any]:
+    path = f"M%.{digits}f,%.{digits}fZ" * len(points) % tuple(points.ravel().tolist())
+    line = {"color": translucent(colour, 0.4), "width": 3}
+    return {"type": "path", "name": "cloud", "path": path, "line": line, "layer": "below"}
+
+
+def _corner_label(text: object, signs: Signs) -> dict[str, Any]:
+    """A label in the empty corner beside the tail corner."""
+    return {
+        "text": f"◆ {text}",
+        "xref": "x domain",
+        "yref": "y domain",
+        "x": int(signs[0] < 0),
+        "y": int(signs[1] > 0),
+        "showarrow": False,
+        "font": {"color": CRASH, "size": 13},
+    }

@@ -1,0 +1,139 @@
+"""Charts of a portfolio's risk. They are dictionaries, which are quick enough to follow a slider."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tailviz.formats import shortened
+from tailviz.models.registry import model_class
+from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, label, plain_layout
+from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.what_if import Answer
+
+Figure = dict[str, Any]
+
+MAX_BARS = 8
+_ODDS = (10, 100, 1000, 10_000)
+
+
+@dataclass(frozen=True)
+class Line:
+    """An answer as it is drawn. A what-if is dashed or hatched, so that colour is not the only sign."""
+
+    name: str
+    colour: str
+    answer: Answer
+    what_if: bool = False
+
+
+def model_lines(answers: Mapping[str, Answer]) -> list[Line]:
+    """A line for each registry name, under the model's own label and colour."""
+    return [Line(model_class(name).label, model_class(name).colour, found) for name, found in answers.items()]
+
+
+def loss_curves(lines: Sequence[Line], period: str) -> Figure:
+    """The loss that is exceeded once in so many days, with a guide at the value at risk."""
+    traces = [
+        _scatter(line, 1 / line.answer.risk.curve.index.to_numpy(), line.answer.risk.curve.to_numpy())
+        | {"mode": "lines", "hovertemplate": f"1 {period} in %{{x:,.0f}}: %{{y:,.0f}}"}
+        for line in lines
+    ]
+    odds = 1 / lines[0].answer.risk.tau
+    guide = {"type": "line", "x0": odds, "x1": odds, "y0": 0, "y1": 1, "yref": "paper"}
+    layout = plain_layout(
+        f"Once in so many {period}s",
+        "Loss (your currency)",
+        xaxis={"type": "log", "tickvals": _ODDS, "ticktext": [f"{each:,}" for each in _ODDS]},
+        yaxis={"rangemode": "tozero"},
+        shapes=[guide | {"line": {"color": GUIDE, "dash": "dot", "width": 1}}],
+        showlegend=True,
+    )
+    return {"data": traces, "layout": layout}
+
+
+def stressed_moves(lines: Sequence[Line]) -> Figure:
+    """The mean move under the stress: of the stressed asset, and of the largest holdings."""
+    results = [line.answer.stress for line in lines if line.answer.stress is not None]
+    held = lines[0].answer.risk.contributions["weight"].abs().sort_values(ascending=False, kind="stable")
+    ranked = [results[0].asset, *held.index, *results[0].assets.index] if results else []
+    shown = list(dict.fromkeys(ranked))[:MAX_BARS]
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": label(line.name),
+            "y": list(range(len(shown))),
+            "x": (-line.answer.stress.assets["fall"][shown]).tolist(),
+            "marker": {"color": line.colour, "pattern": {"shape": "/" if line.what_if else ""}},
+            "hovertemplate": "%{y}: %{x:.1f}%",
+        }
+        for line in lines
+        if line.answer.stress is not None
+    ]
+    names = [label(shortened(name)) for name in shown]
+    yaxis = {
+        "tickvals": list(range(len(shown))),
+        "ticktext": names,
+        "autorange": "reversed",
+        "showgrid": False,
+    }
+    layout = plain_layout("Mean move (%)", yaxis=yaxis, bargap=0.35, showlegend=True)
+    return {"data": traces, "layout": layout}
+
+
+def crash_counts(lines: Sequence[Line]) -> Figure:
+    """The chance that k or more of the other assets crash under the stress."""
+    chances = [(line, line.answer.stress.crash_together) for line in lines if line.answer.stress is not None]
+    few = all(len(series) <= MAX_BARS for _, series in chances)
+    many = any(len(series) > 5 * MAX_BARS for _, series in chances)
+    traces = [
+        _scatter(line, series.index.to_numpy(), series.to_numpy())
+        | {"mode": "lines" if many else "lines+markers", "hovertemplate": "%{x} or more: %{y:.1%}"}
+        for line, series in chances
+    ]
+    layout = plain_layout(
+        "At least this many assets",
+        "Chance",
+        xaxis={"type": "log", "dtick": 1} if many else {"dtick": 1} if few else {},
+        yaxis={"range": [0, 1.03], "tickformat": ".0%"},
+        showlegend=True,
+    )
+    return {"data": traces, "layout": layout}
+
+
+def var_timeline(test: VarBacktest, colour: str, period: str) -> Figure:
+    """Each test day's loss under its value at risk, with the violations marked."""
+    dates = np.array(test.days.index.to_numpy().astype("datetime64[D]").astype(str))
+    loss, var = test.days["loss"].to_numpy(), test.days["var"].to_numpy()
+    beyond = loss > var
+
+    def trace(name: str, days: Any, values: Any, **style: Any) -> dict[str, Any]:
+        points = {"x": dates[days].tolist(), "y": values[days].tolist()}
+        return {
+            "type": "scatter",
+            "name": name,
+            "hovertemplate": "%{x|%Y-%m-%d}: %{y:,.0f}",
+            **points,
+            **style,
+        }
+
+    traces = [
+        trace(
+            "Actual loss", ~beyond, loss, mode="markers", marker={"color": DATA, "size": 3, "opacity": 0.6}
+        ),
+        trace("Value at risk", slice(None), var, mode="lines", line={"color": colour, "width": 1.5}),
+        trace(
+            "Loss beyond it", beyond, loss, mode="markers", marker={"color": CRASH, "size": 8, "symbol": "x"}
+        ),
+    ]
+    return {
+        "data": traces,
+        "layout": plain_layout(f"Test {period}", "Loss (your currency; a gain is negative)", height=320),
+    }
+
+
+def _scatter(line: Line, x: Any, y: Any) -> dict[str, Any]:
+    style = {"color": line.colour, "width": 2.5, "dash": "dash" if line.what_if else "solid"}
+    return {"type": "scatter", "name": label(line.name), "x": x.tolist(), "y": y.tolist(), "line": style}

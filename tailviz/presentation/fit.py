@@ -1,0 +1,68 @@
+"""The Fit page's computed sentences."""
+
+import numpy as np
+import pandas as pd
+
+from tailviz.formats import counted, number, one_in, share
+from tailviz.models.corners import corner_signs
+from tailviz.pairs.excess import SIGNIFICANCE, Excess
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.presentation.backtest import excess_sentence, tail_clause
+
+PAIRS_NAMED = 3
+
+
+def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, period: str) -> str:
+    """Whether the pair shares its extremes more than its correlation suggests."""
+    pair, signs = (question.first, question.second), corner_signs(question.corner)
+    first, second = (names[i] for i in pair)
+    if not excess.tail_days:
+        return (
+            f"Too few {period}s to tell: not one is as rare as {one_in(question.tau)}. "
+            "Choose a larger τ, or load a longer history."
+        )
+    verdict = excess_sentence((first, second), signs, int(excess.verdict[pair]))
+    joint = int(excess.joint_days[pair])
+    tail = tail_clause((first, second), signs, question.tau, period, joint / excess.tail_days, "had")
+    return (
+        f"{verdict} On {tail} ({joint:,} of {excess.tail_days:,}). A normal model with the same correlation, "
+        f"{number(excess.correlation[pair])}, says {share(excess.normal[pair])}"
+        + ("." if excess.verdict[pair] else ": a gap that could be chance.")
+    )
+
+
+def other_pairs(excess: Excess, names: tuple[str, ...]) -> str:
+    """The same verdict over every pair; nothing where there is only one."""
+    verdicts = excess.pair_verdicts()
+    if len(verdicts) < 2 or not excess.tail_days:
+        return ""
+    above, below = int((verdicts > 0).sum()), int((verdicts < 0).sum())
+    pairs = np.transpose(np.triu_indices(len(names), 1))[verdicts > 0]
+    named = ", ".join(f"{names[i]} & {names[j]}" for i, j in pairs[:PAIRS_NAMED])
+    which = f" ({named})" if 0 < above <= PAIRS_NAMED else ""
+    return (
+        f"Of all {len(verdicts):,} pairs, {_how_many(above)} {'is' if above < 2 else 'are'} clearly above "
+        f"what correlation suggests{which} and {_how_many(below)} clearly below. Chance alone "
+        f"puts up to {one_in(SIGNIFICANCE)} pairs on each side."
+    )
+
+
+def order_sentence(table: pd.DataFrame, pair: tuple[str, str]) -> str:
+    """How far the pair's λ(τ), its coverage verdict and the log score move with the order."""
+    tails, verdicts = table["tail_dependence"], table["verdict"]
+    changed = int((verdicts != verdicts.iloc[0]).sum())
+    return (
+        f"Over {len(table)} orders, λ(τ) for {pair[0]} and {pair[1]} runs from {share(tails.min())} to "
+        f"{share(tails.max())}; your order gives {share(tails.iloc[0])}. The coverage verdict "
+        f"{'changes in ' + counted(changed, 'other order') if changed else 'is the same in all'}, and the "
+        f"test log score moves by {number(float(np.ptp(table['test_score'])), 3)}."
+    )
+
+
+def error_text(error: float) -> str:
+    """A standard error from draws; blank where there are no draws."""
+    return share(error) if error else ""
+
+
+def _how_many(count: int) -> str:
+    return f"{count:,}" if count else "none"

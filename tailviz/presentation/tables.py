@@ -1,0 +1,170 @@
+"""The risk tables under the names that users see, for the page, the report and the command."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, verdict
+from tailviz.models.base import Model
+from tailviz.models.registry import model_class
+from tailviz.models.scenario import Scenario
+from tailviz.presentation import risk as wording
+from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.what_if import Answer, WhatIf, answer_table, backtest_table
+
+Writer = Callable[[Any], str]
+# A longer table of "k or more" keeps only round values of k.
+EVERY_K_UP_TO = 15
+ROUND_KS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A table of exact values, how to write each column, and what to say under it."""
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, Writer]
+    notes: Sequence[str] = ()
+
+    def writer(self, column: object) -> Writer:
+        """How to write one column's cells. Decimals without a format get three places."""
+        decimals = self.frame[column].dtype.kind == "f"
+        write = self.formats.get(str(column), partial(number, digits=3) if decimals else str)
+        return lambda cell: MISSING if pd.isna(cell) else write(cell)
+
+    def cells(self) -> pd.DataFrame:
+        """The table as text."""
+        text = {column: list(map(self.writer(column), cells)) for column, cells in self.frame.items()}
+        return pd.DataFrame(text, index=self.frame.index)
+
+
+def by_model(answers: Mapping[str, Answer]) -> Exhibit:
+    """`answers` by registry name."""
+    table = answer_table(answers)
+    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+        "Value at risk": (table["var"], money),
+        "± VaR": (table["var_error"], wording.margin),
+        "Expected shortfall": (table["shortfall"], money),
+        "Capped shortfall": (table["capped_shortfall"], money),
+        "± shortfall": (table["shortfall_error"], wording.margin),
+        "Chance of the stress": (table["stress_probability"], one_in),
+        _stress_title(list(answers.values())): (table["stress_loss"], money),
+        "± stress": (table["stress_loss_error"], wording.margin),
+    }
+    if not table["shortfall"].eq(math.inf).any():
+        del columns["Capped shortfall"]
+    return _exhibit("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
+
+
+def by_asset(found: Answer, label: str) -> Exhibit:
+    """Contributions and stressed moves, with the largest contribution first."""
+    shares = found.risk.contributions.sort_values("shortfall", ascending=False)
+    if found.stress is not None:
+        unheld = found.stress.assets.index.difference(shares.index, sort=False)
+        shares = shares.reindex(shares.index.append(unheld), fill_value=0.0).join(found.stress.assets)
+    columns = {
+        "Weight (%)": (100 * shares["weight"], lambda weight: number(weight, 1)),
+        "Part of VaR": (shares["var"], money),
+        f"Part of {'capped ' * bool(found.risk.unbounded_shorts)}shortfall": (shares["shortfall"], money),
+    }
+    if found.stress is not None:
+        columns |= {
+            "Move under stress (%)": (-shares["fall"], lambda move: number(move, 1, signed=True)),
+            _stress_title([found]): (shares["loss"], money),
+            "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
+        }
+    return _exhibit(
+        f"Risk by asset, {label} model", columns, shares.index.rename("Asset"), wording.cautions([found])
+    )
+
+
+def crashes_together(answers: Mapping[str, Answer], period: str) -> Exhibit | None:
+    """A row a model and a column for each k; None with no other asset, or where every model refused."""
+    stressed = {name: each.stress for name, each in answers.items() if each.stress is not None}
+    if all(result.crash_together.empty for result in stressed.values()):
+        return None
+    tau = next(iter(answers.values())).risk.tau
+    table = pd.DataFrame({name: result.crash_together for name, result in stressed.items()}).T
+    ks = [k for k in range(1, table.shape[1] + 1) if table.shape[1] <= EVERY_K_UP_TO or k in ROUND_KS]
+    columns = {f"{k} or more": (table[k], wording.chance) for k in ks}
+    note = f"An asset crashes when it has its own {wording.worst(tau, period)}."
+    return _exhibit("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
+
+
+def var_record(backtests: Mapping[str, VarBacktest]) -> Exhibit:
+    table = backtest_table(backtests)
+    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+        "Losses beyond VaR": (table["violations"], "{:,}".format),
+        "Expected": (table["expected"], expected_count),
+        "Kupiec p-value": (table["p_value"], p_value),
+        "Exact p-value": (table["exact_p_value"], p_value),
+        "Verdict at 95%": (table["verdict"], verdict),
+    }
+    return _exhibit("VaR backtest", columns, _labels(backtests))
+
+
+def by_scenario(what_ifs: Mapping[str, WhatIf]) -> Exhibit:
+    """Each scenario beside the fit of its own model."""
+    before = answer_table({name: each.before for name, each in what_ifs.items()})
+    after = answer_table({name: each.after for name, each in what_ifs.items()})
+    change = after.drop(columns="shortfall") - before.drop(columns="shortfall")
+    either = [found for each in what_ifs.values() for found in (each.before, each.after)]
+    shortfall = (
+        "Capped shortfall" if any(each.risk.unbounded_shorts for each in either) else "Expected shortfall"
+    )
+    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+        "Model": (pd.Series({name: each.fitted.label for name, each in what_ifs.items()}), str),
+        "Value at risk": (after["var"], money),
+        "VaR vs fit": (change["var"], _change),
+        shortfall: (after["capped_shortfall"], money),
+        "Shortfall vs fit": (change["capped_shortfall"], _change),
+        _stress_title(either): (after["stress_loss"], money),
+        "Stress vs fit": (change["stress_loss"], _change),
+        "Moves": (
+            pd.Series({name: moves(each.scenario, each.fitted) for name, each in what_ifs.items()}),
+            str,
+        ),
+    }
+    return _exhibit("Scenarios", columns, after.index.rename("Scenario"), wording.cautions(either))
+
+
+def moves(scenario: Scenario, fitted: Model) -> str:
+    """What a scenario changes, in the sliders' words."""
+    labels = {knob.key: knob.label for knob in fitted.knobs()} if scenario.values else {}
+    parts = [f"{labels.get(key, key)} = {number(value)}" for key, value in scenario.values]
+    if scenario.crash_shift:
+        parts.insert(0, f"all crash links {number(scenario.crash_shift, signed=True)}")
+    if not scenario.keep_moments:
+        parts.append("variances free to move")
+    return "; ".join(parts) or "none"
+
+
+def _change(amount: float) -> str:
+    return money(amount, signed=True)
+
+
+def _stress_title(answers: Sequence[Answer]) -> str:
+    is_capped = any(each.stress and each.stress.unbounded_shorts for each in answers)
+    return "Capped loss under stress" if is_capped else "Loss under stress"
+
+
+def _labels(by_name: Mapping[str, object]) -> "pd.Series[str]":
+    return pd.Series({name: model_class(name).label for name in by_name}, name="Model")
+
+
+def _exhibit(
+    title: str,
+    columns: Mapping[str, "tuple[pd.Series[Any], Writer]"],
+    rows: "pd.Index[Any] | pd.Series[str]",
+    notes: Sequence[str] = (),
+) -> Exhibit:
+    """`rows` gives the rows in order; as a Series, it gives their labels too."""
+    keys = rows.index if isinstance(rows, pd.Series) else rows
+    frame = pd.DataFrame({name: values.reindex(keys) for name, (values, _) in columns.items()}, index=keys)
+    frame.index = pd.Index(rows)
+    return Exhibit(title, frame, {name: writer for name, (_, writer) in columns.items()}, notes)

@@ -1,0 +1,1 @@
+"""Coverage tests, scores and the ranking."""

@@ -1,0 +1,1 @@
+"""Saved analyses, and the JSON that commands print."""

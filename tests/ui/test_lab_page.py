@@ -1,0 +1,109 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tailviz.models.paper.lower_triangular import LowerTriangular
+from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
+from tailviz.models.registry import MODELS, model_class
+from tailviz.pairs.sweep import PairQuestion
+from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+from tailviz.ui.launch import app_folder
+
+
+def open_lab(**link):
+    app = AppTest.from_file(str(app_folder() / "pages" / "3_Tail_lab.py"), default_timeout=180)
+    app.query_params.update({"start": "2018-01-01", **link})
+    app.run()
+    assert not app.exception
+    return app
+
+
+def panel(app):
+    return json.loads(app.get("bidi_component")[0].proto.bytes)
+
+
+def choose(app, label, value):
+    next(box for box in app.selectbox if box.label == label).set_value(value).run()
+
+
+def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
+    app = open_lab(scenario="lower-triangular", set="v_2_1:3")
+    for name in reversed([name for name in MODELS if model_class(name).has_knobs]):
+        choose(app, "Model", name)
+        data, family = panel(app), model_class(name)
+        _, fitted, scenario = data["view"]["tables"][0]["rows"]
+        assert len(data["view"]["charts"]) == 3
+        assert ("shift" in data["values"]) == family.has_crash_links
+        assert ("s" in data["values"]) == name.endswith("shock")
+        assert (fitted[1:] == scenario[1:]) == (name != "lower-triangular")
+    assert data["values"]["v_2_1"] == 3
+
+
+def test_a_link_keeps_what_it_can_and_names_the_rest():
+    app = open_lab(
+        scenario="one-factor", set="v_2_1:2.5,v_9_1:2,u_2_1:99,v_3_1:nan", tau="soon", shift="0.25"
+    )
+    moved = {
+        each["key"] for each in panel(app)["sliders"] if each["value"] != panel(app)["values"][each["key"]]
+    }
+    assert moved == {"v_2_1", "shift"}
+    told = " ".join(toast.value for toast in app.toast).replace("\\", "")
+    assert "v_9_1, u_2_1, v_3_1" in told and "soon" in told
+
+
+def test_freeing_the_variance_widens_the_asset_but_leaves_tail_dependence():
+    def state(app):
+        view = panel(app)["view"]
+        return view["tables"][0]["rows"][1][1], view["charts"][2]["layout"]["shapes"][0]["y0"]
+
+    app = open_lab(example="paper", example_set="v_2_1:3", tau="0.01")
+    kept, kept_edge = state(app)
+    free, free_edge = state(app.toggle[0].set_value(False).run())
+    assert free == kept and free_edge < kept_edge < 0
+    assert "example_moments" in app.query_params
+
+
+def test_choosing_the_other_asset_swaps_the_pair():
+    app = open_lab()
+    choose(app, "First asset", "AAPL")
+    assert "On AAPL's worst day in 100, SP500 " in panel(app)["view"]["headline"]
+
+
+def test_linked_moves_without_a_model_move_the_usual_one():
+    assert panel(open_lab(set="v_2_1:3"))["values"]["v_2_1"] == 3
+
+
+def test_a_linked_asset_that_the_data_lacks_is_named():
+    app = open_lab(first="NOPE")
+    assert "NOPE" in app.toast[0].value
+    assert "first" not in app.query_params
+
+
+def test_a_scenarios_headline_sets_both_measures_against_their_start():
+    headline = panel(open_lab(example="paper", example_set="v_2_1:3"))["view"]["headline"]
+    assert "87% of the time, against 4.0% in the example. The correlation is 0.57, against 0.45" in headline
+
+
+def test_under_a_negative_loading_the_lab_opens_on_the_link_that_moves_the_corner():
+    model = LowerTriangular([0, 0], [[1, 0], [-1, 1]], np.ones((2, 2)), np.ones((2, 2)))
+    for corner in ("down-up", "up-down"):
+        question = PairQuestion(0, 1, 0.01, corner)
+        moved = model.adjusted({first_sweep(lab_sliders(model, question, ()), question): 3})
+        assert moved.tail_dependence(0, 1, 0.01, corner) > model.tail_dependence(0, 1, 0.01, corner) + 0.2
+
+
+def test_one_asset_is_told_to_add_another():
+    assert "Add one on the Data page" in open_lab(assets="AAPL").error[0].value
+
+
+@pytest.mark.parametrize(("corner", "swept"), [("down", "v_400_1"), ("up-down", "u_400_1")])
+def test_a_universe_gets_sliders_for_the_pair_and_for_what_was_moved(corner, swept):
+    model = OneFactor(pd.DataFrame(np.ones((422, len(COLUMN_LABELS))), columns=list(COLUMN_LABELS)))
+    question = PairQuestion(399, 7, 0.01, corner)
+    sliders = lab_sliders(model, question, {"v_50_1"})
+    pair = [f"{kind}_{i}_{j}" for i in (400, 8) for j in (1, i) for kind in ("sigma", "u", "v")]
+    assert [slider.key for slider in sliders] == ["shift", *pair, "v_50_1"]
+    assert first_sweep(sliders, question) == swept

@@ -1,0 +1,124 @@
+import json
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tailviz.analysis.interface import Analysis
+from tailviz.formats import money
+from tailviz.models.registry import MODELS, model_class
+
+ROOT = Path(__file__).parents[2]
+PORTFOLIO, SAVE = "pages/7_Portfolio.py", "pages/8_Save.py"
+VERSION_1 = ROOT / "tests" / "storage" / "version-1.json"
+
+
+def visit(page, **link):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180).switch_page(page)
+    app.query_params.update({"start": "2019-01-01", "models": "normal", **link})
+    return checked(app)
+
+
+def checked(step):
+    app = step.run()
+    assert not app.exception
+    return app
+
+
+def view(app):
+    return json.loads(app.get("bidi_component")[0].proto.bytes)["view"]
+
+
+def headline(app):
+    return next(text.value for text in app.markdown if "tv-answer" in text.value)
+
+
+def widget(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def upload(app, content):
+    return checked(app.file_uploader[0].set_value(("saved.json", content, "application/json")))
+
+
+def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
+    link = {"weights": "AAPL:0.9,JPM:-0.3", "value": "5000", "stress": "JPM", "fall": "3"}
+    shown = view(visit(PORTFOLIO, scenario="one-factor", shift="0.5", **link))
+    risk = (
+        Analysis.fit(None, "one-factor", assets=["SP500", "AAPL", "JPM"], start="2019-01-01")
+        .with_portfolio({"AAPL": 0.9, "JPM": -0.3}, 5000)
+        .with_stress("JPM", fall=3)
+        .with_scenario("moved", "one-factor", crash_shift=0.5)
+        .risk()
+    )
+    for stat, column in zip(shown["stats"], ["var", "capped_shortfall", "stress_loss"], strict=False):
+        assert stat["value"] == money(risk.loc["moved", column])
+        assert f"{money(risk[column].diff()['moved'], signed=True)} on the fit" in stat["detail"]
+    assert "a short in JPM has no expected loss" in shown["note"]
+
+
+@pytest.mark.parametrize(
+    "link",
+    [{"weights": "AAPL:x"}, {"value": "-1"}, {"fall": "900"}, {"stress": "Z"}, {"risk_model": "clayton"}],
+)
+def test_an_unusable_link_says_so_and_shows_the_example(link):
+    app = visit(PORTFOLIO, **link)
+    assert app.toast
+    assert "portfolio of 1,000,000" in view(app)["headline"]
+
+
+def test_holdings_that_the_data_lacks_are_named_and_a_lone_asset_works():
+    app = visit(PORTFOLIO, assets="AAPL", weights="JPM:1")
+    assert "holds JPM" in app.warning[0].value
+    assert [row[:2] for row in view(app)["tables"][0]["rows"]] == [["AAPL", "100%"]]
+
+
+def test_refused_weights_keep_the_portfolio_and_many_assets_take_pasted_lines():
+    names = "SP500,AAPL,AMD,BAC,BBY,CVX,GE,HD,JNJ,JPM,KO,LLY,MRK"
+    app = visit(PORTFOLIO, assets=names, scenario="one-factor")
+    before = view(app)
+    app.text_area[0].set_value("KO\t60%\nPEPSI\t40%")
+    checked(widget(app.button, "Apply").click())
+    assert "no asset 'PEPSI'" in app.error[0].value
+    assert (view(app), app.text_area[0].value) == (before, "KO\t60%\nPEPSI\t40%")
+    app.text_area[0].set_value("KO\t60%\nGE\t-40%")
+    checked(widget(app.button, "Apply").click())
+    assert [row[:2] for row in view(app)["tables"][0]["rows"]] == [["KO", "60%"], ["GE", "−40%"]]
+
+
+def test_named_scenarios_compare_side_by_side_and_return_to_the_sliders():
+    app = visit(PORTFOLIO, scenario="one-factor", shift="1", figures="scenarios")
+    moved = view(app)
+    app.text_input[0].set_value("Tight")
+    checked(widget(app.button, "Keep scenario").click())
+    row = app.dataframe[0].value.loc["Tight"]
+    assert money(row["Loss under stress"]) == moved["stats"][2]["value"]
+    assert row["Stress vs fit"] > 0
+    checked(widget(app.selectbox, "Model").set_value("normal"))
+    assert view(app) != moved
+    assert view(checked(widget(app.button, "Put on the sliders").click())) == moved
+    assert not checked(widget(app.button, "Remove").click()).dataframe
+
+
+def test_a_damaged_file_replaces_nothing_and_a_good_one_serves_every_model():
+    app = upload(visit(SAVE), VERSION_1.read_bytes()[:-500])
+    assert "cut short" in app.error[0].value
+    assert "SP500, AAPL and JPM" in headline(app)
+
+    app = upload(app, VERSION_1.read_bytes())
+    assert "Index, Alpha and Beta, with 2 holdings and 1 named scenario" in headline(app)
+    table = checked(app.switch_page(PORTFOLIO)).dataframe[0].value
+    risk = Analysis.load(VERSION_1).risk()
+    for name in MODELS.keys() & set(risk.index):
+        assert table.loc[model_class(name).label, "Value at risk"] == pytest.approx(risk.loc[name, "var"])
+    assert "If Index falls 3% or more" in view(app)["headline"]
+
+
+def test_the_backtest_and_the_next_day_follow_the_refits():
+    app = visit(PORTFOLIO, risk_model="normal", figures="backtest", refit_every="125", window="500")
+    captions = " ".join(caption.value for caption in app.caption)
+    assert "refitted every 125 days" in captions
+    assert "fitted on 2020" in captions
+    assert app.dataframe[0].value.loc["Normal", "Expected"] == pytest.approx(2.52)
+    assert "rest at the latest refit" in view(visit(PORTFOLIO, window="500"))["note"]
+    assert "refit" not in view(visit(PORTFOLIO))["note"]

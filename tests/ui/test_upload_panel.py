@@ -1,0 +1,91 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tailviz.data.files import limits
+from tests.data.files.reading_tools import columns, dated, dates
+
+AMBIGUOUS = "Date,Open,Close\n01/02/2024,1.1,1.5\n01/03/2024,1.2,1.6\n"
+
+
+def script():
+    import streamlit as st
+
+    from tailviz.ui.data.upload import upload_panel
+
+    handed_on = st.session_state.setdefault("handed_on", [])
+    if (quotes := upload_panel()) is not None:
+        handed_on.append(quotes)
+
+
+@pytest.fixture
+def app():
+    return AppTest.from_function(script, default_timeout=120).run()
+
+
+def upload(app, **files):
+    app.file_uploader[0].set_value(
+        [(f"{name}.csv", text.encode(), "text/csv") for name, text in files.items()]
+    )
+    assert not app.run().exception
+
+
+def correct(app, option, value):
+    assert not app.selectbox(key=f"upload:{option}").set_value(value).run().exception
+
+
+def test_a_good_file_is_previewed_and_handed_on_once(app):
+    upload(app, KO=dated("Date,Open,Close", "1.1,1.5", "1.2,1.6"))
+    app.run()
+    assert [columns(quotes) for quotes in app.session_state.handed_on] == [{"KO": [1.5, 1.6]}]
+    assert app.selectbox(key="upload:value_column").value == "Close"
+    assert app.dataframe[0].value.loc["KO", "Last value"] == 1.6
+    assert app.dataframe[1].value.loc[1].tolist() == ["Date", "Open", "Close"]
+
+
+def test_a_guess_can_be_corrected_and_the_correction_undone(app):
+    upload(app, KO=dated("Date,Open,Close", "1.1,1.5", "1.2,1.6"))
+    correct(app, "value_column", "Open")
+    app.button[0].click().run()
+    assert [columns(quotes)["KO"][0] for quotes in app.session_state.handed_on] == [1.5, 1.1, 1.5]
+
+
+def test_an_ambiguous_file_waits_for_its_control(app):
+    upload(app, KO=AMBIGUOUS)
+    assert "Date order" in app.error[0].value
+    assert app.session_state.handed_on == []
+    correct(app, "date_order", "mdy")
+    assert not app.error
+    assert dates(app.session_state.handed_on[0]) == ["2024-01-02", "2024-01-03"]
+
+
+def test_each_file_has_its_own_corrections_until_they_are_shared(app):
+    upload(app, good=dated("Date,Close", "2.5"), KO=AMBIGUOUS, PG=AMBIGUOUS)
+    correct(app, "date_order", "dmy")
+    assert "PG.csv" in app.error[0].value
+    correct(app, "date_order", "mdy")
+    assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 2
+    app.button[1].click().run()
+    assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 1
+
+
+def test_files_that_unpack_to_too_much_together_are_refused(app, monkeypatch):
+    text = dated("Date,Close", "1.5", "1.6")
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2 * len(text) - 1)
+    upload(app, KO=text, PG=text)
+    assert "Together the files unpack" in app.error[0].value
+    assert app.session_state.handed_on == []
+
+
+def test_a_wrong_separator_can_be_set_back(app):
+    upload(app, KO=dated("Date,Close", "1.5"))
+    correct(app, "separator", "semicolon")
+    assert app.error
+    correct(app, "separator", "comma")
+    assert not app.error
+
+
+def test_names_stay_text_and_another_visitor_sees_nothing(app):
+    upload(app, **{"![x](y)": "no table"})
+    assert app.error[0].value.startswith(r"!\[x\](y)")
+    other = AppTest.from_function(script, default_timeout=120).run()
+    assert not other.error and not other.dataframe
