@@ -6,7 +6,7 @@ from pyvinecopulib import FitControlsVinecop, Vinecop, families, to_pseudo_obs
 
 from benchmarks.bench_forecasts import paper_series
 from benchmarks.harness import report, seconds
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.settings import Settings
 from tailviz.volatility import filter_returns
 
@@ -20,12 +20,12 @@ def run() -> None:
     baseline = seconds(lambda: Vinecop.from_data(ranks, controls=controls))
     report(f"Student vine, {len(training):,} days", f"{baseline:.1f} s")
 
-    fit = partial(model_class("lower-triangular").fit, training)
+    fit = partial(family("lower-triangular").model.fit, training)
     fit()
     taken = seconds(fit, repeats=3)
     report(
         "lower-triangular", f"{taken:.2f} s, {baseline / taken:.0f}× faster", "10×", baseline / taken >= 10
     )
     for name in ("one-factor", "one-factor-shock", "lower-triangular-shock"):
-        taken = seconds(partial(model_class(name).fit, training))
+        taken = seconds(partial(family(name).model.fit, training))
         report(name, f"{taken:.2f} s, {baseline / taken:.1f}× faster")

@@ -13,8 +13,7 @@ from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
 from tailviz.formats import number
-from tailviz.models.options import FitOptions
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.presentation.backtest import chance_text, design_sentence
 from tailviz.scoring.backtest import Backtest, backtest
 from tailviz.scoring.ranking import RANKING_LABELS, ranking_table, score_gap
@@ -59,8 +58,8 @@ def run() -> None:
         f"at most {MAX_REJECTIONS} for one of them",
         bool((rejections <= MAX_REJECTIONS).any()),
     )
-    own = [name for name in MODELS if model_class(name).uses_options and name not in EXTENSIONS]
-    compare("The paper's 16 series, fixed split, Algorithm 1", paper, Settings(fit=FitOptions("paper")), own)
+    own = [name for name in MODELS if family(name).uses_options and name not in EXTENSIONS]
+    compare("The paper's 16 series, fixed split, Algorithm 1", paper, Settings(method="paper"), own)
 
     world = prepare(read_paths([reference_file("world_indices.csv")], ReadOptions()), Selection())
     for title, dataset in (

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.harness import report
 from tailviz import LowerTriangular
-from tailviz.models.paper.lower_triangular_shock import LowerTriangularShock
+from tailviz.models.paper.shock import LowerTriangularShock
 
 DAYS = 5000
 MU = np.zeros(3)

@@ -7,7 +7,7 @@ import pandas as pd
 from benchmarks.bench_forecasts import paper_series
 from benchmarks.harness import report
 from tailviz.models.paper import shock_fitting
-from tailviz.models.paper.lower_triangular_shock import LowerTriangularShock
+from tailviz.models.paper.shock import LowerTriangularShock
 from tailviz.settings import Settings
 from tailviz.volatility import filter_returns
 

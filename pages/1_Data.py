@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tailviz.data.findings import Finding
 from tailviz.errors import TailVizError
+from tailviz.notes import verbatim
 from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, state
 from tailviz.ui.data.changes import show_refusal
@@ -28,7 +28,7 @@ with page("Data"):
         filter_controls()
         link("Fit", "Next: fit the models")
 
-    findings = [*map(Finding, state.quotes().notes), *dataset.findings]
+    findings = [*map(verbatim, state.quotes().notes), *dataset.findings]
     filtered = None
     with picture:
         try:
@@ -40,7 +40,7 @@ with page("Data"):
                 headline(dataset, filtered)
             findings += filtered.findings
             if too_short := short_test_note(len(filtered.test), 0.01, period=dataset.period):
-                findings.append(Finding(too_short))
+                findings.append(verbatim(too_short))
         history(dataset, filtered)
         findings_list(findings)
         flags_table(dataset.flags)

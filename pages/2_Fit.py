@@ -5,13 +5,13 @@ import streamlit as st
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, corner_control, pair_control, tau_control, top_row
-from tailviz.ui.fit.estimator import estimator_control, expert_options
 from tailviz.ui.fit.inputs import days_control, fitted_models
 from tailviz.ui.fit.order import order_section
 from tailviz.ui.fit.parameters import parameters_section
 from tailviz.ui.fit.shapes import quantiles_section, samples_section
 from tailviz.ui.fit.tails import tails_section
 from tailviz.ui.frame import link, page
+from tailviz.ui.options import estimator_control, expert_options
 from tailviz.ui.text import notes
 
 DETAILS = {
@@ -45,7 +45,9 @@ with page("Fit"):
         parameters_section(models)
     else:
         tails_section(models, residuals, question, period, filtered.train)
-        notes([*(f"{model.label}: {note}" for model in models for note in model.notes), *filtered.notes])
+        notes(
+            [*(f"{model.family.label}: {note}" for model in models for note in model.notes), *filtered.notes]
+        )
         detail = choice(
             "Look closer", "detail", tuple(DETAILS), "samples", DETAILS.__getitem__, st.segmented_control
         )

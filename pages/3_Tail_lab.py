@@ -14,11 +14,11 @@ from tailviz.ui.controls import (
     tau_control,
     top_row,
 )
-from tailviz.ui.fit.estimator import estimator_control, expert_options
 from tailviz.ui.frame import link, page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
 from tailviz.ui.lab.panel import lab_panel
+from tailviz.ui.options import estimator_control, expert_options
 from tailviz.ui.text import notes
 
 example = start.shows_example()

@@ -4,9 +4,9 @@ import streamlit as st
 
 from tailviz.presentation.backtest import coverage_sentence
 from tailviz.ui import controls, results, state
-from tailviz.ui.fit.estimator import estimator_control
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import coverage, shared
+from tailviz.ui.options import estimator_control, folded_refit_controls
 from tailviz.ui.text import answer
 
 with page("Coverage"):
@@ -17,7 +17,7 @@ with page("Coverage"):
         confidence = controls.confidence_control()
         asset_place = st.container(width="content")
         estimator_control()
-        shared.folded_refit_controls()
+        folded_refit_controls()
         models = results.model_picker(folded=True)
 
     test = shared.judged(models, tau, corner)

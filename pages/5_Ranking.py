@@ -5,14 +5,14 @@ import streamlit as st
 from tailviz.presentation.backtest import ranking_sentence
 from tailviz.scoring.ranking import ranking_table
 from tailviz.ui import controls, results
-from tailviz.ui.fit.estimator import estimator_control
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import next_steps, ranking, shared
+from tailviz.ui.options import estimator_control, refit_controls
 from tailviz.ui.text import answer
 
 with page("Ranking", heading="Which model should I trust?"):
     with controls.top_row():
-        shared.refit_controls()
+        refit_controls()
         corner = controls.corner_control()
         tau = controls.tau_control()
         confidence = controls.confidence_control()

@@ -7,6 +7,7 @@ from tailviz.presentation.backtest import strongest_pair_sentence
 from tailviz.ui import controls, state
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import heatmap, pairs, shared
+from tailviz.ui.options import folded_refit_controls
 from tailviz.ui.text import answer
 
 with page("Pairs"):
@@ -18,7 +19,7 @@ with page("Pairs"):
         tau = controls.tau_control()
         found = heatmap.search_control(state.dataset().names)
         confidence = controls.confidence_control()
-        shared.folded_refit_controls()
+        folded_refit_controls()
 
     test = shared.judged([name], tau, corner)
     shared.require_pairs(test.names)

@@ -32,7 +32,7 @@ with page("Portfolio"):
     with row:
         asset = slider_asset_control(model, question)
         scenario = Scenario(name)
-        if model.has_knobs:
+        if model.family.has_knobs:
             scenario = moments_control(Start(model, held.scenario(name), scenario_state.store))
     with panel:
         portfolio_panel((model, filtered), scenario, question, asset)

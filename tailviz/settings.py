@@ -1,41 +1,66 @@
 """The choices that turn returns into forecasts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from tailviz.errors import TailVizError
-from tailviz.models.options import FitOptions
+from tailviz.models.options import FitOptions, option, options_of
 
 FILTER_LABELS = {"garch": "GARCH", "gjr": "GJR-GARCH"}
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How returns are split, filtered and fitted.
+@dataclass(frozen=True, kw_only=True)
+class Settings(FitOptions):
+    """How returns are split, filtered and fitted."""
 
-    Attributes:
-        train_share: The leading share of the returns that trains; the rest are test days.
-        volatility: "garch", or "gjr" to let falls raise volatility more than rises.
-        fit: Options for the paper's models.
-        refit_every: Refit the filter and the model after this many test days; None keeps one fit.
-        window: Days in each training window; None uses every earlier day.
-    """
-
-    train_share: float = 0.75
-    volatility: str = "garch"
-    fit: FitOptions = field(default_factory=FitOptions)
-    refit_every: int | None = None
-    window: int | None = None
+    volatility: str = option(
+        "garch",
+        str,
+        "Volatility filter",
+        "GJR-GARCH lets falls raise volatility more than rises.",
+        "{} filter",
+        choices=FILTER_LABELS,
+    )
+    train_share: float = option(
+        0.75,
+        float,
+        "Training share",
+        "The leading share of the returns that trains; the rest are test days.",
+        "training share {:g}",
+    )
+    refit_every: int | None = option(
+        None,
+        int,
+        "Refit interval",
+        "Walk forward: fit the filter and the models again after this many test days, on earlier days only.",
+        "backtests refit after every {:,} returns",
+        least=1,
+    )
+    window: int | None = option(
+        None,
+        int,
+        "Window",
+        "Fit on only this many of the latest days. A short window forgets old markets, and a long one has "
+        "more extremes to learn from.",
+        "fits use the last {:,} returns",
+        least=1,
+    )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not 0 < self.train_share < 1:
             raise TailVizError(
                 f"The training share must be between 0 and 1, such as 0.75; got {self.train_share}."
             )
-        if self.volatility not in FILTER_LABELS:
-            raise TailVizError(f"The volatility filter must be 'garch' or 'gjr'; got {self.volatility!r}.")
-        for what, days in (("refit interval", self.refit_every), ("window", self.window)):
-            if days is not None and days < 1:
-                raise TailVizError(f"The {what} must be 1 day or more; got {days}.")
+
+    @property
+    def fit(self) -> FitOptions:
+        """The part that a model sees."""
+        return FitOptions(**{name: getattr(self, name) for name in options_of(FitOptions)})
+
+    @property
+    def fixed_split(self) -> "Settings":
+        """The same choices with one fit on all the training days, as in the paper."""
+        return replace(self, refit_every=None, window=None)
 
     def train_days(self, total_days: int) -> int:
         """How many of `total_days` returns come before the first test day."""

@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from tailviz import Analysis
 from tailviz.data.tables import Dataset
 from tailviz.models.elliptical.student_t import StudentT
+from tailviz.models.registry import MODELS
 from tailviz.paper import simulations
 
 
@@ -100,6 +102,12 @@ def saved(analysis, tmp_path):
 def price_file(prices, tmp_path):
     prices.to_csv(tmp_path / "prices.csv", index_label="Date")
     return tmp_path / "prices.csv"
+
+
+@pytest.fixture
+def alter_family(monkeypatch):
+    """`alter_family("t", assets=(1, 2))` changes a registry entry for one test."""
+    return lambda name, **changes: monkeypatch.setitem(MODELS, name, replace(MODELS[name], **changes))
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@ from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
 from tailviz.forecasting.folds import fit_folds, parts_from_fits
-from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS
 from tailviz.models.scenario import Scenario
@@ -73,14 +72,16 @@ class Contents:
 
     def portfolio_models(self) -> dict[str, Model]:
         """The models that describe all the assets at once."""
-        return {name: model for name, model in self.models.items() if model.has_joint_sample}
+        return {name: model for name, model in self.models.items() if model.family.has_joint_sample}
 
     def detailed_model(self) -> str | None:
         """The focus, or else a model that can describe a portfolio, with sliders if one has them."""
         usable = self.portfolio_models()
         if self.focus in usable:
             return self.focus
-        return next((name for name, model in usable.items() if model.has_knobs), next(iter(usable), None))
+        return next(
+            (name for name, model in usable.items() if model.family.has_knobs), next(iter(usable), None)
+        )
 
     def only(self, names: Sequence[str]) -> "Contents":
         """The same with just these models, and the scenarios that move them."""
@@ -95,7 +96,7 @@ class Contents:
 
     def fit_notes(self) -> list[str]:
         """Everything that a user should know about the filter and the fits."""
-        own = (f"{model.label}: {note}" for model in self.models.values() for note in model.notes)
+        own = (f"{model.family.label}: {note}" for model in self.models.values() for note in model.notes)
         return [*self.notes, *self.filtered.notes, *own]
 
     def parts(self) -> Parts:
@@ -123,7 +124,7 @@ def fit_contents(
     parts: Parts | None = None,
 ) -> Contents:
     """Fit the fixed split, and hold equal weights. A model that fails gets a note, unless all do."""
-    fitted = fit_folds(dataset, model_names, fixed_split(settings), progress=progress, parts=parts)
+    fitted = fit_folds(dataset, model_names, settings.fixed_split, progress=progress, parts=parts)
     (fold,) = fitted.folds
     if fitted.failures and not fold.models:
         raise TailVizError(" ".join(fitted.failures.values()))

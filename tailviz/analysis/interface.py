@@ -19,7 +19,6 @@ from tailviz.errors import TailVizError
 from tailviz.forecasting.folds import Fold, fit_folds
 from tailviz.formats import listed
 from tailviz.models.base import Model
-from tailviz.models.options import FitOptions
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
 from tailviz.risk.backtest import var_backtests
@@ -82,7 +81,13 @@ class Analysis:
         arguments are the commands' flags of the same names, as are those that correct the `reading`, such
         as values="log-percent" or date_order="dmy". Read `notes` afterwards.
         """
-        settings = Settings(train_share, volatility, FitOptions(method), refit_every, window)
+        settings = Settings(
+            train_share=train_share,
+            volatility=volatility,
+            method=method,
+            refit_every=refit_every,
+            window=window,
+        )
         quotes = _quotes(prices, reading)
         selection = Selection(
             _names(assets), market, start, end, "week" if weekly else "day", _names(repair) or ()
@@ -190,7 +195,7 @@ class Analysis:
 
     def _next_day(self, name: str) -> tuple[Model, Outlook]:
         scenario = self._contents.scenarios.get(name, Scenario(name))
-        latest = self._folds([self._contents.model(scenario.model).name])[-1]
+        latest = self._folds([self._contents.model(scenario.model).family.name])[-1]
         return scenario.apply(latest.models[scenario.model]), Outlook.after(latest.filtered)
 
     def _with(self, **changes: Any) -> Self:

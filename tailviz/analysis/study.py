@@ -39,7 +39,7 @@ class Study:
         text = wording.headline(
             self.answers[self.focus], self.contents.question, dataset.names[0], dataset.period
         )
-        return f"{self.contents.models[self.focus].label} model: {text}"
+        return f"{self.contents.models[self.focus].family.label} model: {text}"
 
     @property
     def cautions(self) -> list[str]:
@@ -48,7 +48,7 @@ class Study:
     def exhibits(self) -> list[Exhibit]:
         found = [
             exhibits.by_model(self.answers),
-            exhibits.by_asset(self.answers[self.focus], self.contents.models[self.focus].label),
+            exhibits.by_asset(self.answers[self.focus], self.contents.models[self.focus].family.label),
             exhibits.crashes_together(self.answers, self.contents.dataset.period),
             exhibits.by_scenario(self.what_ifs) if self.what_ifs else None,
         ]
@@ -60,7 +60,7 @@ def study(
 ) -> Study:
     """Simulate each model that `latest` holds, and each scenario on one of them."""
     if not contents.portfolio_models():
-        raise TailVizError(why_no_portfolio(type(next(iter(contents.models.values())))))
+        raise TailVizError(why_no_portfolio(next(iter(contents.models.values())).family))
     usable = [name for name in contents.portfolio_models() if name in latest.models]
     if not usable:
         raise TailVizError("No model of the portfolio could be refitted. Use a longer window, or no refits.")

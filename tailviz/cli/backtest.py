@@ -16,7 +16,7 @@ from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
 from tailviz.formats import number, p_value
 from tailviz.models.corners import CORNER_LABELS, CORNERS
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 
 if TYPE_CHECKING:
     from tailviz.scoring.backtest import Backtest
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     from tailviz.storage.backtest_json import backtest_values
 
     check_question(DEFAULT_TAU if args.tau is None else args.tau, args.corner, args.confidence)
-    named = [model_class(name).name for word in args.models or () for name in word.split(",") if name]
+    named = [family(name).name for word in args.models or () for name in word.split(",") if name]
     start = start_from(args)
     args.tau = start.tau(args.tau)
     names = tuple(dict.fromkeys(named)) or start.default_models

@@ -11,7 +11,7 @@ from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
 from tailviz.formats import number, one_in, share
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 
 if TYPE_CHECKING:
     from tailviz.models.base import Model
@@ -46,15 +46,14 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
 def run(args: argparse.Namespace) -> int:
     from tailviz.data.findings import iso
     from tailviz.forecasting.folds import fit_folds
-    from tailviz.forecasting.windows import fixed_split
     from tailviz.formats import counted
     from tailviz.scoring.coverage import check_question
     from tailviz.settings import FILTER_LABELS
 
     check_question(DEFAULT_TAU if args.tau is None else args.tau, "down")
-    name = model_class(args.model).name
+    name = family(args.model).name
     start = start_from(args)
-    settings, dataset = fixed_split(start.settings), start.dataset
+    settings, dataset = start.settings.fixed_split, start.dataset
     require_available([name], len(dataset.names))
     with workers_from(args), terminal_progress() as progress:
         fitted = fit_folds(dataset, [name], settings, progress=progress, parts=start.parts)
@@ -67,7 +66,8 @@ def run(args: argparse.Namespace) -> int:
     dates = filtered.train.index
     print(
         one_line(
-            f"{model.label}, fitted to {counted(len(dates), dataset.period)} of standardised residuals, "
+            f"{model.family.label}, fitted to {counted(len(dates), dataset.period)} of standardised "
+            "residuals, "
             f"{iso(dates[0])} to {iso(dates[-1])}."
         )
     )

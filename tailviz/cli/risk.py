@@ -15,7 +15,7 @@ from tailviz.cli.saving import Start, add_saving_flags, save, start_from
 from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import terminal_progress
 from tailviz.errors import TailVizError
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 
 if TYPE_CHECKING:
     from tailviz.analysis.contents import Contents
@@ -167,12 +167,12 @@ def _model_names(args: argparse.Namespace, start: Start) -> tuple[str, ...]:
     from tailviz.risk.simulation import why_no_portfolio
 
     count = len(start.dataset.names)
-    named = [model_class(name) for word in args.models or () for name in word.split(",") if name]
+    named = [family(name) for word in args.models or () for name in word.split(",") if name]
     if reason := next(filter(None, map(why_no_portfolio, named)), None):
         raise TailVizError(reason)
     require_available([family.name for family in named], count)
     choices = ([family.name for family in named], start.default_models, default_models(count))
-    usable = (tuple(name for name in names if model_class(name).has_joint_sample) for names in choices)
+    usable = (tuple(name for name in names if family(name).has_joint_sample) for names in choices)
     return tuple(dict.fromkeys(next(filter(None, usable))))
 
 
@@ -182,7 +182,7 @@ def _with_shifts(contents: "Contents", names: Sequence[str], shifts: Sequence[fl
     if not shifts:
         return contents
     movable = [name for name in (contents.focus, *names) if name and name in contents.models]
-    model = next((name for name in movable if contents.models[name].has_crash_links), None)
+    model = next((name for name in movable if contents.models[name].family.has_crash_links), None)
     if model is None:
         raise TailVizError("--crash-shift needs a model with crash links. Add one-factor to --models.")
     added = {f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in shifts}

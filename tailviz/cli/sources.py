@@ -14,9 +14,9 @@ from tailviz.data.files.options import flag as flag_of
 from tailviz.errors import TailVizError
 
 if TYPE_CHECKING:
-    from tailviz.data.findings import Finding, Remedy
     from tailviz.data.selection import Selection
     from tailviz.data.tables import Dataset, Quotes
+    from tailviz.notes import Note, Remedy
 
 # A remedy with more names than this is cut short.
 MAX_FLAG_VALUES = 40
@@ -135,9 +135,9 @@ def _split(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _with_flags(finding: "Finding") -> str:
+def _with_flags(finding: "Note") -> str:
     offers = [f"{remedy.label}: {_flag(remedy)}" for remedy in finding.remedies]
-    return f"{finding.text} [{'; '.join(offers)}]" if offers else finding.text
+    return f"{finding!s} [{'; '.join(offers)}]" if offers else str(finding)
 
 
 def _flag(remedy: "Remedy") -> str:

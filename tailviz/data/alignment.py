@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import Finding, iso, leave_out
+from tailviz.data.findings import iso, leave_out
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
+from tailviz.notes import Note, verbatim
 
 # An asset that misses fewer dates at either end only keeps other holidays.
 SHORT_HISTORY_DATES = 10
@@ -13,7 +14,7 @@ SHORT_HISTORY_DATES = 10
 LONG_GAP_DAYS = 14
 
 
-def shared_levels(levels: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+def shared_levels(levels: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     """The rows of `levels` on which every asset has a price."""
     present = levels.notna()
     present = present[present.any(axis=1)]
@@ -56,7 +57,7 @@ def _no_overlap(
     )
 
 
-def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", late: bool) -> list[Finding]:
+def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", late: bool) -> list[Note]:
     """Notes on the assets that start `late`, or else on those that end early."""
     rows = present.index.get_indexer(pd.Index(edges))
     missed = pd.Series(rows if late else len(present) - 1 - rows, index=edges.index)
@@ -75,18 +76,18 @@ def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", la
         f"{listed(worst)} {verb} on {iso(edges[worst[0]])}, so every asset loses the "
         f"{missed.max():,} dates {'before' if late else 'after'} that. {gain(worst)}"
     )
-    findings = [Finding(text, (leave_out(worst),))]
+    findings = [verbatim(text, (leave_out(worst),))]
     beyond_most = missed[missed >= missed.quantile(0.5, interpolation="lower") + SHORT_HISTORY_DATES]
     if len(beyond_most) > len(worst):
         names = list(beyond_most.sort_values(ascending=False, kind="stable").index)
         which = listed(f"{name} ({iso(edges[name])})" for name in names)
         how = "start later" if late else "end earlier"
         text = f"{len(names)} assets {how} than most: {which}. {gain(names)}"
-        findings.append(Finding(text, (leave_out(names),)))
+        findings.append(verbatim(text, (leave_out(names),)))
     return findings
 
 
-def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> list[Finding]:
+def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> list[Note]:
     # Long stretches at either end have a note of their own.
     if (present.index < start).sum() >= SHORT_HISTORY_DATES:
         present = present.loc[start:]
@@ -109,10 +110,10 @@ def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Times
     # An asset that alone costs a tenth of the dates is patchy, not on holiday.
     alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.day_of_week < 5)]).sum()
     patchy = list(alone.index[alone > len(present) / 10])
-    return [Finding(text, (leave_out(patchy),) if patchy else ())]
+    return [verbatim(text, (leave_out(patchy),) if patchy else ())]
 
 
-def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Finding]:
+def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Note]:
     days = (shared[1:] - shared[:-1]).days.to_numpy()
     gaps = np.flatnonzero(days > max(LONG_GAP_DAYS, 3 * usual_gap(shared)))
     if not len(gaps):
@@ -125,4 +126,4 @@ def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Findi
     absent = list(inside.columns[inside.mean() < 0.5])
     cause = f" The longest comes from missing prices of {listed(absent)}." if absent else ""
     text = f"A single return spans a long gap, and is kept although it may look like a crash: {spans}.{cause}"
-    return [Finding(text, (leave_out(absent),) if absent else ())]
+    return [verbatim(text, (leave_out(absent),) if absent else ())]

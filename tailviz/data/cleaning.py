@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.faults import Fault, Kind, find_faults, repair
-from tailviz.data.findings import Finding, Flag, Remedy, iso, leave_out
+from tailviz.data.findings import Flag, iso, leave_out
 from tailviz.data.tables import Quotes
 from tailviz.formats import counted, listed
+from tailviz.notes import Note, Remedy, verbatim
 
 # Assets with a note of their own for one kind of fault. The rest share a note.
 MAX_NOTES = 5
@@ -73,7 +74,7 @@ class _Case:
 
 def clean_levels(
     values: pd.DataFrame, quotes: Quotes, repairs: Sequence[str]
-) -> tuple[pd.DataFrame, list[Finding], list[Flag]]:
+) -> tuple[pd.DataFrame, list[Note], list[Flag]]:
     """100·log(price) for each column of `values`, a part of `quotes`, with notes on what looks wrong.
 
     Returns are added up into levels, so that they compound over any day that alignment drops.
@@ -121,10 +122,10 @@ def _split_terms(factor: float) -> str:
     return f"{more}-for-{fewer}" if factor < 1 else f"{fewer}-for-{more}"
 
 
-def _unusable_findings(dates_by_asset: dict[str, list[str]]) -> list[Finding]:
+def _unusable_findings(dates_by_asset: dict[str, list[str]]) -> list[Note]:
     names = list(dates_by_asset)
     findings = [
-        Finding(
+        verbatim(
             f"{name} has a zero, negative or infinite price on {counted(len(dates_by_asset[name]), 'day')} "
             f"({listed(dates_by_asset[name], 4)}). Such a price has no log return, so each such day is left "
             "out for every asset and the next return spans it.",
@@ -135,23 +136,23 @@ def _unusable_findings(dates_by_asset: dict[str, list[str]]) -> list[Finding]:
     if rest := names[MAX_NOTES:]:
         firsts = listed(f"{name} (from {dates_by_asset[name][0]})" for name in rest)
         text = f"Days with a zero, negative or infinite price are also left out for {firsts}."
-        findings.append(Finding(text, (leave_out(rest),)))
+        findings.append(verbatim(text, (leave_out(rest),)))
     return findings
 
 
-def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Finding]:
+def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Note]:
     findings = []
     for kind, name in _KIND_NAMES.items():
         if events := [f"{case.asset} {case.event}" for case in repaired if case.fault.kind is kind]:
             done = "rescaling later prices" if kind in (Kind.UNIT, Kind.SPLIT) else "leaving those days out"
-            findings.append(Finding(f"Repaired as {name}, by {done}: {listed(events)}."))
+            findings.append(verbatim(f"Repaired as {name}, by {done}: {listed(events)}."))
     matched = {case.key for case in repaired} | {case.asset for case in repaired}
     if idle := [key for key in asked if key not in matched]:
-        findings.append(Finding(f"Nothing was repaired for {listed(idle)}: no fault is flagged there."))
+        findings.append(verbatim(f"Nothing was repaired for {listed(idle)}: no fault is flagged there."))
     return findings
 
 
-def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Finding]:
+def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Note]:
     by_asset: dict[str, list[_Case]] = {}
     for case in sorted(cases, key=lambda case: -abs(case.fault.step) - (case.fault.last - case.fault.first)):
         by_asset.setdefault(case.asset, []).append(case)
@@ -163,13 +164,13 @@ def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Finding]:
         if kind is Kind.STALE and len(own) > 1:
             events = f"{by_asset[name][0].event}, nor in {counted(len(own) - 1, 'other long run')}"
         text = f"{name} {events}. This is kept, as it may be real, but it looks like {_KIND_NAMES[kind]}."
-        findings.append(Finding(text, (*_repairs(kind, own), leave_out([name]))))
+        findings.append(verbatim(text, (*_repairs(kind, own), leave_out([name]))))
     if rest := names[MAX_NOTES:]:
         others = [case for name in rest for case in by_asset[name]]
         where = listed(f"{case.asset} on {case.first}" for case in others)
         text = f"Also kept, though each looks like {_KIND_NAMES[kind]}: {where}."
         repair_all = Remedy(f"Repair these {len(others)}", repairs=tuple(case.key for case in others))
-        findings.append(Finding(text, (repair_all, leave_out(rest))))
+        findings.append(verbatim(text, (repair_all, leave_out(rest))))
     return findings
 
 
@@ -180,9 +181,9 @@ def _repairs(kind: Kind, cases: list[_Case]) -> list[Remedy]:
     return [Remedy(_REPAIR_LABELS[kind], repairs=tuple(case.key for case in cases))]
 
 
-def _jump_findings(jumps: list[_Case]) -> list[Finding]:
+def _jump_findings(jumps: list[_Case]) -> list[Note]:
     if not jumps:
         return []
     largest = sorted(jumps, key=lambda case: -abs(case.fault.step))
     events = listed(f"{case.asset} {case.event}" for case in largest)
-    return [Finding(f"Very large moves are kept, since crashes are the data: {events}.")]
+    return [verbatim(f"Very large moves are kept, since crashes are the data: {events}.")]

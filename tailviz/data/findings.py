@@ -1,35 +1,11 @@
-"""Notes on market data, the remedies they offer, and wording that keeps them short."""
+"""Suspect prices, and the remedies that notes on market data offer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
 
-
-@dataclass(frozen=True)
-class Remedy:
-    """A change of selection that answers a note.
-
-    Attributes:
-        label: What it does, as a short command.
-        drop: Assets to leave out.
-        repairs: Faults to repair, as ASSET@DATE.
-        weekly: Whether to move to weekly returns.
-    """
-
-    label: str
-    drop: tuple[str, ...] = ()
-    repairs: tuple[str, ...] = ()
-    weekly: bool = False
-
-
-@dataclass(frozen=True)
-class Finding:
-    """A note in plain text, and what the user can do about it."""
-
-    text: str
-    remedies: tuple[Remedy, ...] = ()
+from tailviz.notes import Remedy
 
 
 class Flag(NamedTuple):

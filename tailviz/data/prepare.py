@@ -4,13 +4,14 @@ import pandas as pd
 
 from tailviz.data.alignment import shared_levels, usual_gap, week_ends
 from tailviz.data.cleaning import clean_levels
-from tailviz.data.findings import Finding, iso
+from tailviz.data.findings import iso
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
 from tailviz.data.sufficiency import crowding_note
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
+from tailviz.notes import Note, verbatim
 
 __all__ = ["Selection", "prepare"]
 
@@ -31,7 +32,7 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     levels, findings, flags = clean_levels(_within_dates(chosen, selection), quotes, selection.repairs)
     if empty := list(levels.columns[levels.isna().all()]):
         levels = _without(levels, empty, selection, "has no usable price in these dates")
-        findings.append(Finding(f"Left out, with no usable price in these dates: {listed(empty)}."))
+        findings.append(verbatim(f"Left out, with no usable price in these dates: {listed(empty)}."))
     returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
     redundant, on_redundant = redundant_assets(returns)
     if redundant and not keep_redundant:
@@ -40,14 +41,14 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
         returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
     findings += on_redundant + found
     if returns.columns[0] != names[0]:
-        findings.append(Finding(f"{returns.columns[0]} is the market in place of {names[0]}."))
+        findings.append(verbatim(f"{returns.columns[0]} is the market in place of {names[0]}."))
     period, on_period = _period(returns, selection.period)
     findings += on_period
     if period == "day":
         findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
     if crowded := crowding_note(len(returns), returns.shape[1]):
-        findings.append(Finding(crowded))
-    notes = quotes.notes + tuple(finding.text for finding in findings)
+        findings.append(verbatim(crowded))
+    notes = quotes.notes + tuple(str(finding) for finding in findings)
     return Dataset(returns, quotes.source, notes, period, tuple(findings), tuple(flags))
 
 
@@ -76,7 +77,7 @@ def _without(levels: pd.DataFrame, names: list[str], selection: Selection, reaso
 
 def _aligned_returns(
     levels: pd.DataFrame, chosen: pd.DataFrame, quotes: Quotes, period: str
-) -> tuple[pd.DataFrame, list[Finding]]:
+) -> tuple[pd.DataFrame, list[Note]]:
     shared, findings = shared_levels(levels)
     if period == "week":
         shared = week_ends(shared)
@@ -95,7 +96,7 @@ def _aligned_returns(
     return returns.rename_axis(index="Date", columns=None), findings
 
 
-def _period(returns: pd.DataFrame, asked: str) -> tuple[str, list[Finding]]:
+def _period(returns: pd.DataFrame, asked: str) -> tuple[str, list[Note]]:
     """The span of one return, which is a week also where the source has one price a week."""
     gap = usual_gap(pd.DatetimeIndex(returns.index))
     if gap > WEEKLY_GAP_DAYS[1]:
@@ -103,9 +104,9 @@ def _period(returns: pd.DataFrame, asked: str) -> tuple[str, list[Finding]]:
             f"The dates are usually {counted(round(gap), 'day')} apart. "
             f"Where results speak of one {asked}, read one such step."
         )
-        return asked, [Finding(text)]
+        return asked, [verbatim(text)]
     if asked == "week":
-        return asked, [Finding("Returns are weekly: each ends on the last shared date up to a Friday.")]
+        return asked, [verbatim("Returns are weekly: each ends on the last shared date up to a Friday.")]
     if gap >= WEEKLY_GAP_DAYS[0]:
-        return "week", [Finding("The dates are a week apart, so the returns are weekly.")]
+        return "week", [verbatim("The dates are a week apart, so the returns are weekly.")]
     return asked, []

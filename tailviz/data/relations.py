@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import Finding, Remedy, iso, leave_out
+from tailviz.data.findings import iso, leave_out
 from tailviz.formats import listed
+from tailviz.notes import Note, Remedy, verbatim
 
 # With fewer returns, equal or correlated series can be chance.
 MIN_RETURNS = 20
@@ -19,7 +20,7 @@ NEAR_TWIN_CORRELATION = 0.98
 LEAD_CORRELATION = 0.15
 
 
-def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Finding]]:
+def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Note]]:
     """The assets that no model can use, constants and exact twins, and notes on them and on near-twins."""
     if len(returns) < MIN_RETURNS:
         return [], []
@@ -39,20 +40,20 @@ def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Finding]]:
     findings = []
     if constant:
         findings.append(
-            Finding(f"Left out of every fit, as a constant series {span} has no tails: {listed(constant)}.")
+            verbatim(f"Left out of every fit, as a constant series {span} has no tails: {listed(constant)}.")
         )
     if twins:
-        findings.append(Finding(f"Left out of every fit as an exact twin {span}: {listed(twins.values())}."))
+        findings.append(verbatim(f"Left out of every fit as an exact twin {span}: {listed(twins.values())}."))
     if near:
         text = (
             f"Near-twins, such as two share classes, are kept and will look tightly linked. "
             f"Correlation {span}: {listed(near.values())}."
         )
-        findings.append(Finding(text, (leave_out(list(near)),)))
+        findings.append(verbatim(text, (leave_out(list(near)),)))
     return constant + list(twins), findings
 
 
-def closing_time_findings(returns: pd.DataFrame) -> list[Finding]:
+def closing_time_findings(returns: pd.DataFrame) -> list[Note]:
     """A warning where one asset's return foretells another's of the next day."""
     days, count = returns.shape
     if days < MIN_RETURNS or count < 2:
@@ -76,7 +77,7 @@ def closing_time_findings(returns: pd.DataFrame) -> list[Finding]:
         "but one crash can fall on two dates, which understates tail dependence. "
         "Weekly returns avoid most of that."
     )
-    return [Finding(text, (Remedy("Use weekly returns", weekly=True),))]
+    return [verbatim(text, (Remedy("Use weekly returns", weekly=True),))]
 
 
 def _products(values: Floats, lag: int) -> Floats:

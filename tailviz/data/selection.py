@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
 
-from tailviz.data.findings import Remedy
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes import Remedy
 
 PERIODS = ("day", "week")
 

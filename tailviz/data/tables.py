@@ -6,7 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from tailviz.data.findings import Finding, Flag
+from tailviz.data.findings import Flag
+from tailviz.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Dataset:
     source: str
     notes: tuple[str, ...] = ()
     period: str = "day"
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Note, ...] = ()
     flags: tuple[Flag, ...] = ()
 
     @property

@@ -15,6 +15,7 @@ from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.models.base import JointThresholds, Model
 from tailviz.models.options import FitOptions
+from tailviz.models.registry import Family
 from tailviz.scoring.coverage import all_pairs, thresholds
 
 # Three fits in four start warm, and ten years of yearly refits still spread over three workers.
@@ -60,7 +61,7 @@ class Chain:
 class ChainTask:
     """Everything that a worker needs. `spans` holds each window's training and test residuals."""
 
-    family: type[Model]
+    family: Family
     options: FitOptions
     spans: tuple[tuple[pd.DataFrame, pd.DataFrame], ...]
     known: Chain
@@ -73,7 +74,7 @@ def complete_chain(task: ChainTask) -> Chain:
     for train, _ in task.spans[len(fits) :]:
         started = time.perf_counter()
         try:
-            model = task.family.fit_with(train, task.options, start=fits[-1].model if fits else None)
+            model = task.family.model.fit_with(train, task.options, start=fits[-1].model if fits else None)
         except (ValueError, ArithmeticError, RuntimeError, MemoryError) as error:
             days = f"{iso(train.index[0])} to {iso(train.index[-1])}"
             return Chain(failure=f"The {task.family.name} model could not be fitted on {days}. {_why(error)}")
@@ -90,7 +91,7 @@ def complete_chain(task: ChainTask) -> Chain:
 
 
 def _scored(fit: Fit, test: pd.DataFrame) -> Fit:
-    if fit.log_densities is not None or not fit.model.has_density:
+    if fit.log_densities is not None or not fit.model.family.has_density:
         return fit
     return replace(fit, log_densities=np.asarray(fit.model.logpdf(test)))
 

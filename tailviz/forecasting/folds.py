@@ -10,10 +10,9 @@ from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import CHAIN_LENGTH, Chain, ChainTask, Fit, Question, complete_chain
 from tailviz.forecasting.filters import Filters, filter_windows, pin_filter
 from tailviz.forecasting.refit_notes import summarise_notes
-from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
 from tailviz.settings import Settings
@@ -60,7 +59,7 @@ def fit_folds(
     part goes there as it is finished.
     """
     parts = parts or Parts()
-    families = {name: model_class(name) for name in model_names}
+    families = {name: family(name) for name in model_names}
     failures = {name: why for name, kind in families.items() if (why := kind.unavailable(len(dataset.names)))}
     filters = filter_windows(dataset, settings, parts, progress)
     shelf = _Shelf(parts, dataset, settings, question)
@@ -106,7 +105,7 @@ def parts_from_fits(
     dataset: Dataset, settings: Settings, filtered: Filtered, models: Mapping[str, Model]
 ) -> Parts:
     """A cache of its own in which these fits of the fixed split stand in for new ones."""
-    parts, fixed = Parts(), fixed_split(settings)
+    parts, fixed = Parts(), settings.fixed_split
     pin_filter(parts, dataset, fixed, filtered)
     shelf = _Shelf(parts, dataset, fixed, None)
     for name, model in models.items():
@@ -124,8 +123,8 @@ class _Shelf:
     question: Question | None
 
     def key(self, name: str, first_window: int) -> Hashable:
-        options = self.settings.fit if model_class(name).uses_options else FitOptions()
-        return name, first_window, self.dataset.fingerprint, replace(self.settings, fit=options)
+        options = self.settings.fit if family(name).uses_options else FitOptions()
+        return name, first_window, self.dataset.fingerprint, replace(self.settings, **vars(options))
 
     def get(self, name: str, first_window: int) -> Chain:
         key = self.key(name, first_window)
@@ -160,5 +159,5 @@ def _notes(filters: Filters, chains: Mapping[str, Chain]) -> tuple[str, ...]:
     notes = [*filters.notes, *summarise_notes([filtered.notes for filtered in filters.filtered])]
     for name, chain in chains.items():
         own = summarise_notes([fit.model.notes for fit in chain.fits])
-        notes += [f"{model_class(name).label}: {note}" for note in own]
+        notes += [f"{family(name).label}: {note}" for note in own]
     return tuple(notes)

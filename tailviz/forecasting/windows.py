@@ -1,7 +1,7 @@
 """Which days train each fit, and which days it then forecasts."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -27,11 +27,6 @@ class Window:
 
     def rows(self, returns: pd.DataFrame) -> pd.DataFrame:
         return returns.iloc[self.start : self.stop]
-
-
-def fixed_split(settings: Settings) -> Settings:
-    """The same choices with one fit on all the training days."""
-    return replace(settings, refit_every=None, window=None)
 
 
 def plan_windows(dataset: Dataset, settings: Settings) -> tuple[Window, ...]:

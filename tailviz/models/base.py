@@ -1,14 +1,14 @@
 """The interface that every model family shares.
 
 A model is an immutable joint distribution of standardised residuals, a column an asset. A family fills in
-the abstract members; the checked, public ones are derived here. Members with a leading underscore take
-positions and signs that have been checked already.
+the abstract members and any of `protocols`; the checked, public ones are derived here. Members
+with a leading underscore take positions and signs that have been checked already.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
-from tailviz.models.corners import Signs, corner_signs
-from tailviz.models.joint_level import solve_joint_level
-from tailviz.models.knobs import Knob
+from tailviz.models.corners import Signs, corner_signs, solve_joint_level
 from tailviz.models.options import DEFAULT_A, FitOptions
+from tailviz.models.protocols import Density, Sampler, Sliders
+from tailviz.models.registry import Family, family_of
+from tailviz.notes import Note
 
 Asset = int | str
 Pairs = Sequence[tuple[int, int]]
@@ -46,32 +47,20 @@ class JointThresholds:
 class Model(ABC):
     """A joint distribution of several assets' standardised residuals."""
 
-    name: ClassVar[str]
-    """Its key in the registry, in commands and in URLs."""
-    label: ClassVar[str]
-    """Its name on pages."""
-    summary: ClassVar[str]
-    """One sentence for a newcomer."""
-    colour: ClassVar[str]
-    """Its colour in every chart, legible on light and dark."""
-    max_assets: ClassVar[int]
-    """The most assets that it fits in reasonable time."""
-    has_density: ClassVar[bool] = True
-    """Whether `logpdf` exists."""
-    has_joint_sample: ClassVar[bool] = True
-    """Whether it describes all assets at once, rather than pair by pair."""
-    uses_options: ClassVar[bool] = False
-    """Whether the estimator, A, the latent z and the quantile grid change its fit."""
-    has_knobs: ClassVar[bool] = False
-    """Whether sliders can move it."""
-    has_crash_links: ClassVar[bool] = False
-    """Whether it has the u and v that `adjusted` moves with `crash_shift`."""
-    order_matters: ClassVar[bool] = False
-    """Whether its fit changes with the order of the assets, the choice of market aside."""
-
     names: tuple[str, ...]
-    notes: tuple[str, ...] = ()
-    """What a user should know about the fit, such as a parameter on a bound."""
+    findings: tuple[Note, ...] = ()
+    fitted_from: pd.Timestamp | None = None
+    """The first day that it was fitted to, where it came from an analysis."""
+    fitted_to: pd.Timestamp | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about the fit, such as a parameter on a bound."""
+        return tuple(map(str, self.findings))
+
+    @property
+    def family(self) -> Family:
+        return family_of(type(self))
 
     @classmethod
     def fit(
@@ -88,26 +77,16 @@ class Model(ABC):
         The other arguments apply to the paper's models. `method` is "mle" or "paper" (Algorithm 1), `a` is
         the constant A, `latent_df` makes z a Student t, and `levels` is Algorithm 1's grid size, 99 or 21.
         """
-        return cls.fit_with(x, FitOptions(method, a, latent_df, levels))
+        return cls.fit_with(x, FitOptions(method=method, constant_a=a, latent_df=latent_df, levels=levels))
 
     @classmethod
     def fit_with(cls, x: inputs.Table, options: FitOptions, start: "Model | None" = None) -> Self:
         """Fit with the options in one object. `start`, a fit to similar data, may speed the search."""
         values, names = inputs.training_table(x)
-        if reason := cls.unavailable(len(names)):
+        if reason := family_of(cls).unavailable(len(names)):
             raise TailVizError(reason)
         usable = isinstance(start, cls) and start.names == names
         return cls._fit(values, names, options, start if usable else None)  # type: ignore[arg-type]
-
-    @classmethod
-    def unavailable(cls, asset_count: int) -> str | None:
-        """Why it cannot be fitted to this many assets here, with the remedy; None if it can."""
-        if asset_count <= cls.max_assets:
-            return None
-        return (
-            f"The {cls.name} model takes at most {cls.max_assets} assets; got {asset_count}. "
-            "Choose fewer assets, or the one-factor model."
-        )
 
     def position(self, asset: Asset) -> int:
         """An asset's position from 0, given that or its name."""
@@ -173,18 +152,18 @@ class Model(ABC):
     def sample(self, n: int, seed: int = 0) -> Floats:
         """`n` draws, a row each. A seed gives the same underlying draws whatever the parameters."""
         inputs.require_draws(n, seed)
+        if not isinstance(self, Sampler):
+            raise TailVizError(f"The {self.family.name} model is fitted pair by pair. Use another model.")
         return self._sample(n, seed)
 
     def sample_pair(self, i: Asset, j: Asset, n: int, seed: int = 0) -> Floats:
         """`n` draws of two assets. Families that are fitted pair by pair offer this too."""
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
 
-    def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats | None:
-        """Up to `n` draws given that `asset` is below its `level` quantile; None without a direct way."""
-        return None
-
     def logpdf(self, x: inputs.Table) -> Floats:
         """The log density of each row of `x`."""
+        if not isinstance(self, Density):
+            raise TailVizError(f"The {self.family.name} model has no joint density. Use another model.")
         return self._logpdf(inputs.scoring_table(x, self.names))
 
     def pair_correlation(self, i: Asset, j: Asset) -> float:
@@ -196,14 +175,6 @@ class Model(ABC):
         ranks = self.sample(RANK_CORRELATION_DRAWS).argsort(axis=0).argsort(axis=0)
         return np.atleast_2d(np.corrcoef(ranks, rowvar=False))
 
-    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
-        """Whether E[exp(scale · y)] is finite for a `scale` above 0. If not, a short has no expected loss."""
-        return False
-
-    def knobs(self, assets: Sequence[int] | None = None) -> tuple[Knob, ...]:
-        """The parameters that sliders can move, for the assets at these positions or for all."""
-        return ()
-
     def adjusted(
         self, values: Mapping[str, float], *, crash_shift: float = 0.0, keep_moments: bool = True
     ) -> Self:
@@ -211,7 +182,13 @@ class Model(ABC):
 
         With `keep_moments`, each changed asset is shifted and scaled back to its mean and variance.
         """
-        raise TailVizError(f"The {self.name} model has no sliders. Choose one of the paper's models.")
+        if not isinstance(self, Sliders):
+            raise TailVizError(
+                f"The {self.family.name} model has no sliders. Choose one of the paper's models."
+            )
+        moved = self._adjusted(values, crash_shift, keep_moments)
+        moved.fitted_from, moved.fitted_to = self.fitted_from, self.fitted_to
+        return moved
 
     @abstractmethod
     def correlation(self) -> Floats:
@@ -260,10 +237,8 @@ class Model(ABC):
 
         return np.array([level_of(i, j) for i, j in pairs])
 
-    def _sample(self, n: int, seed: int) -> Floats:
-        raise TailVizError(
-            f"The {self.name} model is fitted pair by pair. Sample a pair, or use another model."
-        )
 
-    def _logpdf(self, values: Floats) -> Floats:
-        raise TailVizError(f"The {self.name} model has no joint density. Use another model.")
+def sample_correlation(pair: Floats, by_rank: bool) -> float:
+    """Pearson's or Spearman's correlation of two columns without ties."""
+    values = pair.argsort(axis=0).argsort(axis=0) if by_rank else pair
+    return float(np.corrcoef(values, rowvar=False)[0, 1])

@@ -4,6 +4,9 @@ A corner names the first asset's side and then the second's. A side's sign is �
 A *level* is the probability of one asset's tail on its side, so small levels are extreme on both sides.
 """
 
+import math
+from collections.abc import Callable
+
 from tailviz.errors import TailVizError
 
 Signs = tuple[int, int]
@@ -16,6 +19,9 @@ CORNER_LABELS = {
     "down-up": "First falls, second rises",
     "up-down": "First rises, second falls",
 }
+# Relative error in the corner's probability. A day's count cannot resolve anything finer.
+TOLERANCE = 1e-5
+MAX_STEPS = 60
 
 
 def corner_signs(corner: str) -> Signs:
@@ -23,3 +29,26 @@ def corner_signs(corner: str) -> Signs:
     if corner not in CORNERS:
         raise TailVizError(f"corner must be one of {', '.join(CORNERS)}; got {corner!r}.")
     return CORNERS[corner]
+
+
+def solve_joint_level(corner_probability: Callable[[float], float], tau: float) -> float:
+    """The coverage test's τ*: the level at which the increasing function `corner_probability` equals `tau`.
+
+    The Fréchet bounds put it between τ and (1 + τ) / 2. The function is nearly a power law, so guarded
+    secant steps on logarithms need about four of its costly evaluations, half of what Brent's method takes.
+    """
+    low, high = math.log(tau), math.log((1 + tau) / 2)
+    point, slope = min(0.65 * low, (low + high) / 2), 1.5
+    previous: tuple[float, float] | None = None
+    for _ in range(MAX_STEPS):
+        gap = math.log(max(corner_probability(math.exp(point)), 1e-300) / tau)
+        if abs(gap) < TOLERANCE or high - low < TOLERANCE**2:
+            break
+        low, high = (point, high) if gap < 0 else (low, point)
+        if previous is not None and gap != previous[1]:
+            slope = (gap - previous[1]) / (point - previous[0])
+        previous = point, gap
+        point -= gap / slope
+        if not low < point < high or abs(point - previous[0]) < 0.01 * min(abs(gap), high - low):
+            point = (low + high) / 2
+    return math.exp(point)

@@ -1,12 +1,17 @@
-"""The choices that shape a fit of the paper's models. Other families ignore them."""
+"""The choices that shape a fit. Each is declared once, as a field.
+
+Its name serves as the Python argument, the flag, the link's parameter and the saved file's key, and the
+commands, pages and reports take their words from its `Option`.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from tailviz.errors import TailVizError
 
 METHOD_LABELS = {"mle": "Maximum likelihood", "paper": "The paper's Algorithm 1"}
-LEVEL_COUNTS = (99, 21)
 DEFAULT_A = 4.0
 # The paper's condition on A.
 MIN_A = 3.0
@@ -15,29 +20,76 @@ MIN_LATENT_DF = 3.0
 
 
 @dataclass(frozen=True)
-class FitOptions:
-    """How to fit.
+class Option:
+    """How a choice is read, checked and shown.
 
     Attributes:
-        method: "mle" for maximum likelihood, or "paper" for Algorithm 1.
-        a: The constant A in g(z) = z (u^z / A + v^−z / A + 1).
-        latent_df: Degrees of freedom of a Student-t latent z, or None for a normal one.
-        levels: The size of Algorithm 1's quantile grid, 99 or 21.
+        read: Makes its value from text.
+        label: Its control's name.
+        phrase: A format string that states its value, or its choice's label, inside a sentence.
+        choices: The values that it allows, with their labels.
+        least: The smallest value that it allows.
     """
 
-    method: str = "mle"
-    a: float = DEFAULT_A
-    latent_df: float | None = None
-    levels: int = 99
+    read: Callable[[str], Any]
+    label: str
+    help: str
+    phrase: str
+    choices: Mapping[Any, str] | None = None
+    least: float | None = None
+
+
+def option(default: Any, *details: Any, **named: Any) -> Any:
+    return field(default=default, metadata={"option": Option(*details, **named)})
+
+
+def options_of(owner: Any) -> dict[str, Option]:
+    return {each.name: each.metadata["option"] for each in fields(owner)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """How the paper's models are fitted. Other families ignore these."""
+
+    method: str = option(
+        "mle",
+        str,
+        "Estimator",
+        "How the paper's own models are fitted; the others ignore it. Algorithm 1 cannot tell a crash link "
+        "from a rally link, and gives no standard errors.",
+        "{}",
+        choices=METHOD_LABELS,
+    )
+    constant_a: float = option(
+        DEFAULT_A,
+        float,
+        "Constant A",
+        "How gently g(z) = z (u^z / A + v^−z / A + 1) bends the tails.",
+        "A = {:g}",
+        least=MIN_A,
+    )
+    latent_df: float | None = option(
+        None,
+        float,
+        "Latent degrees of freedom",
+        "Makes z a Student t in place of a normal. With u or v above 1 there is then no variance.",
+        "a latent t with {:g} degrees of freedom",
+        least=MIN_LATENT_DF,
+    )
+    levels: int = option(
+        99,
+        int,
+        "Quantile levels",
+        "The size of the grid that Algorithm 1 matches.",
+        "{} quantile levels",
+        choices={99: "99", 21: "21"},
+    )
 
     def __post_init__(self) -> None:
-        if self.method not in METHOD_LABELS:
-            raise TailVizError(f"method must be 'mle' or 'paper'; got {self.method!r}.")
-        if not MIN_A <= self.a < math.inf:
-            raise TailVizError(f"The constant A must be {MIN_A:g} or more; got {self.a}.")
-        if self.latent_df is not None and not MIN_LATENT_DF <= self.latent_df < math.inf:
-            raise TailVizError(
-                f"The latent degrees of freedom must be {MIN_LATENT_DF:g} or more; got {self.latent_df}."
-            )
-        if self.levels not in LEVEL_COUNTS:
-            raise TailVizError(f"levels must be 99 or 21; got {self.levels}.")
+        for name, rule in options_of(self).items():
+            value = getattr(self, name)
+            if rule.choices and value not in rule.choices:
+                raise TailVizError(f"{name} must be {' or '.join(map(repr, rule.choices))}; got {value!r}.")
+            if rule.least is not None and value is not None and not rule.least <= value < math.inf:
+                what = rule.label[0].lower() + rule.label[1:]
+                raise TailVizError(f"The {what} must be {rule.least:g} or more; got {value}.")

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.models.base import Model
+from tailviz.models.base import Model, sample_correlation
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dependence
 from tailviz.models.scenario import Scenario
 from tailviz.pairs.excess import count_excess
-from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve, sample_correlation
+from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 from tailviz.scoring.coverage import coverage_table
 
 DRAWS = 5000

@@ -65,8 +65,8 @@ def order_table(
             "tail_dependence": model.tail_dependence(*pair, tau, corner),
             "error": model.tail_dependence_error(*pair, tau, corner),
             **{column: coverage[column] for column in ("violations", "expected", "verdict")},
-            "train_score": model.logpdf(train).mean() if model.has_density else math.nan,
-            "test_score": model.logpdf(test).mean() if model.has_density else math.nan,
+            "train_score": model.logpdf(train).mean() if model.family.has_density else math.nan,
+            "test_score": model.logpdf(test).mean() if model.family.has_density else math.nan,
         }
 
     return pd.DataFrame([row(model) for model in fits])

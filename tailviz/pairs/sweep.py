@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailviz.arrays import Floats
-from tailviz.models.base import RANK_CORRELATION_DRAWS, Model
+from tailviz.models.base import RANK_CORRELATION_DRAWS, Model, sample_correlation
 
 # Each grid holds the one before it, so a finer curve reuses every point of a coarser one.
 GRID_SIZES = (5, 9, 17, 33)
@@ -30,12 +30,6 @@ class PairQuestion:
         if not by_rank:
             return model.pair_correlation(self.first, self.second)
         return sample_correlation(model.sample_pair(self.first, self.second, RANK_CORRELATION_DRAWS), by_rank)
-
-
-def sample_correlation(pair: Floats, by_rank: bool) -> float:
-    """Pearson's or Spearman's correlation of two columns without ties."""
-    values = pair.argsort(axis=0).argsort(axis=0) if by_rank else pair
-    return float(np.corrcoef(values, rowvar=False)[0, 1])
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def published_coverage(outcome: Outcome, model: str) -> tuple[tuple[float, int],
 
 def published_violations(outcome: Outcome, pair: int) -> list[int]:
     """The paper's count on one pair, for each of our runs."""
-    return [published_coverage(outcome, run.model.name)[pair][1] for run in outcome.runs]
+    return [published_coverage(outcome, run.model.family.name)[pair][1] for run in outcome.runs]
 
 
 def coverage_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def coverage_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
     rows = []
     for run in outcome.runs:
         row = {"Model": run.label}
-        theirs = published_coverage(outcome, run.model.name)
+        theirs = published_coverage(outcome, run.model.family.name)
         for (_, ours), pair, (statistic, count) in zip(
             run.coverage.iterrows(), PAIR_LABELS, theirs, strict=True
         ):
@@ -82,7 +82,7 @@ def rejection_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
         {
             "Model": run.label,
             "Rejections": run.rejections,
-            PUBLISHED: published.REJECTIONS[run.model.name],
+            PUBLISHED: published.REJECTIONS[run.model.family.name],
             "Too bold": int((run.coverage["verdict"] == TOO_BOLD).sum()),
             "Too cautious": int((run.coverage["verdict"] == TOO_CAUTIOUS).sum()),
         }

@@ -7,4 +7,4 @@ METHODS = tuple(METHOD_NAMES)
 
 
 def fit_label(model: Model, method: str | None) -> str:
-    return f"{model.label}, {METHOD_NAMES[method]}" if method else model.label
+    return f"{model.family.label}, {METHOD_NAMES[method]}" if method else model.family.label

@@ -9,7 +9,7 @@ import pandas as pd
 from tailviz.data.tables import Dataset
 from tailviz.models.base import Model
 from tailviz.models.paper.one_factor import OneFactor
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.paper.estimators import METHODS, fit_label
 from tailviz.paper.published import CONFIDENCE, COVERAGE_TAU, TRAIN_SHARE
 from tailviz.paper.study import Experiment, Study
@@ -84,14 +84,16 @@ def run_experiment(
     progress: Progress | None = None,
 ) -> Outcome:
     returns = dataset.returns
-    filtered = filter_returns(returns, Settings(TRAIN_SHARE).train_days(len(returns)), progress=progress)
+    filtered = filter_returns(
+        returns, Settings(train_share=TRAIN_SHARE).train_days(len(returns)), progress=progress
+    )
     fits = [*((name, None) for name in experiment.rivals), *((experiment.model, each) for each in methods)]
     runs = []
     for done, (name, method) in enumerate(fits):
-        family = model_class(name)
+        kind = family(name)
         if progress:
-            progress(done, len(fits), f"{experiment.title}: fitting and testing {family.label}")
-        model = family.fit(filtered.train, method) if method else family.fit(filtered.train)
+            progress(done, len(fits), f"{experiment.title}: fitting and testing {kind.label}")
+        model = kind.model.fit(filtered.train, method) if method else kind.model.fit(filtered.train)
         runs.append(
             Run(model, method, coverage_table(model, filtered.test, COVERAGE_TAU, "down", CONFIDENCE))
         )

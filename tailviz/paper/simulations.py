@@ -8,8 +8,9 @@ import numpy as np
 from tailviz.arrays import Floats
 from tailviz.models.base import Model
 from tailviz.models.elliptical.student_t import StudentT
-from tailviz.models.knobs import Knob
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
+from tailviz.models.protocols import Knob
+from tailviz.models.registry import family_of
 from tailviz.paper.estimators import METHODS, fit_label
 from tailviz.progress import Progress
 
@@ -153,7 +154,7 @@ def _imitate(
     fits = []
     for done, method in enumerate(methods):
         if progress:
-            progress(done, len(methods), f"Fitting {family.label} to {DRAWS:,} draws")
+            progress(done, len(methods), f"Fitting {family_of(family).label} to {DRAWS:,} draws")
         fits.append(_curves(family.fit(truth.sample(DRAWS), method or "mle"), method))
     return Imitation(_curves(truth), tuple(fits))
 

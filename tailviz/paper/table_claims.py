@@ -129,7 +129,7 @@ def _passes_outer_pairs(run: Run, _: Outcome) -> Result:
 
 def _all_fail_middle_pair(run: Run, outcome: Outcome) -> Result:
     passing = [
-        f"{each.model.label} passes, with {each.coverage['violations'].iloc[1]} violations"
+        f"{each.model.family.label} passes, with {each.coverage['violations'].iloc[1]} violations"
         for each in (*outcome.rivals, run)
         if not each.coverage["rejected"].iloc[1]
     ]

@@ -9,7 +9,7 @@ from tailviz.forecasting.chains import Question
 from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.scoring.backtest import Backtest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
@@ -80,7 +80,7 @@ def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) ->
         misses = f"{moves} more often than promised in {bold:,} of {tests}{also}."
     rejections = {name: int(table["rejected"].sum()) for name, table in tables.items()}
     fewest = min(rejections.values())
-    leaders = [model_class(name).label for name, count in rejections.items() if count == fewest]
+    leaders = [family(name).label for name, count in rejections.items() if count == fewest]
     if len(leaders) == len(tables):
         return misses
     if fewest == 0:
@@ -97,10 +97,10 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     if backtest.pair_count:
         rejections, chance = int(ranking["rejections"].iloc[0]), float(ranking["by_chance"].iloc[0])
         tied = ranking.index[ranking["rejections"] == rejections][1:]
-        equals = f"does {model_class(tied[0]).label}" if len(tied) == 1 else f"do {len(tied)} other models"
+        equals = f"does {family(tied[0]).label}" if len(tied) == 1 else f"do {len(tied)} other models"
         place = "" if len(ranking) == 1 else " ranks first and"
         sentences.append(
-            f"{model_class(leader).label}{place} fails {rejections:,} of "
+            f"{family(leader).label}{place} fails {rejections:,} of "
             f"{counted(backtest.pair_count, 'pair test')}"
             + (f", as {equals}" if len(tied) else "")
             + f"; chance alone would fail {chance_text(chance)}."
@@ -109,7 +109,7 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
             sentences.append("That is well above chance.")
     scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False, kind="stable")
     if len(scored) > 1:
-        best, second = (model_class(str(name)).label for name in scored.index[:2])
+        best, second = (family(str(name)).label for name in scored.index[:2])
         clear = -scored["gap"].iloc[1] > 2 * scored["gap_error"].iloc[1]
         lead = "clearly ahead of" if clear else "too close to call against"
         sentences.append(f"{best} has the best log score, {lead} {second}.")
@@ -121,7 +121,9 @@ def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Que
     top = strongest.iloc[0]
     signs = corner_signs(question.corner)
     tail = tail_clause((top["a"], top["b"]), signs, question.tau, period, top["tail_dependence"])
-    return f"The closest pair under {model.label}: on {tail}; a normal model says {share(top['normal'])}."
+    return (
+        f"The closest pair under {model.family.label}: on {tail}; a normal model says {share(top['normal'])}."
+    )
 
 
 def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> str:

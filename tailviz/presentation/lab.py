@@ -6,9 +6,9 @@ from functools import partial
 from tailviz.formats import expected_count, number, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration, Reading
 from tailviz.presentation.backtest import excess_sentence, tail_clause
+from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
-from tailviz.ui.live import Table
 
 _EXCESS = {1: "more", 0: "within chance", -1: "less"}
 _TEST_COLUMNS = tuple(

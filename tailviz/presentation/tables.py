@@ -10,7 +10,8 @@ import pandas as pd
 
 from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, verdict
 from tailviz.models.base import Model
-from tailviz.models.registry import model_class
+from tailviz.models.protocols import knobs_of
+from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
 from tailviz.presentation import risk as wording
 from tailviz.risk.backtest import VarBacktest
@@ -118,7 +119,7 @@ def by_scenario(what_ifs: Mapping[str, WhatIf]) -> Exhibit:
         "Capped shortfall" if any(each.risk.unbounded_shorts for each in either) else "Expected shortfall"
     )
     columns: dict[str, tuple[pd.Series[Any], Writer]] = {
-        "Model": (pd.Series({name: each.fitted.label for name, each in what_ifs.items()}), str),
+        "Model": (pd.Series({name: each.fitted.family.label for name, each in what_ifs.items()}), str),
         "Value at risk": (after["var"], money),
         "VaR vs fit": (change["var"], _change),
         shortfall: (after["capped_shortfall"], money),
@@ -135,7 +136,7 @@ def by_scenario(what_ifs: Mapping[str, WhatIf]) -> Exhibit:
 
 def moves(scenario: Scenario, fitted: Model) -> str:
     """What a scenario changes, in the sliders' words."""
-    labels = {knob.key: knob.label for knob in fitted.knobs()} if scenario.values else {}
+    labels = {knob.key: knob.label for knob in knobs_of(fitted)} if scenario.values else {}
     parts = [f"{labels.get(key, key)} = {number(value)}" for key, value in scenario.values]
     if scenario.crash_shift:
         parts.insert(0, f"all crash links {number(scenario.crash_shift, signed=True)}")
@@ -154,7 +155,7 @@ def _stress_title(answers: Sequence[Answer]) -> str:
 
 
 def _labels(by_name: Mapping[str, object]) -> "pd.Series[str]":
-    return pd.Series({name: model_class(name).label for name in by_name}, name="Model")
+    return pd.Series({name: family(name).label for name in by_name}, name="Model")
 
 
 def _exhibit(

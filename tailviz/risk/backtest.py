@@ -65,7 +65,7 @@ def var_backtests(
     folds: Sequence[Fold], portfolio: Portfolio, tau: float, progress: Progress | None = None
 ) -> dict[str, VarBacktest]:
     """The record of each of the folds' models that can describe a portfolio."""
-    names = [name for name, model in folds[0].models.items() if model.has_joint_sample]
+    names = [name for name, model in folds[0].models.items() if model.family.has_joint_sample]
     tests = {}
     for done, name in enumerate(names):
         if progress:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
+from tailviz.models.protocols import Sampler
+from tailviz.models.registry import Family
 from tailviz.volatility import Filtered
 
 # Draws are made in batches, so that memory does not grow with their number.
@@ -45,7 +47,7 @@ class Outlook:
         return float((100 * math.log1p(simple_return) - self.mean[position]) / self.volatility[position])
 
 
-def why_no_portfolio(family: type[Model]) -> str | None:
+def why_no_portfolio(family: Family) -> str | None:
     """Why a family cannot add assets up; None if it can."""
     if family.has_joint_sample:
         return None
@@ -62,7 +64,7 @@ def check_tau(tau: float) -> None:
 
 def residual_batches(model: Model, draws: int) -> Iterator[Floats]:
     """`draws` rows of residuals in all. The underlying draws are the same for any parameters."""
-    if reason := why_no_portfolio(type(model)):
+    if reason := why_no_portfolio(model.family):
         raise TailVizError(reason)
     size = min(BATCH_DRAWS, max(1, BATCH_CELLS // len(model.names)))
     for seed, start in enumerate(range(0, draws, size)):
@@ -71,6 +73,7 @@ def residual_batches(model: Model, draws: int) -> Iterator[Floats]:
 
 def unbounded(model: Model, outlook: Outlook) -> NDArray[np.bool_]:
     """For each asset, whether its price has no finite mean under the model."""
+    assert isinstance(model, Sampler)
     scales = outlook.volatility / 100
     return np.array([not model.mean_exp_is_finite(i, float(scale)) for i, scale in enumerate(scales)])
 

@@ -9,6 +9,7 @@ import pandas as pd
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
+from tailviz.models.protocols import StressSampler
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import (
     BATCH_CELLS,
@@ -97,7 +98,7 @@ def stress_test(
 ) -> StressResult:
     """Simulate the stressed day on fixed draws. An asset crashes when it is in its own τ-tail."""
     check_tau(tau)
-    if reason := why_no_portfolio(type(model)):
+    if reason := why_no_portfolio(model.family):
         raise TailVizError(reason)
     amounts = portfolio.amounts(model.names)
     position = model.position(0 if stress.asset is None else stress.asset)
@@ -106,7 +107,7 @@ def stress_test(
     days = len(np.unique(residuals.sum(axis=1)))
     if days < MIN_DISTINCT_DAYS:
         raise TailVizError(
-            f"The {model.label} model knows only {days} such days, too few for an average. "
+            f"The {model.family.label} model knows only {days} such days, too few for an average. "
             "Choose a milder stress, or another model."
         )
 
@@ -151,14 +152,15 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
         # Margins that are taken from the data end at its worst day.
         if quantile(level / 10) >= quantile(level):
             raise TailVizError(
-                f"The {model.label} model knows no fall beyond its training days, and they are too few for "
+                f"The {model.family.label} model knows no fall beyond its training days, and they are "
+                "too few for "
                 f"one in {1 / level:,.0f}. Choose a milder stress, or another model."
             )
         return level, quantile(level)
     threshold = outlook.residual(position, -stress.fall / 100)
     if quantile(RAREST) > threshold:
         raise TailVizError(
-            f"At the forecast volatility the {model.label} model gives a {stress.fall:g}% fall of "
+            f"At the forecast volatility the {model.family.label} model gives a {stress.fall:g}% fall of "
             f"{model.names[position]} less than one chance in a billion, so it cannot say what else happens. "
             "Choose a smaller fall, or a model with heavier tails."
         )
@@ -172,15 +174,15 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
 
 def _stressed_days(model: Model, position: int, level: float, threshold: float) -> Floats:
     count = len(model.names)
-    direct = model.sample_given_fall(
-        position, level, min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // count))
-    )
+    wanted = min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // count))
+    direct = model.sample_given_fall(position, level, wanted) if isinstance(model, StressSampler) else None
     if direct is not None:
         return direct
     most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
     if most * level < MIN_HITS:
         raise TailVizError(
-            f"The {model.label} model gives this stress one chance in {1 / level:,.0f}, which is too rare "
+            f"The {model.family.label} model gives this stress one chance in {1 / level:,.0f}, which is "
+            "too rare "
             f"to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
         )
     batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))

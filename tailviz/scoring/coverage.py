@@ -87,7 +87,7 @@ def thresholds(model: Model, pairs: Pairs, tau: float, corner: str) -> JointThre
         return JointThresholds(np.empty(0), np.empty(0), np.empty(0))
     edges = model.joint_thresholds(pairs, tau, corner)
     if np.isnan(edges.first).any() or np.isnan(edges.second).any():
-        raise TailVizError(f"The {model.name} model found no corner at τ = {tau:g}. Try a larger τ.")
+        raise TailVizError(f"The {model.family.name} model found no corner at τ = {tau:g}. Try a larger τ.")
     return edges
 
 

@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from tailviz.analysis.contents import Contents
-from tailviz.data.findings import Finding
 from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.base import Model
-from tailviz.models.options import FitOptions
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import Scenario
+from tailviz.notes import verbatim
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.stress import Stress
 from tailviz.risk.what_if import RiskQuestion
@@ -118,12 +117,10 @@ def _settings(saved: Field) -> Settings:
         volatility=saved["volatility"].text(),
         refit_every=saved["refit_every"].whole_or_null(),
         window=saved["window"].whole_or_null(),
-        fit=FitOptions(
-            method=saved["method"].text(),
-            a=saved["constant_a"].number(),
-            latent_df=saved["latent_df"].number_or_null(),
-            levels=saved["levels"].whole(),
-        ),
+        method=saved["method"].text(),
+        constant_a=saved["constant_a"].number(),
+        latent_df=saved["latent_df"].number_or_null(),
+        levels=saved["levels"].whole(),
     )
 
 
@@ -176,7 +173,7 @@ def _filtered(fits: Field, dataset: Dataset, settings: Settings) -> Filtered:
     if not np.isfinite(filtered.residuals.to_numpy()).all():
         raise DamagedError("its volatility filter gives no finite result")
     if missing := [name for name in dataset.names if name not in rows]:
-        left_out = Finding(
+        left_out = verbatim(
             f"Left out, as the saved analysis has no volatility filter for: {listed(missing)}."
         )
         return replace(filtered, findings=(left_out, *filtered.findings))
@@ -192,11 +189,13 @@ def _models(saved: Field, asset_count: int) -> tuple[dict[str, Model], tuple[str
             notes.append(
                 f"The saved {name} model is left out: this TailViz does not have it. Upgrade to use it."
             )
-        elif reason := model_class(name).unavailable(asset_count):
+        elif reason := family(name).unavailable(asset_count):
             notes.append(f"The saved {name} model is left out. {reason}")
         else:
             with _as_damage():
-                models[name] = model_class(name).from_state(each["state"].value)
+                models[name] = family(name).model.from_state(each["state"].value)
+                if said := each["state"].value.get("notes"):
+                    models[name].findings = tuple(map(verbatim, said))
     if notes and not models:
         raise TailVizError(" ".join([*notes, "It holds no other model, so nothing was loaded."]))
     return models, tuple(notes)

@@ -40,7 +40,7 @@ def to_json(contents: Contents, with_data: bool = True) -> str:
             "refit_every": settings.refit_every,
             "window": settings.window,
             "method": settings.fit.method,
-            "constant_a": settings.fit.a,
+            "constant_a": settings.constant_a,
             "latent_df": settings.fit.latent_df,
             "levels": settings.fit.levels,
         },
@@ -104,7 +104,10 @@ def _fits(contents: Contents) -> dict[str, Any]:
     return {
         "training_days": filtered.train_days,
         "filter": [{"asset": asset, **row} for asset, row in parameters.items()],
-        "models": [{"name": name, "state": model.to_state()} for name, model in contents.models.items()],
+        "models": [
+            {"name": name, "state": model.to_state() | {"notes": list(model.notes)}}
+            for name, model in contents.models.items()
+        ],
     }
 
 

@@ -9,9 +9,8 @@ from tailviz.cache import Parts
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Question
 from tailviz.forecasting.folds import Folds, finished_models, fit_folds, parts_from_fits
-from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.registry import MODELS, default_models, family
 from tailviz.scoring.backtest import Backtest, backtest
 from tailviz.settings import Settings
 from tailviz.ui import state, url
@@ -29,14 +28,14 @@ _shared = Parts()
 
 def filtered() -> Filtered:
     """The volatility filter of the fixed split."""
-    return fitted_folds((), fixed_split(state.settings())).folds[0].filtered
+    return fitted_folds((), state.settings().fixed_split).folds[0].filtered
 
 
 def fitted(name: str) -> Model:
     """A model of the fixed split's training residuals. Raises TailVizError if it cannot be fitted."""
-    if reason := model_class(name).unavailable(len(state.dataset().names)):
+    if reason := family(name).unavailable(len(state.dataset().names)):
         raise TailVizError(reason)
-    folds = fitted_folds((name,), fixed_split(state.settings()))
+    folds = fitted_folds((name,), state.settings().fixed_split)
     if name in folds.failures:
         raise TailVizError(folds.failures[name])
     return folds.folds[0].models[name]
@@ -87,7 +86,7 @@ def adopt(filtered: Filtered, models: Mapping[str, Model]) -> None:
 def chosen_models() -> tuple[str, ...]:
     """The models to compare, less any that cannot serve the loaded data."""
     count = len(state.dataset().names)
-    usable = tuple(name for name in _picked() if model_class(name).unavailable(count) is None)
+    usable = tuple(name for name in _picked() if family(name).unavailable(count) is None)
     return usable or default_models(count)
 
 
@@ -103,14 +102,14 @@ def model_picker(folded: bool = False) -> tuple[str, ...]:
     place.multiselect(
         "Models",
         tuple(MODELS),
-        format_func=lambda name: model_class(name).label,
+        format_func=lambda name: family(name).label,
         key=_PICKER,
         on_change=lambda: choose_models(st.session_state[_PICKER]),
         help="The same models are compared on every page. Clear the list to return to the usual ones.",
         width=520 if folded else "stretch",
     )
     for name in picked:
-        if reason := model_class(name).unavailable(count):
+        if reason := family(name).unavailable(count):
             st.warning(plain(reason), icon=":material/warning:")
     return chosen_models()
 

@@ -6,7 +6,6 @@ import streamlit as st
 
 from tailviz.analysis.contents import Contents
 from tailviz.errors import TailVizError
-from tailviz.forecasting.windows import fixed_split
 from tailviz.formats import counted, listed
 from tailviz.models.registry import MODELS
 from tailviz.presentation.settings import STILL_REVEALING
@@ -31,7 +30,7 @@ def current_contents() -> Contents:
         focus,
         *(each.model for each in (*scenarios.values(), sliders) if each),
     }
-    fitted = results.fitted_folds([name for name in MODELS if name in wanted], fixed_split(state.settings()))
+    fitted = results.fitted_folds([name for name in MODELS if name in wanted], state.settings().fixed_split)
     (fold,) = fitted.folds
     names = tuple(fold.filtered.residuals.columns)
     portfolio, warning = held.portfolio(names)

@@ -4,7 +4,8 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.protocols import knobs_of
+from tailviz.models.registry import MODELS, default_models, family
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.ui import results, state, url
 from tailviz.ui.text import tell
@@ -49,9 +50,9 @@ def last_for(model: str) -> Scenario:
 
 def usual_model(asset_count: int) -> str:
     """The model that the sliders move until another is chosen."""
-    for family in map(model_class, (*default_models(asset_count), *MODELS)):
-        if family.has_knobs and not family.unavailable(asset_count):
-            return family.name
+    for name in (*default_models(asset_count), *MODELS):
+        if family(name).has_knobs and not family(name).unavailable(asset_count):
+            return name
     raise TailVizError(f"No model with sliders takes {asset_count} assets. Choose fewer on the Data page.")
 
 
@@ -67,12 +68,12 @@ def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
 def linked_moves(model: Model, prefix: str = "") -> Scenario:
     """The moves in the address that this model's sliders can make."""
     moves = url.unpack(url.recall(f"{prefix}set"))
-    ranges = {knob.key: (knob.low, knob.high) for knob in model.knobs()}
+    ranges = {knob.key: (knob.low, knob.high) for knob in knobs_of(model)}
     if shift := url.recall(f"{prefix}shift"):
         moves[CRASH_SHIFT] = url.to_number(shift)
-    if model.has_crash_links:
+    if model.family.has_crash_links:
         ranges[CRASH_SHIFT] = (0, MAX_CRASH_SHIFT)
-    scenario = Scenario(model.name, keep_moments=url.recall(f"{prefix}moments") != "free")
+    scenario = Scenario(model.family.name, keep_moments=url.recall(f"{prefix}moments") != "free")
     for key, value in url.within(moves, ranges).items():
         scenario = scenario.setting(key, value)
     return scenario
@@ -88,7 +89,7 @@ def _from_link(asset_count: int) -> Scenario | None:
     if name is None and not any(map(url.recall, ("set", "shift", "moments"))):
         return None
     name = name or usual_model(asset_count)
-    if name not in MODELS or not model_class(name).has_knobs or model_class(name).unavailable(asset_count):
+    if name not in MODELS or not family(name).has_knobs or family(name).unavailable(asset_count):
         tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")
         return None
     try:

@@ -4,14 +4,13 @@ It all lives in the visitor's session. The choice of sample or Yahoo data and th
 address, under the names of the command's flags, so that a link opens on the same numbers.
 """
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.models.options import FitOptions
+from tailviz.models.options import options_of
 from tailviz.settings import Settings
 from tailviz.ui import url
 from tailviz.ui.text import plain, progress_bar
@@ -22,17 +21,6 @@ if TYPE_CHECKING:
 
 _LOADED, _SETTINGS = "state:loaded", "state:settings"
 _DATA_PARAMETERS = ("data", "tickers", "assets", "start", "end", "period", "repair")
-# Each parameter's field, in Settings or in its FitOptions, and its type.
-_SETTING_PARAMETERS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "train_share": ("train_share", float),
-    "volatility": ("volatility", str),
-    "refit_every": ("refit_every", int),
-    "window": ("window", int),
-    "method": ("method", str),
-    "constant_a": ("a", float),
-    "latent_df": ("latent_df", float),
-    "levels": ("levels", int),
-}
 _FILE_NOT_IN_LINK = (
     "This link was made with an uploaded file, which a link cannot carry, so the bundled sample is shown. "
     "Upload the file on the Data page."
@@ -77,14 +65,14 @@ def settings() -> Settings:
 
 def set_settings(settings: Settings) -> None:
     st.session_state[_SETTINGS] = settings
-    chosen, usual = (asdict(each) | asdict(each.fit) for each in (settings, Settings()))
-    for name, (field, _) in _SETTING_PARAMETERS.items():
-        url.remember(name, None if chosen[field] == usual[field] else str(chosen[field]))
+    for name in options_of(Settings):
+        value = getattr(settings, name)
+        url.remember(name, None if value == getattr(Settings(), name) else str(value))
 
 
 def sync_url() -> None:
     """Keep a link's data and settings in the address, also on pages that use neither. Loads nothing."""
-    for name in (*_DATA_PARAMETERS, *_SETTING_PARAMETERS):
+    for name in (*_DATA_PARAMETERS, *options_of(Settings)):
         url.recall(name)
 
 
@@ -146,13 +134,11 @@ def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | N
 
 def _linked_settings() -> Settings:
     linked = Settings()
-    for name, (field, kind) in _SETTING_PARAMETERS.items():
+    for name, option in options_of(Settings).items():
         if (text := url.recall(name)) is None:
             continue
         try:
-            change = {field: kind(text)}
-            in_fit = field in FitOptions.__dataclass_fields__
-            linked = replace(linked, **({"fit": replace(linked.fit, **change)} if in_fit else change))
+            linked = replace(linked, **{name: option.read(text)})
         except ValueError:
             st.toast(plain(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies."))
     return linked

@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tailviz.data.findings import Finding, iso
+from tailviz.data.findings import iso
 from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_note, require_enough_returns
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes import Note, verbatim
+from tailviz.notes.fits import FilterNote
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
 from tailviz.settings import FILTER_LABELS, Settings
@@ -43,11 +45,11 @@ class Filtered:
     parameters: pd.DataFrame
     next_mean: "pd.Series[float]"
     next_volatility: "pd.Series[float]"
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Note, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(finding.text for finding in self.findings)
+        return tuple(map(str, self.findings))
 
     @property
     def train(self) -> pd.DataFrame:
@@ -96,8 +98,8 @@ def filter_returns(
     filtered = apply_filter(usable, train_days, pd.DataFrame(fits, index=usable.columns), kind)
     if not problems:
         return filtered
-    note = f"Left out, as no volatility filter can be fitted: {listed(problems.values())}."
-    return replace(filtered, findings=(Finding(note), *filtered.findings))
+    note = FilterNote.LEFT_OUT(problems=list(problems.values()))
+    return replace(filtered, findings=(note, *filtered.findings))
 
 
 def apply_filter(
@@ -119,7 +121,7 @@ def apply_filter(
         models, values[:train_days], residuals.iloc[:train_days], kind, _span(returns, train_days)
     )
     if len(names) < len(returns) and (crowded := crowding_note(train_days, len(names))):
-        findings.append(Finding(crowded))
+        findings.append(verbatim(crowded))
     return Filtered(
         residuals=residuals,
         mean=table(mean[:-1]),

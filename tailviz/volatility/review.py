@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.data.findings import Finding, iso, leave_out
-from tailviz.formats import listed
+from tailviz.data.findings import iso, leave_out
+from tailviz.notes import Note
+from tailviz.notes.fits import FilterNote
 from tailviz.settings import FILTER_LABELS
 from tailviz.volatility.estimation import MIN_NU, is_stand_in
 from tailviz.volatility.recursion import Garch
@@ -27,7 +28,7 @@ FEW_DAYS = 250
 
 def review_fits(
     models: Sequence[Garch], returns: Floats, train: pd.DataFrame, kind: str, span: str
-) -> list[Finding]:
+) -> list[Note]:
     """One note for each kind of doubt, from the training days alone: their `returns` and residuals."""
     failed, integrated, implausible = [], [], {}
     assets = zip(map(str, train.columns), models, returns.T, train.to_numpy().T, strict=True)
@@ -37,45 +38,33 @@ def review_fits(
             continue
         if model.persistence > UNIT_PERSISTENCE:
             integrated.append(name)
-        if symptom := _symptom(model, own, residuals, train.index):
-            implausible[name] = f"{name} ({symptom})"
-    fit, findings = f"The {FILTER_LABELS[kind]} fit {span}", []
+        if symptom := _symptom(name, model, own, residuals, train.index):
+            implausible[name] = symptom
+    fit, findings = {"filter": FILTER_LABELS[kind], "span": span}, []
     if failed:
-        text = (
-            f"{fit} failed, or let volatility collapse to zero, for {listed(failed)}; repeated prices are "
-            "the usual cause. Fixed parameters (α = 0.05, β = 0.9, ν = 5) stand in. "
-            "Check the prices or leave the asset out."
-        )
-        findings.append(Finding(text, (leave_out(failed),)))
+        findings.append(FilterNote.FAILED(leave_out(failed), assets=failed, **fit))
     if implausible:
-        text = (
-            f"{fit} converged and is kept, but looks implausible for {listed(implausible.values())}. "
-            "Check the prices or leave the asset out."
-        )
-        findings.append(Finding(text, (leave_out(list(implausible)),)))
+        symptoms = list(implausible.values())
+        findings.append(FilterNote.IMPLAUSIBLE(leave_out(list(implausible)), symptoms=symptoms, **fit))
     if integrated:
-        bound = "α + γ/2 + β = 1" if kind == "gjr" else "α + β = 1"
-        text = (
-            f"{fit} is on the bound {bound} for {listed(integrated)}: volatility has no long-run level. "
-            "The fit is kept, as one-day forecasts do not need one."
-        )
-        findings.append(Finding(text))
+        persistence = "α + γ/2 + β" if kind == "gjr" else "α + β"
+        findings.append(FilterNote.INTEGRATED(assets=integrated, persistence=persistence, **fit))
     if len(train) < FEW_DAYS:
-        findings.append(Finding(f"{fit} rests on only {len(train)} returns, so it is rough. Use more dates."))
+        findings.append(FilterNote.FEW_DAYS(days=len(train), **fit))
     return findings
 
 
-def _symptom(model: Garch, returns: Floats, residuals: Floats, days: pd.Index) -> str | None:
+def _symptom(asset: str, model: Garch, returns: Floats, residuals: Floats, days: pd.Index) -> Note | None:
     worst = int(np.abs(residuals).argmax())
     if abs(residuals[worst]) > MAX_RESIDUAL:
         day = iso(days[worst]) if isinstance(days, pd.DatetimeIndex) else f"row {worst + 1}"
-        return f"a residual of {residuals[worst]:,.0f} standard deviations on {day}"
+        return FilterNote.WILD_RESIDUAL(asset=asset, size=residuals[worst], day=day)
     if model.nu < MIN_NU + 0.01:
-        return f"ν on its bound of {MIN_NU}"
+        return FilterNote.NO_VARIANCE(asset=asset, bound=MIN_NU)
     if abs(model.phi) > MAX_PHI:
-        return f"each return repeats {model.phi:.0%} of the last"
+        return FilterNote.REPEATING(asset=asset, share=model.phi)
     if (still := (returns == 0).mean()) > MAX_STILL_SHARE:
-        return f"{still:.0%} of its returns are zero"
+        return FilterNote.STILL(asset=asset, share=still)
     if not SPREAD_RANGE[0] < residuals.std() < SPREAD_RANGE[1]:
-        return f"residuals with a standard deviation of {residuals.std():.2g}, not 1"
+        return FilterNote.WRONG_SPREAD(asset=asset, spread=residuals.std())
     return None

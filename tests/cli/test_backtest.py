@@ -5,7 +5,7 @@ import pytest
 
 from tailviz.cli import main, terminal
 from tailviz.models.elliptical.normal import Normal
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def strict(text):
 
 
 def test_json_has_the_promised_shape_for_every_model(run):
-    names = [name for name in MODELS if model_class(name).unavailable(3) is None]
+    names = [name for name in MODELS if family(name).unavailable(3) is None]
     status, out, _ = run("backtest", "--json --tau 0.05 --models", *names)
     values = strict(out)
     assert (status, values["test_days"], list(values["models"])) == (0, 200, names)
@@ -37,7 +37,7 @@ def test_json_has_the_promised_shape_for_every_model(run):
         pairs = model["pairs"]
         assert [(pair["a"], pair["b"]) for pair in pairs] == [("A0", "A1"), ("A0", "A2"), ("A1", "A2")]
         assert model["rejections"] == sum(pair["rejected"] is True for pair in pairs)
-        assert (model["log_score"] is not None) == model_class(name).has_density
+        assert (model["log_score"] is not None) == family(name).has_density
         assert all(pair["expected"] == 10 and 2 <= pair["violations"] <= 25 for pair in pairs), name
         assert all(pair["rejected"] == (pair["statistic"] > 3.8415) for pair in pairs)
 
@@ -87,8 +87,8 @@ def test_ctrl_c_prints_the_finished_models(run, monkeypatch):
     assert "Cancelled before normal was finished" in err
 
 
-def test_a_model_that_cannot_serve_the_size_says_so_before_any_fit(run, monkeypatch):
-    monkeypatch.setattr(model_class("lower-triangular"), "max_assets", 2)
+def test_a_model_that_cannot_serve_the_size_says_so_before_any_fit(run, monkeypatch, alter_family):
+    alter_family("lower-triangular", assets=(1, 2))
     monkeypatch.setattr("tailviz.forecasting.filters.filter_returns", None)
     for command, flags in (("backtest", "--models t lower-triangular"), ("fit", "--model lower-triangular")):
         status, out, err = run(command, flags)

@@ -115,8 +115,8 @@ def test_a_young_or_delisted_asset_says_what_it_costs_and_can_be_dropped(rows, v
     prices = walks()
     prices.iloc[rows, 2] = np.nan
     (finding,) = prepared(prices).findings
-    assert f"C {verb} on {day(prices, edge)}, so every asset loses the 200 dates" in finding.text
-    assert "share 300 dates; without it they would share 500" in finding.text
+    assert f"C {verb} on {day(prices, edge)}, so every asset loses the 200 dates" in str(finding)
+    assert "share 300 dates; without it they would share 500" in str(finding)
     assert_returns(remedied(prices, finding), log_returns(prices[["A", "B"]]))
 
 
@@ -176,9 +176,9 @@ def test_a_rescaled_price_is_kept_flagged_and_exactly_repaired(factor, rows, loo
     dataset = prepared(prices)
     assert_returns(dataset, log_returns(prices))
     (finding,) = dataset.findings
-    assert finding.text.startswith("B ")
-    assert day(prices, 250) in finding.text
-    assert looks_like in finding.text
+    assert str(finding).startswith("B ")
+    assert day(prices, 250) in str(finding)
+    assert looks_like in str(finding)
     mended = remedied(prices, finding)
     assert_returns(mended, log_returns(walks()))
     assert mended.notes[0].startswith(f"Repaired as {looks_like}")
@@ -189,7 +189,7 @@ def test_one_bad_tick_is_flagged_and_its_day_can_be_left_out(factor):
     prices = walks()
     prices.iloc[250, 1] *= factor
     (finding,) = prepared(prices).findings
-    assert f"on {day(prices, 250)} and comes straight back" in finding.text
+    assert f"on {day(prices, 250)} and comes straight back" in str(finding)
     assert_returns(remedied(prices, finding), log_returns(prices.drop(prices.index[250])))
 
 
@@ -197,7 +197,7 @@ def test_a_stale_run_is_flagged_and_can_be_left_out():
     prices = walks()
     prices.iloc[101:113, 0] = prices.iloc[100, 0]
     (finding,) = prepared(prices).findings
-    assert f"A does not move from {day(prices, 101)} to {day(prices, 112)}" in finding.text
+    assert f"A does not move from {day(prices, 101)} to {day(prices, 112)}" in str(finding)
     assert_returns(remedied(prices, finding), log_returns(prices.drop(prices.index[101:113])))
 
 
@@ -237,7 +237,7 @@ def test_a_later_close_is_noticed_and_weekly_returns_answer_it():
     prices = walks("AB", 1000)
     prices["B"] = (prices["B"] * prices["A"].shift() ** 0.5).fillna(1000)
     (finding,) = prepared(prices).findings
-    assert "B follows A" in finding.text
+    assert "B follows A" in str(finding)
     weekly = remedied(prices, finding)
     assert weekly.period == "week"
     ends = prices[(prices.index.day_of_week == 4) | (prices.index == prices.index[-1])]

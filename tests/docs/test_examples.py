@@ -50,11 +50,11 @@ def test_command_examples_run(name, yahoo, capsys):
 
 def test_a_model_is_one_file_and_one_line(monkeypatch, capsys):
     (code,), (line,) = blocks("docs/architecture.md", "python"), blocks("docs/architecture.md", "text")
-    ((name, home),) = json.loads("{" + line.strip().rstrip(",") + "}").items()
-    module = ModuleType(home.partition(":")[0])
+    (entry,) = eval(line, {"Family": registry.Family})
+    name, module = entry.name, ModuleType(f"tailviz.models.{entry.home.partition(':')[0]}")
     exec(code, vars(module))
     monkeypatch.setitem(sys.modules, module.__name__, module)
-    monkeypatch.setitem(registry.MODELS, name, home)
+    monkeypatch.setitem(registry.MODELS, name, entry)
 
     data = ["--assets", "SP500", "JPM", "--start", "2015-01-01"]
     assert main(["backtest", *data, "--models", name, "--json"]) == 0

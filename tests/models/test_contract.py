@@ -13,7 +13,7 @@ import pytest
 from tailviz.errors import TailVizError
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.student_t import StudentT
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family, family_of
 
 SCALE = [[1, 0.6, -0.3], [0.6, 1, -0.1], [-0.3, -0.1, 1]]
 DAYS = pd.DataFrame(StudentT([0.1, 0, -0.1], SCALE, 6).sample(700, seed=3), columns=["Index", "<b>", "=Gold"])
@@ -23,7 +23,7 @@ DRAWS = 40_000
 
 @cache
 def fitted(name):
-    return model_class(name).fit(DAYS)
+    return family(name).model.fit(DAYS)
 
 
 @cache
@@ -33,14 +33,14 @@ def pair_draws(name):
 
 @pytest.fixture(params=MODELS)
 def model(request):
-    if reason := model_class(request.param).unavailable(3):
+    if reason := family(request.param).unavailable(3):
         pytest.skip(reason)
     return fitted(request.param)
 
 
 def test_families_describe_themselves_distinctly():
-    families = [model_class(name) for name in MODELS]
-    assert [family.name for family in families] == list(MODELS)
+    families = [family(name) for name in MODELS]
+    assert [family_of(each.model) for each in families] == families
     assert all(re.fullmatch("#[0-9A-Fa-f]{6}", family.colour) for family in families)
     for member in ("label", "summary", "colour"):
         assert len({getattr(family, member) for family in families}) == len(families)
@@ -50,7 +50,7 @@ def test_families_describe_themselves_distinctly():
 def test_tail_dependence_matches_the_models_own_draws(model, corner):
     tau, signs = 0.05, np.array(CORNERS[corner])
     edges = [model.quantile(i, tau if sign < 0 else 1 - tau) for i, sign in zip((2, 1), signs, strict=True)]
-    inside = signs * (pair_draws(model.name) - edges) >= 0
+    inside = signs * (pair_draws(model.family.name) - edges) >= 0
     assert inside.mean(axis=0) == pytest.approx([tau, tau], abs=0.005)
     value = model.tail_dependence(2, 1, tau, corner)
     noise = np.sqrt(max(value, 0.01) / (tau * DRAWS)) + model.tail_dependence_error(2, 1, tau, corner)
@@ -80,14 +80,14 @@ def test_matrix_and_swapped_pairs_agree_with_single_pairs(model, corner, swapped
 
 
 def test_correlations_match_the_models_own_draws(model):
-    draws = pd.DataFrame(pair_draws(model.name))
+    draws = pd.DataFrame(pair_draws(model.family.name))
     assert model.correlation()[2, 1] == pytest.approx(draws.corr().iloc[0, 1], abs=0.03)
     assert model.pair_correlation(2, 1) == pytest.approx(model.correlation()[2, 1])
     assert model.rank_correlation()[2, 1] == pytest.approx(draws.corr("spearman").iloc[0, 1], abs=0.03)
 
 
 def test_density_integrates_to_one_or_is_refused(model):
-    if not model.has_density:
+    if not model.family.has_density:
         with pytest.raises(TailVizError, match="no joint density"):
             model.logpdf(DAYS)
         return
@@ -99,7 +99,7 @@ def test_density_integrates_to_one_or_is_refused(model):
 
 
 def test_draws_follow_their_seed_or_are_refused(model):
-    if not model.has_joint_sample:
+    if not model.family.has_joint_sample:
         with pytest.raises(TailVizError, match="pair by pair"):
             model.sample(5)
         return
@@ -111,7 +111,7 @@ def test_draws_follow_their_seed_or_are_refused(model):
 def test_json_and_pickle_give_the_same_model(model):
     state = json.loads(json.dumps(model.to_state(), allow_nan=False))
     for copy in (type(model).from_state(state), pickle.loads(pickle.dumps(model))):
-        assert (copy.names, copy.notes) == (tuple(DAYS.columns), model.notes)
+        assert copy.names == tuple(DAYS.columns)
         assert copy.sample_pair(2, 1, 50) == pytest.approx(model.sample_pair(2, 1, 50))
         assert copy.parameter_tables().keys() == model.parameter_tables().keys()
         for title, table in model.parameter_tables().items():
@@ -119,7 +119,7 @@ def test_json_and_pickle_give_the_same_model(model):
 
 
 def test_one_asset_is_fitted_or_refused_with_a_remedy(model):
-    if model.unavailable(1):
+    if model.family.unavailable(1):
         with pytest.raises(TailVizError, match="Add a second asset"):
             model.fit(DAYS[["Index"]])
         return
@@ -138,7 +138,7 @@ def test_a_change_of_unit_moves_only_the_thresholds(model):
 
 
 def test_too_many_assets_and_bad_data_are_refused(model):
-    assert str(model.max_assets + 1) in model.unavailable(model.max_assets + 1)
+    assert str(too_many := model.family.assets[1] + 1) in model.family.unavailable(too_many)
     for bad, cause in ((DAYS.assign(Flat=1.0), "Flat never changes"), (DAYS[:10], "got 10")):
         with pytest.raises(TailVizError, match=cause):
             model.fit(bad)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.volatility import filter_returns
 
 
@@ -15,5 +15,5 @@ def residuals(prices, assets):
 def test_log_scores_of_the_sixteen_series(paper_prices):
     filtered = residuals(paper_prices, list(paper_prices.columns.drop("MSFT")))
     for name, expected in {"normal": -18.46, "t": -17.03}.items():
-        score = model_class(name).fit(filtered.train).logpdf(filtered.test).mean()
+        score = family(name).model.fit(filtered.train).logpdf(filtered.test).mean()
         assert score == pytest.approx(expected, abs=0.02)

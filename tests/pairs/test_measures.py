@@ -3,7 +3,7 @@ import pytest
 
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.normal import Normal
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.pairs import measures as pair_measures
 from tailviz.pairs.history import pair_days, tail_dependence_path
 from tailviz.scoring.backtest import backtest
@@ -23,13 +23,13 @@ def test_a_normal_has_no_excess_and_no_asymmetry(corner):
 
 
 def test_clayton_crashes_together_more_than_it_rallies_or_a_normal_would(dataset):
-    model = model_class("clayton").fit(dataset.returns)
+    model = family("clayton").model.fit(dataset.returns)
     assert np.nanmin(pair_measures.asymmetry_matrix(model, 0.01)) > 0.1
     assert np.nanmin(pair_measures.excess_matrix(model, 0.01, "down")) > 0.1
 
 
 def test_a_model_without_correlation_is_matched_by_rank(dataset):
-    model = model_class("one-factor").fit(dataset.returns, latent_df=8)
+    model = family("one-factor").model.fit(dataset.returns, latent_df=8)
     correlation, by_rank = pair_measures.matching_correlation(model)
     assert by_rank
     assert correlation[0, 1] == pytest.approx(dataset.returns.corr("spearman").iloc[0, 1], abs=0.08)

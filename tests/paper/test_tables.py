@@ -38,7 +38,7 @@ def test_one_factor_has_28_to_38_rejections_and_fewer_than_both_baselines(outcom
     run, rivals = outcomes[UNIVERSE].ours["paper"], outcomes[UNIVERSE].rivals
     assert len(run.coverage) == 120
     assert 28 <= run.rejections <= 38
-    assert [rival.model.name for rival in rivals] == ["one-factor-normal", "one-factor-t"]
+    assert [rival.model.family.name for rival in rivals] == ["one-factor-normal", "one-factor-t"]
     assert run.rejections < min(rival.rejections for rival in rivals)
 
 

@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,6 @@ from tailviz.forecasting.folds import finished_models, fit_folds, parts_from_fit
 from tailviz.forecasting.refit_notes import summarise_notes
 from tailviz.forecasting.windows import Window, plan_windows
 from tailviz.models.elliptical.normal import Normal
-from tailviz.models.registry import model_class
 from tailviz.presentation.backtest import coverage_sentence, ranking_sentence
 from tailviz.scoring.backtest import backtest
 from tailviz.scoring.ranking import ranking_table, score_gap
@@ -119,7 +117,7 @@ def test_each_refit_starts_from_the_last_within_a_chain(dataset, normal_fits):
 def test_another_tau_corner_or_estimator_refits_nothing_that_it_does_not_change(dataset, normal_fits):
     parts = Parts()
     backtest(dataset, ["normal"], Settings(), parts=parts)
-    other = Settings(fit=replace(Settings().fit, method="paper"))
+    other = Settings(method="paper")
     again = backtest(dataset, ["normal"], other, 0.1, "up", parts=parts)
     assert len(normal_fits) == 1
     assert backtest_values(again) == backtest_values(backtest(dataset, ["normal"], other, 0.1, "up"))
@@ -149,12 +147,12 @@ def test_saved_fits_stand_in_for_new_ones(dataset, normal_fits):
     assert normal_fits == []
 
 
-def test_one_models_failure_leaves_the_others(dataset, monkeypatch):
+def test_one_models_failure_leaves_the_others(dataset, monkeypatch, alter_family):
     def break_down(*args, **options):
         raise np.linalg.LinAlgError("Singular matrix")
 
     monkeypatch.setattr(Normal, "fit_with", break_down)
-    monkeypatch.setattr(model_class("lower-triangular"), "max_assets", 2)
+    alter_family("lower-triangular", assets=(1, 2))
     test = backtest(dataset, ["normal", "lower-triangular", "t"], WALK)
     assert list(test.results) == ["t"]
     assert "normal model could not be fitted on 2011-02-28 to 2012-04-20" in test.failures["normal"]

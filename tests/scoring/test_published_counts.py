@@ -5,7 +5,6 @@ import pytest
 from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
-from tailviz.models.options import FitOptions
 from tailviz.scoring.backtest import backtest
 from tailviz.settings import Settings
 
@@ -38,7 +37,7 @@ ACROSS_SECTORS = {
 )
 def test_violation_counts(paper_prices, assets, test_days, counts, method):
     dataset = prepare(Quotes(paper_prices, "reference"), Selection(assets=assets, end="2019-02-20"))
-    test = backtest(dataset, list(counts[method]), Settings(fit=FitOptions(method)))
+    test = backtest(dataset, list(counts[method]), Settings(method=method))
     assert test.test_days == test_days
     for name, expected in counts[method].items():
         assert test.results[name].violations.tolist() == pytest.approx(expected, abs=3), name

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tailviz.analysis.interface import Analysis
 from tailviz.errors import TailVizError
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.storage.loading import from_json
 from tailviz.storage.saving import checksum, to_json
 
@@ -45,7 +45,7 @@ def opened(document):
 
 def test_a_version_1_file_opens_with_every_family():
     contents = opened(VERSION_1.read_bytes())
-    assert set(contents.models) == {name for name in WHEN_SAVED if not model_class(name).unavailable(3)}
+    assert set(contents.models) == {name for name in WHEN_SAVED if not family(name).unavailable(3)}
     for name, model in contents.models.items():
         found = model.tail_dependence(0, 1, 0.05), model.quantile(2, [0.05])[0]
         assert found == pytest.approx(WHEN_SAVED[name], abs=0.002), name
@@ -173,8 +173,11 @@ def test_any_changed_value_opens_or_gives_our_own_error(random, value):
 
 
 def test_a_model_that_is_not_installed_is_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr(model_class("vine"), "unavailable", lambda count: "Install the extra.")
-    assert "The saved vine model is left out. Install the extra." in Analysis.load(VERSION_1).notes
+    monkeypatch.setattr("tailviz.models.registry.find_spec", lambda name: None)
+    assert any(
+        note.startswith("The saved vine model is left out. The vine")
+        for note in Analysis.load(VERSION_1).notes
+    )
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(analysis, saved, monkeypatch):

@@ -11,7 +11,7 @@ from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.options import FitOptions
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.ui.state import _Loaded
 
 PAGE = str(Path(__file__).parents[2] / "pages" / "2_Fit.py")
@@ -44,9 +44,9 @@ def traces(app, chart=0):
 
 
 def test_first_screen_counts_the_days_and_draws_every_model_over_them():
-    available = [name for name in MODELS if model_class(name).unavailable(3) is None]
+    available = [name for name in MODELS if family(name).unavailable(3) is None]
     app = open_page(models=",".join(available), first="AAPL", second="JPM")
-    labels = [model_class(name).label for name in available]
+    labels = [family(name).label for name in available]
     assert "On AAPL's worst day in 100, JPM also had one" in text(app)
     assert "rests on an argument, not a proof" in text(app)
     assert {*labels, "Counted", "Its 95% band"} <= {trace["name"] for trace in traces(app)}
@@ -72,14 +72,15 @@ def test_estimator_and_expert_options_refit_and_travel_in_the_link():
     assert "the error of the GARCH step is left out" in text(app)
     assert "Test of u = v" in text(app)
     by_likelihood = app.dataframe[1].value
-    run(app.selectbox(key="fit:method").set_value("paper"))
+    run(app.selectbox(key="setting:method").set_value("paper"))
     assert "need the maximum likelihood estimator" in text(app)
     assert not app.dataframe[1].value.equals(by_likelihood)
-    run(app.radio(key="fit:levels").set_value(21))
-    run(app.number_input(key="fit:a").set_value(5))
-    run(app.toggle(key="fit:latent_t").set_value(True))
-    run(app.number_input(key="fit:latent_df").set_value(12))
-    assert app.session_state["state:settings"].fit == FitOptions("paper", 5, 12, 21)
+    run(app.selectbox(key="setting:levels").set_value(21))
+    run(app.number_input(key="setting:constant_a").set_value(5))
+    run(app.number_input(key="setting:latent_df").set_value(12))
+    assert app.session_state["state:settings"].fit == FitOptions(
+        method="paper", constant_a=5, latent_df=12, levels=21
+    )
     assert {"method", "levels", "constant_a", "latent_df"} <= set(app.query_params)
     assert "correlation is undefined" in text(app)
 
@@ -91,7 +92,7 @@ def test_other_orders_are_fitted_on_request_and_follow_the_pair():
     run(app.selectbox(key="choice:second").set_value("JPM"))
     assert "Over 6 orders, λ(τ) for SP500 and JPM" in text(app)
     assert app.dataframe[1].value["λ(τ)"][0] == app.dataframe[0].value.iloc[0, 0]
-    run(app.selectbox(key="fit:method").set_value("paper"))
+    run(app.selectbox(key="setting:method").set_value("paper"))
     assert len(app.dataframe) == 1
 
 

@@ -9,7 +9,7 @@ from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.elliptical.normal import Normal
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.scoring.backtest import backtest
 from tailviz.settings import Settings
 from tailviz.ui.judging.heatmap import MEASURES
@@ -46,12 +46,12 @@ def figures(app):
 
 
 def test_coverage_shows_every_model_and_follows_tau_and_confidence_without_a_refit(dataset, monkeypatch):
-    names = [name for name in MODELS if model_class(name).unavailable(3) is None]
+    names = [name for name in MODELS if family(name).unavailable(3) is None]
     app = open_page("Coverage", dataset.returns, models=",".join(names))
-    assert app.dataframe[0].value["Model"].tolist() == [model_class(name).label for name in names]
+    assert app.dataframe[0].value["Model"].tolist() == [family(name).label for name in names]
     expected = backtest(loaded(dataset.returns).dataset, ["normal"], Settings(), 0.1).results["normal"]
     for name in names:
-        monkeypatch.setattr(model_class(name), "fit_with", None)
+        monkeypatch.setattr(family(name).model, "fit_with", None)
     run(app.selectbox(key="choice:tau").set_value(0.1))
     cells = app.dataframe[0].value.iloc[0, 2:]
     assert [int(cell.split()[1]) for cell in cells] == expected.violations.tolist()
@@ -104,9 +104,9 @@ def test_a_fixed_split_that_mostly_fails_offers_refits(make_returns, title):
     assert "next:refit:primary" not in offers(app)
 
 
-def test_ranking_adds_the_challengers_that_serve_the_data(dataset, monkeypatch):
+def test_ranking_adds_the_challengers_that_serve_the_data(dataset, alter_family):
     for name in ("lower-triangular-shock", "one-factor-shock"):
-        monkeypatch.setattr(model_class(name), "max_assets", 2)
+        alter_family(name, assets=(1, 2))
     app = open_page("Ranking", dataset.returns, models="clayton")
     assert "next:portfolio" not in offers(app)
     run(app.button(key="next:challengers").click())
@@ -153,12 +153,12 @@ def test_cancelled_work_shows_the_finished_models_and_resumes(make_returns):
     assert len(app.dataframe[0].value) == 2
 
 
-def test_a_failed_or_oversized_model_is_named_and_the_rest_are_shown(make_returns, monkeypatch):
+def test_a_failed_or_oversized_model_is_named_and_the_rest_are_shown(make_returns, monkeypatch, alter_family):
     def break_down(*args, **options):
         raise FloatingPointError("overflow")
 
     monkeypatch.setattr(Normal, "fit_with", break_down)
-    monkeypatch.setattr(model_class("lower-triangular"), "max_assets", 2)
+    alter_family("lower-triangular", assets=(1, 2))
     returns = make_returns(500, 3, seed=6)
     app = open_page("Coverage", returns, models="normal,t,lower-triangular")
     assert app.dataframe[0].value["Model"].tolist() == ["Student t"]

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.lab.sliders import first_sweep, lab_sliders
 from tailviz.ui.launch import app_folder
@@ -31,12 +31,12 @@ def choose(app, label, value):
 
 def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
     app = open_lab(scenario="lower-triangular", set="v_2_1:3")
-    for name in reversed([name for name in MODELS if model_class(name).has_knobs]):
+    for name in reversed([name for name in MODELS if family(name).has_knobs]):
         choose(app, "Model", name)
-        data, family = panel(app), model_class(name)
+        data = panel(app)
         _, fitted, scenario = data["view"]["tables"][0]["rows"]
         assert len(data["view"]["charts"]) == 3
-        assert ("shift" in data["values"]) == family.has_crash_links
+        assert ("shift" in data["values"]) == family(name).has_crash_links
         assert ("s" in data["values"]) == name.endswith("shock")
         assert (fitted[1:] == scenario[1:]) == (name != "lower-triangular")
     assert data["values"]["v_2_1"] == 3

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from tailviz.analysis.interface import Analysis
 from tailviz.formats import money
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 
 ROOT = Path(__file__).parents[2]
 PORTFOLIO, SAVE = "pages/7_Portfolio.py", "pages/8_Save.py"
@@ -110,7 +110,7 @@ def test_a_damaged_file_replaces_nothing_and_a_good_one_serves_every_model():
     table = checked(app.switch_page(PORTFOLIO)).dataframe[0].value
     risk = Analysis.load(VERSION_1).risk()
     for name in MODELS.keys() & set(risk.index):
-        assert table.loc[model_class(name).label, "Value at risk"] == pytest.approx(risk.loc[name, "var"])
+        assert table.loc[family(name).label, "Value at risk"] == pytest.approx(risk.loc[name, "var"])
     assert "If Index falls 3% or more" in view(app)["headline"]
 
 

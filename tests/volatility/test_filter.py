@@ -127,8 +127,8 @@ def test_a_price_wrong_by_100_times_is_called_implausible(returns):
     wrong = returns.copy()
     wrong.iloc[500, 2] += 100 * math.log(100)
     (finding,) = (found for found in filter_returns(wrong, 2000).findings if found.remedies)
-    assert "implausible for JPM" in finding.text
-    assert f"{wrong.index[500]:%Y-%m-%d}" in finding.text
+    assert "implausible for JPM" in str(finding)
+    assert f"{wrong.index[500]:%Y-%m-%d}" in str(finding)
     assert finding.remedies[0].drop == ("JPM",)
 
 

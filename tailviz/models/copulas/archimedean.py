@@ -17,14 +17,13 @@ from scipy import optimize
 
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
-from tailviz.formats import listed
 from tailviz.models import inputs
-from tailviz.models.base import Asset
+from tailviz.models.base import Asset, sample_correlation
 from tailviz.models.closed_form import ClosedFormModel
 from tailviz.models.copulas.margins import EmpiricalMargins, rank_levels
 from tailviz.models.corners import Signs
 from tailviz.models.options import FitOptions
-from tailviz.pairs.sweep import sample_correlation
+from tailviz.notes.fits import FitNote
 
 # The search runs over Kendall's tau, on which the likelihood is nearly a parabola. At 1, θ is infinite.
 MAX_KENDALL = 0.99
@@ -40,11 +39,6 @@ class PairCopula(ClosedFormModel):
         theta: The symmetric matrix of the pairs' parameters. Its diagonal is NaN.
         margins: The assets' empirical margins.
     """
-
-    # Every pair is a search of its own, a few milliseconds each.
-    max_assets = 60
-    has_density = False
-    has_joint_sample = False
 
     independence: ClassVar[float]
     """The θ of independent assets, and its lower bound."""
@@ -64,13 +58,14 @@ class PairCopula(ClosedFormModel):
             )
         self._pairs = np.triu_indices(len(self.names), 1)
         self.theta = self._symmetric(values, np.nan)
-        self.notes = self._bound_note(
-            values == self.independence,
-            f"on the independence bound, θ = {self.independence:g}: this copula cannot describe assets "
-            "that move against each other.",
-        ) + self._bound_note(
-            values == self._theta_of(MAX_KENDALL), "on the upper bound of θ: they move almost as one."
-        )
+        bounds = {
+            FitNote.INDEPENDENT_PAIRS: self.independence,
+            FitNote.TWIN_PAIRS: self._theta_of(MAX_KENDALL),
+        }
+        for kind, bound in bounds.items():
+            if pairs := np.transpose(self._pairs)[values == bound].tolist():
+                named = [f"{self.names[i]} & {self.names[j]}" for i, j in pairs]
+                self.findings += (kind(pairs=named, bound=bound),)
 
     @staticmethod
     @abstractmethod
@@ -95,12 +90,6 @@ class PairCopula(ClosedFormModel):
     @abstractmethod
     def _linked_limit(theta: float) -> float:
         """The limit of λ(τ) on the linked side."""
-
-    @classmethod
-    def unavailable(cls, asset_count: int) -> str | None:
-        if asset_count < 2:
-            return f"The {cls.name} model describes pairs. Add a second asset, or choose the t model."
-        return super().unavailable(asset_count)
 
     @classmethod
     def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
@@ -137,9 +126,6 @@ class PairCopula(ClosedFormModel):
         return self._each_pair(
             lambda i, j: sample_correlation(self._pair_levels(i, j, _LATTICE), by_rank=False)
         )
-
-    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
-        return True
 
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
         return {
@@ -202,9 +188,3 @@ class PairCopula(ClosedFormModel):
         matrix = np.full((len(self.names),) * 2, diagonal)
         matrix[self._pairs] = matrix[self._pairs[::-1]] = by_pair
         return matrix
-
-    def _bound_note(self, on_bound: ArrayLike, where: str) -> tuple[str, ...]:
-        pairs = [
-            f"{self.names[i]} & {self.names[j]}" for i, j in np.transpose(self._pairs)[np.asarray(on_bound)]
-        ]
-        return (f"{listed(pairs)} sit {where}",) if pairs else ()

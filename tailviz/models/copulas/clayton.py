@@ -12,11 +12,6 @@ _TINY_THETA = 1e-12
 class Clayton(PairCopula):
     """C(u, v) = (u^−θ + v^−θ − 1)^(−1/θ), with θ ≥ 0. The limit of λ is 2^(−1/θ) down and 0 elsewhere."""
 
-    name = "clayton"
-    label = "Clayton copula"
-    summary = "Each pair crashes together but rallies apart, with one number for how strongly."
-    colour = "#E78AC3"
-
     independence = 0.0
     linked_side = -1
 

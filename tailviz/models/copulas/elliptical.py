@@ -20,8 +20,6 @@ from tailviz.models.elliptical.model import EllipticalModel
 class EllipticalCopula(EllipticalModel):
     """Empirical margins have no density, so neither has the model, and it gets no log score."""
 
-    has_density = False
-
     def __init__(self, rho: ArrayLike, df: float, margins: ArrayLike, names: Sequence[str] | None) -> None:
         self.margins = EmpiricalMargins(margins)
         super().__init__(rho, df, inputs.asset_names(names, len(self.margins)), "rho")

@@ -16,11 +16,6 @@ from tailviz.models.options import FitOptions
 class GaussianCopula(EllipticalCopula):
     """`rho` is the correlation of the ranks' normal scores; `margins` has a row of days for each asset."""
 
-    name = "gaussian-copula"
-    label = "Gaussian copula"
-    summary = "Each asset keeps its own heavy tails, but they are linked only as a normal would link them."
-    colour = "#A39E8C"
-
     def __init__(self, rho: ArrayLike, margins: ArrayLike, names: Sequence[str] | None = None) -> None:
         super().__init__(rho, math.inf, margins, names)
 

@@ -12,11 +12,6 @@ from tailviz.models.copulas.archimedean import PairCopula
 class Gumbel(PairCopula):
     """−log C(u, v) = ((−log u)^θ + (−log v)^θ)^(1/θ), with θ ≥ 1. The limit of λ is 2 − 2^(1/θ) up."""
 
-    name = "gumbel"
-    label = "Gumbel copula"
-    summary = "Each pair rallies together but crashes apart, with one number for how strongly."
-    colour = "#A65628"
-
     independence = 1.0
     linked_side = 1
 
@@ -48,3 +43,9 @@ class Gumbel(PairCopula):
     @staticmethod
     def _linked_limit(theta: float) -> float:
         return 2 - 2 ** (1 / theta)
+
+
+class SurvivalGumbel(Gumbel):
+    """The Gumbel copula of the negated residuals. The limit of λ is 2 − 2^(1/θ) down and 0 elsewhere."""
+
+    rotated = True

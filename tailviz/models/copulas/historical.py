@@ -23,14 +23,6 @@ class Historical(Model):
     It has no density and no limit, and λ(τ) is a step function that is 0 below τ = 1 / (days + 1).
     """
 
-    name = "historical"
-    label = "Historical simulation"
-    summary = "No formula: tomorrow is one of the training days again, so nothing worse can happen."
-    colour = "#F08A7A"
-    # All pairs cost days × assets², some ten seconds at this size.
-    max_assets = 1000
-    has_density = False
-
     def __init__(self, days: ArrayLike, names: Sequence[str] | None = None) -> None:
         self.days, _ = inputs.training_table(days)
         self.names = inputs.asset_names(names, self.days.shape[1])

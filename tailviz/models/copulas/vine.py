@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from importlib.util import find_spec
 from math import comb, sqrt
 from typing import Any, Self
 
@@ -21,6 +20,8 @@ from tailviz.models.elliptical import corners as elliptical
 from tailviz.models.options import FitOptions
 from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.models.paper.transform import g
+from tailviz.notes import Note
+from tailviz.notes.fits import FitNote
 
 THREADS = 2
 # Enough to put 650 draws in a corner of probability 0.01. They cost less than the fit.
@@ -43,20 +44,13 @@ class Vine(Model):
         edges: ρ and ν of each edge, tree after tree.
     """
 
-    name = "vine"
-    label = "Student vine"
-    summary = "The statisticians' benchmark: a t copula of its own for every link, chained in trees."
-    colour = "#C23B4E"
-    # A fit takes about a third of a second a pair for 7,000 days.
-    max_assets = 25
-
     def __init__(
         self,
         margins: ArrayLike,
         structure: ArrayLike,
         edges: ArrayLike,
         names: Sequence[str] | None = None,
-        notes: Sequence[str] = (),
+        notes: Sequence[Note] = (),
     ) -> None:
         self.margins, self.edges = (
             inputs.finite_array(margins, "margins"),
@@ -64,27 +58,19 @@ class Vine(Model):
         )
         self.structure = inputs.finite_array(structure, "structure").astype(np.uint64)
         count = len(np.atleast_1d(self.margins))
-        if reason := self.unavailable(count):
+        if reason := self.family.unavailable(count):
             raise TailVizError(reason)
         shapes = self.margins.shape, self.structure.shape, self.edges.shape
         if shapes != ((count, 4), (count, count), (comb(count, 2), 2)):
             raise TailVizError(
                 f"margins, structure and edges do not fit {count} assets; got shapes {shapes}."
             )
-        self.names, self.notes = inputs.asset_names(names, count), tuple(notes)
+        self.names, self.findings = inputs.asset_names(names, count), tuple(notes)
         self._singles = [LowerTriangular([m], [[s]], [[u]], [[v]]) for m, s, u, v in self.margins]
         self._copula = _assemble(self.structure, self.edges)
         self._neighbours = {
             frozenset(self._edge_assets(0, edge)[:2]): self.edges[edge] for edge in range(count - 1)
         }
-
-    @classmethod
-    def unavailable(cls, asset_count: int) -> str | None:
-        if find_spec("pyvinecopulib") is None:
-            return 'The vine model needs pyvinecopulib. In the TailViz folder, run: pip install ".[vine]"'
-        if asset_count < 2:
-            return "The vine model describes pairs. Add a second asset, or choose the t model."
-        return super().unavailable(asset_count)
 
     @classmethod
     def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
@@ -97,14 +83,10 @@ class Vine(Model):
         controls = FitControlsVinecop(family_set=[families.student], num_threads=THREADS)
         copula = Vinecop.from_data(_levels(singles, values), controls=controls)
         edges = np.array([edge.ravel() for tree in copula.parameters for edge in tree])
-        notes = [f"A margin: {note}" for single in singles for note in single.notes]
-        for bound, meaning in zip(
-            DF_BOUNDS, ("ask for heavier tails still", "are all but Gaussian"), strict=True
-        ):
-            if stuck := np.isclose(edges[:, 1], bound, rtol=1e-3).sum():
-                notes.append(
-                    f"ν is on its bound of {bound:g} in {stuck} of {len(edges)} links, which {meaning}."
-                )
+        notes = [FitNote.OF_MARGIN(note=note) for single in singles for note in single.findings]
+        for bound, kind in zip(DF_BOUNDS, (FitNote.HEAVY_LINKS, FitNote.GAUSSIAN_LINKS), strict=True):
+            if stuck := int(np.isclose(edges[:, 1], bound, rtol=1e-3).sum()):
+                notes.append(kind(bound=bound, count=stuck, total=len(edges)))
         margins = [[single.mu[0], single.sigma[0, 0], single.u[0, 0], single.v[0, 0]] for single in singles]
         return cls(margins, copula.matrix, edges, names, notes)
 
@@ -139,12 +121,11 @@ class Vine(Model):
             "margins": self.margins.tolist(),
             "structure": self.structure.tolist(),
             "edges": self.edges.tolist(),
-            "notes": list(self.notes),
         }
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["margins"], state["structure"], state["edges"], state["names"], state["notes"])
+        return cls(state["margins"], state["structure"], state["edges"], state["names"])
 
     def _edge_assets(self, tree: int, edge: int) -> list[int]:
         """The positions of an edge's two assets, then of those that it is conditioned on."""

@@ -25,9 +25,6 @@ class EllipticalModel(ClosedFormModel):
         df: The degrees of freedom.
     """
 
-    # A fit costs days × assets², a few seconds at this size.
-    max_assets = 1000
-
     def __init__(self, scatter: ArrayLike, df: float, names: tuple[str, ...], what: str) -> None:
         matrix = inputs.finite_array(scatter, what)
         if matrix.shape != (len(names),) * 2 or not np.allclose(matrix, matrix.T):
@@ -76,6 +73,9 @@ class EllipticalModel(ClosedFormModel):
         if math.isfinite(self.df):
             rest *= np.sqrt((self.df + fall**2) / special.chdtri(self.df + 1, uniforms))
         return self._from_scores(fall * self.rho[i] + rest)
+
+    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
+        return math.isinf(self.df)
 
     def _sample(self, n: int, seed: int) -> Floats:
         scores, uniforms = self._base_draws(n, seed)

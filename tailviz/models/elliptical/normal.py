@@ -10,18 +10,12 @@ from numpy.typing import ArrayLike
 
 from tailviz.arrays import Floats
 from tailviz.models import inputs
-from tailviz.models.base import Asset
 from tailviz.models.elliptical.model import LocationScaleModel
 from tailviz.models.options import FitOptions
 
 
 class Normal(LocationScaleModel):
     """y ~ N(mean, covariance), fitted by maximum likelihood."""
-
-    name = "normal"
-    label = "Normal"
-    summary = "Correlation is all there is: the deeper the crash, the less likely that it is shared."
-    colour = "#666666"
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, names: Sequence[str] | None = None) -> None:
         labels = inputs.asset_names(names, inputs.finite_array(mean, "mean").size)
@@ -35,9 +29,6 @@ class Normal(LocationScaleModel):
 
     def rank_correlation(self) -> Floats:
         return 6 / np.pi * np.arcsin(self.rho / 2)
-
-    def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
-        return True
 
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
         margins = {"μ, mean": self.mean, "σ, standard deviation": self._spreads}

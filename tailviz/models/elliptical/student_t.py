@@ -11,6 +11,7 @@ from tailviz.models import inputs
 from tailviz.models.elliptical.model import LocationScaleModel
 from tailviz.models.elliptical.t_likelihood import fit_t
 from tailviz.models.options import FitOptions
+from tailviz.notes import Note
 
 
 class StudentT(LocationScaleModel):
@@ -19,22 +20,17 @@ class StudentT(LocationScaleModel):
     `scale` is the scale matrix: the covariance is ν / (ν − 2) times it.
     """
 
-    name = "t"
-    label = "Student t"
-    summary = "One tail weight for all assets: crashes are shared, and rallies just as much."
-    colour = "#E69F00"
-
     def __init__(
         self,
         location: ArrayLike,
         scale: ArrayLike,
         df: float,
         names: Sequence[str] | None = None,
-        notes: Sequence[str] = (),
+        notes: Sequence[Note] = (),
     ) -> None:
         labels = inputs.asset_names(names, inputs.finite_array(location, "location").size)
         super().__init__(location, scale, df, labels, "scale")
-        self.location, self.scale, self.notes = self._location, self._scatter, tuple(notes)
+        self.location, self.scale, self.findings = self._location, self._scatter, tuple(notes)
 
     @classmethod
     def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
@@ -60,9 +56,8 @@ class StudentT(LocationScaleModel):
             "location": self.location.tolist(),
             "scale": self.scale.tolist(),
             "df": self.df,
-            "notes": list(self.notes),
         }
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["location"], state["scale"], state["df"], state["names"], state["notes"])
+        return cls(state["location"], state["scale"], state["df"], state["names"])

@@ -11,6 +11,8 @@ from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models.elliptical.corners import standard_quantile
 from tailviz.models.elliptical.model import radial_log_density, squared_distances
+from tailviz.notes import Note
+from tailviz.notes.fits import FitNote
 
 # At 2 degrees of freedom the variance ends, and GARCH residuals have one.
 MIN_DF = 2.05
@@ -28,7 +30,7 @@ class TFit:
     location: Floats
     scale: Floats
     df: float
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def fit_t(values: Floats) -> TFit:
@@ -48,8 +50,7 @@ def fit_t(values: Floats) -> TFit:
         best = score - log_volume
         weights = (df + count) / (df + distances)
         location = weights @ values / weights.sum()
-    stalled = f"The fit had not converged after {MAX_STEPS} steps. Look for long runs of unchanged prices."
-    return TFit(location, scale, df, (*_bound_notes(df), stalled))
+    return TFit(location, scale, df, (*_bound_notes(df), FitNote.STALLED(steps=MAX_STEPS)))
 
 
 def fit_t_copula(levels: Floats) -> TFit:
@@ -80,10 +81,7 @@ def fit_t_copula(levels: Floats) -> TFit:
     df, _ = _best_df(lambda df: profile(df)[0], tolerance=2e-3)
     rho, notes = profile(df)[1], _bound_notes(df)
     if np.abs(np.triu(rho, 1)).max() > MAX_RHO**2:
-        notes = (
-            "Two assets move as one, so ρ is on its bound and they distort ν. Leave one of them out.",
-            *notes,
-        )
+        notes = (FitNote.MOVE_AS_ONE(), *notes)
     return TFit(np.zeros(count), rho, df, notes)
 
 
@@ -114,12 +112,6 @@ def _best_df(score: Callable[[float], float], tolerance: float = 1e-5) -> tuple[
     return next((end for end in (MIN_DF, MAX_DF) if abs(df / end - 1) < 5e-3), df), -float(found.fun)
 
 
-def _bound_notes(df: float) -> tuple[str, ...]:
-    if df == MAX_DF:
-        return (f"The degrees of freedom sit on their upper bound, {MAX_DF:g}: this fit is all but normal.",)
-    if df == MIN_DF:
-        return (
-            f"The degrees of freedom sit on their lower bound, {MIN_DF:g}: the data's tails are heavier "
-            "still. Look for bad prices and long runs of unchanged ones.",
-        )
-    return ()
+def _bound_notes(df: float) -> tuple[Note, ...]:
+    kind = {MAX_DF: FitNote.ALL_BUT_NORMAL, MIN_DF: FitNote.HEAVIER_THAN_T}.get(df)
+    return (kind(bound=df),) if kind else ()

@@ -4,8 +4,8 @@ import math
 import re
 
 from tailviz.errors import TailVizError
-from tailviz.models.knobs import Knob
 from tailviz.models.paper.rows import Row, Rows, Term
+from tailviz.models.protocols import Knob
 
 SHOCK_KEY = "s"
 TAIL_RANGE = (1.0, 4.0)

@@ -28,6 +28,9 @@ INTERPOLATION_TOLERANCE = 5e-4
 def corner_tables(rows: Rows, shock: float, levels: Floats, signs: Signs) -> Floats:
     """P(corner), indexed by level, first asset and second asset."""
     require_measurable(float(levels.min()))
+    others = [term.factor for row in rows for term in row.terms[1:]]
+    if any(row.terms[0].factor != 0 for row in rows) or len(set(others)) < len(others):
+        raise NotImplementedError("The table serves only rows that share the market's factor and no other.")
     reach = reach_for(float(levels.min()))
     nodes = np.flatnonzero(np.abs(curves.SCORES) <= reach)[::NODE_STRIDE]
     weights = np.exp(-0.5 * curves.SCORES[nodes] ** 2)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 
-from tailviz.formats import listed
 from tailviz.models.paper.adjusting import MAX_SHOCK
-from tailviz.models.paper.fitting import Fit
+from tailviz.models.paper.fitting import DF_BOUNDS, Estimate
 from tailviz.models.paper.row_likelihood import MAX_TAIL
 from tailviz.models.paper.rows import Term
+from tailviz.notes import Note
+from tailviz.notes.fits import FitNote
 
 
 def on_bound(value: float) -> bool:
@@ -16,20 +17,18 @@ def on_bound(value: float) -> bool:
 
 
 def fit_notes(
-    fit: Fit,
+    fit: Estimate,
     names: Sequence[str],
     symbol: Callable[[str, int, int], str],
     tied: bool,
     has_shock: bool,
     by_likelihood: bool,
-) -> tuple[str, ...]:
-    opening, flagged = fit.flagged
-    notes = [f"{opening} {listed([names[i] for i in flagged])}."] if flagged else []
-    if fit.unconverged:
-        notes.append(
-            f"The fit did not converge for {listed([names[i] for i in fit.unconverged])}, so its numbers are "
-            "rough. Use more days, or check those prices."
-        )
+) -> tuple[Note, ...]:
+    notes = []
+    if assets := [names[i] for i in fit.degrees_on_bound]:
+        notes.append(FitNote.DEGREES_ON_BOUND(assets=assets, low=DF_BOUNDS[0], high=DF_BOUNDS[1]))
+    if assets := [names[i] for i in fit.unconverged]:
+        notes.append(FitNote.UNCONVERGED(assets=assets))
 
     def is_free(term: Term, i: int) -> bool:
         return math.isfinite(term.a) and (term.factor == i or not tied)
@@ -42,17 +41,11 @@ def fit_notes(
         if is_free(term, i) and on_bound(value)
     ]
     if lowest := [place for value, place in bounded if value == 1]:
-        notes.append(f"On the lower bound of 1, which means no extra tail on that side: {listed(lowest)}.")
+        notes.append(FitNote.TAIL_AT_ONE(places=lowest))
     if highest := [place for value, place in bounded if value > 1]:
-        notes.append(
-            f"On the upper bound of {MAX_TAIL:g}, so a few extreme days set the value: {listed(highest)}."
-        )
+        notes.append(FitNote.TAIL_AT_MOST(places=highest, bound=MAX_TAIL))
     if has_shock and fit.shock in (0, MAX_SHOCK):
-        meaning = "these data show no common shock" if fit.shock == 0 else "check the prices for errors"
-        notes.append(f"The common shock s is on its bound of {fit.shock:g}: {meaning}.")
+        notes.append(FitNote.SHOCK_AT_MOST(bound=MAX_SHOCK) if fit.shock else FitNote.NO_SHOCK())
     if math.isfinite(fit.rows[0].own.df) and math.isfinite(fit.rows[0].own.a):
-        notes.append(
-            "With a Student-t z and u or v above 1, no mean or variance exists, so correlation is undefined."
-            + ("" if by_likelihood else " Algorithm 1's moments have no limit then: prefer likelihood.")
-        )
+        notes += [FitNote.NO_MOMENTS()] + [FitNote.NO_MOMENTS_TO_MATCH()] * (not by_likelihood)
     return tuple(notes)

@@ -22,14 +22,15 @@ Parents = Callable[[int], Sequence[int]]
 # Where searches start: near what daily residuals give, or nearly unbent when z is heavy-tailed itself.
 START_TAIL = 1.6
 START_TAIL_FOR_T = 1.02
+# For a t whose degrees of freedom are fitted: above 2 it has a variance, and above 200 it is a normal.
+DF_BOUNDS = (2.05, 200.0)
 
 
-class Fit(NamedTuple):
+class Estimate(NamedTuple):
     rows: Rows
     unconverged: tuple[int, ...]
     shock: float = 0.0
-    flagged: tuple[str, tuple[int, ...]] = ("", ())
-    """The start of a family's own note, and the assets that it names."""
+    degrees_on_bound: tuple[int, ...] = ()
 
 
 def standardise(values: Floats) -> tuple[Floats, list[float], list[float]]:
@@ -49,7 +50,9 @@ def refuse_twins(values: Floats, names: Sequence[str]) -> None:
             raise TailVizError(f"{name} is a copy of the market, {names[0]}. Leave it out.")
 
 
-def fit_rows(values: Floats, parents: Parents, options: FitOptions, tied: bool, start: Rows | None) -> Fit:
+def fit_rows(
+    values: Floats, parents: Parents, options: FitOptions, tied: bool, start: Rows | None
+) -> Estimate:
     """With `tied`, every link takes its factor's u and v."""
     columns, centres, spreads = standardise(values)
     latent = np.empty(columns.shape)
@@ -69,7 +72,7 @@ def fit_rows(values: Floats, parents: Parents, options: FitOptions, tied: bool, 
         rows.append(row.scaled(spread, centre))
         if not converged:
             unconverged.append(i)
-    return Fit(tuple(rows), tuple(unconverged))
+    return Estimate(tuple(rows), tuple(unconverged))
 
 
 def _first_guess(
@@ -78,13 +81,15 @@ def _first_guess(
     """Loadings by least squares, at the factors' own u and v where the links must or should follow them."""
     df = options.latent_df or math.inf
     tail = START_TAIL if math.isinf(df) else START_TAIL_FOR_T
-    own = Term(position, 1.0, tail, tail, options.a, df)
+    own = Term(position, 1.0, tail, tail, options.constant_a, df)
     follow = tied or options.method == "mle"
     links = [(factor if follow else own)._replace(factor=factor.factor, sigma=1.0) for factor in factors]
     design = np.array([np.ones(len(y)), *(term.at(z) for term, z in zip(links, linked, strict=True))])
     mu, *loadings = coefficients = np.linalg.lstsq(design @ design.T, design @ y)[0].tolist()
     # The mean size of g(z) is close to its value at 0.85.
-    sigma = float(np.abs(y - np.array(coefficients) @ design).mean() / g(0.85, tail, tail, options.a))
+    sigma = float(
+        np.abs(y - np.array(coefficients) @ design).mean() / g(0.85, tail, tail, options.constant_a)
+    )
     terms = (term._replace(sigma=loading) for term, loading in zip(links, loadings, strict=True))
     return Row(mu, (*terms, own._replace(sigma=max(sigma, 1e-12))))
 

@@ -36,13 +36,6 @@ class LowerTriangular(LatentModel):
         0.87
     """
 
-    name = "lower-triangular"
-    label = "Lower-triangular"
-    summary = "The paper's full model: each pair has an everyday link, a crash link and a rally link."
-    colour = "#0072B2"
-    max_assets = 40
-    order_matters = True
-
     def __init__(
         self,
         mu: ArrayLike,
@@ -54,7 +47,7 @@ class LowerTriangular(LatentModel):
         a: float = DEFAULT_A,
         latent_df: float | None = None,
     ) -> None:
-        FitOptions(a=a, latent_df=latent_df)
+        FitOptions(constant_a=a, latent_df=latent_df)
         locations = inputs.finite_array(mu, "mu")
         if locations.ndim != 1 or not len(locations):
             raise TailVizError(f"mu must be a vector with one entry an asset; got shape {locations.shape}.")
@@ -101,6 +94,12 @@ class LowerTriangular(LatentModel):
             for kind, title in enumerate(_TITLES)
         }
         return tables | {"μ, locations": pd.DataFrame({"μ, location": mu}, names)}
+
+
+class LowerTriangularShared(LowerTriangular):
+    """The paper's reduced model: u_ij = u_jj and v_ij = v_jj, each estimated in its factor's own row."""
+
+    _tied = True
 
 
 def paper_example() -> LowerTriangular:

@@ -14,22 +14,20 @@ from tailviz.errors import TailVizError
 from tailviz.models import inputs
 from tailviz.models.base import Asset, Model, Pairs
 from tailviz.models.corners import Signs
-from tailviz.models.knobs import Knob
 from tailviz.models.options import FitOptions
 from tailviz.models.paper import adjusting, density, limits, moments, pair, sampling, state, stressed_draws
 from tailviz.models.paper.curves import row_quantile
 from tailviz.models.paper.fit_notes import fit_notes
-from tailviz.models.paper.fitting import Fit, fit_rows
+from tailviz.models.paper.fitting import Estimate, fit_rows
 from tailviz.models.paper.rows import Rows
 from tailviz.models.paper.standard_errors import Errors, row_errors, symmetry_tests
+from tailviz.models.protocols import Knob
+from tailviz.models.registry import family_of
 
 
 class LatentModel(Model):
     """y_i = μ_i + W · Σ_j σ_ij g(z_j | u_ij, v_ij), over the factors j that the family links to asset i."""
 
-    uses_options = True
-    has_knobs = True
-    has_crash_links = True
     _tied: ClassVar[bool] = False
     """Whether every link takes its factor's u and v."""
     _has_shock: ClassVar[bool] = False
@@ -63,9 +61,9 @@ class LatentModel(Model):
         cls._check_data(values, names)
         fit = cls._estimate(values, options, start)
         model = cls._from_rows(fit.rows, names, fit.shock)
-        by_likelihood = options.method == "mle" or cls._has_shock or not cls.uses_options
+        by_likelihood = options.method == "mle" or cls._has_shock or not family_of(cls).uses_options
         model._training = values if by_likelihood else None
-        model.notes = fit_notes(fit, names, model._symbol, cls._tied, cls._has_shock, by_likelihood)
+        model.findings = fit_notes(fit, names, model._symbol, cls._tied, cls._has_shock, by_likelihood)
         return model
 
     @classmethod
@@ -73,7 +71,7 @@ class LatentModel(Model):
         inputs.require_full_rank(values, names)
 
     @classmethod
-    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Fit:
+    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Estimate:
         return fit_rows(values, cls._parents, options, cls._tied, None if start is None else start._rows)
 
     def _estimate_errors(self, values: Floats) -> Errors | None:
@@ -140,13 +138,14 @@ class LatentModel(Model):
 
     def _kinds(self, i: int, j: int) -> tuple[str, ...]:
         """Which of a term's parameters are free."""
-        return ("sigma", "u", "v") if self.has_crash_links and (i == j or not self._tied) else ("sigma",)
+        bent = math.isfinite(self._rows[i].own.a)
+        return ("sigma", "u", "v") if bent and (i == j or not self._tied) else ("sigma",)
 
-    def adjusted(
-        self, values: Mapping[str, float], *, crash_shift: float = 0.0, keep_moments: bool = True
-    ) -> Self:
-        if crash_shift and not self.has_crash_links:
-            raise TailVizError(f"The {self.name} model has no crash links. Choose one of the paper's models.")
+    def _adjusted(self, values: Mapping[str, float], crash_shift: float, keep_moments: bool) -> Self:
+        if crash_shift and not self.family.has_crash_links:
+            raise TailVizError(
+                f"The {self.family.name} model has no crash links. Choose one of the paper's models."
+            )
         rows, shock = self._rows, self._shock
         for key, value in values.items():
             if key == adjusting.SHOCK_KEY and self._has_shock:
@@ -165,17 +164,17 @@ class LatentModel(Model):
     def _place_of(self, key: str) -> tuple[str, int, int]:
         kind, i, j = adjusting.parse_key(key)
         if not (0 <= i < len(self.names) and j in (i, *self._parents(i)) and kind in self._kinds(i, j)):
-            raise TailVizError(f"This {self.name} model has no parameter {key!r}. Reset the sliders.")
+            raise TailVizError(f"This {self.family.name} model has no parameter {key!r}. Reset the sliders.")
         return kind, i, j
 
     def to_state(self) -> dict[str, Any]:
-        return state.dump(self.names, self.notes, self._rows, self._shock, self._errors)
+        return state.dump(self.names, self._rows, self._shock, self._errors)
 
     @classmethod
     def from_state(cls, saved: Mapping[str, Any], /) -> Self:
-        names, notes, rows, shock, errors = state.load(saved, cls._parents)
+        names, rows, shock, errors = state.load(saved, cls._parents)
         model = cls._from_rows(rows, names, shock)
-        model.notes, model._errors = notes, errors
+        model._errors = errors
         return model
 
     def _quantile(self, i: int, p: Floats) -> Floats:

@@ -42,16 +42,10 @@ class OneFactor(LatentModel):
         latent_df: Degrees of freedom of a Student-t z, or None for a normal one.
     """
 
-    name = "one-factor"
-    label = "One-factor"
-    summary = "The paper's model for many assets: each has a crash link and a rally link to the market."
-    colour = "#009E73"
-    max_assets = 1500
-
     def __init__(
         self, parameters: pd.DataFrame, *, a: float = DEFAULT_A, latent_df: float | None = None
     ) -> None:
-        FitOptions(a=a, latent_df=latent_df)
+        FitOptions(constant_a=a, latent_df=latent_df)
         if parameters.empty or not set(COLUMN_LABELS) <= set(parameters.columns):
             raise TailVizError(
                 f"parameters must have a row an asset and the columns {', '.join(COLUMN_LABELS)}."
@@ -87,12 +81,6 @@ class OneFactor(LatentModel):
         unresolved = np.flatnonzero(np.isnan(levels)).tolist()
         levels[unresolved] = super()._joint_levels([pairs[k] for k in unresolved], tau, signs)
         return levels
-
-    @classmethod
-    def unavailable(cls, asset_count: int) -> str | None:
-        if asset_count <= OneFactor.max_assets:
-            return super().unavailable(asset_count)
-        return f"No model takes more than {OneFactor.max_assets} assets; got {asset_count}. Choose fewer."
 
     @classmethod
     def _check_data(cls, values: Floats, names: tuple[str, ...]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.models.options import FitOptions
-from tailviz.models.paper.fitting import Fit
+from tailviz.models.paper.fitting import Estimate
 from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
 from tailviz.models.paper.rows import Row, Term
 from tailviz.models.paper.standard_errors import Errors
@@ -21,15 +21,8 @@ class OneFactorNormal(OneFactor):
     The paper does not say how it was fitted. Here it is by moments, which is also maximum likelihood.
     """
 
-    name = "one-factor-normal"
-    label = "One-factor normal"
-    summary = "A market shock and an own shock, both normal: the paper's baseline with no heavy tails."
-    colour = "#7FB069"
-    uses_options = False
-    has_crash_links = False
-
     @classmethod
-    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Fit:
+    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Estimate:
         means = values.mean(axis=0)
         centred = values - means
         market = centred[:, 0] / centred[:, 0].std()
@@ -39,7 +32,7 @@ class OneFactorNormal(OneFactor):
         for i, (mean, beta, gamma) in enumerate(np.column_stack([means, betas, gammas]).tolist()):
             terms = (straight_term(0, beta, math.inf), straight_term(i, gamma, math.inf))
             rows.append(Row(mean, terms if i else terms[:1]))
-        return Fit(tuple(rows), ())
+        return Estimate(tuple(rows), ())
 
     def _estimate_errors(self, values: Floats) -> Errors | None:
         return None

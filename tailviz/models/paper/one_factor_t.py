@@ -12,13 +12,10 @@ from scipy.special import digamma
 from tailviz.arrays import Floats
 from tailviz.models.options import FitOptions
 from tailviz.models.paper import law
-from tailviz.models.paper.fitting import Fit, standardise
+from tailviz.models.paper.fitting import DF_BOUNDS, Estimate, standardise
 from tailviz.models.paper.one_factor_normal import OneFactorNormal, straight_term
 from tailviz.models.paper.row_likelihood import MIN_OWN_SIGMA
 from tailviz.models.paper.rows import Row
-
-# Above 2 the variance exists, and above 200 a t cannot be told from a normal.
-DF_BOUNDS = (2.05, 200.0)
 
 
 class OneFactorT(OneFactorNormal):
@@ -28,13 +25,8 @@ class OneFactorT(OneFactorNormal):
     each asset as a regression on the market's z with t errors.
     """
 
-    name = "one-factor-t"
-    label = "One-factor t"
-    summary = "A market shock and an own shock, both Student t: heavy tails, but no separate crash link."
-    colour = "#2AA7B8"
-
     @classmethod
-    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Fit:
+    def _estimate(cls, values: Floats, options: FitOptions, start: Self | None) -> Estimate:
         columns, centres, spreads = standardise(values)
         design = np.ones((1, len(values)))
         rows: list[Row] = []
@@ -49,8 +41,7 @@ class OneFactorT(OneFactorNormal):
                 unconverged.append(i)
             if any(math.isclose(df, bound) for bound in DF_BOUNDS):
                 bounded.append(i)
-        note = f"The degrees of freedom are on a bound ({DF_BOUNDS[0]:g} or {DF_BOUNDS[1]:g}) for"
-        return Fit(tuple(rows), tuple(unconverged), flagged=(note, tuple(bounded)))
+        return Estimate(tuple(rows), tuple(unconverged), degrees_on_bound=tuple(bounded))
 
     @property
     def parameter_count(self) -> int:

@@ -8,8 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
-from tailviz.models.corners import Signs
-from tailviz.models.joint_level import solve_joint_level
+from tailviz.models.corners import Signs, solve_joint_level
 from tailviz.models.paper import curves, law
 from tailviz.models.paper.corner_draws import CornerDraws
 from tailviz.models.paper.corner_integral import NEGLECTED, Side, corner_integral, reach_for
@@ -51,9 +50,18 @@ def require_measurable(level: float) -> None:
         )
 
 
+def _shared_factors(first: Row, second: Row) -> int:
+    """How many factors two rows share. They must lead both rows, since the rest is taken as independent."""
+    one, other = ([term.factor for term in row.terms] for row in (first, second))
+    shared = len(set(one) & set(other))
+    if not shared or one[:shared] != other[:shared] or MAX_INTEGRATED_FACTORS < shared < len(one):
+        raise NotImplementedError(f"No integral serves rows with the factors {one} and {other}.")
+    return shared
+
+
 class _Pair:
     def __init__(self, rows: tuple[Row, Row], shock: float, signs: Signs) -> None:
-        shared = sum(one.factor == other.factor for one, other in zip(*(r.terms for r in rows), strict=False))
+        shared = _shared_factors(*rows)
         self._shock, self._unshocked = shock, curves.sum_curve(rows[0].terms).toward(signs[0])
         self._first, self._second = (side_of(r, shared, sign) for r, sign in zip(rows, signs, strict=True))
         self._margins = [

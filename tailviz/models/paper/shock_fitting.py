@@ -16,7 +16,7 @@ from scipy.special import logsumexp
 from tailviz.arrays import Floats
 from tailviz.models.paper import density, law, moments
 from tailviz.models.paper.adjusting import MAX_SHOCK
-from tailviz.models.paper.fitting import Fit, link_rates, standardise
+from tailviz.models.paper.fitting import Estimate, link_rates, standardise
 from tailviz.models.paper.newton import maximise
 from tailviz.models.paper.row_likelihood import RowLikelihood, pack, parameter_bounds, unpack
 from tailviz.models.paper.rows import Row, Rows
@@ -47,7 +47,7 @@ STEPS_PER_ROUND = (4, 12, 60, 60, 60)
 DAYS_PER_CHUNK = 1024
 
 
-def fit_jointly(values: Floats, plain: Fit) -> Fit:
+def fit_jointly(values: Floats, plain: Estimate) -> Estimate:
     """Improve `plain`, the fit at s = 0, which stands if the data show no shock."""
     columns, centres, spreads = standardise(values)
     rows = tuple(r.scaled(1 / s, -c / s) for r, c, s in zip(plain.rows, centres, spreads, strict=True))
@@ -72,7 +72,7 @@ def fit_jointly(values: Floats, plain: Fit) -> Fit:
     if shock < NO_SHOCK:
         return plain
     fitted = tuple(row.scaled(s, c) for row, c, s in zip(fitted, centres, spreads, strict=True))
-    return Fit(fitted, () if converged else tuple(range(len(rows))), shock)
+    return Estimate(fitted, () if converged else tuple(range(len(rows))), shock)
 
 
 def joint_errors(rows: Rows, shock: float, values: Floats) -> Errors:

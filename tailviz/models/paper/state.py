@@ -18,15 +18,10 @@ from tailviz.models.paper.fitting import Parents
 from tailviz.models.paper.rows import Row, Rows, Term
 from tailviz.models.paper.standard_errors import Errors
 
-Contents = tuple[tuple[str, ...], tuple[str, ...], Rows, float, Errors | None]
 
-
-def dump(
-    names: tuple[str, ...], notes: tuple[str, ...], rows: Rows, shock: float, errors: Errors | None
-) -> dict[str, Any]:
+def dump(names: tuple[str, ...], rows: Rows, shock: float, errors: Errors | None) -> dict[str, Any]:
     return {
         "names": list(names),
-        "notes": list(notes),
         "a": _plain(rows[0].own.a),
         "df": _plain([row.own.df for row in rows]),
         "shock": shock,
@@ -40,7 +35,7 @@ def dump(
     }
 
 
-def load(saved: Mapping[str, Any], parents: Parents) -> Contents:
+def load(saved: Mapping[str, Any], parents: Parents) -> tuple[tuple[str, ...], Rows, float, Errors | None]:
     try:
         a, *dfs = (math.inf if x is None else float(x) for x in (saved["a"], *saved["df"]))
         rows = []
@@ -54,13 +49,7 @@ def load(saved: Mapping[str, Any], parents: Parents) -> Contents:
             raise ValueError("A or the degrees of freedom are out of range")
         errors = saved["errors"] and _load_errors(saved["errors"], rows)
         names = asset_names(saved["names"], len(rows))
-        return (
-            names,
-            tuple(map(str, saved["notes"])),
-            tuple(rows),
-            checked_shock(saved["shock"]),
-            errors or None,
-        )
+        return names, tuple(rows), checked_shock(saved["shock"]), errors or None
     except (LookupError, TypeError, ValueError, OverflowError) as fault:
         raise TailVizError(f"The saved model is damaged ({fault}). Fit it again.") from None
 

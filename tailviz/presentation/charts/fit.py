@@ -69,8 +69,10 @@ def tail_curves_figure(
         legendrank=2,
     )
     for place, curve in enumerate(curves):
-        line = {"color": curve.model.colour, "width": 2.5, "dash": _DASHES[place % len(_DASHES)]}
-        figure.add_scatter(x=curve.taus, y=curve.values, name=curve.model.label, mode="lines", line=line)
+        line = {"color": curve.model.family.colour, "width": 2.5, "dash": _DASHES[place % len(_DASHES)]}
+        figure.add_scatter(
+            x=curve.taus, y=curve.values, name=curve.model.family.label, mode="lines", line=line
+        )
     dots = {"color": DATA, "size": 9, "line": {"color": "white", "width": 1}}
     figure.add_scatter(
         x=known["tau"],
@@ -101,10 +103,10 @@ def quantiles_figure(
         figure.add_scatter(
             x=quantiles,
             y=observed,
-            name=model.label,
+            name=model.family.label,
             mode="markers",
             marker={
-                "color": model.colour,
+                "color": model.family.colour,
                 "size": 6,
                 "symbol": _SYMBOLS[place % len(_SYMBOLS)],
                 "opacity": 0.8,

@@ -67,7 +67,11 @@ def imitation_figure(imitation: Imitation, pair: int, pair_label: str) -> go.Fig
     )
     for curves in (imitation.truth, *imitation.fits):
         true = curves is imitation.truth
-        line = {"color": curves.model.colour, "width": 3, "dash": "solid" if true else _DASHES[curves.method]}
+        line = {
+            "color": curves.model.family.colour,
+            "width": 3,
+            "dash": "solid" if true else _DASHES[curves.method],
+        }
         name = f"{curves.label} (true)" if true else curves.label
         figure.add_scatter(x=TAUS, y=curves.values[pair], name=name, mode="lines", line=line)
     return figure
@@ -89,7 +93,7 @@ def violations_figure(
         showlegend=True,
         shapes=[_UPRIGHT | band | {"fillcolor": translucent(PASS, 0.16), "name": "Passes"}],
     )
-    marker = {"size": 9, "color": [run.model.colour for run in runs]}
+    marker = {"size": 9, "color": [run.model.family.colour for run in runs]}
     figure.add_scatter(x=counts, y=labels, name="Ours", mode="markers", marker=marker)
     _mark_published(figure, published, labels)
     return figure
@@ -111,7 +115,7 @@ def rejections_figure(outcome: "Outcome", by_chance: float, published: Sequence[
         y=labels,
         name="Ours",
         orientation="h",
-        marker_color=[translucent(run.model.colour, 0.45) for run in outcome.runs],
+        marker_color=[translucent(run.model.family.colour, 0.45) for run in outcome.runs],
         showlegend=False,
     )
     _mark_published(figure, published, labels)

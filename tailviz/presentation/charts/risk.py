@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailviz.formats import shortened
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, label, plain_layout
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer
@@ -30,7 +30,7 @@ class Line:
 
 def model_lines(answers: Mapping[str, Answer]) -> list[Line]:
     """A line for each registry name, under the model's own label and colour."""
-    return [Line(model_class(name).label, model_class(name).colour, found) for name, found in answers.items()]
+    return [Line(family(name).label, family(name).colour, found) for name, found in answers.items()]
 
 
 def loss_curves(lines: Sequence[Line], period: str) -> Figure:

@@ -53,7 +53,7 @@ def report_html(
             sections.var_section(found, tests),
         ]
     else:
-        risk = [sections.Section("What the portfolio could lose", why_no_portfolio(type(model)) or "")]
+        risk = [sections.Section("What the portfolio could lose", why_no_portfolio(model.family) or "")]
 
     notes = list(dict.fromkeys([*dataset.notes, *contents.fit_notes(), *tested.notes()]))
     body = [

@@ -44,7 +44,7 @@ def portfolio_section(study: Study) -> Section:
     together = exhibits.crashes_together(study.answers, period)
     if together is not None:
         drawn["Other assets that crash under the stress"] = charts.crash_counts(lines)
-    focus = contents.models[study.focus].label
+    focus = contents.models[study.focus].family.label
     return Section(
         "What the portfolio could lose",
         study.headline,
@@ -61,8 +61,10 @@ def scenario_section(study: Study) -> Section | None:
     if not study.what_ifs:
         return None
     shown = dict(list(study.what_ifs.items())[:MAX_DRAWN_SCENARIOS])
-    fits = {each.fitted.label: each for each in shown.values()}
-    lines = [charts.Line(f"{label} fit", each.fitted.colour, each.before) for label, each in fits.items()]
+    fits = {each.fitted.family.label: each for each in shown.values()}
+    lines = [
+        charts.Line(f"{label} fit", each.fitted.family.colour, each.before) for label, each in fits.items()
+    ]
     lines += [
         charts.Line(name, colour, each.after, what_if=True)
         for colour, (name, each) in zip(SERIES[1:], shown.items(), strict=False)
@@ -84,7 +86,7 @@ def pair_section(model: Model, tau: float, period: str) -> Section | None:
     columns = {"tail_dependence": "Both fall", "normal": "If normal", "correlation": "Correlation"}
     frame = pairs.set_index((pairs["a"] + " & " + pairs["b"]).rename("Pair"))[list(columns)]
     formats = {"Both fall": share, "If normal": share, "Correlation": number}
-    title = f"The most crash-linked pairs, {model.label} model"
+    title = f"The most crash-linked pairs, {model.family.label} model"
     return Section(
         "Do they crash together?",
         f"On {top['a']}'s {wording.worst(tau, period)}, {top['b']} also has one "
@@ -100,7 +102,7 @@ def ranking_section(contents: Contents, tested: Backtest) -> Section:
     ranking = ranking_table(tested)
     # A saved fit has no fit time.
     frame = ranking.drop(columns="fit_seconds").rename(columns=RANKING_LABELS).rename_axis("Model")
-    frame = frame.rename(index=lambda name: contents.models[name].label)
+    frame = frame.rename(index=lambda name: contents.models[name].family.label)
     title = f"Joint coverage test of falls at {one_in(tested.question.tau)} and 95% confidence, best first"
     return Section(
         "Which model holds up",
@@ -117,10 +119,10 @@ def var_section(study: Study, tests: Mapping[str, VarBacktest]) -> Section | Non
     model, period = study.contents.models[name], study.contents.dataset.period
     return Section(
         "Did the value at risk hold?",
-        wording.backtest_headline(model.label, tests[name], period),
+        wording.backtest_headline(model.family.label, tests[name], period),
         {
-            f"Losses against the {model.label} model's VaR": charts.var_timeline(
-                tests[name], model.colour, period
+            f"Losses against the {model.family.label} model's VaR": charts.var_timeline(
+                tests[name], model.family.colour, period
             )
         },
         [exhibits.var_record(tests)],
@@ -131,7 +133,9 @@ def var_section(study: Study, tests: Mapping[str, VarBacktest]) -> Section | Non
 def parameter_section(contents: Contents, max_cells: int) -> Section:
     tables: dict[str, pd.DataFrame] = {"Volatility filter": contents.filtered.parameters}
     for model in contents.models.values():
-        tables |= {f"{model.label}: {title}": table for title, table in model.parameter_tables().items()}
+        tables |= {
+            f"{model.family.label}: {title}": table for title, table in model.parameter_tables().items()
+        }
     shown = [Exhibit(title, table, {}) for title, table in tables.items() if table.size <= max_cells]
     too_large = [f"“{title}”" for title, table in tables.items() if table.size > max_cells]
     notes = [f"Too large to print, and kept in the saved analysis: {', '.join(too_large)}."] * bool(too_large)

@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from tailviz.data.findings import Remedy
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
+from tailviz.notes import Remedy
 from tailviz.ui import state
 from tailviz.ui.text import plain
 

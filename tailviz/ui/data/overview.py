@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from tailviz.data.findings import Finding, Flag, iso
+from tailviz.data.findings import Flag, iso
 from tailviz.data.tables import Dataset
 from tailviz.formats import counted, number
+from tailviz.notes import Note
 from tailviz.presentation.charts.history import price_chart, stacked_chart, volatility_chart
 from tailviz.ui import state
 from tailviz.ui.controls import choice
@@ -78,7 +79,7 @@ def history(dataset: Dataset, filtered: Filtered | None) -> None:
         )
 
 
-def findings_list(findings: Sequence[Finding]) -> None:
+def findings_list(findings: Sequence[Note]) -> None:
     """Every note, those with a remedy first, each remedy as a button."""
     ordered = sorted(dict.fromkeys(findings), key=lambda finding: not finding.remedies)
     if repairs := state.selection().repairs:
@@ -99,12 +100,12 @@ def flags_table(flags: Sequence[Flag]) -> None:
             table(frame, "flagged prices")
 
 
-def _finding(finding: Finding, position: int) -> None:
+def _finding(finding: Note, position: int) -> None:
     if not finding.remedies:
-        st.caption(f":material/info: {plain(finding.text)}")
+        st.caption(f":material/info: {plain(str(finding))}")
         return
     with st.container(border=True, gap="xsmall"):
-        st.markdown(f":material/warning: {plain(finding.text)}")
+        st.markdown(f":material/warning: {plain(str(finding))}")
         with st.container(horizontal=True):
             for rank, remedy in enumerate(finding.remedies):
                 label = remedy.label if len(remedy.label) <= MAX_LABEL else f"{remedy.label[:MAX_LABEL]}…"

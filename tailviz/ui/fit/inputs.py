@@ -7,7 +7,7 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.ui import results
 from tailviz.ui.controls import choice
 from tailviz.ui.text import plain
@@ -37,7 +37,7 @@ def fitted_models(names: Sequence[str]) -> list[Model]:
         try:
             models.append(results.fitted(name))
         except TailVizError as error:
-            st.warning(plain(f"{model_class(name).label} is left out. {error}"), icon=":material/warning:")
+            st.warning(plain(f"{family(name).label} is left out. {error}"), icon=":material/warning:")
     if not models:
         raise TailVizError("None of the chosen models could be fitted. Choose others, or other assets.")
     return models

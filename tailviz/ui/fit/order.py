@@ -30,7 +30,7 @@ _HEADINGS = {
 
 
 def order_section(models: Sequence[Model], filtered: Filtered, question: PairQuestion) -> None:
-    ordered = [model for model in models if model.order_matters]
+    ordered = [model for model in models if model.family.order_matters]
     if not ordered:
         st.info("None of the chosen models depends on the order. Add a lower-triangular one under Models.")
         return
@@ -43,10 +43,12 @@ def order_section(models: Sequence[Model], filtered: Filtered, question: PairQue
     st.session_state[_FITS] = kept
     for model in ordered:
         with control_row():
-            st.markdown(f"**{model.label}**", width="content")
+            st.markdown(f"**{model.family.label}**", width="content")
             others = len(other_orders(model.names))
             title = f"Refit in {others} other orders" if others > 1 else "Refit in the other order"
-            asked = model not in kept and st.button(title, key=f"fit:reorder:{model.name}", type="primary")
+            asked = model not in kept and st.button(
+                title, key=f"fit:reorder:{model.family.name}", type="primary"
+            )
         if asked:
             with progress_bar() as progress:
                 kept[model] = fits_by_order(model, filtered.train, state.settings().fit, progress)
@@ -72,7 +74,7 @@ def _results(fits: Sequence[Model], filtered: Filtered, question: PairQuestion) 
     shown: pd.DataFrame = found.assign(order=found["order"].map(", ".join))
     table(
         shown.drop(columns=[] if found["error"].any() else ["error"]).rename(columns=_HEADINGS),
-        f"{fits[0].label} by order",
+        f"{fits[0].family.label} by order",
         {"λ(τ)": share, "± error": words.error_text, "Expected": expected_count, "Coverage verdict": verdict},
         column_config={"Order": st.column_config.TextColumn(width="large")},
     )

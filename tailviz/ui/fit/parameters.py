@@ -21,27 +21,34 @@ _ERRORS, _TEST = "Standard errors: ", "Test of "
 
 def model_control(models: Sequence[Model]) -> Model:
     """One of `models`; at first, one of the paper's."""
-    by_name = {model.name: model for model in models}
-    first = next((model for model in models if model.has_crash_links), models[0])
+    by_name = {model.family.name: model for model in models}
+    first = next((model for model in models if model.family.has_crash_links), models[0])
     return by_name[
-        choice("Model", "inspect", tuple(by_name), first.name, lambda name: by_name[name].label, width=300)
+        choice(
+            "Model",
+            "inspect",
+            tuple(by_name),
+            first.family.name,
+            lambda name: by_name[name].family.label,
+            width=300,
+        )
     ]
 
 
 def parameters_section(models: Sequence[Model]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         model = model_control(models)
-        st.markdown(plain(f"{model.summary} It has {counted(model.parameter_count, 'parameter')}."))
+        st.markdown(plain(f"{model.family.summary} It has {counted(model.parameter_count, 'parameter')}."))
     notes(model.notes)
     with st.spinner("Working out standard errors"):
         tables = model.parameter_tables()
     errors = {title: frame for title, frame in tables.items() if title.startswith(_ERRORS)}
     tests = {title: frame for title, frame in tables.items() if title.startswith(_TEST)}
-    if model.order_matters:
+    if model.family.order_matters:
         st.caption("Each row's asset feels each column's shock. The diagonal is its own shock.")
     _tables(model, {title: frame for title, frame in tables.items() if title not in errors | tests})
     if not errors:
-        if model.uses_options:
+        if model.family.uses_options:
             st.caption("Standard errors and the test of u = v need the maximum likelihood estimator.")
         return
     st.subheader("How sure are these?", anchor=False)
@@ -69,7 +76,7 @@ def _tables(model: Model, tables: Mapping[str, pd.DataFrame]) -> None:
         free_places = free_places or list(st.columns(2, gap="medium"))
         with free_places.pop(0), st.container(gap="xsmall"):
             st.markdown(f"**{plain(title)}**")
-            name = f"{model.label} {title}"
+            name = f"{model.family.label} {title}"
             if is_matrix and len(frame) > LARGEST_MATRIX_TABLE:
                 chart(parameter_heatmap(frame), f"fit:heatmap:{title}", alt=f"{title}: heatmap")
                 download(frame, name)

@@ -33,7 +33,10 @@ def samples_section(
         for i in (question.first, question.second)
     )
     panels = [("The data", DATA, found.days)]
-    panels += [(model.label, model.colour, draws) for model, draws in zip(models, found.draws, strict=True)]
+    panels += [
+        (model.family.label, model.family.colour, draws)
+        for model, draws in zip(models, found.draws, strict=True)
+    ]
     signs = corner_signs(question.corner)
     with st.container(horizontal=True, key="fit-clouds"):
         for title, colour, points in panels:

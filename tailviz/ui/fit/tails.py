@@ -56,7 +56,7 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
         **({"± error": errors} if errors.any() else {}),
         "Limit": [curve.limit for curve in curves],
     }
-    frame = pd.DataFrame(columns, pd.Index([curve.model.label for curve in curves], name="Model"))
+    frame = pd.DataFrame(columns, pd.Index([curve.model.family.label for curve in curves], name="Model"))
     pixels = {"_index": LETTER_WIDTH * (max(map(len, frame.index)) + 4)} | dict.fromkeys(
         columns, NUMBER_WIDTH
     )
@@ -71,7 +71,7 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
         column_config=widths,
     )
     small_print = [basis, "The limit, as τ → 0, comes slowly: act on λ(τ)."]
-    if any(curve.model.has_knobs and not np.isnan(curve.limit) for curve in curves):
+    if any(curve.model.family.has_knobs and not np.isnan(curve.limit) for curve in curves):
         small_print.append(
             "For the paper's models it rests on an argument, not a proof, and a tiny link can decide it."
         )

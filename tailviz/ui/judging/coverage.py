@@ -9,7 +9,7 @@ import streamlit as st
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Question
 from tailviz.formats import VERDICT_MARKS, expected_count, number, one_in, p_value, share, verdict
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.presentation.charts.coverage import CoverageRow, violations_chart
 from tailviz.presentation.charts.style import CRASH, FITTED, SCENARIO, translucent
 from tailviz.scoring.backtest import Backtest, scenario_result
@@ -30,7 +30,7 @@ _TABLE_ROW_HEIGHT = 42
 
 
 def model_rows(tables: Mapping[str, pd.DataFrame]) -> list[CoverageRow]:
-    return [CoverageRow(model_class(name).label, model_class(name).colour, t) for name, t in tables.items()]
+    return [CoverageRow(family(name).label, family(name).colour, t) for name, t in tables.items()]
 
 
 def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRow]:
@@ -55,7 +55,7 @@ def scenario_caption(rows: Sequence[CoverageRow]) -> None:
     settings = state.settings()
     once = " It uses the fixed split, unlike the other rows." * bool(settings.refit_every or settings.window)
     st.caption(
-        f"Your scenario is the {plain(model_class(scenario.model).label)} fit with the Tail lab's moves. "
+        f"Your scenario is the {plain(family(scenario.model).label)} fit with the Tail lab's moves. "
         "They were made by hand with the test days in view, so a pass is exploration and not evidence."
         f"{once}"
     )

@@ -7,8 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from tailviz.formats import counted, listed
-from tailviz.models.base import Model
-from tailviz.models.registry import model_class
+from tailviz.models.registry import Family, family
 from tailviz.scoring.backtest import Backtest
 from tailviz.ui import results, state
 from tailviz.ui.controls import control_row
@@ -54,12 +53,12 @@ def after_ranking(test: Backtest, ranking: pd.DataFrame) -> None:
 
 def _challengers_button() -> None:
     chosen, count = results.chosen_models(), len(state.dataset().names)
-    more = [name for name in CHALLENGERS if name not in chosen and not model_class(name).unavailable(count)]
+    more = [name for name in CHALLENGERS if name not in chosen and not family(name).unavailable(count)]
     if more:
         st.button(
             f"Add {counted(len(more), 'strong challenger')}",
             key="next:challengers",
-            help=f"{listed([model_class(name).label for name in more])}. With many assets they take a while.",
+            help=f"{listed([family(name).label for name in more])}. With many assets they take a while.",
             on_click=results.choose_models,
             args=([*chosen, *more],),
             icon=":material/add:",
@@ -68,11 +67,11 @@ def _challengers_button() -> None:
 
 def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
     """The best model that can describe a portfolio and, if that one has no crash links, the best that has."""
-    ranked = [model_class(name) for name in ranking.index]
+    ranked = [family(name) for name in ranking.index]
     best = next((family for family in ranked if family.has_joint_sample), None)
     movable = next((family for family in ranked if family.has_crash_links), None)
 
-    def offer(family: type[Model], words: str, why: str, **style: Any) -> None:
+    def offer(family: Family, words: str, why: str, **style: Any) -> None:
         rank = ranked.index(family) + 1
         label = f"{words} {family.label}" + f" (rank {rank})" * (rank > 1)
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):

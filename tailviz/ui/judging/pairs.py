@@ -6,7 +6,7 @@ import streamlit as st
 from tailviz.formats import number, share
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.registry import MODELS, default_models, model_class
+from tailviz.models.registry import MODELS, default_models, family
 from tailviz.pairs.history import pair_days
 from tailviz.pairs.measures import RANK_CORRELATION_NOTE, matching_correlation
 from tailviz.presentation.backtest import pair_verdict_sentence
@@ -31,7 +31,7 @@ def model_control() -> str:
     usual = default_models(len(state.dataset().names))
     default = usual[-1] if usual else next(iter(MODELS))
     return controls.choice(
-        "Model", "pairs_model", tuple(MODELS), default, lambda name: model_class(name).label, width=300
+        "Model", "pairs_model", tuple(MODELS), default, lambda name: family(name).label, width=300
     )
 
 

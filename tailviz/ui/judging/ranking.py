@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from tailviz.formats import number, one_in
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.pairs.history import tail_dependence_path
 from tailviz.presentation.backtest import chance_text
 from tailviz.presentation.charts.coverage import gap_chart, rejections_chart
@@ -41,7 +41,7 @@ def ranked_table(ranking: pd.DataFrame, pairs: int) -> None:
         .rename(columns=RANKING_LABELS)
         .reset_index(drop=True)
     )
-    shown.insert(0, "Model", [model_class(name).label for name in ranking.index])
+    shown.insert(0, "Model", [family(name).label for name in ranking.index])
     shown.insert(0, "Rank", range(1, len(shown) + 1))
     formats: dict[str, Any] = dict.fromkeys(RANKING_LABELS, "{:,}")
     formats |= {"by_chance": chance_text, "fit_seconds": number}
@@ -75,7 +75,7 @@ def charts(ranking: pd.DataFrame, test: Backtest) -> None:
     """Rejections, where there are pairs to test, beside log scores."""
     columns = st.columns(2 if test.pair_count else 1, gap="large")
     if test.pair_count:
-        labels = [model_class(name).label for name in ranking.index]
+        labels = [family(name).label for name in ranking.index]
         with columns[0]:
             figure = rejections_chart(ranking, labels, test.pair_count)
             chart(figure, "rejections", alt="Each model's rejected pairs beside the number that chance gives")
@@ -88,7 +88,7 @@ def _gaps(ranking: pd.DataFrame, period: str) -> None:
     if len(scored) < 2:
         st.caption("Log scores need two models with a joint density, such as Normal and Student t.")
         return
-    families = [model_class(name) for name in scored.index]
+    families = [family(name) for name in scored.index]
     labels, colours = [each.label for each in families], [each.colour for each in families]
     figure = gap_chart(scored, labels, colours, period, len(ranking))
     chart(figure, "gaps", alt="Each model's log score less the best, with its uncertainty")
@@ -107,6 +107,6 @@ def refits(test: Backtest) -> None:
     tau, corner = test.question.tau, test.question.corner
     with st.spinner("Following the refits"):
         path = tail_dependence_path(test.folds, *pair, tau, corner)
-    styles = {name: (model_class(name).label, model_class(name).colour) for name in test.results}
+    styles = {name: (family(name).label, family(name).colour) for name in test.results}
     figure = refit_chart(path, test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}")
     chart(figure, "refits", alt="Each model's tail dependence at each refit")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.knobs import Knob
+from tailviz.models.protocols import Knob, knobs_of
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.live import Slider
 from tailviz.ui.live.knobs import crash_slider, knob_slider
@@ -19,18 +19,20 @@ def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) ->
     # The later asset holds the pair's links.
     places = {None: 0, later: 1, earlier: 2}
 
-    everything = model.knobs()
+    everything = knobs_of(model)
     own = {knob.key for knob in everything if knob.asset in places}
     felt = {knob.factor for knob in everything if knob.asset == later and knob.factor is not None}
     # A link with no tail knobs of its own takes them from the asset that the shock belongs to.
-    shared = {factor for factor in felt if f"v_{later + 1}_{factor + 1}" not in own and model.has_crash_links}
+    shared = {
+        factor for factor in felt if f"v_{later + 1}_{factor + 1}" not in own and model.family.has_crash_links
+    }
 
     def shown(knob: Knob) -> bool:
         shared_tail = knob.asset == knob.factor and knob.factor in shared
         return knob.key in own or shared_tail or knob.key in moved or len(model.names) <= FEW_ASSETS
 
     knobs = sorted(filter(shown, everything), key=lambda knob: places.get(knob.asset, len(places)))
-    lever = [crash_slider()] if model.has_crash_links else []
+    lever = [crash_slider()] if model.family.has_crash_links else []
     return lever + [knob_slider(knob, model.names) for knob in knobs]
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from tailviz.models.base import Model
 from tailviz.models.paper.lower_triangular import paper_example
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import Scenario
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, chosen
@@ -51,7 +51,7 @@ def example_start() -> Start:
 def model_control(held: Scenario | None) -> str:
     """The choice among the models that have sliders and can serve this many assets."""
     count = len(state.dataset().names)
-    families = {name: model_class(name) for name in MODELS}
+    families = {name: family(name) for name in MODELS}
     offered = [
         name for name, family in families.items() if family.has_knobs and not family.unavailable(count)
     ]

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from tailviz.formats import shortened
-from tailviz.models.knobs import Knob
+from tailviz.models.protocols import Knob
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
-from tailviz.ui.live.view import Slider
+from tailviz.presentation.view import Slider
 from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
 
 ALL_ASSETS = "All assets"

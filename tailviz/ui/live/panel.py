@@ -17,8 +17,8 @@ from plotly.io.json import to_json_plotly
 
 from tailviz.errors import TailVizError
 from tailviz.presentation.charts.style import CONFIG
+from tailviz.presentation.view import Chart, Slider, Values, View
 from tailviz.ui import url
-from tailviz.ui.live.view import Chart, Slider, Values, View
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("dom.js", "sliders.js", "views.js", "panel.js")

@@ -9,7 +9,7 @@ import streamlit as st
 from tailviz.analysis.contents import check_scenario_names
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
@@ -65,7 +65,7 @@ def set_stress(own: Stress) -> None:
 def offered_models() -> list[str]:
     """The models that can describe a portfolio of the loaded assets."""
     count = len(state.dataset().names)
-    families = map(model_class, MODELS)
+    families = map(family, MODELS)
     return [each.name for each in families if each.has_joint_sample and each.unavailable(count) is None]
 
 
@@ -82,7 +82,7 @@ def model_name() -> str:
 
 
 def set_model(name: str) -> None:
-    has_knobs = model_class(name).has_knobs
+    has_knobs = family(name).has_knobs
     url.remember("risk_model", None if has_knobs else name)
     if has_knobs:
         scenario_state.store(scenario_state.last_for(name))

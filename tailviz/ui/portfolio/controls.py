@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.models.registry import model_class
+from tailviz.models.registry import family
 from tailviz.risk.portfolio import MAX_WEIGHT, Portfolio, parse_weights
 from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
 from tailviz.ui.portfolio import choices as held
@@ -62,11 +62,11 @@ def model_control() -> str:
     st.selectbox(
         "Model",
         held.offered_models(),
-        format_func=lambda name: model_class(name).label,
+        format_func=lambda name: family(name).label,
         key="portfolio:model",
         on_change=lambda: held.set_model(st.session_state["portfolio:model"]),
-        help=f"{model_class(name).summary} Models that are fitted pair by pair cannot describe a portfolio.",
-        width=290 if len(model_class(name).label) > MAX_NARROW_LABEL else 200,
+        help=f"{family(name).summary} Models that are fitted pair by pair cannot describe a portfolio.",
+        width=290 if len(family(name).label) > MAX_NARROW_LABEL else 200,
     )
     return name
 

@@ -8,7 +8,7 @@ import streamlit as st
 from tailviz.analysis.contents import MAX_SCENARIO_NAME
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.models.registry import MODELS, model_class
+from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation import tables as exhibits
@@ -18,7 +18,7 @@ from tailviz.presentation.tables import Exhibit
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
-from tailviz.ui.judging.shared import folded_refit_controls
+from tailviz.ui.options import folded_refit_controls
 from tailviz.ui.portfolio import answers
 from tailviz.ui.portfolio import choices as held
 from tailviz.ui.text import answer, chart, notes, plain, table
@@ -52,7 +52,7 @@ def _by_model(name: str, question: RiskQuestion) -> None:
 
 def _by_asset(name: str, question: RiskQuestion) -> None:
     found = answers.what_if(Scenario(name), question, answers.latest_fit(name)).before
-    _show(exhibits.by_asset(found, f"fitted {model_class(name).label}"))
+    _show(exhibits.by_asset(found, f"fitted {family(name).label}"))
 
 
 def _scenarios(_: str, question: RiskQuestion) -> None:
@@ -79,10 +79,10 @@ def _scenarios(_: str, question: RiskQuestion) -> None:
 
 def _backtest(name: str, question: RiskQuestion) -> None:
     fitted, period = results.fitted_folds(_compared(name)), state.dataset().period
-    tests, family = answers.backtests(fitted.folds, question), model_class(name)
+    tests, kind = answers.backtests(fitted.folds, question), family(name)
     if name in tests:
-        answer(wording.backtest_headline(family.label, tests[name], period))
-        chart(go.Figure(var_timeline(tests[name], family.colour, period)), "var-timeline")
+        answer(wording.backtest_headline(kind.label, tests[name], period))
+        chart(go.Figure(var_timeline(tests[name], kind.colour, period)), "var-timeline")
     if tests:
         _show(exhibits.var_record(tests))
     method = (
@@ -98,13 +98,11 @@ def _backtest(name: str, question: RiskQuestion) -> None:
 def _compared(name: str) -> Sequence[str]:
     """The picker's models that can describe a portfolio, and the one in view."""
     picked = results.chosen_models()
-    return [
-        each for each in MODELS if each == name or (each in picked and model_class(each).has_joint_sample)
-    ]
+    return [each for each in MODELS if each == name or (each in picked and family(each).has_joint_sample)]
 
 
 def _left_out() -> list[str]:
-    pairwise = [each.label for each in map(model_class, results.chosen_models()) if not each.has_joint_sample]
+    pairwise = [each.label for each in map(family, results.chosen_models()) if not each.has_joint_sample]
     return [f"Fitted pair by pair, so with no view of a portfolio: {listed(pairwise)}."] if pairwise else []
 
 

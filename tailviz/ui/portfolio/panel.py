@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from tailviz.forecasting.windows import fixed_split
 from tailviz.models.base import Model
+from tailviz.models.protocols import knobs_of
 from tailviz.models.scenario import Scenario
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.what_if import Answer, RiskQuestion, answer
@@ -22,7 +22,7 @@ CHART_HEIGHT = 250
 
 def slider_asset_control(model: Model, question: RiskQuestion) -> int | None:
     """Among many assets, the one whose knobs get sliders. None stands for all."""
-    if len(model.names) <= FEW_ASSETS or not model.has_knobs:
+    if len(model.names) <= FEW_ASSETS or not model.family.has_knobs:
         return None
     weights = question.portfolio.weights
     largest = max(weights, key=lambda name: abs(weights[name]))
@@ -34,7 +34,7 @@ def portfolio_panel(
 ) -> None:
     start, outlook, period = what_if(scenario, question, fit), Outlook.after(fit[1]), state.dataset().period
     fitted, sliders = start.fitted, _sliders(start.fitted, scenario, asset)
-    refitted = state.settings() != fixed_split(state.settings())
+    refitted = state.settings() != state.settings().fixed_split
 
     # A release repeats the last position of the drag.
     @lru_cache(maxsize=2)
@@ -59,8 +59,10 @@ def _sliders(model: Model, scenario: Scenario, asset: int | None) -> list[Slider
     """The lever, the asset's knobs, and any that were moved before, so that no move is hidden."""
     moved = dict(scenario.values)
     knobs = [
-        knob for knob in model.knobs() if asset is None or knob.asset in (None, asset) or knob.key in moved
+        knob for knob in knobs_of(model) if asset is None or knob.asset in (None, asset) or knob.key in moved
     ]
     # The market's own shock comes last, as it links nothing.
     knobs.sort(key=lambda knob: (knob.asset is not None, knob.asset == 0))
-    return [crash_slider()] * model.has_crash_links + [knob_slider(knob, model.names) for knob in knobs]
+    return [crash_slider()] * model.family.has_crash_links + [
+        knob_slider(knob, model.names) for knob in knobs
+    ]

@@ -24,7 +24,7 @@ def portfolio_view(
     `refitted` says that `fitted` is not the fixed split's fit.
     """
     now = after or before
-    lines = [charts.Line("Fitted", fitted.colour, before)]
+    lines = [charts.Line("Fitted", fitted.family.colour, before)]
     if after is not None:
         lines.append(charts.Line("Your scenario", SCENARIO, after, what_if=True))
     drawn = [Chart(charts.loss_curves(lines, period), "How large a loss, how often")]
@@ -45,7 +45,7 @@ def portfolio_view(
 
 
 def _slider_notes(fitted: Model, refitted: bool) -> list[str]:
-    return [_REFITTED] * refitted if fitted.has_knobs else [_NO_SLIDERS]
+    return [_REFITTED] * refitted if fitted.family.has_knobs else [_NO_SLIDERS]
 
 
 def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:

@@ -6,8 +6,7 @@ from statsmodels.distributions.copula.api import ClaytonCopula, GumbelCopula
 
 from tailviz.errors import TailVizError
 from tailviz.models.copulas.clayton import Clayton
-from tailviz.models.copulas.gumbel import Gumbel
-from tailviz.models.copulas.survival_gumbel import SurvivalGumbel
+from tailviz.models.copulas.gumbel import Gumbel, SurvivalGumbel
 
 UNIFORM = np.tile(np.arange(1, 1000) / 1000, (2, 1))
 FAMILIES = pytest.mark.parametrize(

@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 from tailviz.errors import TailVizError
-from tailviz.models.copulas import vine
 from tailviz.models.copulas.vine import Vine
 from tailviz.models.elliptical.student_t import StudentT
 from tailviz.models.paper.transform import g, g_slope
@@ -52,7 +51,7 @@ def test_fit_recovers_and_labels_the_links(t_as_vine):
 
 
 def test_without_the_library_it_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(vine, "find_spec", lambda name: None)
+    monkeypatch.setattr("tailviz.models.registry.find_spec", lambda name: None)
     with pytest.raises(TailVizError, match=r'pip install "\.\[vine\]"'):
         Vine.fit(T.sample(100))
 

@@ -7,13 +7,12 @@ from scipy.optimize import approx_fprime
 
 from tailviz import LowerTriangular, OneFactor
 from tailviz.models.paper import fitting, shock_fitting
-from tailviz.models.paper.lower_triangular_shared import LowerTriangularShared
-from tailviz.models.paper.lower_triangular_shock import LowerTriangularShock
+from tailviz.models.paper.lower_triangular import LowerTriangularShared
 from tailviz.models.paper.newton import Optimum
 from tailviz.models.paper.one_factor_normal import OneFactorNormal
-from tailviz.models.paper.one_factor_shock import OneFactorShock
 from tailviz.models.paper.one_factor_t import OneFactorT
 from tailviz.models.paper.row_likelihood import RowLikelihood, pack
+from tailviz.models.paper.shock import LowerTriangularShock, OneFactorShock
 from tests.models.paper import oracle
 
 MU = np.array([0.1, -0.2, 0.0])

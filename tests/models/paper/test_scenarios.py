@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-from tailviz.models.paper.lower_triangular import paper_example
-from tailviz.models.paper.lower_triangular_shared import LowerTriangularShared
-from tailviz.models.paper.lower_triangular_shock import LowerTriangularShock
+from tailviz.models.paper.lower_triangular import LowerTriangularShared, paper_example
+from tailviz.models.paper.shock import LowerTriangularShock
 from tests.models.paper import oracle
 
 

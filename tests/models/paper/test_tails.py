@@ -10,8 +10,7 @@ from hypothesis.extra.numpy import arrays
 from tailviz import LowerTriangular, OneFactor, TailVizError
 from tailviz.models.corners import CORNERS
 from tailviz.models.paper.lower_triangular import paper_example
-from tailviz.models.paper.lower_triangular_shock import LowerTriangularShock
-from tailviz.models.paper.one_factor_shock import OneFactorShock
+from tailviz.models.paper.shock import LowerTriangularShock, OneFactorShock
 from tailviz.models.paper.transform import g, g_inverse, g_slope, product_form
 from tests.models.paper import oracle
 

@@ -1,0 +1,83 @@
+"""What only some models can do. `isinstance` asks, and `Model` checks the arguments before it calls."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol, Self, runtime_checkable
+
+if TYPE_CHECKING:
+    from tailviz.arrays import Floats
+    from tailviz.models.path import Path
+
+
+@dataclass(frozen=True)
+class Knob:
+    """One movable parameter.
+
+    Attributes:
+        key: Its name in URLs and saved scenarios, counting assets from 1: "v_2_1", "sigma_3_3", "s".
+        symbol: The paper's symbol, such as "v₂₁".
+        meaning: A plain name, such as "crash link".
+        asset: Position of the asset that it moves, or None if it moves them all.
+        factor: Position of the asset whose shock it acts on, or None if it acts on them all.
+        value: Its value in the model.
+        low: The slider's lower end, widened to hold `value`.
+        high: The slider's upper end, widened to hold `value`.
+    """
+
+    key: str
+    symbol: str
+    meaning: str
+    asset: int | None
+    factor: int | None
+    value: float
+    low: float
+    high: float
+
+    @property
+    def label(self) -> str:
+        return f"{self.symbol}, {self.meaning}"
+
+
+@runtime_checkable
+class Density(Protocol):
+    """A model with a joint density, and so with a log score."""
+
+    def _logpdf(self, values: "Floats") -> "Floats": ...
+
+
+@runtime_checkable
+class Sampler(Protocol):
+    """A model of all the assets at once, rather than pair by pair. Only these describe a portfolio."""
+
+    def _sample(self, n: int, seed: int) -> "Floats": ...
+
+    def mean_exp_is_finite(self, asset: int, scale: float) -> bool:
+        """Whether E[exp(scale · y)] is finite for a `scale` above 0. If not, a short's loss is unbounded."""
+
+
+@runtime_checkable
+class StressSampler(Protocol):
+    def sample_given_fall(self, asset: int, level: float, n: int, seed: int = 0) -> "Floats | None":
+        """Up to `n` draws given that `asset` is below its `level` quantile; None if they are too rare."""
+
+
+@runtime_checkable
+class Sliders(Protocol):
+    """A model whose parameters can be moved by hand."""
+
+    def knobs(self, assets: Sequence[int] | None = None) -> tuple[Knob, ...]:
+        """The parameters that sliders can move, for the assets at these positions or for all."""
+
+    def _adjusted(self, values: Mapping[str, float], crash_shift: float, keep_moments: bool) -> Self: ...
+
+
+@runtime_checkable
+class Moving(Protocol):
+    """A fit whose distribution changes from day to day. By itself it is the day after its training days."""
+
+    def follow(self, residuals: "Floats") -> "Path":
+        """Its distribution on each row of `residuals`, which begin with its training days."""
+
+
+def knobs_of(model: object) -> tuple[Knob, ...]:
+    return model.knobs() if isinstance(model, Sliders) else ()

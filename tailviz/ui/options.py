@@ -1,0 +1,84 @@
+"""The controls of the fitting options. They set the visitor's settings, so draw them before any fit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from tailviz.formats import counted
+from tailviz.models.options import FitOptions, options_of
+from tailviz.settings import Settings
+from tailviz.ui import state
+
+# From a month to four years between refits, and windows of one to ten years.
+_INTERVALS = {"day": (20, 60, 125, 250, 500, 1000), "week": (4, 13, 26, 52, 104, 208)}
+_WINDOWS = {"day": (250, 500, 1000, 2500), "week": (104, 208, 520)}
+
+
+def option_control(name: str, width: int = 215) -> None:
+    """A select box or a number box, from the option's own declaration."""
+    option, value = options_of(Settings)[name], getattr(state.settings(), name)
+    if option.choices:
+        describe = option.choices.__getitem__
+        st.selectbox(option.label, option.choices, format_func=describe, **_bound(name, value, width))
+    else:
+        bound = _bound(name, value and float(value), width)
+        st.number_input(option.label, option.least, value=None, step=0.5, format="%g", **bound)
+
+
+def estimator_control() -> None:
+    option_control("method")
+
+
+def expert_options() -> None:
+    """The other options of the paper's models, folded into a button that counts the changes."""
+    names = [name for name in options_of(FitOptions) if name != "method"]
+    changed = sum(getattr(state.settings(), name) != getattr(Settings(), name) for name in names)
+    title = "Expert options" + (f" ({changed} changed)" if changed else "")
+    with st.popover(title, icon=":material/tune:", key="fit:expert"):
+        st.caption("These change the paper's own models, on every page. An empty box means the default.")
+        for name in names:
+            option_control(name, 260)
+
+
+def refit_controls() -> None:
+    """How often to refit, on how many days, and with which filter."""
+    period = state.dataset().period
+    _days_control(
+        "Refit",
+        "refit_every",
+        _INTERVALS[period],
+        lambda days: f"Every {counted(days, period)}" if days else "Never",
+    )
+    _days_control(
+        "Fit on",
+        "window",
+        _WINDOWS[period],
+        lambda days: f"Last {counted(days, period)}" if days else f"All earlier {period}s",
+    )
+    option_control("volatility", 135)
+
+
+def folded_refit_controls() -> None:
+    label = "Walk-forward" if state.settings().refit_every else "Fixed split"
+    with st.popover(label, key="judging:refits", icon=":material/history:"):
+        refit_controls()
+
+
+def _days_control(label: str, name: str, usual: Sequence[int], describe: Callable[[int], str]) -> None:
+    # A selectbox reads None as "nothing chosen", so 0 stands for it. A link may bring any other number.
+    value = getattr(state.settings(), name) or 0
+    st.selectbox(label, sorted({0, *usual, value}), format_func=describe, **_bound(name, value, 150))
+
+
+def _bound(name: str, shown: object, width: int) -> dict[str, Any]:
+    """Widget arguments that show `shown` and write a change to the option."""
+    key = f"setting:{name}"
+    st.session_state[key] = shown
+
+    def keep() -> None:
+        value = st.session_state[key] or getattr(Settings(), name)
+        state.set_settings(replace(state.settings(), **{name: value}))
+
+    return {"key": key, "on_change": keep, "help": options_of(Settings)[name].help, "width": width}
