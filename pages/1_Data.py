@@ -28,7 +28,7 @@ with page("Data"):
         filter_controls()
         link("Fit", "Next: fit the models")
 
-    findings = [*map(verbatim, state.quotes().notes), *dataset.findings]
+    findings = list(dataset.findings)
     filtered = None
     with picture:
         try:

@@ -99,9 +99,9 @@ def load_dataset(
         dataset = prepare(quotes, selection_from(args, quotes), keep_redundant=keep_redundant)
     except TailVizError as error:
         # A failed ticker may be the cause, and its note would be lost.
-        raise TailVizError(" ".join([str(error), *(quotes.notes if args.tickers else ())])) from None
+        raise TailVizError(" ".join([str(error), *map(str, quotes.notes if args.tickers else ())])) from None
     origin = () if args.files else (f"Source: {quotes.source}." if args.tickers else SAMPLE_NOTICE,)
-    print_notes([*origin, *quotes.notes, *map(_with_flags, dataset.findings)])
+    print_notes([*origin, *map(_with_flags, dataset.findings)])
     if len(dataset.flags) > MAX_LISTED and not getattr(args, "faults", False):
         print_notes(
             [f"{len(dataset.flags):,} prices or runs are flagged. `tailviz returns --faults` lists all."]

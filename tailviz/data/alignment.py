@@ -5,8 +5,9 @@ import pandas as pd
 
 from tailviz.data.findings import iso, leave_out
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, listed
-from tailviz.notes import Note, verbatim
+from tailviz.formats import counted
+from tailviz.notes import Note
+from tailviz.notes.data import DataNote
 
 # An asset that misses fewer dates at either end only keeps other holidays.
 SHORT_HISTORY_DATES = 10
@@ -65,25 +66,20 @@ def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", la
         return []
     shared = int(present.all(axis=1).sum())
 
-    def gain(names: list[str]) -> str:
+    def gain(names: list[str]) -> Note:
         without = int(present.drop(columns=names).all(axis=1).sum())
-        them = "it" if len(names) == 1 else "them"
-        return f"The assets share {counted(shared, 'date')}; without {them} they would share {without:,}."
+        return DataNote.GAIN(shared=shared, them="it" if len(names) == 1 else "them", without=without)
 
     worst = list(missed.index[missed == missed.max()])
-    verb = ("start" if late else "end") + ("s" if len(worst) == 1 else "")
-    text = (
-        f"{listed(worst)} {verb} on {iso(edges[worst[0]])}, so every asset loses the "
-        f"{missed.max():,} dates {'before' if late else 'after'} that. {gain(worst)}"
-    )
-    findings = [verbatim(text, (leave_out(worst),))]
+    kind = DataNote.STARTS_LATE if late else DataNote.ENDS_EARLY
+    facts = {"date": iso(edges[worst[0]]), "lost": int(missed.max()), "s": "s" if len(worst) == 1 else ""}
+    findings = [kind(leave_out(worst), assets=worst, gain=gain(worst), **facts)]
     beyond_most = missed[missed >= missed.quantile(0.5, interpolation="lower") + SHORT_HISTORY_DATES]
     if len(beyond_most) > len(worst):
         names = list(beyond_most.sort_values(ascending=False, kind="stable").index)
-        which = listed(f"{name} ({iso(edges[name])})" for name in names)
-        how = "start later" if late else "end earlier"
-        text = f"{len(names)} assets {how} than most: {which}. {gain(names)}"
-        findings.append(verbatim(text, (leave_out(names),)))
+        which = [f"{name} ({iso(edges[name])})" for name in names]
+        kind = DataNote.MANY_START_LATE if late else DataNote.MANY_END_EARLY
+        findings.append(kind(leave_out(names), count=len(names), assets=which, gain=gain(names)))
     return findings
 
 
@@ -98,19 +94,17 @@ def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Times
         return []
     dates = pd.DatetimeIndex(partial.index)
     missing = (~partial).sum().sort_values(ascending=False, kind="stable")
-    lacking = listed(f"{name} lacks {count:,}" for name, count in missing[missing > 0].items())
-    when = listed(map(iso, dates)) if len(dates) <= 3 else f"between {iso(dates[0])} and {iso(dates[-1])}"
-    text = (
-        f"Left out {counted(len(dates), 'date')} on which not every asset has a price ({when}): {lacking}. "
-        "Nothing is filled in: each return runs from one shared date to the next."
-    )
+    lacking = [DataNote.LACKS(asset=name, count=count) for name, count in missing[missing > 0].items()]
+    span = DataNote.BETWEEN(first=iso(dates[0]), last=iso(dates[-1]))
+    when = list(map(iso, dates)) if len(dates) <= 3 else span
     weekend_share = partial[dates.day_of_week >= 5].sum() / len(present)
-    if seven_day := list(weekend_share.index[weekend_share > 0.2]):
-        text += f" The weekend moves of {listed(seven_day)} count towards the next shared date."
+    seven_day = list(weekend_share.index[weekend_share > 0.2])
+    weekends = DataNote.WEEKEND_MOVES(assets=seven_day) if seven_day else ""
     # An asset that alone costs a tenth of the dates is patchy, not on holiday.
     alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.day_of_week < 5)]).sum()
     patchy = list(alone.index[alone > len(present) / 10])
-    return [verbatim(text, (leave_out(patchy),) if patchy else ())]
+    remedies = [leave_out(patchy)] if patchy else []
+    return [DataNote.UNSHARED(*remedies, count=len(dates), when=when, lacking=lacking, weekends=weekends)]
 
 
 def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Note]:
@@ -119,11 +113,10 @@ def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Note]
     if not len(gaps):
         return []
     gaps = gaps[np.argsort(-days[gaps], kind="stable")]
-    spans = listed(
-        (f"{iso(shared[at])} to {iso(shared[at + 1])} ({days[at]:,} days)" for at in gaps.tolist()), 3
-    )
+    spans = [
+        DataNote.GAP(first=iso(shared[at]), last=iso(shared[at + 1]), days=days[at]) for at in gaps.tolist()
+    ]
     inside = present.loc[shared[gaps[0]] : shared[gaps[0] + 1]].iloc[1:-1]
-    absent = list(inside.columns[inside.mean() < 0.5])
-    cause = f" The longest comes from missing prices of {listed(absent)}." if absent else ""
-    text = f"A single return spans a long gap, and is kept although it may look like a crash: {spans}.{cause}"
-    return [verbatim(text, (leave_out(absent),) if absent else ())]
+    if absent := list(inside.columns[inside.mean() < 0.5]):
+        return [DataNote.LONG_GAPS(leave_out(absent), gaps=spans, cause=DataNote.GAP_CAUSE(assets=absent))]
+    return [DataNote.LONG_GAPS(gaps=spans, cause="")]

@@ -10,8 +10,8 @@ import pandas as pd
 from tailviz.data.faults import Fault, Kind, find_faults, repair
 from tailviz.data.findings import Flag, iso, leave_out
 from tailviz.data.tables import Quotes
-from tailviz.formats import counted, listed
-from tailviz.notes import Note, Remedy, verbatim
+from tailviz.notes import Note, Remedy
+from tailviz.notes.data import PriceNote
 
 # Assets with a note of their own for one kind of fault. The rest share a note.
 MAX_NOTES = 5
@@ -123,20 +123,13 @@ def _split_terms(factor: float) -> str:
 
 
 def _unusable_findings(dates_by_asset: dict[str, list[str]]) -> list[Note]:
-    names = list(dates_by_asset)
     findings = [
-        verbatim(
-            f"{name} has a zero, negative or infinite price on {counted(len(dates_by_asset[name]), 'day')} "
-            f"({listed(dates_by_asset[name], 4)}). Such a price has no log return, so each such day is left "
-            "out for every asset and the next return spans it.",
-            (leave_out([name]),),
-        )
-        for name in names[:MAX_NOTES]
+        PriceNote.UNUSABLE(leave_out([name]), asset=name, count=len(dates), dates=dates)
+        for name, dates in list(dates_by_asset.items())[:MAX_NOTES]
     ]
-    if rest := names[MAX_NOTES:]:
-        firsts = listed(f"{name} (from {dates_by_asset[name][0]})" for name in rest)
-        text = f"Days with a zero, negative or infinite price are also left out for {firsts}."
-        findings.append(verbatim(text, (leave_out(rest),)))
+    if rest := list(dates_by_asset)[MAX_NOTES:]:
+        firsts = [PriceNote.SINCE(asset=name, date=dates_by_asset[name][0]) for name in rest]
+        findings.append(PriceNote.MORE_UNUSABLE(leave_out(rest), assets=firsts))
     return findings
 
 
@@ -144,11 +137,11 @@ def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Note]:
     findings = []
     for kind, name in _KIND_NAMES.items():
         if events := [f"{case.asset} {case.event}" for case in repaired if case.fault.kind is kind]:
-            done = "rescaling later prices" if kind in (Kind.UNIT, Kind.SPLIT) else "leaving those days out"
-            findings.append(verbatim(f"Repaired as {name}, by {done}: {listed(events)}."))
+            done = PriceNote.RESCALED if kind in (Kind.UNIT, Kind.SPLIT) else PriceNote.REMOVED
+            findings.append(done(fault=name, events=events))
     matched = {case.key for case in repaired} | {case.asset for case in repaired}
     if idle := [key for key in asked if key not in matched]:
-        findings.append(verbatim(f"Nothing was repaired for {listed(idle)}: no fault is flagged there."))
+        findings.append(PriceNote.NOT_REPAIRED(repairs=idle))
     return findings
 
 
@@ -156,21 +149,20 @@ def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Note]:
     by_asset: dict[str, list[_Case]] = {}
     for case in sorted(cases, key=lambda case: -abs(case.fault.step) - (case.fault.last - case.fault.first)):
         by_asset.setdefault(case.asset, []).append(case)
-    names = list(by_asset)
+    names, fault = list(by_asset), _KIND_NAMES[kind]
     findings = []
     for name in names[:MAX_NOTES]:
         own = sorted(by_asset[name], key=lambda case: case.first)
-        events = listed((case.event for case in own), 4)
+        events: list[str] | list[Note] = [case.event for case in own]
         if kind is Kind.STALE and len(own) > 1:
-            events = f"{by_asset[name][0].event}, nor in {counted(len(own) - 1, 'other long run')}"
-        text = f"{name} {events}. This is kept, as it may be real, but it looks like {_KIND_NAMES[kind]}."
-        findings.append(verbatim(text, (*_repairs(kind, own), leave_out([name]))))
+            events = [PriceNote.OTHER_RUNS(event=by_asset[name][0].event, count=len(own) - 1)]
+        remedies = (*_repairs(kind, own), leave_out([name]))
+        findings.append(PriceNote.SUSPECT(*remedies, asset=name, events=events, fault=fault))
     if rest := names[MAX_NOTES:]:
         others = [case for name in rest for case in by_asset[name]]
-        where = listed(f"{case.asset} on {case.first}" for case in others)
-        text = f"Also kept, though each looks like {_KIND_NAMES[kind]}: {where}."
+        places = [PriceNote.PLACE(asset=case.asset, date=case.first) for case in others]
         repair_all = Remedy(f"Repair these {len(others)}", repairs=tuple(case.key for case in others))
-        findings.append(verbatim(text, (repair_all, leave_out(rest))))
+        findings.append(PriceNote.MORE_SUSPECT(repair_all, leave_out(rest), fault=fault, places=places))
     return findings
 
 
@@ -182,8 +174,5 @@ def _repairs(kind: Kind, cases: list[_Case]) -> list[Remedy]:
 
 
 def _jump_findings(jumps: list[_Case]) -> list[Note]:
-    if not jumps:
-        return []
     largest = sorted(jumps, key=lambda case: -abs(case.fault.step))
-    events = listed(f"{case.asset} {case.event}" for case in largest)
-    return [verbatim(f"Very large moves are kept, since crashes are the data: {events}.")]
+    return [PriceNote.JUMPS(events=[f"{case.asset} {case.event}" for case in largest])] if jumps else []

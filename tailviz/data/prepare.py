@@ -7,11 +7,12 @@ from tailviz.data.cleaning import clean_levels
 from tailviz.data.findings import iso
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
-from tailviz.data.sufficiency import crowding_note
+from tailviz.data.sufficiency import crowding_notes
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, listed
-from tailviz.notes import Note, verbatim
+from tailviz.formats import listed
+from tailviz.notes import Note
+from tailviz.notes.data import DataNote
 
 __all__ = ["Selection", "prepare"]
 
@@ -32,7 +33,7 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     levels, findings, flags = clean_levels(_within_dates(chosen, selection), quotes, selection.repairs)
     if empty := list(levels.columns[levels.isna().all()]):
         levels = _without(levels, empty, selection, "has no usable price in these dates")
-        findings.append(verbatim(f"Left out, with no usable price in these dates: {listed(empty)}."))
+        findings.append(DataNote.NO_PRICES(assets=empty))
     returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
     redundant, on_redundant = redundant_assets(returns)
     if redundant and not keep_redundant:
@@ -41,15 +42,13 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
         returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
     findings += on_redundant + found
     if returns.columns[0] != names[0]:
-        findings.append(verbatim(f"{returns.columns[0]} is the market in place of {names[0]}."))
+        findings.append(DataNote.OTHER_MARKET(market=returns.columns[0], wanted=names[0]))
     period, on_period = _period(returns, selection.period)
     findings += on_period
     if period == "day":
         findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
-    if crowded := crowding_note(len(returns), returns.shape[1]):
-        findings.append(verbatim(crowded))
-    notes = quotes.notes + tuple(str(finding) for finding in findings)
-    return Dataset(returns, quotes.source, notes, period, tuple(findings), tuple(flags))
+    findings += crowding_notes(len(returns), returns.shape[1])
+    return Dataset(returns, quotes.source, period, (*quotes.notes, *findings), tuple(flags))
 
 
 def _within_dates(values: pd.DataFrame, selection: Selection) -> pd.DataFrame:
@@ -100,13 +99,9 @@ def _period(returns: pd.DataFrame, asked: str) -> tuple[str, list[Note]]:
     """The span of one return, which is a week also where the source has one price a week."""
     gap = usual_gap(pd.DatetimeIndex(returns.index))
     if gap > WEEKLY_GAP_DAYS[1]:
-        text = (
-            f"The dates are usually {counted(round(gap), 'day')} apart. "
-            f"Where results speak of one {asked}, read one such step."
-        )
-        return asked, [verbatim(text)]
+        return asked, [DataNote.SPARSE(gap=round(gap), period=asked)]
     if asked == "week":
-        return asked, [verbatim("Returns are weekly: each ends on the last shared date up to a Friday.")]
+        return asked, [DataNote.MADE_WEEKLY()]
     if gap >= WEEKLY_GAP_DAYS[0]:
-        return "week", [verbatim("The dates are a week apart, so the returns are weekly.")]
+        return "week", [DataNote.WEEKLY()]
     return asked, []

@@ -7,8 +7,8 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.data.findings import iso, leave_out
-from tailviz.formats import listed
-from tailviz.notes import Note, Remedy, verbatim
+from tailviz.notes import Note, Remedy
+from tailviz.notes.data import DataNote
 
 # With fewer returns, equal or correlated series can be chance.
 MIN_RETURNS = 20
@@ -28,28 +28,22 @@ def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Note]]:
     flat = np.ptp(returns.to_numpy(), axis=0) < ROUNDING
     constant, names = list(returns.columns[flat]), list(returns.columns[~flat])
     correlation = np.abs(_products(returns.to_numpy()[:, ~flat], lag=0))
-    twins: dict[str, str] = {}
-    near: dict[str, str] = {}
+    twins: dict[str, Note] = {}
+    near: dict[str, Note] = {}
     for later, earlier in np.argwhere(np.tril(correlation, -1) > NEAR_TWIN_CORRELATION):
         if correlation[later, earlier] > TWIN_CORRELATION:
-            twins.setdefault(names[later], f"{names[later]} repeats {names[earlier]}")
+            twins.setdefault(names[later], DataNote.TWIN(asset=names[later], other=names[earlier]))
         elif names[earlier] not in twins:
             size = min(correlation[later, earlier], 0.999)
-            near.setdefault(names[later], f"{names[later]} with {names[earlier]} ({size:.3f})")
+            near.setdefault(
+                names[later], DataNote.NEAR_TWIN(asset=names[later], other=names[earlier], size=size)
+            )
     near = {name: pair for name, pair in near.items() if name not in twins}
-    findings = []
-    if constant:
-        findings.append(
-            verbatim(f"Left out of every fit, as a constant series {span} has no tails: {listed(constant)}.")
-        )
+    findings = [DataNote.CONSTANT(span=span, assets=constant)] if constant else []
     if twins:
-        findings.append(verbatim(f"Left out of every fit as an exact twin {span}: {listed(twins.values())}."))
+        findings.append(DataNote.TWINS(span=span, pairs=list(twins.values())))
     if near:
-        text = (
-            f"Near-twins, such as two share classes, are kept and will look tightly linked. "
-            f"Correlation {span}: {listed(near.values())}."
-        )
-        findings.append(verbatim(text, (leave_out(list(near)),)))
+        findings.append(DataNote.NEAR_TWINS(leave_out(list(near)), span=span, pairs=list(near.values())))
     return constant + list(twins), findings
 
 
@@ -67,17 +61,14 @@ def closing_time_findings(returns: pd.DataFrame) -> list[Note]:
     if not followers:
         return []
     names = list(returns.columns)
-    pairs = (
-        f"{names[column]} follows {names[one_way[:, column].argmax()]} ({one_way[:, column].max():.2f})"
-        for column in followers
-    )
-    text = (
-        f"These markets seem to close at different hours. Correlation with the other's previous day, "
-        f"{iso(returns.index[0])} to {iso(returns.index[-1])}: {listed(pairs, 4)}. Daily returns are kept, "
-        "but one crash can fall on two dates, which understates tail dependence. "
-        "Weekly returns avoid most of that."
-    )
-    return [verbatim(text, (Remedy("Use weekly returns", weekly=True),))]
+    pairs = [
+        DataNote.FOLLOWS(asset=names[at], other=names[one_way[:, at].argmax()], size=one_way[:, at].max())
+        for at in followers
+    ]
+    weekly = Remedy("Use weekly returns", weekly=True)
+    return [
+        DataNote.CLOSING_HOURS(weekly, first=iso(returns.index[0]), last=iso(returns.index[-1]), pairs=pairs)
+    ]
 
 
 def _products(values: Floats, lag: int) -> Floats:

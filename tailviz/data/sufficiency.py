@@ -3,7 +3,8 @@
 import math
 
 from tailviz.errors import TailVizError
-from tailviz.formats import counted
+from tailviz.notes import Note
+from tailviz.notes.data import DataNote
 
 # The filter has six parameters, and starts from the variance of the first 75 days.
 MIN_TRAIN_DAYS = 100
@@ -22,11 +23,6 @@ def require_enough_returns(total: int, train_share: float) -> None:
     )
 
 
-def crowding_note(days: int, assets: int) -> str | None:
+def crowding_notes(days: int, assets: int) -> list[Note]:
     """A note where the assets outnumber the returns that a fit can use."""
-    if assets < max(days, 3):
-        return None
-    return (
-        f"With {assets:,} assets and only {counted(days, 'return')} to fit, models that relate every "
-        "asset to every other cannot be fitted. Use a one-factor model, fewer assets or more dates."
-    )
+    return [] if assets < max(days, 3) else [DataNote.CROWDED(assets=assets, days=days)]

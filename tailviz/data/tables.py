@@ -26,7 +26,7 @@ class Quotes:
     values: pd.DataFrame
     source: str
     return_columns: frozenset[str] = frozenset()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     splits_adjusted: bool = False
     tickers: tuple[str, ...] = ()
 
@@ -38,18 +38,20 @@ class Dataset:
     Attributes:
         returns: 100·log(P_t / P_t−1) on the dates that all assets share, with the market first.
         source: Where they came from, in a few words of plain text.
-        notes: What was guessed, dropped or flagged on the way.
         period: "day" or "week", the span of one return.
-        findings: The notes that arose after reading, each with its remedies.
+        findings: What was guessed, dropped or flagged, from the reading on, each with its remedies.
         flags: Every suspect price, by asset and date.
     """
 
     returns: pd.DataFrame
     source: str
-    notes: tuple[str, ...] = ()
     period: str = "day"
     findings: tuple[Note, ...] = ()
     flags: tuple[Flag, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, self.findings))
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from tailviz.data.yahoo_cache import History
 from tailviz.data.yahoo_client import Cause, DownloadError, fetch_history
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
+from tailviz.notes import verbatim
 from tailviz.progress import Progress
 
 MAX_TICKERS = 1000
@@ -89,7 +90,7 @@ def download(
     return Quotes(
         pd.concat(prices, axis=1, sort=True).rename_axis("Date"),
         f"Yahoo Finance, downloaded {oldest:%Y-%m-%d %H:%M} UTC",
-        notes=tuple(notes),
+        notes=tuple(map(verbatim, notes)),
         splits_adjusted=True,
         tickers=symbols,
     )

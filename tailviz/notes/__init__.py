@@ -9,7 +9,7 @@ from enum import Enum
 from string import Formatter
 from typing import Any
 
-from tailviz.formats import counted, listed
+from tailviz.formats import MAX_LISTED, counted, listed
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Remedy:
 class Kind(Enum):
     """A kind of note, whose value is its wording.
 
-    The wording is a format string. A list of facts reads "A, B and C", and `{n:#day}` reads "1,200 days".
+    The wording is a format string. A list of facts reads "A, B and C", or as `{names:2}` "A, B and 1 more".
+    `{n:#day}` reads "1,200 days".
     """
 
     def __call__(self, *remedies: Remedy, **facts: Any) -> "Note":
@@ -64,5 +65,5 @@ def verbatim(text: str, remedies: tuple[Remedy, ...] = ()) -> Note:
 class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, tuple):
-            return listed(map(str, value))
+            return listed(map(str, value), int(format_spec or MAX_LISTED))
         return counted(value, format_spec[1:]) if format_spec.startswith("#") else format(value, format_spec)

@@ -9,6 +9,7 @@ from tailviz.data.sufficiency import require_enough_returns
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes.data import DataNote
 from tailviz.paper import published
 from tailviz.progress import Progress
 
@@ -140,7 +141,7 @@ def paper_study(quotes: Quotes) -> Study:
             skipped[experiment] = f"{experiment.title} cannot run. {error}"
     if not datasets:
         # A failed download's cause is among the notes.
-        causes = [*skipped.values(), *(quotes.notes if quotes.tickers else ())]
+        causes = [*skipped.values(), *map(str, quotes.notes if quotes.tickers else ())]
         raise TailVizError(f"{' '.join(causes)} Give {NEEDS}; or use the sample.")
     return Study(quotes.source, datasets, skipped, papers_tickers=True)
 
@@ -166,7 +167,7 @@ def _with_papers_names(quotes: Quotes) -> Quotes:
         found = [spelled[name] for name in (ticker, *_OTHER_NAMES.get(ticker, ())) if name in spelled]
         if found and ticker not in quotes.values:
             renames[found[0]] = ticker
-    notes = [f"{old} is taken as {new}." for old, new in renames.items() if old.upper() != new]
+    notes = [DataNote.RENAMED(old=old, new=new) for old, new in renames.items() if old.upper() != new]
     return replace(
         quotes,
         values=quotes.values.rename(columns=renames),

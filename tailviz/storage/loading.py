@@ -135,7 +135,7 @@ def _quotes(saved: Field, source: str) -> Quotes:
         pd.DataFrame(series, index=dates),
         source,
         frozenset(saved["given_as_returns"].texts()),
-        saved["notes"].texts(),
+        tuple(map(verbatim, saved["notes"].texts())),
         saved["splits_adjusted"].flag(),
     )
 

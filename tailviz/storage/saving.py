@@ -116,7 +116,7 @@ def _data(contents: Contents, assets: tuple[str, ...]) -> dict[str, Any]:
     quotes = contents.quotes
     table = quotes.values[list(assets)].dropna(how="all")
     return {
-        "notes": quotes.notes,
+        "notes": list(map(str, quotes.notes)),
         "splits_adjusted": quotes.splits_adjusted,
         "given_as_returns": [name for name in assets if name in quotes.return_columns],
         "dates": _dates(table),

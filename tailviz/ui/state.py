@@ -109,7 +109,7 @@ def _open_link() -> None:
         try:
             load(downloaded, chosen)
         except TailVizError as error:
-            raise TailVizError(" ".join([str(error), *downloaded.notes])) from None
+            raise TailVizError(" ".join([str(error), *map(str, downloaded.notes)])) from None
         return
     if source:
         st.toast(_FILE_NOT_IN_LINK, duration="infinite")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.findings import iso
-from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_note, require_enough_returns
+from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_notes, require_enough_returns
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.notes import Note, verbatim
+from tailviz.notes import Note
 from tailviz.notes.fits import FilterNote
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
@@ -120,8 +120,8 @@ def apply_filter(
     findings = review_fits(
         models, values[:train_days], residuals.iloc[:train_days], kind, _span(returns, train_days)
     )
-    if len(names) < len(returns) and (crowded := crowding_note(train_days, len(names))):
-        findings.append(verbatim(crowded))
+    if len(names) < len(returns):
+        findings += crowding_notes(train_days, len(names))
     return Filtered(
         residuals=residuals,
         mean=table(mean[:-1]),

@@ -112,7 +112,7 @@ def test_a_partial_failure_keeps_the_rest_and_names_each_loss(yahoo):
     yahoo.trouble["B"] = TROUBLES["429"][0]
     quotes = download(["NOPE", "A", "B", "C"])
     assert list(quotes.values) == ["A", "C"]
-    unknown, limited, market = quotes.notes
+    unknown, limited, market = map(str, quotes.notes)
     assert "does not know NOPE" in unknown
     assert "rate limit stopped the download of B" in limited
     assert market.startswith("A now comes first")
@@ -156,7 +156,7 @@ def test_a_fresh_copy_serves_any_dates_without_a_request_unless_refreshed(yahoo)
     yahoo.asked.clear()
     quotes = download(["A"])
     np.testing.assert_allclose(quotes.values["A"], PRICES)
-    assert quotes.notes == ("Using the download kept on disk for A (3 hours old).",)
+    assert tuple(map(str, quotes.notes)) == ("Using the download kept on disk for A (3 hours old).",)
     assert yahoo.asked == []
     np.testing.assert_allclose(download(["A"], refresh=True).values["A"], 2 * PRICES)
 
@@ -166,7 +166,7 @@ def test_an_old_copy_is_renewed_and_serves_offline_with_its_age(yahoo):
     download(["A"])
     age_copy("A", days=5)
     yahoo.trouble["A"] = OFFLINE
-    (note,) = download(["A"]).notes
+    (note,) = map(str, download(["A"]).notes)
     assert "no network" in note
     assert "A (5 days old)" in note
     yahoo.trouble.clear()
@@ -176,7 +176,7 @@ def test_an_old_copy_is_renewed_and_serves_offline_with_its_age(yahoo):
 def test_a_price_from_the_day_of_the_download_is_flagged(yahoo):
     today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
     yahoo_cache.write("A", yahoo_cache.History(pd.Series([1.0], [today]), datetime.now(UTC)))
-    assert "before the close" in download(["A"]).notes[-1]
+    assert "before the close" in str(download(["A"]).notes[-1])
 
 
 @pytest.mark.parametrize(
@@ -205,7 +205,7 @@ def test_a_damaged_copy_is_downloaded_again(yahoo, damage):
 def test_a_cache_that_cannot_be_written_costs_only_a_note(yahoo, tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     yahoo.add("A", PRICES)
-    assert "could not be kept" in download(["A"]).notes[0]
+    assert "could not be kept" in str(download(["A"]).notes[0])
 
 
 def test_the_cache_evicts_what_was_used_longest_ago(yahoo, monkeypatch):

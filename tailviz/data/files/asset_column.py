@@ -12,7 +12,8 @@ from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import asset_heading_rank, field_of, is_symbol_heading
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, listed
+from tailviz.formats import counted
+from tailviz.notes.files import FileNote
 
 
 def find_asset_column(table: Table, options: ReadOptions) -> Column | None:
@@ -96,14 +97,14 @@ def _naming_column(table: Table) -> Column | None:
 def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
     """Each asset's rows, in order of first appearance."""
     if _is_written_once(key):
-        log.note("Rows with no asset name took the name above them.")
+        log.note(FileNote.NAME_ABOVE())
     cells, codes = distinct(_names(key))
     limits.check_shape(columns=len(cells))
     written = [as_name(cell) for cell in cells.to_pylist()]
     spellings: dict[str, str] = {}
     names = [spellings.setdefault(name.casefold(), name) for name in written]
     if merged := sorted({f"{old} as {new}" for old, new in zip(written, names, strict=True) if old != new}):
-        log.note(f"Names that differ only in letter case were read as one: {listed(merged)}.")
+        log.note(FileNote.LETTER_CASE(names=merged))
     position = {name: index for index, name in enumerate(spellings.values())}
     codes = np.array([position[name] for name in names])[codes]
     parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
@@ -115,5 +116,5 @@ def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
             f"Fill the name in on every row, or set {control('asset_column')}."
         )
     if len(nameless):
-        log.note(f"Left out rows with no asset name: {first_of(table.row_numbers[nameless], len(nameless))}.")
+        log.note(FileNote.NAMELESS(rows=first_of(table.row_numbers[nameless], len(nameless))))
     return groups

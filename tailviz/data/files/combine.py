@@ -8,12 +8,13 @@ import pandas as pd
 from tailviz.data.files import limits
 from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
-from tailviz.formats import listed
+from tailviz.notes import Note
+from tailviz.notes.files import FileNote
 
 _UNIX_DAY_ZERO = 719_163
 
 
-def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series], list[str]]:
+def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series], list[Note]]:
     """Series that share a name become one if they agree, and are numbered if they do not.
 
     Series with no date in common agree only if `join`: a file for each year, say.
@@ -33,15 +34,8 @@ def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series
             )
             by_name[name] = Series(name, one.days, one.values, one.is_returns)
             renamed.append(name)
-    notes = []
-    if joined:
-        notes.append(
-            f"Given more than once with no disagreement, and joined: {listed(dict.fromkeys(joined))}."
-        )
-    if renamed:
-        notes.append(
-            f"Different series had the same name, so the later ones are numbered: {listed(renamed)}."
-        )
+    notes = [FileNote.JOINED(assets=list(dict.fromkeys(joined)))] if joined else []
+    notes += [FileNote.NUMBERED(assets=renamed)] if renamed else []
     return list(by_name.values()), notes
 
 

@@ -13,6 +13,7 @@ from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.vocabulary import calendar_part, field_of, is_date_heading
 from tailviz.errors import TailVizError
+from tailviz.notes.files import DateNote, FileNote
 
 _SAMPLE_ROWS = 300
 _HEAD_ROWS = 60
@@ -25,11 +26,11 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
         return [(grid, _named_column(grid, options.date_column))]
     columns = _date_columns(grid)
     if max(columns.values(), default=0) <= 2 and (across := _date_row(grid)) is not None:
-        log.note("The dates run across the top, so rows and columns were swapped; row numbers count columns.")
+        log.note(FileNote.TRANSPOSED())
         grid = grid.transposed(across)
         columns = _date_columns(grid)
     if not columns and (joined := _join_calendar(grid)):
-        log.note("The dates were put together from the year, month and day columns.")
+        log.note(DateNote.FROM_PARTS())
         return [(joined, 0)]
     if not columns and len(grid) == 1 and any(map(is_date_heading, grid.row(0))):
         raise TailVizError("It has headings but no rows below them. Export it again, with a range of dates.")
@@ -39,7 +40,7 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
             f"If it has one, set {control('date_column')} or {control('separator')}."
         )
     if len(starts := _block_starts(grid, list(columns))) > 1:
-        log.note(f"There are {len(starts)} tables side by side. Each was read with its own dates.")
+        log.note(FileNote.SIDE_BY_SIDE(count=len(starts)))
         return [(grid.select(range(start, end)), 0) for start, end in pairwise([*starts, grid.width])]
     full = [column for column, count in columns.items() if 2 * count >= max(columns.values())]
     return [(grid, min(full, key=lambda column: not _has_date_heading(grid, column)))]

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from tailviz.data.files.vocabulary import fold
+from tailviz.notes.files import DateNote
 
 ORDERS = ("ymd", "dmy", "mdy")
 # A cheap first sieve, in the syntax that Arrow and `re` share.
@@ -88,7 +89,7 @@ class Spelling(NamedTuple):
     days: tuple[int, ...]
     seconds: int = 0
     in_utc: bool = False
-    oddity: str = ""
+    oddity: DateNote | None = None
 
 
 def spell_date(cell: str, numbers_too: bool = False) -> Spelling | None:
@@ -120,11 +121,11 @@ def _from_number(number: float, numbers_too: bool) -> Spelling | None:
         return _from_numbers(digits[:2], digits[2:4], digits[4:])
     if numbers_too and _EXCEL_SERIALS[0] <= number < _EXCEL_SERIALS[1]:
         day, seconds = divmod(round(number * _DAY_SECONDS), _DAY_SECONDS)
-        return Spelling((_EXCEL_DAY_ZERO + day,) * 3, seconds, oddity="serial")
+        return Spelling((_EXCEL_DAY_ZERO + day,) * 3, seconds, oddity=DateNote.EXCEL)
     for per_second in (1, 1e3, 1e6, 1e9):
         if numbers_too and 1e8 <= number / per_second < 5e9:
             day, seconds = divmod(int(number / per_second), _DAY_SECONDS)
-            return Spelling((_UNIX_DAY_ZERO + day,) * 3, seconds, in_utc=True, oddity="unix")
+            return Spelling((_UNIX_DAY_ZERO + day,) * 3, seconds, in_utc=True, oddity=DateNote.UNIX)
     return None
 
 
@@ -173,11 +174,11 @@ def _from_named_month(month: int, first: str, second: str, month_first: bool) ->
 def _month_end(year: str, month: int) -> Spelling | None:
     if not (first := _day(year, str(month), "1")):
         return None
-    return Spelling((first + calendar.monthrange(int(year), month)[1] - 1,) * 3, oddity="month")
+    return Spelling((first + calendar.monthrange(int(year), month)[1] - 1,) * 3, oddity=DateNote.MONTHS)
 
 
 def _spelling(days: list[int], short_year: bool = False) -> Spelling | None:
-    return Spelling(tuple(days), oddity="short year" if short_year else "") if any(days) else None
+    return Spelling(tuple(days), oddity=DateNote.SHORT_YEARS if short_year else None) if any(days) else None
 
 
 def _day(year: str, month: str, day: str) -> int:

@@ -13,14 +13,9 @@ from tailviz.data.files.grid import Mask, distinct, matches
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, control
 from tailviz.errors import TailVizError
+from tailviz.notes.files import DateNote
 
 _NO_DATE = Spelling((0, 0, 0))
-_ODDITIES = {
-    "serial": "The dates are numbers, read as Excel's count of days from 1900.",
-    "unix": "The dates are numbers, read as Unix times in UTC.",
-    "month": "Dates without a day were set to the end of their month.",
-    "short year": "Two-digit years were read as the latest such year up to next year.",
-}
 # A wrong order puts two dates in seven on a weekend, so this many on none is no accident.
 _TELLING_DAYS = 20
 _FRIDAY, _SATURDAY, _SUNDAY = 5, 6, 0
@@ -54,10 +49,8 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     if not is_plain.all():
         log.settle("date_order", chosen)
         days = _unswap(days, is_plain & (days > 0), log)
-    for oddity in sorted(
-        {spelling.oddity for spelling, day in zip(spellings, days, strict=True) if day} - {""}
-    ):
-        log.note(_ODDITIES[oddity])
+    for oddity in dict.fromkeys(s.oddity for s, day in zip(spellings, days, strict=True) if day and s.oddity):
+        log.note(oddity())
     seconds = np.array([spelling.seconds for spelling in spellings], dtype=np.int64)
     if any(spelling.in_utc for spelling in spellings):
         days = _local_days(days, seconds, log)
@@ -77,7 +70,9 @@ def read_clock(cells: pa.Array) -> Integers:
 
 def _drop_stray_numbers(spellings: list[Spelling], readings: Integers) -> None:
     """Among written dates, a bare number is a date only if it falls near them. A row count does not."""
-    is_number = np.array([spelling.oddity in ("serial", "unix") for spelling in spellings], dtype=bool)
+    is_number = np.array(
+        [spelling.oddity in (DateNote.EXCEL, DateNote.UNIX) for spelling in spellings], dtype=bool
+    )
     written = readings[~is_number][readings[~is_number] > 0]
     if is_number.any() and len(written) > 3 * is_number.sum():
         day = readings[:, 0]
@@ -151,7 +146,7 @@ def _unswap(days: Integers, is_plain: Mask, log: Log) -> Integers:
     swapped[is_plain] = [dt.date(date.year, date.day, date.month).toordinal() for date in dates]
     if not _zigzags(days[days > 0], [swapped[days > 0]]):
         return days
-    log.note("A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back.")
+    log.note(DateNote.UNSWAPPED())
     return swapped
 
 
@@ -162,5 +157,5 @@ def _local_days(days: Integers, seconds: Integers, log: Log) -> Integers:
     is_daily = len(np.unique(days[is_late])) > is_late.sum() / 2
     if not is_daily or _SUNDAY not in weekdays or np.isin(weekdays, (_FRIDAY, _SATURDAY)).any():
         return days
-    log.note("The times are local midnights written in UTC, so their dates were moved on to the local day.")
+    log.note(DateNote.LOCAL_MIDNIGHTS())
     return days + is_late

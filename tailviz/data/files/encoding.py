@@ -7,6 +7,7 @@ from tailviz.data.files.log import Log
 from tailviz.data.files.options import control
 from tailviz.data.files.vocabulary import is_known_heading
 from tailviz.errors import TailVizError
+from tailviz.notes.files import FileNote
 
 # UTF-32 comes first because its mark begins with UTF-16's.
 _MARKS = (
@@ -39,14 +40,11 @@ _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") fo
 def to_utf8(data: bytes, encoding: str | None, log: Log) -> bytes:
     chosen = encoding or _marked(data) or ("utf-8" if _fits(data, "utf-8") else None)
     if chosen is None and (mended := _mostly_utf8(data)):
-        log.note("A few bytes in this UTF-8 text are not UTF-8. They were read as cp1252.")
+        log.note(FileNote.STRAY_BYTES())
         chosen, data = "utf-8", mended
     if chosen is None:
         chosen = _code_page(data)
-        log.note(
-            f"The text is not UTF-8, so its encoding is a guess: {chosen}. "
-            f"If names look garbled, set {control('encoding')}."
-        )
+        log.note(FileNote.CODE_PAGE(page=chosen, control=control("encoding")))
     log.settle("encoding", chosen)
     try:
         recoded = data if chosen == "utf-8" and data.isascii() else data.decode(chosen).encode()

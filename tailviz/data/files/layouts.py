@@ -16,6 +16,7 @@ from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes.files import FileNote
 
 # What pandas and R write above a series that has no name.
 _NO_HEADING = ("", "0", "x", "V1")
@@ -72,7 +73,7 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
     limits.check_shape(columns=len(picks))
     used = {pick.column for pick in picks} | {key}
     if unused := [column for column in table.columns if column not in used]:
-        log.note(f"Columns not used: {labels(unused)}.")
+        log.note(FileNote.UNUSED(columns=labels(unused)))
     return picks
 
 
@@ -82,9 +83,7 @@ def _without_fields(groups: dict[str, Integers], own_name: str, log: Log) -> dic
     if len(fields) < max(2, len(groups)) or min(fields.values()) > Field.CLOSE:
         return groups
     best = min(fields, key=fields.__getitem__)
-    log.note(
-        f"The rows are one asset's {listed(map(quoted, groups))}. Only those of {quoted(best)} were used."
-    )
+    log.note(FileNote.MELTED(fields=list(map(quoted, groups)), used=quoted(best)))
     return {own_name: groups[best]}
 
 
@@ -205,7 +204,7 @@ def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log
         column = _guess_value_column(table, numeric, log)
         better = [c for c in table.columns if field_of(c.heading) == Field.ADJUSTED and c not in numeric]
         if better:
-            log.note(f"{labels(better)} holds no numbers, so {quoted(column.label)} was used.")
+            log.note(FileNote.EMPTY_ADJUSTED(columns=labels(better), used=quoted(column.label)))
     log.settle("value_column", column.label)
     return column
 
@@ -227,9 +226,7 @@ def _guess_value_column(table: Table, numeric: list[Column], log: Log) -> Column
     )
     if (close := close_of(pair, table.dates)) is None:
         raise TailVizError(f"{bars} Set {remedy}")
-    log.note(
-        f"{bars} {quoted(close.label)} was used, as the next open lies near it. For another, set {remedy}"
-    )
+    log.note(FileNote.CLOSE_BY_SHAPE(doubt=bars, used=quoted(close.label), remedy=remedy))
     return close
 
 

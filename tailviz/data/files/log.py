@@ -7,6 +7,8 @@ from itertools import islice
 
 from tailviz.data.files.options import CHOICES
 from tailviz.formats import listed
+from tailviz.notes import Note
+from tailviz.notes.files import FileNote
 
 _LISTED = 6
 _JOINERS = "\u200c\u200d"  # part of the spelling in some scripts
@@ -37,20 +39,20 @@ class Log:
         excerpt: The first rows of the file, by row number.
     """
 
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     settled: dict[str, str] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     excerpt: dict[int, list[str]] = field(default_factory=dict)
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def settle(self, option: str, value: object) -> None:
         self.settled.setdefault(option, str(value))
 
-    def summary(self) -> str:
+    def summary(self) -> Note:
         phrases = [
             "no headings"
             if (option, value) == ("header_row", "0")
@@ -58,7 +60,7 @@ class Log:
             for option, phrase in _PHRASES.items()
             if (value := self.settled.get(option)) is not None
         ]
-        return f"Read as: {'; '.join(phrases)}."
+        return FileNote.READ_AS(guesses="; ".join(phrases))
 
 
 def quoted(text: str) -> str:

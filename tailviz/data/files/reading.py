@@ -22,6 +22,7 @@ from tailviz.data.files.text import split_single_column, text_grid
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes.files import FileNote
 
 _EXCERPT_ROWS, _EXCERPT_COLUMNS = 12, 20
 _SHEET_GLANCE_ROWS = 100
@@ -75,7 +76,10 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
         values=as_frame(series),
         source=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files",
         return_columns=frozenset(one.name for one in series if one.is_returns),
-        notes=(*(f"{listed(files)}: {note}" for note, files in files_by_note.items()), *joining_notes),
+        notes=(
+            *(FileNote.OF_FILES(files=files, note=note) for note, files in files_by_note.items()),
+            *joining_notes,
+        ),
     )
 
 
@@ -93,8 +97,8 @@ def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log
     sheets = _choose_sheets(book, options)
     log.settle("sheet", listed(sheets))
     if others := [quoted(name) for name in book.names if name not in sheets]:
-        log.note(f"Sheets not read: {listed(others)}. To read one, set {control('sheet')}.")
-    advice = "The workbook has formulas with no saved result: open it in a spreadsheet program and save it."
+        log.note(FileNote.OTHER_SHEETS(sheets=others, control=control("sheet")))
+    advice = FileNote.FORMULAS()
     series = []
     try:
         for sheet in sheets:

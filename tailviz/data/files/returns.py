@@ -16,6 +16,7 @@ from tailviz.data.files.table import Column
 from tailviz.data.files.vocabulary import Field, fold
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
+from tailviz.notes.files import ValueNote
 
 # Daily moves of 0.06% are too calm for percent, and daily moves of 20% too wild for decimals.
 _WILDEST_DECIMAL = 0.06
@@ -49,10 +50,8 @@ def interpret(
         kind = f"{'log' if is_log else 'simple'}-{unit}"
         units = {one: "percent" if sign else unit for one, sign in zip(returns, signed, strict=True)}
         _check_one_unit(cleaned, units, log)
-        log.note(
-            f"{listed(one.name for one in returns)}: read as {CHOICES['values'][kind]}, not prices. "
-            f"If they are of another kind, set {control('values')}."
-        )
+        names = [one.name for one in returns]
+        log.note(ValueNote.RETURNS(assets=names, kind=CHOICES["values"][kind], control=control("values")))
     else:
         units = dict.fromkeys(returns, kind.partition("-")[2])
     log.settle("values", kind)
@@ -156,13 +155,13 @@ def _check_one_unit(cleaned: dict[Series, Series], units: dict[Series, str], log
         )
     calm = [one.name for one, size in sizes.items() if units[one] == "percent" and size < _WILDEST_DECIMAL]
     if calm and len(calm) < len(sizes):
-        log.note(f"{listed(calm)}: very calm for returns in percent. If they are decimals, multiply by 100.")
+        log.note(ValueNote.CALM(assets=calm))
 
 
 def _without_codes(series: Series, log: Log) -> Series:
     is_code = np.isin(series.values, _MISSING_CODES)
     for code in np.unique(series.values[is_code]):
-        log.note(f"Returns of {code:g} are a vendor's code for a missing value, and were left empty.")
+        log.note(ValueNote.MISSING_CODE(code=code))
     return replace(series, values=np.where(is_code, np.nan, series.values))
 
 
@@ -178,8 +177,7 @@ def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
             f"Set {control('values')} to what the numbers are."
         )
     if ruined.any():
-        days = listed(map(iso, series.days[ruined]))
-        log.note(f"{series.name}: a loss of 100% or more has no log return and was left out ({days}).")
+        log.note(ValueNote.RUIN(asset=series.name, dates=list(map(iso, series.days[ruined]))))
     return replace(series, values=100 * np.log1p(np.where(ruined, np.nan, simple)), is_returns=True)
 
 
@@ -188,10 +186,7 @@ def _note_cumulative_returns(series: list[Series], log: Log) -> None:
         return len(values) >= _TELLING_DAYS and values[0] == 0 < abs(values[1]) < np.ptp(values[1:]) / 4
 
     if suspects := [one.name for one in series if starts_at_zero(_in_time_order(one))]:
-        log.note(
-            f"{listed(suspects)}: read as prices, but the values start at 0 as cumulative returns do. "
-            "If they are returns, add 1 to them, or 100 if they are in percent."
-        )
+        log.note(ValueNote.CUMULATIVE(assets=suspects))
 
 
 def _note_gross_returns(series: list[Series], log: Log) -> None:
@@ -204,7 +199,4 @@ def _note_gross_returns(series: list[Series], log: Log) -> None:
         and not _persists(values)
     ]
     if suspects:
-        log.note(
-            f"{listed(suspects)}: read as prices, but the values hover around 1 as gross returns do. "
-            "If they are returns, subtract 1 from them."
-        )
+        log.note(ValueNote.GROSS(assets=suspects))

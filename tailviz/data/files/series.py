@@ -13,7 +13,8 @@ from tailviz.data.files.sheets import as_shown
 from tailviz.data.files.table import Column, Table
 from tailviz.data.files.vocabulary import Field
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, listed
+from tailviz.formats import counted
+from tailviz.notes.files import DateNote, ValueNote
 
 # A few dates with two values are slips. More means that the rows are of different assets.
 _TOLERATED_CLASHES = 3
@@ -51,13 +52,10 @@ def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Lo
             values[column] = _without_crsp_signs(values[column], log)
     if guessed:
         example = next(c for c in guessed[0].cells.to_pylist() if "." in c or "," in c)
-        log.note(
-            f"In numbers such as {quoted(example)} the mark could be decimal or thousands, "
-            f"and no cell settles it. The file was read with a {CHOICES['decimal'][usual]}; "
-            f"if that is wrong, set {control('decimal')}."
-        )
+        mark = CHOICES["decimal"][usual]
+        log.note(ValueNote.GUESSED_MARK(example=quoted(example), mark=mark, control=control("decimal")))
     if mixed:
-        log.note(f"Both decimal marks occur in {listed(mixed)}. Each cell was read by its own.")
+        log.note(ValueNote.BOTH_MARKS(columns=mixed))
     _note_unreadable(table, values, log)
     return values
 
@@ -74,9 +72,7 @@ def _customary_mark(table: Table) -> str:
 
 def _without_crsp_signs(values: Floats, log: Log) -> Floats:
     if count := int((values < 0).sum()):
-        log.note(
-            f"CRSP marks a bid-ask midpoint with a minus sign. It was removed from {counted(count, 'price')}."
-        )
+        log.note(ValueNote.MIDPOINTS(count=count))
     return np.abs(values)
 
 
@@ -99,7 +95,7 @@ def _note_unreadable(table: Table, values: dict[Column, Floats], log: Log) -> No
                 f"Check {control('decimal')} and {control('value_column')}."
             )
     if count:
-        log.note(f"Left empty {counted(count, 'cell')} with no readable number: {first_of(examples, count)}.")
+        log.note(ValueNote.UNREADABLE(count=count, cells=first_of(examples, count)))
 
 
 def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
@@ -137,31 +133,31 @@ def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> 
         repeated.update(days[1:][is_repeat].tolist())
         result.append(replace(one, days=all_days, values=np.where(clash, np.nan, high)))
     if repeated:
-        log.note(f"Repeated rows were counted once: {listed(map(iso, sorted(repeated)))}.")
+        log.note(DateNote.REPEATED(dates=list(map(iso, sorted(repeated)))))
     if clashes:
-        log.note(f"Left empty where a date is repeated with different values: {listed(clashes)}.")
+        log.note(DateNote.CLASHES(places=clashes))
     return result
 
 
 def _note_intraday(series: Series, log: Log) -> None:
     if series.is_returns:
         raise TailVizError(f"{quoted(series.name)} has several returns a day. Give daily returns, or prices.")
-    log.note("Some days have several times. The last price of each day was used.")
+    log.note(DateNote.INTRADAY())
 
 
 def without_empty(series: list[Series], log: Log) -> list[Series]:
     """Drop the series with no value, and note the gaps in the others."""
     gaps = {one: np.isnan(one.values) for one in series}
     if empty := [one.name for one in series if gaps[one].all()]:
-        log.note(f"Left out for having no values: {listed(empty)}.")
+        log.note(ValueNote.EMPTY(assets=empty))
     kept = [one for one in series if not gaps[one].all()]
     if not kept:
         raise TailVizError(f"The table has dates but no values. Check {control('value_column')}.")
     missing = [
-        f"{one.name} lacks {gaps[one].sum():,} (from {iso(one.days[gaps[one].argmax()])})"
+        ValueNote.GAP(asset=one.name, count=int(gaps[one].sum()), date=iso(one.days[gaps[one].argmax()]))
         for one in kept
         if gaps[one].any()
     ]
     if missing:
-        log.note(f"Dates with no value, not filled in: {listed(missing)}.")
+        log.note(ValueNote.GAPS(gaps=missing))
     return kept

@@ -19,6 +19,7 @@ from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.vocabulary import is_date_heading
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
+from tailviz.notes.files import DateNote, FileNote
 
 _SEARCHED_ROWS = 1_000
 # A few bad dates are slips. More than this share means that the column is not understood.
@@ -74,7 +75,7 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     first = _first_data_row(grid, date_position, options.header_row)
     header = find_header(grid, first, date_position, options.header_row, log)
     if titles := [row for row in range(first) if row not in header.rows]:
-        log.note(f"Skipped above the table: {_cite_rows(grid, titles)}.")
+        log.note(FileNote.TITLES(rows=_cite_rows(grid, titles)))
     names = [heading or f"Column {position + 1}" for position, heading in enumerate(header.headings)]
     log.columns = log.columns or list(dict.fromkeys(names))
     log.settle("date_column", names[date_position])
@@ -114,7 +115,7 @@ def _date_cells(grid: Grid, rows: Integers, date_position: int, log: Log) -> pa.
         or len(beside.unique()) > blank.sum() / 2
     ):
         return cells
-    log.note("Rows with an asset's name but no date took the date above them.")
+    log.note(DateNote.DATE_ABOVE())
     return filled_down(cells)
 
 
@@ -174,11 +175,7 @@ def _end_of_table(grid: Grid, first: int, date_position: int, header: Header, lo
                 continue
         elif not cell and _has_values(grid, row, date_position):
             continue
-        number = grid.numbers[row]
-        log.note(
-            f"A second table starts at row {number} and was not read. "
-            f"To read it instead, set {control('header_row')} to {number}."
-        )
+        log.note(FileNote.SECOND_TABLE(row=int(grid.numbers[row]), control=control("header_row")))
         return int(row)
     return len(grid)
 
@@ -204,9 +201,9 @@ def _dated_rows(
             f"{grid.numbers[example]}. Give each a date such as 2024-12-31, or set {control('date_column')}."
         )
     if len(lost):
-        log.note(f"Left out {counted(len(lost), 'row')} without a readable date: {_cite_rows(grid, lost)}.")
+        log.note(DateNote.UNDATED(count=len(lost), rows=_cite_rows(grid, lost)))
     if len(others := np.setdiff1d(undated, lost)):
-        log.note(f"Skipped as notes or repeated headings: {_cite_rows(grid, others)}.")
+        log.note(FileNote.REMARKS(rows=_cite_rows(grid, others)))
     return dated
 
 
@@ -223,21 +220,18 @@ def _whole_rows(grid: Grid, rows: Integers, header: Header, log: Log) -> Mask:
         is_remark = ~parse_numbers(cells).readable
         if grid.separator != "space" and (is_remark | ~spilled).all() and _last_is_number(grid, rows, width):
             if spilled.any():
-                log.note(f"Skipped text to the right of the table: {_cite_rows(grid, rows[spilled])}.")
+                log.note(FileNote.MARGIN(rows=_cite_rows(grid, rows[spilled])))
         elif spilled.any():
             raise _ragged(grid, rows[spilled.argmax()], width)
     needed = max((position + 1 for position, heading in enumerate(header.headings) if heading), default=width)
     short = lengths < needed
     if short[-1] and short.sum() == 1 and len(rows) > 1 and grid.ends_abruptly and rows[-1] == len(grid) - 1:
-        log.note(f"Left out the last row, which is cut short: {_cite_rows(grid, rows[-1:])}.")
+        log.note(FileNote.CUT_SHORT(rows=_cite_rows(grid, rows[-1:])))
         whole[-1] = False
     elif short.any() and grid.separator == "space":
         raise _ragged(grid, rows[short.argmax()], width)
     elif short.any():
-        log.note(
-            f"Rows with fewer cells than headings were taken to lack the last ones: "
-            f"{_cite_rows(grid, rows[short])}."
-        )
+        log.note(FileNote.SHORT_ROWS(rows=_cite_rows(grid, rows[short])))
     return whole
 
 

@@ -15,6 +15,7 @@ from tailviz.data.files.grid import Grid
 from tailviz.data.files.log import Log
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.errors import TailVizError
+from tailviz.notes.files import FileNote
 
 # In order of precedence: a comma may be a decimal mark, and a space may be anything.
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -43,7 +44,7 @@ def split_single_column(grid: Grid, options: ReadOptions, log: Log) -> Grid:
     log.settled.pop("separator", None)
     inner = _split("\n".join(grid.column(0).to_pylist()).encode(), options.separator, log)
     if inner.width > 1:
-        log.note("Each row was a single cell, so it was split into columns.")
+        log.note(FileNote.SPLIT_CELLS())
     return inner
 
 

@@ -14,6 +14,7 @@ from tailviz.data.files.options import ReadOptions, without_flags
 from tailviz.data.files.reading import Reading, quotes_from, read_file
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
+from tailviz.notes import verbatim
 from tailviz.ui.data.upload_corrections import correction_controls, corrections_of, forget_all_but
 from tailviz.ui.data.upload_preview import preview
 from tailviz.ui.text import plain
@@ -72,7 +73,7 @@ def _new_quotes(readings: dict[Attempt, Reading]) -> Quotes | None:
     is_good = bool(readings) and not any(reading.problem for reading in readings.values())
     quotes = quotes_from(readings.values()) if is_good else None
     st.session_state[_HANDED_ON] = attempts
-    return quotes and replace(quotes, notes=tuple(map(without_flags, quotes.notes)))
+    return quotes and replace(quotes, notes=tuple(verbatim(without_flags(str(n))) for n in quotes.notes))
 
 
 def _show(readings: dict[Attempt, Reading]) -> None:

@@ -30,7 +30,7 @@ def dates(quotes):
 
 
 def noted(quotes, *words):
-    return any(all(word in note for word in words) for note in quotes.notes)
+    return any(all(word in str(note) for word in words) for note in quotes.notes)
 
 
 def dated(header, *rows, separator=","):

@@ -1,0 +1,82 @@
+"""Notes on how a file was read. `control` names the option that corrects a guess."""
+
+from tailviz.notes import Kind
+
+
+class FileNote(Kind):
+    """On files, and on the table inside one."""
+
+    OF_FILES = "{files}: {note}"
+    READ_AS = "Read as: {guesses}."
+    JOINED = "Given more than once with no disagreement, and joined: {assets}."
+    NUMBERED = "Different series had the same name, so the later ones are numbered: {assets}."
+    STRAY_BYTES = "A few bytes in this UTF-8 text are not UTF-8. They were read as cp1252."
+    CODE_PAGE = (
+        "The text is not UTF-8, so its encoding is a guess: {page}. If names look garbled, set {control}."
+    )
+    OTHER_SHEETS = "Sheets not read: {sheets}. To read one, set {control}."
+    FORMULAS = "The workbook has formulas with no saved result: open it in a spreadsheet program and save it."
+    SPLIT_CELLS = "Each row was a single cell, so it was split into columns."
+    TRANSPOSED = "The dates run across the top, so rows and columns were swapped; row numbers count columns."
+    SIDE_BY_SIDE = "There are {count} tables side by side. Each was read with its own dates."
+    SECOND_TABLE = (
+        "A second table starts at row {row} and was not read. To read it instead, set {control} to {row}."
+    )
+    TITLES = "Skipped above the table: {rows}."
+    REMARKS = "Skipped as notes or repeated headings: {rows}."
+    MARGIN = "Skipped text to the right of the table: {rows}."
+    CUT_SHORT = "Left out the last row, which is cut short: {rows}."
+    SHORT_ROWS = "Rows with fewer cells than headings were taken to lack the last ones: {rows}."
+    UNUSED = "Columns not used: {columns}."
+    NAME_ABOVE = "Rows with no asset name took the name above them."
+    LETTER_CASE = "Names that differ only in letter case were read as one: {names}."
+    NAMELESS = "Left out rows with no asset name: {rows}."
+    MELTED = "The rows are one asset's {fields}. Only those of {used} were used."
+    EMPTY_ADJUSTED = "{columns} holds no numbers, so {used} was used."
+    CLOSE_BY_SHAPE = "{doubt} {used} was used, as the next open lies near it. For another, set {remedy}"
+
+
+class DateNote(Kind):
+    """On a file's dates."""
+
+    EXCEL = "The dates are numbers, read as Excel's count of days from 1900."
+    UNIX = "The dates are numbers, read as Unix times in UTC."
+    MONTHS = "Dates without a day were set to the end of their month."
+    SHORT_YEARS = "Two-digit years were read as the latest such year up to next year."
+    FROM_PARTS = "The dates were put together from the year, month and day columns."
+    UNSWAPPED = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
+    LOCAL_MIDNIGHTS = (
+        "The times are local midnights written in UTC, so their dates were moved on to the local day."
+    )
+    DATE_ABOVE = "Rows with an asset's name but no date took the date above them."
+    UNDATED = "Left out {count:#row} without a readable date: {rows}."
+    REPEATED = "Repeated rows were counted once: {dates}."
+    CLASHES = "Left empty where a date is repeated with different values: {places}."
+    INTRADAY = "Some days have several times. The last price of each day was used."
+
+
+class ValueNote(Kind):
+    """On a file's numbers."""
+
+    GUESSED_MARK = (
+        "In numbers such as {example} the mark could be decimal or thousands, and no cell settles it. "
+        "The file was read with a {mark}; if that is wrong, set {control}."
+    )
+    BOTH_MARKS = "Both decimal marks occur in {columns}. Each cell was read by its own."
+    MIDPOINTS = "CRSP marks a bid-ask midpoint with a minus sign. It was removed from {count:#price}."
+    UNREADABLE = "Left empty {count:#cell} with no readable number: {cells}."
+    EMPTY = "Left out for having no values: {assets}."
+    GAPS = "Dates with no value, not filled in: {gaps}."
+    GAP = "{asset} lacks {count:,} (from {date})"
+    RETURNS = "{assets}: read as {kind}, not prices. If they are of another kind, set {control}."
+    CALM = "{assets}: very calm for returns in percent. If they are decimals, multiply by 100."
+    MISSING_CODE = "Returns of {code:g} are a vendor's code for a missing value, and were left empty."
+    RUIN = "{asset}: a loss of 100% or more has no log return and was left out ({dates})."
+    CUMULATIVE = (
+        "{assets}: read as prices, but the values start at 0 as cumulative returns do. "
+        "If they are returns, add 1 to them, or 100 if they are in percent."
+    )
+    GROSS = (
+        "{assets}: read as prices, but the values hover around 1 as gross returns do. "
+        "If they are returns, subtract 1 from them."
+    )
