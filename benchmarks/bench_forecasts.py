@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from benchmarks.harness import reference_file, report
+from tailviz import Analysis
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
@@ -15,7 +16,7 @@ from tailviz.data.tables import Dataset
 from tailviz.formats import number
 from tailviz.models.registry import MODELS, family
 from tailviz.presentation.backtest import chance_text, design_sentence
-from tailviz.scoring.backtest import Backtest, backtest
+from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.ranking import RANKING_LABELS, ranking_table, score_gap
 from tailviz.settings import Settings
 
@@ -75,7 +76,7 @@ def compare(
 ) -> Backtest:
     """Backtest the models, and print their ranking."""
     started = time.perf_counter()
-    test = backtest(dataset, names, settings)
+    test = Analysis.of(dataset, settings, names).tested()
     ranking = ranking_table(test)
     print(f"\n### {title}\n\n{len(test.names)} assets. {design_sentence(test, settings)}")
     chance = chance_text(0.05 * test.pair_count)

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.notes import verbatim
 from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, state
 from tailviz.ui.data.changes import show_refusal
@@ -40,7 +39,7 @@ with page("Data"):
                 headline(dataset, filtered)
             findings += filtered.findings
             if too_short := short_test_note(len(filtered.test), 0.01, period=dataset.period):
-                findings.append(verbatim(too_short))
+                findings.append(too_short)
         history(dataset, filtered)
         findings_list(findings)
         flags_table(dataset.flags)

@@ -5,13 +5,12 @@ import streamlit as st
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, corner_control, pair_control, tau_control, top_row
-from tailviz.ui.fit.inputs import days_control, fitted_models
 from tailviz.ui.fit.order import order_section
 from tailviz.ui.fit.parameters import parameters_section
 from tailviz.ui.fit.shapes import quantiles_section, samples_section
-from tailviz.ui.fit.tails import tails_section
+from tailviz.ui.fit.tails import days_control, fitted_models, tails_section
 from tailviz.ui.frame import link, page
-from tailviz.ui.options import estimator_control, expert_options
+from tailviz.ui.options import expert_options, option_control
 from tailviz.ui.text import notes
 
 DETAILS = {
@@ -31,7 +30,7 @@ with page("Fit"):
             corner = corner_control((names[first], names[second]))
             question = PairQuestion(first, second, tau_control(), corner)
         residuals, days = days_control(filtered, period)
-        estimator_control()
+        option_control("method")
         chosen = results.model_picker(folded=True)
         expert_options()
     models = fitted_models(chosen)

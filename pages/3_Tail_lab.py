@@ -18,7 +18,7 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
 from tailviz.ui.lab.panel import lab_panel
-from tailviz.ui.options import estimator_control, expert_options
+from tailviz.ui.options import expert_options, option_control
 from tailviz.ui.text import notes
 
 example = start.shows_example()
@@ -31,13 +31,13 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
         start.start_control()
     if not example:
         with st.expander("Estimator and test options"), control_row():
-            estimator_control()
+            option_control("method")
             expert_options()
             confidence = confidence_control()
     with waiting:
-        held = None if example else scenario_state.held()
+        moves = None if example else scenario_state.on_sliders()
         with controls:
-            name = None if example else start.model_control(held)
+            name = None if example else start.model_control(moves)
         origin = start.example_start() if name is None else start.fitted_start(name)
     with controls:
         names = origin.model.names

@@ -6,7 +6,7 @@ from tailviz.presentation.backtest import coverage_sentence
 from tailviz.ui import controls, results, state
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import coverage, shared
-from tailviz.ui.options import estimator_control, folded_refit_controls
+from tailviz.ui.options import folded_refit_controls, option_control
 from tailviz.ui.text import answer
 
 with page("Coverage"):
@@ -16,7 +16,7 @@ with page("Coverage"):
         tau = controls.tau_control()
         confidence = controls.confidence_control()
         asset_place = st.container(width="content")
-        estimator_control()
+        option_control("method")
         folded_refit_controls()
         models = results.model_picker(folded=True)
 

@@ -7,7 +7,7 @@ from tailviz.scoring.ranking import ranking_table
 from tailviz.ui import controls, results
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import next_steps, ranking, shared
-from tailviz.ui.options import estimator_control, refit_controls
+from tailviz.ui.options import option_control, refit_controls
 from tailviz.ui.text import answer
 
 with page("Ranking", heading="Which model should I trust?"):
@@ -16,7 +16,7 @@ with page("Ranking", heading="Which model should I trust?"):
         corner = controls.corner_control()
         tau = controls.tau_control()
         confidence = controls.confidence_control()
-        estimator_control()
+        option_control("method")
         models = results.model_picker(folded=True)
 
     test = shared.judged(models, tau, corner)

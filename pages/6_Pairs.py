@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailviz.pairs.measures import mirrored_corner, strongest_pairs
 from tailviz.presentation.backtest import strongest_pair_sentence
-from tailviz.ui import controls, state
+from tailviz.ui import controls, results, state
 from tailviz.ui.frame import link, page
 from tailviz.ui.judging import heatmap, pairs, shared
 from tailviz.ui.options import folded_refit_controls
@@ -23,15 +23,15 @@ with page("Pairs"):
 
     test = shared.judged([name], tau, corner)
     shared.require_pairs(test.names)
-    result = test.results[name]
+    result, model = test.results[name], results.latest(name).model
     # Below the diagonal the two assets change places, and a mixed corner changes with them.
     other = mirrored_corner(corner)
     mirrored = result if other == corner else shared.judged([name], tau, other).results[name]
-    asset = None if found is None else result.latest.position(found)
+    asset = None if found is None else model.position(found)
     with st.container():
         with st.spinner("Measuring every pair"):
-            strongest = strongest_pairs(result.latest, tau, corner, pairs.LISTED_PAIRS, asset)
-        answer(strongest_pair_sentence(result.latest, strongest, test.question, test.period))
+            strongest = strongest_pairs(model, tau, corner, pairs.LISTED_PAIRS, asset)
+        answer(strongest_pair_sentence(model, strongest, test.question, test.period))
         shared.limit_warnings(test, confidence)
 
     left, right = st.columns([11, 9], gap="medium")
@@ -41,7 +41,7 @@ with page("Pairs"):
             pairs.pair_verdict(result if pair[0] < pair[1] else mirrored, pair, confidence)
         pairs.pair_charts(result if pair[0] < pair[1] else mirrored, pair, corner)
     with left:
-        heatmap.heatmap(measure, result, mirrored, confidence, pair, asset)
-    pairs.pair_list(strongest, result.latest, corner, found)
+        heatmap.heatmap(model, measure, result, mirrored, confidence, pair, asset)
+    pairs.pair_list(strongest, model, tau, corner, found)
     shared.method_notes(test)
     link("Portfolio", "Next: see what a crash would cost")

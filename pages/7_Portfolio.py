@@ -9,18 +9,15 @@ from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import tau_control, top_row
 from tailviz.ui.frame import link, page
 from tailviz.ui.lab.start import Start, moments_control
-from tailviz.ui.portfolio import choices as held
-from tailviz.ui.portfolio import controls
-from tailviz.ui.portfolio.answers import latest_fit
+from tailviz.ui.portfolio import choices, controls
 from tailviz.ui.portfolio.details import details
 from tailviz.ui.portfolio.panel import portfolio_panel, slider_asset_control
 from tailviz.ui.text import plain
 
 with page("Portfolio"):
     row, panel = top_row(), st.container(gap=None)
-    with panel.container(gap=None):
-        names, period = tuple(results.filtered().residuals.columns), state.dataset().period
-    portfolio, warning = held.portfolio(names)
+    names, period = results.analysis().forecaster.assets, state.dataset().period
+    portfolio, warning = choices.portfolio(names)
     with row:
         controls.holdings_control(names, portfolio)
         question = RiskQuestion(portfolio, controls.stress_control(names, period), tau_control())
@@ -28,15 +25,16 @@ with page("Portfolio"):
     with panel.container(gap=None):
         if warning:
             st.warning(plain(warning), icon=":material/warning:")
-        model, filtered = latest_fit(name)
+        fit = results.latest(name)
+        model = fit.model
     with row:
         asset = slider_asset_control(model, question)
         scenario = Scenario(name)
         if model.family.has_knobs:
-            scenario = moments_control(Start(model, held.scenario(name), scenario_state.store))
+            scenario = moments_control(Start(model, choices.scenario(name), scenario_state.store))
     with panel:
-        portfolio_panel((model, filtered), scenario, question, asset)
-    st.caption(plain(f"Holdings: {wording.holdings(portfolio)}. {wording.basis(filtered, period)}"))
+        portfolio_panel(results.analysis([name], **vars(question)), scenario, asset)
+    st.caption(plain(f"Holdings: {wording.holdings(portfolio)}. {wording.basis(fit, period)}"))
 
     details(name, question)
     link("Save", "Next: save this analysis, or export a report")

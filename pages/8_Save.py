@@ -6,7 +6,6 @@ import streamlit as st
 from tailviz.presentation.charts.risk import loss_curves, model_lines
 from tailviz.ui import results, save
 from tailviz.ui.frame import page
-from tailviz.ui.portfolio.answers import model_answers
 from tailviz.ui.text import answer, chart, notes
 
 with page("Save"):
@@ -15,18 +14,17 @@ with page("Save"):
     with opening:
         save.open_panel()
     with top:
-        contents = save.current_contents()
-        answer(save.summary(contents))
-        notes(contents.notes)
+        analysis = save.current_analysis()
+        answer(save.summary(analysis))
+        notes(analysis.left_out)
     with saving:
-        save.save_panel(contents)
+        save.save_panel(analysis)
     with reporting:
-        save.report_panel(contents)
+        save.report_panel(analysis)
 
-    with st.container(gap=None):
-        latest = results.fitted_folds(list(contents.portfolio_models())).folds[-1]
-        found = model_answers(latest, contents.question)
-    if found:
+    if analysis.portfolio_models:
+        with st.container(gap=None), results.working(analysis, "risk") as busy:
+            found = busy.assess().answers
         st.markdown("**From the report: how large a loss, how often**")
-        figure = go.Figure(loss_curves(model_lines(found), contents.dataset.period))
+        figure = go.Figure(loss_curves(model_lines(found), analysis.dataset.period))
         chart(figure.update_layout(height=290), "report-preview")

@@ -2,15 +2,17 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Part = TypeVar("Part")
 
 DEFAULT_BYTES = 2**30
 # What a small part costs in Python objects, whatever its arrays hold.
 OVERHEAD_BYTES = 20_000
 
 
-class Parts:
+class Cache:
     """A cache, bounded in bytes and safe across threads, that forgets the least recently used first."""
 
     def __init__(self, max_bytes: int = DEFAULT_BYTES) -> None:
@@ -35,6 +37,11 @@ class Parts:
             self._entries[key] = part, size
             while self._bytes > self._max_bytes and len(self._entries) > 1:
                 self._bytes -= self._entries.popitem(last=False)[1][1]
+
+    def remember(self, key: Hashable, compute: Callable[[], Part], array_bytes: int = 0) -> Part:
+        if (part := self.get(key)) is None:
+            self.put(key, part := compute(), array_bytes)
+        return part
 
     def pin(self, key: Hashable, part: object) -> None:
         """Keep a part that cannot be made again, such as a saved fit, for the life of the cache."""

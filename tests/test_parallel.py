@@ -8,9 +8,9 @@ from tailviz import parallel
 from tailviz.cli import main
 from tailviz.errors import TailVizError
 from tailviz.parallel import run_tasks, workers
-from tailviz.scoring.backtest import backtest
+from tailviz.presentation.json_output import backtest_values
 from tailviz.settings import Settings
-from tailviz.storage.backtest_json import backtest_values
+from tests.backtesting import backtest
 
 WALK = Settings(refit_every=35, window=300)
 MODELS = ["t", "one-factor", "lower-triangular"]

@@ -1,1 +1,1 @@
-"""An analysis: data, fits, a portfolio and scenarios in one object that can be saved and opened again."""
+"""The one place that strings the steps together. `tailviz.Analysis` adds its public methods."""

@@ -4,12 +4,13 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 from tailviz.errors import TailVizError
 
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 COMMANDS = ("returns", "fit", "backtest", "risk", "reproduce")
 BAD_INPUT, INTERRUPTED, READER_GONE = 2, 130, 141
 
@@ -44,6 +45,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return READER_GONE
     return int(status)
+
+
+def add_command(
+    commands: Commands, run: Callable[..., int], summary: str, text: str
+) -> argparse.ArgumentParser:
+    """The parser of the command that is named after `run`'s module."""
+    name, as_typed = run.__module__.rpartition(".")[2], argparse.RawDescriptionHelpFormatter
+    parser = commands.add_parser(name, help=summary, description=text, formatter_class=as_typed)
+    parser.set_defaults(run=run)
+    return parser
 
 
 def one_line(text: str) -> str:

@@ -3,20 +3,17 @@
 import argparse
 import json
 import textwrap
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from tailviz.cli import INTERRUPTED
-from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
-from tailviz.cli.printing import print_table
-from tailviz.cli.saving import DEFAULT_TAU, Start, add_saving_flags, save_if_asked, start_from
+from tailviz.cli import INTERRUPTED, Commands, add_command
+from tailviz.cli.modelling import add_settings_flags
+from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
-from tailviz.cli.terminal import terminal_progress
+from tailviz.cli.terminal import print_table
 from tailviz.errors import TailVizError
 from tailviz.formats import number, p_value
 from tailviz.models.corners import CORNER_LABELS, CORNERS
-from tailviz.models.registry import MODELS, family
+from tailviz.models.registry import MODELS
 
 if TYPE_CHECKING:
     from tailviz.scoring.backtest import Backtest
@@ -26,7 +23,10 @@ if TYPE_CHECKING:
 MAX_LISTED_PAIRS = 10
 TEXT_WIDTH = 110
 
-_EXAMPLES = """\
+_HELP = """\
+Run the joint coverage test on every pair of assets, and rank the models.
+Notes and progress go to standard error. Ctrl-C prints the models that were finished.
+
 examples:
   tailviz backtest --assets AAPL JPM WMT
   tailviz backtest prices.csv --models t one-factor --method paper --json
@@ -35,15 +35,8 @@ examples:
 """
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = subparsers.add_parser(
-        "backtest",
-        help="test and rank the models' forecasts",
-        description="Run the joint coverage test on every pair of assets, and rank the models.\n"
-        "Notes and progress go to standard error. Ctrl-C prints the models that were finished.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def register(subparsers: Commands) -> None:
+    parser = add_command(subparsers, run, "test and rank the models' forecasts", _HELP)
     add_data_flags(parser)
     test = parser.add_argument_group("test")
     test.add_argument(
@@ -53,9 +46,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         metavar="NAME",
         help=f"any of {', '.join(MODELS)} (default: the paper's, where they can serve the data)",
     )
-    test.add_argument(
-        "--tau", type=float, help=f"share of days in each pair's corner (default {DEFAULT_TAU})"
-    )
+    test.add_argument("--tau", type=float, help="share of days in each pair's corner (default 0.01)")
     test.add_argument(
         "--corner",
         choices=tuple(CORNERS),
@@ -68,54 +59,31 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     test.add_argument("--json", action="store_true", help="print JSON, with every pair, in place of tables")
     add_settings_flags(parser, walk_forward=True)
     add_saving_flags(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    from tailviz.presentation.json_output import backtest_values
     from tailviz.scoring.coverage import check_question
-    from tailviz.storage.backtest_json import backtest_values
 
-    check_question(DEFAULT_TAU if args.tau is None else args.tau, args.corner, args.confidence)
-    named = [family(name).name for word in args.models or () for name in word.split(",") if name]
-    start = start_from(args)
-    args.tau = start.tau(args.tau)
-    names = tuple(dict.fromkeys(named)) or start.default_models
-    require_available(names, len(start.dataset.names))
-
-    result, cancelled = _until_cancelled(args, start, names)
-    if not result.results:
-        raise TailVizError(
-            " ".join(result.failures.values()) or "No model serves this many assets. Use fewer."
-        )
-    print_notes(result.notes(args.confidence))
-    if args.json:
-        print(json.dumps(backtest_values(result, args.confidence), allow_nan=False))
-    else:
-        _print_text(result, start.settings, args.confidence)
-    save_if_asked(args, start, tuple(result.results), args.tau)
-    return INTERRUPTED if cancelled else 0
-
-
-def _until_cancelled(
-    args: argparse.Namespace, start: Start, names: tuple[str, ...]
-) -> tuple["Backtest", bool]:
-    """The whole backtest, or after Ctrl-C the part that was finished; and whether it was cancelled."""
-    from tailviz.forecasting.chains import Question
-    from tailviz.forecasting.folds import finished_models
-    from tailviz.scoring.backtest import backtest
-
-    dataset, settings, parts = start.dataset, start.settings, start.parts
-    test = partial(backtest, dataset, settings=settings, tau=args.tau, corner=args.corner, parts=parts)
-    try:
-        with workers_from(args), terminal_progress() as progress:
-            return test(names, progress=progress), False
-    except KeyboardInterrupt:
-        finished = finished_models(dataset, names, settings, parts, Question(args.tau, args.corner))
-        if not finished:
-            raise
-    result = test(finished)
-    unfinished = {name: f"Cancelled before {name} was finished." for name in names if name not in finished}
-    return replace(result, failures={**result.failures, **unfinished}), True
+    check_question(0.01 if args.tau is None else args.tau, args.corner, args.confidence)
+    named, status = named_models(args.models), 0
+    with analysis_from(args, named) as whole:
+        shown = whole.only(named or whole.model_names)
+        try:
+            result = shown.tested(args.corner)
+        except KeyboardInterrupt:
+            if (finished := shown.tested_so_far(args.corner)) is None:
+                raise
+            result, status = finished, INTERRUPTED
+        if not result.results:
+            raise TailVizError(" ".join(result.failures.values()))
+        print_notes(result.notes(args.confidence))
+        if args.json:
+            print(json.dumps(backtest_values(result, args.confidence), allow_nan=False))
+        else:
+            _print_text(result, whole.settings, args.confidence)
+        save_if_asked(args, whole if args.load else whole.only(tuple(result.results)))
+    return status
 
 
 def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> None:

@@ -1,20 +1,16 @@
 """The flags that choose how returns are filtered and fitted, and where the work runs."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from tailviz.data.files.options import flag
-from tailviz.errors import TailVizError
 from tailviz.models.options import options_of
-from tailviz.models.registry import family
-from tailviz.parallel import MAX_DEFAULT_JOBS, workers
+from tailviz.parallel import MAX_DEFAULT_JOBS
 from tailviz.settings import Settings
 
 
 def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> None:
-    """Add the flags that `settings_from` and `workers_from` read."""
+    """Add the flags that `settings_from` and `analysis_from` read."""
     fitting = parser.add_argument_group("fitting")
     for name, option in options_of(Settings).items():
         if walk_forward or name not in ("refit_every", "window"):
@@ -40,15 +36,3 @@ def settings_from(args: Namespace, base: Settings | None = None) -> Settings:
     """The defaults, or `base`, with the flags that were typed."""
     typed = {name: value for name in options_of(Settings) if (value := getattr(args, name, None)) is not None}
     return replace(base or Settings(), **typed)
-
-
-def workers_from(args: Namespace) -> AbstractContextManager[None]:
-    """A context in which all fits follow --jobs or --scheduler."""
-    return workers(args.jobs, args.scheduler)
-
-
-def require_available(model_names: Iterable[str], asset_count: int) -> None:
-    """Refuse at once, before any fit, a model that cannot serve this many assets."""
-    reasons = [family(name).unavailable(asset_count) for name in model_names]
-    if reason := next(filter(None, reasons), None):
-        raise TailVizError(reason)

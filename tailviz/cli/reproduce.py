@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tailviz.cli import one_line
-from tailviz.cli.printing import print_table
+from tailviz.cli import Commands, add_command, one_line
 from tailviz.cli.reading import add_reading_flags, read_options
 from tailviz.cli.sources import print_notes
-from tailviz.cli.terminal import terminal_progress
+from tailviz.cli.terminal import print_table, terminal_progress
 from tailviz.errors import TailVizError
 from tailviz.formats import number
 from tailviz.models.options import METHOD_LABELS
@@ -24,7 +23,10 @@ if TYPE_CHECKING:
 
 WIDTH = 100
 
-_EXAMPLES = """\
+_HELP = """\
+Run the experiments of Yan, Wu and Zhang (2019), print each result beside the
+published one, and judge each claim. Notes and progress go to standard error.
+
 examples:
   tailviz reproduce --yahoo        the paper's tickers and dates, downloaded
   tailviz reproduce prices.csv     the same from a file with a column a ticker
@@ -32,15 +34,8 @@ examples:
 """
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = subparsers.add_parser(
-        "reproduce",
-        help="run the paper's experiments and judge its claims",
-        description="Run the experiments of Yan, Wu and Zhang (2019), print each result beside the\n"
-        "published one, and judge each claim. Notes and progress go to standard error.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def register(subparsers: Commands) -> None:
+    parser = add_command(subparsers, run, "run the paper's experiments and judge its claims", _HELP)
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="prices of the paper's tickers (default: the bundled sample)"
     )
@@ -49,13 +44,11 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument("--method", choices=METHOD_LABELS, help="use only this estimator (default: both)")
     add_reading_flags(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailviz.paper.estimators import METHODS
     from tailviz.paper.published import CITATION
-    from tailviz.paper.verdicts import tally
+    from tailviz.paper.verdicts import METHODS, tally
 
     # Read first, so that bad input is refused before any wait.
     study = _study(args)

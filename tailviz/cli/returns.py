@@ -3,12 +3,16 @@
 import argparse
 import sys
 
+from tailviz.cli import Commands, add_command
 from tailviz.cli.sources import add_data_flags, load_dataset
 
 # Far finer than any price, and coarse enough to hide floating-point dust.
 DECIMALS = 10
 
-_EXAMPLES = """\
+_HELP = """\
+Print percent log returns as CSV, on the dates that all assets share.
+Notes on the data go to standard error.
+
 examples:
   tailviz returns prices.xlsx > returns.csv
   tailviz returns --assets SP500 AAPL JPM --start 2008-01-01 --end 2008-12-31
@@ -17,20 +21,12 @@ examples:
 """
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = subparsers.add_parser(
-        "returns",
-        help="print aligned returns as CSV",
-        description="Print percent log returns as CSV, on the dates that all assets share.\n"
-        "Notes on the data go to standard error.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def register(subparsers: Commands) -> None:
+    parser = add_command(subparsers, run, "print aligned returns as CSV", _HELP)
     parser.add_argument(
         "--faults", action="store_true", help="print every flagged price as CSV, in place of the returns"
     )
     add_data_flags(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

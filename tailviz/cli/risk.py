@@ -4,23 +4,20 @@ import argparse
 import json
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tailviz.cli import one_line
-from tailviz.cli.modelling import add_settings_flags, require_available, workers_from
-from tailviz.cli.printing import print_table
-from tailviz.cli.saving import Start, add_saving_flags, save, start_from
+from tailviz.cli import Commands, add_command, one_line
+from tailviz.cli.modelling import add_settings_flags
+from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
-from tailviz.cli.terminal import terminal_progress
+from tailviz.cli.terminal import print_table
 from tailviz.errors import TailVizError
-from tailviz.models.registry import family
+from tailviz.models.registry import default_models, family
 
 if TYPE_CHECKING:
-    from tailviz.analysis.contents import Contents
-    from tailviz.analysis.study import Study
-    from tailviz.risk.backtest import VarBacktest
+    from tailviz import Analysis
+    from tailviz.analysis.assessment import Assessment
     from tailviz.risk.what_if import RiskQuestion
 
 TEXT_WIDTH = 110
@@ -29,7 +26,10 @@ MAX_ROWS = 30
 # A comma that ends one weight and begins the next.
 _BETWEEN_WEIGHTS = re.compile(r"(?<=[\d%]),(?=[^,]*=)")
 
-_EXAMPLES = """\
+_HELP = """\
+Simulate a portfolio's next day under each model, stress it, and backtest its value
+at risk. Losses are positive. Notes and progress go to standard error.
+
 examples:
   tailviz risk --assets SP500 AAPL JPM --weights AAPL=60% JPM=40% --value 250000
   tailviz risk prices.csv --weights AAPL=1 SP500=-0.5 --stress AAPL --fall 8
@@ -38,15 +38,8 @@ examples:
 """
 
 
-def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = subparsers.add_parser(
-        "risk",
-        help="a portfolio's value at risk, shortfall and stress loss",
-        description="Simulate a portfolio's next day under each model, stress it, and backtest its value\n"
-        "at risk. Losses are positive. Notes and progress go to standard error.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+def register(subparsers: Commands) -> None:
+    parser = add_command(subparsers, run, "a portfolio's value at risk, shortfall and stress loss", _HELP)
     add_data_flags(parser)
     risk = parser.add_argument_group("portfolio")
     risk.add_argument(
@@ -86,67 +79,68 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     add_saving_flags(parser)
     add_settings_flags(parser, walk_forward=True)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
-    from tailviz.analysis.study import study
-    from tailviz.forecasting.folds import fit_folds
-    from tailviz.presentation.risk import backtest_cautions
-    from tailviz.risk.backtest import var_backtests
+    from tailviz.presentation import risk as wording
+    from tailviz.presentation.json_output import risk_values
+    from tailviz.risk.simulation import require_portfolio
     from tailviz.storage.files import check_writable, write_atomically
-    from tailviz.storage.risk_json import risk_values
 
     if args.report:
         check_writable(args.report, inputs=[*args.files, *filter(None, [args.load, args.save])])
-    start = start_from(args)
-    question, names = _question(args, start), _model_names(args, start)
-    with workers_from(args), terminal_progress() as progress:
-        whole = start.contents(names, progress)
-        focus = names[0] if args.models and names[0] in whole.models else whole.focus
-        whole = _with_shifts(replace(whole, question=question, focus=focus), names, args.crash_shift or ())
-        shown = whole.only(names) if args.models else whole
-        asked = list(shown.portfolio_models())
-        fitted = fit_folds(start.dataset, asked, start.settings, progress=progress, parts=start.parts)
-        found = study(shown, fitted.folds[-1], args.draws, progress)
-        tests = var_backtests(fitted.folds, question.portfolio, question.tau, progress)
+    named = named_models(args.models)
+    for name in named:
+        require_portfolio(family(name))
+    with analysis_from(args, named) as whole:
+        whole = _asking(args, whole, named)
+        shown = whole.only(named or whole.model_names)
+        found, question = shown.assess(args.draws), whole.question
+        answers = [*found.answers.values(), *(each.after for each in found.what_ifs.values())]
+        notes = [*found.notes, *filter(None, (each.failure for each in found.records.values()))]
+        notes += wording.backtest_cautions(found.var_tests.values(), question.tau, whole.dataset.period)
+        print_notes([*notes, *wording.cautions(answers)])
         if args.report:
             from tailviz.presentation.report.document import report_html
-            from tailviz.scoring.backtest import backtest
 
-            tested = backtest(
-                start.dataset,
-                list(shown.models),
-                start.settings,
-                question.tau,
-                progress=progress,
-                parts=start.parts,
-            )
-            write_atomically(args.report, report_html(shown, tested, known=(found, tests)))
-
-    print_notes([*shown.fit_notes(), *fitted.failures.values(), *fitted.notes, *found.cautions])
-    print_notes(backtest_cautions(tests.values(), question.tau, start.dataset.period))
-    if args.report:
-        print_notes([f"Wrote the report to {args.report}."])
-    if args.save:
-        save(args, whole)
+            write_atomically(args.report, report_html(shown, args.draws))
+            print_notes([f"Wrote the report to {args.report}."])
+        save_if_asked(args, whole)
     if args.json:
-        print(json.dumps(risk_values(found, tests), allow_nan=False))
+        print(json.dumps(risk_values(found), allow_nan=False))
     else:
-        _print_text(found, tests)
+        _print_text(found)
     return 0
 
 
-def _question(args: argparse.Namespace, start: Start) -> "RiskQuestion":
+def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ...]) -> "Analysis":
+    """The analysis with the flags' question and scenarios, and only such new models as add assets up."""
+    from tailviz.models.scenario import Scenario
+
+    names = analysis.model_names if args.load else analysis.portfolio_models
+    if not analysis.portfolio_models:
+        names += tuple(
+            name for name in default_models(len(analysis.dataset.names)) if family(name).has_joint_sample
+        )
+    focus = named[0] if named else analysis.focus
+    analysis = replace(analysis, model_names=names, focus=focus, question=_question(args, analysis))
+    if not args.crash_shift:
+        return analysis
+    movable = (name for name in (analysis.model_in_force, *(named or names)) if family(name).has_crash_links)
+    if (model := next(movable, None)) is None:
+        raise TailVizError("--crash-shift needs a model with crash links. Add one-factor to --models.")
+    added = {f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in args.crash_shift}
+    return replace(analysis, scenarios={**analysis.scenarios, **added})
+
+
+def _question(args: argparse.Namespace, analysis: "Analysis") -> "RiskQuestion":
     """The flags, over what a loaded file asked. They are checked before anything is fitted."""
     from tailviz.data.selection import find_assets
     from tailviz.risk.portfolio import Portfolio, parse_weights
     from tailviz.risk.simulation import check_tau
     from tailviz.risk.stress import Stress
-    from tailviz.risk.what_if import RiskQuestion
 
-    names = start.dataset.names
-    before = start.saved.question if start.saved else RiskQuestion(Portfolio.equal(names))
+    names, before = analysis.dataset.names, analysis.question
     entries = [entry for word in args.weights or () for entry in _BETWEEN_WEIGHTS.split(word)]
     portfolio = Portfolio(
         parse_weights(entries, names) if entries else before.portfolio.weights,
@@ -157,56 +151,25 @@ def _question(args: argparse.Namespace, start: Start) -> "RiskQuestion":
         stress = Stress(stress.asset, args.one_in, args.fall)
     if args.stress:
         stress = replace(stress, asset=find_assets([args.stress], names)[0])
-    tau = before.tau if args.tau is None else args.tau
-    check_tau(tau)
-    return RiskQuestion(portfolio, stress, tau)
+    check_tau(before.tau)
+    return replace(before, portfolio=portfolio, stress=stress)
 
 
-def _model_names(args: argparse.Namespace, start: Start) -> tuple[str, ...]:
-    from tailviz.models.registry import default_models
-    from tailviz.risk.simulation import why_no_portfolio
-
-    count = len(start.dataset.names)
-    named = [family(name) for word in args.models or () for name in word.split(",") if name]
-    if reason := next(filter(None, map(why_no_portfolio, named)), None):
-        raise TailVizError(reason)
-    require_available([family.name for family in named], count)
-    choices = ([family.name for family in named], start.default_models, default_models(count))
-    usable = (tuple(name for name in names if family(name).has_joint_sample) for names in choices)
-    return tuple(dict.fromkeys(next(filter(None, usable))))
-
-
-def _with_shifts(contents: "Contents", names: Sequence[str], shifts: Sequence[float]) -> "Contents":
-    from tailviz.models.scenario import Scenario
-
-    if not shifts:
-        return contents
-    movable = [name for name in (contents.focus, *names) if name and name in contents.models]
-    model = next((name for name in movable if contents.models[name].family.has_crash_links), None)
-    if model is None:
-        raise TailVizError("--crash-shift needs a model with crash links. Add one-factor to --models.")
-    added = {f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in shifts}
-    return replace(contents, scenarios={**contents.scenarios, **added})
-
-
-def _print_text(found: "Study", tests: Mapping[str, "VarBacktest"]) -> None:
+def _print_text(found: "Assessment") -> None:
     from tailviz.presentation import risk as wording
-    from tailviz.presentation import tables as exhibits
     from tailviz.presentation.backtest import schedule
+    from tailviz.presentation.tables import assessment_tables, by_scenario, var_record
 
-    contents, period = found.contents, found.contents.dataset.period
-    holdings = f"Holdings: {wording.holdings(contents.question.portfolio)}."
-    for text in (found.headline, holdings, wording.basis(found.latest.filtered, period)):
+    analysis, period = found.analysis, found.analysis.dataset.period
+    holdings = f"Holdings: {wording.holdings(analysis.question.portfolio)}."
+    for text in (wording.assessment_headline(found), holdings, wording.basis(found.fit, period)):
         print(textwrap.fill(one_line(text), TEXT_WIDTH))
-    tables = found.exhibits()
-    if tests:
-        tables.append(
-            replace(exhibits.var_record(tests), title=f"VaR backtest, {schedule(contents.settings, period)}")
-        )
+    tables = assessment_tables(found)
+    if found.what_ifs:
+        tables.append(by_scenario(found.what_ifs))
+    if found.var_tests:
+        title = f"VaR backtest, {schedule(analysis.settings, period)}"
+        tables.append(replace(var_record(found.var_tests), title=title))
     for table in tables:
         cut = f" (the first {MAX_ROWS}; --json has all)" if len(table.frame) > MAX_ROWS else ""
-        print_table(
-            table.title + cut,
-            table.frame.head(MAX_ROWS),
-            {name: table.writer(name) for name in table.frame.columns},
-        )
+        print_table(table.title + cut, table.frame.head(MAX_ROWS), table.formats)

@@ -109,9 +109,9 @@ def load_dataset(
     return dataset
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[object]) -> None:
     """Notes on standard error, one a line."""
-    for note in dict.fromkeys(notes):
+    for note in dict.fromkeys(map(str, notes)):
         print(f"Note: {one_line(note)}", file=sys.stderr)
 
 

@@ -1,12 +1,19 @@
-"""Progress on standard error, so that standard output holds only the result."""
+"""Tables on standard output, and progress on standard error so that it stays out of the result."""
 
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
+from tailviz.cli import one_line
+from tailviz.formats import has_row_names
 from tailviz.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # Quick work prints nothing. A terminal redraws one line; a log gets a new line now and then.
 QUIET_SECONDS = 1.0
@@ -40,3 +47,26 @@ def terminal_progress() -> Iterator[Progress]:
     finally:
         if width:
             print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def print_table(
+    title: str, frame: "pd.DataFrame", formats: Mapping[str, Callable[[Any], str]] | None = None
+) -> None:
+    """A title and aligned columns: text to the left, numbers to the right, decimals to three places."""
+    from tailviz.presentation.tables import ReportTable
+
+    columns = []
+    if has_row_names(frame):
+        columns.append(_padded([str(frame.index.name or ""), *map(str, frame.index)], str.ljust))
+    for name, cells in ReportTable(title, frame, formats or {}).cells().items():
+        columns.append(
+            _padded([str(name), *cells], str.rjust if frame[name].dtype.kind in "iuf" else str.ljust)
+        )
+    print(f"\n{one_line(title)}")
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+
+
+def _padded(cells: list[str], pad: Callable[[str, int], str]) -> list[str]:
+    width = max(map(len, cells))
+    return [pad(one_line(cell), width) for cell in cells]

@@ -4,96 +4,104 @@ Chains have a fixed length. Which fit starts from which therefore never depends 
 and neither do the results.
 """
 
+import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
-from tailviz.models.base import JointThresholds, Model
+from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
+from tailviz.models.path import Path, path_of
 from tailviz.models.registry import Family
-from tailviz.scoring.coverage import all_pairs, thresholds
+from tailviz.volatility import Filtered
 
 # Three fits in four start warm, and ten years of yearly refits still spread over three workers.
 CHAIN_LENGTH = 4
-
-
-@dataclass(frozen=True)
-class Question:
-    """The corner that a coverage test asks about, and its probability."""
-
-    tau: float
-    corner: str
+_BREAKDOWNS = (ValueError, ArithmeticError, RuntimeError, MemoryError)
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model of one window's training residuals.
+    """One window's filter, and a model of its training residuals. Days count the window's rows from 0.
 
     Attributes:
-        model: The fit.
-        seconds: The wall time that it took; NaN if it was loaded.
-        log_densities: One for each of the window's test days, once scored; None without a joint density.
+        seconds: The wall time that the model's fit took; NaN if it was loaded.
     """
 
+    filtered: Filtered
     model: Model
-    seconds: float
-    log_densities: Floats | None = None
+    seconds: float = math.nan
+
+    def __post_init__(self) -> None:
+        self._dated(self.model)
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.filtered.residuals.index)
+
+    @property
+    def test_days(self) -> range:
+        return range(self.filtered.train_days, len(self.dates))
+
+    @cached_property
+    def path(self) -> Path:
+        return path_of(self.model, self.filtered.residuals.to_numpy())
+
+    @cached_property
+    def log_densities(self) -> Floats | None:
+        """Of each test day's residuals, or None without a joint density."""
+        return self.path.log_densities(self.test_days)
+
+    def on(self, day: int) -> Model:
+        return self._dated(self.path.on(day))
+
+    def _dated(self, model: Model) -> Model:
+        model.fitted_from, model.fitted_to = self.dates[0], self.dates[self.filtered.train_days - 1]
+        return model
+
+
+Judge = Callable[[Fit], Any]
+"""Scores a fit on its test days. It keys the cache, so it is hashable, and a large score has `nbytes`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """What is known of one model on a run of windows: its fits and their corners, or why there are none."""
-
-    fits: tuple[Fit, ...] = ()
-    corners: tuple[JointThresholds, ...] = ()
-    failure: str | None = None
-
-    def answers(self, question: Question | None) -> bool:
-        return self.failure is not None or bool(self.fits and (question is None or self.corners))
-
-
-@dataclass(frozen=True, eq=False)
-class ChainTask:
-    """Everything that a worker needs. `spans` holds each window's training and test residuals."""
+    """A model's windows, and what is known of it there: its fits and their scores, or why there are none."""
 
     family: Family
     options: FitOptions
-    spans: tuple[tuple[pd.DataFrame, pd.DataFrame], ...]
-    known: Chain
-    question: Question | None
+    filters: tuple[Filtered, ...]
+    fits: tuple[Fit, ...] = ()
+    scores: tuple[Any, ...] = ()
+    failure: str | None = None
+
+    def is_done(self, judge: Judge | None) -> bool:
+        return self.failure is not None or bool(self.fits and (judge is None or self.scores))
 
 
-def complete_chain(task: ChainTask) -> Chain:
-    """Fit what is not fitted yet, then answer the question if there is one. A failure is returned."""
-    fits = list(task.known.fits)
-    for train, _ in task.spans[len(fits) :]:
-        started = time.perf_counter()
+def complete_chain(judge: Judge | None, chain: Chain) -> Chain:
+    """Fit what is not fitted yet, and let `judge` score each fit. A failure is returned."""
+    fits, model = list(chain.fits), f"The {chain.family.name} model"
+    for filtered in chain.filters[len(fits) :]:
+        started, train = time.perf_counter(), filtered.train
         try:
-            model = task.family.model.fit_with(train, task.options, start=fits[-1].model if fits else None)
-        except (ValueError, ArithmeticError, RuntimeError, MemoryError) as error:
+            fitted = chain.family.model.fit_with(train, chain.options, start=fits[-1].model if fits else None)
+        except _BREAKDOWNS as error:
             days = f"{iso(train.index[0])} to {iso(train.index[-1])}"
-            return Chain(failure=f"The {task.family.name} model could not be fitted on {days}. {_why(error)}")
-        fits.append(Fit(model, time.perf_counter() - started))
-    if task.question is None:
-        return Chain(tuple(fits))
-    pairs, tau, corner = all_pairs(len(fits[0].model.names)), task.question.tau, task.question.corner
+            return replace(chain, failure=f"{model} could not be fitted on {days}. {_why(error)}")
+        fits.append(Fit(filtered, fitted, time.perf_counter() - started))
+    chain = replace(chain, fits=tuple(fits))
     try:
-        corners = tuple(thresholds(fit.model, pairs, tau, corner) for fit in fits)
-        scored = tuple(_scored(fit, test) for fit, (_, test) in zip(fits, task.spans, strict=True))
-    except (ValueError, ArithmeticError, RuntimeError, MemoryError) as error:
-        return Chain(tuple(fits), failure=f"The {task.family.name} model could not be tested. {_why(error)}")
-    return Chain(scored, corners)
-
-
-def _scored(fit: Fit, test: pd.DataFrame) -> Fit:
-    if fit.log_densities is not None or not fit.model.family.has_density:
-        return fit
-    return replace(fit, log_densities=np.asarray(fit.model.logpdf(test)))
+        return replace(chain, scores=tuple(map(judge, fits))) if judge else chain
+    except _BREAKDOWNS as error:
+        return replace(chain, failure=f"{model} could not be tested. {_why(error)}")
 
 
 def _why(error: Exception) -> str:

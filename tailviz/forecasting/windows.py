@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.settings import Settings
+
+Schedule = Literal["fixed", "backtest", "latest"]
+"""The paper's one fit on the training days; the backtest's fits; or the one fit up to the last day."""
 
 # Every refit's residuals, means, volatilities and thresholds are kept, at 8 bytes a number.
 MAX_KEPT_NUMBERS = 100_000_000
@@ -29,14 +33,17 @@ class Window:
         return returns.iloc[self.start : self.stop]
 
 
-def plan_windows(dataset: Dataset, settings: Settings) -> tuple[Window, ...]:
-    """Consecutive windows whose test days are exactly those of the fixed split."""
+def plan_windows(dataset: Dataset, settings: Settings, schedule: Schedule = "backtest") -> tuple[Window, ...]:
+    """Consecutive windows. The backtest's test days are exactly those of the fixed split."""
     total, assets = dataset.returns.shape
-    first_test = settings.train_days(total)
+    if schedule == "latest":
+        return (Window(max(0, total - (settings.window or total)), total, total),)
+    if schedule == "fixed":
+        settings = settings.fixed_split
     step = settings.refit_every or max(total, 1)
     windows = tuple(
         Window(max(0, split - (settings.window or total)), split, min(split + step, total))
-        for split in range(first_test, total, step)
+        for split in range(settings.train_days(total), total, step)
     )
     if not windows:
         raise TailVizError("There are no test days. Use more days or a smaller training share.")
@@ -48,14 +55,3 @@ def plan_windows(dataset: Dataset, settings: Settings) -> tuple[Window, ...]:
             f"{dataset.period}s or less often, or use a shorter window."
         )
     return windows
-
-
-def window_notes(dataset: Dataset, settings: Settings) -> tuple[str, ...]:
-    """A note if the first fit has fewer days than the window asks for."""
-    available = settings.train_days(len(dataset.returns))
-    if settings.window is None or settings.window <= available:
-        return ()
-    return (
-        f"Only {available:,} {dataset.period}s come before the first test {dataset.period}, fewer than the "
-        f"window of {settings.window:,}. A fit uses all that come before it until there are enough.",
-    )

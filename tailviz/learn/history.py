@@ -11,7 +11,7 @@ from tailviz.data.prepare import Selection, prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.formats import number, share
 from tailviz.learn.days import SortedDays, sort_days
-from tailviz.pairs.empirical import empirical_tail_curve
+from tailviz.pairs.counted import empirical_tail_curve
 from tailviz.settings import Settings
 
 PAIR = ("AAPL", "JPM")

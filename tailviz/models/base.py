@@ -8,7 +8,8 @@ with a leading underscore take positions and signs that have been checked alread
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from operator import attrgetter
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -47,6 +48,9 @@ class JointThresholds:
 class Model(ABC):
     """A joint distribution of several assets' standardised residuals."""
 
+    _stored: ClassVar[Mapping[str, str]]
+    """The constructor's arguments that a saved analysis holds, each with the attribute that has it."""
+
     names: tuple[str, ...]
     findings: tuple[Note, ...] = ()
     fitted_from: pd.Timestamp | None = None
@@ -65,7 +69,7 @@ class Model(ABC):
     @classmethod
     def fit(
         cls,
-        x: inputs.Table,
+        x: inputs.TableLike,
         method: str = "mle",
         *,
         a: float = DEFAULT_A,
@@ -80,7 +84,7 @@ class Model(ABC):
         return cls.fit_with(x, FitOptions(method=method, constant_a=a, latent_df=latent_df, levels=levels))
 
     @classmethod
-    def fit_with(cls, x: inputs.Table, options: FitOptions, start: "Model | None" = None) -> Self:
+    def fit_with(cls, x: inputs.TableLike, options: FitOptions, start: "Model | None" = None) -> Self:
         """Fit with the options in one object. `start`, a fit to similar data, may speed the search."""
         values, names = inputs.training_table(x)
         if reason := family_of(cls).unavailable(len(names)):
@@ -160,7 +164,7 @@ class Model(ABC):
         """`n` draws of two assets. Families that are fitted pair by pair offer this too."""
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
 
-    def logpdf(self, x: inputs.Table) -> Floats:
+    def logpdf(self, x: inputs.TableLike) -> Floats:
         """The log density of each row of `x`."""
         if not isinstance(self, Density):
             raise TailVizError(f"The {self.family.name} model has no joint density. Use another model.")
@@ -203,14 +207,14 @@ class Model(ABC):
     def parameter_count(self) -> int:
         """The number of fitted parameters."""
 
-    @abstractmethod
     def to_state(self) -> dict[str, Any]:
         """Plain JSON values from which `from_state` rebuilds the model. Saved analyses hold these."""
+        values = {key: np.asarray(attrgetter(path)(self)).tolist() for key, path in self._stored.items()}
+        return {"names": list(self.names), **values}
 
     @classmethod
-    @abstractmethod
     def from_state(cls, state: Mapping[str, Any], /) -> Self:
-        """The model that `to_state` described."""
+        return cls(**{key: state[key] for key in ("names", *cls._stored)})
 
     @classmethod
     @abstractmethod

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 
-Table = pd.DataFrame | ArrayLike
+TableLike = pd.DataFrame | ArrayLike
 
 # Fewer days hold no tail to learn from.
 MIN_FIT_DAYS = 50
@@ -27,7 +27,7 @@ def asset_names(names: Sequence[object] | None, count: int) -> tuple[str, ...]:
     return labels
 
 
-def float_array(values: Table, what: str) -> Floats:
+def float_array(values: TableLike, what: str) -> Floats:
     """A copy of `values` as floats."""
     try:
         return np.array(values, dtype=float)
@@ -35,7 +35,7 @@ def float_array(values: Table, what: str) -> Floats:
         raise TailVizError(f"{what} must hold only numbers, in rows of equal length.") from None
 
 
-def finite_array(values: Table, what: str) -> Floats:
+def finite_array(values: TableLike, what: str) -> Floats:
     """A copy of `values` as floats, all finite."""
     array = float_array(values, what)
     if not np.isfinite(array).all():
@@ -44,7 +44,7 @@ def finite_array(values: Table, what: str) -> Floats:
     return array
 
 
-def training_table(x: Table) -> tuple[Floats, tuple[str, ...]]:
+def training_table(x: TableLike) -> tuple[Floats, tuple[str, ...]]:
     """The values and asset names of a table that a model can be fitted to."""
     values = finite_array(x, "x")
     if values.ndim == 1:
@@ -75,7 +75,7 @@ def require_full_rank(values: Floats, names: Sequence[str]) -> None:
             raise TailVizError(f"{name} is a copy or an exact mix of the assets before it. Leave it out.")
 
 
-def scoring_table(x: Table, names: tuple[str, ...]) -> Floats:
+def scoring_table(x: TableLike, names: tuple[str, ...]) -> Floats:
     """Rows to score, with a DataFrame's columns put in the model's order where the names match."""
     if isinstance(x, pd.DataFrame) and set(names) <= set(map(str, x.columns)):
         x = x.rename(columns=str)[list(names)]

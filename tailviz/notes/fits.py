@@ -67,7 +67,7 @@ class FilterNote(Kind):
 
 
 class ForecastNote(Kind):
-    """On windows, refits and the models of an analysis."""
+    """On windows, refits and the models of an analysis. Saved analyses hold these too."""
 
     SHORT_WINDOW = (
         "Only {available:#{period}} come before the first test {period}, fewer than the window of "
@@ -81,6 +81,8 @@ class ForecastNote(Kind):
     UNKNOWN_MODEL = "The saved {model} model is left out: this TailViz does not have it. Upgrade to use it."
     UNAVAILABLE_MODEL = "The saved {model} model is left out. {cause}"
     LOST_SCENARIOS = "Left out, as their model could not be fitted: {scenarios}."
+    IN_SAMPLE = "{date} is a training day, so this model has seen it and is no forecast."
+    ROUNDED_PRICES = "These prices differ from the saved analysis's by rounding only, so its fits are used."
     CANCELLED = "Cancelled before {model} was finished."
 
 

@@ -13,7 +13,7 @@ from tailviz.models.base import Model, sample_correlation
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dependence
 from tailviz.models.scenario import Scenario
-from tailviz.pairs.excess import count_excess
+from tailviz.pairs.counted import count_excess
 from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 from tailviz.scoring.coverage import coverage_table
 

@@ -11,10 +11,6 @@ from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence
 from tailviz.scoring.backtest import ModelResult
 
-RANK_CORRELATION_NOTE = (
-    "This model has no correlation, so the normal beside it is the one with the same rank correlation."
-)
-
 
 @lru_cache(maxsize=12)
 def tail_matrix(model: Model, tau: float, corner: str) -> Floats:

@@ -13,9 +13,10 @@ import pandas as pd
 
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
+from tailviz.models.path import path_of
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
-from tailviz.scoring.coverage import coverage_table
+from tailviz.scoring.coverage import count, verdict_table, violations
 
 # All the orders of three assets.
 MAX_ORDERS = 6
@@ -59,14 +60,20 @@ def order_table(
 
     def row(model: Model) -> dict[str, object]:
         positions = model.position(pair[0]), model.position(pair[1])
-        coverage = coverage_table(model, test, tau, corner, confidence, [positions]).iloc[0]
+        path = path_of(model, pd.concat([train, test])[list(model.names)].to_numpy())
+        days, pairs = range(len(train), len(path.residuals)), np.array([positions])
+        found = violations(path, days, pairs, tau, corner)
+        coverage = verdict_table(
+            model.names, pairs, found.levels, count(found), len(days), tau, confidence
+        ).iloc[0]
+        scores = path.log_densities(range(days.stop))
         return {
             "order": model.names,
             "tail_dependence": model.tail_dependence(*pair, tau, corner),
             "error": model.tail_dependence_error(*pair, tau, corner),
             **{column: coverage[column] for column in ("violations", "expected", "verdict")},
-            "train_score": model.logpdf(train).mean() if model.family.has_density else math.nan,
-            "test_score": model.logpdf(test).mean() if model.family.has_density else math.nan,
+            "train_score": math.nan if scores is None else scores[: days.start].mean(),
+            "test_score": math.nan if scores is None else scores[days.start :].mean(),
         }
 
     return pd.DataFrame([row(model) for model in fits])

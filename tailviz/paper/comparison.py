@@ -8,10 +8,10 @@ import pandas as pd
 from tailviz.formats import number, share
 from tailviz.models.paper.one_factor import COLUMN_LABELS
 from tailviz.paper import published
-from tailviz.paper.estimators import METHOD_NAMES
 from tailviz.paper.experiments import Outcome
 from tailviz.paper.simulations import PAIR_LABELS, TAUS, Figure1, Imitation
 from tailviz.paper.study import SECTORS, TECHNOLOGY
+from tailviz.paper.verdicts import METHOD_NAMES
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 
 PUBLISHED = "Published"

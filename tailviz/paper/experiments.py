@@ -1,23 +1,21 @@
 """The paper's experiments on real prices: filter, fit on three quarters of the days, test on the rest."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
+from tailviz.errors import refuse_failures
 from tailviz.models.base import Model
 from tailviz.models.paper.one_factor import OneFactor
-from tailviz.models.registry import family
-from tailviz.paper.estimators import METHODS, fit_label
 from tailviz.paper.published import CONFIDENCE, COVERAGE_TAU, TRAIN_SHARE
 from tailviz.paper.study import Experiment, Study
+from tailviz.paper.verdicts import METHODS, fit_label
 from tailviz.progress import Progress
-from tailviz.scoring.coverage import coverage_table
-from tailviz.scoring.kupiec import short_test_note
 from tailviz.settings import Settings
-from tailviz.volatility import filter_returns
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,21 +81,15 @@ def run_experiment(
     methods: Sequence[str] = METHODS,
     progress: Progress | None = None,
 ) -> Outcome:
-    returns = dataset.returns
-    filtered = filter_returns(
-        returns, Settings(train_share=TRAIN_SHARE).train_days(len(returns)), progress=progress
-    )
-    fits = [*((name, None) for name in experiment.rivals), *((experiment.model, each) for each in methods)]
+    analysis = replace(Pipeline.of(dataset, Settings(train_share=TRAIN_SHARE)), progress=progress)
+    analysis = replace(analysis, question=replace(analysis.question, tau=COVERAGE_TAU))
     runs = []
-    for done, (name, method) in enumerate(fits):
-        kind = family(name)
-        if progress:
-            progress(done, len(fits), f"{experiment.title}: fitting and testing {kind.label}")
-        model = kind.model.fit(filtered.train, method) if method else kind.model.fit(filtered.train)
-        runs.append(
-            Run(model, method, coverage_table(model, filtered.test, COVERAGE_TAU, "down", CONFIDENCE))
-        )
-    short = short_test_note(len(filtered.test), COVERAGE_TAU, CONFIDENCE, dataset.period)
+    for method, names in ((None, experiment.rivals), *((each, [experiment.model]) for each in methods)):
+        settings = replace(analysis.settings, method=method or "mle")
+        tested = replace(analysis.only(names), settings=settings).tested()
+        refuse_failures(tested.failures)
+        runs += [Run(each.fits[0].model, method, each.table(CONFIDENCE)) for each in tested.results.values()]
+    (filtered,) = tested.filters
     on_fits = [f"{run.label}: {note}" for run in runs for note in run.model.notes]
     return Outcome(
         experiment,
@@ -105,5 +97,5 @@ def run_experiment(
         {run.method: run for run in runs if run.method is not None},
         filtered.parameters["nu"],
         len(filtered.test),
-        (*dataset.notes, *filtered.notes, *([short] if short else []), *on_fits),
+        (*dataset.notes, *filtered.notes, *map(str, tested.test_notes(CONFIDENCE)), *on_fits),
     )

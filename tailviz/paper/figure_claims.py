@@ -1,7 +1,7 @@
 """The claims that the paper draws from Figures 1 to 3."""
 
 from tailviz.formats import number, share
-from tailviz.paper.simulations import PAIR_LABELS, PAIRS, TAUS, Figure1, Gap, Imitation, Sweep
+from tailviz.paper.simulations import PAIR_LABELS, PAIRS, TAUS, Figure1, Figure1Panel, Gap, Imitation
 from tailviz.paper.verdicts import Check, Verdict
 
 # Half of the range of λ, or of a positive correlation.
@@ -75,12 +75,12 @@ def imitation_sentence(figure: Imitation) -> str:
     )
 
 
-def _rises(sweep: Sweep) -> tuple[float, float]:
+def _rises(sweep: Figure1Panel) -> tuple[float, float]:
     tail, correlation = sweep.tail_dependence, sweep.correlation
     return tail[-1] - tail[0], correlation[-1] - correlation[0]
 
 
-def _sweep_words(sweep: Sweep, measure: str = "λ") -> str:
+def _sweep_words(sweep: Figure1Panel, measure: str = "λ") -> str:
     tail, correlation = sweep.tail_dependence, sweep.correlation
     return (
         f"{sweep.knob.symbol} from {sweep.values[0]:g} to {sweep.values[-1]:g} takes {measure} from "

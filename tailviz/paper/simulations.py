@@ -11,7 +11,7 @@ from tailviz.models.elliptical.student_t import StudentT
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
 from tailviz.models.protocols import Knob
 from tailviz.models.registry import family_of
-from tailviz.paper.estimators import METHODS, fit_label
+from tailviz.paper.verdicts import METHODS, fit_label
 from tailviz.progress import Progress
 
 PAIRS = ((0, 1), (0, 2), (1, 2))
@@ -45,7 +45,7 @@ FIGURE_3_SETUP = (
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Figure1Panel:
     """One panel of Figure 1: a pair's down-tail λ and correlation as one parameter moves."""
 
     knob: Knob
@@ -59,11 +59,11 @@ class Sweep:
 class Figure1:
     """The sweeps of σ₂₁ and σ₃₂, and of v₂₁ and v₃₂."""
 
-    loadings: tuple[Sweep, ...]
-    crash_links: tuple[Sweep, ...]
+    loadings: tuple[Figure1Panel, ...]
+    crash_links: tuple[Figure1Panel, ...]
 
     @property
-    def sweeps(self) -> tuple[Sweep, ...]:
+    def sweeps(self) -> tuple[Figure1Panel, ...]:
         """All four, in the paper's order."""
         return tuple(sweep for both in zip(self.loadings, self.crash_links, strict=True) for sweep in both)
 
@@ -134,12 +134,12 @@ def figure_3(progress: Progress | None = None) -> Imitation:
     return _imitate(paper_example().adjusted(FIGURE_3_LINKS, keep_moments=False), StudentT, [None], progress)
 
 
-def _sweep(parameter: str, i: int, j: int, span: tuple[float, float]) -> Sweep:
+def _sweep(parameter: str, i: int, j: int, span: tuple[float, float]) -> Figure1Panel:
     example = paper_example()
     knob = next(knob for knob in example.knobs() if knob.key == f"{parameter}_{j + 1}_{i + 1}")
     values = np.linspace(*span, SWEEP_POINTS)
     models = [example.adjusted({knob.key: float(value)}, keep_moments=False) for value in values]
-    return Sweep(
+    return Figure1Panel(
         knob,
         PAIR_LABELS[PAIRS.index((i, j))],
         values,

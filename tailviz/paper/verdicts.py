@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tailviz.paper.estimators import METHOD_NAMES
+from tailviz.models.base import Model
 
+# The paper's models are fitted twice, by its own estimator and by ours.
+METHOD_NAMES = {"paper": "Algorithm 1", "mle": "likelihood"}
+METHODS = tuple(METHOD_NAMES)
 HOLDS, FAILS, DEPENDS, NOT_RUN = "Holds", "Does not hold", "Depends on the estimator", "Not run"
 
 
@@ -61,3 +64,7 @@ def tally(verdicts: Sequence[Verdict]) -> str:
         if (count := outcomes.count(outcome))
     )
     return f"Of {len(verdicts)} claims, {', '.join(most)}{' and ' if most else ''}{last}."
+
+
+def fit_label(model: Model, method: str | None) -> str:
+    return f"{model.family.label}, {METHOD_NAMES[method]}" if method else model.family.label

@@ -1,1 +1,1 @@
-"""Every sentence, table and chart, and the report."""
+"""Every sentence, table and chart, the JSON that commands print, and the report."""

@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailviz.data.findings import iso
-from tailviz.forecasting.chains import Question
 from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import family
-from tailviz.scoring.backtest import Backtest, ModelResult
+from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
 
@@ -31,6 +30,11 @@ def schedule(settings: Settings, period: str = "day") -> str:
     if settings.refit_every is None:
         return f"fitted once on {days}"
     return f"refitted every {counted(settings.refit_every, period)} on {days}"
+
+
+def fitted_span(model: Model) -> str:
+    """Which fit a figure comes from."""
+    return f"Fitted on {model.fitted_from:%Y-%m-%d} to {model.fitted_to:%Y-%m-%d}."
 
 
 def design_sentence(backtest: Backtest, settings: Settings) -> str:
@@ -116,7 +120,9 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     return " ".join(sentences) or "Nothing can be ranked. Add a second asset or another model."
 
 
-def strongest_pair_sentence(model: Model, strongest: pd.DataFrame, question: Question, period: str) -> str:
+def strongest_pair_sentence(
+    model: Model, strongest: pd.DataFrame, question: CoverageTest, period: str
+) -> str:
     """The first row of `strongest_pairs` in words."""
     top = strongest.iloc[0]
     signs = corner_signs(question.corner)

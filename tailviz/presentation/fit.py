@@ -5,7 +5,7 @@ import pandas as pd
 
 from tailviz.formats import counted, number, one_in, share
 from tailviz.models.corners import corner_signs
-from tailviz.pairs.excess import SIGNIFICANCE, Excess
+from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation.backtest import excess_sentence, tail_clause
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 
+from tailviz.analysis.assessment import Assessment, Record
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
-from tailviz.formats import expected_count, listed, money, number, one_in, share
+from tailviz.forecasting.chains import Fit
+from tailviz.formats import counted, expected_count, listed, money, number, one_in, share
+from tailviz.models.registry import family
+from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.scoring.kupiec import short_test_note
-from tailviz.volatility import Filtered
 
 # Weights that add up to within this of the value need no remark.
 CASH_TOLERANCE = 0.0005
@@ -58,6 +62,36 @@ def headline(found: Answer, question: RiskQuestion, market: str, period: str) ->
     )
 
 
+def assessment_headline(found: Assessment, name: str | None = None) -> str:
+    name = name or found.analysis.model_in_force
+    return headline_with_record(found.analysis, name, found.answers[name])
+
+
+def headline_with_record(analysis: Pipeline, model: str, found: Answer, lead: str | None = None) -> str:
+    """The one headline of pages, commands, Python and the report."""
+    dataset = analysis.dataset
+    figures = headline(found, analysis.question, dataset.names[0], dataset.period)
+    lead, record = lead or f"{family(model).label} model", analysis.record(model)
+    return f"{lead}: {figures[0].lower()}{figures[1:]} {record_sentence(record, dataset.period)}"
+
+
+def record_sentence(record: Record, period: str) -> str:
+    """How the model did on the test days."""
+    if record.var is None or record.failure:
+        return f"Caution: this model has no record. {record.failure}"
+    var, pairs = record.var, record.pair_count
+    breaks = (
+        f"losses beyond its value at risk came on {var.violations:,} of "
+        f"{counted(len(var.days), f'test {period}')}"
+        f" where {expected_count(var.expected)} were expected"
+    )
+    on_pairs = f"it misjudged joint crashes in {record.rejections:,} of {counted(pairs, 'pair')}"
+    if failed := [breaks] * record.var_failed + [on_pairs] * record.pairs_failed:
+        return f"Caution: this model failed its backtest, as {', and '.join(failed)}."
+    luck = f", and {on_pairs}, which chance explains" if record.rejections else ""
+    return f"It passed its backtest: {breaks}{luck}."
+
+
 def cautions(answers: Iterable[Answer]) -> list[str]:
     """Refused stresses, and why an average is capped."""
     answers = list(answers)
@@ -71,12 +105,12 @@ def cautions(answers: Iterable[Answer]) -> list[str]:
     return notes
 
 
-def basis(filtered: Filtered, period: str) -> str:
+def basis(fit: Fit, period: str) -> str:
     """Which day the figures are for, and which days they rest on."""
-    dates = filtered.residuals.index
+    dates = fit.dates
     return (
         f"Figures are for the {period} after {iso(dates[-1])}, at the volatility forecast for it. "
-        f"Parameters are fitted on {iso(dates[0])} to {iso(dates[filtered.train_days - 1])}. "
+        f"Parameters are fitted on {iso(dates[0])} to {iso(dates[-1])}. "
         "± is one standard error of the simulation; it leaves out error in the model."
     )
 
@@ -89,7 +123,7 @@ def backtest_headline(label: str, test: VarBacktest, period: str) -> str:
     )
 
 
-def backtest_cautions(tests: Iterable[VarBacktest], tau: float, period: str) -> list[str]:
+def backtest_cautions(tests: Iterable[VarBacktest], tau: float, period: str) -> list[Note]:
     """A warning if there are too few test days for a pass to mean much."""
     days = {len(test.days) for test in tests}
     return [note for count in days if (note := short_test_note(count, tau, period=period))]

@@ -4,10 +4,6 @@ from tailviz.models.options import options_of
 from tailviz.settings import Settings
 
 _ALWAYS_STATED = ("method", "volatility", "train_share")
-STILL_REVEALING = (
-    "Copulas and the historical model keep the standardised training returns as their parameters, "
-    "so leave those models out if the returns are private."
-)
 
 
 def describe_settings(settings: Settings) -> str:

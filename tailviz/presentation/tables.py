@@ -1,4 +1,4 @@
-"""The risk tables under the names that users see, for the page, the report and the command."""
+"""Tables under the names that users see, for the page, the report and the command."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -8,15 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, verdict
+from tailviz.analysis.assessment import Assessment
+from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
 from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
+from tailviz.pairs.measures import matching_correlation
 from tailviz.presentation import risk as wording
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer, WhatIf, answer_table, backtest_table
 
+_BY_RANK = "This model has no correlation, so the normal beside it is the one with the same rank correlation."
 Writer = Callable[[Any], str]
 # A longer table of "k or more" keeps only round values of k.
 EVERY_K_UP_TO = 15
@@ -24,7 +27,7 @@ ROUND_KS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
 
 
 @dataclass(frozen=True, eq=False)
-class Exhibit:
+class ReportTable:
     """A table of exact values, how to write each column, and what to say under it."""
 
     title: str
@@ -44,7 +47,33 @@ class Exhibit:
         return pd.DataFrame(text, index=self.frame.index)
 
 
-def by_model(answers: Mapping[str, Answer]) -> Exhibit:
+def closest_pairs(model: Model, pairs: pd.DataFrame, tau: float, period: str) -> ReportTable:
+    """Rows of `strongest_pairs`, with a "rises" column if the caller has added one."""
+    shares = {
+        "tail_dependence": "λ(τ), tail dependence",
+        "rises": "λ(τ) of rises",
+        "normal": "λ(τ) if normal",
+    }
+    labels = {"a": "First", "b": "Second", **shares, "correlation": "Correlation"}
+    return ReportTable(
+        f"The most linked pairs at {one_in(tau, period)}, {model.family.label} model",
+        pairs.filter(list(labels)).rename(columns=labels),
+        {**dict.fromkeys(shares.values(), share), "Correlation": number},
+        [_BY_RANK] if matching_correlation(model)[1] else [],
+    )
+
+
+def assessment_tables(found: Assessment) -> list[ReportTable]:
+    name = found.analysis.model_in_force
+    tables = [
+        by_model(found.answers),
+        crashes_together(found.answers, found.analysis.dataset.period),
+        by_asset(found.answers[name], family(name).label),
+    ]
+    return [table for table in tables if table is not None]
+
+
+def by_model(answers: Mapping[str, Answer]) -> ReportTable:
     """`answers` by registry name."""
     table = answer_table(answers)
     columns: dict[str, tuple[pd.Series[Any], Writer]] = {
@@ -59,17 +88,17 @@ def by_model(answers: Mapping[str, Answer]) -> Exhibit:
     }
     if not table["shortfall"].eq(math.inf).any():
         del columns["Capped shortfall"]
-    return _exhibit("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
+    return _table("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
 
 
-def by_asset(found: Answer, label: str) -> Exhibit:
+def by_asset(found: Answer, label: str) -> ReportTable:
     """Contributions and stressed moves, with the largest contribution first."""
     shares = found.risk.contributions.sort_values("shortfall", ascending=False)
     if found.stress is not None:
         unheld = found.stress.assets.index.difference(shares.index, sort=False)
         shares = shares.reindex(shares.index.append(unheld), fill_value=0.0).join(found.stress.assets)
-    columns = {
-        "Weight (%)": (100 * shares["weight"], lambda weight: number(weight, 1)),
+    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+        "Weight (%)": (100 * shares["weight"], wording.percent),
         "Part of VaR": (shares["var"], money),
         f"Part of {'capped ' * bool(found.risk.unbounded_shorts)}shortfall": (shares["shortfall"], money),
     }
@@ -79,12 +108,12 @@ def by_asset(found: Answer, label: str) -> Exhibit:
             _stress_title([found]): (shares["loss"], money),
             "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
         }
-    return _exhibit(
+    return _table(
         f"Risk by asset, {label} model", columns, shares.index.rename("Asset"), wording.cautions([found])
     )
 
 
-def crashes_together(answers: Mapping[str, Answer], period: str) -> Exhibit | None:
+def crashes_together(answers: Mapping[str, Answer], period: str) -> ReportTable | None:
     """A row a model and a column for each k; None with no other asset, or where every model refused."""
     stressed = {name: each.stress for name, each in answers.items() if each.stress is not None}
     if all(result.crash_together.empty for result in stressed.values()):
@@ -94,10 +123,10 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> Exhibit | No
     ks = [k for k in range(1, table.shape[1] + 1) if table.shape[1] <= EVERY_K_UP_TO or k in ROUND_KS]
     columns = {f"{k} or more": (table[k], wording.chance) for k in ks}
     note = f"An asset crashes when it has its own {wording.worst(tau, period)}."
-    return _exhibit("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
+    return _table("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
 
 
-def var_record(backtests: Mapping[str, VarBacktest]) -> Exhibit:
+def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
     table = backtest_table(backtests)
     columns: dict[str, tuple[pd.Series[Any], Writer]] = {
         "Losses beyond VaR": (table["violations"], "{:,}".format),
@@ -106,10 +135,10 @@ def var_record(backtests: Mapping[str, VarBacktest]) -> Exhibit:
         "Exact p-value": (table["exact_p_value"], p_value),
         "Verdict at 95%": (table["verdict"], verdict),
     }
-    return _exhibit("VaR backtest", columns, _labels(backtests))
+    return _table("VaR backtest", columns, _labels(backtests))
 
 
-def by_scenario(what_ifs: Mapping[str, WhatIf]) -> Exhibit:
+def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:
     """Each scenario beside the fit of its own model."""
     before = answer_table({name: each.before for name, each in what_ifs.items()})
     after = answer_table({name: each.after for name, each in what_ifs.items()})
@@ -131,13 +160,15 @@ def by_scenario(what_ifs: Mapping[str, WhatIf]) -> Exhibit:
             str,
         ),
     }
-    return _exhibit("Scenarios", columns, after.index.rename("Scenario"), wording.cautions(either))
+    return _table("Scenarios", columns, after.index.rename("Scenario"), wording.cautions(either))
 
 
 def moves(scenario: Scenario, fitted: Model) -> str:
     """What a scenario changes, in the sliders' words."""
-    labels = {knob.key: knob.label for knob in knobs_of(fitted)} if scenario.values else {}
-    parts = [f"{labels.get(key, key)} = {number(value)}" for key, value in scenario.values]
+    knobs = {knob.key: knob for knob in knobs_of(fitted)} if scenario.values else {}
+    parts = [
+        f"{knobs[key].label} = {number(to)} (fit: {number(knobs[key].value)})" for key, to in scenario.values
+    ]
     if scenario.crash_shift:
         parts.insert(0, f"all crash links {number(scenario.crash_shift, signed=True)}")
     if not scenario.keep_moments:
@@ -158,14 +189,14 @@ def _labels(by_name: Mapping[str, object]) -> "pd.Series[str]":
     return pd.Series({name: family(name).label for name in by_name}, name="Model")
 
 
-def _exhibit(
+def _table(
     title: str,
     columns: Mapping[str, "tuple[pd.Series[Any], Writer]"],
     rows: "pd.Index[Any] | pd.Series[str]",
     notes: Sequence[str] = (),
-) -> Exhibit:
+) -> ReportTable:
     """`rows` gives the rows in order; as a Series, it gives their labels too."""
     keys = rows.index if isinstance(rows, pd.Series) else rows
     frame = pd.DataFrame({name: values.reindex(keys) for name, (values, _) in columns.items()}, index=keys)
     frame.index = pd.Index(rows)
-    return Exhibit(title, frame, {name: writer for name, (_, writer) in columns.items()}, notes)
+    return ReportTable(title, frame, {name: writer for name, (_, writer) in columns.items()}, notes)

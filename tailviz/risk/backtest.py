@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
-from tailviz.forecasting.folds import Fold
+from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
-from tailviz.progress import Progress
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import MAX_LOG_RETURN, check_tau, residual_batches
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
@@ -48,10 +47,24 @@ class VarBacktest:
     verdict: str
 
 
-def var_backtest(fits: Sequence[tuple[Filtered, Model]], portfolio: Portfolio, tau: float) -> VarBacktest:
-    """Test each fit on its own test days. A fixed split is one fit; a walk-forward run is several."""
-    check_tau(tau)
-    days = pd.concat([_test_days(filtered, model, portfolio, tau) for filtered, model in fits])
+@dataclass(frozen=True)
+class VarTest:
+    """Called with a fit, it gives the actual loss and the VaR of each of the fit's test days."""
+
+    portfolio: Portfolio
+    tau: float
+
+    def __post_init__(self) -> None:
+        check_tau(self.tau)
+
+    def __call__(self, fit: Fit) -> pd.DataFrame:
+        spans = fit.path.spans(fit.test_days)
+        return pd.concat([_test_days(fit.filtered, *span, self.portfolio, self.tau) for span in spans])
+
+
+def judge_var(windows: Sequence[pd.DataFrame], tau: float) -> VarBacktest:
+    """The verdict on what `VarTest` gave for each window."""
+    days = pd.concat(windows)
     violations = int((days["loss"] > days["var"]).sum())
     test = kupiec(violations, len(days), tau)
     fewest, most = passing_range(len(days), tau)
@@ -61,24 +74,13 @@ def var_backtest(fits: Sequence[tuple[Filtered, Model]], portfolio: Portfolio, t
     )
 
 
-def var_backtests(
-    folds: Sequence[Fold], portfolio: Portfolio, tau: float, progress: Progress | None = None
-) -> dict[str, VarBacktest]:
-    """The record of each of the folds' models that can describe a portfolio."""
-    names = [name for name, model in folds[0].models.items() if model.family.has_joint_sample]
-    tests = {}
-    for done, name in enumerate(names):
-        if progress:
-            progress(done, len(names), "Backtesting value at risk")
-        tests[name] = var_backtest([(fold.filtered, fold.models[name]) for fold in folds], portfolio, tau)
-    return tests
-
-
-def _test_days(filtered: Filtered, model: Model, portfolio: Portfolio, tau: float) -> pd.DataFrame:
+def _test_days(
+    filtered: Filtered, run: range, model: Model, portfolio: Portfolio, tau: float
+) -> pd.DataFrame:
     weights = portfolio.amounts(model.names) / portfolio.value
     held = np.flatnonzero(weights)
     residuals, mean, volatility = (
-        table.iloc[filtered.train_days :][[model.names[i] for i in held]].to_numpy()
+        table.iloc[run.start : run.stop][[model.names[i] for i in held]].to_numpy()
         for table in (filtered.residuals, filtered.mean / 100, filtered.volatility / 100)
     )
     draws = max(MIN_DRAWS, math.ceil(TAIL_DRAWS / tau))
@@ -91,7 +93,9 @@ def _test_days(filtered: Filtered, model: Model, portfolio: Portfolio, tau: floa
             worst[days] = np.partition(np.hstack([worst[days], returns]), tail, axis=1)[:, : tail + 1]
     quantile = np.sort(worst, axis=1)[:, -2:].mean(axis=1, dtype=float)
     actual = np.expm1(mean + volatility * residuals) @ weights[held]
-    return -portfolio.value * pd.DataFrame({"loss": actual, "var": quantile}, index=filtered.test.index)
+    return -portfolio.value * pd.DataFrame(
+        {"loss": actual, "var": quantile}, index=filtered.residuals.index[run]
+    )
 
 
 def portfolio_returns(residuals: Floats, mean: Floats, volatility: Floats, weights: Floats) -> Floats:

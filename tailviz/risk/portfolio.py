@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -35,7 +35,7 @@ class Portfolio:
         value: What the portfolio is worth, in any currency.
     """
 
-    weights: Mapping[str, float] = field(hash=False)
+    weights: Mapping[str, float]
     value: float = DEFAULT_VALUE
 
     def __post_init__(self) -> None:
@@ -57,6 +57,9 @@ class Portfolio:
         held = {str(name): float(weight) for name, weight in given.items() if weight}
         object.__setattr__(self, "weights", held)
         object.__setattr__(self, "value", float(self.value))
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.weights.items()), self.value))
 
     @classmethod
     def equal(cls, names: Sequence[str], value: float = DEFAULT_VALUE) -> "Portfolio":

@@ -47,14 +47,12 @@ class Outlook:
         return float((100 * math.log1p(simple_return) - self.mean[position]) / self.volatility[position])
 
 
-def why_no_portfolio(family: Family) -> str | None:
-    """Why a family cannot add assets up; None if it can."""
-    if family.has_joint_sample:
-        return None
-    return (
-        f"The {family.label} model is fitted pair by pair, so it cannot describe a portfolio. "
-        "Choose a model of all the assets at once."
-    )
+def require_portfolio(family: Family) -> None:
+    if not family.has_joint_sample:
+        raise TailVizError(
+            f"The {family.label} model is fitted pair by pair, so it cannot describe a portfolio. "
+            "Choose a model of all the assets at once."
+        )
 
 
 def check_tau(tau: float) -> None:
@@ -64,8 +62,7 @@ def check_tau(tau: float) -> None:
 
 def residual_batches(model: Model, draws: int) -> Iterator[Floats]:
     """`draws` rows of residuals in all. The underlying draws are the same for any parameters."""
-    if reason := why_no_portfolio(model.family):
-        raise TailVizError(reason)
+    require_portfolio(model.family)
     size = min(BATCH_DRAWS, max(1, BATCH_CELLS // len(model.names)))
     for seed, start in enumerate(range(0, draws, size)):
         yield model.sample(min(size, draws - start), seed)

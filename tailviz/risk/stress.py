@@ -16,9 +16,9 @@ from tailviz.risk.simulation import (
     Outlook,
     capped,
     check_tau,
+    require_portfolio,
     residual_batches,
     unbounded,
-    why_no_portfolio,
 )
 
 DEFAULT_ONE_IN = 100.0
@@ -79,6 +79,7 @@ class StressResult:
         assets: A row an asset, with its mean "fall" in percent, the position's mean "loss", and its
             "crash_chance": how often it is in its own τ-tail too.
         crash_together: The chance (values) that k (index) or more of the other assets crash.
+        fitted_from, fitted_to: The first and last day that the model was fitted to.
         days: The number of different simulated days behind these figures.
     """
 
@@ -90,6 +91,8 @@ class StressResult:
     unbounded_shorts: tuple[str, ...]
     assets: pd.DataFrame
     crash_together: "pd.Series[float]"
+    fitted_from: pd.Timestamp | None
+    fitted_to: pd.Timestamp | None
     days: int
 
 
@@ -98,8 +101,7 @@ def stress_test(
 ) -> StressResult:
     """Simulate the stressed day on fixed draws. An asset crashes when it is in its own τ-tail."""
     check_tau(tau)
-    if reason := why_no_portfolio(model.family):
-        raise TailVizError(reason)
+    require_portfolio(model.family)
     amounts = portfolio.amounts(model.names)
     position = model.position(0 if stress.asset is None else stress.asset)
     level, threshold = _condition(model, outlook, stress, position)
@@ -136,6 +138,8 @@ def stress_test(
         unbounded_shorts=tuple(model.names[i] for i in np.flatnonzero(heavy & (amounts < 0))),
         assets=assets,
         crash_together=pd.Series(at_least, index=pd.RangeIndex(1, len(model.names), name="k")),
+        fitted_from=model.fitted_from,
+        fitted_to=model.fitted_to,
         days=days,
     )
 

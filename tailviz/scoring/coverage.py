@@ -5,22 +5,18 @@ which both residuals lie strictly beyond their thresholds. A model with too many
 extremes are more common than it says. One with too few is *too cautious*.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
-from tailviz.models.base import JointThresholds, Model, Pairs
+from tailviz.models.base import Model, Pairs
 from tailviz.models.corners import corner_signs
-from tailviz.scoring.kupiec import critical_value, kupiec, passing_range
-
-__all__ = ["coverage_table", "kupiec", "passing_range"]
+from tailviz.models.path import Path, Violations
+from tailviz.scoring.kupiec import critical_value, kupiec
 
 PASSES, TOO_BOLD, TOO_CAUTIOUS = "passes", "too bold", "too cautious"
 COVERAGE_LABELS = {
@@ -35,13 +31,11 @@ COVERAGE_LABELS = {
     "verdict": "Verdict",
 }
 MAX_TAU = 0.5
-# Pairs times days compared at once: small enough to stay in the processor's cache.
-BLOCK_CELLS = 250_000
 
 
-def all_pairs(asset_count: int) -> list[tuple[int, int]]:
-    """Positions in the order 1&2, 1&3, …, 2&3, …"""
-    return list(combinations(range(asset_count), 2))
+def all_pairs(asset_count: int) -> Integers:
+    """A row of two positions a pair, in the order 1&2, 1&3, …, 2&3, …"""
+    return np.transpose(np.triu_indices(asset_count, 1))
 
 
 def check_question(tau: float, corner: str, confidence: float = 0.95) -> None:
@@ -65,69 +59,44 @@ def coverage_table(
 ) -> pd.DataFrame:
     """Test one model on the residuals of days that it has not seen, a row a pair.
 
-    `pairs` holds positions and defaults to every pair. The columns are a, b, level (τ*), threshold_a,
-    threshold_b, violations, expected, statistic, p_value, exact_p_value, rejected and verdict.
+    `pairs` holds positions and defaults to every pair. The columns are a, b, level (τ*), violations,
+    expected, statistic, p_value, exact_p_value, rejected and verdict.
     """
     check_question(tau, corner, confidence)
-    pairs = all_pairs(len(model.names)) if pairs is None else pairs
-    positions = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-    edges = thresholds(model, pairs, tau, corner)
+    positions = all_pairs(len(model.names)) if pairs is None else np.array(pairs, dtype=np.int64)
     in_order = tuple(test.columns) == model.names
     values = inputs.scoring_table(test.to_numpy() if in_order else test, model.names)
-    counts = np.zeros(len(positions), dtype=np.int64)
-    for rows, hits in violation_blocks([(values, edges)], positions, corner):
-        counts[rows] = hits.sum(axis=1)
-    where = {"level": edges.level, "threshold_a": edges.first, "threshold_b": edges.second}
-    return verdict_table(model.names, positions, counts, len(values), tau, confidence, where)
+    found = violations(Path(model, values), range(len(values)), positions, tau, corner)
+    return verdict_table(model.names, positions, found.levels, count(found), len(values), tau, confidence)
 
 
-def thresholds(model: Model, pairs: Pairs, tau: float, corner: str) -> JointThresholds:
-    """The model's corners. A NaN would count as no violations, so it is refused."""
+def violations(path: Path, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
     if len(pairs) == 0:
-        return JointThresholds(np.empty(0), np.empty(0), np.empty(0))
-    edges = model.joint_thresholds(pairs, tau, corner)
-    if np.isnan(edges.first).any() or np.isnan(edges.second).any():
-        raise TailVizError(f"The {model.family.name} model found no corner at τ = {tau:g}. Try a larger τ.")
-    return edges
+        return Violations(np.empty((0, (len(days) + 7) // 8), dtype=np.uint8), np.empty(0))
+    return path.violations(days, pairs, tau, corner)
 
 
-def violation_blocks(
-    spans: Sequence[tuple[Floats, JointThresholds]], positions: Integers, corner: str
-) -> Iterator[tuple[slice, NDArray[np.bool_]]]:
-    """Which days are violations, for a block of pairs at a time: a row a pair and a column a day.
-
-    Each span is a run of days (a row each, a column an asset) with the thresholds that were in force.
-    """
-    beyond_a, beyond_b = (np.less if sign < 0 else np.greater for sign in corner_signs(corner))
-    by_asset = [(np.ascontiguousarray(values.T), edges) for values, edges in spans]
-    step = max(1, BLOCK_CELLS // max(1, *(len(values) for values, _ in spans)))
-    for start in range(0, len(positions), step):
-        rows = slice(start, start + step)
-        a, b = positions[rows].T
-        hits = [
-            beyond_a(series[a], edges.first[rows, None]) & beyond_b(series[b], edges.second[rows, None])
-            for series, edges in by_asset
-        ]
-        yield rows, np.hstack(hits)
+def count(found: Violations) -> Integers:
+    return np.bitwise_count(found.bits).sum(axis=1, dtype=np.int64)
 
 
 def verdict_table(
     names: Sequence[str],
     positions: Integers,
+    levels: Floats,
     counts: Integers,
     days: int,
     tau: float,
     confidence: float,
-    details: Mapping[str, Any],
 ) -> pd.DataFrame:
-    """Kupiec's verdict on each pair's count, with the columns in `details` after the pair's names."""
+    """Kupiec's verdict on each pair's count."""
     tests = kupiec(counts, days, tau)
     rejected = tests.statistic > critical_value(confidence)
     labels = np.array(names, dtype=object)
     columns = {
         "a": labels[positions[:, 0]],
         "b": labels[positions[:, 1]],
-        **details,
+        "level": levels,
         "violations": counts,
         "expected": np.full(len(counts), days * tau),
         "statistic": tests.statistic,

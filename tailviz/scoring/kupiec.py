@@ -1,17 +1,19 @@
-"""Tests of a violation count against its promised rate τ."""
+"""Tests of violations: Kupiec's of their count against the promised rate τ, Christoffersen's of runs."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import chdtrc, chdtri, gammaln, xlogy
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
-from tailviz.formats import counted
 from tailviz.models.inputs import probability
+from tailviz.notes import Note
+from tailviz.notes.fits import ScoreNote
 
 # With fewer expected violations than this, Kupiec's chi-square p-value is rough.
 FEW_EXPECTED = 10
@@ -57,16 +59,14 @@ def passing_range(days: int, tau: float, confidence: float = 0.95) -> tuple[int,
     return int(passing[0]), int(passing[-1])
 
 
-def short_test_note(days: int, tau: float, confidence: float = 0.95, period: str = "day") -> str | None:
+def short_test_note(days: int, tau: float, confidence: float = 0.95, period: str = "day") -> Note | None:
     """A warning if the test period is so short that even no violation at all would pass."""
     fewest, most = passing_range(days, tau, confidence)
     if fewest > 0:
         return None
     needed = math.floor(critical_value(confidence) / (-2 * math.log1p(-tau))) + 1
-    return (
-        f"The test period is too short for a pass to mean much: at τ = {tau:g}, {days * tau:.2g} violations "
-        f"are expected in {counted(days, period)}, and any count from 0 to {most} passes. Rejecting a model "
-        f"as too cautious takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
+    return ScoreNote.SHORT_TEST(
+        tau=tau, expected=days * tau, days=days, period=period, most=most, needed=needed
     )
 
 
@@ -84,3 +84,29 @@ def _every_count(days: int, tau: float) -> CountTest:
     # The margin lets equally likely counts on the two sides tie despite rounding.
     no_likelier = np.searchsorted(ascending, chances * (1 + 1e-7), side="right")
     return CountTest(statistic, chdtrc(1, statistic), np.minimum(ascending.cumsum()[no_likelier - 1], 1))
+
+
+def independence_p_values(blocks: Iterable[NDArray[np.bool_]]) -> Floats:
+    """A p-value for each row of each block, where a row marks one pair's violations day by day.
+
+    The test sees only how often each state follows each, so arch is asked once for each such pattern.
+    """
+    by_pattern: dict[tuple[int, ...], float] = {}
+    p_values = []
+    for hits in blocks:
+        repeats = np.count_nonzero(hits[:, 1:] & hits[:, :-1], axis=1)
+        patterns = np.column_stack([np.count_nonzero(hits, axis=1), repeats, hits[:, 0], hits[:, -1]])
+        for row, pattern in enumerate(map(tuple, patterns.tolist())):
+            if pattern not in by_pattern:
+                by_pattern[pattern] = _independence_p_value(hits[row])
+            p_values.append(by_pattern[pattern])
+    return np.array(p_values, dtype=float)
+
+
+def _independence_p_value(hits: NDArray[np.bool_]) -> float:
+    from arch.univariate.backtest import christoffersen_independence
+
+    if len(hits) < 2:
+        return float("nan")
+    # arch wants returns and a VaR: a loss of 2 breaks a VaR of 1.
+    return float(christoffersen_independence(np.where(hits, -2.0, 0.0).ravel(), np.ones(len(hits))).pval)

@@ -63,8 +63,8 @@ def ranking_table(backtest: Backtest, confidence: float = 0.95) -> pd.DataFrame:
             "log_score": math.nan if result.log_score is None else result.log_score,
             "gap": gap,
             "gap_error": error,
-            "parameters": result.latest.parameter_count,
-            "fit_seconds": result.fit_seconds,
+            "parameters": result.fits[-1].model.parameter_count,
+            "fit_seconds": sum(fit.seconds for fit in result.fits),
         }
     ranking = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), list(RANKING_LABELS))
     return ranking.sort_values(["rejections", "log_score"], ascending=[True, False], kind="stable")

@@ -1,1 +1,1 @@
-"""Saved analyses, and the JSON that commands print."""
+"""Saved analyses."""

@@ -1,127 +1,88 @@
-"""An analysis as JSON text. Every key here is a promise: change one only with a new `VERSION`."""
+"""An analysis as JSON text."""
 
-import hashlib
 import json
-import math
+from dataclasses import replace
 from typing import Any
 
+import msgspec
 import numpy as np
-import pandas as pd
 
-from tailviz.analysis.contents import Contents
-from tailviz.data.tables import Dataset
-from tailviz.models.scenario import Scenario
-
-FORMAT = "tailviz-analysis"
-VERSION = 1
-FILTER_PARAMETERS = ("mu", "phi", "omega", "alpha", "gamma", "beta", "nu")
-# Logarithms differ in their last bit between machines, so the fingerprint sees rounded returns.
-FINGERPRINT_UNIT = 1e-5
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.data.tables import Quotes
+from tailviz.forecasting.chains import Fit
+from tailviz.forecasting.forecaster import Fitted
+from tailviz.forecasting.windows import Schedule, Window
+from tailviz.storage import format as saved
+from tailviz.storage.fingerprint import Fingerprint, iso_dates
+from tailviz.volatility.recursion import Garch
 
 
-def to_json(contents: Contents, with_data: bool = True) -> str:
-    """The file's text, with a line for each part. Without the data, only its fingerprint is kept."""
-    selection, settings, question = contents.selection, contents.settings, contents.question
-    assets = selection.names(list(contents.quotes.values.columns))
-    fits = _fits(contents)
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "version": VERSION,
-        "selection": {
-            "assets": assets,
-            "start": selection.start,
-            "end": selection.end,
-            "period": selection.period,
-            "repairs": selection.repairs,
-        },
-        "settings": {
-            "train_share": settings.train_share,
-            "volatility": settings.volatility,
-            "refit_every": settings.refit_every,
-            "window": settings.window,
-            "method": settings.fit.method,
-            "constant_a": settings.constant_a,
-            "latent_df": settings.fit.latent_df,
-            "levels": settings.fit.levels,
-        },
-        "tau": question.tau,
-        "portfolio": {"value": question.portfolio.value, "weights": question.portfolio.weights},
-        "stress": {
-            "asset": question.stress.asset,
-            "one_in": question.stress.one_in,
-            "fall": question.stress.fall,
-        },
-        "scenarios": {name: _scenario(scenario) for name, scenario in contents.scenarios.items()},
-        "sliders": _scenario(contents.sliders) if contents.sliders else None,
-        "focus": contents.focus,
-        "returns": {
-            "source": contents.dataset.source,
-            "first": _dates(contents.dataset.returns)[0],
-            "last": _dates(contents.dataset.returns)[-1],
-            "fingerprint": fingerprint(contents.dataset),
-        },
-    }
-    document["fits_checksum"] = checksum(document["settings"], fits)
-    document["fits"] = fits
-    document["data"] = _data(contents, assets) if with_data else None
-    lines = (f'"{key}": {_dumps(part)}' for key, part in document.items())
+def to_json(analysis: Pipeline, with_data: bool = True) -> str:
+    """The file's text, with a line for each part. Any fit that its figures need is made first."""
+    analysis, fitted = analysis.with_every_fit()
+    dataset = analysis.dataset
+    quotes = analysis.quotes or Quotes(dataset.returns, dataset.source, frozenset(dataset.names))
+    assets = analysis.selection.names(list(quotes.values.columns))
+    fits: dict[Schedule, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
+    document = saved.SavedAnalysis(
+        format=saved.FORMAT,
+        version=saved.VERSION,
+        selection=replace(analysis.selection, assets=assets, market=None),
+        settings=analysis.settings,
+        models=list(analysis.model_names),
+        question=analysis.question,
+        scenarios=dict(analysis.scenarios),
+        sliders=analysis.sliders,
+        focus=analysis.focus,
+        returns=Fingerprint.of(dataset, sketched=not with_data),
+        fits_checksum=saved.checksum(_plain(analysis.settings), _plain(fits)),
+        fits=fits,
+        data=_quotes(quotes, assets) if with_data else None,
+    )
+    parts = _plain(document).items()
+    lines = (f'"{key}": {json.dumps(part, allow_nan=False, separators=(",", ":"))}' for key, part in parts)
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def fingerprint(dataset: Dataset) -> str:
-    """A digest of the assets, dates and returns that is the same on every machine."""
-    digest = hashlib.sha256(_dumps([dataset.names, _dates(dataset.returns)]).encode())
-    digest.update(np.rint(dataset.returns.to_numpy() / FINGERPRINT_UNIT).astype("<i8").tobytes())
-    return digest.hexdigest()
+def _plain(part: Any) -> Any:
+    return msgspec.to_builtins(part, enc_hook=np.generic.item)
 
 
-def checksum(settings: Any, fits: Any) -> str:
-    """A digest of the fits and their settings. It survives indenting, sorted keys and 1.0 written as 1."""
-    uniform = json.loads(_dumps([settings, fits]), parse_int=float)
-    return hashlib.sha256(json.dumps(uniform, sort_keys=True).encode()).hexdigest()
+def _fits(analysis: Pipeline, fitted: Fitted) -> saved.SavedFits:
+    windows = []
+    for position, filtered in enumerate(fitted.filters.filtered):
+        start = int(analysis.dataset.returns.index.searchsorted(filtered.residuals.index[0]))
+        windows.append(
+            saved.SavedWindow(
+                Window(start, start + filtered.train_days, start + len(filtered.residuals)),
+                list(filtered.parameters.index),
+                [
+                    dict(zip(Garch._fields, row, strict=True))
+                    for row in filtered.parameters.to_numpy().tolist()
+                ],
+                {name: _model(fits[position]) for name, fits in fitted.fits.items()},
+            )
+        )
+    return saved.SavedFits(windows, list(map(saved.saved_note, fitted.filters.skipped)))
 
 
-def _dumps(part: Any) -> str:
-    return json.dumps(part, allow_nan=False, separators=(",", ":"), default=np.generic.item)
+def _model(fit: Fit) -> saved.SavedModel:
+    state = fit.model.to_state()
+    for key, values in saved.training_parts(fit.filtered.train).items():
+        if np.shape(state.get(key, ())) == values.shape and np.allclose(state[key], values, atol=1e-9):
+            state[key] = saved.FROM_TRAINING
+    return saved.SavedModel(state, list(map(saved.saved_note, fit.model.findings)))
 
 
-def _dates(table: pd.DataFrame) -> list[str]:
-    return table.index.to_numpy().astype("datetime64[D]").astype(str).tolist()
-
-
-def _scenario(scenario: Scenario) -> dict[str, Any]:
-    return {
-        "model": scenario.model,
-        "values": dict(scenario.values),
-        "crash_shift": scenario.crash_shift,
-        "keep_moments": scenario.keep_moments,
-    }
-
-
-def _fits(contents: Contents) -> dict[str, Any]:
-    filtered = contents.filtered
-    parameters = filtered.parameters[list(FILTER_PARAMETERS)].to_dict(orient="index")
-    return {
-        "training_days": filtered.train_days,
-        "filter": [{"asset": asset, **row} for asset, row in parameters.items()],
-        "models": [
-            {"name": name, "state": model.to_state() | {"notes": list(model.notes)}}
-            for name, model in contents.models.items()
-        ],
-    }
-
-
-def _data(contents: Contents, assets: tuple[str, ...]) -> dict[str, Any]:
-    """The chosen assets' series. The rest of the user's file stays out of one that may be shared."""
-    quotes = contents.quotes
+def _quotes(quotes: Quotes, assets: tuple[str, ...]) -> saved.SavedQuotes:
+    """The rest of the user's file stays out of one that may be shared."""
     table = quotes.values[list(assets)].dropna(how="all")
-    return {
-        "notes": list(map(str, quotes.notes)),
-        "splits_adjusted": quotes.splits_adjusted,
-        "given_as_returns": [name for name in assets if name in quotes.return_columns],
-        "dates": _dates(table),
-        "series": {
-            name: [value if math.isfinite(value) else None for value in table[name].tolist()]
-            for name in assets
+    return saved.SavedQuotes(
+        notes=list(map(str, quotes.notes)),
+        splits_adjusted=quotes.splits_adjusted,
+        given_as_returns=[name for name in assets if name in quotes.return_columns],
+        dates=iso_dates(table),
+        series={
+            name: table[name].astype(object).where(np.isfinite(table[name]), None).tolist() for name in assets
         },
-    }
+    )

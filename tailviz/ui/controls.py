@@ -42,18 +42,27 @@ def choice(
 
     `widget` may be any single-choice widget. `then` is called after a change.
     """
-    key = f"choice:{name}"
     value = chosen(name, options, default)
-    st.session_state[key] = value
 
-    def keep() -> None:
-        picked = st.session_state[key]
+    def keep(picked: Option | None) -> None:
         if picked is not None:
             url.remember(name, None if picked == default else str(picked))
             then()
 
-    widget(label, options=options, format_func=format_func, key=key, on_change=keep, **widget_options)
+    widget(
+        label,
+        options=options,
+        format_func=format_func,
+        **bound(f"choice:{name}", value, keep),
+        **widget_options,
+    )
     return value
+
+
+def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that always shows `value`, which links and other pages can change too."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: change(st.session_state[key])}
 
 
 def chosen(name: str, options: Sequence[Option], default: Option) -> Option:

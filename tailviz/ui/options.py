@@ -10,6 +10,7 @@ from tailviz.formats import counted
 from tailviz.models.options import FitOptions, options_of
 from tailviz.settings import Settings
 from tailviz.ui import state
+from tailviz.ui.controls import bound
 
 # From a month to four years between refits, and windows of one to ten years.
 _INTERVALS = {"day": (20, 60, 125, 250, 500, 1000), "week": (4, 13, 26, 52, 104, 208)}
@@ -23,12 +24,8 @@ def option_control(name: str, width: int = 215) -> None:
         describe = option.choices.__getitem__
         st.selectbox(option.label, option.choices, format_func=describe, **_bound(name, value, width))
     else:
-        bound = _bound(name, value and float(value), width)
-        st.number_input(option.label, option.least, value=None, step=0.5, format="%g", **bound)
-
-
-def estimator_control() -> None:
-    option_control("method")
+        shown = _bound(name, value and float(value), width)
+        st.number_input(option.label, option.least, value=None, step=0.5, format="%g", **shown)
 
 
 def expert_options() -> None:
@@ -74,11 +71,9 @@ def _days_control(label: str, name: str, usual: Sequence[int], describe: Callabl
 
 def _bound(name: str, shown: object, width: int) -> dict[str, Any]:
     """Widget arguments that show `shown` and write a change to the option."""
-    key = f"setting:{name}"
-    st.session_state[key] = shown
 
-    def keep() -> None:
-        value = st.session_state[key] or getattr(Settings(), name)
-        state.set_settings(replace(state.settings(), **{name: value}))
+    def keep(value: object) -> None:
+        changes: dict[str, Any] = {name: value or getattr(Settings(), name)}
+        state.set_settings(replace(state.settings(), **changes))
 
-    return {"key": key, "on_change": keep, "help": options_of(Settings)[name].help, "width": width}
+    return bound(f"setting:{name}", shown, keep) | {"help": options_of(Settings)[name].help, "width": width}

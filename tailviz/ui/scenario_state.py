@@ -15,11 +15,11 @@ MAX_CRASH_SHIFT = 2.0
 
 def current() -> Scenario | None:
     """The scenario for the loaded data, or None while nothing is moved."""
-    scenario = held()
+    scenario = on_sliders()
     return scenario if scenario is not None and scenario.moved else None
 
 
-def held() -> Scenario | None:
+def on_sliders() -> Scenario | None:
     """The scenario for the loaded data, even if it only names a model.
 
     Knobs count assets by position, so each list of assets has its own scenario, and it returns with them.
@@ -44,7 +44,7 @@ def store(scenario: Scenario | None) -> None:
 
 def last_for(model: str) -> Scenario:
     """The moves last made on this model, so that looking at another one loses none."""
-    held()  # The link's moves count too, and may not have been read yet.
+    on_sliders()  # The link's moves count too, and may not have been read yet.
     return st.session_state["scenarios"].get((state.dataset().names, model), Scenario(model))
 
 

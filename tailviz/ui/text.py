@@ -41,9 +41,9 @@ def answer(sentence: str) -> None:
     st.markdown(f'<p class="tv-answer">{_PERCENT.sub(_strong, safe)}</p>', unsafe_allow_html=True)
 
 
-def notes(notes: Sequence[str]) -> None:
+def notes(notes: Sequence[object]) -> None:
     """Plain-text notes: a few in the open, many folded away."""
-    unique = list(dict.fromkeys(notes))
+    unique = list(dict.fromkeys(map(str, notes)))
     place = st.expander(f"{len(unique)} notes") if len(unique) > NOTES_SHOWN else st
     if unique:
         place.caption("  \n".join(f":material/info: {plain(note)}" for note in unique))

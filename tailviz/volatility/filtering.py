@@ -134,6 +134,12 @@ def apply_filter(
     )
 
 
+def usable_assets(returns: pd.DataFrame, train_days: int) -> tuple[str, ...]:
+    """The assets that `skip_failures` keeps."""
+    problems = _unfit_assets(returns, train_days) if train_days > 1 else {}
+    return tuple(name for name in returns.columns if name not in problems or name == returns.columns[0])
+
+
 def _check_request(returns: pd.DataFrame, train_days: int, kind: str) -> None:
     usual = Settings(volatility=kind)
     total = len(returns)

@@ -125,7 +125,7 @@ def test_fit_prints_the_filter_the_parameters_and_the_pairs(run):
     assert out.startswith("One-factor, fitted to 599 days")
     parameters = out.split("\nParameters\n")[1].splitlines()
     assert [line.split()[0] for line in parameters[1:4]] == ["A2", "A0", "A1"]
-    assert len(out.split("Tail dependence λ at 1 day in 100\n")[1].splitlines()) == 4
+    assert len(out.split("pairs at 1 day in 100, One-factor model\n")[1].splitlines()) == 4
 
 
 def test_a_saved_fit_is_backtested_without_a_refit(run, tmp_path, capsys, monkeypatch):

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from tailviz.analysis.interface import Analysis
 from tailviz.cli import main
 from tailviz.formats import money
+from tailviz.interface import Analysis
 from tailviz.risk.portfolio import parse_weights
 
 

@@ -8,8 +8,7 @@ from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT
 from tailviz.models.options import FitOptions
 from tailviz.models.paper.lower_triangular import LowerTriangular
-from tailviz.pairs.empirical import empirical_tail_curve
-from tailviz.pairs.excess import count_excess
+from tailviz.pairs.counted import count_excess, empirical_tail_curve
 from tailviz.pairs.fit_checks import quantile_pairs, tail_curve
 from tailviz.pairs.order import fits_by_order, order_table, other_orders
 from tailviz.pairs.sweep import PairQuestion

@@ -5,10 +5,10 @@ from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import family
 from tailviz.pairs import measures as pair_measures
-from tailviz.pairs.history import pair_days, tail_dependence_path
-from tailviz.scoring.backtest import backtest
+from tailviz.pairs.history import pair_days
 from tailviz.scoring.coverage import coverage_table
 from tailviz.settings import Settings
+from tests.backtesting import backtest
 
 # Assets 0 and 2 belong together, and so do 1 and 3.
 TWO_GROUPS = Normal(
@@ -51,19 +51,20 @@ def test_a_pair_below_the_diagonal_is_tested_in_the_corner_asked_for(dataset):
         backtest(dataset, ["one-factor"], Settings(), 0.05, corner).results["one-factor"]
         for corner in ("down-up", "up-down")
     )
-    direct = coverage_table(result.latest, result.tests[0], 0.05, "down-up", pairs=[(2, 0)]).iloc[0]
-    days = pair_days(mirrored, 2, 0)
+    direct = coverage_table(
+        result.fits[0].model, result.fits[0].filtered.test, 0.05, "down-up", pairs=[(2, 0)]
+    ).iloc[0]
+    days, edges = pair_days(mirrored, 2, 0)
     assert days["violation"].sum() == direct["violations"] > 0
     assert pair_measures.violation_matrix(result, mirrored)[2, 0] == direct["violations"]
-    assert days["threshold_x"].iloc[0] == pytest.approx(direct["threshold_a"], abs=1e-3)
-    assert days["violation"].equals((days["x"] < days["threshold_x"]) & (days["y"] > days["threshold_y"]))
+    assert edges[0] == pytest.approx(result.fits[0].model.quantile(2, direct["level"]), abs=1e-3)
+    assert days["violation"].equals((days["x"] < edges[0]) & (days["y"] > edges[1]))
 
 
 def test_each_day_is_judged_by_the_fit_in_force(dataset):
     test = backtest(dataset, ["normal"], Settings(refit_every=80, window=200), 0.1)
-    days = pair_days(test.results["normal"], 1, 2)
-    assert days["threshold_x"].value_counts(sort=False).tolist() == [80, 80, 40]
+    days, _ = pair_days(test.results["normal"], 1, 2)
+    for fit in test.results["normal"].fits:
+        edges, own = fit.model.joint_thresholds([(1, 2)], 0.1), days.loc[fit.filtered.test.index]
+        assert own["violation"].equals((own["x"] < edges.first[0]) & (own["y"] < edges.second[0]))
     assert days["violation"].sum() == test.results["normal"].violations[2]
-    path = tail_dependence_path(test.folds, 1, 2, 0.1, "down")
-    assert path.index.tolist() == dataset.returns.index[[600, 680, 760]].tolist()
-    assert path["normal"].iloc[2] == test.results["normal"].latest.tail_dependence(1, 2, 0.1)

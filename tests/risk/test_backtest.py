@@ -1,14 +1,17 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tailviz import Analysis
 from tailviz.data.tables import Dataset
-from tailviz.forecasting.folds import fit_folds
+from tailviz.forecasting.chains import Fit
 from tailviz.models.elliptical.normal import Normal
-from tailviz.risk.backtest import portfolio_returns, var_backtest
+from tailviz.risk.backtest import VarTest, judge_var, portfolio_returns
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.volatility import filter_returns
 
@@ -19,6 +22,10 @@ PORTFOLIO = Portfolio({"A": 1.2, "B": -0.5}, 1000)
 def returns():
     values = np.random.default_rng(3).multivariate_normal([0, 0], [[4, 1.5], [1.5, 2]], 1600)
     return pd.DataFrame(values, pd.bdate_range("2010-01-01", periods=1600), ["A", "B"])
+
+
+def var_backtest(fits, portfolio, tau):
+    return judge_var([VarTest(portfolio, tau)(Fit(*fit)) for fit in fits], tau)
 
 
 def test_the_series_equals_the_direct_sum_also_for_wild_draws():
@@ -51,8 +58,8 @@ def test_the_true_model_passes_and_wrong_ones_fail_on_their_side(returns, spread
 @pytest.mark.parametrize("settings", [Settings(), Settings(refit_every=150, window=600)])
 def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings):
     def forecasts(table):
-        folds = fit_folds(Dataset(table, "simulated"), ["normal"], settings).folds
-        return var_backtest([(fold.filtered, fold.models["normal"]) for fold in folds], PORTFOLIO, 0.05).days
+        analysis = Analysis.of(Dataset(table, "simulated"), settings, ["normal"])
+        return replace(analysis, question=RiskQuestion(PORTFOLIO, tau=0.05)).var_tested()[0]["normal"].days
 
     changed = returns.copy()
     changed.iloc[1400:] *= 3

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from tailviz.errors import TailVizError
-from tailviz.models.copulas.gaussian import GaussianCopula
+from tailviz.models.copulas.elliptical import GaussianCopula
 from tailviz.models.copulas.historical import Historical
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.paper.lower_triangular import LowerTriangular

@@ -5,19 +5,18 @@ import pandas as pd
 import pytest
 from scipy import signal, stats
 
-from tailviz.cache import OVERHEAD_BYTES, Parts
+from tailviz.cache import OVERHEAD_BYTES, Cache
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
-from tailviz.forecasting.chains import Question
-from tailviz.forecasting.folds import finished_models, fit_folds, parts_from_fits
-from tailviz.forecasting.refit_notes import summarise_notes
+from tailviz.forecasting.forecaster import once_a_kind
 from tailviz.forecasting.windows import Window, plan_windows
 from tailviz.models.elliptical.normal import Normal
+from tailviz.notes.fits import FitNote
 from tailviz.presentation.backtest import coverage_sentence, ranking_sentence
-from tailviz.scoring.backtest import backtest
+from tailviz.presentation.json_output import backtest_values
 from tailviz.scoring.ranking import ranking_table, score_gap
 from tailviz.settings import Settings
-from tailviz.storage.backtest_json import backtest_values
+from tests.backtesting import analysis_of, backtest
 
 WALK = Settings(refit_every=45, window=300)
 
@@ -45,7 +44,7 @@ def test_windows_cover_the_fixed_splits_test_days(dataset):
 
 
 def test_a_window_longer_than_the_history_is_noted(dataset):
-    assert "Only 600 days" in " ".join(backtest(dataset, ["normal"], Settings(window=700)).notes())
+    assert "Only 600 days" in str(backtest(dataset, ["normal"], Settings(window=700)).fit_notes[0])
 
 
 def test_more_refits_than_memory_holds_are_refused_with_an_interval_that_works(make_returns):
@@ -69,17 +68,15 @@ def test_no_forecast_sees_its_own_day_or_a_later_one(dataset, settings):
     before, after = (backtest(data, names, settings) for data in (dataset, Dataset(changed, "changed")))
 
     def in_force(test, table):
-        filters = [fold.filtered for fold in test.folds]
-        return pd.concat([getattr(each, table).iloc[each.train_days :] for each in filters])[: day - 600 + 1]
+        return pd.concat([getattr(each, table).iloc[each.train_days :] for each in test.filters])[
+            : day - 600 + 1
+        ]
 
     for table in ("mean", "volatility"):
         pd.testing.assert_frame_equal(in_force(before, table), in_force(after, table), check_exact=True)
     for name in names:
         old, new = before.results[name], after.results[name]
-        same = [
-            np.array_equal(a.first, b.first) and np.array_equal(a.second, b.second)
-            for a, b in zip(old.chain.corners, new.chain.corners, strict=True)
-        ]
+        same = [a.model.to_state() == b.model.to_state() for a, b in zip(old.fits, new.fits, strict=True)]
         assert same == ([True, True, True, False, False] if settings.refit_every else [True])
         if old.log_densities is not None:
             # Days are scored in one batch, whose solver may take one more step for all of them.
@@ -90,8 +87,9 @@ def test_no_forecast_sees_its_own_day_or_a_later_one(dataset, settings):
 def test_walk_forward_counts_and_scores_match_a_plain_loop(dataset):
     test = backtest(dataset, ["normal"], WALK, tau=0.1)
     result, counts, residual_scores, return_scores = test.results["normal"], np.zeros(3), [], []
-    for fold, edges in zip(test.folds, result.chain.corners, strict=True):
-        model, days = fold.models["normal"], fold.filtered.test
+    for fold in result.fits:
+        model, days = fold.model, fold.filtered.test
+        edges = model.joint_thresholds([(0, 1), (0, 2), (1, 2)], 0.1)
         assert model.mean == pytest.approx(fold.filtered.train.mean())
         for row, (i, j) in enumerate([(0, 1), (0, 2), (1, 2)]):
             counts[row] += (
@@ -109,16 +107,16 @@ def test_walk_forward_counts_and_scores_match_a_plain_loop(dataset):
 
 
 def test_each_refit_starts_from_the_last_within_a_chain(dataset, normal_fits):
-    fit_folds(dataset, ["normal"], WALK)
+    backtest(dataset, ["normal"], WALK)
     starts, fits = zip(*normal_fits, strict=True)
     assert starts == (None, fits[0], fits[1], fits[2], None)
 
 
 def test_another_tau_corner_or_estimator_refits_nothing_that_it_does_not_change(dataset, normal_fits):
-    parts = Parts()
-    backtest(dataset, ["normal"], Settings(), parts=parts)
+    parts = Cache()
+    backtest(dataset, ["normal"], Settings(), cache=parts)
     other = Settings(method="paper")
-    again = backtest(dataset, ["normal"], other, 0.1, "up", parts=parts)
+    again = backtest(dataset, ["normal"], other, 0.1, "up", cache=parts)
     assert len(normal_fits) == 1
     assert backtest_values(again) == backtest_values(backtest(dataset, ["normal"], other, 0.1, "up"))
 
@@ -128,22 +126,26 @@ def test_a_cancelled_run_keeps_its_finished_parts_and_resumes(dataset, normal_fi
         if what == "Fitting models" and done == 3:
             raise KeyboardInterrupt
 
-    parts, names = Parts(), ["normal", "t"]
+    parts, names = Cache(), ["normal", "t"]
     with pytest.raises(KeyboardInterrupt):
-        backtest(dataset, names, WALK, progress=cancel, parts=parts)
-    assert finished_models(dataset, names, WALK, parts, Question(0.01, "down")) == ("normal",)
+        backtest(dataset, names, WALK, progress=cancel, cache=parts)
+    assert list(analysis_of(dataset, names, WALK, cache=parts).tested_so_far().results) == ["normal"]
     reports = []
-    resumed = backtest(dataset, names, WALK, progress=lambda *report: reports.append(report), parts=parts)
+    resumed = backtest(dataset, names, WALK, progress=lambda *report: reports.append(report), cache=parts)
     assert reports == [(0, 1, "Fitting models"), (1, 1, "Fitting models")]
     assert len(normal_fits) == 5
     assert backtest_values(resumed) == backtest_values(backtest(dataset, names, WALK))
 
 
+def with_normal(dataset, names, model, tau=0.01):
+    analysis = analysis_of(dataset, names, Settings(), tau)
+    analysis.forecaster.adopt("fixed", analysis.forecaster.filters("fixed"), {"normal": [model]})
+    return analysis.tested()
+
+
 def test_saved_fits_stand_in_for_new_ones(dataset, normal_fits):
-    filtered = fit_folds(dataset, [], Settings()).folds[0].filtered
     saved = Normal(np.zeros(3), np.eye(3), dataset.names)
-    parts = parts_from_fits(dataset, Settings(), filtered, {"normal": saved})
-    assert backtest(dataset, ["normal"], Settings(), parts=parts).results["normal"].latest is saved
+    assert with_normal(dataset, ["normal"], saved).results["normal"].fits[0].model is saved
     assert normal_fits == []
 
 
@@ -157,7 +159,7 @@ def test_one_models_failure_leaves_the_others(dataset, monkeypatch, alter_family
     assert list(test.results) == ["t"]
     assert "normal model could not be fitted on 2011-02-28 to 2012-04-20" in test.failures["normal"]
     assert "at most 2 assets" in test.failures["lower-triangular"]
-    assert set(test.failures.values()) <= set(test.notes())
+    assert set(test.failures.values()) <= set(map(str, test.notes()))
 
 
 def test_an_asset_that_cannot_be_filtered_is_left_out_and_named(dataset):
@@ -165,15 +167,15 @@ def test_an_asset_that_cannot_be_filtered_is_left_out_and_named(dataset):
     returns.iloc[:600, 1] = 0.0
     test = backtest(Dataset(returns, "halted"), ["normal"], Settings(refit_every=100))
     assert test.names == ("A0", "A2")
-    assert any("Left out" in note and "A1" in note for note in test.notes())
+    assert any("Left out" in note and "A1" in note for note in map(str, test.notes()))
 
 
 def test_a_refit_that_cannot_be_filtered_is_skipped_and_loses_no_test_day(dataset):
     returns = dataset.returns.copy()
     returns.iloc[600:700, 2] = 0.0
     test = backtest(Dataset(returns, "halted"), ["normal"], Settings(refit_every=100, window=100))
-    assert (len(test.folds), test.test_days, len(test.names)) == (1, 200, 3)
-    assert any("was skipped" in note and "A2 is constant" in note for note in test.notes())
+    assert (len(test.filters), test.test_days, len(test.names)) == (1, 200, 3)
+    assert any("was skipped" in note and "A2 is constant" in note for note in map(str, test.notes()))
 
 
 def test_one_asset_gets_log_scores_and_a_note(dataset):
@@ -181,14 +183,12 @@ def test_one_asset_gets_log_scores_and_a_note(dataset):
     values = json.loads(json.dumps(backtest_values(test), allow_nan=False))
     assert values["models"]["t"]["pairs"] == []
     assert values["ranking"] == ["t", "normal"]
-    assert "two assets or more" in test.notes()[0]
+    assert "two assets or more" in str(test.notes()[0])
 
 
 def test_ranking_goes_by_rejections_and_then_log_score(dataset):
-    filtered = fit_folds(dataset, [], Settings()).folds[0].filtered
     narrow = Normal(np.zeros(3), 0.2 * np.eye(3), dataset.names)
-    parts = parts_from_fits(dataset, Settings(), filtered, {"normal": narrow})
-    test = backtest(dataset, ["normal", "historical", "t"], Settings(), 0.05, parts=parts)
+    test = with_normal(dataset, ["normal", "historical", "t"], narrow, 0.05)
     ranking = ranking_table(test)
     assert ranking.index.tolist() == ["t", "historical", "normal"]
     assert ranking.loc["normal", ["rejections", "too_bold", "too_cautious"]].tolist() == [3, 3, 0]
@@ -212,16 +212,20 @@ def test_gap_error_matches_the_long_run_variance_of_an_ar1():
 
 
 def test_each_kind_of_note_is_told_once_with_its_count():
-    bound = "The fit from {} is on the bound for {}."
-    notes = [[bound.format(2001, "A")], ["The fit did not converge for B."], [bound.format(2003, "A and B")]]
-    assert summarise_notes(notes) == [
-        "The fit from 2003 is on the bound for A and B. (Fit 3 of 3; 2 fits have such a note.)",
-        "The fit did not converge for B. (Fit 2 of 3.)",
+    notes = [
+        [FitNote.TAIL_AT_ONE(places=["A"])],
+        [FitNote.NO_SHOCK()],
+        [FitNote.TAIL_AT_ONE(places=["A", "B"])],
+    ]
+    assert list(map(str, once_a_kind(notes))) == [
+        "On the lower bound of 1, which means no extra tail on that side: A and B. "
+        "(Fit 3 of 3; 2 fits have such a note.)",
+        "The common shock s is on its bound of 0: these data show no common shock. (Fit 2 of 3.)",
     ]
 
 
 def test_the_cache_forgets_the_least_recently_used_and_never_a_pinned_part():
-    parts = Parts(max_bytes=2 * OVERHEAD_BYTES)
+    parts = Cache(max_bytes=2 * OVERHEAD_BYTES)
     parts.pin("saved", 0)
     parts.put("a", 1)
     parts.put("b", 2)

@@ -9,11 +9,9 @@ from scipy import stats
 from tailviz.errors import TailVizError
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.normal import Normal
-from tailviz.pairs.empirical import empirical_tail_curve
-from tailviz.scoring import coverage
+from tailviz.pairs.counted import empirical_tail_curve
 from tailviz.scoring.coverage import coverage_table
-from tailviz.scoring.independence import independence_p_values
-from tailviz.scoring.kupiec import kupiec, passing_range, short_test_note
+from tailviz.scoring.kupiec import independence_p_values, kupiec, passing_range, short_test_note
 
 
 def normal(rho, assets=2):
@@ -47,8 +45,8 @@ def test_passing_range_ends_where_the_statistic_crosses():
 
 
 def test_a_short_test_period_is_noted_until_zero_violations_fail():
-    assert "at least 192 test days" in short_test_note(191, 0.01)
-    assert "any count from 0 to" in short_test_note(50, 0.01)
+    assert "at least 192 test days" in str(short_test_note(191, 0.01))
+    assert "any count from 0 to" in str(short_test_note(50, 0.01))
     assert short_test_note(192, 0.01) is None
 
 
@@ -59,7 +57,8 @@ def test_independent_assets_have_the_closed_form_corner(corner):
     row = coverage_table(model, days, 0.01, corner).iloc[0]
     edge = stats.norm.ppf(0.9)
     assert row["level"] == pytest.approx(0.1, rel=1e-4)
-    assert [row["threshold_a"], row["threshold_b"]] == pytest.approx(signs * edge, rel=1e-4)
+    found = model.joint_thresholds([(0, 1)], 0.01, corner)
+    assert [found.first[0], found.second[0]] == pytest.approx(signs * edge, rel=1e-4)
     assert row["violations"] == (days * signs > edge).all(axis=1).sum()
 
 
@@ -86,9 +85,9 @@ def test_blocks_and_column_order_do_not_change_the_counts(monkeypatch):
     model = normal(0.4, assets=5)
     days = days_from(model, 400) * [1, 2, 1, 0.5, 1]
     whole = coverage_table(model, days, 0.05)
-    monkeypatch.setattr(coverage, "BLOCK_CELLS", 1200)
+    monkeypatch.setattr("tailviz.models.path.BLOCK_CELLS", 1200)
     pd.testing.assert_frame_equal(coverage_table(model, days.iloc[:, ::-1], 0.05), whole)
-    plain = [((days[r.a] < r.threshold_a) & (days[r.b] < r.threshold_b)).sum() for r in whole.itertuples()]
+    plain = [(days[[r.a, r.b]] < stats.norm.ppf(r.level)).all(axis=1).sum() for r in whole.itertuples()]
     assert whole["violations"].tolist() == plain
     assert list(zip(whole["a"], whole["b"], strict=True))[3:5] == [("y1", "y5"), ("y2", "y3")]
 

@@ -5,8 +5,8 @@ import pytest
 from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
-from tailviz.scoring.backtest import backtest
 from tailviz.settings import Settings
+from tests.backtesting import backtest
 
 TECHNOLOGY = {
     "paper": {

@@ -1,6 +1,7 @@
 import json
 import os
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tailviz.analysis.interface import Analysis
 from tailviz.errors import TailVizError
+from tailviz.interface import Analysis
 from tailviz.models.registry import family
+from tailviz.settings import Settings
+from tailviz.storage.format import checksum
 from tailviz.storage.loading import from_json
-from tailviz.storage.saving import checksum, to_json
+from tailviz.storage.saving import to_json
 
 # Simulated prices and every family's fit. Never rewrite it: users hold files like it.
 VERSION_1 = Path(__file__).with_name("version-1.json")
@@ -40,7 +43,7 @@ WHEN_SAVED = {
 
 def opened(document):
     content = document if isinstance(document, bytes) else json.dumps(document).encode()
-    return from_json(content, lambda: Analysis.load(VERSION_1)._contents.quotes, "")
+    return from_json(Analysis, content, lambda: Analysis.load(VERSION_1).quotes, "")
 
 
 def test_a_version_1_file_opens_with_every_family():
@@ -58,10 +61,17 @@ def test_a_version_1_file_opens_with_every_family():
     assert (stress.asset, stress.fall, contents.question.tau) == ("Index", 3, 0.05)
     assert (scenario.model, scenario.values, scenario.crash_shift) == ("one-factor", (("v_2_1", 2.5),), 0.5)
     # The stored filter gives the residuals that the stored normal was fitted to.
-    np.testing.assert_allclose(contents.filtered.train.mean(), contents.models["normal"].mean, atol=1e-9)
+    np.testing.assert_allclose(
+        contents.forecast_of().fixed.filtered.train.mean(), contents.models["normal"].mean, atol=1e-9
+    )
 
 
-def test_a_loaded_analysis_gives_the_same_figures_without_a_fit(analysis, saved, monkeypatch):
+@pytest.mark.parametrize(
+    "settings", [Settings(), Settings(refit_every=30, window=300)], ids=["fixed", "refits"]
+)
+def test_a_loaded_analysis_gives_the_same_figures_without_a_fit(analysis, settings, tmp_path, monkeypatch):
+    analysis, saved = replace(analysis, settings=settings), tmp_path / "saved.json"
+    analysis.save(saved)
     monkeypatch.setattr("tailviz.forecasting.filters.filter_returns", None)
     monkeypatch.setattr("tailviz.models.base.Model.fit_with", None)
     again = Analysis.load(saved)
@@ -69,8 +79,8 @@ def test_a_loaded_analysis_gives_the_same_figures_without_a_fit(analysis, saved,
     pd.testing.assert_frame_equal(
         *(each.backtest().drop(columns="fit_seconds") for each in (again, analysis))
     )
-    assert again.notes == analysis.notes
-    assert json.loads(to_json(again._contents)) == json.loads(saved.read_text())
+    assert (again.notes, again.headline()) == (analysis.notes, analysis.headline())
+    assert json.loads(to_json(again)) == json.loads(saved.read_text())
 
 
 def test_gaps_weeks_dates_and_settings_survive_and_unchosen_assets_stay_out(prices, tmp_path):
@@ -81,7 +91,7 @@ def test_gaps_weeks_dates_and_settings_survive_and_unchosen_assets_stay_out(pric
     before.save(tmp_path / "a.json")
     after = Analysis.load(tmp_path / "a.json")
     pd.testing.assert_frame_equal(after.returns, before.returns, check_index_type=False, check_freq=False)
-    assert after._contents.settings == before._contents.settings
+    assert after.settings == before.settings
     assert "Private" not in json.loads((tmp_path / "a.json").read_text())["data"]["series"]
 
 
@@ -97,6 +107,31 @@ def test_a_file_without_data_opens_only_beside_the_same_prices(analysis, prices,
     for other in (revised, None):
         with pytest.raises(TailVizError, match=r"saved without its data.*M, A and B from 2018-01-02"):
             Analysis.load(path, other)
+
+
+@pytest.mark.parametrize("decimals", [2, 4, 12])
+def test_a_file_without_data_opens_after_a_later_dividend_and_jitter(prices, tmp_path, decimals):
+    before = Analysis.fit(prices.round(decimals), ["t", "historical"])
+    before.save(tmp_path / "light.json", data=False)
+    assert len((tmp_path / "light.json").read_text()) < 10_000, "it must not hold the training days"
+    jitter = 1 + 3e-7 * np.random.default_rng(0).standard_normal(prices.shape)
+    after = Analysis.load(tmp_path / "light.json", (prices * [1, 0.9871, 0.9952] * jitter).round(decimals))
+    assert any("by rounding only" in note for note in after.notes)
+    assert after.forecast("t").to_state() == before.forecast("t").to_state()
+    for other in (prices.assign(A=prices["A"] * np.where(np.arange(601) < 300, 0.99, 1)), prices**1.05):
+        with pytest.raises(TailVizError, match="differ"):
+            Analysis.load(tmp_path / "light.json", other.round(decimals))
+
+
+def test_saved_notes_are_kinds_and_facts(prices, tmp_path):
+    analysis = Analysis.fit(prices.assign(B=1e4 / prices["B"]), "clayton")
+    analysis.save(tmp_path / "a.json")
+    (window,) = json.loads((tmp_path / "a.json").read_text())["fits"]["fixed"]["windows"]
+    facts = {"bound": 0, "pairs": ["M & B", "A & B"]}
+    assert window["models"]["clayton"]["notes"] == [{"kind": "INDEPENDENT_PAIRS", "facts": facts}]
+    assert (
+        Analysis.load(tmp_path / "a.json").models["clayton"].findings == analysis.models["clayton"].findings
+    )
 
 
 def test_reformatting_is_not_damage(saved):
@@ -115,19 +150,19 @@ def put(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 2, "newer TailViz, in format version 2"),
+        (["version"], 3, "newer TailViz, in format version 3"),
         (["version"], "1", "version must be a whole number"),
         (["format"], "other", "not a saved TailViz analysis"),
-        (["settings"], {}, "settings.train_share is missing"),
-        (["settings", "train_share"], 2, "damaged: The training share"),
+        (["settings"], {}, "do not match their checksum"),
+        (["selection", "period"], "x", "damaged: The period"),
         (["settings", "method"], "paper", "do not match their checksum"),
-        (["tau"], float("nan"), "NaN, which is not a JSON number"),
-        (["tau"], True, "tau must be a number"),
-        (["fits", "filter", 0, "beta"], 0.5, "do not match their checksum"),
+        (["question", "tau"], float("nan"), "NaN, which is not a JSON number"),
+        (["question", "tau"], True, r"Expected `float`, got `bool`.*question\.tau"),
+        (["fits", "fixed", "windows", 0, "filter", 0, "beta"], 0.5, "do not match their checksum"),
         (["data", "series", "A", 50], 99.0, "do not match their fingerprint"),
         (["data", "series", "A"], [1.0], "one value for each date"),
-        (["portfolio", "weights"], {"Z": 1}, "damaged: The portfolio holds Z"),
-        (["scenarios", "Tighter", "values"], {"v_9_1": 2}, "damaged: .*no parameter 'v_9_1'"),
+        (["question", "portfolio", "weights"], {"Z": 1}, "damaged: The portfolio holds Z"),
+        (["scenarios", "Tighter", "values"], [["v_9_1", 2]], "damaged: .*no parameter 'v_9_1'"),
         (["returns", "source"], "\ud800", "not valid Unicode"),
     ],
 )
@@ -155,10 +190,10 @@ def test_other_bytes_are_refused(content, message):
         opened(content)
 
 
-@settings(max_examples=50, derandomize=True, deadline=None, database=None)
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(st.randoms(), st.sampled_from([None, -1, 0, 1e300, 10**400, "", "x", [], {}, [[]], True]))
-def test_any_changed_value_opens_or_gives_our_own_error(random, value):
-    document = json.loads(VERSION_1.read_text())
+def test_any_changed_value_opens_or_gives_our_own_error(analysis, random, value):
+    document = json.loads(random.choice([VERSION_1.read_text(), to_json(analysis)]))
     path, part = [], document
     while part and isinstance(part, dict | list) and (not path or random.random() < 0.85):
         path.append(random.choice(list(part) if isinstance(part, dict) else range(len(part))))

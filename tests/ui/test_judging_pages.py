@@ -10,10 +10,10 @@ from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import MODELS, family
-from tailviz.scoring.backtest import backtest
 from tailviz.settings import Settings
 from tailviz.ui.judging.heatmap import MEASURES
 from tailviz.ui.state import _Loaded
+from tests.backtesting import backtest
 
 PAGES = {"Coverage": "4_Coverage.py", "Ranking": "5_Ranking.py", "Pairs": "6_Pairs.py"}
 HOSTILE = ["<img src=x onerror=alert(1)>", "[x](http://127.0.0.1)", "%{x} $a$", "=1+1", "2020", "A & B", "B"]

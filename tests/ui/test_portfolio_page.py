@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz.analysis.interface import Analysis
 from tailviz.formats import money
+from tailviz.interface import Analysis
 from tailviz.models.registry import MODELS, family
 
 ROOT = Path(__file__).parents[2]
@@ -118,7 +118,5 @@ def test_the_backtest_and_the_next_day_follow_the_refits():
     app = visit(PORTFOLIO, risk_model="normal", figures="backtest", refit_every="125", window="500")
     captions = " ".join(caption.value for caption in app.caption)
     assert "refitted every 125 days" in captions
-    assert "fitted on 2020" in captions
+    assert "fitted on 2021-01-05 to 2022-12-28" in captions
     assert app.dataframe[0].value.loc["Normal", "Expected"] == pytest.approx(2.52)
-    assert "rest at the latest refit" in view(visit(PORTFOLIO, window="500"))["note"]
-    assert "refit" not in view(visit(PORTFOLIO))["note"]

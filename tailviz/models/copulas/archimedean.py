@@ -5,10 +5,10 @@ every corner follows without overflow or loss of digits in the tail.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import comb
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -47,6 +47,8 @@ class PairCopula(ClosedFormModel):
     rotated: ClassVar[bool] = False
     """Whether down and up are swapped."""
 
+    _stored: ClassVar = {"theta": "_by_pair", "margins": "margins.ordered"}
+
     def __init__(self, theta: ArrayLike, margins: ArrayLike, names: Sequence[str] | None = None) -> None:
         """`theta` has a value for each pair, in the order 1&2, 1&3, 2&3; `margins` a row of days an asset."""
         self.margins = EmpiricalMargins(margins)
@@ -56,7 +58,7 @@ class PairCopula(ClosedFormModel):
             raise TailVizError(
                 f"theta needs {self.parameter_count} values, one a pair, of {self.independence:g} or more."
             )
-        self._pairs = np.triu_indices(len(self.names), 1)
+        self._pairs, self._by_pair = np.triu_indices(len(self.names), 1), values
         self.theta = self._symmetric(values, np.nan)
         bounds = {
             FitNote.INDEPENDENT_PAIRS: self.independence,
@@ -136,17 +138,6 @@ class PairCopula(ClosedFormModel):
     @property
     def parameter_count(self) -> int:
         return comb(len(self.names), 2)
-
-    def to_state(self) -> dict[str, Any]:
-        return {
-            "names": list(self.names),
-            "theta": self.theta[self._pairs].tolist(),
-            "margins": self.margins.ordered.tolist(),
-        }
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["theta"], state["margins"], state["names"])
 
     def _quantile(self, i: int, p: Floats) -> Floats:
         return self.margins.quantile(i, p)

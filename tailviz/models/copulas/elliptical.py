@@ -1,7 +1,9 @@
-"""The dependence of a normal or a t, on empirical margins."""
+"""The Gaussian and t copulas: the dependence of a normal or a t, on empirical margins."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,10 @@ from tailviz.models.base import RANK_CORRELATION_DRAWS, Asset
 from tailviz.models.copulas.margins import EmpiricalMargins, rank_levels
 from tailviz.models.elliptical import corners as elliptical
 from tailviz.models.elliptical.model import EllipticalModel
+from tailviz.models.elliptical.t_likelihood import MAX_DF, fit_t_copula
+from tailviz.models.options import FitOptions
+from tailviz.notes import Note
+from tailviz.notes.fits import FitNote
 
 
 class EllipticalCopula(EllipticalModel):
@@ -58,3 +64,52 @@ def distinct_rank_levels(values: Floats, names: Sequence[str]) -> Floats:
     levels = rank_levels(values)
     inputs.require_full_rank(special.ndtri(levels), names)
     return levels
+
+
+class GaussianCopula(EllipticalCopula):
+    """`rho` is the correlation of the ranks' normal scores; `margins` has a row of days for each asset."""
+
+    _stored: ClassVar = {"rho": "rho", "margins": "margins.ordered"}
+
+    def __init__(self, rho: ArrayLike, margins: ArrayLike, names: Sequence[str] | None = None) -> None:
+        super().__init__(rho, math.inf, margins, names)
+
+    @classmethod
+    def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
+        scores = special.ndtri(distinct_rank_levels(values, names))
+        return cls(np.atleast_2d(np.corrcoef(scores, rowvar=False)), values.T, names)
+
+    @property
+    def parameter_count(self) -> int:
+        return self._pair_count
+
+
+class TCopula(EllipticalCopula):
+    """Fitted by likelihood on ranks. `margins` has a row of days for each asset."""
+
+    _stored: ClassVar = {"rho": "rho", "df": "df", "margins": "margins.ordered"}
+
+    def __init__(
+        self,
+        rho: ArrayLike,
+        df: float,
+        margins: ArrayLike,
+        names: Sequence[str] | None = None,
+        notes: Sequence[Note] = (),
+    ) -> None:
+        super().__init__(rho, df, margins, names)
+        self.findings = tuple(notes)
+
+    @classmethod
+    def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
+        if len(names) == 1:
+            return cls([[1.0]], MAX_DF, values.T, names, [FitNote.NO_COPULA()])
+        fit = fit_t_copula(distinct_rank_levels(values, names))
+        return cls(fit.scale, fit.df, values.T, names, fit.notes)
+
+    def parameter_tables(self) -> dict[str, pd.DataFrame]:
+        return self._df_table() | super().parameter_tables()
+
+    @property
+    def parameter_count(self) -> int:
+        return self._pair_count + (len(self.names) > 1)

@@ -1,8 +1,8 @@
 """Filtered historical simulation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from tailviz.arrays import Floats
 from tailviz.models import inputs
 from tailviz.models.base import Asset, Model, Pairs
-from tailviz.models.copulas.margins import EmpiricalMargins, rank_levels
-from tailviz.models.copulas.ranked_days import RankedDays
+from tailviz.models.copulas.margins import EmpiricalMargins, RankedDays, rank_levels
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.options import FitOptions
 
@@ -22,6 +21,8 @@ class Historical(Model):
 
     It has no density and no limit, and λ(τ) is a step function that is 0 below τ = 1 / (days + 1).
     """
+
+    _stored: ClassVar = {"days": "days"}
 
     def __init__(self, days: ArrayLike, names: Sequence[str] | None = None) -> None:
         self.days, _ = inputs.training_table(days)
@@ -60,13 +61,6 @@ class Historical(Model):
     @property
     def parameter_count(self) -> int:
         return 0
-
-    def to_state(self) -> dict[str, Any]:
-        return {"names": list(self.names), "days": self.days.tolist()}
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["days"], state["names"])
 
     def _quantile(self, i: int, p: Floats) -> Floats:
         return self.margins.quantile(i, p)

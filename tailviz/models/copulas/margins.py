@@ -1,4 +1,4 @@
-"""Empirical margins: each asset's own training days stand for its distribution."""
+"""Margins and corners that come from counting days, real or simulated, on their ranks."""
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,11 @@ from numpy.typing import ArrayLike
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
+from tailviz.models.base import Pairs
+from tailviz.models.corners import Signs
+
+# Keeps a block of pairs within the processor's cache.
+_VALUES_AT_ONCE = 200_000
 
 
 def rank_levels(values: Floats) -> Floats:
@@ -42,3 +47,34 @@ class EmpiricalMargins:
         marks = {"Lowest": 0.0, "1% quantile": 0.01, "Median": 0.5, "99% quantile": 0.99, "Highest": 1.0}
         rows = [self.quantile(i, np.array(list(marks.values()))) for i in range(len(self))]
         return pd.DataFrame(rows, index=list(names), columns=list(marks))
+
+
+class RankedDays:
+    """A corner that holds k of n days has probability k / (n + 1), the chance that a new day joins them."""
+
+    def __init__(self, values: Floats) -> None:
+        self.days = len(values)
+        self._tail_levels = {sign: np.ascontiguousarray(rank_levels(-sign * values).T) for sign in (-1, 1)}
+
+    def corner_probability(self, i: int, j: int, level: float, signs: Signs) -> float:
+        inside = (self._tail_levels[signs[0]][i] <= level) & (self._tail_levels[signs[1]][j] <= level)
+        return np.count_nonzero(inside) / (self.days + 1)
+
+    def corner_probability_matrix(self, level: float, signs: Signs) -> Floats:
+        first, second = ((self._tail_levels[sign] <= level).astype(float) for sign in signs)
+        return first @ second.T / (self.days + 1)
+
+    def joint_levels(self, pairs: Pairs, tau: float, signs: Signs) -> Floats:
+        """A day enters the corner at the larger of its two tail levels, so τ* is their τ-quantile."""
+        positions = np.array(pairs, dtype=int).reshape(-1, 2)
+        below, fraction = divmod(min(max(tau * (self.days + 1) - 1, 0), self.days - 1 - 1e-9), 1)
+        place, step = int(below), max(1, _VALUES_AT_ONCE // self.days)
+        levels = np.empty(len(positions))
+        for start in range(0, len(positions), step):
+            first, second = positions[start : start + step].T
+            entries = np.maximum(self._tail_levels[signs[0]][first], self._tail_levels[signs[1]][second])
+            # One partition and a maximum take a tenth of the time of np.quantile.
+            entries.partition(place + 1, axis=1)
+            lower, upper = entries[:, : place + 1].max(axis=1), entries[:, place + 1]
+            levels[start : start + step] = lower + fraction * (upper - lower)
+        return levels

@@ -1,9 +1,9 @@
 """pyvinecopulib's Student vine, on margins of the paper's form μ + σ g(z)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import comb, sqrt
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
 from tailviz.models.base import Asset, Model, Pairs
-from tailviz.models.copulas.ranked_days import RankedDays
+from tailviz.models.copulas.margins import RankedDays
 from tailviz.models.corners import Signs
 from tailviz.models.elliptical import corners as elliptical
 from tailviz.models.options import FitOptions
@@ -43,6 +43,8 @@ class Vine(Model):
         structure: pyvinecopulib's R-vine matrix, which counts assets from 1.
         edges: ρ and ν of each edge, tree after tree.
     """
+
+    _stored: ClassVar = {"margins": "margins", "structure": "structure", "edges": "edges"}
 
     def __init__(
         self,
@@ -114,18 +116,6 @@ class Vine(Model):
     @property
     def parameter_count(self) -> int:
         return self.margins.size + self.edges.size
-
-    def to_state(self) -> dict[str, Any]:
-        return {
-            "names": list(self.names),
-            "margins": self.margins.tolist(),
-            "structure": self.structure.tolist(),
-            "edges": self.edges.tolist(),
-        }
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["margins"], state["structure"], state["edges"], state["names"])
 
     def _edge_assets(self, tree: int, edge: int) -> list[int]:
         """The positions of an edge's two assets, then of those that it is conditioned on."""

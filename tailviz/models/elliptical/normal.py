@@ -1,8 +1,8 @@
 """The multivariate normal."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from tailviz.models.options import FitOptions
 
 class Normal(LocationScaleModel):
     """y ~ N(mean, covariance), fitted by maximum likelihood."""
+
+    _stored: ClassVar = {"mean": "mean", "covariance": "covariance"}
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike, names: Sequence[str] | None = None) -> None:
         labels = inputs.asset_names(names, inputs.finite_array(mean, "mean").size)
@@ -40,10 +42,3 @@ class Normal(LocationScaleModel):
     @property
     def parameter_count(self) -> int:
         return 2 * len(self.names) + self._pair_count
-
-    def to_state(self) -> dict[str, Any]:
-        return {"names": list(self.names), "mean": self.mean.tolist(), "covariance": self.covariance.tolist()}
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["mean"], state["covariance"], state["names"])

@@ -1,7 +1,7 @@
 """The multivariate Student t."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import ClassVar, Self
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -19,6 +19,8 @@ class StudentT(LocationScaleModel):
 
     `scale` is the scale matrix: the covariance is ν / (ν − 2) times it.
     """
+
+    _stored: ClassVar = {"location": "location", "scale": "scale", "df": "df"}
 
     def __init__(
         self,
@@ -49,15 +51,3 @@ class StudentT(LocationScaleModel):
     @property
     def parameter_count(self) -> int:
         return 2 * len(self.names) + self._pair_count + 1
-
-    def to_state(self) -> dict[str, Any]:
-        return {
-            "names": list(self.names),
-            "location": self.location.tolist(),
-            "scale": self.scale.tolist(),
-            "df": self.df,
-        }
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any]) -> Self:
-        return cls(state["location"], state["scale"], state["df"], state["names"])

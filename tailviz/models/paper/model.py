@@ -107,7 +107,7 @@ class LatentModel(Model):
     def _pair_rows(self, i: Asset, j: Asset) -> Rows:
         return self._rows[self.position(i)], self._rows[self.position(j)]
 
-    def latent_values(self, x: inputs.Table) -> Floats:
+    def latent_values(self, x: inputs.TableLike) -> Floats:
         """The z behind each row of `x`, taking W as 1."""
         centred = density.centre(self._rows, inputs.scoring_table(x, self.names))
         return np.array(density.latent_values(self._rows, centred)).T

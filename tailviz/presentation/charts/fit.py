@@ -10,16 +10,8 @@ from tailviz.arrays import Floats
 from tailviz.formats import number, one_in
 from tailviz.models.base import Model
 from tailviz.pairs.fit_checks import TailCurve
-from tailviz.presentation.charts.style import (
-    BAND,
-    CRASH,
-    DATA,
-    DIVERGING,
-    GUIDE,
-    SEQUENTIAL,
-    label,
-    new_figure,
-)
+from tailviz.presentation.charts import style
+from tailviz.presentation.charts.style import label, new_figure
 
 _TICKS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 # With colour, these tell neighbouring models apart, also where two curves coincide.
@@ -51,7 +43,7 @@ def tail_curves_figure(
         margin={"r": 16},
         shapes=[
             {"type": "line", "x0": tau, "x1": tau, "y0": 0, "y1": 1, "yref": "paper"}
-            | {"line": {"color": GUIDE, "width": 1, "dash": "dot"}}
+            | {"line": {"color": style.GUIDE, "width": 1, "dash": "dot"}}
         ],
     )
     known = counted.dropna()
@@ -64,7 +56,7 @@ def tail_curves_figure(
         name="Its 95% band",
         mode="none",
         fill="toself",
-        fillcolor=BAND,
+        fillcolor=style.BAND,
         hoverinfo="skip",
         legendrank=2,
     )
@@ -73,7 +65,7 @@ def tail_curves_figure(
         figure.add_scatter(
             x=curve.taus, y=curve.values, name=curve.model.family.label, mode="lines", line=line
         )
-    dots = {"color": DATA, "size": 9, "line": {"color": "white", "width": 1}}
+    dots = {"color": style.DATA, "size": 9, "line": {"color": "white", "width": 1}}
     figure.add_scatter(
         x=known["tau"],
         y=known["estimate"],
@@ -83,7 +75,7 @@ def tail_curves_figure(
         legendrank=1,
         cliponaxis=False,
     )
-    mark = {"color": CRASH, "size": 11, "symbol": "diamond-open", "line": {"width": 2}}
+    mark = {"color": style.CRASH, "size": 11, "symbol": "diamond-open", "line": {"width": 2}}
     return figure.add_scatter(
         x=[tau], y=[normal], name="Correlation alone", mode="markers", marker=mark, legendrank=3
     )
@@ -97,7 +89,12 @@ def quantiles_figure(
     figure = new_figure(f"The model's quantile {unit}", f"{label(asset)} residual {unit}", height=420)
     ends = [min(quantiles[0] for quantiles in fitted), max(quantiles[-1] for quantiles in fitted)]
     figure.add_scatter(
-        x=ends, y=ends, mode="lines", line={"color": GUIDE, "width": 1}, showlegend=False, hoverinfo="skip"
+        x=ends,
+        y=ends,
+        mode="lines",
+        line={"color": style.GUIDE, "width": 1},
+        showlegend=False,
+        hoverinfo="skip",
     )
     for place, (model, quantiles) in enumerate(zip(models, fitted, strict=True)):
         figure.add_scatter(
@@ -126,7 +123,7 @@ def parameter_heatmap(table: pd.DataFrame) -> go.Figure:
         z=values,
         x=names,
         y=names,
-        colorscale=DIVERGING if signed else SEQUENTIAL,
+        colorscale=style.DIVERGING if signed else style.SEQUENTIAL,
         zmid=0 if signed else None,
         colorbar={"thickness": 10},
         hoverongaps=False,

@@ -9,18 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailviz.formats import number, share
-from tailviz.presentation.charts.style import (
-    ACCENT,
-    BAND,
-    CRASH,
-    DATA,
-    FITTED,
-    GUIDE,
-    PASS,
-    plain_layout,
-    shared_scale,
-    translucent,
-)
+from tailviz.presentation.charts import style
+from tailviz.presentation.charts.style import Figure, plain_layout, shared_scale, translucent
 
 if TYPE_CHECKING:
     from tailviz.learn.days import SortedDays
@@ -29,7 +19,6 @@ if TYPE_CHECKING:
     from tailviz.learn.power import Power
     from tailviz.learn.shape import Bend, Shape
 
-Figure = dict[str, Any]
 Trace = dict[str, Any]
 
 FONT_SIZE = 16
@@ -75,15 +64,19 @@ def days_figure(
         calm, alone = days.calm, np.vstack([days.first_alone, days.second_alone])
         labels = "One crashes", "Both crash"
     groups = (
-        (calm, "Other days", {"color": translucent(DATA, 0.4), "size": 4}),
-        (alone, labels[0], {"color": FITTED, "size": 8, "symbol": "circle-open", "line": {"width": 1.6}}),
-        (days.together, labels[1], {"color": CRASH, "size": 10, "symbol": "diamond"}),
+        (calm, "Other days", {"color": translucent(style.DATA, 0.4), "size": 4}),
+        (
+            alone,
+            labels[0],
+            {"color": style.FITTED, "size": 8, "symbol": "circle-open", "line": {"width": 1.6}},
+        ),
+        (days.together, labels[1], {"color": style.CRASH, "size": 10, "symbol": "diamond"}),
     )
     traces = []
     for points, name, marker in groups:
         x, y = np.clip(points, *span).T
         traces.append(_points(x, y, name, marker) | {"showlegend": points is not calm})
-    guide = {"type": "line", "line": {"color": GUIDE, "dash": "dash", "width": 1.5}}
+    guide = {"type": "line", "line": {"color": style.GUIDE, "dash": "dash", "width": 1.5}}
     shapes = [
         guide | {"x0": days.edges[0], "x1": days.edges[0], "yref": "paper", "y0": 0, "y1": 1},
         guide | {"y0": days.edges[1], "y1": days.edges[1], "xref": "paper", "x0": 0, "x1": 1},
@@ -103,11 +96,11 @@ def levers_figure(levers: "Levers") -> Figure:
         "x": now,
         "y": names,
         "width": 0.55,
-        "marker": {"color": [DATA, CRASH, translucent(CRASH, 0.5)]},
+        "marker": {"color": [style.DATA, style.CRASH, translucent(style.CRASH, 0.5)]},
         "showlegend": False,
         "hoverinfo": "skip",
     }
-    dash = {"symbol": "line-ns-open", "size": 64, "color": FITTED, "line": {"width": 3}}
+    dash = {"symbol": "line-ns-open", "size": 64, "color": style.FITTED, "line": {"width": 3}}
     marks = {"mode": "markers", "x": start, "y": names, "marker": dash, "name": "The paper's example"}
     texts = [number(now[0]), share(now[1]), share(now[2])]
     labels = [
@@ -127,9 +120,9 @@ def levers_figure(levers: "Levers") -> Figure:
 
 def clustering_figure(clustering: "Clustering") -> Figure:
     years, moves, worst = clustering.years, clustering.moves, clustering.worst
-    marker = {"color": CRASH, "size": 9, "symbol": "diamond"}
+    marker = {"color": style.CRASH, "size": 9, "symbol": "diamond"}
     traces = [
-        _curve(years, moves, "Every day", {"color": DATA, "width": 1}),
+        _curve(years, moves, "Every day", {"color": style.DATA, "width": 1}),
         _points(years[worst], moves[worst], f"The {len(worst)} worst days", marker),
     ]
     return _figure(traces, "Year", "S&P 500 (standard deviations)", yaxis={"range": [-12, 11]})
@@ -139,8 +132,8 @@ def power_figure(power: "Power") -> Figure:
     fewest, most = power.passing
     passes = (power.counts >= fewest) & (power.counts <= most)
     groups = (
-        (passes, f"Passes ({share(1 - power.rejection)})", {"color": PASS}),
-        (~passes, f"Rejected ({share(power.rejection)})", {"color": CRASH}),
+        (passes, f"Passes ({share(1 - power.rejection)})", {"color": style.PASS}),
+        (~passes, f"Rejected ({share(power.rejection)})", {"color": style.CRASH}),
     )
     traces = [
         {"type": "bar", "x": power.counts[rows], "y": power.chances[rows], "name": name, "marker": marker}
@@ -148,7 +141,13 @@ def power_figure(power: "Power") -> Figure:
         for rows, name, marker in groups
     ]
     tall = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    band = {"type": "rect", "x0": fewest - 0.5, "x1": most + 0.5, "fillcolor": BAND, "line": {"width": 0}}
+    band = {
+        "type": "rect",
+        "x0": fewest - 0.5,
+        "x1": most + 0.5,
+        "fillcolor": style.BAND,
+        "line": {"width": 0},
+    }
     promise = {"type": "line", "x0": power.expected, "x1": power.expected}
     return _figure(
         traces,
@@ -161,16 +160,16 @@ def power_figure(power: "Power") -> Figure:
             tall | band | {"name": "Counts that pass", "showlegend": True},
             tall
             | promise
-            | {"name": "Promised", "showlegend": True, "line": {"color": DATA, "dash": "dash"}},
+            | {"name": "Promised", "showlegend": True, "line": {"color": style.DATA, "dash": "dash"}},
         ],
     )
 
 
 def _shapes(bend: "Bend") -> tuple[tuple["Shape", str, Trace], ...]:
     return (
-        (bend.normal, "Normal", {"color": DATA, "width": 2}),
-        (bend.bent, "Bent by g", {"color": FITTED, "width": 4}),
-        (bend.older, "Product form", {"color": ACCENT, "width": 3, "dash": "dot"}),
+        (bend.normal, "Normal", {"color": style.DATA, "width": 2}),
+        (bend.bent, "Bent by g", {"color": style.FITTED, "width": 4}),
+        (bend.older, "Product form", {"color": style.ACCENT, "width": 3, "dash": "dot"}),
     )
 
 

@@ -12,29 +12,19 @@ import plotly.graph_objects as go
 from tailviz.arrays import Floats, Integers
 from tailviz.formats import number, share, shortened
 from tailviz.models.corners import Signs
-from tailviz.presentation.charts.style import (
-    ACCENT,
-    CRASH,
-    DATA,
-    DIVERGING,
-    GUIDE,
-    PASS,
-    SEQUENTIAL,
-    label,
-    new_figure,
-    translucent,
-)
+from tailviz.presentation.charts import style
+from tailviz.presentation.charts.style import label, new_figure, translucent
 
 HEATMAP_HEIGHT = 490
 # Beyond this many assets a cell is too small for its unit, then for its number, then for its name.
 MAX_WITH_UNITS, MAX_WRITTEN, MAX_NAMED = 10, 20, 32
 # Two models can agree exactly, and one line would hide the other.
 _DASHES = ("solid", "dot")
-_COOL, _PLAIN, _WARM = (colour for _, colour in DIVERGING)
+_COOL, _PLAIN, _WARM = (colour for _, colour in style.DIVERGING)
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class MapAxes:
     """The assets that a heatmap shows.
 
     Attributes:
@@ -51,7 +41,7 @@ class Grid:
         return matrix[np.ix_(self.order, self.order)].astype(np.float32)
 
 
-def share_heatmap(matrix: Floats, grid: Grid, title: str, signed: bool) -> go.Figure:
+def share_heatmap(matrix: Floats, grid: MapAxes, title: str, signed: bool) -> go.Figure:
     """A share for each pair, in percent; if `signed`, a difference of shares, in points."""
     values = 100 * grid.cut(matrix)
     top = max(float(np.nanmax(np.abs(values))), 1.0)
@@ -61,7 +51,7 @@ def share_heatmap(matrix: Floats, grid: Grid, title: str, signed: bool) -> go.Fi
         z=values,
         zmin=-top if signed else 0,
         zmax=top,
-        colorscale=DIVERGING if signed else SEQUENTIAL,
+        colorscale=style.DIVERGING if signed else style.SEQUENTIAL,
         colorbar={
             "title": {"text": title, "side": "right"},
             "thickness": 12,
@@ -72,7 +62,7 @@ def share_heatmap(matrix: Floats, grid: Grid, title: str, signed: bool) -> go.Fi
     )
 
 
-def verdict_heatmap(counts: Floats, grid: Grid, passing: tuple[int, int]) -> go.Figure:
+def verdict_heatmap(counts: Floats, grid: MapAxes, passing: tuple[int, int]) -> go.Figure:
     """Each pair's violations, coloured and marked by the side of the passing range on which they lie."""
     values, (fewest, most) = grid.cut(counts), passing
     side = np.where(np.isnan(values), np.nan, (values > most) * 1.0 - (values < fewest))
@@ -97,9 +87,10 @@ def verdict_heatmap(counts: Floats, grid: Grid, passing: tuple[int, int]) -> go.
     )
 
 
-def pair_scatter(days: pd.DataFrame, names: tuple[str, str], signs: Signs) -> go.Figure:
-    """The test days of `pair_days`, with the latest fit's corner shaded and the violations picked out."""
-    edges = days[["threshold_x", "threshold_y"]].iloc[-1].tolist()
+def pair_scatter(
+    days: pd.DataFrame, edges: tuple[float, float], names: tuple[str, str], signs: Signs
+) -> go.Figure:
+    """The test days of `pair_days`, with the last day's corner shaded and the violations picked out."""
     x_range, y_range = (_range(days[axis], edge) for axis, edge in zip("xy", edges, strict=True))
     corner = {
         "type": "rect",
@@ -107,8 +98,8 @@ def pair_scatter(days: pd.DataFrame, names: tuple[str, str], signs: Signs) -> go
         "x1": x_range[signs[0] > 0],
         "y0": edges[1],
         "y1": y_range[signs[1] > 0],
-        "fillcolor": translucent(CRASH, 0.12),
-        "line": {"color": GUIDE, "width": 1, "dash": "dot"},
+        "fillcolor": translucent(style.CRASH, 0.12),
+        "line": {"color": style.GUIDE, "width": 1, "dash": "dot"},
         "layer": "below",
     }
     x_title, y_title = (f"{label(shortened(name))}, residual (s.d.)" for name in names)
@@ -123,8 +114,8 @@ def pair_scatter(days: pd.DataFrame, names: tuple[str, str], signs: Signs) -> go
     )
     calm, hit = days[~days["violation"]], days[days["violation"]]
     for part, marker in (
-        (calm, {"color": translucent(DATA, 0.45), "size": 4}),
-        (hit, {"color": CRASH, "size": 7, "symbol": "diamond"}),
+        (calm, {"color": translucent(style.DATA, 0.45), "size": 4}),
+        (hit, {"color": style.CRASH, "size": 7, "symbol": "diamond"}),
     ):
         figure.add_scatter(
             x=part["x"].to_numpy(),
@@ -146,7 +137,7 @@ def violation_timeline(days: pd.DataFrame, tau: float) -> go.Figure:
         y=[0, tau * len(days)],
         mode="lines",
         name="Expected",
-        line={"color": PASS, "dash": "dot"},
+        line={"color": style.PASS, "dash": "dot"},
         hoverinfo="skip",
     )
     return figure.add_scatter(
@@ -154,7 +145,7 @@ def violation_timeline(days: pd.DataFrame, tau: float) -> go.Figure:
         y=[0, *range(1, len(hits) + 1), len(hits)],
         mode="lines+markers",
         name="Happened",
-        line={"color": CRASH, "shape": "hv", "width": 1.5},
+        line={"color": style.CRASH, "shape": "hv", "width": 1.5},
         marker={"symbol": "diamond", "size": [0, *[6] * len(hits), 0], "opacity": 1, "line_width": 0},
         hovertemplate="%{x|%Y-%m-%d}: %{y} so far<extra></extra>",
     )
@@ -178,7 +169,7 @@ def refit_chart(
     return figure.update_layout(hovermode="x unified", showlegend=True)
 
 
-def _heatmap(grid: Grid, text: list[list[str]], **trace: Any) -> go.Figure:
+def _heatmap(grid: MapAxes, text: list[list[str]], **trace: Any) -> go.Figure:
     names = [grid.names[position] for position in grid.order]
     labels = [label(name) for name in names]
     axis: dict[str, Any] = {"type": "category", "showgrid": False}
@@ -194,7 +185,7 @@ def _heatmap(grid: Grid, text: list[list[str]], **trace: Any) -> go.Figure:
     if set(grid.pair) <= set(shown):
         row, column = map(shown.index, grid.pair)
         box = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": ACCENT, "width": 3}}])
+        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": style.ACCENT, "width": 3}}])
     return figure
 
 

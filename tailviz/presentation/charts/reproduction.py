@@ -6,33 +6,23 @@ from typing import TYPE_CHECKING, Any
 import plotly.graph_objects as go
 
 from tailviz.formats import one_in
-from tailviz.paper.simulations import TAUS, Imitation, Sweep
-from tailviz.presentation.charts.style import (
-    ACCENT,
-    CORRELATION_LINE,
-    DATA,
-    FITTED,
-    PASS,
-    TAIL_LINE,
-    label,
-    new_figure,
-    shared_scale,
-    translucent,
-)
+from tailviz.paper.simulations import TAUS, Figure1Panel, Imitation
+from tailviz.presentation.charts import style
+from tailviz.presentation.charts.coverage import CoverageRow, rejections_chart, violations_chart
+from tailviz.presentation.charts.style import label, new_figure, shared_scale
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from tailviz.paper.experiments import Outcome
 
-_PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": DATA, "line": {"width": 2}}
-_UPRIGHT = {"yref": "paper", "y0": 0, "y1": 1, "showlegend": True}
+_PUBLISHED = {"symbol": "diamond-open", "size": 13, "color": style.DATA, "line": {"width": 2}}
 _TAU_TICKS = (0.001, 0.01, 0.1)
 _DASHES = {"paper": "dash", "mle": "dot", None: "dash"}
-_ESTIMATOR_MARKS = ({"symbol": "circle", "color": FITTED}, {"symbol": "x", "color": ACCENT})
+_ESTIMATOR_MARKS = ({"symbol": "circle", "color": style.FITTED}, {"symbol": "x", "color": style.ACCENT})
 
 
-def sweep_figure(sweep: Sweep) -> go.Figure:
+def sweep_figure(sweep: Figure1Panel) -> go.Figure:
     """One panel of Figure 1."""
     figure = new_figure(
         sweep.knob.label,
@@ -41,8 +31,8 @@ def sweep_figure(sweep: Sweep) -> go.Figure:
         yaxis={"range": [0, 1.02], **shared_scale()},
     )
     for y, name, line, digits in (
-        (sweep.tail_dependence, "λ(τ)", TAIL_LINE, ".1%"),
-        (sweep.correlation, "Correlation", CORRELATION_LINE, ".2f"),
+        (sweep.tail_dependence, "λ(τ)", style.TAIL_LINE, ".1%"),
+        (sweep.correlation, "Correlation", style.CORRELATION_LINE, ".2f"),
     ):
         figure.add_scatter(x=sweep.values, y=y, name=name, mode="lines", line=line, yhoverformat=digits)
     return figure.update_layout(hovermode="x unified")
@@ -81,45 +71,22 @@ def violations_figure(
     outcome: "Outcome", pair: int, passing: tuple[int, int], published: Sequence[int] | None
 ) -> go.Figure:
     """One pair of Table 1: each model's violations against the counts that pass."""
-    runs, row = outcome.runs, outcome.runs[0].coverage.iloc[pair]
-    labels, counts = [run.label for run in runs], [run.coverage["violations"].iloc[pair] for run in runs]
-    band = {"type": "rect", "x0": passing[0] - 0.5, "x1": passing[1] + 0.5, "line_width": 0}
-    figure = new_figure(
-        f"Violations of {label(row['a'])} & {label(row['b'])}",
-        height=240,
-        xaxis_range=[-1, 4 + max(passing[1], *counts, *(published or ()))],
-        yaxis_autorange="reversed",
-        legend={"x": 1, "xanchor": "right"},
-        showlegend=True,
-        shapes=[_UPRIGHT | band | {"fillcolor": translucent(PASS, 0.16), "name": "Passes"}],
+    rows = [
+        CoverageRow(run.label, run.model.family.colour, run.coverage.iloc[[pair]]) for run in outcome.runs
+    ]
+    row = rows[0].table.iloc[0]
+    title = f"Violations of {label(row['a'])} & {label(row['b'])}"
+    figure = violations_chart(rows, passing, row["expected"], "day").update_traces(showlegend=False)
+    return _with_published(
+        figure.update_layout(height=240, xaxis={"title": title, "autorange": True}), published
     )
-    marker = {"size": 9, "color": [run.model.family.colour for run in runs]}
-    figure.add_scatter(x=counts, y=labels, name="Ours", mode="markers", marker=marker)
-    _mark_published(figure, published, labels)
-    return figure
 
 
-def rejections_figure(outcome: "Outcome", by_chance: float, published: Sequence[int] | None) -> go.Figure:
-    labels, counts = [run.label for run in outcome.runs], [run.rejections for run in outcome.runs]
-    chance = {"type": "line", "x0": by_chance, "x1": by_chance}
-    line = {"line": {"color": PASS, "dash": "dot"}, "name": "By chance"}
-    figure = new_figure(
-        f"Pairs rejected, of {len(outcome.runs[0].coverage)}",
-        height=280,
-        yaxis_autorange="reversed",
-        showlegend=True,
-        shapes=[_UPRIGHT | chance | line],
-    )
-    figure.add_bar(
-        x=counts,
-        y=labels,
-        name="Ours",
-        orientation="h",
-        marker_color=[translucent(run.model.family.colour, 0.45) for run in outcome.runs],
-        showlegend=False,
-    )
-    _mark_published(figure, published, labels)
-    return figure
+def rejections_figure(counts: "pd.DataFrame", by_chance: float, pairs: int) -> go.Figure:
+    """`counts` is the table that `rejection_comparison` gives."""
+    ranking = counts.rename(columns=lambda name: name.lower().replace(" ", "_")).assign(by_chance=by_chance)
+    figure = rejections_chart(ranking, list(counts["Model"]), pairs).update_xaxes(autorange=True)
+    return _with_published(figure.update_layout(height=280), counts.get("Published"))
 
 
 def parameter_figure(
@@ -139,6 +106,9 @@ def parameter_figure(
     return figure.update_layout(hovermode="x unified")
 
 
-def _mark_published(figure: go.Figure, counts: Sequence[int] | None, labels: Sequence[str]) -> None:
+def _with_published(figure: go.Figure, counts: Any) -> go.Figure:
     if counts is not None:
-        figure.add_scatter(x=counts, y=labels, name="Published", mode="markers", marker=_PUBLISHED)
+        figure.add_scatter(
+            x=counts, y=list(range(len(counts))), name="Published", mode="markers", marker=_PUBLISHED
+        )
+    return figure.update_layout(showlegend=True, legend={"x": 1, "xanchor": "right", "y": 1.12})

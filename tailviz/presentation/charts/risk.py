@@ -8,11 +8,9 @@ import numpy as np
 
 from tailviz.formats import shortened
 from tailviz.models.registry import family
-from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, label, plain_layout
+from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, Figure, label, plain_layout
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer
-
-Figure = dict[str, Any]
 
 MAX_BARS = 8
 _ODDS = (10, 100, 1000, 10_000)

@@ -5,6 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+Figure = dict[str, Any]
+
 DATA = "#7d8794"
 FITTED = "#2f7ed8"
 # No model has a colour near this one. ui/live/panel.css repeats it for the sliders that are moved.

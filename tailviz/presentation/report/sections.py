@@ -5,20 +5,27 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tailviz.analysis.contents import Contents
-from tailviz.analysis.study import Study
-from tailviz.formats import money, number, one_in, share
+from tailviz.analysis.assessment import Assessment
+from tailviz.data.findings import iso
+from tailviz.forecasting.chains import Fit
+from tailviz.formats import money, one_in
 from tailviz.models.base import Model
-from tailviz.pairs.measures import RANK_CORRELATION_NOTE, matching_correlation, strongest_pairs
+from tailviz.models.registry import family
+from tailviz.pairs.measures import strongest_pairs
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables as exhibits
-from tailviz.presentation.backtest import chance_text, design_sentence, ranking_sentence
+from tailviz.presentation import tables
+from tailviz.presentation.backtest import (
+    chance_text,
+    design_sentence,
+    ranking_sentence,
+    strongest_pair_sentence,
+)
 from tailviz.presentation.charts import risk as charts
-from tailviz.presentation.charts.style import SERIES
-from tailviz.presentation.tables import Exhibit
-from tailviz.risk.backtest import VarBacktest
-from tailviz.scoring.backtest import Backtest
+from tailviz.presentation.charts.style import SERIES, Figure
+from tailviz.presentation.tables import ReportTable
+from tailviz.scoring.backtest import Backtest, CoverageTest
 from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
+from tailviz.settings import Settings
 
 MAX_PAIRS = 15
 MAX_DRAWN_SCENARIOS = 4
@@ -30,37 +37,34 @@ class Section:
 
     title: str
     answer: str = ""
-    figures: Mapping[str, charts.Figure] = field(default_factory=dict)
-    exhibits: Sequence[Exhibit | None] = ()
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+    tables: Sequence[ReportTable | None] = ()
     notes: Sequence[str] = ()
     folded: bool = False
 
 
-def portfolio_section(study: Study) -> Section:
-    contents = study.contents
-    portfolio, period = contents.question.portfolio, contents.dataset.period
-    lines = charts.model_lines(study.answers)
+def portfolio_section(found: Assessment) -> Section:
+    portfolio, period = found.analysis.question.portfolio, found.analysis.dataset.period
+    lines = charts.model_lines(found.answers)
     drawn = {"How large a loss, how often": charts.loss_curves(lines, period)}
-    together = exhibits.crashes_together(study.answers, period)
-    if together is not None:
+    if tables.crashes_together(found.answers, period):
         drawn["Other assets that crash under the stress"] = charts.crash_counts(lines)
-    focus = contents.models[study.focus].family.label
     return Section(
         "What the portfolio could lose",
-        study.headline,
+        wording.assessment_headline(found),
         drawn,
-        [exhibits.by_model(study.answers), together, exhibits.by_asset(study.answers[study.focus], focus)],
+        tables.assessment_tables(found),
         [
             f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio)}.",
-            wording.basis(study.latest.filtered, period),
+            wording.basis(found.fit, period),
         ],
     )
 
 
-def scenario_section(study: Study) -> Section | None:
-    if not study.what_ifs:
+def scenario_section(found: Assessment) -> Section | None:
+    if not found.what_ifs:
         return None
-    shown = dict(list(study.what_ifs.items())[:MAX_DRAWN_SCENARIOS])
+    shown = dict(list(found.what_ifs.items())[:MAX_DRAWN_SCENARIOS])
     fits = {each.fitted.family.label: each for each in shown.values()}
     lines = [
         charts.Line(f"{label} fit", each.fitted.family.colour, each.before) for label, each in fits.items()
@@ -69,74 +73,68 @@ def scenario_section(study: Study) -> Section | None:
         charts.Line(name, colour, each.after, what_if=True)
         for colour, (name, each) in zip(SERIES[1:], shown.items(), strict=False)
     ]
-    drawn = {"How large a loss, how often": charts.loss_curves(lines, study.contents.dataset.period)}
+    drawn = {"How large a loss, how often": charts.loss_curves(lines, found.analysis.dataset.period)}
     if any(line.answer.stress for line in lines):
         drawn["Each asset under the stress"] = charts.stressed_moves(lines)
     notes = ["Scenarios are moved by hand. Each uses the same draws as the fit that it is compared with."]
-    if len(shown) < len(study.what_ifs):
+    if len(shown) < len(found.what_ifs):
         notes.append(f"The charts show the first {len(shown)}.")
-    return Section("What if", figures=drawn, exhibits=[exhibits.by_scenario(study.what_ifs)], notes=notes)
+    return Section("What if", figures=drawn, tables=[tables.by_scenario(found.what_ifs)], notes=notes)
 
 
 def pair_section(model: Model, tau: float, period: str) -> Section | None:
     if len(model.names) < 2:
         return None
     pairs = strongest_pairs(model, tau, "down", MAX_PAIRS)
-    top = pairs.iloc[0]
-    columns = {"tail_dependence": "Both fall", "normal": "If normal", "correlation": "Correlation"}
-    frame = pairs.set_index((pairs["a"] + " & " + pairs["b"]).rename("Pair"))[list(columns)]
-    formats = {"Both fall": share, "If normal": share, "Correlation": number}
-    title = f"The most crash-linked pairs, {model.family.label} model"
+    sentence = strongest_pair_sentence(model, pairs, CoverageTest(tau, "down"), period)
     return Section(
-        "Do they crash together?",
-        f"On {top['a']}'s {wording.worst(tau, period)}, {top['b']} also has one "
-        f"{share(top['tail_dependence'])} of the time; a normal model says {share(top['normal'])}.",
-        exhibits=[Exhibit(title, frame.rename(columns=columns), formats)],
-        notes=[RANK_CORRELATION_NOTE] if matching_correlation(model)[1] else [],
+        "Do they crash together?", sentence, tables=[tables.closest_pairs(model, pairs, tau, period)]
     )
 
 
-def ranking_section(contents: Contents, tested: Backtest) -> Section:
+def ranking_section(tested: Backtest, settings: Settings) -> Section:
     if not tested.results:
         return Section("Which model holds up", "No model could be tested. The notes say why.")
     ranking = ranking_table(tested)
     # A saved fit has no fit time.
     frame = ranking.drop(columns="fit_seconds").rename(columns=RANKING_LABELS).rename_axis("Model")
-    frame = frame.rename(index=lambda name: contents.models[name].family.label)
+    frame = frame.rename(index=lambda name: family(name).label)
     title = f"Joint coverage test of falls at {one_in(tested.question.tau)} and 95% confidence, best first"
     return Section(
         "Which model holds up",
         ranking_sentence(tested, ranking),
-        exhibits=[Exhibit(title, frame, {RANKING_LABELS["by_chance"]: chance_text})],
-        notes=[design_sentence(tested, contents.settings), DEPENDENT_TESTS],
+        tables=[ReportTable(title, frame, {RANKING_LABELS["by_chance"]: chance_text})],
+        notes=[design_sentence(tested, settings), DEPENDENT_TESTS],
     )
 
 
-def var_section(study: Study, tests: Mapping[str, VarBacktest]) -> Section | None:
-    if not tests:
+def var_section(found: Assessment) -> Section | None:
+    if not (tests := found.var_tests):
         return None
-    name = study.focus if study.focus in tests else next(iter(tests))
-    model, period = study.contents.models[name], study.contents.dataset.period
+    analysis = found.analysis
+    name = analysis.model_in_force if analysis.model_in_force in tests else next(iter(tests))
+    label, period = family(name).label, analysis.dataset.period
     return Section(
         "Did the value at risk hold?",
-        wording.backtest_headline(model.family.label, tests[name], period),
+        wording.backtest_headline(label, tests[name], period),
         {
-            f"Losses against the {model.family.label} model's VaR": charts.var_timeline(
-                tests[name], model.family.colour, period
+            f"Losses against the {label} model's VaR": charts.var_timeline(
+                tests[name], family(name).colour, period
             )
         },
-        [exhibits.var_record(tests)],
-        wording.backtest_cautions(tests.values(), study.contents.question.tau, period),
+        [tables.var_record(tests)],
+        list(map(str, wording.backtest_cautions(tests.values(), analysis.question.tau, period))),
     )
 
 
-def parameter_section(contents: Contents, max_cells: int) -> Section:
-    tables: dict[str, pd.DataFrame] = {"Volatility filter": contents.filtered.parameters}
-    for model in contents.models.values():
-        tables |= {
-            f"{model.family.label}: {title}": table for title, table in model.parameter_tables().items()
+def parameter_section(fits: Sequence[Fit], max_cells: int) -> Section:
+    frames: dict[str, pd.DataFrame] = {"Volatility filter": fits[0].filtered.parameters}
+    for model in (fit.model for fit in fits):
+        frames |= {
+            f"{model.family.label}: {title}": frame for title, frame in model.parameter_tables().items()
         }
-    shown = [Exhibit(title, table, {}) for title, table in tables.items() if table.size <= max_cells]
-    too_large = [f"“{title}”" for title, table in tables.items() if table.size > max_cells]
+    shown = [ReportTable(title, frame, {}) for title, frame in frames.items() if frame.size <= max_cells]
+    too_large = [f"“{title}”" for title, frame in frames.items() if frame.size > max_cells]
     notes = [f"Too large to print, and kept in the saved analysis: {', '.join(too_large)}."] * bool(too_large)
-    return Section("Fitted parameters", exhibits=shown, notes=notes, folded=True)
+    span = f"The fits behind the figures above, on {iso(fits[0].dates[0])} to {iso(fits[0].dates[-1])}."
+    return Section("Fitted parameters", span, tables=shown, notes=notes, folded=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from tailviz.settings import FILTER_LABELS
 from tailviz.ui import state
+from tailviz.ui.controls import bound
 from tailviz.ui.data.changes import select
+from tailviz.ui.options import option_control
 
 # The date picker reaches only ten years back unless it is given limits.
 EARLIEST, LATEST = date(1800, 1, 1), date(2200, 1, 1)
@@ -78,15 +79,7 @@ def filter_controls() -> None:
             help="Models learn from this first part. They are tested on the rest, which no fit sees.",
         )
     with right:
-        _bound(
-            st.selectbox,
-            "Volatility filter",
-            settings.volatility,
-            lambda kind: state.set_settings(replace(state.settings(), volatility=kind)),
-            options=tuple(FILTER_LABELS),
-            format_func=FILTER_LABELS.get,
-            help="GJR-GARCH lets falls raise volatility more than rises do.",
-        )
+        option_control("volatility")
 
 
 def _date_control(label: str, field: str, value: date, edge: date) -> None:
@@ -104,7 +97,4 @@ def _date_control(label: str, field: str, value: date, edge: date) -> None:
 def _bound(
     widget: Callable[..., Any], label: str, value: Any, change: Callable[[Any], None], **options: Any
 ) -> None:
-    """A widget that always shows the visitor's state, which remedies and links change too."""
-    key = f"data:{label}"
-    st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: change(st.session_state[key]), **options)
+    widget(label, **bound(f"data:{label}", value, change), **options)

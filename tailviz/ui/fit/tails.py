@@ -1,4 +1,4 @@
-"""The first screen: λ(τ) curves over the counted one, and each model's value beside its limit."""
+"""The first screen: the days and fits that are compared, and their λ(τ) curves over the counted one."""
 
 from collections.abc import Sequence
 
@@ -6,15 +6,19 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from tailviz.errors import TailVizError
 from tailviz.formats import number, share
 from tailviz.models.base import Model
-from tailviz.pairs.empirical import empirical_tail_curve
-from tailviz.pairs.excess import count_excess
+from tailviz.models.registry import family
+from tailviz.pairs.counted import count_excess, empirical_tail_curve
 from tailviz.pairs.fit_checks import TailCurve, tail_curve
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation import fit as words
 from tailviz.presentation.charts.fit import tail_curves_figure
+from tailviz.ui import results
+from tailviz.ui.controls import choice
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
+from tailviz.volatility import Filtered
 
 # In pixels. Left to itself, the table clips a long name and gives the room to the numbers.
 ROW_HEIGHT, LETTER_WIDTH, NUMBER_WIDTH = 30, 6, 60
@@ -80,3 +84,32 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
     if errors.any():
         small_print.append("± is the standard error where λ rests on fixed draws.")
     st.caption(" ".join(small_print))
+
+
+def days_control(filtered: Filtered, period: str) -> tuple[pd.DataFrame, str]:
+    """The residuals that the models are held against, and those days' name: "training days"."""
+    parts = {"all": filtered.residuals, "training": filtered.train, "test": filtered.test}
+    part = choice(
+        "Counted on",
+        "days",
+        tuple(parts),
+        "all",
+        lambda part: f"{part.capitalize()} {period}s",
+        help=f"Models are fitted to the training {period}s alone, up to {filtered.train.index[-1]:%d %b %Y}. "
+        f"This chooses the {period}s that they are compared with.",
+        width=150,
+    )
+    return parts[part], f"{period}s" if part == "all" else f"{part} {period}s"
+
+
+def fitted_models(names: Sequence[str]) -> list[Model]:
+    """The fits of the fixed split. A model that cannot be fitted says why, and the others go on."""
+    models = []
+    for name in names:
+        try:
+            models.append(results.fitted(name))
+        except TailVizError as error:
+            st.warning(plain(f"{family(name).label} is left out. {error}"), icon=":material/warning:")
+    if not models:
+        raise TailVizError("None of the chosen models could be fitted. Choose others, or other assets.")
+    return models

@@ -7,12 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.forecasting.chains import Question
 from tailviz.formats import VERDICT_MARKS, expected_count, number, one_in, p_value, share, verdict
 from tailviz.models.registry import family
 from tailviz.presentation.charts.coverage import CoverageRow, violations_chart
 from tailviz.presentation.charts.style import CRASH, FITTED, SCENARIO, translucent
-from tailviz.scoring.backtest import Backtest, scenario_result
+from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import FEW_EXPECTED, critical_value, passing_range
 from tailviz.ui import results, scenario_state, state
@@ -38,9 +37,9 @@ def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRo
     try:
         if (scenario := scenario_state.current()) is None:
             return []
-        fitted, filtered = results.fitted(scenario.model), results.filtered()
-        with st.spinner("Testing your scenario"):
-            tested = scenario_result(scenario, fitted, filtered, Question(tau, corner)).table(confidence)
+        asked = results.analysis([scenario.model], tau=tau)
+        with st.spinner("Testing your scenario"), results.working(asked, "scenario") as busy:
+            tested = busy.tested_scenario(scenario, corner).table(confidence)
     except TailVizError as error:
         st.warning(plain(f"Your scenario cannot be tested. {error}"), icon=":material/warning:")
         return []

@@ -7,8 +7,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailviz.arrays import Integers
+from tailviz.models.base import Model
 from tailviz.pairs import measures as pair_measures
-from tailviz.presentation.charts.pairs import MAX_WRITTEN, Grid, share_heatmap, verdict_heatmap
+from tailviz.presentation.backtest import fitted_span
+from tailviz.presentation.charts.pairs import MAX_WRITTEN, MapAxes, share_heatmap, verdict_heatmap
 from tailviz.scoring.backtest import ModelResult
 from tailviz.scoring.kupiec import passing_range
 from tailviz.ui import controls
@@ -51,6 +53,7 @@ def search_control(names: Sequence[str]) -> str | None:
 
 
 def heatmap(
+    model: Model,
     measure: str,
     result: ModelResult,
     mirrored: ModelResult,
@@ -59,11 +62,11 @@ def heatmap(
     asset: int | None,
 ) -> None:
     """Draw the map, of all assets or of `asset` and its partners. A click on a cell opens its pair."""
-    grid = Grid(result.names, _order(measure, result, mirrored, asset), pair)
-    figure = _figure(measure, grid, result, mirrored, confidence)
+    grid = MapAxes(result.names, _order(model, measure, result, mirrored, asset), pair)
+    figure = _figure(model, measure, grid, result, mirrored, confidence)
     chart(figure, _CHART, alt=f"{MEASURES[measure]} of each pair")
     order = "Similar assets sit together." if asset is None else "Closest partners come first."
-    latest = " From the latest fit." * (measure != "verdict" and len(result.tests) > 1)
+    latest = f" {fitted_span(model)}" * (measure != "verdict")
     st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
 
     def open_pair() -> None:
@@ -81,8 +84,10 @@ def heatmap(
     listener(key=_CLICKS, data={"chart": _CHART}, on_cell_change=open_pair, height=0)
 
 
-def _order(measure: str, result: ModelResult, mirrored: ModelResult, asset: int | None) -> Integers:
-    tails = pair_measures.tail_matrix(result.latest, result.question.tau, result.question.corner)
+def _order(
+    model: Model, measure: str, result: ModelResult, mirrored: ModelResult, asset: int | None
+) -> Integers:
+    tails = pair_measures.tail_matrix(model, result.question.tau, result.question.corner)
     if asset is not None:
         return pair_measures.closest_partners(tails, asset, MAX_WRITTEN - 1)
     if measure == "verdict":
@@ -94,9 +99,9 @@ def _order(measure: str, result: ModelResult, mirrored: ModelResult, asset: int 
 
 
 def _figure(
-    measure: str, grid: Grid, result: ModelResult, mirrored: ModelResult, confidence: float
+    model: Model, measure: str, grid: MapAxes, result: ModelResult, mirrored: ModelResult, confidence: float
 ) -> go.Figure:
-    model, tau, corner = result.latest, result.question.tau, result.question.corner
+    tau, corner = result.question.tau, result.question.corner
     if measure == "verdict":
         passing = passing_range(result.test_days, tau, confidence)
         return verdict_heatmap(pair_measures.violation_matrix(result, mirrored), grid, passing)

@@ -12,7 +12,7 @@ from tailviz.scoring.backtest import Backtest
 from tailviz.ui import results, state
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
-from tailviz.ui.portfolio import choices as held
+from tailviz.ui.portfolio import choices
 
 Emphasis = Literal["primary", "secondary"]
 
@@ -24,7 +24,7 @@ _YEARLY = {"day": (250, 1000), "week": (52, 208)}
 
 def refits_may_help(test: Backtest, rejections: int) -> bool:
     """Whether most tests fail on one fit that had time to go stale."""
-    stale = len(test.folds) == 1 and test.test_days > _YEARLY[test.period][0]
+    stale = len(test.filters) == 1 and test.test_days > _YEARLY[test.period][0]
     return stale and 2 * rejections > test.pair_count * len(test.results)
 
 
@@ -75,7 +75,7 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
         rank = ranked.index(family) + 1
         label = f"{words} {family.label}" + f" (rank {rank})" * (rank > 1)
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
-            held.set_model(family.name)
+            choices.set_model(family.name)
             st.switch_page(PAGES["Portfolio"])
 
     if best is not None:

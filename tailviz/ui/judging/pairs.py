@@ -3,27 +3,19 @@
 import pandas as pd
 import streamlit as st
 
-from tailviz.formats import number, share
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.registry import MODELS, default_models, family
 from tailviz.pairs.history import pair_days
-from tailviz.pairs.measures import RANK_CORRELATION_NOTE, matching_correlation
 from tailviz.presentation.backtest import pair_verdict_sentence
 from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
+from tailviz.presentation.tables import closest_pairs
 from tailviz.scoring.backtest import ModelResult
 from tailviz.ui import controls, state
-from tailviz.ui.text import chart, plain, table
+from tailviz.ui.text import chart, notes, plain, table
 
 LISTED_PAIRS = 50
 _LIST = "pairs:list"
-_COLUMNS = {
-    "a": "First",
-    "b": "Second",
-    "tail_dependence": "λ(τ), tail dependence",
-    "normal": "λ(τ) if normal",
-    "correlation": "Correlation",
-}
 
 
 def model_control() -> str:
@@ -38,19 +30,19 @@ def model_control() -> str:
 def pair_verdict(result: ModelResult, pair: tuple[int, int], confidence: float) -> None:
     row = result.pair_row(*pair)
     sentence = pair_verdict_sentence(result, row, confidence)
-    st.caption(plain(sentence + " The corner shown is the latest fit's." * (len(result.tests) > 1)))
+    st.caption(plain(sentence + " The corner shown is the latest fit's." * (len(result.fits) > 1)))
 
 
 def pair_charts(result: ModelResult, pair: tuple[int, int], corner: str) -> None:
     """The pair's test days, with the corner and the violations on a timeline."""
-    days, tau = pair_days(result, *pair), result.question.tau
+    (days, edges), tau = pair_days(result, *pair), result.question.tau
     names = result.names[pair[0]], result.names[pair[1]]
-    scatter = pair_scatter(days, names, corner_signs(corner))
+    scatter = pair_scatter(days, edges, names, corner_signs(corner))
     chart(scatter, "pair-scatter", alt="The pair's test days, with the corner of violations")
     chart(violation_timeline(days, tau), "pair-timeline", alt="The pair's violations through the test days")
 
 
-def pair_list(strongest: pd.DataFrame, model: Model, corner: str, asset: str | None) -> None:
+def pair_list(strongest: pd.DataFrame, model: Model, tau: float, corner: str, asset: str | None) -> None:
     """The closest pairs. Choosing a row opens its pair."""
     kind = "crash-linked" if corner == "down" else "closely linked"
     st.subheader(f"The most {kind} pairs" + (f" of {plain(asset)}" if asset else ""), anchor=False)
@@ -62,8 +54,6 @@ def pair_list(strongest: pd.DataFrame, model: Model, corner: str, asset: str | N
         for row in st.session_state[key].selection.rows:
             controls.set_pair(strongest["a"].iloc[row], strongest["b"].iloc[row])
 
-    formats = {_COLUMNS["tail_dependence"]: share, _COLUMNS["normal"]: share, _COLUMNS["correlation"]: number}
-    shown = strongest[list(_COLUMNS)].rename(columns=_COLUMNS)
-    table(shown, "closest pairs", formats, key=key, on_select=choose, selection_mode="single-row")
-    if matching_correlation(model)[1]:
-        st.caption(RANK_CORRELATION_NOTE)
+    shown = closest_pairs(model, strongest, tau, state.dataset().period)
+    table(shown.frame, "closest pairs", shown.formats, key=key, on_select=choose, selection_mode="single-row")
+    notes(shown.notes)

@@ -8,13 +8,13 @@ import streamlit as st
 
 from tailviz.formats import number, one_in
 from tailviz.models.registry import family
-from tailviz.pairs.history import tail_dependence_path
+from tailviz.pairs.history import tail_history
 from tailviz.presentation.backtest import chance_text
 from tailviz.presentation.charts.coverage import gap_chart, rejections_chart
 from tailviz.presentation.charts.pairs import refit_chart
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS
-from tailviz.ui import controls
+from tailviz.ui import controls, results
 from tailviz.ui.frame import link
 from tailviz.ui.judging.next_steps import walk_forward_button
 from tailviz.ui.judging.shared import model_column
@@ -98,7 +98,7 @@ def refits(test: Backtest) -> None:
     if not test.pair_count:
         return
     st.subheader("How tail dependence moved through the refits", anchor=False)
-    if len(test.folds) == 1:
+    if len(test.filters) == 1:
         st.caption("Each model was fitted once, so it did not move. Markets do: refit to follow them.")
         walk_forward_button("secondary")
         return
@@ -106,7 +106,10 @@ def refits(test: Backtest) -> None:
         pair = controls.pair_control(test.names)
     tau, corner = test.question.tau, test.question.corner
     with st.spinner("Following the refits"):
-        path = tail_dependence_path(test.folds, *pair, tau, corner)
+        forecasts = map(results.analysis(tuple(test.results)).forecast_of, test.results)
+        path = pd.DataFrame({each.name: tail_history(each, *pair, tau, corner) for each in forecasts})
     styles = {name: (family(name).label, family(name).colour) for name in test.results}
-    figure = refit_chart(path, test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}")
+    figure = refit_chart(
+        path.loc[test.test.index], test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}"
+    )
     chart(figure, "refits", alt="Each model's tail dependence at each refit")

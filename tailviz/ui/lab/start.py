@@ -48,14 +48,14 @@ def example_start() -> Start:
     return Start(model, scenario, store)
 
 
-def model_control(held: Scenario | None) -> str:
+def model_control(moves: Scenario | None) -> str:
     """The choice among the models that have sliders and can serve this many assets."""
     count = len(state.dataset().names)
     families = {name: family(name) for name in MODELS}
     offered = [
         name for name, family in families.items() if family.has_knobs and not family.unavailable(count)
     ]
-    st.session_state["lab:model"] = name = held.model if held else scenario_state.usual_model(count)
+    st.session_state["lab:model"] = name = moves.model if moves else scenario_state.usual_model(count)
     st.selectbox(
         "Model",
         offered,
@@ -69,7 +69,7 @@ def model_control(held: Scenario | None) -> str:
 
 
 def fitted_start(name: str) -> Start:
-    return Start(results.fitted(name), scenario_state.held() or Scenario(name), scenario_state.store)
+    return Start(results.fitted(name), scenario_state.on_sliders() or Scenario(name), scenario_state.store)
 
 
 def moments_control(start: Start) -> Scenario:

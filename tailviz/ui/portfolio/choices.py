@@ -6,11 +6,10 @@ from urllib.parse import quote, unquote
 
 import streamlit as st
 
-from tailviz.analysis.contents import check_scenario_names
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.registry import MODELS, family
-from tailviz.models.scenario import Scenario
+from tailviz.models.scenario import Scenario, check_scenario_names
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
 from tailviz.ui import scenario_state, state, url
@@ -77,7 +76,7 @@ def model_name() -> str:
         url.remember("risk_model", own := None)
     if own is not None:
         return own
-    moves = scenario_state.held()
+    moves = scenario_state.on_sliders()
     return moves.model if moves else scenario_state.usual_model(len(state.dataset().names))
 
 
@@ -90,7 +89,7 @@ def set_model(name: str) -> None:
 
 def scenario(name: str) -> Scenario:
     """The sliders' position on this model."""
-    own = scenario_state.held()
+    own = scenario_state.on_sliders()
     return own if own and own.model == name else scenario_state.last_for(name)
 
 

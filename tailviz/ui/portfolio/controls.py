@@ -8,7 +8,8 @@ from tailviz.errors import TailVizError
 from tailviz.models.registry import family
 from tailviz.risk.portfolio import MAX_WEIGHT, Portfolio, parse_weights
 from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
-from tailviz.ui.portfolio import choices as held
+from tailviz.ui.controls import bound
+from tailviz.ui.portfolio import choices
 from tailviz.ui.text import plain
 
 # More assets than this are typed or pasted as lines.
@@ -34,7 +35,7 @@ def holdings_control(names: Sequence[str], portfolio: Portfolio) -> None:
                 weights = {name: (typed[f"{edition}:{at}"] or 0) / 100 for at, name in enumerate(names)}
             else:
                 weights = parse_weights(typed[f"{edition}:lines"].splitlines(), names)
-            held.set_portfolio(Portfolio(weights, typed[f"{edition}:value"]))
+            choices.set_portfolio(Portfolio(weights, typed[f"{edition}:value"]))
             st.session_state[_OPEN] = False
         except TailVizError as error:
             st.session_state[_PROBLEM] = str(error)
@@ -58,13 +59,12 @@ def holdings_control(names: Sequence[str], portfolio: Portfolio) -> None:
 
 
 def model_control() -> str:
-    st.session_state["portfolio:model"] = name = held.model_name()
+    name = choices.model_name()
     st.selectbox(
         "Model",
-        held.offered_models(),
+        choices.offered_models(),
         format_func=lambda name: family(name).label,
-        key="portfolio:model",
-        on_change=lambda: held.set_model(st.session_state["portfolio:model"]),
+        **bound("portfolio:model", name, choices.set_model),
         help=f"{family(name).summary} Models that are fitted pair by pair cannot describe a portfolio.",
         width=290 if len(family(name).label) > MAX_NARROW_LABEL else 200,
     )
@@ -73,7 +73,7 @@ def model_control() -> str:
 
 def stress_control(names: Sequence[str], period: str) -> Stress:
     """Three widgets that read as a sentence: which asset, what happens to it, and how badly."""
-    stress, typed = held.stress(names), st.session_state
+    stress, typed = choices.stress(names), st.session_state
     typed["stress:asset"] = names[0] if stress.asset is None else stress.asset
     typed["stress:kind"] = "rank" if stress.fall is None else "fall"
     typed["stress:one_in"] = round(stress.one_in or DEFAULT_ONE_IN)
@@ -82,9 +82,9 @@ def stress_control(names: Sequence[str], period: str) -> Stress:
     def keep() -> None:
         asset = None if typed["stress:asset"] == names[0] else typed["stress:asset"]
         if typed["stress:kind"] == "fall":
-            held.set_stress(Stress(asset, fall=typed.get("stress:fall") or DEFAULT_FALL))
+            choices.set_stress(Stress(asset, fall=typed.get("stress:fall") or DEFAULT_FALL))
         else:
-            held.set_stress(Stress(asset, one_in=typed.get("stress:one_in") or DEFAULT_ONE_IN))
+            choices.set_stress(Stress(asset, one_in=typed.get("stress:one_in") or DEFAULT_ONE_IN))
 
     kinds = {"rank": f"has its worst {period}", "fall": "falls"}
     st.selectbox("Stressed asset", names, key="stress:asset", on_change=keep, width=135)

@@ -1,26 +1,26 @@
 """The tables under the sliders. Only the one in view is computed."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailviz.analysis.contents import MAX_SCENARIO_NAME
+from tailviz import Analysis
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.registry import MODELS, family
-from tailviz.models.scenario import Scenario
+from tailviz.models.scenario import MAX_SCENARIO_NAME, Scenario
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables as exhibits
+from tailviz.presentation import tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
-from tailviz.presentation.tables import Exhibit
+from tailviz.presentation.tables import ReportTable
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
-from tailviz.ui.portfolio import answers
-from tailviz.ui.portfolio import choices as held
+from tailviz.ui.portfolio import choices
 from tailviz.ui.text import answer, chart, notes, plain, table
 
 _VIEWS = {"models": "By model", "assets": "By asset", "scenarios": "Scenarios", "backtest": "VaR backtest"}
@@ -41,18 +41,18 @@ def details(name: str, question: RiskQuestion) -> None:
 
 
 def _by_model(name: str, question: RiskQuestion) -> None:
-    with st.container(gap=None):
-        fitted = results.fitted_folds(_compared(name))
-        found = answers.model_answers(fitted.folds[-1], question)
-    _show(exhibits.by_model(found))
-    if together := exhibits.crashes_together(found, state.dataset().period):
+    with st.container(gap=None), _working(_compared(name), question) as analysis:
+        found = analysis.assess()
+    _show(tables.by_model(found.answers))
+    if together := tables.crashes_together(found.answers, analysis.dataset.period):
         _show(together)
-    notes([*fitted.failures.values(), *_left_out(), *fitted.notes])
+    notes([*_left_out(), *found.notes])
 
 
 def _by_asset(name: str, question: RiskQuestion) -> None:
-    found = answers.what_if(Scenario(name), question, answers.latest_fit(name)).before
-    _show(exhibits.by_asset(found, f"fitted {family(name).label}"))
+    with _working([name], question) as analysis:
+        found = analysis.next_day(Scenario(name))
+    _show(tables.by_asset(found, f"fitted {family(name).label}"))
 
 
 def _scenarios(_: str, question: RiskQuestion) -> None:
@@ -63,36 +63,38 @@ def _scenarios(_: str, question: RiskQuestion) -> None:
         st.form_submit_button("Keep scenario", on_click=_keep_scenario, icon=":material/bookmark_add:")
     if message := st.session_state.pop(_MESSAGE, None):
         st.warning(plain(message), icon=":material/warning:")
-    if not (scenarios := held.named()):
+    if not (scenarios := choices.named()):
         st.caption("Move a slider above, then name the scenario and keep it. Kept ones are compared here.")
         return
-    with st.container(gap=None):
-        fits = {each.model: answers.latest_fit(each.model) for each in scenarios.values()}
-    found = {name: answers.what_if(each, question, fits[each.model]) for name, each in scenarios.items()}
-    _show(exhibits.by_scenario(found))
+    with st.container(gap=None), _working([each.model for each in scenarios.values()], question) as analysis:
+        found = {name: analysis.what_if(each) for name, each in scenarios.items()}
+    _show(tables.by_scenario(found))
     with control_row():
         picked = st.selectbox("Kept scenario", tuple(scenarios), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
         others = {name: each for name, each in scenarios.items() if name != picked}
-        st.button("Remove", on_click=held.set_named, args=(others,))
+        st.button("Remove", on_click=choices.set_named, args=(others,))
 
 
 def _backtest(name: str, question: RiskQuestion) -> None:
-    fitted, period = results.fitted_folds(_compared(name)), state.dataset().period
-    tests, kind = answers.backtests(fitted.folds, question), family(name)
+    with _working(_compared(name), question) as analysis:
+        tests, failures = analysis.var_tested()
+    kind, period = family(name), analysis.dataset.period
     if name in tests:
         answer(wording.backtest_headline(kind.label, tests[name], period))
         chart(go.Figure(var_timeline(tests[name], kind.colour, period)), "var-timeline")
     if tests:
-        _show(exhibits.var_record(tests))
+        _show(tables.var_record(tests))
     method = (
         f"Each {period}'s value at risk uses earlier {period}s only, with the models "
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "
         "Scenarios play no part."
     )
-    notes(
-        [*fitted.failures.values(), method, *wording.backtest_cautions(tests.values(), question.tau, period)]
-    )
+    notes([*failures.values(), method, *wording.backtest_cautions(tests.values(), question.tau, period)])
+
+
+def _working(names: Sequence[str], question: RiskQuestion) -> AbstractContextManager[Analysis]:
+    return results.working(results.analysis(names, **vars(question)), "details")
 
 
 def _compared(name: str) -> Sequence[str]:
@@ -106,28 +108,32 @@ def _left_out() -> list[str]:
     return [f"Fitted pair by pair, so with no view of a portfolio: {listed(pairwise)}."] if pairwise else []
 
 
-def _show(exhibit: Exhibit) -> None:
-    st.markdown(f"**{plain(exhibit.title)}**")
-    table(exhibit.frame, exhibit.title, exhibit.formats)
-    notes(exhibit.notes)
+def _show(shown: ReportTable) -> None:
+    st.markdown(f"**{plain(shown.title)}**")
+    table(shown.frame, shown.title, shown.formats)
+    notes(shown.notes)
 
 
 def _keep_scenario() -> None:
-    scenario, name, kept = scenario_state.current(), st.session_state["scenario:name"].strip(), held.named()
+    scenario, name, kept = (
+        scenario_state.current(),
+        st.session_state["scenario:name"].strip(),
+        choices.named(),
+    )
     try:
-        if scenario is None or scenario.model != held.model_name():
+        if scenario is None or scenario.model != choices.model_name():
             raise TailVizError("No slider is moved, so this is the fit itself. Move one first.")
         if name in kept:
             raise TailVizError(
                 f"There is a scenario called “{name}”. Choose another name, or remove it first."
             )
-        held.set_named({**kept, name: scenario})
+        choices.set_named({**kept, name: scenario})
         st.session_state["scenario:name"] = ""
     except TailVizError as error:
         st.session_state[_MESSAGE] = str(error)
 
 
 def _restore_scenario(name: str) -> None:
-    if scenario := held.named().get(name):
+    if scenario := choices.named().get(name):
         scenario_state.store(scenario)
-        held.set_model(scenario.model)
+        choices.set_model(scenario.model)

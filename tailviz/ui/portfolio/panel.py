@@ -1,19 +1,15 @@
 """The figures that follow the sliders."""
 
-from functools import lru_cache
-
+from tailviz import Analysis
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
 from tailviz.models.scenario import Scenario
-from tailviz.risk.simulation import Outlook
-from tailviz.risk.what_if import Answer, RiskQuestion, answer
-from tailviz.ui import scenario_state, state
+from tailviz.risk.what_if import RiskQuestion
+from tailviz.ui import results, scenario_state
 from tailviz.ui.controls import choice
 from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_slider, knob_slider, scenario_values, scenario_with
-from tailviz.ui.portfolio.answers import what_if
 from tailviz.ui.portfolio.view import portfolio_view
-from tailviz.volatility import Filtered
 
 # Up to this many assets, every knob has a slider.
 FEW_ASSETS = 4
@@ -29,23 +25,15 @@ def slider_asset_control(model: Model, question: RiskQuestion) -> int | None:
     return model.names.index(choice("Sliders for", "sliders_for", model.names, largest, width=125))
 
 
-def portfolio_panel(
-    fit: tuple[Model, Filtered], scenario: Scenario, question: RiskQuestion, asset: int | None
-) -> None:
-    start, outlook, period = what_if(scenario, question, fit), Outlook.after(fit[1]), state.dataset().period
-    fitted, sliders = start.fitted, _sliders(start.fitted, scenario, asset)
-    refitted = state.settings() != state.settings().fixed_split
-
-    # A release repeats the last position of the drag.
-    @lru_cache(maxsize=2)
-    def moved_answer(moved: Scenario) -> Answer:
-        return start.after if moved == scenario else answer(moved.apply(fitted), outlook, question)
+def portfolio_panel(analysis: Analysis, scenario: Scenario, asset: int | None) -> None:
+    """`analysis` has the one model in view."""
+    with results.working(analysis, "risk") as busy:
+        start = busy.what_if(scenario)
+        busy.record(scenario.model)
+    sliders = _sliders(start.fitted, scenario, asset)
 
     def draw(values: Values) -> View:
-        moved = scenario_with(scenario, sliders, values)
-        return portfolio_view(
-            fitted, question, period, start.before, moved_answer(moved) if moved.moved else None, refitted
-        )
+        return portfolio_view(analysis, scenario_with(scenario, sliders, values))
 
     def keep(values: Values) -> None:
         scenario_state.store(scenario_with(scenario, sliders, values))

@@ -1,28 +1,23 @@
 """What the Portfolio page shows of a fit, and of a scenario as differences from it."""
 
-from collections.abc import Callable
-
+from tailviz import Analysis
 from tailviz.formats import MISSING, money, one_in
-from tailviz.models.base import Model
+from tailviz.models.scenario import Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SCENARIO
+from tailviz.presentation.tables import by_asset
 from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.ui.live import Chart, Stat, Table, View
 
 MAX_HOLDINGS_SHOWN = 6
 _FEW_OTHERS = {1: "The other asset crashes too", 2: "Both other assets crash too"}
 _NO_SLIDERS = "For what-if sliders, choose a lower-triangular or one-factor model."
-_REFITTED = "These sliders rest at the latest refit, and the Tail lab's at the fixed split's fit."
 
 
-def portfolio_view(
-    fitted: Model, question: RiskQuestion, period: str, before: Answer, after: Answer | None, refitted: bool
-) -> View:
-    """`after` is the scenario's answer, or None while the sliders rest.
-
-    `refitted` says that `fitted` is not the fixed split's fit.
-    """
+def portfolio_view(analysis: Analysis, scenario: Scenario) -> View:
+    found, question, period = analysis.what_if(scenario), analysis.question, analysis.dataset.period
+    fitted, before, after = found.fitted, found.before, found.after if found.scenario.moved else None
     now = after or before
     lines = [charts.Line("Fitted", fitted.family.colour, before)]
     if after is not None:
@@ -32,20 +27,21 @@ def portfolio_view(
         drawn.append(Chart(charts.stressed_moves(lines), "Each asset under the stress"))
         if len(fitted.names) > 1:
             drawn.append(Chart(charts.crash_counts(lines), "Other assets that crash too"))
-    headline = wording.headline(now, question, fitted.names[0], period)
     return View(
-        f"In your scenario, {headline[0].lower()}{headline[1:]}" if after else headline,
+        wording.headline_with_record(
+            analysis, found.scenario.model, now, "In your scenario" if after else None
+        ),
         charts=drawn,
         stats=_stats(now, before if after else None, period),
-        tables=[_holdings(now, before if after else None)],
+        tables=[_holdings(now)],
         note=" ".join(
-            [*_odds(now, question, period), *wording.cautions([now]), *_slider_notes(fitted, refitted)]
+            [
+                *_odds(now, question, period),
+                *wording.cautions([now]),
+                *[_NO_SLIDERS] * (not fitted.family.has_knobs),
+            ]
         ),
     )
-
-
-def _slider_notes(fitted: Model, refitted: bool) -> list[str]:
-    return [_REFITTED] * refitted if fitted.family.has_knobs else [_NO_SLIDERS]
 
 
 def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:
@@ -76,31 +72,11 @@ def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:
     return stats
 
 
-def _holdings(now: Answer, fit: Answer | None) -> Table:
-    def cell(name: str, read: Callable[[Answer, str], float]) -> str:
-        value = read(now, name)
-        return (
-            money(value) if fit is None else f"{money(value)} ({money(value - read(fit, name), signed=True)})"
-        )
-
+def _holdings(now: Answer) -> Table:
     weights = now.risk.contributions["weight"]
-    shown = weights.abs().nlargest(MAX_HOLDINGS_SHOWN).index
-    columns: dict[str, Callable[[Answer, str], float]] = {
-        "Part of VaR": lambda found, name: found.risk.contributions["var"][name],
-        f"Part of {'capped ' * bool(now.risk.unbounded_shorts)}shortfall": lambda found, name: (
-            found.risk.contributions["shortfall"][name]
-        ),
-    }
-    if now.stress is not None and (fit is None or fit.stress is not None):
-        columns["Loss under stress"] = lambda found, name: (
-            found.stress.assets["loss"][name] if found.stress else 0
-        )
-    rows = [
-        [name, wording.percent(100 * weights[name]), *(cell(name, read) for read in columns.values())]
-        for name in shown
-    ]
-    first = "Holding" if len(shown) == len(weights) else f"Largest {len(shown)} of {len(weights)} holdings"
-    return Table([first if fit is None else f"{first} (change from the fit)", "Weight", *columns], rows)
+    cells = by_asset(now, "").cells().loc[weights.abs().nlargest(MAX_HOLDINGS_SHOWN).index]
+    first = "Holding" if len(cells) == len(weights) else f"Largest {len(cells)} of {len(weights)} holdings"
+    return Table([first, *cells.columns], cells.reset_index().to_numpy().tolist())
 
 
 def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:

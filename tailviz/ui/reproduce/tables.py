@@ -14,7 +14,7 @@ from tailviz.paper.verdicts import Verdict, tally
 from tailviz.presentation.charts.reproduction import parameter_figure, rejections_figure, violations_figure
 from tailviz.scoring.kupiec import passing_range
 from tailviz.ui.reproduce import work
-from tailviz.ui.reproduce.verdicts import verdict_cards
+from tailviz.ui.reproduce.figures import verdict_cards
 from tailviz.ui.text import answer, chart, download, notes, plain, table
 
 OTHER_DATA = (
@@ -49,10 +49,10 @@ def rejections(study: Study) -> None:
     answer(comparison.rejection_sentence(outcome, beside))
     st.caption(plain(study.describe(UNIVERSE)))
     counts = comparison.rejection_comparison(outcome, beside)
-    theirs = list(counts[comparison.PUBLISHED]) if beside else None
+    by_chance, pairs = comparison.rejections_by_chance(outcome), len(outcome.runs[0].coverage)
     left, right = st.columns([4, 3], vertical_alignment="center")
     with left:
-        chart(rejections_figure(outcome, comparison.rejections_by_chance(outcome), theirs), "rejections")
+        chart(rejections_figure(counts, by_chance, pairs), "rejections")
     with right:
         table(counts, "Rejections of 120 pairs")
     _conclude(study, table_claims.rejection_verdicts(outcome), [outcome])

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
 
-from tailviz.cache import Parts
+from tailviz.cache import Cache
 from tailviz.paper import simulations
-from tailviz.paper.estimators import METHODS
+from tailviz.paper.verdicts import METHODS
 from tailviz.progress import Progress
 from tailviz.ui.work import CancelledError, cancellable, offer_resume
 
@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 # A generous guess at one result with its fitted models. The cache then holds the last 24.
 RESULT_BYTES = 2**22
 # Keys hold a digest of the data, so a visitor can only find results of data that they have too.
-_finished = Parts(24 * RESULT_BYTES)
+_finished = Cache(24 * RESULT_BYTES)
 
 
 def figure_1() -> simulations.Figure1:
@@ -53,10 +53,7 @@ def _once(key: Hashable, compute: Callable[[Progress], Result]) -> Result:
     # The bar's place is taken on every run, so that what follows keeps its position on the page.
     try:
         with cancellable(key) as progress:
-            if (result := _finished.get(key)) is None:
-                result = compute(progress)
-                _finished.put(key, result, RESULT_BYTES)
+            return _finished.remember(key, partial(compute, progress), RESULT_BYTES)
     except CancelledError:
         offer_resume("Cancelled. The experiments that were finished are kept.")
         st.stop()
-    return result

@@ -6,8 +6,7 @@ from scipy import integrate, optimize, stats
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from tailviz.errors import TailVizError
-from tailviz.models.copulas.gaussian import GaussianCopula
-from tailviz.models.copulas.student_t import TCopula
+from tailviz.models.copulas.elliptical import GaussianCopula, TCopula
 from tailviz.models.elliptical import corners as elliptical
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT

@@ -7,10 +7,9 @@ from scipy.optimize import approx_fprime
 
 from tailviz import LowerTriangular, OneFactor
 from tailviz.models.paper import fitting, shock_fitting
+from tailviz.models.paper.baselines import OneFactorNormal, OneFactorT
 from tailviz.models.paper.lower_triangular import LowerTriangularShared
 from tailviz.models.paper.newton import Optimum
-from tailviz.models.paper.one_factor_normal import OneFactorNormal
-from tailviz.models.paper.one_factor_t import OneFactorT
 from tailviz.models.paper.row_likelihood import RowLikelihood, pack
 from tailviz.models.paper.shock import LowerTriangularShock, OneFactorShock
 from tests.models.paper import oracle

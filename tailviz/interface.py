@@ -1,33 +1,32 @@
 """`tailviz.Analysis`: from prices to fits, backtests and risk figures, in Python."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
 from dataclasses import fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from tailviz.analysis.contents import Contents, fit_contents
-from tailviz.analysis.study import study
-from tailviz.cache import Parts
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.files import ReadOptions, read_files, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
-from tailviz.errors import TailVizError
-from tailviz.forecasting.folds import Fold, fit_folds
+from tailviz.errors import TailVizError, refuse_failures
 from tailviz.formats import listed
-from tailviz.models.base import Model
+from tailviz.models.base import Asset, Model
+from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
-from tailviz.risk.backtest import var_backtests
-from tailviz.risk.loss import loss_risk
+from tailviz.pairs.history import tail_history
+from tailviz.presentation.risk import headline_with_record
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
-from tailviz.risk.simulation import Outlook
-from tailviz.risk.stress import Stress, StressResult, stress_test
+from tailviz.risk.stress import Stress, StressResult
 from tailviz.risk.what_if import answer_table, backtest_table
-from tailviz.scoring.backtest import Backtest, backtest
 from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
 from tailviz.storage.files import read_whole, write_atomically
@@ -37,7 +36,7 @@ from tailviz.storage.saving import to_json
 Prices = str | Path | Sequence[str | Path] | pd.DataFrame | None
 
 
-class Analysis:
+class Analysis(Pipeline):
     """Fitted models of some prices, with a portfolio, a stress and scenarios. It never changes.
 
     Make one with `fit` or `load`. Losses are positive, in the portfolio's currency.
@@ -49,11 +48,6 @@ class Analysis:
         >>> list(analysis.risk().index)
         ['t', 'one-factor', 'Tighter links']
     """
-
-    def __init__(self, contents: Contents, parts: Parts | None = None) -> None:
-        self._contents = contents
-        # Variants of one analysis share their refits.
-        self._parts = parts or contents.parts()
 
     @classmethod
     def fit(
@@ -67,65 +61,71 @@ class Analysis:
         end: str | None = None,
         weekly: bool = False,
         repair: Sequence[str] = (),
-        method: str = "mle",
-        volatility: str = "garch",
-        train_share: float = 0.75,
-        refit_every: int | None = None,
-        window: int | None = None,
         tau: float = 0.01,
-        **reading: Any,
+        **options: Any,
     ) -> Self:
         """Fit the volatility filter and the models on the training days.
 
         `prices` is a file, several files, a DataFrame with dates, or None for the bundled sample. The other
-        arguments are the commands' flags of the same names, as are those that correct the `reading`, such
-        as values="log-percent" or date_order="dmy". Read `notes` afterwards.
+        arguments are the commands' flags of the same names, as are the `options` that set the fitting, such
+        as window=1000, or correct the reading, such as date_order="dmy". Read `notes` afterwards.
         """
-        settings = Settings(
-            train_share=train_share,
-            volatility=volatility,
-            method=method,
-            refit_every=refit_every,
-            window=window,
-        )
-        quotes = _quotes(prices, reading)
+        settings = Settings(**{name: options.pop(name) for name in options_of(Settings) if name in options})
+        quotes = _quotes(prices, options)
         selection = Selection(
             _names(assets), market, start, end, "week" if weekly else "day", _names(repair) or ()
         )
         dataset = prepare(quotes, selection)
         names = _names(models) or default_models(len(dataset.names))
-        parts = Parts()
-        contents = fit_contents(quotes, selection, dataset, settings, names, parts=parts)
-        return cls(contents, parts)._asking(tau=tau)
+        return (
+            replace(cls.of(dataset, settings, names), quotes=quotes, selection=selection)
+            .fitted()
+            ._asking(tau=tau)
+        )
 
     @classmethod
     def load(cls, path: str | Path, prices: Prices = None, **reading: Any) -> Self:
         """Open a saved analysis. `prices` is read only if the file was saved without its data."""
-        return cls(
-            from_json(read_whole(path), lambda: _quotes(prices, reading), "Pass the same prices to load().")
-        )
+        remedy = "Pass the same prices to load()."
+        return from_json(cls, read_whole(path), lambda: _quotes(prices, reading), remedy)
 
     def save(self, path: str | Path, *, data: bool = True) -> None:
-        """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices.
-
-        Copulas and the historical model still hold the standardised training returns.
-        """
-        write_atomically(path, to_json(self._contents, data))
+        """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices."""
+        write_atomically(path, to_json(self, data))
 
     @property
     def returns(self) -> pd.DataFrame:
         """Percent log returns, with the market first."""
-        return self._contents.dataset.returns.copy()
+        return self.dataset.returns.copy()
+
+    @property
+    def train_end(self) -> pd.Timestamp:
+        """The last training day. The days after it are test days."""
+        return self.dataset.returns.index[self.settings.train_days(len(self.dataset.returns)) - 1]
 
     @property
     def models(self) -> dict[str, Model]:
-        """The models of the training days' standardised residuals, by name."""
-        return dict(self._contents.models)
+        """The paper's fixed split: the models of the training days' standardised residuals, by name."""
+        return {name: self.forecast_of(name).fixed.model for name in self.model_names}
 
     @property
     def notes(self) -> list[str]:
-        """What was guessed, dropped or flagged in the data and the fits."""
-        return [*self._contents.dataset.notes, *self._contents.fit_notes()]
+        """What was guessed, dropped or flagged in the data, the filters and `models`."""
+        notes = [*self.left_out, *self.forecaster.fit(self.model_names, "fixed").notes]
+        with suppress(TailVizError):  # The figures that need this filter raise the same error.
+            notes += self.forecaster.fit((), "latest").notes
+        return [*self.dataset.notes, *map(str, notes)]
+
+    def forecast(self, model: str | None = None, *, on: str | date | None = None) -> Model:
+        """The model for the day after the last, fitted up to the last; or the backtest's for the day `on`."""
+        forecast = self.forecast_of(model)
+        return forecast.latest.model if on is None else forecast.on(on)
+
+    def tail_history(
+        self, i: Asset, j: Asset, tau: float | None = None, corner: str = "down", *, model: str | None = None
+    ) -> "pd.Series[float]":
+        """λ(τ) by date, from the backtest's models. Days up to `train_end` are in sample."""
+        return tail_history(self.forecast_of(model), i, j, self.question.tau if tau is None else tau, corner)
 
     def with_portfolio(self, weights: Mapping[str, float], value: float = DEFAULT_VALUE) -> Self:
         """Hold these shares of `value`. A short is negative, and what is left of 1 is cash."""
@@ -147,62 +147,63 @@ class Analysis:
         keep_moments: bool = True,
     ) -> Self:
         """Add a what-if: `model` with sliders set, as in {"v_2_1": 3}, and all crash links raised."""
-        scenario = Scenario(model, tuple(sorted((values or {}).items())), crash_shift, keep_moments)
-        return self._with(scenarios={**self._contents.scenarios, name: scenario})
+        moves = tuple(sorted((values or {}).items()))
+        scenario = Scenario(self.forecast_of(model).name, moves, crash_shift, keep_moments)
+        return replace(self, scenarios={**self.scenarios, name: scenario}).checked()
 
     def backtest(self, corner: str = "down") -> pd.DataFrame:
         """The models ranked by the joint coverage test and the log score on the test days."""
-        tested = self._tested(corner)
-        _require_all(tested.failures)
+        tested = self.tested(corner)
+        refuse_failures(tested.failures)
         return ranking_table(tested)
 
     def var_backtest(self) -> pd.DataFrame:
         """For each model, how often the portfolio lost more than its value at risk on the test days."""
-        question, folds = self._contents.question, self._folds(self._contents.portfolio_models())
-        return backtest_table(var_backtests(folds, question.portfolio, question.tau))
+        tests, failures = self.var_tested()
+        refuse_failures(failures)
+        return backtest_table(tests)
+
+    def headline(self, name: str | None = None) -> str:
+        """The next day's risk under a model or scenario in words, with the model's record in its backtest."""
+        scenario = self._scenario(name or self.model_in_force)
+        return headline_with_record(self, scenario.model, self.next_day(scenario))
 
     def risk(self) -> pd.DataFrame:
         """Next-day VaR, shortfall and stress loss with their simulation errors; a row a model or scenario.
 
         Models that are fitted pair by pair have no row. Where the stress columns are NaN, `stress` says why.
         """
-        found = study(self._contents, self._folds(self._contents.portfolio_models())[-1])
-        return answer_table({**found.answers, **{name: each.after for name, each in found.what_ifs.items()}})
+        refuse_failures(self.forecaster.fit(self.portfolio_models, "latest").failures)
+        found = self.assess()
+        table = answer_table({**found.answers, **{name: each.after for name, each in found.what_ifs.items()}})
+        return _dated(table, found.fit.model)
 
     def contributions(self, name: str) -> pd.DataFrame:
         """Each holding's weight, and its part of the VaR and the shortfall, under a model or scenario."""
-        question = self._contents.question
-        return loss_risk(*self._next_day(name), question.portfolio, question.tau).contributions
+        table = self.next_day(self._scenario(name)).risk.contributions.copy()
+        return _dated(table, self.forecast(self._scenario(name).model))
 
     def stress(self, name: str) -> StressResult:
         """The stressed day under a model or scenario: see its `loss`, `assets` and `crash_together`."""
-        question = self._contents.question
-        return stress_test(*self._next_day(name), question.portfolio, question.stress, question.tau)
+        found = self.next_day(self._scenario(name))
+        if found.stress is None:
+            raise TailVizError(found.refusal)
+        return deepcopy(found.stress)
 
     def __repr__(self) -> str:
-        return f"<Analysis of {listed(self._contents.dataset.names)}: {', '.join(self._contents.models)}>"
+        return f"<Analysis of {listed(self.dataset.names)}: {', '.join(self.model_names)}>"
 
-    def _folds(self, names: Iterable[str]) -> tuple[Fold, ...]:
-        fitted = fit_folds(self._contents.dataset, list(names), self._contents.settings, parts=self._parts)
-        _require_all(fitted.failures)
-        return fitted.folds
-
-    def _tested(self, corner: str = "down") -> Backtest:
-        held = self._contents
-        return backtest(
-            held.dataset, list(held.models), held.settings, held.question.tau, corner, parts=self._parts
-        )
-
-    def _next_day(self, name: str) -> tuple[Model, Outlook]:
-        scenario = self._contents.scenarios.get(name, Scenario(name))
-        latest = self._folds([self._contents.model(scenario.model).family.name])[-1]
-        return scenario.apply(latest.models[scenario.model]), Outlook.after(latest.filtered)
-
-    def _with(self, **changes: Any) -> Self:
-        return type(self)(replace(self._contents, **changes), self._parts)
+    def _scenario(self, name: str) -> Scenario:
+        return self.scenarios.get(name) or Scenario(self.forecast_of(name).name)
 
     def _asking(self, **changes: Any) -> Self:
-        return self._with(question=replace(self._contents.question, **changes))
+        return replace(self, question=replace(self.question, **changes)).checked()
+
+
+def _dated(table: pd.DataFrame, model: Model) -> pd.DataFrame:
+    """The dates go beside the table, whose columns stay numbers."""
+    table.attrs.update(fitted_from=model.fitted_from, fitted_to=model.fitted_to)
+    return table
 
 
 def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
@@ -224,8 +225,3 @@ def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
 
 def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:
     return None if names is None else (names,) if isinstance(names, str) else tuple(names)
-
-
-def _require_all(failures: Mapping[str, str]) -> None:
-    if failures:
-        raise TailVizError(" ".join(failures.values()))

@@ -6,10 +6,10 @@ import re
 import pytest
 from scipy import stats
 
-from tailviz.analysis import interface
-from tailviz.analysis.interface import Analysis
+from tailviz import interface
 from tailviz.errors import TailVizError
 from tailviz.formats import money
+from tailviz.interface import Analysis
 from tailviz.presentation.report.document import write_report
 from tailviz.volatility import filter_returns
 
@@ -21,7 +21,7 @@ def test_the_docstrings_example_runs():
 
 
 @pytest.mark.parametrize(
-    ("options", "first", "split"), [({}, 0, 450), ({"refit_every": 100, "window": 300}, 250, 550)]
+    ("options", "first", "split"), [({}, 0, 600), ({"refit_every": 100, "window": 300}, 300, 600)]
 )
 def test_from_prices_the_var_is_the_lognormal_one_of_the_latest_fit(prices, options, first, split):
     analysis = Analysis.fit(prices, "normal", **options).with_portfolio({"A": 1}, 100)

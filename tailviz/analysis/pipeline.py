@@ -1,0 +1,224 @@
+"""The steps from returns to answers, strung together once. Pages, commands and the report all take these."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Self
+
+from tailviz.analysis.assessment import SIGNIFICANCE, Assessment, Record
+from tailviz.cache import Cache
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Dataset, Quotes
+from tailviz.errors import TailVizError
+from tailviz.forecasting.chains import Fit
+from tailviz.forecasting.forecast import Forecast
+from tailviz.forecasting.forecaster import Fitted, Forecaster
+from tailviz.forecasting.windows import Schedule
+from tailviz.models.registry import family
+from tailviz.models.scenario import Scenario, check_scenario_names
+from tailviz.notes import Note, verbatim
+from tailviz.notes.fits import ForecastNote
+from tailviz.progress import Progress
+from tailviz.risk.backtest import VarBacktest, VarTest, judge_var
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import Outlook, check_tau, require_portfolio
+from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf, answer
+from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
+from tailviz.settings import Settings
+
+SLIDERS_NAME = "On the sliders"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pipeline:
+    """What was chosen. Nothing is computed until it is asked for, and nothing twice.
+
+    Attributes:
+        dataset: The returns that `selection` takes from `quotes`.
+        question: The portfolio, the stress and τ.
+        scenarios: What-ifs by the user's own names.
+        sliders: The what-if that the dashboard's sliders show.
+        focus: The model in force, if the user chose one.
+        left_out: Why a model or scenario that was asked for is missing.
+        cache: Shared by the variants of one analysis. It holds a loaded file's fits.
+    """
+
+    dataset: Dataset
+    settings: Settings
+    model_names: tuple[str, ...]
+    question: RiskQuestion
+    quotes: Quotes | None = None
+    selection: Selection = field(default_factory=Selection)
+    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    sliders: Scenario | None = None
+    focus: str | None = None
+    left_out: tuple[Note, ...] = ()
+    cache: Cache = field(default_factory=Cache)
+    progress: Progress | None = None
+
+    @classmethod
+    def of(cls, dataset: Dataset, settings: Settings, model_names: Sequence[str] = ()) -> Self:
+        """An analysis of these returns that holds equal weights."""
+        portfolio = Portfolio.equal(Forecaster(dataset, settings, Cache()).assets)
+        names = dict.fromkeys(family(name).name for name in model_names)
+        return cls(dataset, settings, tuple(names), RiskQuestion(portfolio))
+
+    @property
+    def forecaster(self) -> Forecaster:
+        return Forecaster(self.dataset, self.settings, self.cache, self.progress)
+
+    @property
+    def portfolio_models(self) -> tuple[str, ...]:
+        """The models that describe all the assets at once."""
+        return tuple(name for name in self.model_names if family(name).has_joint_sample)
+
+    @property
+    def model_in_force(self) -> str:
+        """The user's choice, or else one that can describe a portfolio, with sliders if one has them."""
+        usable = self.portfolio_models or self.model_names
+        if self.focus is not None and self.focus in usable:
+            return self.focus
+        return next((name for name in usable if family(name).has_knobs), usable[0])
+
+    def only(self, names: Sequence[str]) -> Self:
+        """The same with just these models, and the scenarios that move them."""
+        return replace(
+            self,
+            model_names=tuple(names),
+            scenarios={name: each for name, each in self.scenarios.items() if each.model in names},
+            sliders=self.sliders if self.sliders and self.sliders.model in names else None,
+            focus=self.focus if self.focus in names else None,
+        )
+
+    def without(self, failures: Mapping[str, str | Note]) -> Self:
+        """The same less the models that failed, with a note on each. If all did, that is an error."""
+        rest = self.only([name for name in self.model_names if name not in failures])
+        if not rest.model_names:
+            raise TailVizError(
+                " ".join(map(str, failures.values())) or "An analysis needs a model. Choose at least one."
+            )
+        notes = [verbatim(cause) if isinstance(cause, str) else cause for cause in failures.values()]
+        if lost := [name for name in self.scenarios if name not in rest.scenarios]:
+            notes.append(ForecastNote.LOST_SCENARIOS(scenarios=lost))
+        return replace(rest, left_out=(*self.left_out, *notes))
+
+    def fitted(self) -> Self:
+        """With the fixed split fitted, and less the models that cannot be."""
+        return self.without(self.forecaster.fit(self.model_names, "fixed").failures)
+
+    def with_every_fit(self) -> tuple[Self, dict[Schedule, Fitted]]:
+        """`fitted`, and all the fits that its figures use."""
+        usable = self.fitted()
+        schedules: list[Schedule] = ["fixed", "latest"]
+        if self.forecaster.windows("backtest") != self.forecaster.windows("fixed"):
+            schedules.append("backtest")
+        found = {}
+        for schedule in schedules:
+            # Where no filter suits these days, there is no figure to keep a fit for.
+            with suppress(TailVizError):
+                found[schedule] = self.forecaster.fit(usable.model_names, schedule)
+        return usable, found
+
+    def checked(self) -> Self:
+        """Itself, once its question and scenarios are known to suit its assets and models."""
+        check_tau(self.question.tau)
+        check_scenario_names(self.scenarios)
+        first = self.forecast_of().fixed.model
+        self.question.portfolio.amounts(first.names)
+        first.position(0 if self.question.stress.asset is None else self.question.stress.asset)
+        for each in filter(None, [*self.scenarios.values(), self.sliders]):
+            self.forecast_of(each.model).fixed.model.adjusted(dict(each.values), crash_shift=each.crash_shift)
+        return self
+
+    def forecast_of(self, name: str | None = None) -> Forecast:
+        """One of its models, by default the one in force."""
+        name = self.model_in_force if name is None else family(name).name
+        if name not in self.model_names:
+            raise TailVizError(f"This analysis has no {name!r} model. It has: {', '.join(self.model_names)}.")
+        return Forecast(self.forecaster, name)
+
+    def tested(self, corner: str = "down") -> Backtest:
+        """Forecast every test day from earlier days only, with each model, and keep the score."""
+        test, period = CoverageTest(self.question.tau, corner), self.dataset.period
+        fitted = self.forecaster.fit(self.model_names, "backtest", test)
+        results = {
+            name: self.cache.remember((fits, test), partial(ModelResult, fits, fitted.scores[name], test))
+            for name, fits in fitted.fits.items()
+        }
+        notes, window, days = fitted.notes, self.settings.window, fitted.filters.filtered[0].train_days
+        if window and window > days:
+            notes = (ForecastNote.SHORT_WINDOW(available=days, window=window, period=period), *notes)
+        return Backtest(fitted.filters.filtered, results, fitted.failures, test, period, notes)
+
+    def tested_so_far(self, corner: str = "down") -> Backtest | None:
+        """After a cancellation, the backtest of the models that were finished, if any."""
+        done = self.forecaster.finished(self.model_names, "backtest", CoverageTest(self.question.tau, corner))
+        if not done:
+            return None
+        found = replace(self.only(done), progress=None).tested(corner)
+        rest = {
+            name: str(ForecastNote.CANCELLED(model=name)) for name in self.model_names if name not in done
+        }
+        return replace(found, failures={**found.failures, **rest})
+
+    def tested_scenario(self, scenario: Scenario, corner: str = "down") -> ModelResult:
+        """The record of the fixed fit, moved by hand. The mover saw the test days, so it is no forecast."""
+        fixed, test = self.forecast_of(scenario.model).fixed, CoverageTest(self.question.tau, corner)
+        moved = Fit(fixed.filtered, scenario.apply(fixed.model))
+        score = self.cache.remember((self._subject, scenario, test), lambda: test(moved))
+        return ModelResult((moved,), (score,), test)
+
+    def var_tested(self) -> tuple[dict[str, VarBacktest], Mapping[str, str]]:
+        """The record of the portfolio's VaR under each model that worked, and why each other failed."""
+        test = VarTest(self.question.portfolio, self.question.tau)
+        fitted = self.forecaster.fit(self.portfolio_models, "backtest", test)
+        return {name: judge_var(days, test.tau) for name, days in fitted.scores.items()}, fitted.failures
+
+    def record(self, name: str) -> Record:
+        """How a model that can describe a portfolio did on the test days."""
+
+        def test() -> Record:
+            pairs, (var_tests, failures) = self.only([name]).tested(), self.only([name]).var_tested()
+            rejected = pairs.results[name].table(1 - SIGNIFICANCE)["rejected"] if pairs.results else ()
+            failure = {**failures, **pairs.failures}.get(name)
+            return Record(var_tests.get(name), int(sum(rejected)), pairs.pair_count, failure)
+
+        return self.cache.remember((self._subject, name, self.question.portfolio, self.question.tau), test)
+
+    def next_day(self, scenario: Scenario, draws: int | None = None) -> Answer:
+        """The portfolio's risk on the day after the last, under a model that `scenario` may move."""
+
+        def simulate() -> Answer:
+            fit = self.forecast_of(scenario.model).latest
+            return answer(scenario.apply(fit.model), Outlook.after(fit.filtered), self.question, draws)
+
+        return self.cache.remember((self._subject, scenario, self.question, draws), simulate)
+
+    def what_if(self, scenario: Scenario, draws: int | None = None) -> WhatIf:
+        before, after = (self.next_day(each, draws) for each in (Scenario(scenario.model), scenario))
+        return WhatIf(scenario, self.forecast_of(scenario.model).latest.model, before, after)
+
+    def assess(self, draws: int | None = None) -> Assessment:
+        """The next day under each model that can describe a portfolio, and under each scenario."""
+        require_portfolio(family(self.model_in_force))
+        fitted = self.forecaster.fit(self.portfolio_models, "latest")
+        usable = self.only(self.portfolio_models).without(fitted.failures)
+        scenarios = dict(usable.scenarios)
+        if usable.sliders and usable.sliders.moved and usable.sliders not in scenarios.values():
+            name = SLIDERS_NAME
+            while name in scenarios:
+                name += "′"
+            scenarios[name] = usable.sliders
+        asked = [*map(Scenario, usable.model_names), *scenarios.values()]
+        for done, scenario in enumerate(asked):
+            if self.progress:
+                self.progress(done, len(asked), "Simulating the portfolio")
+            self.next_day(scenario, draws)
+        answers = {name: self.next_day(Scenario(name), draws) for name in usable.model_names}
+        what_ifs = {name: self.what_if(each, draws) for name, each in scenarios.items()}
+        return Assessment(usable, answers, what_ifs, (*usable.left_out, *fitted.notes))
+
+    @property
+    def _subject(self) -> tuple[str, Settings]:
+        return self.dataset.fingerprint, self.settings

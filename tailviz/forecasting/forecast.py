@@ -1,0 +1,79 @@
+"""One model's forecasts: the distribution in force on any day, and on the day after the last."""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from tailviz.arrays import Floats
+from tailviz.data.findings import iso
+from tailviz.errors import TailVizError
+from tailviz.forecasting.chains import Fit
+from tailviz.forecasting.forecaster import Forecaster
+from tailviz.forecasting.windows import Schedule
+from tailviz.models.base import Model
+from tailviz.notes.fits import ForecastNote
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Nothing is fitted until it is asked for. A fit that fails raises TailVizError."""
+
+    forecaster: Forecaster
+    name: str
+
+    def fits(self, schedule: Schedule) -> tuple[Fit, ...]:
+        return self.forecaster.fit([self.name], schedule).complete().fits[self.name]
+
+    @property
+    def fixed(self) -> Fit:
+        """The paper's fit: once, on all the training days."""
+        return self.fits("fixed")[0]
+
+    @property
+    def latest(self) -> Fit:
+        """The fit up to the last day. Every figure about today or tomorrow comes from it."""
+        return self.fits("latest")[0]
+
+    def on(self, day: str | date) -> Model:
+        """The backtest's model for this day. A training day's says that it is in sample."""
+        wanted, spans = _timestamp(day), self._spans()
+        for fit, days in spans:
+            if wanted in fit.dates[days.start :]:
+                position = fit.dates.searchsorted(wanted)
+                model = fit.on(int(position))
+                if position not in fit.test_days:
+                    model = copy(model)
+                    model.findings += (ForecastNote.IN_SAMPLE(date=iso(wanted)),)
+                return model
+        dates = self._dates(spans)
+        nearest = dates[int(dates.get_indexer(pd.DatetimeIndex([wanted]), "nearest")[0])]
+        raise TailVizError(
+            f"The backtest has no return on {iso(wanted)}. Give a date from {iso(dates[0])} to "
+            f"{iso(dates[-1])}, such as {iso(nearest)}, or none for the next one."
+        )
+
+    def history(self, measure: Callable[[Fit, range], Floats]) -> pd.DataFrame:
+        """`measure` of the backtest's fits, a row a day. The first fit's training days come first."""
+        spans = self._spans()
+        return pd.DataFrame(np.concatenate([measure(*span) for span in spans]), self._dates(spans))
+
+    def _spans(self) -> list[tuple[Fit, range]]:
+        first, *later = self.fits("backtest")
+        return [(first, range(len(first.dates))), *((fit, fit.test_days) for fit in later)]
+
+    @staticmethod
+    def _dates(spans: list[tuple[Fit, range]]) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(np.concatenate([fit.dates[days.start :] for fit, days in spans]), name="Date")
+
+
+def _timestamp(day: str | date) -> pd.Timestamp:
+    try:
+        if isinstance(day, str | date | np.datetime64) and not pd.isna(found := pd.Timestamp(day)):
+            return found.tz_localize(None).normalize()
+    except ValueError:
+        pass
+    raise TailVizError(f"A day must be a date such as 2020-03-16; got {day!r}.")

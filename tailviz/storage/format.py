@@ -1,0 +1,135 @@
+"""The saved analysis, declared once.
+
+Every field here and in the dataclasses that it names is a promise. Change one only with a new `VERSION` and
+a step in `migrate`. A new field with a default needs no step, but older releases would drop it in silence,
+so it needs the new version too.
+"""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from msgspec import Struct
+
+from tailviz.arrays import Floats
+from tailviz.data.selection import Selection
+from tailviz.forecasting.windows import Schedule, Window
+from tailviz.models.scenario import Scenario
+from tailviz.notes import Note, verbatim
+from tailviz.notes.fits import FitNote, ForecastNote
+from tailviz.risk.what_if import RiskQuestion
+from tailviz.settings import Settings
+from tailviz.storage.fingerprint import Fingerprint
+
+FORMAT = "tailviz-analysis"
+VERSION = 2
+FROM_TRAINING = "the training residuals"
+
+
+class SavedNote(Struct):
+    kind: str
+    facts: dict[str, "SavedNote | str | int | float | list[str]"]
+
+
+class SavedModel(Struct):
+    """`state` is the model's `to_state`, with `FROM_TRAINING` for what `training_parts` gives again."""
+
+    state: dict[str, Any]
+    notes: list[SavedNote | str]
+
+
+class SavedWindow(Struct):
+    """`filter` has the GARCH parameters of each asset, in the order of `assets`."""
+
+    window: Window
+    assets: list[str]
+    filter: list[dict[str, float]]
+    models: dict[str, SavedModel]
+
+
+class SavedFits(Struct):
+    windows: list[SavedWindow]
+    skipped: list[SavedNote | str]
+
+
+class SavedQuotes(Struct):
+    """The chosen assets' series. Reading notes stay sentences, as the file that they describe is gone."""
+
+    notes: list[str]
+    splits_adjusted: bool
+    given_as_returns: list[str]
+    dates: list[str]
+    series: dict[str, list[float | None]]
+
+
+class SavedAnalysis(Struct):
+    """`fits` has no "backtest" where that is the fixed split."""
+
+    format: str
+    version: int
+    selection: Selection
+    settings: Settings
+    models: list[str]
+    question: RiskQuestion
+    scenarios: dict[str, Scenario]
+    sliders: Scenario | None
+    focus: str | None
+    returns: Fingerprint
+    fits_checksum: str
+    fits: dict[Schedule, SavedFits]
+    data: SavedQuotes | None
+
+
+def migrate(document: dict[str, Any]) -> dict[str, Any]:
+    """A parsed file of any released version, in this version's form."""
+    if document["version"] == 1:
+        fits, scenarios = document["fits"], [*document["scenarios"].values(), document["sliders"]]
+        for scenario in filter(None, scenarios):
+            scenario["values"] = sorted(scenario["values"].items())
+        window = {
+            # The stop is the end of the data, which the file does not count.
+            "window": {"start": 0, "split": fits["training_days"], "stop": 2**31},
+            "assets": [row.pop("asset") for row in fits["filter"]],
+            "filter": fits["filter"],
+            "models": {
+                each["name"]: {"notes": each["state"].pop("notes", []), "state": each["state"]}
+                for each in fits["models"]
+            },
+        }
+        document |= {
+            "models": [each["name"] for each in fits["models"]],
+            "question": {key: document[key] for key in ("portfolio", "stress", "tau")},
+            "fits": {"fixed": {"windows": [window], "skipped": []}},
+        }
+    return document
+
+
+def checksum(settings: Any, fits: Any) -> str:
+    """A digest of the fits and their settings. It survives indenting, sorted keys and 1.0 written as 1."""
+    uniform = json.loads(json.dumps([settings, fits]), parse_int=float)
+    return hashlib.sha256(json.dumps(uniform, sort_keys=True).encode()).hexdigest()
+
+
+def training_parts(train: pd.DataFrame) -> dict[str, Floats]:
+    """What empirical models keep of their training residuals. A file needs no copy, and so reveals none."""
+    return {"days": train.to_numpy(), "margins": np.sort(train.to_numpy().T)}
+
+
+def saved_note(note: Note) -> SavedNote | str:
+    if not isinstance(note.kind, FitNote | ForecastNote):
+        return str(note)
+    facts = {key: saved_note(fact) if isinstance(fact, Note) else fact for key, fact in note.facts}
+    return SavedNote(note.kind.name, facts)
+
+
+def loaded_note(saved: SavedNote | str) -> Note:
+    if isinstance(saved, str):
+        return verbatim(saved)
+    facts = {
+        key: loaded_note(fact) if isinstance(fact, SavedNote) else fact for key, fact in saved.facts.items()
+    }
+    note = {**FitNote.__members__, **ForecastNote.__members__}[saved.kind](**facts)
+    str(note)  # A missing fact must fail now, as damage, and not on a page.
+    return note
