@@ -1,113 +1,127 @@
-"""From a slider's movement to painted curves and coverage row, in Chromium.
+"""From a slider's movement to the painted view, in Chromium.
 
-The baseline is the same page with nothing to compute: it replays two finished views in turn, so the same
-messages travel and the same charts are redrawn.
+A move is made as soon as the last is on screen, so its delay includes the wait for the next frame.
 """
 
 import statistics
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Browser, Locator, Page
 
-from benchmarks import dashboard
+from benchmarks import dashboard, dragging
 from benchmarks.harness import report
+from tailviz.ui.learn.steps import STEPS
 
 MOVES = 60
 BROWSERS = 10
-SIXTEEN = "SP500,AAPL,AMD,BAC,BBY,CVX,GE,HD,JNJ,JPM,KO,LLY,MRK,MSFT,PEP,PFE"
-CASES = {"3 assets": "", "16 one-factor assets": f"?assets={SIXTEEN}&scenario=one-factor"}
-
-_REPLAYING_SERVER = """
-import itertools, sys
-from tailviz.cli import main
-from tailviz.ui.lab import panel
-
-compute, views, turn = panel.lab_view, {}, itertools.count()
-
-def replay(lab, scenario, sliders, values, period):
-    if not values.dragging:
-        return compute(lab, scenario, sliders, values, period)
-    key = lab, next(turn) % 2
-    if key not in views:
-        views[key] = compute(lab, scenario, sliders, values, period)
-    return views[key]
-
-panel.lab_view = replay
-main(sys.argv[1:])
-"""
-
-# Holds v₂₁ down and moves it to a new value each time the last one is painted. Gives the delays in ms.
-_DRAG = """async ([moves, offset]) => {
-    const range = document.querySelector('.tv-slider[data-key=v_2_1] input[type=range]');
-    range.dispatchEvent(new PointerEvent('pointerdown'));
-    const delays = [];
-    for (let move = 0; move < moves; move++) {
-        const value = (110 + (offset + 37 * move) % 281) / 100;
-        const start = performance.now();
-        await new Promise(painted => {
-            const ended = new AbortController();
-            document.addEventListener('tv-painted', event => {
-                if (event.detail.v_2_1 === value) painted(ended.abort());
-            }, {signal: ended.signal});
-            range.value = value;
-            range.dispatchEvent(new Event('input'));
-        });
-        delays.push(performance.now() - start);
-    }
-    return delays;
-}"""
-WARM_UP_MOVES = 4
+FRAME_MS = 1000 / 60
+SIXTEEN = "assets=SP500,AAPL,AMD,BAC,BBY,CVX,GE,HD,JNJ,JPM,KO,LLY,MRK,MSFT,PEP,PFE"
+LAST_PAIR = f"Tail_lab?{SIXTEEN}&scenario=lower-triangular&first=PEP&second=PFE"
+# Each panel's address, its slider, and the frames that a move may take.
+PANELS = {
+    "Tail lab, 3 assets": ("Tail_lab", "v_2_1", 2),
+    "Tail lab, 16 one-factor assets": (f"Tail_lab?{SIXTEEN}&scenario=one-factor", "v_2_1", 2),
+    "Tail lab, the last pair of 16 lower-triangular assets": (LAST_PAIR, "v_16_15", 2),
+    "Home": ("", "v", 3),
+    **{f"Learn, {key}": (f"Learn?step={key}", step.sliders[0].key, 3) for key, step in STEPS.items()},
+    "Portfolio": ("Portfolio?scenario=lower-triangular", "shift", 3),
+}
+_SERVER = [sys.executable, "-c", "import sys; from tailviz.cli import main; main(sys.argv[1:])"]
+_PAINTED_AFTER_CLICK = """sentence => new Promise(done => {
+    let start;
+    document.addEventListener('pointerup', () => start = performance.now(), {capture: true, once: true});
+    document.addEventListener('tv-painted', () => {
+        if (document.querySelector('.tv-answer').textContent !== sentence) done(performance.now() - start);
+    });
+})"""
 
 
 def run() -> None:
-    with dashboard.chromium() as browser:
-        with _server("-c", _REPLAYING_SERVER) as address:
-            baselines = {case: _alone(browser, address, query) for case, query in CASES.items()}
-        with _server("-c", "import sys; from tailviz.cli import main; main(sys.argv[1:])") as address:
-            for case, query in CASES.items():
-                delays, baseline = _alone(browser, address, query), statistics.median(baselines[case])
-                ratio = statistics.median(delays) / baseline
-                measured = f"{_summary(delays)}; {ratio:.2f}× the {baseline:.0f} ms with nothing to compute"
-                report(f"Slider to paint, {case}", measured, "at most 1.5×", ratio <= 1.5)
-            _crowd(browser, address)
+    with dashboard.chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        with dashboard.serving([*_SERVER, "--no-browser", "--port"], Path(folder)) as address:
+            for name, (path, key, frames) in PANELS.items():
+                _panel(browser, name, f"{address}/{path}", key, frames)
+            _new_question(_open(browser, f"{address}/{LAST_PAIR}")[0])
+            _crowd(browser, f"{address}/Tail_lab")
+        with dragging.date_panel() as address:
+            _panel(browser, "A date slider over a map of 16 assets", address, "date", 3)
 
 
-@contextmanager
-def _server(*python_arguments: str) -> Iterator[str]:
-    command = [sys.executable, *python_arguments, "--no-browser", "--port"]
-    with tempfile.TemporaryDirectory() as folder, dashboard.serving(command, Path(folder)) as address:
-        yield address
-
-
-def _open_lab(browser: Browser, address: str, query: str = "") -> Page:
+def _open(browser: Browser, address: str) -> tuple[Page, list[object]]:
     page = browser.new_page(viewport=dashboard.LAPTOP)
-    page.goto(f"{address}/Tail_lab{query}")
+    sent = dragging.requests_of(page)
+    page.goto(address)
     dashboard.settle(page)
-    page.evaluate(_DRAG, [WARM_UP_MOVES, 200])
-    return page
+    return page, sent
 
 
-def _alone(browser: Browser, address: str, query: str) -> list[float]:
-    page = _open_lab(browser, address, query)
-    delays = page.evaluate(_DRAG, [MOVES, 0])
+def _sweep(slider: Locator, moves: int = MOVES) -> list[float]:
+    """Up most of the track, and down again."""
+    low, high, step = (float(slider.get_attribute(name)) for name in ("min", "max", "step"))
+    shares = (0.9 - abs(1.6 * move / moves - 0.8) for move in range(moves))
+    return [round(low + step * round(share * (high - low) / step), 10) for share in shares]
+
+
+def _panel(browser: Browser, name: str, address: str, key: str, frames: int) -> None:
+    page, sent = _open(browser, address)
+    slider = dashboard.slider(page, key)
+    values, start = _sweep(slider), time.perf_counter()
+    first = slider.evaluate(dragging.GRAB_AND_MOVE, values[MOVES // 3 : MOVES // 3 + 1])[0]
+    dragging.await_range(page)
+    arrival = time.perf_counter() - start
+    sent.clear()
+    delays = slider.evaluate(dragging.MOVE, values)
+    quick = statistics.median(delays) <= frames * FRAME_MS and (frames > 2 or _slowest(delays) <= 50)
+    report(
+        name,
+        f"{_summary(delays)}; {len(sent)} requests; first response {first:.0f} ms; range in {arrival:.1f} s",
+        f"{frames} frames{', 50 ms' * (frames == 2)} and no request",
+        quick and not sent,
+    )
     page.close()
-    return delays
+
+
+def _new_question(page: Page) -> None:
+    for label, options in (
+        ("τ, how rare", ("1 in 20 ", "1 in 200 ", "1 in 50 ")),
+        ("First asset", ("MSFT", "KO", "GE")),
+    ):
+        delays = []
+        for option in options:
+            page.get_by_role("combobox", name=label).click()
+            page.get_by_role("combobox", name=label).fill(option)
+            sentence = page.locator(".tv-answer").text_content()
+            page.evaluate(f"sentence => {{ window.delay = ({_PAINTED_AFTER_CLICK})(sentence) }}", sentence)
+            page.get_by_role("option", name=option).first.click()
+            delays.append(page.evaluate("window.delay") / 1000)
+            dashboard.settle(page)
+        delay = statistics.median(delays)
+        report(f"A new “{label}” on 16 lower-triangular assets", f"{delay:.2f} s", "0.3 s", delay <= 0.3)
+    page.close()
 
 
 def _crowd(browser: Browser, address: str) -> None:
-    """The browsers share this machine with the server, so their painting is in these delays too."""
-    pages = [_open_lab(browser, address) for _ in range(BROWSERS)]
-    report(f"{BROWSERS} browsers connected, one dragging", _summary(pages[0].evaluate(_DRAG, [MOVES, 1])))
-    for index, page in enumerate(pages):
-        page.evaluate(f"moves => {{ window.delays = ({_DRAG})(moves) }}", [MOVES // 3, 2 + index])
-    delays = [delay for page in pages for delay in page.evaluate("window.delays")]
-    report(f"{BROWSERS} browsers, all dragging", _summary(delays))
+    """The browsers share this machine's cores, so they slow each other's painting."""
+    visitors = [_open(browser, address) for _ in range(BROWSERS)]
+    sliders = [dragging.hold(page, "v_2_1") for page, _ in visitors]
+    for slider, (_, sent) in zip(sliders, visitors, strict=True):
+        sent.clear()
+        slider.evaluate(f"(...move) => {{ window.delays = ({dragging.MOVE})(...move) }}", _sweep(slider))
+    delays = [delay for page, _ in visitors for delay in page.evaluate("window.delays")]
+    requests = sum(len(sent) for _, sent in visitors)
+    report(
+        f"{BROWSERS} browsers, all dragging", f"{_summary(delays)}; {requests} requests", "none", not requests
+    )
+    for page, _ in visitors:
+        page.close()
+
+
+def _slowest(delays: list[float]) -> float:
+    return statistics.quantiles(delays, n=20)[-1]
 
 
 def _summary(delays: list[float]) -> str:
-    slowest = statistics.quantiles(delays, n=20)[-1]
-    return f"median {statistics.median(delays):.0f} ms, 95th percentile {slowest:.0f} ms"
+    return f"median {statistics.median(delays):.0f} ms, 95th percentile {_slowest(delays):.0f} ms"

@@ -18,6 +18,7 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
 from tailviz.ui.lab.panel import lab_panel
+from tailviz.ui.lab.sliders import general_notes
 from tailviz.ui.options import expert_options, option_control
 from tailviz.ui.text import notes
 
@@ -53,7 +54,7 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
             filtered, period = results.filtered(), state.dataset().period
         lab = Exploration(origin.model, question, filtered.residuals, len(filtered.test), confidence)
         too_short = short_test_note(lab.test_days, question.tau, confidence, period)
-        notes([*filter(None, [too_short]), *origin.model.notes, *filtered.notes])
+        notes([*filter(None, [too_short]), *map(str, general_notes(origin.model)), *filtered.notes])
     with panel:
         lab_panel(lab, scenario, origin.store, period)
     guide()

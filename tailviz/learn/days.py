@@ -14,7 +14,7 @@ DRAWN_DAYS = 3000
 class SortedDays:
     """Each array has a row a day and a column an asset. `edges` are where the two lower tails begin."""
 
-    calm: Floats
+    every: Floats
     first_alone: Floats
     second_alone: Floats
     together: Floats
@@ -23,9 +23,9 @@ class SortedDays:
 
 def sort_days(days: Floats, edges: Floats) -> SortedDays:
     first, second = (days <= edges).T
-    groups = (~first & ~second, first & ~second, ~first & second, first & second)
-    calm, first_alone, second_alone, together = (days[group] for group in groups)
-    return SortedDays(calm, first_alone, second_alone, together, (float(edges[0]), float(edges[1])))
+    groups = (first & ~second, ~first & second, first & second)
+    first_alone, second_alone, together = (days[group] for group in groups)
+    return SortedDays(days, first_alone, second_alone, together, (float(edges[0]), float(edges[1])))
 
 
 def simulated_days(model: Model, i: int, j: int, tau: float) -> SortedDays:

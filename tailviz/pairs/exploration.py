@@ -1,8 +1,8 @@
 """The numbers of the Tail lab: one pair under a scenario, beside the fit and the data."""
 
 import math
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -12,54 +12,24 @@ from tailviz.arrays import Floats
 from tailviz.models.base import Model, sample_correlation
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dependence
-from tailviz.models.scenario import Scenario
+from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.pairs.counted import count_excess
+from tailviz.pairs.interpolation import Interpolation
+from tailviz.pairs.reading import Reader, Reading
 from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
-from tailviz.scoring.coverage import coverage_table
 
-DRAWS = 5000
+# Up to this many assets, the lab shows every pair and every knob.
+FEW_ASSETS = 3
 # The heaviest t that is drawn as a yardstick. Its variance still exists, so it has a correlation.
 YARDSTICK_DF = 3
-# The time that a sweep may add to the first frame of a drag, and to the one after the release.
-DRAG_SECONDS = 0.15
-REST_SECONDS = 1.0
-REST_POINTS = 9
+# The time that a curve may add to a view. A costly one is coarse at first, and a drag refines it.
+CURVE_SECONDS = 0.1
+REST_POINTS = 5
+# A drag's first answers wait for no refinement.
+FIRST_ANSWERS = 3
+KEPT_SWEEPS = 4
 # The scatter's frame reaches these multiples of the fit's 1-in-2,000 move, towards the corner and away.
 FRAME_LEVEL, CORNER_ROOM, FAR_ROOM = 0.0005, 2.0, 1.15
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """One pair's row of the coverage test."""
-
-    level: float
-    violations: int
-    expected: float
-    statistic: float
-    p_value: float
-    verdict: str
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What one model says about the pair.
-
-    Attributes:
-        error: The standard error of `tail_dependence`; 0 where it is integrated.
-        normal: The tail dependence of a normal with the same correlation.
-        draws: Simulated days, a column an asset.
-        edges: Each asset's τ-quantile on its side of the corner.
-        coverage: None without test days.
-    """
-
-    tail_dependence: float
-    error: float
-    limit: float
-    correlation: float
-    normal: float
-    draws: Floats
-    edges: tuple[float, float]
-    coverage: Coverage | None
 
 
 @dataclass(frozen=True)
@@ -72,7 +42,6 @@ class Counted:
         excess: 1 or −1 where the count is above or below `normal` by more than chance explains, else 0.
     """
 
-    names: tuple[str, str]
     joint_days: int
     tail_days: int
     correlation: float
@@ -106,46 +75,52 @@ class Exploration:
     ) -> None:
         """The last `test_days` rows of `residuals` are the ones that the fit has not seen."""
         self.fitted, self.question, self.test_days, self.confidence = fitted, question, test_days, confidence
-        self.pair = question.first, question.second
+        self.pair = question.pair
         self.names = fitted.names[question.first], fitted.names[question.second]
         self.signs = corner_signs(question.corner)
         # Under a Student-t z there is no variance, and so no correlation.
         self.by_rank = math.isnan(fitted.pair_correlation(*self.pair))
         self._residuals = residuals
-        self._sweep: tuple[tuple[str, Scenario], Sweep] | None = None
+        every = combinations(range(len(fitted.names)), 2) if len(fitted.names) <= FEW_ASSETS else ()
+        others = (replace(question, first=i, second=j) for i, j in every if {i, j} != set(self.pair))
+        test = None if residuals is None else residuals.iloc[len(residuals) - test_days :]
+        self._reader = Reader((question, *others), self.by_rank, test, confidence)
+        self.pair_names = [
+            (fitted.names[each.first], fitted.names[each.second]) for each in self._reader.questions
+        ]
+        self._along = lru_cache(KEPT_SWEEPS)(self._start_along)
 
     @cached_property
     def baseline(self) -> Reading:
-        return self._read(self.fitted)
+        return self._reader.read(self._reader.measure(self.fitted))
 
     def reading(self, scenario: Scenario) -> Reading:
-        return self._read(scenario.apply(self.fitted)) if scenario.moved else self.baseline
+        if not scenario.moved:
+            return self.baseline
+        return self._reader.read(self._reader.measure(scenario.apply(self.fitted)))
+
+    def passing(self, scenario: Scenario, key: str, low: float, high: float) -> Reading:
+        """The reading while the slider `key` is dragged. A costly one is interpolated where that is safe."""
+        value = scenario.crash_shift or None if key == CRASH_SHIFT else dict(scenario.values).get(key)
+        if value is None:
+            return self.reading(scenario)
+        return self._reader.read(self._along(scenario.setting(key, None), key, low, high)[1].at(value))
 
     def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> SweepCurve:
         """The sweep of one slider with the others where they are. Its own position does not change it."""
-        others = scenario.setting(key, None)
-        if self._sweep is None or self._sweep[0] != (key, others):
-
-            def measure(value: float) -> tuple[float, float]:
-                model = others.setting(key, value).apply(self.fitted)
-                return self.question.tail_dependence(model), self.question.correlation(model, self.by_rank)
-
-            self._sweep = (key, others), Sweep(measure, low, high)
-            if dragging:
-                return self._sweep[1].curve(DRAG_SECONDS)
-        return self._sweep[1].curve(0) if dragging else self._sweep[1].curve(REST_SECONDS, REST_POINTS)
+        sweep, figures = self._along(scenario.setting(key, None), key, low, high)
+        if not dragging:
+            return sweep.curve(CURVE_SECONDS, REST_POINTS)
+        if figures.measurements > FIRST_ANSWERS:
+            sweep.refine()
+        return sweep.curve(0 if sweep.begun else CURVE_SECONDS)
 
     @cached_property
-    def counted(self) -> Counted | None:
-        return None if self._residuals is None else self._count(self._residuals, self.names)
-
-    @cached_property
-    def other_pairs(self) -> tuple[Counted, ...]:
-        """The counts of the other two pairs, where there are three assets."""
-        if self._residuals is None or len(self.fitted.names) != 3:
+    def counts(self) -> tuple[Counted, ...]:
+        """A count for each of `pair_names`, or none without data."""
+        if self._residuals is None:
             return ()
-        pairs = (pair for pair in combinations(self.fitted.names, 2) if set(pair) != set(self.names))
-        return tuple(self._count(self._residuals, pair) for pair in pairs)
+        return tuple(self._count(self._residuals, names) for names in self.pair_names)
 
     @cached_property
     def yardsticks(self) -> Yardsticks:
@@ -167,43 +142,24 @@ class Exploration:
 
         return ends(self.pair[0], self.signs[0]), ends(self.pair[1], self.signs[1])
 
-    @cached_property
-    def _test(self) -> pd.DataFrame | None:
-        return (
-            None if self._residuals is None else self._residuals.iloc[len(self._residuals) - self.test_days :]
-        )
+    def _start_along(
+        self, others: Scenario, key: str, low: float, high: float
+    ) -> tuple[Sweep, Interpolation]:
+        def model(value: float) -> Model:
+            return others.setting(key, value).apply(self.fitted)
 
-    def _read(self, model: Model) -> Reading:
-        tau, corner = self.question.tau, self.question.corner
-        correlation = self.question.correlation(model, self.by_rank)
-        first, second = (
-            float(model.quantile(asset, tau if sign < 0 else 1 - tau))
-            for asset, sign in zip(self.pair, self.signs, strict=True)
-        )
-        return Reading(
-            tail_dependence=self.question.tail_dependence(model),
-            error=model.tail_dependence_error(*self.pair, tau, corner),
-            limit=model.limit_tail_dependence(*self.pair, corner),
-            correlation=correlation,
-            normal=self._normal(correlation),
-            draws=model.sample_pair(*self.pair, DRAWS),
-            edges=(first, second),
-            coverage=self._coverage(model),
-        )
+        def point(value: float) -> tuple[float, float]:
+            moved = model(value)
+            return self.question.tail_dependence(moved), self.question.correlation(moved, self.by_rank)
 
-    def _coverage(self, model: Model) -> Coverage | None:
-        if self._test is None:
-            return None
-        question = self.question
-        table = coverage_table(model, self._test, question.tau, question.corner, self.confidence, [self.pair])
-        row = dict(zip(table.columns, table.to_numpy()[0], strict=True))
-        return Coverage(**{field.name: row[field.name] for field in fields(Coverage)})
+        return Sweep(point, low, high), Interpolation(
+            lambda value: self._reader.measure(model(value)), low, high
+        )
 
     def _count(self, residuals: pd.DataFrame, names: tuple[str, str]) -> Counted:
         pair = residuals[list(names)]
         count = count_excess(pair, self.question.tau, self.question.corner)
         return Counted(
-            names,
             joint_days=int(count.joint_days[0, 1]),
             tail_days=count.tail_days,
             correlation=sample_correlation(pair.to_numpy(), self.by_rank),
@@ -211,7 +167,8 @@ class Exploration:
             excess=int(count.verdict[0, 1]),
         )
 
-    def _normal(self, correlation: float) -> float:
+    def normal(self, correlation: float) -> float:
+        """The tail dependence of a normal with this correlation."""
         return float(normal_tail_dependence(self._elliptical_rho(np.array(correlation)), self.question.tau))
 
     def _elliptical_rho(self, correlation: Floats) -> Floats:

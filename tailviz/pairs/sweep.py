@@ -23,6 +23,10 @@ class PairQuestion:
     tau: float
     corner: str
 
+    @property
+    def pair(self) -> tuple[int, int]:
+        return self.first, self.second
+
     def tail_dependence(self, model: Model) -> float:
         return model.tail_dependence(self.first, self.second, self.tau, self.corner)
 
@@ -47,18 +51,22 @@ class Sweep:
     def __init__(self, measure: Callable[[float], tuple[float, float]], low: float, high: float) -> None:
         """`measure` gives tail dependence and correlation at a value between `low` and `high`."""
         self._measure = measure
-        self._grid = np.linspace(low, high, GRID_SIZES[-1])
+        finest = np.linspace(low, high, GRID_SIZES[-1])
+        self._grids = [finest[:: (len(finest) - 1) // (size - 1)] for size in GRID_SIZES]
         self._points: dict[float, tuple[float, float]] = {}
         self._cost = 0.0
 
+    @property
+    def begun(self) -> bool:
+        return bool(self._points)
+
     def curve(self, seconds: float = math.inf, at_least: int = 0) -> SweepCurve:
         """The finest curve of `at_least` points whose missing points take no more than `seconds`."""
-        if not self._points:
-            self._add(self._grid[len(self._grid) // 2])
-        grids = [self._grid[:: (len(self._grid) - 1) // (size - 1)] for size in GRID_SIZES]
+        if not self.begun:
+            self.refine()
         affordable = [
             grid
-            for grid in grids
+            for grid in self._grids
             if len(grid) <= at_least or self._cost * max(0, len(grid) - len(self._points)) <= seconds
         ]
         values = affordable[-1] if affordable else np.empty(0)
@@ -66,6 +74,12 @@ class Sweep:
             if value not in self._points:
                 self._add(value)
         return SweepCurve(values, *np.array([self._points[value] for value in values]).reshape(-1, 2).T)
+
+    def refine(self) -> None:
+        """Measure one more point of the coarsest curve that lacks any."""
+        missing = (value for grid in self._grids for value in grid if value not in self._points)
+        if (value := next(missing, None)) is not None:
+            self._add(value)
 
     def _add(self, value: float) -> None:
         # This thread's own time, so that other visitors' work does not coarsen the curve.

@@ -4,16 +4,19 @@ import math
 from functools import partial
 
 from tailviz.formats import expected_count, number, p_value, share, verdict
-from tailviz.pairs.exploration import Counted, Exploration, Reading
-from tailviz.presentation.backtest import excess_sentence, tail_clause
+from tailviz.pairs.exploration import Counted, Exploration
+from tailviz.pairs.reading import PairReading, Reading
+from tailviz.presentation.backtest import tail_clause
 from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
 
-_EXCESS = {1: "more", 0: "within chance", -1: "less"}
+_EXCESS = {1: "clearly more than", 0: "within chance of", -1: "clearly less than"}
 _TEST_COLUMNS = tuple(
     COVERAGE_LABELS[key] for key in ("level", "violations", "expected", "statistic", "p_value", "verdict")
 )
+# A limit that is further than this from λ(τ) says nothing of the days that anyone will see.
+FAR_LIMIT = 0.1
 
 
 def correlation_name(lab: Exploration) -> str:
@@ -25,7 +28,10 @@ def baseline_name(lab: Exploration) -> str:
 
 
 def headline(lab: Exploration, now: Reading, period: str) -> str:
-    """The answer from the data while nothing is moved, since a fit can be wrong, and then the scenario's."""
+    """The answer from the data while nothing is moved, since a fit can be wrong, and then the scenario's.
+
+    It holds the screen's only figure for a normal model, beside the correlation that gives it.
+    """
     tail = partial(tail_clause, lab.names, lab.signs, lab.question.tau, period)
     start, correlation = "fit" if lab.test_days else "example", correlation_name(lab).lower()
     if now is not lab.baseline:
@@ -33,45 +39,49 @@ def headline(lab: Exploration, now: Reading, period: str) -> str:
             f"In your scenario, on {tail(now.tail_dependence)}, against "
             f"{share(lab.baseline.tail_dependence)} in the {start}. The {correlation} is "
             f"{number(now.correlation)}, against {number(lab.baseline.correlation)}; a normal model with "
-            f"that {correlation} says {share(now.normal)}."
+            f"that {correlation} says {share(lab.normal(now.correlation))}."
         )
-    if (counted := lab.counted) and counted.tail_days:
+    if lab.counts and (counted := lab.counts[0]).tail_days:
         return (
-            f"{excess_sentence(lab.names, lab.signs, counted.excess)} "
             f"On {tail(counted.tail_dependence, 'had')} ({counted.joint_days} of {counted.tail_days}). "
-            f"A normal model says {share(counted.normal)}, and this fit {share(now.tail_dependence)}."
+            f"That is {_EXCESS[counted.excess]} the {share(counted.normal)} that a normal model gives for "
+            f"their {correlation}, {number(counted.correlation)}. This fit says {share(now.tail_dependence)}."
         )
     return (
         f"In the {start}, on {tail(now.tail_dependence)}. A normal model with the same {correlation}, "
-        f"{number(now.correlation)}, says {share(now.normal)}."
+        f"{number(now.correlation)}, says {share(lab.normal(now.correlation))}."
     )
 
 
 def table(lab: Exploration, now: Reading, period: str) -> Table:
-    columns = ("", "λ(τ)", "Limit of λ", correlation_name(lab))
-    rows = [_row(baseline_name(lab), lab.baseline), _row("Your scenario", now)]
-    if lab.counted is None:
+    """The chosen pair before and after the moves, then a row for each other pair."""
+    chosen, *others = (" & ".join(names) for names in lab.pair_names)
+    before = lab.baseline
+    rows = [[baseline_name(lab), *_cells(before)], ["Your scenario", *_cells(now)]]
+    for name, old, new in zip(others, before.others, now.others, strict=True):
+        rows.append([name, *_cells(new, old)])
+    columns = [chosen, "λ(τ)", correlation_name(lab)]
+    if not lab.counts:
         return Table(columns, rows, "The paper's example has no data, so there is no coverage test.", 1)
-    joint, tail = lab.counted.joint_days, lab.counted.tail_days
-    counted = f"{share(lab.counted.tail_dependence)} ({joint} of {tail})" if tail else f"Too few {period}s"
-    rows.insert(
-        0,
-        [f"Counted, all {period}s", counted, "", number(lab.counted.correlation), *[""] * len(_TEST_COLUMNS)],
-    )
+    counts = [_count(counted, period) for counted in lab.counts]
+    for row, count in zip(rows, [counts[0], "", *counts[1:]], strict=True):
+        row.insert(1, count)
+    columns.insert(1, f"Counted, all {period}s")
     fewest, most = passing_range(lab.test_days, lab.question.tau, lab.confidence)
     caption = (
         f"Coverage test of one fit on {lab.test_days:,} later {period}s: {fewest} to {most} violations "
         f"pass at {lab.confidence:.0%}{', so a pass means little' * (fewest == 0)}. "
         "Your scenario is exploration: it is moved by hand on test data."
     )
-    return Table((*columns, *_TEST_COLUMNS), rows, caption, 2)
+    return Table((*columns, *_TEST_COLUMNS), rows, caption, 1)
 
 
 def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
     """What qualifies the numbers. `idle_slider` names the chosen slider if it leaves the pair unchanged."""
-    lines = ["The limit of λ, as τ → 0, rests on an argument, not a proof. Act on λ(τ)."]
-    if math.isnan(now.limit):
-        lines = ["The limit of λ, as τ → 0, is not known for this model."]
+    lines = [f"{idle_slider} does not change this pair's λ or correlation."] if idle_slider else []
+    if now.others:
+        lines.append("The other pairs follow your scenario too.")
+    lines.append(_limit(now))
     if lab.test_days:
         lines.append("Moves are measured against the volatility of their time.")
     else:
@@ -80,24 +90,36 @@ def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
         lines.append("± is the standard error of this pair's fixed draws.")
     if lab.by_rank:
         lines.append("With a Student-t z there is no ordinary correlation, so Spearman's is shown.")
-    if idle_slider:
-        lines.insert(0, f"{idle_slider} does not change this pair's λ or correlation.")
-    elif lab.other_pairs and lab.other_pairs[0].tail_days:
-        lines.insert(
-            0, f"Counted in the other pairs, against a normal: {'; '.join(map(_brief, lab.other_pairs))}."
-        )
     return " ".join(lines)
 
 
-def _brief(counted: Counted) -> str:
-    shares = f"{share(counted.tail_dependence)} against {share(counted.normal)}"
-    return f"{' & '.join(counted.names)} {shares} ({_EXCESS[counted.excess]})"
+def _limit(now: Reading) -> str:
+    if math.isnan(now.limit):
+        return "The limit of λ, as τ → 0, is not known for this model."
+    limit = f"to a limit of {share(now.limit)} (by an argument, not a proof)"
+    if abs(now.limit - now.tail_dependence) < FAR_LIMIT:
+        return f"For ever rarer moves, λ tends {limit}."
+    return f"Only for far rarer moves, perhaps beyond any on record, does λ tend {limit}: act on λ(τ)."
 
 
-def _row(name: str, reading: Reading) -> list[str]:
+def _count(counted: Counted, period: str) -> str:
+    if not counted.tail_days:
+        return f"Too few {period}s"
+    return f"{share(counted.tail_dependence)} ({counted.joint_days} of {counted.tail_days})"
+
+
+def _cells(reading: PairReading, before: PairReading | None = None) -> list[str]:
+    """With `before`, λ and the violations also show where they came from."""
+
+    def changed(old: str, new: str) -> str:
+        return new if old == new else f"{old} → {new}"
+
+    before = before or reading
     error = f" ± {share(reading.error)}" if reading.error else ""
-    cells = [name, share(reading.tail_dependence) + error, share(reading.limit), number(reading.correlation)]
-    if (test := reading.coverage) is None:
+    tail = changed(share(before.tail_dependence), share(reading.tail_dependence))
+    cells = [tail + error, number(reading.correlation)]
+    if (test := reading.coverage) is None or before.coverage is None:
         return cells
+    violations = changed(str(before.coverage.violations), str(test.violations))
     figures = (expected_count(test.expected), number(test.statistic), p_value(test.p_value))
-    return [*cells, share(test.level), str(test.violations), *figures, verdict(test.verdict)]
+    return [*cells, share(test.level), violations, *figures, verdict(test.verdict)]

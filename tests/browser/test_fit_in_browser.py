@@ -5,9 +5,8 @@ from benchmarks.dashboard import settle
 
 def test_the_answer_is_on_the_first_screen_and_the_clouds_show(page, server):
     page.goto(f"{server}/Fit")
-    expect(page.locator(".tv-answer")).to_contain_text("their correlation suggests")
+    expect(page.locator(".tv-answer").first).to_contain_text("their correlation suggests")
     settle(page)
-    for part in (page.locator(".tv-answer"), page.get_by_test_id("stPlotlyChart").first):
+    for part in (page.locator(".tv-answer").first, page.get_by_test_id("stPlotlyChart").first):
         expect(part).to_be_in_viewport(ratio=1)
-    # Without round ends, a cloud's zero-length strokes paint nothing.
-    expect(page.locator('.st-key-fit-clouds path[d*="ZM"]').first).to_have_css("stroke-linecap", "round")
+    expect(page.locator(".tv-layers canvas").first).to_be_visible()

@@ -3,18 +3,19 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle, slider
+from benchmarks.dragging import requests_of
 
-# Counts the frames in which a chart is empty or has been replaced, and the answers that are painted.
+# Counts the frames in which a chart is empty or has been replaced.
 WATCH = """() => {
     const plots = [...document.querySelectorAll('.tv-plot')];
-    Object.assign(window, {blankFrames: 0, paints: 0});
-    document.addEventListener('tv-painted', () => paints++);
+    window.blankFrames = 0;
     (function look() {
         blankFrames += plots.some(plot => !plot.isConnected || !plot.querySelector('.main-svg .trace'));
         requestAnimationFrame(look);
     })();
 }"""
 CHARTS = "[...document.querySelectorAll('.tv-plot')].map(plot => JSON.stringify(plot.data))"
+MARKS = "[...document.querySelectorAll('.tv-plot .scatterlayer')].map(layer => layer.innerHTML)"
 CURVE = "document.querySelector('.tv-plot').data[0].y"
 ZOOM = "document.querySelector('.tv-plot')._fullLayout.xaxis.range"
 
@@ -23,7 +24,8 @@ def row(page, name):
     """A row of the lab's table, by column."""
     columns = page.locator(".tv-table thead th").all_inner_texts()
     cells = page.locator(".tv-table tbody tr", has=page.get_by_role("rowheader", name=name)).locator("th, td")
-    return dict(zip(columns[1:], cells.all_inner_texts()[1:], strict=True))
+    found = zip(columns[1:], cells.all_inner_texts()[1:], strict=True)
+    return {column: cell for column, cell in found if not column.startswith("Counted")}
 
 
 def box(page, key):
@@ -55,7 +57,7 @@ def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
     pull(page, page.locator(".tv-plot .nsewdrag").first, 0.1, 0.9)
     page.mouse.up()
     page.wait_for_function(f"{ZOOM}[0] > {whole[0]}")
-    zoom, charts, curve, fitted = *map(page.evaluate, (ZOOM, CHARTS, CURVE)), row(page, "Fitted")
+    zoom, charts, curve, fitted = *map(page.evaluate, (ZOOM, MARKS, CURVE)), row(page, "Fitted")
     assert row(page, "Your scenario") == fitted
     page.evaluate(WATCH)
 
@@ -66,7 +68,7 @@ def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
     assert percent(scenario["λ(τ)"]) > percent(fitted["λ(τ)"]) + 30
     assert int(scenario["Violations"]) < int(fitted["Violations"])
     assert row(page, "Fitted") == fitted
-    assert all(after != before for after, before in zip(page.evaluate(CHARTS), charts, strict=True))
+    assert all(after != before for after, before in zip(page.evaluate(MARKS), charts, strict=True))
     assert page.evaluate(CURVE) == curve
     assert page.evaluate(ZOOM) == zoom
     assert page.evaluate("blankFrames") == 0
@@ -87,9 +89,9 @@ def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
 
 
 def test_a_burst_of_moves_builds_no_queue_and_the_last_wins(server, page):
+    sent = requests_of(page)
     page.goto(f"{server}/Tail_lab?example=paper")
     settle(page)
-    page.evaluate(WATCH)
     slider(page, "sigma_2_1").evaluate("""range => {
         for (let step = 51; step <= 200; step++) {
             range.value = step / 100;
@@ -99,7 +101,7 @@ def test_a_burst_of_moves_builds_no_queue_and_the_last_wins(server, page):
     expect(page).to_have_url(re.compile(r"sigma_2_1(:|%3A)2\b"))
     settle(page)
     assert row(page, "Your scenario")["λ(τ)"] == "64%"
-    assert page.evaluate("paints") <= 4
+    assert len(sent) < 30
 
 
 def test_typing_arrow_keys_and_reset(server, page):
@@ -133,8 +135,8 @@ def test_teacher_moves_tail_dependence_but_hardly_correlation_and_shares_the_pic
     box(teacher, "v_2_1").press("Enter")
     expect(teacher).to_have_url(re.compile("v_2_1"))
     settle(teacher)
-    assert row(teacher, "Paper") == {"λ(τ)": "4.0%", "Limit of λ": "0%", "Correlation": "0.45"}
-    assert row(teacher, "Your scenario") == {"λ(τ)": "87%", "Limit of λ": "100%", "Correlation": "0.57"}
+    assert row(teacher, "Paper") == {"λ(τ)": "4.0%", "Correlation": "0.45"}
+    assert row(teacher, "Your scenario") == {"λ(τ)": "87%", "Correlation": "0.57"}
 
     student = new_page(color_scheme="dark")
     student.goto(teacher.url)
@@ -158,5 +160,36 @@ def test_explorer_chooses_three_tickers_and_gets_an_answer_for_each_pair(server,
     expect(answer).to_contain_text(
         re.compile(r"On JPM's worst day in 100, BAC also had one \d+% of the time")
     )
-    expect(answer).to_contain_text("JPM and BAC crash together more than their correlation suggests")
-    expect(page.locator(".tv-note")).to_contain_text(re.compile(r"JPM & XOM \d+% .* BAC & XOM \d+%"))
+    expect(answer).to_contain_text("That is clearly more than")
+    expect(page.locator(".tv-table")).to_contain_text(re.compile(r"JPM & XOM\d+% .*BAC & XOM\d+%"))
+
+
+def test_on_a_phone_nothing_covers_a_chart_and_a_swipe_scrolls(server, new_page):
+    page = new_page(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    page.goto(f"{server}/Tail_lab?example=paper")
+    settle(page)
+    chart = page.locator(".tv-plot").first
+    assert page.locator(".tv-sliders").bounding_box()["y"] >= sum(
+        map(chart.bounding_box().get, ("y", "height"))
+    )
+    assert page.locator(".tv-plot .modebar-btn").count() == 0
+    finger = page.context.new_cdp_session(page)
+    for part in (chart, slider(page, "v_2_1")):
+        part.scroll_into_view_if_needed()
+        area = part.bounding_box()
+        x, y = area["x"] + 0.8 * area["width"], area["y"] + area["height"] / 2
+        step = -12 if part is chart else 12
+        for count in range(10):
+            point = {"x": x, "y": y + step * count}
+            finger.send(
+                "Input.dispatchTouchEvent",
+                {"type": "touchMove" if count else "touchStart", "touchPoints": [point]},
+            )
+        finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        page.wait_for_function(
+            "([part, y]) => Math.abs(part.getBoundingClientRect().y - y) > 20",
+            arg=[part.element_handle(), area["y"]],
+            timeout=10_000,
+        )
+    settle(page)
+    expect(box(page, "v_2_1")).to_have_value("1.50")

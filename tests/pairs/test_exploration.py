@@ -7,10 +7,11 @@ from tailviz.learn.same_correlation import market
 from tailviz.models.corners import CORNERS
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
-from tailviz.pairs import sweep
+from tailviz.pairs import interpolation, sweep
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion, Sweep
 from tailviz.presentation.charts.cloud import corner_scatter
+from tailviz.scoring.coverage import coverage_table
 
 UNMOVED = Scenario("lower-triangular")
 
@@ -56,17 +57,18 @@ def test_a_costly_sweep_is_deferred_then_thinned_and_repeats_no_point(monkeypatc
 
 @pytest.mark.parametrize("corner", CORNERS)
 @pytest.mark.parametrize("by_rank", [False, True])
-def test_a_normal_pair_sits_on_the_normal_yardstick_in_every_corner(corner, by_rank):
+def test_a_normal_pair_sits_on_the_normal_yardstick_in_every_corner(corner, by_rank, monkeypatch):
+    if by_rank:
+        monkeypatch.setattr(LowerTriangular, "pair_correlation", lambda *_: np.nan)
     signs = CORNERS[corner]
     lab = Exploration(normal_pair(0.6 * signs[0] * signs[1]), PairQuestion(0, 1, 0.05, corner))
-    lab.by_rank = by_rank
     truth = stats.multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf([stats.norm.ppf(0.05)] * 2) / 0.05
     reading, yardsticks = lab.baseline, lab.yardsticks
-    assert reading.normal == pytest.approx(truth, abs=0.008)
+    assert lab.normal(reading.correlation) == pytest.approx(truth, abs=0.008)
     assert np.interp(reading.correlation, yardsticks.correlation, yardsticks.normal) == pytest.approx(
         truth, abs=0.008
     )
-    shown = corner_scatter(reading.draws, reading.edges, signs, lab.frame, "#000000", ("", ""))["data"][0]
+    shown = corner_scatter(reading.draws, reading.edges, signs, lab.frame, "#000000", ("", ""))["data"][1]
     assert len(shown["x"]) == pytest.approx(truth * 0.05 * len(reading.draws), rel=0.3)
     assert np.sign([np.mean(shown["x"]), np.mean(shown["y"])]).tolist() == list(signs)
 
@@ -83,20 +85,59 @@ def test_the_count_tells_a_crash_link_from_chance_and_the_test_uses_the_last_day
     calm = Exploration(normal_pair(0.5), question, residuals(normal_pair(0.5), 8000), 2000)
     days = residuals(linked, 8000)
     lab = Exploration(paper_example(), question, days, 2000)
-    assert (calm.counted.excess, lab.counted.excess) == (0, 1)
-    assert [counted.names for counted in lab.other_pairs] == [("y1", "y3"), ("y2", "y3")]
+    assert (calm.counts[0].excess, lab.counts[0].excess) == (0, 1)
+    assert lab.pair_names == [("y1", "y2"), ("y1", "y3"), ("y2", "y3")]
 
-    test = lab.reading(UNMOVED.setting("v_2_1", 3.0)).coverage
-    edges = [float(linked.quantile(asset, test.level)) for asset in (0, 1)]
-    assert test.violations == (days.iloc[-2000:, :2] < edges).all(axis=1).sum()
-    assert (test.expected, test.verdict) == (20, "passes")
+    reading = lab.reading(UNMOVED.setting("v_2_1", 3.0))
+    for names, each in zip(lab.pair_names, (reading, *reading.others), strict=True):
+        edges = [float(linked.quantile(name, each.coverage.level)) for name in names]
+        assert each.coverage.violations == (days[list(names)].iloc[-2000:] < edges).all(axis=1).sum()
+    assert (reading.coverage.expected, reading.coverage.verdict) == (20, "passes")
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+def test_the_labs_rows_are_those_of_the_coverage_page(corner):
+    days = residuals(paper_example(), 2000)
+    reading = Exploration(paper_example(), PairQuestion(2, 0, 0.05, corner), days, 2000).baseline
+    table = coverage_table(paper_example(), days, 0.05, corner, pairs=[(2, 0), (0, 1), (1, 2)])
+    assert [each.coverage.violations for each in (reading, *reading.others)] == table["violations"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "high", "tau", "others"),
+    [
+        ("v_2_1", 1, 4, 0.001, UNMOVED),
+        (CRASH_SHIFT, 0, 2, 0.05, UNMOVED),
+        # λ turns sharply where a heavy link's loading passes 0.
+        ("sigma_2_1", -2, 2, 0.01, UNMOVED.setting("v_2_1", 4.0).setting(CRASH_SHIFT, 1.0)),
+    ],
+)
+def test_a_drag_shows_the_exact_values_to_within_a_hair(key, low, high, tau, others, monkeypatch):
+    monkeypatch.setattr(interpolation, "COSTLY_SECONDS", -1)
+    lab = Exploration(
+        paper_example(), PairQuestion(0, 1, tau, "down"), residuals(paper_example(), 4000), 4000
+    )
+    for value in np.linspace(low, high, 33):
+        lab.passing(others.setting(key, value), key, low, high)
+    interpolated = 0
+    for value in np.linspace(low + 0.01, high - 0.01, 40):
+        scenario = others.setting(key, value)
+        shown, exact = lab.passing(scenario, key, low, high), lab.reading(scenario)
+        interpolated += shown.tail_dependence != exact.tail_dependence
+        assert np.abs(shown.draws - exact.draws).mean() < 0.01
+        for one, other in zip((shown, *shown.others), (exact, *exact.others), strict=True):
+            assert one.tail_dependence == pytest.approx(other.tail_dependence, abs=0.0005)
+            assert one.coverage.violations == pytest.approx(other.coverage.violations, abs=1)
+            assert one.limit == other.limit
+    assert interpolated >= 10
 
 
 def test_days_beyond_the_scatters_frame_stay_on_its_edge():
     days = np.array([[-1e9, -50.0], [0.0, 1e9]])
     figure = corner_scatter(days, (-2, -2), (-1, -1), ((-5, 5), (-5, 5)), "#000000", ("", ""))
-    assert (figure["data"][0]["x"], figure["data"][0]["y"]) == ([-4.85], [-4.85])
-    assert "".join(shape.get("path", "") for shape in figure["layout"]["shapes"]) == "M0.00,4.85Z"
+    cloud, corner = figure["data"]
+    assert (corner["x"], corner["y"]) == ([-4.85], [-4.85])
+    assert [*cloud["x"], *cloud["y"]] == pytest.approx([-4.85, 0, -4.85, 4.85])
 
 
 def test_a_scenario_is_the_same_whatever_the_order_of_its_moves():

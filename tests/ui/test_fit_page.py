@@ -51,7 +51,8 @@ def test_first_screen_counts_the_days_and_draws_every_model_over_them():
     assert "rests on an argument, not a proof" in text(app)
     assert {*labels, "Counted", "Its 95% band"} <= {trace["name"] for trace in traces(app)}
     assert app.dataframe[0].value.index.tolist() == labels
-    assert len(app.get("plotly_chart")) == 2 + len(available)
+    clouds = json.loads(app.get("bidi_component")[0].proto.bytes)["view"]["charts"]
+    assert [cloud["title"] for cloud in clouds] == ["The data", *labels]
     run(app.segmented_control(key="choice:detail").set_value("parameters"))
     for name in available:
         run(app.selectbox(key="choice:inspect").set_value(name))

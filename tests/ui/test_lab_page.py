@@ -9,7 +9,7 @@ from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
 from tailviz.models.registry import MODELS, family
 from tailviz.pairs.sweep import PairQuestion
-from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+from tailviz.ui.lab.sliders import first_sweep, general_notes, lab_sliders
 from tailviz.ui.launch import app_folder
 
 
@@ -34,11 +34,12 @@ def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
     for name in reversed([name for name in MODELS if family(name).has_knobs]):
         choose(app, "Model", name)
         data = panel(app)
-        _, fitted, scenario = data["view"]["tables"][0]["rows"]
+        fitted, scenario, *others = data["view"]["tables"][0]["rows"]
+        assert [row[0] for row in others] == ["SP500 & JPM", "AAPL & JPM"]
         assert len(data["view"]["charts"]) == 3
         assert ("shift" in data["values"]) == family(name).has_crash_links
         assert ("s" in data["values"]) == name.endswith("shock")
-        assert (fitted[1:] == scenario[1:]) == (name != "lower-triangular")
+        assert (fitted[2:] == scenario[2:]) == (name != "lower-triangular")
     assert data["values"]["v_2_1"] == 3
 
 
@@ -93,6 +94,33 @@ def test_under_a_negative_loading_the_lab_opens_on_the_link_that_moves_the_corne
         question = PairQuestion(0, 1, 0.01, corner)
         moved = model.adjusted({first_sweep(lab_sliders(model, question, ()), question): 3})
         assert moved.tail_dependence(0, 1, 0.01, corner) > model.tail_dependence(0, 1, 0.01, corner) + 0.2
+
+
+def test_sliders_show_what_all_crash_links_up_adds_to_them():
+    view = panel(open_lab(example="paper", example_set="sigma_3_2:-1", example_shift="0.5"))["view"]
+    assert view["offsets"] == {"v_2_1": 0.5, "v_3_1": 0.5, "u_3_2": 0.5}
+    assert view["charts"][0]["data"][-1]["x"] == [2.0]
+
+
+def test_the_first_screen_leads_with_the_count_and_has_one_figure_for_a_normal():
+    view = panel(open_lab())["view"]
+    assert view["headline"].startswith("On SP500's worst day in 100, AAPL also had one")
+    assert json.dumps([view["headline"], view["tables"], view["note"]]).count("normal") == 1
+
+
+def test_a_limit_far_from_the_labs_figure_says_where_it_holds():
+    view = panel(open_lab(example="paper", example_set="v_2_1:1.51"))["view"]
+    assert "Only for far rarer moves" in view["note"] and "a limit of 100%" in view["note"]
+    assert "100%" not in json.dumps(view["tables"])
+
+
+def test_a_bound_is_noted_under_its_slider():
+    # These moves have no lower tail.
+    model = LowerTriangular.fit(np.random.default_rng(0).exponential(size=(500, 2)))
+    sliders = lab_sliders(model, PairQuestion(0, 1, 0.01, "down"), ())
+    noted = [slider.key for slider in sliders if "lower bound" in slider.note]
+    assert noted == [slider.key for slider in sliders if slider.value == 1] != []
+    assert model.findings and not general_notes(model)
 
 
 def test_one_asset_is_told_to_add_another():

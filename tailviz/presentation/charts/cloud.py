@@ -1,8 +1,4 @@
-"""A scatter of thousands of days with its tail corner, quick enough to follow a drag.
-
-Plotly makes a page element of each marker, which is slow. Here the cloud is a few paths of zero-length
-strokes, and only the days in the corner are markers.
-"""
+"""A scatter of thousands of days with its tail corner, quick enough to follow a drag."""
 
 from typing import Any
 
@@ -12,8 +8,6 @@ from tailviz.arrays import Floats
 from tailviz.models.corners import Signs
 from tailviz.presentation.charts.style import CRASH, GUIDE, plain_layout, translucent
 
-# One path is evenly opaque, so it takes several for dense places to look darker.
-LAYERS = 4
 # Days beyond the frame are drawn this share of its size inside its edge, so none goes missing.
 INSET = 0.015
 
@@ -34,14 +28,13 @@ def corner_scatter(
     size = high - low
     digits = max(0, 3 - int(np.floor(np.log10(size.min()))))
     shown = np.clip(days, low + INSET * size, high - INSET * size)
-    marked, rest = shown[inside].round(digits), shown[~inside]
+    marked = shown[inside].round(digits)
     x_edge, y_edge = np.clip(edges, low, high).tolist()
     x_end, y_end = (ends[sign > 0] for ends, sign in zip(frame, signs, strict=True))
     guide = {"type": "line", "line": {"color": GUIDE, "width": 1, "dash": "dot"}}
     shapes = [
         {"type": "rect", "x0": x_edge, "x1": x_end, "y0": y_edge, "y1": y_end}
         | {"fillcolor": translucent(CRASH, 0.12), "line": {"width": 0}, "layer": "below"},
-        *(_cloud(rest[layer::LAYERS], digits, colour) for layer in range(LAYERS)),
         guide | {"x0": x_edge, "x1": x_edge, "y0": low[1], "y1": high[1]},
         guide | {"x0": low[0], "x1": high[0], "y0": y_edge, "y1": y_edge},
     ]
@@ -50,19 +43,23 @@ def corner_scatter(
         "y": marked[:, 1].tolist(),
         "mode": "markers",
         "marker": {"color": CRASH, "size": 6, "symbol": "diamond"},
-        "name": f"Both extreme: {len(marked)}",
+        "name": "Both extreme",
         "hoverinfo": "x+y",
     }
     x_axis, y_axis = ({"range": ends, "showgrid": False} for ends in frame)
     layout = plain_layout(*titles, xaxis=x_axis, yaxis=y_axis, shapes=shapes, showlegend=False)
-    layout["annotations"] = [_corner_label(corner["name"], signs)]
-    return {"data": [corner], "layout": layout}
+    layout["annotations"] = [_corner_label(f"Both extreme: {len(marked)}", signs)]
+    return {"data": [cloud(shown, colour), corner], "layout": layout}
 
 
-def _cloud(points: Floats, digits: int, colour: str) -> dict[str, Any]:
-    path = f"M%.{digits}f,%.{digits}fZ" * len(points) % tuple(points.ravel().tolist())
-    line = {"color": translucent(colour, 0.4), "width": 3}
-    return {"type": "path", "name": "cloud", "path": path, "line": line, "layer": "below"}
+def cloud(points: Floats, colour: str, size: float = 3) -> dict[str, Any]:
+    """A trace of many dots in a "#rrggbb" colour, which a live panel draws as pixels. It needs fixed axes.
+
+    Its rows must be the same days at every position of a slider: the browser moves each between positions.
+    """
+    x, y = points.astype(np.float32).T
+    marker = {"color": colour, "opacity": 0.4, "size": size}
+    return {"meta": "cloud", "x": x, "y": y, "mode": "markers", "marker": marker, "showlegend": False}
 
 
 def _corner_label(text: object, signs: Signs) -> dict[str, Any]:

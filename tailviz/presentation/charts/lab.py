@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailviz.pairs.exploration import YARDSTICK_DF, Reading, Yardsticks
+from tailviz.pairs.exploration import YARDSTICK_DF, Counted, Yardsticks
+from tailviz.pairs.reading import Reading
 from tailviz.pairs.sweep import SweepCurve
 from tailviz.presentation.charts.style import (
     BAND,
@@ -24,6 +25,7 @@ from tailviz.presentation.charts.style import (
 Figure = dict[str, Any]
 
 _DECIMAL = {"yhoverformat": ".2f"}
+_STEADY = {"meta": "steady"}
 _LEGEND = {
     "orientation": "h",
     "x": 0,
@@ -46,8 +48,8 @@ def sweep_figure(
 ) -> Figure:
     """λ and correlation against one parameter, with its resting and its current value marked."""
     traces = [
-        _line(curve.values, curve.tail_dependence, "λ(τ)", **TAIL_LINE),
-        _line(curve.values, curve.correlation, correlation_name, **CORRELATION_LINE) | _DECIMAL,
+        _line(curve.values, curve.tail_dependence, "λ(τ)", **TAIL_LINE) | _STEADY,
+        _line(curve.values, curve.correlation, correlation_name, **CORRELATION_LINE) | _DECIMAL | _STEADY,
         _dot(value, now.correlation, correlation_name, DATA, "square", 9) | _DECIMAL,
         _dot(value, now.tail_dependence, "λ(τ)", CRASH),
     ]
@@ -75,6 +77,7 @@ def sweep_figure(
 def path_figure(
     curve: SweepCurve,
     yardsticks: Yardsticks,
+    counted: Counted | None,
     baseline: Reading,
     now: Reading,
     baseline_name: str,
@@ -87,11 +90,14 @@ def path_figure(
         _line(yardsticks.correlation, yardsticks.normal, "Normal", color=DATA, width=1.5),
         heavy | {"fill": "tonexty", "fillcolor": BAND},
         _line(curve.correlation, curve.tail_dependence, "Path", **TAIL_LINE, shape="linear")
-        | {"showlegend": False},
+        | {"showlegend": False, **_STEADY},
         _dot(now.correlation, now.tail_dependence, "Your scenario", SCENARIO),
         _dot(baseline.correlation, baseline.tail_dependence, baseline_name, FITTED, "diamond", 9)
         | {"showlegend": True},
     ]
+    if counted and counted.tail_days:
+        point = _dot(counted.correlation, counted.tail_dependence, "Counted", DATA, "x", 9)
+        traces.append(point | {"showlegend": True})
     layout = plain_layout(
         correlation_name,
         "λ(τ), tail dependence",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tailviz.formats import number, share
 from tailviz.presentation.charts import style
+from tailviz.presentation.charts.cloud import cloud
 from tailviz.presentation.charts.style import Figure, plain_layout, shared_scale, translucent
 
 if TYPE_CHECKING:
@@ -58,13 +59,12 @@ def days_figure(
     With `count_first` the marks show what λ counts: the first asset's worst days, shared or not.
     """
     if count_first:
-        calm, alone = np.vstack([days.calm, days.second_alone]), days.first_alone
+        alone = days.first_alone
         labels = f"Only {names[0]} crashes ({len(alone)})", f"Both crash ({len(days.together)})"
     else:
-        calm, alone = days.calm, np.vstack([days.first_alone, days.second_alone])
+        alone = np.vstack([days.first_alone, days.second_alone])
         labels = "One crashes", "Both crash"
     groups = (
-        (calm, "Other days", {"color": translucent(style.DATA, 0.4), "size": 4}),
         (
             alone,
             labels[0],
@@ -72,10 +72,10 @@ def days_figure(
         ),
         (days.together, labels[1], {"color": style.CRASH, "size": 10, "symbol": "diamond"}),
     )
-    traces = []
+    traces = [cloud(np.clip(days.every, *span), style.DATA, 4)]
     for points, name, marker in groups:
         x, y = np.clip(points, *span).T
-        traces.append(_points(x, y, name, marker) | {"showlegend": points is not calm})
+        traces.append(_points(x, y, name, marker))
     guide = {"type": "line", "line": {"color": style.GUIDE, "dash": "dash", "width": 1.5}}
     shapes = [
         guide | {"x0": days.edges[0], "x1": days.edges[0], "yref": "paper", "y0": 0, "y1": 1},
@@ -122,10 +122,11 @@ def clustering_figure(clustering: "Clustering") -> Figure:
     years, moves, worst = clustering.years, clustering.moves, clustering.worst
     marker = {"color": style.CRASH, "size": 9, "symbol": "diamond"}
     traces = [
-        _curve(years, moves, "Every day", {"color": style.DATA, "width": 1}),
+        cloud(np.column_stack([years, moves]), style.DATA),
         _points(years[worst], moves[worst], f"The {len(worst)} worst days", marker),
     ]
-    return _figure(traces, "Year", "S&P 500 (standard deviations)", yaxis={"range": [-12, 11]})
+    xaxis = {"range": [years[0], years[-1]]}
+    return _figure(traces, "Year", "S&P 500 (standard deviations)", xaxis=xaxis, yaxis={"range": [-12, 11]})
 
 
 def power_figure(power: "Power") -> Figure:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from tailviz.formats import one_in, shortened
@@ -14,9 +13,10 @@ from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.fit import quantiles_figure
 from tailviz.presentation.charts.style import DATA, label
-from tailviz.ui.text import chart, plain
+from tailviz.ui.live import Chart, View, live
+from tailviz.ui.text import chart
 
-PANEL_WIDTH, PANEL_HEIGHT = 310, 270
+COLUMNS, PANEL_HEIGHT = 4, 270
 
 
 def samples_section(
@@ -38,16 +38,11 @@ def samples_section(
         for model, draws in zip(models, found.draws, strict=True)
     ]
     signs = corner_signs(question.corner)
-    with st.container(horizontal=True, key="fit-clouds"):
-        for title, colour, points in panels:
-            with st.container(width=PANEL_WIDTH, gap=None):
-                st.markdown(f"**{plain(title)}**")
-                figure = go.Figure(
-                    corner_scatter(points, found.edges, signs, found.frame, colour, (first, second))
-                )
-                chart(
-                    figure.update_layout(height=PANEL_HEIGHT), f"fit:cloud:{title}", alt=f"{title}: scatter"
-                )
+    charts = [
+        Chart(corner_scatter(points, found.edges, signs, found.frame, colour, (first, second)), title)
+        for title, colour, points in panels
+    ]
+    live("clouds", [], lambda _: View("", charts), start={}, chart_height=PANEL_HEIGHT, columns=COLUMNS)
 
 
 def quantiles_section(

@@ -13,12 +13,12 @@ export default function ({ data, setTriggerValue }) {
   };
   const triggers = ["pointerover", "pointerdown"];
   const stop = () => {
-    triggers.forEach((name) => document.removeEventListener(name, attach, true));
+    for (const name of triggers) document.removeEventListener(name, attach, true);
     release();
   };
   // Streamlit calls this function again on each run, without cleaning up after the last call.
   window.tailvizStopCellClicks?.();
   window.tailvizStopCellClicks = stop;
-  triggers.forEach((name) => document.addEventListener(name, attach, true));
+  for (const name of triggers) document.addEventListener(name, attach, true);
   return stop;
 }

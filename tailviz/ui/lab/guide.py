@@ -6,12 +6,13 @@ _GUIDE = r"""
 **Sliders.** Each asset is a sum of shocks, $y_i = \mu_i + \sum_j \sigma_{ij}\, g(z_j \mid u_{ij}, v_{ij})$.
 σ says how much of a shock the asset feels on any day. v stretches the shock's falls and u its rises; under a
 negative σ they swap roles. The blue tick is where a slider rests. Double-click a slider to send it back
-there, or click its name to see its curve. Arrow keys move it by 0.01.
+there, or click its name to see its curve. Arrow keys move it by 0.01. "All crash links up" adds to
+every crash link, and their sliders show the sum.
 
 **λ(τ), tail dependence,** is the chance that the second asset has one of its most extreme days (a share τ of
 all) when the first does. Independent assets give τ, and twins give 100%. Days are
 ranked by their GARCH residuals, so a fall is extreme for its time. Until you move a slider, the headline
-counts them in the data, and calls a gap to the normal real if it is outside the count's 95% interval.
+counts them in the data, and calls a gap to the normal clear if it is outside the count's 95% interval.
 
 **The charts.** The first follows the slider that you touched last, with the others held still. The second
 draws the same curve against correlation. Correlation fixes a normal's λ, and a Student t can only reach into

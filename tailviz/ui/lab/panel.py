@@ -1,12 +1,14 @@
 """The lab's live panel: slider positions in, curves and the coverage rows out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tailviz.formats import shortened
 from tailviz.models.scenario import Scenario
-from tailviz.pairs.exploration import DRAWS, Exploration
+from tailviz.pairs.exploration import Exploration
+from tailviz.pairs.reading import DRAWS
 from tailviz.presentation import lab as words
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.lab import path_figure, sweep_figure
@@ -14,9 +16,9 @@ from tailviz.presentation.charts.style import FITTED, SCENARIO, label
 from tailviz.ui import url
 from tailviz.ui.lab.sliders import first_sweep, lab_sliders
 from tailviz.ui.live import Chart, Slider, Values, View, live
-from tailviz.ui.live.knobs import scenario_values, scenario_with
+from tailviz.ui.live.knobs import crash_offsets, scenario_values, scenario_with
 
-CHART_HEIGHT = 335
+CHART_HEIGHT = 310
 # A curve that varies by less than the integrals' accuracy is flat.
 FLAT = 1e-3
 
@@ -45,15 +47,28 @@ def lab_view(
     lab: Exploration, scenario: Scenario, sliders: Sequence[Slider], values: Values, period: str
 ) -> View:
     swept = next(slider for slider in sliders if slider.key == values.active)
-    now = lab.reading(scenario)
+    now = (
+        lab.passing(scenario, swept.key, swept.low, swept.high) if values.dragging else lab.reading(scenario)
+    )
     curve = lab.curve(scenario, swept.key, swept.low, swept.high, dragging=values.dragging)
     correlation = words.correlation_name(lab)
     # A slider that can go below 0 can turn the correlation round. The axes allow for it from the start.
     lowest = -1 if swept.low < 0 or min(lab.baseline.correlation, now.correlation) < 0 else 0
-    span, symbol = (swept.low, swept.high), swept.label.partition(",")[0]
-    sweep = sweep_figure(curve, swept.label, span, swept.value, values[swept.key], now, correlation, lowest)
+    offsets = crash_offsets(lab.fitted, scenario)
+    # Like its slider, the axis shows the value in use.
+    offset = offsets.get(swept.key, 0)
+    span, symbol = (swept.low + offset, swept.high + offset), swept.label.partition(",")[0]
+    in_use, value = replace(curve, values=curve.values + offset), values[swept.key] + offset
+    sweep = sweep_figure(in_use, swept.label, span, swept.value, value, now, correlation, lowest)
     path = path_figure(
-        curve, lab.yardsticks, lab.baseline, now, words.baseline_name(lab), correlation, lowest
+        curve,
+        lab.yardsticks,
+        next(iter(lab.counts), None),
+        lab.baseline,
+        now,
+        words.baseline_name(lab),
+        correlation,
+        lowest,
     )
     first, second = (
         f"{label(shortened(name))}{', residual (s.d.)' if lab.test_days else ', simulated move'}"
@@ -71,4 +86,5 @@ def lab_view(
         ],
         tables=[words.table(lab, now, period)],
         note=words.small_print(lab, now, swept.label if idle else None),
+        offsets=offsets,
     )

@@ -1,16 +1,24 @@
 """Which sliders the lab shows, and which of them it starts on."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.protocols import Knob, knobs_of
+from tailviz.notes import Kind, Note
+from tailviz.notes.fits import FitNote
+from tailviz.pairs.exploration import FEW_ASSETS
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.live import Slider
 from tailviz.ui.live.knobs import crash_slider, knob_slider
 
-# Up to this many assets, every knob has a slider whichever pair is chosen.
-FEW_ASSETS = 3
+_ON_A_BOUND: dict[Kind, str] = {
+    FitNote.TAIL_AT_ONE: "Fitted at its lower bound: no extra tail",
+    FitNote.TAIL_AT_MOST: "Fitted at its upper bound: a few days set it",
+    FitNote.NO_SHOCK: "Fitted at its lower bound: no common shock",
+    FitNote.SHOCK_AT_MOST: "Fitted at its upper bound: check the prices",
+}
 
 
 def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) -> list[Slider]:
@@ -33,7 +41,19 @@ def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) ->
 
     knobs = sorted(filter(shown, everything), key=lambda knob: places.get(knob.asset, len(places)))
     lever = [crash_slider()] if model.family.has_crash_links else []
-    return lever + [knob_slider(knob, model.names) for knob in knobs]
+    return lever + [replace(knob_slider(knob, model.names), note=_bound(knob, model)) for knob in knobs]
+
+
+def general_notes(model: Model) -> list[Note]:
+    """The notes on a fit, less those that stand under their sliders."""
+    return [note for note in model.findings if note.kind not in _ON_A_BOUND]
+
+
+def _bound(knob: Knob, model: Model) -> str:
+    # The notes on the common shock, the one knob without an asset, name no place.
+    place = None if knob.asset is None else f"{knob.symbol} ({model.names[knob.asset]})"
+    kinds = (note.kind for note in model.findings if place in dict(note.facts).get("places", [None]))
+    return next((_ON_A_BOUND[kind] for kind in kinds if kind in _ON_A_BOUND), "")
 
 
 def first_sweep(sliders: Sequence[Slider], question: PairQuestion) -> str:

@@ -1,9 +1,11 @@
 """A model's knobs as sliders, and slider positions as a scenario."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from tailviz.formats import shortened
-from tailviz.models.protocols import Knob
+from tailviz.models.base import Model
+from tailviz.models.protocols import Knob, knobs_of
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.presentation.view import Slider
 from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
@@ -41,6 +43,22 @@ def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping
         if moved or slider.key in held:
             scenario = scenario.setting(slider.key, values[slider.key] if moved else None)
     return scenario
+
+
+def crash_offsets(fitted: Model, scenario: Scenario) -> dict[str, float]:
+    """What "All crash links up" adds to each knob that it moves."""
+    if not scenario.crash_shift:
+        return {}
+    return dict.fromkeys(_crash_links(fitted, scenario.values), scenario.crash_shift)
+
+
+@lru_cache(maxsize=8)
+def _crash_links(fitted: Model, moves: tuple[tuple[str, float], ...]) -> tuple[str, ...]:
+    """They depend on the other moves, since a loading's sign chooses between u and v."""
+    before, after = (
+        knobs_of(fitted.adjusted(dict(moves), crash_shift=shift, keep_moments=False)) for shift in (0, 1)
+    )
+    return tuple(knob.key for knob, moved in zip(before, after, strict=True) if moved.value != knob.value)
 
 
 def _group(knob: Knob, names: Sequence[str]) -> str:

@@ -1,36 +1,36 @@
 """The server's half of a live panel.
 
-Streamlit's slider reports only on release, and its chart is rebuilt on each change. So `panel.js` owns the
-sliders and the charts. It sends one position at a time, and sends the newest when the answer is painted.
+Streamlit's slider reports only on release, and its chart is rebuilt on each change. So `js/panel.js` owns the
+sliders and the charts. It asks for the views along one slider, a batch at a time, and draws a drag from them.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-import plotly
 import streamlit as st
-import streamlit.components.v1 as file_components
-from plotly.io.json import to_json_plotly
 
-from tailviz.errors import TailVizError
 from tailviz.presentation.charts.style import CONFIG
-from tailviz.presentation.view import Chart, Slider, Values, View
+from tailviz.presentation.view import Click, Slider, Values
 from tailviz.ui import url
+from tailviz.ui.live import files, wire
 
-_HERE = Path(__file__).parent
-_SCRIPTS = ("dom.js", "sliders.js", "views.js", "panel.js")
+# The longest that a batch keeps other requests waiting, and that for one which the hand is waiting for.
+BATCH_SECONDS = 0.15
+URGENT_SECONDS = 0.06
 
 
 def live(
     key: str,
     sliders: Sequence[Slider],
-    draw: Callable[[Values], View],
+    draw: wire.Draw,
     *,
     start: Mapping[str, float] | None = None,
     on_settle: Callable[[Values], None] | None = None,
+    on_click: Callable[[Click], None] | None = None,
+    rerun: bool = False,
+    slow: bool = False,
     active: str | None = None,
     chart_height: int = 340,
     columns: int | None = None,
@@ -39,9 +39,14 @@ def live(
 
     Args:
         key: The panel's name, and its URL parameter when there is no `start`.
-        draw: The view at these positions. It must not call Streamlit.
+        draw: The view at these positions. It is also called ahead of the hand, for each step of a slider,
+            so it must not call Streamlit or keep the positions.
         start: Positions that the page keeps itself. Without it, the panel keeps them.
         on_settle: Called with the positions when a slider is released.
+        on_click: Called when a chart's point or cell is clicked, before the view is drawn again.
+        rerun: Run the whole page after a release or a click, for what depends on them outside the panel.
+        slow: For a `draw` of more than about 20 ms. It is called for some 35 steps of a slider, and the
+            browser blends the marks and the figures in the text between them.
         active: The slider to mark until another is touched.
         columns: Charts in a row; all of them by default.
     """
@@ -49,90 +54,67 @@ def live(
     ranges = {slider.key: (slider.low, slider.high) for slider in sliders}
     positions = url.within(url.unpack(url.recall(key)), ranges) if start is None else start
     values = Values({name: positions.get(name, slider.value) for name, slider in by_key.items()}, active)
-    specs = [vars(slider) for slider in sliders]
-    fixed = {
-        "sliders": specs,
+    data: dict[str, Any] = {
+        "sliders": sliders,
         # A position that was sent for other sliders must not move these.
         "edition": str(hash(tuple(sliders))),
+        # The browser's ranges last until this changes.
+        "run": uuid4().hex,
+        "slow": slow,
+        "clicks": on_click is not None,
         "chartHeight": chart_height,
         "columns": columns,
         "config": CONFIG,
-        "plotly": _plotly_addresses(),
+        "plotly": files.plotly_addresses(),
     }
-    component = st.components.v2.component("tailviz_live", **_sources(), isolate_styles=False)
+    shown: dict[str, Any] = {}
+    component = files.panel_component()
     widget_key, seen_key = f"live-{key}", f"live-seen:{key}"
 
-    def settle() -> None:
+    def settle(move: Mapping[str, Any]) -> None:
+        values.update(_usable(move["values"], by_key))
+        values.active = move["active"] if move["active"] in by_key else values.active
+        shown.clear()
         if start is None:
             url.remember(key, url.pack(item for item in values.items() if item[1] != by_key[item[0]].value))
         if on_settle is not None:
             on_settle(values)
+        if on_click is not None and (click := move.get("click")):
+            data["run"] = uuid4().hex
+            on_click(Click(int(click["chart"]), int(click["trace"]), tuple(map(int, click["point"]))))
+
+    def frames(move: Mapping[str, Any]) -> dict[str, Any]:
+        wanted = (
+            Values(values | _usable({**move["values"], move["active"]: place}, by_key), move["active"], True)
+            for place in move["positions"]
+        )
+        return wire.batch(draw, wanted, move["clouds"], URGENT_SECONDS if move["urgent"] else BATCH_SECONDS)
 
     @st.fragment
     def follow() -> None:
-        move = st.session_state.get(widget_key, {}).get("move") or {}
-        if move.get("id") != st.session_state.get(seen_key):
-            if move.get("edition") == fixed["edition"]:
-                _take(move, values, by_key)
-                if not values.dragging:
-                    settle()
+        move, batch = st.session_state.get(widget_key, {}).get("move") or {}, None
+        if move.get("id") != st.session_state.get(seen_key) and move.get("edition") == data["edition"]:
+            if "positions" not in move:
+                settle(move)
+            elif shown:
+                batch = frames(move)
             # Marked last: if another control interrupts this run, the next one takes the move again.
-            st.session_state[seen_key] = move.get("id")
-        data = {**fixed, "answers": move.get("id"), "values": values, "active": values.active}
-        try:
-            data["view"] = _view_data(draw(values))
-        except TailVizError as error:
-            data["error"] = str(error)
-        component(key=widget_key, data=to_json_plotly(data).encode(), on_move_change=lambda: None)
+            st.session_state[seen_key] = move["id"]
+            if rerun and "positions" not in move:
+                st.rerun()
+        if not shown:
+            shown.update(wire.frame(draw, values), values=values, active=values.active, stamp=uuid4().hex)
+        answer = {**data, **shown, "answers": move.get("id"), "batch": batch}
+        component(key=widget_key, data=wire.encode(answer), on_move_change=lambda: None)
 
     if start is None:
         url.remember(key, url.pack(positions.items()))
     follow()
 
 
-def _take(move: Mapping[str, Any], values: Values, sliders: Mapping[str, Slider]) -> None:
-    for key, value in move["values"].items():
-        if key in sliders and isinstance(value, int | float) and math.isfinite(value):
-            values[key] = min(max(float(value), sliders[key].low), sliders[key].high)
-    values.active = move["active"] if move["active"] in sliders else values.active
-    values.dragging = bool(move["dragging"])
-
-
-def _view_data(view: View) -> dict[str, Any]:
+def _usable(positions: Mapping[str, Any], sliders: Mapping[str, Slider]) -> dict[str, float]:
     return {
-        "headline": view.headline,
-        "note": view.note,
-        "stats": [vars(stat) for stat in view.stats],
-        "tables": [vars(table) for table in view.tables],
-        "charts": [_chart_data(chart) for chart in view.charts],
+        key: min(max(float(value), sliders[key].low), sliders[key].high)
+        for key, value in positions.items()
+        if key in sliders and isinstance(value, int | float) and math.isfinite(value)
     }
-
-
-def _chart_data(chart: Chart) -> dict[str, Any]:
-    figure = chart.figure if isinstance(chart.figure, Mapping) else chart.figure.to_plotly_json()
-    return {"title": chart.title, "data": figure["data"], "layout": figure["layout"]}
-
-
-@cache
-def _sources() -> dict[str, Any]:
-    """The browser's half. An inline component is one module, so the scripts are joined."""
-    return {
-        "js": "\n".join((_HERE / name).read_text(encoding="utf-8") for name in _SCRIPTS),
-        "css": (_HERE / "panel.css").read_text(encoding="utf-8"),
-    }
-
-
-def _plotly_addresses() -> list[str]:
-    """Where this server offers Plotly, best first.
-
-    Streamlit's own copy is cached by the browser and shared with static charts, but its place is no promise.
-    The plotly package's copy stands behind it.
-    """
-    folder = file_components.declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
-    return [*_streamlit_plotly(), f"component/{folder.name}/plotly.min.js"]
-
-
-@cache
-def _streamlit_plotly() -> list[str]:
-    static = Path(st.__file__).with_name("static")
-    return [path.relative_to(static).as_posix() for path in static.glob("static/js/PlotlyChart.*.js")]

@@ -1,5 +1,7 @@
 """The figures that follow the sliders."""
 
+from dataclasses import replace
+
 from tailviz import Analysis
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
@@ -8,7 +10,7 @@ from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state
 from tailviz.ui.controls import choice
 from tailviz.ui.live import Slider, Values, View, live
-from tailviz.ui.live.knobs import crash_slider, knob_slider, scenario_values, scenario_with
+from tailviz.ui.live.knobs import crash_offsets, crash_slider, knob_slider, scenario_values, scenario_with
 from tailviz.ui.portfolio.view import portfolio_view
 
 # Up to this many assets, every knob has a slider.
@@ -33,13 +35,20 @@ def portfolio_panel(analysis: Analysis, scenario: Scenario, asset: int | None) -
     sliders = _sliders(start.fitted, scenario, asset)
 
     def draw(values: Values) -> View:
-        return portfolio_view(analysis, scenario_with(scenario, sliders, values))
+        moved = scenario_with(scenario, sliders, values)
+        return replace(portfolio_view(analysis, moved), offsets=crash_offsets(start.fitted, moved))
 
     def keep(values: Values) -> None:
         scenario_state.store(scenario_with(scenario, sliders, values))
 
     live(
-        "portfolio", sliders, draw, start=scenario_values(scenario), on_settle=keep, chart_height=CHART_HEIGHT
+        "portfolio",
+        sliders,
+        draw,
+        start=scenario_values(scenario),
+        on_settle=keep,
+        slow=True,
+        chart_height=CHART_HEIGHT,
     )
 
 

@@ -1,0 +1,57 @@
+"""Views as the browser reads them: see `js/wire.js`."""
+
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from time import perf_counter
+from typing import Any
+
+import msgspec
+import numpy as np
+from plotly.utils import PlotlyJSONEncoder
+
+from tailviz.errors import TailVizError
+from tailviz.presentation.view import Chart, Values, View
+
+Draw = Callable[[Values], View]
+
+
+def frame(draw: Draw, values: Values, clouds: bool = True) -> dict[str, Any]:
+    """The view at `values`, or the reason why there is none."""
+    try:
+        view = draw(values)
+    except TailVizError as error:
+        return {"error": str(error)}
+    return {"view": {**vars(view), "charts": [_chart(chart, clouds) for chart in view.charts]}}
+
+
+def batch(draw: Draw, wanted: Iterable[Values], clouds: bool, seconds: float) -> dict[str, Any]:
+    """The first of the wanted frames, and as many more as are likely to be done within `seconds`."""
+    start, frames, spent = perf_counter(), [], 0.0
+    for values in wanted:
+        frames.append(frame(draw, values, clouds))
+        spent = perf_counter() - start
+        if spent + spent / len(frames) > seconds:
+            break
+    # Neighbouring frames are nearly the same text, so this leaves little more than what moved.
+    return {"frames": zlib.compress(encode(frames), 1), "seconds": spent}
+
+
+def encode(data: object) -> bytes:
+    return msgspec.json.encode(data, enc_hook=_plain)
+
+
+def _chart(chart: Chart, clouds: bool) -> dict[str, Any]:
+    figure = chart.figure if isinstance(chart.figure, Mapping) else chart.figure.to_plotly_json()
+    traces = [
+        {**trace, "x": None, "y": None} if trace.get("meta") == "cloud" and not clouds else trace
+        for trace in figure["data"]
+    ]
+    return {"title": chart.title, "data": traces, "layout": figure["layout"]}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype == np.float32 and value.ndim == 1:
+        return {"dtype": "f4", "bdata": value.tobytes()}
+    if isinstance(value, np.generic) and value.dtype.kind != "M":
+        return value.item()
+    return PlotlyJSONEncoder().default(value)
