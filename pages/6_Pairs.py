@@ -13,7 +13,7 @@ from tailviz.ui.text import answer
 with page("Pairs"):
     shared.require_pairs(state.dataset().names)
     with controls.top_row():
-        name = pairs.model_control()
+        name = results.model_control()
         measure = heatmap.measure_control()
         corner = controls.corner_control()
         tau = controls.tau_control()

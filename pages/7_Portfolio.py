@@ -21,7 +21,7 @@ with page("Portfolio"):
     with row:
         controls.holdings_control(names, portfolio)
         question = RiskQuestion(portfolio, controls.stress_control(names, period), tau_control())
-        name = controls.model_control()
+        name = results.model_control(for_portfolio=True)
     with panel.container(gap=None):
         if warning:
             st.warning(plain(warning), icon=":material/warning:")

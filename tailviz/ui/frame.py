@@ -13,6 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailviz.errors import TailVizError
 from tailviz.formats import shortened
+from tailviz.models.registry import family
 from tailviz.ui import state, url
 from tailviz.ui.text import plain
 
@@ -46,7 +47,7 @@ def page(title: str, data: str | None = None, *, heading: str | None = None) -> 
     """
     st.set_page_config(f"{title} · TailViz", _ICON, layout="wide")
     st.html(f"<style>{_STYLE}</style>")
-    url.restore()
+    url.restore(title)
     _navigation(title)
     with st.container(key="tv-title", horizontal=True, vertical_alignment="center"):
         st.title(heading or title, anchor=False, width="content")
@@ -91,7 +92,7 @@ def _data_line(data: str | None) -> tuple[str, tuple[str, ...]]:
         return data, ()
 
     try:
-        dataset = state.dataset()
+        dataset, model = state.dataset(), _model_line()
     except TailVizError:
         # The page meets the same error and shows it.
         return "No usable data is loaded", ()
@@ -100,7 +101,15 @@ def _data_line(data: str | None) -> tuple[str, tuple[str, ...]]:
     if len(names) > NAMES_SHOWN:
         assets += f" and {len(names) - NAMES_SHOWN} more"
     span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"
-    return f"{assets} · {span} · {dataset.source}", dataset.notes
+    return f"{assets} · {span} · {dataset.source} · {model}", dataset.notes
+
+
+def _model_line() -> str:
+    from tailviz.ui import results
+
+    name, wanted = results.model_in_force(), url.recall("model")
+    line = f"Model: {family(name).label}"
+    return line if wanted in (None, name) else f"{line}, as {family(wanted).label} cannot serve this data"
 
 
 def _show_data_line(place: DeltaGenerator, line: str, notes: tuple[str, ...]) -> None:

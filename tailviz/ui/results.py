@@ -9,6 +9,7 @@ import streamlit as st
 
 from tailviz import Analysis
 from tailviz.cache import Cache
+from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, default_models, family
@@ -22,7 +23,10 @@ from tailviz.volatility import Filtered
 # A new τ on fitted models usually takes less than this, and a bar would only make the page jump.
 PATIENCE_SECONDS = 0.5
 
-_ADOPTED, _PICKER = "results:adopted", "results:models"
+# Rows of controls are full, so the model's box is wide only when its name needs it.
+MAX_NARROW_LABEL = 22
+
+_ADOPTED, _PICKER, _LINK_READ = "results:adopted", "results:models", "results:link read"
 # Keys hold a digest of the data, so a visitor can only find results of data that they have too.
 _shared = Cache()
 
@@ -94,6 +98,54 @@ def adopt(saved: Analysis) -> None:
     choose_models(saved.model_names)
 
 
+def model_in_force(for_portfolio: bool = False) -> str:
+    """The model behind every page's answer. A portfolio gets the usual one in place of a pairwise one."""
+    if _LINK_READ not in st.session_state:
+        url.remember("model", _linked_model())
+        st.session_state[_LINK_READ] = True
+    own = url.recall("model")
+    if own in offered_models(for_portfolio):
+        return str(own)
+    return analysis(default_models(len(state.dataset().names))).model_in_force
+
+
+def set_model(name: str) -> None:
+    model_in_force()  # The link is read first, or it would overrule this choice.
+    url.remember("model", name)
+    for released in ("risk_model", "pairs_model"):
+        url.remember(released, None)
+
+
+def offered_models(for_portfolio: bool = False) -> list[str]:
+    """The models that can serve the loaded assets."""
+    count = len(state.dataset().names)
+    usable = (each for each in MODELS.values() if each.unavailable(count) is None)
+    return [each.name for each in usable if not for_portfolio or each.has_joint_sample]
+
+
+def model_control(for_portfolio: bool = False) -> str:
+    """The select box that sets `model_in_force`."""
+    name = model_in_force(for_portfolio)
+    st.selectbox(
+        "Model",
+        offered_models(for_portfolio),
+        format_func=lambda name: family(name).label,
+        **bound("results:model", name, set_model),
+        help=f"{family(name).summary} This choice holds on every page.",
+        width=290 if len(family(name).label) > MAX_NARROW_LABEL else 200,
+    )
+    return name
+
+
+def paper_model() -> str:
+    """The model that the lab's sliders move until another is chosen, and that a bare `set` link means."""
+    offered = offered_models()
+    for name in ("lower-triangular", "one-factor", *offered):
+        if name in offered and family(name).has_knobs:
+            return name
+    raise TailVizError("No model with sliders takes this many assets. Choose fewer on the Data page.")
+
+
 def chosen_models() -> tuple[str, ...]:
     """The models to compare, less any that cannot serve the loaded data."""
     count = len(state.dataset().names)
@@ -121,6 +173,24 @@ def model_picker(folded: bool = False) -> tuple[str, ...]:
         if reason := family(name).unavailable(count):
             st.warning(plain(reason), icon=":material/warning:")
     return chosen_models()
+
+
+def _linked_model() -> str | None:
+    """The link's `model`, or else the one that it names as released links do, its own page's first."""
+    names = ["model", "risk_model", "scenario", "pairs_model"]
+    if url.opening_page() == "Pairs":
+        names.insert(1, names.pop())
+    for parameter in names:
+        name = url.linked(parameter)
+        if parameter == "scenario" and name is None and any(map(url.linked, ("set", "shift", "moments"))):
+            return paper_model()
+        if name in MODELS and (parameter != "risk_model" or family(name).has_joint_sample):
+            return name
+        # The scenario's own reader reports its faults.
+        if name is not None and parameter != "scenario":
+            tell(f"The link's model, “{name[:40]}”, cannot be used here, so another is shown.")
+            url.remember(parameter, None)
+    return None
 
 
 def _picked() -> tuple[str, ...]:

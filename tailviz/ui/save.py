@@ -25,7 +25,7 @@ _UPLOADS, _OUTCOME, _REPORT = "save:uploads", "save:outcome", "save:report"
 
 def current_analysis() -> Analysis:
     """The visitor's work, fitted: the compared models, and any that Portfolio or a scenario uses."""
-    scenarios, sliders, focus = choices.named(), scenario_state.on_sliders(), choices.model_name()
+    scenarios, sliders, focus = scenario_state.named(), scenario_state.on_sliders(), results.model_in_force()
     wanted = {
         *results.chosen_models(),
         focus,
@@ -137,11 +137,9 @@ def _adopt(analysis: Analysis) -> list[str]:
     results.adopt(analysis)
     choices.set_portfolio(analysis.question.portfolio)
     choices.set_stress(analysis.question.stress)
-    choices.set_named(analysis.scenarios)
+    scenario_state.set_named(analysis.scenarios)
     scenario_state.store(analysis.sliders)
-    url.remember("risk_model", None)
-    if analysis.portfolio_models:
-        choices.set_model(analysis.model_in_force)
+    results.set_model(analysis.model_in_force)
 
     saved_tau = analysis.question.tau
     tau = min(TAUS, key=lambda each: abs(each - saved_tau))

@@ -1,16 +1,19 @@
 """The visitor's scenario, kept across pages and in the address."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
-from tailviz.models.registry import MODELS, default_models, family
-from tailviz.models.scenario import CRASH_SHIFT, Scenario
+from tailviz.models.registry import MODELS, family
+from tailviz.models.scenario import CRASH_SHIFT, Scenario, check_scenario_names
 from tailviz.ui import results, state, url
 from tailviz.ui.text import tell
 
 MAX_CRASH_SHIFT = 2.0
+_NAMED = "scenarios:named"
 
 
 def current() -> Scenario | None:
@@ -48,12 +51,14 @@ def last_for(model: str) -> Scenario:
     return st.session_state["scenarios"].get((state.dataset().names, model), Scenario(model))
 
 
-def usual_model(asset_count: int) -> str:
-    """The model that the sliders move until another is chosen."""
-    for name in (*default_models(asset_count), *MODELS):
-        if family(name).has_knobs and not family(name).unavailable(asset_count):
-            return name
-    raise TailVizError(f"No model with sliders takes {asset_count} assets. Choose fewer on the Data page.")
+def named() -> dict[str, Scenario]:
+    """The named scenarios of the loaded assets."""
+    return dict(st.session_state.get(_NAMED, {}).get(state.dataset().names, {}))
+
+
+def set_named(scenarios: Mapping[str, Scenario]) -> None:
+    check_scenario_names(scenarios)
+    st.session_state.setdefault(_NAMED, {})[state.dataset().names] = dict(scenarios)
 
 
 def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
@@ -80,6 +85,9 @@ def linked_moves(model: Model, prefix: str = "") -> Scenario:
 
 
 def _to_link(scenario: Scenario | None) -> None:
+    if scenario and url.recall("model") is None:
+        # Alone in a link, `scenario` would also choose the model in force.
+        url.remember("model", results.model_in_force())
     url.remember("scenario", scenario.model if scenario else None)
     remember_moves(scenario)
 
@@ -88,7 +96,7 @@ def _from_link(asset_count: int) -> Scenario | None:
     name = url.recall("scenario")
     if name is None and not any(map(url.recall, ("set", "shift", "moments"))):
         return None
-    name = name or usual_model(asset_count)
+    name = name or results.paper_model()
     if name not in MODELS or not family(name).has_knobs or family(name).unavailable(asset_count):
         tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")
         return None

@@ -26,13 +26,23 @@ def remember(name: str, text: str | None) -> None:
     _show(name, text)
 
 
+def linked(name: str) -> str | None:
+    """What the visit's first link gave for `name`, whatever has been chosen since."""
+    return _opening_link().get(name)
+
+
+def opening_page() -> str | None:
+    return st.session_state.get("url:page")
+
+
 def is_from_link(name: str) -> bool:
     """Whether `name` still holds what the visit's first link gave."""
-    return recall(name) == _opening_link().get(name)
+    return recall(name) == linked(name)
 
 
-def restore() -> None:
+def restore(page: str) -> None:
     """Put every choice back in the address, which a change of page clears."""
+    st.session_state.setdefault("url:page", page)
     _opening_link()
     for name, text in _kept().items():
         _show(name, text)

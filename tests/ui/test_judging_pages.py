@@ -164,7 +164,7 @@ def test_a_failed_or_oversized_model_is_named_and_the_rest_are_shown(make_return
     assert app.dataframe[0].value["Model"].tolist() == ["Student t"]
     assert "normal model could not be fitted" in text(app)
     assert "at most 2 assets" in text(app)
-    assert "one-factor" in open_page("Pairs", returns, pairs_model="lower-triangular").error[0].value
+    assert "cannot serve this data" in text(open_page("Pairs", returns, pairs_model="lower-triangular"))
 
 
 def test_search_narrows_the_map_and_the_list_to_one_assets_partners(make_returns):

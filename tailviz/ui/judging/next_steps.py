@@ -12,7 +12,6 @@ from tailviz.scoring.backtest import Backtest
 from tailviz.ui import results, state
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
-from tailviz.ui.portfolio import choices
 
 Emphasis = Literal["primary", "secondary"]
 
@@ -75,7 +74,7 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
         rank = ranked.index(family) + 1
         label = f"{words} {family.label}" + f" (rank {rank})" * (rank > 1)
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
-            choices.set_model(family.name)
+            results.set_model(family.name)
             st.switch_page(PAGES["Portfolio"])
 
     if best is not None:

@@ -5,7 +5,6 @@ import streamlit as st
 
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.registry import MODELS, default_models, family
 from tailviz.pairs.history import pair_days
 from tailviz.presentation.backtest import pair_verdict_sentence
 from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
@@ -16,15 +15,6 @@ from tailviz.ui.text import chart, notes, plain, table
 
 LISTED_PAIRS = 50
 _LIST = "pairs:list"
-
-
-def model_control() -> str:
-    """One model. It opens on the last of the usual ones, which serves the most assets."""
-    usual = default_models(len(state.dataset().names))
-    default = usual[-1] if usual else next(iter(MODELS))
-    return controls.choice(
-        "Model", "pairs_model", tuple(MODELS), default, lambda name: family(name).label, width=300
-    )
 
 
 def pair_verdict(result: ModelResult, pair: tuple[int, int], confidence: float) -> None:

@@ -55,7 +55,7 @@ def model_control(moves: Scenario | None) -> str:
     offered = [
         name for name, family in families.items() if family.has_knobs and not family.unavailable(count)
     ]
-    st.session_state["lab:model"] = name = moves.model if moves else scenario_state.usual_model(count)
+    st.session_state["lab:model"] = name = moves.model if moves else results.paper_model()
     st.selectbox(
         "Model",
         offered,

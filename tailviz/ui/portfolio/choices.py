@@ -1,6 +1,6 @@
-"""The visitor's portfolio, stress and named scenarios. The first two also travel in the address."""
+"""The visitor's portfolio and stress. Both also travel in the address."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
@@ -8,17 +8,16 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.models.registry import MODELS, family
-from tailviz.models.scenario import Scenario, check_scenario_names
+from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
-from tailviz.ui import scenario_state, state, url
+from tailviz.ui import scenario_state, url
 from tailviz.ui.text import tell
 
 # Longer addresses are cut off by some servers and mail programs.
 MAX_LINKED_WEIGHTS = 1500
 _NOT_IN_LINK = "unlisted"
-_PORTFOLIO, _STRESS, _NAMED = "portfolio:held", "portfolio:stress", "portfolio:named"
+_PORTFOLIO, _STRESS = "portfolio:held", "portfolio:stress"
 
 
 def portfolio(names: Sequence[str]) -> tuple[Portfolio, str | None]:
@@ -61,46 +60,10 @@ def set_stress(own: Stress) -> None:
     url.remember("fall", None if own.fall is None else f"{own.fall:.12g}")
 
 
-def offered_models() -> list[str]:
-    """The models that can describe a portfolio of the loaded assets."""
-    count = len(state.dataset().names)
-    families = map(family, MODELS)
-    return [each.name for each in families if each.has_joint_sample and each.unavailable(count) is None]
-
-
-def model_name() -> str:
-    """The model in view. Among those with sliders it is the lab's, so the two pages show one scenario."""
-    offered, own = offered_models(), url.recall("risk_model")
-    if own is not None and own not in offered:
-        tell(f"The model “{own[:40]}” cannot describe this portfolio, so another is shown.")
-        url.remember("risk_model", own := None)
-    if own is not None:
-        return own
-    moves = scenario_state.on_sliders()
-    return moves.model if moves else scenario_state.usual_model(len(state.dataset().names))
-
-
-def set_model(name: str) -> None:
-    has_knobs = family(name).has_knobs
-    url.remember("risk_model", None if has_knobs else name)
-    if has_knobs:
-        scenario_state.store(scenario_state.last_for(name))
-
-
 def scenario(name: str) -> Scenario:
     """The sliders' position on this model."""
     own = scenario_state.on_sliders()
     return own if own and own.model == name else scenario_state.last_for(name)
-
-
-def named() -> dict[str, Scenario]:
-    """The named scenarios of the loaded assets."""
-    return dict(st.session_state.get(_NAMED, {}).get(state.dataset().names, {}))
-
-
-def set_named(scenarios: Mapping[str, Scenario]) -> None:
-    check_scenario_names(scenarios)
-    st.session_state.setdefault(_NAMED, {})[state.dataset().names] = dict(scenarios)
 
 
 def _linked_portfolio(names: Sequence[str]) -> Portfolio | None:

@@ -5,18 +5,14 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.models.registry import family
 from tailviz.risk.portfolio import MAX_WEIGHT, Portfolio, parse_weights
 from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
-from tailviz.ui.controls import bound
 from tailviz.ui.portfolio import choices
 from tailviz.ui.text import plain
 
 # More assets than this are typed or pasted as lines.
 MAX_WEIGHT_BOXES = 12
 DEFAULT_FALL = 5.0
-# The row of controls is full, so the model's box is wide only when its name needs it.
-MAX_NARROW_LABEL = 22
 _OPEN, _PROBLEM = "portfolio:editing", "portfolio:problem"
 
 
@@ -56,19 +52,6 @@ def holdings_control(names: Sequence[str], portfolio: Portfolio) -> None:
         with st.container(horizontal=True):
             st.form_submit_button("Apply", type="primary", on_click=apply, args=(False,))
             st.form_submit_button("Equal weights", on_click=apply, args=(True,))
-
-
-def model_control() -> str:
-    name = choices.model_name()
-    st.selectbox(
-        "Model",
-        choices.offered_models(),
-        format_func=lambda name: family(name).label,
-        **bound("portfolio:model", name, choices.set_model),
-        help=f"{family(name).summary} Models that are fitted pair by pair cannot describe a portfolio.",
-        width=290 if len(family(name).label) > MAX_NARROW_LABEL else 200,
-    )
-    return name
 
 
 def stress_control(names: Sequence[str], period: str) -> Stress:

@@ -20,7 +20,6 @@ from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
-from tailviz.ui.portfolio import choices
 from tailviz.ui.text import answer, chart, notes, plain, table
 
 _VIEWS = {"models": "By model", "assets": "By asset", "scenarios": "Scenarios", "backtest": "VaR backtest"}
@@ -63,7 +62,7 @@ def _scenarios(_: str, question: RiskQuestion) -> None:
         st.form_submit_button("Keep scenario", on_click=_keep_scenario, icon=":material/bookmark_add:")
     if message := st.session_state.pop(_MESSAGE, None):
         st.warning(plain(message), icon=":material/warning:")
-    if not (scenarios := choices.named()):
+    if not (scenarios := scenario_state.named()):
         st.caption("Move a slider above, then name the scenario and keep it. Kept ones are compared here.")
         return
     with st.container(gap=None), _working([each.model for each in scenarios.values()], question) as analysis:
@@ -73,7 +72,7 @@ def _scenarios(_: str, question: RiskQuestion) -> None:
         picked = st.selectbox("Kept scenario", tuple(scenarios), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
         others = {name: each for name, each in scenarios.items() if name != picked}
-        st.button("Remove", on_click=choices.set_named, args=(others,))
+        st.button("Remove", on_click=scenario_state.set_named, args=(others,))
 
 
 def _backtest(name: str, question: RiskQuestion) -> None:
@@ -118,22 +117,22 @@ def _keep_scenario() -> None:
     scenario, name, kept = (
         scenario_state.current(),
         st.session_state["scenario:name"].strip(),
-        choices.named(),
+        scenario_state.named(),
     )
     try:
-        if scenario is None or scenario.model != choices.model_name():
+        if scenario is None or scenario.model != results.model_in_force(for_portfolio=True):
             raise TailVizError("No slider is moved, so this is the fit itself. Move one first.")
         if name in kept:
             raise TailVizError(
                 f"There is a scenario called “{name}”. Choose another name, or remove it first."
             )
-        choices.set_named({**kept, name: scenario})
+        scenario_state.set_named({**kept, name: scenario})
         st.session_state["scenario:name"] = ""
     except TailVizError as error:
         st.session_state[_MESSAGE] = str(error)
 
 
 def _restore_scenario(name: str) -> None:
-    if scenario := choices.named().get(name):
+    if scenario := scenario_state.named().get(name):
         scenario_state.store(scenario)
-        choices.set_model(scenario.model)
+        results.set_model(scenario.model)
