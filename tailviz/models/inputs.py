@@ -87,6 +87,16 @@ def scoring_table(x: TableLike, names: tuple[str, ...]) -> Floats:
     return values
 
 
+def followed_table(x: ArrayLike, names: tuple[str, ...], train_days: int) -> Floats:
+    """The rows that a moving model follows."""
+    values = scoring_table(x, names)
+    if len(values) < train_days:
+        raise TailVizError(
+            f"The residuals must begin with the {train_days:,} training days; got {len(values):,}."
+        )
+    return values
+
+
 def probability(value: float, what: str) -> float:
     """`value`, if it lies strictly between 0 and 1."""
     if not 0 < value < 1:

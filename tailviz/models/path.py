@@ -4,7 +4,7 @@
 That is enough for every score, and it may override those too where it has a quicker way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
+from tailviz.models import counting, inputs
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.protocols import Density, Moving
 
 # Pairs times days compared at once: small enough to stay in the processor's cache.
 BLOCK_CELLS = 250_000
+# Above this many assets, an average over pairs takes the pairs of this many.
+MAX_SAMPLED_ASSETS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,27 @@ class Violations:
 
     bits: NDArray[np.uint8]
     levels: Floats
+
+    @classmethod
+    def none(cls, pairs: int, days: int) -> "Violations":
+        """For a moving model to `mark` day by day."""
+        return cls(np.zeros((pairs, (days + 7) // 8), dtype=np.uint8), np.full(pairs, np.nan))
+
+    def mark(self, place: int, hits: NDArray[np.bool_]) -> None:
+        self.bits[hits, place // 8] |= 128 >> place % 8
+
+
+@dataclass(frozen=True, eq=False)
+class GivenFall:
+    """Residuals given that the market, the first asset, is at or below its τ-quantile.
+
+    Attributes:
+        quantile: Each asset's τ-quantile then, from which its CoVaR follows. A row a day, a column an asset.
+        mean: Its mean then.
+    """
+
+    quantile: Floats
+    mean: Floats
 
 
 class Path:
@@ -55,10 +79,66 @@ class Path:
 
     def tail_dependence(self, days: range, i: int, j: int, tau: float, corner: str) -> Floats:
         """A pair's λ(τ) on each day."""
-        runs = self.spans(days)
-        return np.concatenate(
-            [np.full(len(run), each.tail_dependence(i, j, tau, corner)) for run, each in runs]
+        pair = np.array([[self.model.position(i), self.model.position(j)]])
+        if pair[0, 0] == pair[0, 1]:
+            return np.full(len(days), self.model.tail_dependence(i, j, tau, corner))
+        return np.array(self._mean_tail_dependence(days, pair, inputs.probability(tau, "tau"), corner))
+
+    def mean_tail_dependence(self, days: range, tau: float, corner: str) -> Floats:
+        """The mean of λ(τ) over `sampled_pairs` on each day."""
+        pairs = sampled_pairs(len(self.model.names))
+        if not len(pairs):
+            raise TailVizError("Tail dependence takes two assets. Add a second.")
+        return self._mean_tail_dependence(days, pairs, inputs.probability(tau, "tau"), corner)
+
+    def _mean_tail_dependence(self, days: range, pairs: Integers, tau: float, corner: str) -> Floats:
+        def mean(model: Model) -> float:
+            if len(pairs) == 1:
+                return model.tail_dependence(pairs[0, 0], pairs[0, 1], tau, corner)
+            return float(model.tail_dependence_matrix(tau, corner)[*pairs.T].mean())
+
+        return self._by_day(days, mean)
+
+    def corner_probabilities(
+        self, days: range, pairs: Integers, thresholds: Floats, corner: str = "down"
+    ) -> Floats:
+        """P(both of a pair are beyond their thresholds), indexed by level, pair and day. It may be 0.
+
+        `thresholds` has a row a level and a column an asset.
+        """
+        signs = corner_signs(corner)
+        found = self._by_day(
+            days, lambda model: counting.corner_probabilities(model, pairs, thresholds, signs)
         )
+        return np.moveaxis(found, 0, -1)
+
+    def given_market_fall(self, days: range, assets: Sequence[int], tau: float) -> GivenFall:
+        tau = inputs.probability(tau, "tau")
+        found = self._by_day(days, lambda model: counting.given_market_fall(model, assets, tau))
+        return GivenFall(found[:, 0], found[:, 1])
+
+    def draws(
+        self, days: range, assets: Sequence[int], n: int, seed: int = 0
+    ) -> Iterator[tuple[range, Floats]]:
+        """Runs of days, each with the draws of its `sample`: a row an asset, perhaps in single precision."""
+        for run, model in self.spans(days):
+            yield run, model.sample(n, seed).T[list(assets)]
+
+    def onward(self, assets: Sequence[int], horizon: int, n: int, seed: int = 0) -> Iterator[Floats]:
+        """For each of `horizon` days after the last, residuals with a row a path and a column an asset.
+
+        The first day is that day's `sample`. Here the others are drawn afresh from the same distribution.
+        """
+        model = self.on(len(self.residuals))
+        for day in range(horizon):
+            fresh = int(np.random.SeedSequence([seed, day]).generate_state(1)[0]) if day else seed
+            yield model.sample(n, fresh)[:, list(assets)]
+
+    def _by_day(self, days: range, answer: Callable[[Model], Floats | float]) -> Floats:
+        """An answer for each day, along the first axis. One that never changes is not copied."""
+        found = [(len(run), np.asarray(answer(model))) for run, model in self.spans(days)]
+        runs = [np.broadcast_to(each, (count, *each.shape)) for count, each in found]
+        return runs[0] if len(runs) == 1 else np.concatenate(runs)
 
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
         """`pairs` has a row of two positions a pair. A violation lies strictly beyond both thresholds."""
@@ -84,6 +164,12 @@ class Path:
 
 def path_of(model: Model, residuals: Floats) -> Path:
     return model.follow(residuals) if isinstance(model, Moving) else Path(model, residuals)
+
+
+def sampled_pairs(asset_count: int) -> Integers:
+    """Every pair, or at large sizes those of evenly spaced assets, whose draws a day can afford."""
+    assets = np.linspace(0, asset_count - 1, min(asset_count, MAX_SAMPLED_ASSETS)).round().astype(np.int64)
+    return assets[np.transpose(np.triu_indices(len(assets), 1))]
 
 
 def pair_blocks(pairs: int, days: int) -> Iterator[slice]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, Self, runtime_checkable
 
 if TYPE_CHECKING:
-    from tailviz.arrays import Floats
+    from tailviz.arrays import Floats, Integers
     from tailviz.models.path import Path
 
 
@@ -59,6 +59,13 @@ class Sampler(Protocol):
 class StressSampler(Protocol):
     def sample_given_fall(self, asset: int, level: float, n: int, seed: int = 0) -> "Floats | None":
         """Up to `n` draws given that `asset` is below its `level` quantile; None if they are too rare."""
+
+
+@runtime_checkable
+class Pairwise(Protocol):
+    """A model that is fitted pair by pair, whose corners are closed forms at any thresholds."""
+
+    def chances_beyond(self, pairs: "Integers", thresholds: "Floats", signs: tuple[int, int]) -> "Floats": ...
 
 
 @runtime_checkable

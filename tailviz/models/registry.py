@@ -128,6 +128,13 @@ _FAMILIES = (
     Family("one-factor-shock", "paper.shock:OneFactorShock", "One-factor + shock (our extension)", "#3F7F5F",
            "Our extension of the one-factor model, with days on which everything is more volatile.",
            (1, 100), uses_options=True, has_crash_links=True),
+    # A day costs a Cholesky factor, a hundredth of a second at this size.
+    Family("dcc-t", "daily.dcc:DccT", "DCC-t", "#B8860B",
+           "The field's standard: a Student t whose correlations follow recent days.",
+           (2, 1000)),
+    Family("daily", "daily.model:Daily", "Daily (our extension)", "#D55E00",
+           "Our extension of the paper's full model: its links move with the market every day.",
+           (2, 1000), has_crash_links=True, order_matters=True),
 )  # fmt: skip
 MODELS = {each.name: each for each in _FAMILIES}
 MAX_ASSETS = max(each.assets[1] for each in _FAMILIES)

@@ -37,6 +37,14 @@ class FitNote(Kind):
         "ν is on its bound of {bound:g} in {count} of {total} links, which ask for heavier tails still."
     )
     GAUSSIAN_LINKS = "ν is on its bound of {bound:g} in {count} of {total} links, which are all but Gaussian."
+    DEFAULT_WEIGHTS = (
+        "Only {count:,} returns train this fit, so it leans on default weights for how fast links move. "
+        "Use more dates."
+    )
+    STILL_DAYS = (
+        "On {count:#training day} next to nothing moved, as when a closed market's prices are copied "
+        "forward. Such days do not shape the tails or the scales. Remove them from the prices."
+    )
 
 
 class FilterNote(Kind):

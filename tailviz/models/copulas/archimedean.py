@@ -155,6 +155,18 @@ class PairCopula(ClosedFormModel):
             return levels * np.exp(-self._excess(down, down, parameters))
         return 2 * levels + np.expm1(-up - self._excess(up, up, parameters))
 
+    def chances_beyond(self, pairs: Integers, thresholds: Floats, signs: Signs) -> Floats:
+        """P(both of a pair are beyond their thresholds), which have a row a level and a column an asset."""
+        margins = self.margins
+        by_asset = zip(thresholds.T, margins.ordered, strict=True)
+        below = np.transpose([np.interp(edges, ordered, margins.levels) for edges, ordered in by_asset])
+        u, v = ((1 - below if self.rotated else below)[:, side] for side in pairs.T)
+        deep, shallow = -np.log(np.minimum(u, v)), -np.log(np.maximum(u, v))
+        both = np.exp(-deep - self._excess(deep, shallow, self.theta[*pairs.T]))
+        first_low, second_low = ((sign < 0) != self.rotated for sign in signs)
+        with_first = both if first_low else v - both
+        return np.maximum(with_first if second_low else (u if first_low else 1 - u) - with_first, 0)
+
     def _limit(self, i: int, j: int, signs: Signs) -> float:
         side = -self.linked_side if self.rotated else self.linked_side
         return self._linked_limit(float(self.theta[i, j])) if signs == (side, side) else 0.0

@@ -44,13 +44,13 @@ def fit_t(values: Floats) -> TFit:
     for _ in range(MAX_STEPS):
         scale = _weighted_scatter(values - location, weights)
         distances, log_volume = _distances_and_log_volume(values - location, scale)
-        df, score = _best_df(lambda df, at=distances: radial_log_density(at, count, df).mean())  # type: ignore[misc]
+        df, score = best_df(lambda df, at=distances: radial_log_density(at, count, df).mean())  # type: ignore[misc]
         if score - log_volume - best < TOLERANCE:
-            return TFit(location, scale, df, _bound_notes(df))
+            return TFit(location, scale, df, bound_notes(df))
         best = score - log_volume
         weights = (df + count) / (df + distances)
         location = weights @ values / weights.sum()
-    return TFit(location, scale, df, (*_bound_notes(df), FitNote.STALLED(steps=MAX_STEPS)))
+    return TFit(location, scale, df, (*bound_notes(df), FitNote.STALLED(steps=MAX_STEPS)))
 
 
 def fit_t_copula(levels: Floats) -> TFit:
@@ -78,8 +78,8 @@ def fit_t_copula(levels: Floats) -> TFit:
             last = score
         return score - shares @ radial_log_density(quantiles**2, 1, df), rho
 
-    df, _ = _best_df(lambda df: profile(df)[0], tolerance=2e-3)
-    rho, notes = profile(df)[1], _bound_notes(df)
+    df, _ = best_df(lambda df: profile(df)[0], tolerance=2e-3)
+    rho, notes = profile(df)[1], bound_notes(df)
     if np.abs(np.triu(rho, 1)).max() > MAX_RHO**2:
         notes = (FitNote.MOVE_AS_ONE(), *notes)
     return TFit(np.zeros(count), rho, df, notes)
@@ -100,7 +100,7 @@ def _distances_and_log_volume(centred: Floats, scatter: Floats) -> tuple[Floats,
     return squared_distances(centred, root), float(np.log(np.diag(root)).sum())
 
 
-def _best_df(score: Callable[[float], float], tolerance: float = 1e-5) -> tuple[float, float]:
+def best_df(score: Callable[[float], float], tolerance: float = 1e-5) -> tuple[float, float]:
     """The degrees of freedom that maximise `score`, exactly on a bound if next to it, and that score."""
     found = optimize.minimize_scalar(
         lambda log_df: -score(math.exp(log_df)),
@@ -112,6 +112,6 @@ def _best_df(score: Callable[[float], float], tolerance: float = 1e-5) -> tuple[
     return next((end for end in (MIN_DF, MAX_DF) if abs(df / end - 1) < 5e-3), df), -float(found.fun)
 
 
-def _bound_notes(df: float) -> tuple[Note, ...]:
+def bound_notes(df: float) -> tuple[Note, ...]:
     kind = {MAX_DF: FitNote.ALL_BUT_NORMAL, MIN_DF: FitNote.HEAVIER_THAN_T}.get(df)
     return (kind(bound=df),) if kind else ()

@@ -55,6 +55,12 @@ def checked_shock(shock: float) -> float:
     return float(shock)
 
 
+def checked_shift(shift: float) -> float:
+    if not abs(shift) <= MAX_CRASH_SHIFT:
+        raise TailVizError(f"The crash shift must be at most {MAX_CRASH_SHIFT:g} in size; got {shift:g}.")
+    return shift
+
+
 def checked_row(row: Row, i: int) -> Row:
     """`row`, if its parameters are allowed. Messages count assets from 1, as the paper does."""
     if not math.isfinite(row.mu):
@@ -88,9 +94,7 @@ def with_value(rows: Rows, kind: str, i: int, j: int, value: float, tied: bool) 
 
 def with_crash_shift(rows: Rows, shift: float) -> Rows:
     """Add `shift` to the parameter that makes each link pull its asset down: v, or u under a negative σ."""
-    if not abs(shift) <= MAX_CRASH_SHIFT:
-        raise TailVizError(f"The crash shift must be at most {MAX_CRASH_SHIFT:g} in size; got {shift:g}.")
-    if shift == 0:
+    if checked_shift(shift) == 0:
         return rows
 
     def shifted(term: Term) -> Term:

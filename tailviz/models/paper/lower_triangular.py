@@ -15,7 +15,7 @@ from tailviz.models.paper.adjusting import checked_row, subscript
 from tailviz.models.paper.model import LatentModel
 from tailviz.models.paper.rows import Row, Term
 
-_TITLES = ("σ, everyday links and own sizes", "u, rally links and tails", "v, crash links and tails")
+TITLES = ("σ, everyday links and own sizes", "u, rally links and tails", "v, crash links and tails")
 
 
 class LowerTriangular(LatentModel):
@@ -91,7 +91,7 @@ class LowerTriangular(LatentModel):
         names = list(self.names)
         tables = {
             title: pd.DataFrame(_triangle([row[:, kind] for row in values], np.nan), names, names)
-            for kind, title in enumerate(_TITLES)
+            for kind, title in enumerate(TITLES)
         }
         return tables | {"μ, locations": pd.DataFrame({"μ, location": mu}, names)}
 

@@ -177,18 +177,26 @@ class LatentModel(Model):
         model._errors = errors
         return model
 
+    def _tail_rows(self, *assets: int) -> Rows:
+        """The rows on which these assets' tails are integrated."""
+        return tuple(self._rows[i] for i in assets)
+
     def _quantile(self, i: int, p: Floats) -> Floats:
-        return row_quantile(self._rows[i], self._shock, p)
+        return row_quantile(self._tail_rows(i)[0], self._shock, p)
 
     def _corner_probability(self, i: int, j: int, level: float, signs: Signs) -> float:
-        return pair.corner_probability(self._rows[i], self._rows[j], self._shock, level, signs)[0]
+        return self._corner(i, j, level, signs)[0]
 
     def _corner_probability_error(self, i: int, j: int, level: float, signs: Signs) -> float:
-        return pair.corner_probability(self._rows[i], self._rows[j], self._shock, level, signs)[1]
+        return self._corner(i, j, level, signs)[1]
+
+    def _corner(self, i: int, j: int, level: float, signs: Signs) -> tuple[float, float]:
+        first, second = self._tail_rows(i, j)
+        return pair.corner_probability(first, second, self._shock, level, signs)
 
     def _joint_levels(self, pairs: Pairs, tau: float, signs: Signs) -> Floats:
-        rows = self._rows
-        return np.array([pair.joint_level(rows[i], rows[j], self._shock, tau, signs) for i, j in pairs])
+        rows = (self._tail_rows(i, j) for i, j in pairs)
+        return np.array([pair.joint_level(first, second, self._shock, tau, signs) for first, second in rows])
 
     def _limit(self, i: int, j: int, signs: Signs) -> float:
         # The argument needs independent factors, which a common shock undoes.

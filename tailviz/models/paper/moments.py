@@ -20,7 +20,7 @@ def mean_and_covariance(rows: Rows, shock: float) -> tuple[Floats, Floats]:
     mean, covariance = np.zeros(len(rows)), np.zeros((len(rows), len(rows)))
     for members in by_factor.values():
         positions = [position for position, _ in members]
-        means, products = _term_moments([term for _, term in members])
+        means, products = term_moments([term for _, term in members])
         mean[positions] += means
         covariance[np.ix_(positions, positions)] += products - np.outer(means, means)
     scale, square = math.exp(shock**2 / 2), math.exp(2 * shock**2)
@@ -48,7 +48,7 @@ def matched(row: Row, shock: float, target: Row, target_shock: float) -> Row:
     return row.scaled(scale, float(centres[1] - scale * centres[0]))
 
 
-def _term_moments(terms: list[Term]) -> tuple[Floats, Floats]:
+def term_moments(terms: list[Term]) -> tuple[Floats, Floats]:
     """Means and raw cross moments of terms in one factor. Each is z times a sum of three exponentials."""
     rates = np.array([(math.log(term.u), -math.log(term.v), 0.0) for term in terms])
     sizes = np.array([(term.sigma / term.a, term.sigma / term.a, term.sigma) for term in terms])

@@ -18,22 +18,28 @@ def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int
     """Up to `n` draws. W and the asset's links come first; its own shock is then drawn inside its tail."""
     row = rows[asset]
     threshold = float(row_quantile(row, shock, np.array(level))) - row.mu
-    if row.links:
-        given = _resampled(row, shock, threshold, seed)
-        if len(given[SHOCK]) < min(n, MIN_DRAWS):
-            return None
-        given = {factor: scores[:n] for factor, scores in given.items()}
-    else:
-        weights = np.exp(-0.5 * SCORES**2) * _chance(row, shock, threshold, {SHOCK: SCORES})
-        uniforms = ndtr(streams_for(rows, n, seed)(SHOCK))
-        given = {SHOCK: np.interp(uniforms * weights.sum(), weights.cumsum() - weights / 2, SCORES)}
-    count, streams = len(given[SHOCK]), streams_for(rows, n, seed)
+    streams = streams_for(rows, n, seed)
+    given = causes(row, shock, threshold, ndtr(streams(SHOCK)), seed)
+    if given is None:
+        return None
+    count = len(given[SHOCK])
     given[asset] = within_grid(ndtri(ndtr(streams(asset)[:count]) * _chance(row, shock, threshold, given)))
 
     def scores(factor: int) -> Floats:
         return given[factor] if factor in given else streams(factor)[:count]
 
     return np.array([column(each, shock, scores) for each in rows]).T
+
+
+def causes(row: Row, shock: float, threshold: float, uniforms: Floats, seed: int) -> dict[int, Floats] | None:
+    """Scores of W and of the row's links given its fall: at most one for each of `uniforms`."""
+    if not row.links:
+        weights = np.exp(-0.5 * SCORES**2) * _chance(row, shock, threshold, {SHOCK: SCORES})
+        return {SHOCK: np.interp(uniforms * weights.sum(), weights.cumsum() - weights / 2, SCORES)}
+    given = _resampled(row, shock, threshold, seed)
+    if len(given[SHOCK]) < min(len(uniforms), MIN_DRAWS):
+        return None
+    return {factor: scores[: len(uniforms)] for factor, scores in given.items()}
 
 
 def _chance(row: Row, shock: float, threshold: float, given: dict[int, Floats]) -> Floats:

@@ -1,0 +1,52 @@
+"""What any one distribution can answer by counting its own fixed draws."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tailviz.arrays import Floats, Integers
+from tailviz.models.base import Model
+from tailviz.models.corners import Signs
+from tailviz.models.protocols import Pairwise, Sampler, StressSampler
+
+# Draws times assets, within these limits on the draws. They are made a batch at a time.
+DRAW_BUDGET = 5_000_000
+DRAWS = (40_000, 200_000)
+BATCH = 20_000
+
+
+def corner_probabilities(model: Model, pairs: Integers, thresholds: Floats, signs: Signs) -> Floats:
+    """P(both of a pair are beyond their thresholds), a row a level and a column a pair."""
+    if isinstance(model, Pairwise):
+        return model.chances_beyond(pairs, thresholds, signs)
+    assets, places = np.unique(pairs, return_inverse=True)
+    first, second = places.reshape(-1, 2).T
+    counts, batches = np.zeros((len(thresholds), len(pairs))), _batches(model)
+    for seed in batches:
+        draws = model.sample(BATCH, seed)[:, assets]
+        for count, edges in zip(counts, thresholds[:, assets], strict=True):
+            beyond = {sign: (sign * draws > sign * edges).astype(np.float32) for sign in set(signs)}
+            count += (beyond[signs[0]].T @ beyond[signs[1]])[first, second]
+    return counts / (BATCH * len(batches))
+
+
+def given_market_fall(model: Model, assets: Sequence[int], tau: float) -> Floats:
+    """Each asset's τ-quantile and its mean, a row each, given that the first is at or below its own."""
+    edge = model.quantile(0, tau)
+
+    def fallen(draws: Floats) -> Floats:
+        return draws[draws[:, 0] <= max(edge, draws[:, 0].min())]
+
+    if isinstance(model, StressSampler) and (given := model.sample_given_fall(0, tau, BATCH)) is not None:
+        columns = list(given.T[list(assets)])
+    elif isinstance(model, Sampler):
+        columns = list(
+            np.vstack([fallen(model.sample(BATCH, seed)) for seed in _batches(model)]).T[list(assets)]
+        )
+    else:
+        columns = [fallen(model.sample_pair(0, asset, DRAWS[1]))[:, 1] for asset in assets]
+    return np.transpose([(np.quantile(column, tau), column.mean()) for column in columns])
+
+
+def _batches(model: Model) -> range:
+    return range(int(np.clip(DRAW_BUDGET // len(model.names), *DRAWS)) // BATCH)

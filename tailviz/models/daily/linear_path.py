@@ -1,0 +1,152 @@
+"""What every model of the form e_t = L_t x_t shares: one set of draws of x serves all its days."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from tailviz.arrays import Floats, Integers
+from tailviz.errors import TailVizError
+from tailviz.models import inputs
+from tailviz.models.base import Model
+from tailviz.models.corners import corner_signs
+from tailviz.models.daily.cloud import CHUNK_CELLS, Cloud, point_count, sides_of, tilted_scores
+from tailviz.models.path import GivenFall, Path
+
+# Points times assets a day. One pair's λ is then good to about 0.005.
+POINT_BUDGET = 2**16
+# Thresholds are taken to lie near this tail probability when points are placed.
+THRESHOLD_LEVEL = 0.04
+
+
+class LinearPath(Path, ABC):
+    """A subclass gives L_t and the law of x. L_t is lower-triangular, and each x has a variance near 1."""
+
+    def __init__(self, model: Model, residuals: Floats, usual: Floats, shock: float) -> None:
+        """`usual` is L on the day after training, and `shock` about the standard deviation of log W."""
+        super().__init__(model, residuals)
+        self._usual, self._shock = usual, shock
+
+    @abstractmethod
+    def _roots(self, days: Integers, count: int) -> Iterator[Floats]:
+        """L on these days, for the first `count` assets, in blocks of days."""
+
+    @abstractmethod
+    def _with_root(self, root: Floats) -> Model:
+        """The distribution of `root` times x."""
+
+    @abstractmethod
+    def _shocks(self, scores: Floats) -> Floats:
+        """x from normal scores, a column a draw: W's, then those of the leading assets."""
+
+    @abstractmethod
+    def _first_scores(self, value: float, shock_scores: Floats) -> Floats:
+        """The first asset's normal score at which its x equals `value`, given each score of W."""
+
+    def on(self, day: int) -> Model:
+        return next(self.spans(range(day, day + 1)))[1]
+
+    def spans(self, days: range) -> Iterator[tuple[range, Model]]:
+        roots = (root for block in self._roots(self._checked(days), len(self._usual)) for root in block)
+        for day, root in zip(days, roots, strict=True):
+            model = self._with_root(root.copy())
+            model.findings = self.model.findings
+            model.fitted_from, model.fitted_to = self.model.fitted_from, self.model.fitted_to
+            yield range(day, day + 1), model
+
+    def _mean_tail_dependence(self, days: range, pairs: Integers, tau: float, corner: str) -> Floats:
+        assets, turns, first, second = sides_of(pairs, corner_signs(corner))
+        cloud = self._cloud(assets, turns, tau, point_count(len(assets), POINT_BUDGET))
+        means = [np.empty(0)]
+        for rows, _ in self._unit_rows(days, assets, turns, len(cloud)):
+            starts = len(assets) * np.arange(len(rows))[:, None]
+            values = cloud.values(rows.reshape(-1, rows.shape[2]))
+            found = cloud.tail_dependence(values, (starts + first).ravel(), (starts + second).ravel(), tau)
+            means.append(found.reshape(len(rows), -1).mean(axis=1))
+        return np.concatenate(means)
+
+    def corner_probabilities(
+        self, days: range, pairs: Integers, thresholds: Floats, corner: str = "down"
+    ) -> Floats:
+        if not len(pairs) or not len(days):
+            return np.empty((len(thresholds), len(pairs), len(days)))
+        assets, turns, first, second = sides_of(pairs, corner_signs(corner))
+        cloud = self._cloud(
+            assets, turns, THRESHOLD_LEVEL, point_count(len(assets), 2 * POINT_BUDGET, most=2**14)
+        )
+        found = []
+        for rows, sizes in self._unit_rows(days, assets, turns, len(cloud)):
+            starts = len(assets) * np.arange(len(thresholds) * len(rows))[:, None]
+            edges = (turns * thresholds[:, None, assets] / sizes).reshape(len(thresholds), -1)
+            bits = cloud.below(cloud.values(rows.reshape(-1, rows.shape[2])), edges)
+            chances = cloud.joint_chance(
+                np.vstack(list(bits)), (starts + first).ravel(), (starts + second).ravel()
+            )
+            found.append(chances.reshape(len(thresholds), len(rows), -1).transpose(0, 2, 1))
+        return np.concatenate(found, axis=2)
+
+    def draws(
+        self, days: range, assets: Sequence[int], n: int, seed: int = 0
+    ) -> Iterator[tuple[range, Floats]]:
+        count = max(assets) + 1
+        shocks = self._with_root(np.eye(len(self._usual))).sample(n, seed)[:, :count].T
+        shocks = shocks.astype(np.float32, order="C")
+        roots = (root for block in self._roots(self._checked(days), count) for root in block)
+        for day, root in zip(days, roots, strict=True):
+            yield range(day, day + 1), root[list(assets)].astype(np.float32) @ shocks
+
+    def given_market_fall(self, days: range, assets: Sequence[int], tau: float) -> GivenFall:
+        """The market is its own x times a number, so its fall is the same event on every day."""
+        chosen, turns = np.array(assets), np.ones(len(assets))
+        count = point_count(len(chosen), POINT_BUDGET, most=2**14)
+        scores, weights = self._tilted(chosen, turns, inputs.probability(tau, "tau"), count)
+        edge = float(self.model.quantile(0, tau)) / self._usual[0, 0]
+        # A fall is likelier under a large W, so the points are moved there.
+        lift = min(2.0, -0.7 * self._shock * ndtri(min(tau, 0.5)) ** 3 / 2.3)
+        weights *= np.exp(-lift * scores[0] - lift**2 / 2)
+        scores[0] += lift
+        chances = ndtr(self._first_scores(edge, scores[0].astype(float)))
+        scores[1] = ndtri(np.clip(ndtr(scores[1].astype(float)) * chances, 1e-17, 1 - 1e-16))
+        weights *= chances / (weights @ chances)
+        cloud, centre = Cloud(scores, weights, self._shocks), self._shocks(scores) @ weights
+        quantiles, means = [np.empty((0, len(chosen)))], [np.empty((0, len(chosen)))]
+        for rows, sizes in self._unit_rows(days, chosen, turns, count):
+            # About its mean, a row is again of a size near 1.
+            middles = rows @ centre
+            values = cloud.values(rows.reshape(-1, rows.shape[2]))
+            values -= middles.reshape(-1, 1).astype(np.float32)
+            quantiles.append((cloud.tails(values, tau)[0].reshape(sizes.shape) + middles) * sizes)
+            means.append(middles * sizes)
+        return GivenFall(np.concatenate(quantiles), np.concatenate(means))
+
+    def _checked(self, days: range, last: int | None = None) -> Integers:
+        last = len(self.residuals) if last is None else last
+        if days and not 0 <= days[0] <= days[-1] <= last:
+            raise TailVizError(f"Days run from 0 to {last:,}, in order; got {days[0]:,} to {days[-1]:,}.")
+        return np.array(days, dtype=np.int64)
+
+    def _outcome_days(self, days: range) -> Integers:
+        return self._checked(days, len(self.residuals) - 1)
+
+    def _tilted(self, assets: Integers, turns: Floats, level: float, count: int) -> tuple[Floats, Floats]:
+        return tilted_scores(
+            turns[:, None] * self._usual[assets, : assets.max() + 1], self._shock, level, count
+        )
+
+    def _cloud(self, assets: Integers, turns: Floats, level: float, count: int) -> Cloud:
+        return Cloud(*self._tilted(assets, turns, level, count), self._shocks)
+
+    def _unit_rows(
+        self, days: range, assets: Integers, turns: Floats, points: int
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """A few days at a time, the assets' rows of L, turned and scaled to length 1, and their lengths."""
+        count = int(assets.max()) + 1
+        # With many factors, reading the points costs more than the values that leave the cache.
+        step = max(1, max(2 * CHUNK_CELLS // points, count // 8) // len(assets))
+        for roots in self._roots(self._checked(days), count):
+            rows = roots[:, assets]
+            sizes = np.sqrt(np.einsum("dij,dij->di", rows, rows))
+            rows *= (turns / sizes)[..., None]
+            for start in range(0, len(rows), step):
+                yield rows[start : start + step], sizes[start : start + step]

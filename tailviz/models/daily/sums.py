@@ -1,0 +1,77 @@
+"""Sums over earlier days whose weights fade, and the matrices made of them, a block of days at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import lapack
+
+from tailviz.arrays import Floats, Integers
+
+# A block's matrices hold about this many numbers, so memory does not grow with the days.
+BLOCK_CELLS = 1_000_000
+# Inside a block the work grows with the square of its days.
+MAX_BLOCK_DAYS = 64
+# Larger than any day's squared distance.
+_BORDER = 1e200
+
+
+def fading_sums(values: Floats, keep: float, start: Floats | float = 0.0) -> Floats:
+    """Row t is keep^t · start + Σ_{s<t} keep^(t−1−s) · values[s]. The last row follows the last value."""
+    terms = np.concatenate([np.broadcast_to(start, (1, *values.shape[1:])), values])
+    # A bidiagonal solve, as scipy.signal takes a second to import.
+    bands = np.full((2, len(terms)), -keep)
+    return lapack.dtbtrs(bands, terms.reshape(len(terms), -1), uplo="L", diag="U")[0].reshape(terms.shape)
+
+
+def product_sums(
+    values: Floats, keeps: Floats, shares: Floats, days: Integers, head: int = 0
+) -> Iterator[tuple[Integers, Floats]]:
+    """Blocks of the rising `days`, each with a matrix a day: Σ_k shares[t, k] · S_k(t).
+
+    S_k is the fading sum of the rows' outer products at `keeps[k]`, started from those of the first `head`.
+    """
+    count = values.shape[1]
+    width = min(MAX_BLOCK_DAYS, max(1, BLOCK_CELLS // count**2))
+    sums, now = np.tile(values[:head].T @ values[:head], (len(keeps), 1, 1)), 0
+    for block in np.split(days, np.flatnonzero(np.diff(days // width)) + 1) if len(days) else ():
+        passed = values[now : block[0]]
+        for total, keep in zip(sums, keeps, strict=True):
+            total *= keep ** len(passed)
+            total += (passed.T * keep ** np.arange(len(passed))[::-1]) @ passed
+        now = block[0]
+        recent = values[now : block[-1]]
+        faded = shares[block] * keeps ** (block - now)[:, None]
+        matrices = (faded @ sums.reshape(len(keeps), -1)).reshape(-1, count, count)
+        if len(recent):
+            ages = (block - now - 1)[:, None] - np.arange(len(recent))
+            weights = (shares[block] @ keeps[:, None] ** np.arange(len(recent)))[
+                np.arange(len(block))[:, None], np.maximum(ages, 0)
+            ]
+            matrices += (recent.T * (weights * (ages >= 0))[:, None]) @ recent
+        yield block, matrices
+
+
+def diagonals(matrices: Floats) -> Floats:
+    """A view of each matrix's diagonal, which can be written to."""
+    return np.einsum("...ii->...i", matrices)
+
+
+def unit_diagonal(matrices: Floats) -> Floats:
+    """The matrices, scaled in place."""
+    scales = diagonals(matrices) ** -0.5
+    matrices *= scales[:, :, None]
+    matrices *= scales[:, None]
+    return matrices
+
+
+def whiten(matrices: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Each matrix's Cholesky factor C, and C⁻¹ times its row of `values`.
+
+    A matrix bordered by the row gives both at once, and NumPy has no triangular solver for stacks.
+    """
+    days, count = values.shape
+    bordered = np.empty((days, count + 1, count + 1))
+    bordered[:, :-1, :-1], bordered[:, -1, -1] = matrices, _BORDER
+    bordered[:, -1, :-1] = bordered[:, :-1, -1] = values
+    roots = np.asarray(np.linalg.cholesky(bordered), dtype=float)
+    return roots[:, :-1, :-1], roots[:, -1, :-1]
