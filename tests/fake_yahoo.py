@@ -1,14 +1,21 @@
-"""A transport that answers like Yahoo, so that yfinance's real parser runs without a network."""
+"""A transport that answers like Yahoo, so that yfinance's real session runs without a network."""
 
 import json
+import threading
+import time
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
-from urllib.parse import parse_qs, unquote, urlsplit
+from urllib.parse import unquote, urlsplit
 
 import curl_cffi.requests
 import pandas as pd
 import pytest
 import requests
+from curl_cffi.requests.exceptions import Timeout
 from yfinance.data import SingletonMeta, YfData
+
+from tailviz.data import yahoo_cache, yahoo_client
 
 CHART_PATH = "/v8/finance/chart/"
 
@@ -18,73 +25,86 @@ def chart_error(code, description):
 
 
 NOT_FOUND = (404, chart_error("Not Found", "No data found, symbol may be delisted"))
+DROPPED = Timeout("Operation timed out")
 
 
 class FakeYahoo(requests.Session):
-    """Set `trouble[symbol]` to an exception to raise, or to a status and a body to answer with."""
+    """Set `trouble[symbol]` to an exception to raise, or to a status and a body to answer with.
+
+    `everywhere` does the same for every request, those for cookies too. DROPPED holds a request until
+    `let_go`.
+    """
 
     def __init__(self):
         super().__init__()
         self.listings = {}
         self.trouble = {}
-        self.history_trouble = {}
+        self.everywhere = None
         self.asked = []
+        self.requests = 0
         self.waits = []
         self.on_wait = lambda: None
+        self.holding = threading.Event()
+        self._released = threading.Event()
 
-    def add(self, symbol, prices, zone="America/New_York", opens="09:30:00", live_price=None):
-        """List adjusted `prices`. The unadjusted close differs, so that taking it shows."""
-        times = (prices.index + pd.Timedelta(opens)).tz_localize(zone)
-        bars = [(int(time.timestamp()), price) for time, price in zip(times, prices, strict=True)]
-        if live_price is not None:
-            bars.append((bars[-1][0] + 3 * 3600, live_price))
-        self.listings[symbol] = (bars, zone)
+    def add(self, symbol, prices, zone="America/New_York", opens="09:30:00", splits=(), **meta):
+        """List adjusted `prices`, and return the reply. The plain close differs, to show if used."""
+
+        def seconds(day):
+            return int((pd.Timestamp(day) + pd.Timedelta(opens)).tz_localize(zone).timestamp())
+
+        adjusted = [None if pd.isna(price) else price for price in prices]
+        events = {
+            str(seconds(day)): {"date": seconds(day), "numerator": new, "denominator": old}
+            for day, new, old in splits
+        }
+        reply = self.listings[symbol] = {
+            "meta": {"currency": "USD", "symbol": symbol, "exchangeTimezoneName": zone, **meta},
+            "indicators": {"quote": [{}], "adjclose": [{}]},
+        }
+        if events:
+            reply["events"] = {"splits": events}
+        if adjusted:
+            reply["timestamp"] = [seconds(day) for day in prices.index]
+            reply["indicators"] = {
+                "quote": [{"close": [price and price + 7 for price in adjusted]}],
+                "adjclose": [{"adjclose": adjusted}],
+            }
+        return reply
+
+    def let_go(self):
+        """End the held requests, as time-outs if they are still dropped, and wait for their threads."""
+        self._released.set()
+        for thread in threading.enumerate():
+            if thread.name == yahoo_client._THREAD_NAME:
+                thread.join()
 
     def send(self, request, **_):
-        address = urlsplit(request.url)
-        status, body = 200, "crumb"
-        if address.path.startswith(CHART_PATH):
-            status, body = self._chart(
-                unquote(address.path.removeprefix(CHART_PATH)), parse_qs(address.query)
-            )
+        self.requests += 1
+        path = urlsplit(request.url).path
+        symbol = unquote(path.removeprefix(CHART_PATH)) if path.startswith(CHART_PATH) else None
+        if symbol:
+            self.asked.append(symbol)
+        if (self.everywhere or self.trouble.get(symbol)) is DROPPED:
+            self.holding.set()
+            self._released.wait(60)
+        if isinstance(trouble := self.everywhere or self.trouble.get(symbol), Exception):
+            raise trouble
+        status, body = trouble or (self._chart(symbol) if symbol else (200, "crumb"))
         response = requests.Response()
         response.status_code, response._content, response.url = status, body.encode(), request.url
         response.encoding, response.request = "utf-8", request
         return response
 
-    def _chart(self, symbol, query):
-        self.asked.append(symbol)
-        trouble = self.trouble.get(symbol) or ("period1" in query and self.history_trouble.get(symbol))
-        if isinstance(trouble, Exception):
-            raise trouble
-        if trouble or symbol not in self.listings:
-            return trouble or NOT_FOUND
-        bars, zone = self.listings[symbol]
-        if "period1" in query:
-            bars = [bar for bar in bars if int(query["period1"][0]) <= bar[0] < int(query["period2"][0])]
-        else:
-            bars = bars[-1:]
-        meta = {
-            "currency": "USD",
-            "symbol": symbol,
-            "instrumentType": "EQUITY",
-            "exchangeTimezoneName": zone,
-            "validRanges": ["1d", "1mo", "max"],
-        }
-        result = {"meta": meta, "indicators": {"quote": [{}], "adjclose": [{}]}}
-        if bars:
-            adjusted = [None if pd.isna(price) else price for _, price in bars]
-            raw = [price and price + 7 for price in adjusted]
-            quote = dict.fromkeys(("open", "high", "low", "close"), raw)
-            quote["volume"] = [price and 1000 for price in adjusted]
-            result["timestamp"] = [time for time, _ in bars]
-            result["indicators"] = {"quote": [quote], "adjclose": [{"adjclose": adjusted}]}
-        return 200, json.dumps({"chart": {"result": [result], "error": None}})
+    def _chart(self, symbol):
+        if symbol not in self.listings:
+            return NOT_FOUND
+        return 200, json.dumps({"chart": {"result": [self.listings[symbol]], "error": None}})
 
 
 @pytest.fixture
 def yahoo(monkeypatch, tmp_path):
-    """The fake as yfinance's only transport, with an empty cache and no real waiting."""
+    """The fake as yfinance's only transport, with an empty cache and no waiting before a retry."""
     fake = FakeYahoo()
 
     def refuse(*_, **__):
@@ -96,7 +116,17 @@ def yahoo(monkeypatch, tmp_path):
 
     monkeypatch.setattr(curl_cffi.requests.Session, "request", refuse)
     monkeypatch.setattr(SingletonMeta, "_instances", {})
-    monkeypatch.setattr("tailviz.data.yahoo.time", SimpleNamespace(sleep=wait))
+    monkeypatch.setattr(yahoo_client, "time", SimpleNamespace(sleep=wait, monotonic=time.monotonic))
+    monkeypatch.setattr(yahoo_client, "_line", yahoo_client._Line())
     monkeypatch.setenv("TAILVIZ_CACHE_DIR", str(tmp_path / "cache"))
     YfData(session=fake)
-    return fake
+    yield fake
+    fake.let_go()
+
+
+def age_copy(symbol, **age):
+    yahoo_cache.write(symbol, replace(yahoo_cache.read(symbol), fetched=datetime.now(UTC) - timedelta(**age)))
+
+
+def said(quotes):
+    return [str(note) for note in quotes.notes]

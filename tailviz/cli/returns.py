@@ -16,7 +16,7 @@ Notes on the data go to standard error.
 examples:
   tailviz returns prices.xlsx > returns.csv
   tailviz returns --assets SP500 AAPL JPM --start 2008-01-01 --end 2008-12-31
-  tailviz returns --tickers ^GSPC ^N225 --weekly
+  tailviz returns --tickers "^GSPC" "^N225" --weekly
   tailviz returns prices.xlsx --faults > faults.csv
 """
 

@@ -36,6 +36,7 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         ("--repair", "ASSET[@DATE]", "repair the flagged split, unit change, bad price or stale run"),
     ):
         data.add_argument(flag, nargs="+", action="extend", metavar=placeholder, help=text)
+    data.add_argument("--refresh", action="store_true", help="ask Yahoo even if a recent download is on disk")
     data.add_argument("--market", metavar="ASSET", help="the asset to put first (default: the first asset)")
     data.add_argument("--start", metavar="YYYY-MM-DD", help="the first price date, included")
     data.add_argument("--end", metavar="YYYY-MM-DD", help="the last price date, included")
@@ -49,6 +50,8 @@ def load_quotes(args: argparse.Namespace) -> "Quotes":
     """The files, or Yahoo's prices for --tickers, or else the sample."""
     if args.files and args.tickers:
         raise TailVizError("Give files or --tickers, not both.")
+    if args.refresh and not args.tickers:
+        raise TailVizError("--refresh downloads from Yahoo again. Give --tickers, or leave it out.")
     _refuse_misplaced(args)
     if args.files:
         from tailviz.data.files import read_paths
@@ -60,7 +63,7 @@ def load_quotes(args: argparse.Namespace) -> "Quotes":
         # The market is downloaded even if it is not among the tickers.
         tickers = [*args.tickers, args.market] if args.market else args.tickers
         with terminal_progress() as progress:
-            return download(tickers, args.start, args.end, progress)
+            return download(tickers, args.start, args.end, progress, refresh=args.refresh)
     from tailviz.data.sample import sample_quotes
 
     return sample_quotes()

@@ -1,6 +1,7 @@
 """Downloads kept on disk, one gzipped JSON file a symbol, so that they work offline later.
 
 Version 1: {"version": 1, "symbol": "AAPL", "fetched": ISO time, "dates": [ISO dates], "prices": [numbers]}
+Version 2 adds the other fields of `History`, and holds finished days only.
 """
 
 import gzip
@@ -10,26 +11,36 @@ import tempfile
 import time
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Annotated, Literal
 from urllib.parse import quote
 
+import msgspec
 import pandas as pd
 from platformdirs import user_cache_path
 
-VERSION = 1
+from tailviz.data.yahoo_history import History
+
 # Forty years of one symbol take about 110 kB.
 MAX_BYTES = 200 * 2**20
 ABANDONED_SECONDS = 3600
+_DETAILS = ("currency", "splits", "adjusted", "skipped", "unfinished", "next_close")
+_Positive = Annotated[float, msgspec.Meta(gt=0)]
 
 
-@dataclass(frozen=True, eq=False)
-class History:
-    """A symbol's whole history of adjusted closes, and when Yahoo gave it."""
-
-    prices: "pd.Series[float]"
-    fetched: datetime
+class _Record(msgspec.Struct):
+    version: Literal[1, 2]
+    symbol: str
+    fetched: Annotated[datetime, msgspec.Meta(tz=True)]
+    dates: list[str]
+    prices: list[float]
+    currency: str | None = None
+    splits: list[tuple[str, _Positive, _Positive]] | None = None
+    adjusted: bool = True
+    skipped: list[str] = []
+    unfinished: str | None = None
+    next_close: Annotated[datetime, msgspec.Meta(tz=True)] | None = None
 
 
 def folder() -> Path:
@@ -39,35 +50,39 @@ def folder() -> Path:
 def read(symbol: str) -> History | None:
     """The kept history; None if there is none, or if its file is damaged or of another version."""
     try:
-        record = json.loads(gzip.decompress(_path(symbol).read_bytes()))
-        if record["version"] != VERSION or record["symbol"] != symbol:
-            return None
-        prices = pd.Series(record["prices"], pd.to_datetime(record["dates"], format="%Y-%m-%d"), dtype=float)
-        fetched = datetime.fromisoformat(record["fetched"]).astimezone(UTC)
-    except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError):
+        # The standard parser, as a price of Yahoo's can be infinite.
+        record = msgspec.convert(json.loads(gzip.decompress(_path(symbol).read_bytes())), _Record)
+        prices = pd.Series(record.prices, pd.to_datetime(record.dates, format="%Y-%m-%d"), dtype=float)
+    except (OSError, EOFError, zlib.error, ValueError, msgspec.ValidationError):
         return None
-    if prices.empty or not (prices.index.is_monotonic_increasing and prices.index.is_unique):
+    fetched = record.fetched.astimezone(UTC)
+    # Version 1 did not ask whether the last day's session had closed.
+    if record.version == 1 and record.dates and record.dates[-1] >= fetched.date().isoformat():
+        prices, record.unfinished = prices.iloc[:-1], record.dates[-1]
+    ordered = prices.index.is_monotonic_increasing and prices.index.is_unique
+    if record.symbol != symbol or prices.empty or not ordered:
         return None
     # The time of last use decides what is evicted.
     with suppress(OSError):
         os.utime(_path(symbol))
-    return History(prices, fetched)
+    return History(prices, fetched, **{name: getattr(record, name) for name in _DETAILS})
 
 
 def write(symbol: str, history: History) -> None:
     """Keep a history. A reader sees the old file or the new one, never a part. Raises OSError."""
-    record = {
-        "version": VERSION,
-        "symbol": symbol,
-        "fetched": history.fetched.isoformat(timespec="seconds"),
-        "dates": history.prices.index.to_numpy().astype("datetime64[D]").astype(str).tolist(),
-        "prices": history.prices.tolist(),
-    }
+    record = _Record(
+        2,
+        symbol,
+        history.fetched,
+        history.prices.index.to_numpy().astype("datetime64[D]").astype(str).tolist(),
+        history.prices.tolist(),
+        **{name: getattr(history, name) for name in _DETAILS},
+    )
     folder().mkdir(parents=True, exist_ok=True)
     handle, name = tempfile.mkstemp(dir=folder(), prefix="prices-", suffix=".part")
     try:
         with os.fdopen(handle, "wb") as file:
-            file.write(gzip.compress(json.dumps(record).encode(), compresslevel=6))
+            file.write(gzip.compress(json.dumps(msgspec.to_builtins(record)).encode(), compresslevel=6))
         Path(name).replace(_path(symbol))
     finally:
         Path(name).unlink(missing_ok=True)

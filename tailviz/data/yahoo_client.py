@@ -1,111 +1,169 @@
-"""One request for one symbol through yfinance, with its many failures sorted into a few causes."""
+"""Requests to Yahoo: shared between visitors, never waited on for long, and sparing when it is down."""
 
 import logging
 import tempfile
-from enum import Enum
+import threading
+import time
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cache
+from typing import Any
 
-import pandas as pd
+from tailviz.data import yahoo_cache
+from tailviz.data.yahoo_history import History, parse_chart
+from tailviz.notes.yahoo import Failure
 
 TIMEOUT_SECONDS = 10
-
-
-class Cause(Enum):
-    """Why a download failed. Each value is a message, to be filled with the symbols."""
-
-    ODD = "Not a ticker symbol: {}. A symbol has letters, digits and . - ^ = & only, such as BRK-B or ^GSPC."
-    UNKNOWN = (
-        "Yahoo does not know {}. Check the spelling on finance.yahoo.com: an index starts with ^ (^GSPC), "
-        "a share class has a dash (BRK-B) and other exchanges have a suffix (SAP.DE)."
-    )
-    EMPTY = "Yahoo has no prices for {}. It may be delisted."
-    RATE_LIMIT = "Yahoo's rate limit stopped the download of {}. Wait a few minutes and try again."
-    OUTAGE = "Yahoo answered with a server error in place of prices for {}. Try again later."
-    TIMEOUT = "Yahoo timed out on {}. Check the connection and try again."
-    OFFLINE = "There is no network connection to Yahoo to download {}. Check the connection, or use a file."
-
-    @property
-    def may_pass(self) -> bool:
-        """Whether the same request could succeed in a moment."""
-        return self not in (Cause.ODD, Cause.UNKNOWN, Cause.EMPTY)
+RETRY_WAIT_SECONDS = 1.0
+OUTAGE_SECONDS = 300
+# Yahoo's histories gain and lose a stray day. A reply with less than this share of the kept days is a fault.
+ENOUGH_OF_COPY = 0.995
+# Asked for only to tell a dead symbol from an outage.
+_KNOWN_SYMBOL = "^GSPC"
+_CENTURY_SECONDS = 99 * 365 * 86400
+_THREAD_NAME = "tailviz-yahoo"
 
 
 class DownloadError(Exception):
-    def __init__(self, cause: Cause) -> None:
+    """`general` says that other symbols would fail in the same way."""
+
+    def __init__(self, cause: Failure, general: bool = False) -> None:
         super().__init__(cause.name)
-        self.cause = cause
+        self.cause, self.general = cause, general
 
 
-def fetch_history(symbol: str) -> "pd.Series[float]":
-    """All of a symbol's adjusted closes, by the exchange's own dates. Not thread-safe."""
-    import yfinance
-    from yfinance.data import YfData
+@dataclass
+class _Line:
+    """What the process knows of its line to Yahoo. The lock is never held during a request."""
 
-    _private_folder()
-    logger = logging.getLogger("yfinance")
-    hidden, level = yfinance.config.debug.hide_exceptions, logger.level
-    yfinance.config.debug.hide_exceptions = False
-    logger.setLevel(logging.CRITICAL)
-    try:
-        _check_symbol(symbol)
-        closes = yfinance.Ticker(symbol).history(period="max", timeout=TIMEOUT_SECONDS)["Close"].dropna()
-    except DownloadError:
-        raise
-    except Exception as error:
-        # On a malformed reply, yfinance's parser can raise anything.
-        raise DownloadError(_cause(error)) from error
-    finally:
-        yfinance.config.debug.hide_exceptions = hidden
-        logger.setLevel(level)
-        # yfinance remembers error replies too, and would answer a retry from memory.
-        YfData.cache_get.cache_clear()
-    if closes.empty:
-        raise DownloadError(Cause.EMPTY)
-    closes.index = closes.index.tz_localize(None).normalize()
-    return closes[~closes.index.duplicated(keep="last")].sort_index().astype(float)
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    under_way: dict[str, Future[tuple[History, bool]]] = field(default_factory=dict)
+    outage: tuple[Failure, float] | None = None
 
 
-def _check_symbol(symbol: str) -> None:
-    """Make yfinance's first request ourselves, since it hides the status that tells a typo from an outage.
+_line = _Line()
 
-    It remembers the reply, so this costs no extra request.
+
+def recent_outage() -> Failure | None:
+    outage = _line.outage
+    return outage[0] if outage and time.monotonic() - outage[1] < OUTAGE_SECONDS else None
+
+
+def fetch(symbol: str, patience: float) -> tuple[History, bool]:
+    """A new history, and whether it could be kept on disk. Raises DownloadError within `patience` seconds.
+
+    yfinance waits minutes for its cookies on a network that drops packets, whatever time-out it is given.
+    So the request runs in a thread of its own, and a late reply is still kept for the next visitor.
     """
+    if recent_outage() is Failure.RATE_LIMIT:
+        raise DownloadError(Failure.RATE_LIMIT, general=True)
+    with _line.lock:
+        _set_up_yfinance()
+        if (reply := _line.under_way.get(symbol)) is None:
+            reply = _line.under_way[symbol] = Future()
+            threading.Thread(target=_serve, args=(symbol, reply), name=_THREAD_NAME, daemon=True).start()
+    try:
+        return reply.result(patience)
+    except TimeoutError:
+        _line.outage = (Failure.TIMEOUT, time.monotonic())
+        raise DownloadError(Failure.TIMEOUT, general=True) from None
+
+
+def _serve(symbol: str, reply: Future[tuple[History, bool]]) -> None:
+    try:
+        try:
+            history = _history(symbol)
+            _line.outage = None
+            result = history, _keep(symbol, history)
+        finally:
+            with _line.lock:
+                del _line.under_way[symbol]
+    except BaseException as error:
+        if isinstance(error, DownloadError) and error.general:
+            _line.outage = (error.cause, time.monotonic())
+        reply.set_exception(error)
+    else:
+        reply.set_result(result)
+
+
+def _keep(symbol: str, history: History) -> bool:
+    kept = yahoo_cache.read(symbol)
+    if kept and len(history.prices) < ENOUGH_OF_COPY * len(kept.prices):
+        raise DownloadError(Failure.SHORTER)
+    if len(history.prices) < 2:
+        raise DownloadError(Failure.ONE_DAY if len(history.prices) or history.unfinished else Failure.EMPTY)
+    try:
+        yahoo_cache.write(symbol, history)
+    except OSError:
+        return False
+    return True
+
+
+def _history(symbol: str, retry: bool = True) -> History:
+    now = datetime.now(UTC)
+    end = int(now.timestamp())
+    try:
+        chart = _chart(symbol, period1=end - _CENTURY_SECONDS, period2=end, events="div,splits")
+    except DownloadError as error:
+        if retry and error.cause in (Failure.OUTAGE, Failure.OFFLINE):
+            time.sleep(RETRY_WAIT_SECONDS)
+            return _history(symbol, retry=False)
+        if error.cause in (Failure.OUTAGE, Failure.TIMEOUT):
+            error.general = _is_down()
+        raise
+    if not chart.get("timestamp"):
+        raise DownloadError(Failure.EMPTY)
+    try:
+        return parse_chart(chart, now)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise DownloadError(Failure.OUTAGE) from error
+
+
+def _is_down() -> bool:
+    try:
+        _chart(_KNOWN_SYMBOL, range="1d")
+    except DownloadError as error:
+        return error.cause not in (Failure.UNKNOWN, Failure.EMPTY)
+    return False
+
+
+def _chart(symbol: str, **query: str | int) -> dict[str, Any]:
+    """Only the transport is yfinance's: its `history` hides the status and a missing adjusted close."""
     from yfinance.const import _BASE_URL_
     from yfinance.data import YfData
 
-    reply = YfData().cache_get(
-        url=f"{_BASE_URL_}/v8/finance/chart/{symbol}",
-        params={"range": "1d", "interval": "1d"},
-        timeout=TIMEOUT_SECONDS,
-    )
-    if reply.status_code >= 400:
+    address = f"{_BASE_URL_}/v8/finance/chart/{symbol}"
+    try:
+        reply = YfData().get(address, {**query, "interval": "1d"}, timeout=TIMEOUT_SECONDS)
         # An error page that is not JSON says nothing about the symbol, and raises here.
-        reply.json()
-        raise DownloadError(Cause.UNKNOWN if reply.status_code in (400, 404, 422) else Cause.OUTAGE)
+        chart = reply.json()["chart"]
+        if reply.status_code < 400 and chart["result"]:
+            return dict(chart["result"][0])
+    except Exception as error:
+        cause = _cause(error)
+        raise DownloadError(cause, general=cause in (Failure.RATE_LIMIT, Failure.OFFLINE)) from error
+    if reply.status_code in (400, 404, 422):
+        raise DownloadError(Failure.UNKNOWN)
+    raise DownloadError(Failure.EMPTY if reply.status_code < 400 else Failure.OUTAGE)
 
 
-def _cause(error: Exception) -> Cause:
-    from yfinance.exceptions import YFPricesMissingError, YFRateLimitError, YFTzMissingError
-
-    if isinstance(error, YFRateLimitError):
-        return Cause.RATE_LIMIT
-    if isinstance(error, YFTzMissingError):
-        return Cause.UNKNOWN
-    if isinstance(error, YFPricesMissingError):
-        reason = getattr(error, "yahoo_reason", None)
-        return Cause.EMPTY if reason is None or "data" in reason.lower() else Cause.OUTAGE
+def _cause(error: Exception) -> Failure:
     # yfinance runs on curl_cffi or on requests, whose errors share their names but no base class.
     kinds = {kind.__name__ for kind in type(error).__mro__}
+    if "YFRateLimitError" in kinds:
+        return Failure.RATE_LIMIT
     if kinds & {"Timeout", "TimeoutError"}:
-        return Cause.TIMEOUT
-    return Cause.OFFLINE if kinds & {"ConnectionError", "ProxyError"} else Cause.OUTAGE
+        return Failure.TIMEOUT
+    return Failure.OFFLINE if kinds & {"ConnectionError", "ProxyError"} else Failure.OUTAGE
 
 
 @cache
-def _private_folder() -> "tempfile.TemporaryDirectory[str]":
-    """Give yfinance's own databases a fresh folder: a damaged one would fail every download for good."""
+def _set_up_yfinance() -> "tempfile.TemporaryDirectory[str]":
+    """Quieten its log for our requests, and give it a fresh folder, as a damaged database fails for good."""
     import yfinance
 
+    logging.getLogger("yfinance").addFilter(lambda record: record.threadName != _THREAD_NAME)
     folder = tempfile.TemporaryDirectory(prefix="tailviz-", ignore_cleanup_errors=True)
     yfinance.set_tz_cache_location(folder.name)
     return folder

@@ -59,6 +59,11 @@ def test_tickers_come_from_yahoo_and_the_sample_never_stands_in(run, yahoo):
     assert (status, list(table), list(table.index)) == (0, ["KO"], ["2017-01-06", "2017-01-09"])
     assert "does not know NOPE" in notes
     assert "does not know NOPE" in run("--tickers", "KO", "--market", "NOPE")[2]
+    yahoo.asked.clear()
+    assert "kept on disk" in run("--tickers", "KO")[2]
+    assert "kept on disk" not in run("--tickers", "KO", "--refresh")[2]
+    assert yahoo.asked == ["KO"]
+    assert "Give --tickers" in run("--refresh")[2]
     yahoo.trouble["AAPL"] = DNSError("Could not resolve host")
     status, table, message = run("--tickers", "AAPL")
     assert (status, table) == (2, None)

@@ -3,38 +3,24 @@ import json
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from curl_cffi.requests.exceptions import DNSError, Timeout
+from curl_cffi.requests.exceptions import DNSError
 
 from tailviz.data import yahoo_cache
-from tailviz.data.yahoo import MAX_FAILURES_IN_A_ROW, MAX_TICKERS, download
+from tailviz.data.yahoo import MAX_TICKERS, download
+from tailviz.data.yahoo_history import History
 from tailviz.errors import TailVizError
-from tests.fake_yahoo import chart_error
+from tests.fake_yahoo import age_copy, said
 from tests.fake_yahoo import yahoo as yahoo
 
 DAYS = pd.bdate_range("2020-03-02", "2020-03-13")
 PRICES = pd.Series(100.0 + np.arange(len(DAYS)), DAYS)
 OFFLINE = DNSError("Could not resolve host")
-TROUBLES = {
-    "429": ((429, "Too Many Requests"), "rate limit"),
-    "html 503": ((503, "<html>Service unavailable</html>"), "server error"),
-    "json 500": ((500, chart_error("Internal Server Error", "Internal error")), "server error"),
-    "html 200": ((200, "<html>Will be right back</html>"), "server error"),
-    "html 404": ((404, "<html>Not here</html>"), "server error"),
-    "cut short": ((200, '{"chart": {"result": [{"me'), "server error"),
-    "time-out": (Timeout("Operation timed out"), "timed out"),
-    "no network": (OFFLINE, "no network"),
-}
-
-
-def age_copy(symbol, **age):
-    kept = yahoo_cache.read(symbol)
-    yahoo_cache.write(symbol, yahoo_cache.History(kept.prices, datetime.now(UTC) - timedelta(**age)))
 
 
 def test_adjusted_prices_come_in_the_users_order_with_both_ends(yahoo):
@@ -50,7 +36,7 @@ def test_adjusted_prices_come_in_the_users_order_with_both_ends(yahoo):
     np.testing.assert_allclose(quotes.values, np.outer(PRICES.iloc[1:7], [1, 2, 3]))
     assert [done for done, _, _ in reports] == [0, 1, 2, 3]
     assert quotes.notes == ()
-    assert yahoo.asked.count("ZM") == 2
+    assert yahoo.asked.count("ZM") == 1
 
 
 def test_dates_are_the_exchanges_own(yahoo):
@@ -60,7 +46,8 @@ def test_dates_are_the_exchanges_own(yahoo):
 
 
 def test_a_repeated_last_day_counts_once_and_a_null_day_is_not_filled(yahoo):
-    yahoo.add("A", PRICES.mask(DAYS == "2020-03-04"), live_price=120.0)
+    live = pd.Series([120.0], DAYS[-1:] + pd.Timedelta(hours=3))
+    yahoo.add("A", pd.concat([PRICES.mask(DAYS == "2020-03-04"), live]))
     prices = download(["A"]).values["A"]
     assert list(prices.index) == list(DAYS.drop("2020-03-04"))
     assert prices.iloc[-1] == pytest.approx(120)
@@ -86,45 +73,22 @@ def test_no_tickers_or_too_many(yahoo):
         download([f"A{number}" for number in range(MAX_TICKERS + 1)])
 
 
-@pytest.mark.parametrize("stage", ["trouble", "history_trouble"])
-@pytest.mark.parametrize(("trouble", "message"), TROUBLES.values(), ids=TROUBLES)
-def test_each_failure_is_named_retried_with_back_off_and_never_kept(yahoo, stage, trouble, message):
+def test_an_isin_is_named_as_such_and_never_sent(yahoo):
     yahoo.add("A", PRICES)
-    getattr(yahoo, stage)["A"] = trouble
-    with pytest.raises(TailVizError, match=message):
-        download(["A"], end="2020-03-13")
-    assert yahoo.waits == [1, 3]
-    getattr(yahoo, stage).clear()
-    assert len(download(["A"], end="2020-03-13").values) == len(DAYS)
-
-
-def test_a_retry_recovers_from_a_passing_failure(yahoo):
-    yahoo.add("A", PRICES)
-    yahoo.trouble["A"] = TROUBLES["html 503"][0]
-    yahoo.on_wait = yahoo.trouble.clear
-    assert download(["A"]).notes == ()
-    assert yahoo.waits == [1]
+    assert "ISINs are not taken (US0378331005)" in said(download("A us0378331005"))[0]
+    assert yahoo.asked == ["A"]
 
 
 def test_a_partial_failure_keeps_the_rest_and_names_each_loss(yahoo):
     for symbol in "ABC":
         yahoo.add(symbol, PRICES)
-    yahoo.trouble["B"] = TROUBLES["429"][0]
+    yahoo.trouble["B"] = (503, "<html>Service unavailable</html>")
     quotes = download(["NOPE", "A", "B", "C"])
     assert list(quotes.values) == ["A", "C"]
-    unknown, limited, market = map(str, quotes.notes)
+    unknown, failed, market = map(str, quotes.notes)
     assert "does not know NOPE" in unknown
-    assert "rate limit stopped the download of B" in limited
+    assert "server error in place of prices for B" in failed
     assert market.startswith("A now comes first")
-
-
-def test_an_outage_is_not_waited_out_for_every_symbol(yahoo):
-    symbols = [f"S{number}" for number in range(50)]
-    yahoo.trouble = dict.fromkeys(symbols, OFFLINE)
-    with pytest.raises(TailVizError, match="42 more"):
-        download(symbols)
-    assert yahoo.waits == [1, 3]
-    assert len(set(yahoo.asked)) == MAX_FAILURES_IN_A_ROW
 
 
 def test_an_empty_range_says_what_there_is(yahoo):
@@ -138,14 +102,13 @@ def test_an_empty_range_says_what_there_is(yahoo):
         download(["GONE"])
 
 
-def test_two_users_at_once_get_their_own_tickers_and_share_a_download(yahoo):
+def test_two_users_at_once_get_their_own_tickers(yahoo):
     for factor, symbol in enumerate("ABC", 1):
         yahoo.add(symbol, factor * PRICES)
     with ThreadPoolExecutor(2) as pool:
         first, second = pool.map(download, [["A", "B"], ["A", "C"]])
     assert first.values.iloc[0].to_dict() == pytest.approx({"A": 100, "B": 200})
     assert second.values.iloc[0].to_dict() == pytest.approx({"A": 100, "C": 300})
-    assert yahoo.asked.count("A") == 2
 
 
 def test_a_fresh_copy_serves_any_dates_without_a_request_unless_refreshed(yahoo):
@@ -170,13 +133,26 @@ def test_an_old_copy_is_renewed_and_serves_offline_with_its_age(yahoo):
     assert "no network" in note
     assert "A (5 days old)" in note
     yahoo.trouble.clear()
-    assert download(["A"]).notes == ()
+    assert download(["A"], refresh=True).notes == ()
 
 
-def test_a_price_from_the_day_of_the_download_is_flagged(yahoo):
-    today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
-    yahoo_cache.write("A", yahoo_cache.History(pd.Series([1.0], [today]), datetime.now(UTC)))
-    assert "before the close" in str(download(["A"]).notes[-1])
+@pytest.mark.parametrize("sent", [slice(-1, None), slice(4, None), slice(6)])
+def test_a_short_reply_never_replaces_a_longer_copy(yahoo, sent):
+    yahoo.add("A", PRICES)
+    download("A")
+    yahoo.add("A", 2 * PRICES.iloc[sent])
+    quotes = download("A", refresh=True)
+    assert "the longer copy is kept" in said(quotes)[0]
+    assert list(quotes.values["A"]) == list(yahoo_cache.read("A").prices) == list(PRICES)
+
+
+def test_a_one_day_reply_is_not_kept_and_costs_the_others_no_days(yahoo):
+    yahoo.add("A", PRICES)
+    yahoo.add("B", PRICES.iloc[-1:])
+    quotes = download("A B")
+    assert list(quotes.values) == ["A"]
+    assert "only one day of B" in said(quotes)[0]
+    assert yahoo_cache.read("B") is None
 
 
 @pytest.mark.parametrize(
@@ -186,7 +162,7 @@ def test_a_price_from_the_day_of_the_download_is_flagged(yahoo):
         lambda whole: whole[: len(whole) // 2],
         lambda whole: whole[:40] + bytes(8) + whole[48:],
         lambda whole: gzip.compress(b"[1, 2]"),
-        lambda whole: gzip.compress(json.dumps(json.loads(gzip.decompress(whole)) | {"version": 2}).encode()),
+        lambda whole: gzip.compress(json.dumps(json.loads(gzip.decompress(whole)) | {"version": 3}).encode()),
         lambda whole: gzip.compress(
             json.dumps(json.loads(gzip.decompress(whole)) | {"prices": [1]}).encode()
         ),
@@ -205,11 +181,11 @@ def test_a_damaged_copy_is_downloaded_again(yahoo, damage):
 def test_a_cache_that_cannot_be_written_costs_only_a_note(yahoo, tmp_path):
     (tmp_path / "cache").write_text("a file where the folder should be")
     yahoo.add("A", PRICES)
-    assert "could not be kept" in str(download(["A"]).notes[0])
+    assert "could not be kept" in str(said(download(["A"]))[0])
 
 
 def test_the_cache_evicts_what_was_used_longest_ago(yahoo, monkeypatch):
-    history = yahoo_cache.History(PRICES, datetime.now(UTC))
+    history = History(PRICES, datetime.now(UTC))
     for hours, symbol in enumerate("AB"):
         yahoo_cache.write(symbol, history)
         os.utime(yahoo_cache.folder() / f"prices-{symbol}.json.gz", (hours, hours))
@@ -226,3 +202,30 @@ def test_a_version_1_file_still_opens(yahoo):
     quotes = download(["DEMO"])
     assert quotes.values["DEMO"].to_dict() == {DAYS[0]: 100.0, DAYS[1]: 101.5, DAYS[2]: 99.25}
     assert quotes.source == "Yahoo Finance, downloaded 2020-03-05 08:00 UTC"
+
+
+def test_a_version_1_file_loses_only_a_bar_from_the_day_of_its_download(yahoo):
+    record = {"version": 1, "symbol": "A", "fetched": "2020-03-04T16:00:00+00:00", "prices": [1, 2, 3]}
+    record["dates"] = ["2020-03-02", "2020-03-03", "2020-03-04"]
+    yahoo_cache.folder().mkdir(parents=True)
+    (yahoo_cache.folder() / "prices-A.json.gz").write_bytes(gzip.compress(json.dumps(record).encode()))
+    yahoo.everywhere = OFFLINE
+    quotes = download("A")
+    assert list(quotes.values["A"]) == [1, 2]
+    assert "before the close: A on 2020-03-04" in said(quotes)[1]
+
+
+def test_a_version_2_file_still_opens(yahoo):
+    shutil.copytree(Path(__file__).parent / "stored" / "yahoo-v2", yahoo_cache.folder())
+    yahoo.trouble["DEMO"] = OFFLINE
+    yahoo.add("A", PRICES)
+    quotes = download("DEMO A")
+    assert list(quotes.values["DEMO"].dropna()) == [50, 50.5, 50.25, 50.75, 51]
+    facts = [
+        "DEMO on 2020-03-05 (2-for-1)",
+        "no adjusted closes for DEMO",
+        "2020-03-09",
+        "2020-03-10",
+        "GBP (DEMO)",
+    ]
+    assert all(fact in note for fact, note in zip(facts, said(quotes)[1:], strict=True))
