@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from tailviz.models.paper.one_factor import OneFactor
     from tailviz.presentation.report.document import write_report
 
+# Here, not in the metadata, since hosted Streamlit runs the checkout without installing it.
+__version__ = "0.1.0"
 __all__ = ["Analysis", "LowerTriangular", "OneFactor", "TailVizError", "write_report"]
 
 # Imported on first use, so that the command and the first page start without SciPy and arch.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import NoReturn, TypeAlias
 
+from tailviz import __version__
 from tailviz.errors import TailVizError
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -63,8 +64,6 @@ def one_line(text: str) -> str:
 
 
 def _parser() -> argparse.ArgumentParser:
-    from importlib.metadata import version
-
     from tailviz.cli.serve import add_serve_flags, serve
 
     parser = _Parser(
@@ -74,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=f"tailviz {version('tailviz')}")
+    parser.add_argument("--version", action="version", version=f"tailviz {__version__}")
     add_serve_flags(parser)
     parser.set_defaults(run=serve)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")

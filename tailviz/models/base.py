@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailviz.arrays import Floats
+from tailviz.blas import one_blas_thread
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
 from tailviz.models.corners import Signs, corner_signs, solve_joint_level
@@ -90,7 +91,8 @@ class Model(ABC):
         if reason := family_of(cls).unavailable(len(names)):
             raise TailVizError(reason)
         usable = isinstance(start, cls) and start.names == names
-        return cls._fit(values, names, options, start if usable else None)  # type: ignore[arg-type]
+        with one_blas_thread:
+            return cls._fit(values, names, options, start if usable else None)  # type: ignore[arg-type]
 
     def position(self, asset: Asset) -> int:
         """An asset's position from 0, given that or its name."""

@@ -1,13 +1,13 @@
 """Put the report together."""
 
 from datetime import date
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from tailviz import __version__
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.formats import counted, listed
@@ -64,7 +64,7 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
         facts={
             "Data": f"{dataset.source}; {span}",
             "Settings": describe_settings(analysis.settings),
-            "Written": f"{date.today().isoformat()} by TailViz {version('tailviz')}",
+            "Written": f"{date.today().isoformat()} by TailViz {__version__}",
         },
         sections=[section for section in body if section is not None],
         plotly=get_plotlyjs(),
