@@ -6,12 +6,14 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+from tailviz.blas import one_blas_thread
 from tailviz.errors import TailVizError
 from tailviz.progress import Progress
 
@@ -85,7 +87,8 @@ def run_tasks(
 
 
 def _numbered(function: Callable[[Item], Result], position: int, item: Item) -> tuple[int, Result]:
-    return position, function(item)
+    with one_blas_thread:
+        return position, function(item)
 
 
 def _alone(task: Task) -> tuple[int, Any]:
@@ -186,12 +189,15 @@ def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
     """Dask's own futures rather than joblib's backend, whose scattered inputs die with their worker."""
     from concurrent.futures import CancelledError
 
-    from distributed import KilledWorker, as_completed
+    from distributed import KilledWorker
 
     futures = [client.submit(partial(_alone, task), pure=False) for task in tasks]
     try:
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
+        done: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        for _ in futures:
+            yield _next_done(done, client).result()
     except (KilledWorker, CancelledError, OSError, ImportError) as error:
         raise TailVizError(
             f"The Dask cluster could not finish the work ({type(error).__name__}). Check that the scheduler "
@@ -200,3 +206,17 @@ def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
     finally:
         if client.status == "running":
             client.cancel(futures)
+
+
+def _next_done(done: SimpleQueue[Any], client: Any) -> Any:
+    """Dask itself would wait for ever for a new worker."""
+    while True:
+        with suppress(Empty):
+            return done.get(timeout=1)
+        try:
+            client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
+        except TimeoutError:
+            raise TailVizError(
+                "The Dask cluster has lost all its workers. Start one with `dask worker ADDRESS` and run "
+                "this again, or leave out --scheduler."
+            ) from None

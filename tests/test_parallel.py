@@ -124,6 +124,23 @@ def test_a_cluster_gives_the_serial_results_after_a_worker_is_killed(cluster, da
     assert not psutil.wait_procs([victim], timeout=60)[1]
 
 
+def test_a_cluster_that_loses_all_its_workers_says_so(monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
+    monkeypatch.setattr(parallel, "CLUSTER_WAIT_SECONDS", 2)
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            silence_logs=50,
+        ) as shrinking,
+        workers(scheduler=shrinking.scheduler_address),
+        pytest.raises(TailVizError, match="lost all its workers"),
+    ):
+        run_tasks(time.sleep, [0.1] * 200, keep=lambda *_: shrinking.scale(0))
+
+
 def test_a_cluster_without_workers_is_named(monkeypatch):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     monkeypatch.setattr(parallel, "CLUSTER_WAIT_SECONDS", 2)
