@@ -1,4 +1,4 @@
-"""Seven short lessons to project in class."""
+"""Short lessons to project in class."""
 
 from tailviz.ui.frame import page
 from tailviz.ui.learn.lesson import current_step, formulas, lesson, step_row

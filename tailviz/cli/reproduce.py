@@ -92,11 +92,7 @@ def _print_figures(methods: Sequence[str]) -> "tuple[Verdict, ...]":
         third = simulations.figure_3(progress)
     _section("Figure 3: down-tail λ(τ)", simulations.FIGURE_3_SETUP, curve_table(third))
     print_notes([*second.notes, *third.notes])
-    return (
-        *figure_claims.figure_1_verdicts(first),
-        *figure_claims.figure_2_verdicts(second),
-        *figure_claims.figure_3_verdicts(third),
-    )
+    return figure_claims.figure_verdicts(first, second, third)
 
 
 def _print_tables(study: "Study", methods: Sequence[str]) -> "tuple[Verdict, ...]":

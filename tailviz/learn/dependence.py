@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from tailviz.arrays import Floats
 from tailviz.formats import number, share
-from tailviz.learn.days import SortedDays, simulated_days
 from tailviz.models.base import Model
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
@@ -17,15 +17,17 @@ from tailviz.paper.simulations import SWEEP_TAU
 
 # Rare enough to be a crash, and common enough to see among the days drawn.
 TAU = 0.01
+DRAWN_DAYS = 3000
 
 
 @dataclass(frozen=True)
 class World:
-    """A pair's correlation, its down-tail λ at TAU and some of its days."""
+    """A pair's correlation, its down-tail λ at TAU, some of its days, and where its lower tails begin."""
 
     correlation: float
     tail_dependence: float
-    days: SortedDays
+    days: Floats
+    edges: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,15 @@ def shocks(crash_link: float, own_tail: float) -> Shocks:
 
 
 def _world(model: Model, i: int, j: int) -> World:
-    return World(
-        model.pair_correlation(i, j), model.tail_dependence(i, j, TAU), simulated_days(model, i, j, TAU)
-    )
+    """Days are in units of a normal with each asset's interquartile range.
+
+    A heavier tail then stretches the picture's edge and leaves its middle alone.
+    """
+    edges, lower, median, upper = np.transpose([model.quantile(k, [TAU, 0.25, 0.5, 0.75]) for k in (i, j)])
+    spread = (upper - lower) / 1.349
+    days = (model.sample_pair(i, j, DRAWN_DAYS) - median) / spread
+    first, second = ((edges - median) / spread).tolist()
+    return World(model.pair_correlation(i, j), model.tail_dependence(i, j, TAU), days, (first, second))
 
 
 def _measures(values: Mapping[str, float]) -> Measures:

@@ -1,30 +1,35 @@
-"""Two lessons on the bundled sample: counting λ(τ), and taking out volatility."""
+"""Lessons on the bundled sample: counting λ(τ), taking out volatility, and links that move."""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtr
 
 from tailviz.arrays import Floats, Integers
 from tailviz.data.prepare import Selection, prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.formats import number, share
-from tailviz.learn.days import SortedDays, sort_days
-from tailviz.pairs.counted import empirical_tail_curve
+from tailviz.pairs.counted import tail_size
 from tailviz.settings import Settings
 
 PAIR = ("AAPL", "JPM")
 COUNTED_DAYS = 2000
 INDEX = "SP500"
 WORST_SHARE = 0.01
+MOVING_PAIR = (INDEX, "AAPL")
+# Mild enough for one year to hold a dozen such days.
+MOVING_TAU = 0.05
+YEAR, QUARTER = 252, 63
 
 
 @dataclass(frozen=True)
 class TailCount:
     """Of the first asset's `tail_days` worst days, `joint_days` were among the second's too."""
 
-    days: SortedDays
+    days: Floats
+    edges: tuple[float, float]
     tail_days: int
     joint_days: int
 
@@ -33,7 +38,7 @@ class TailCount:
         return (
             f"Of {PAIR[0]}'s {self.tail_days} worst days in {COUNTED_DAYS:,}, {self.joint_days} "
             f"{'was' if self.joint_days == 1 else 'were'} also among {PAIR[1]}'s {self.tail_days} worst: "
-            f"λ = {self.joint_days} / {self.tail_days} = {share(self.joint_days / self.tail_days)}. "
+            f"{share(self.joint_days / self.tail_days)}. "
             f"Unrelated stocks would give {share(self.tail_days / COUNTED_DAYS)}."
         )
 
@@ -63,12 +68,55 @@ class Clustering:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class MovingCount:
+    """λ of MOVING_PAIR, counted in windows of `length` years.
+
+    Attributes:
+        years: Where each window ends, as a year with a fraction.
+        span: The years that all the days lie between.
+        overall: The count over all the days.
+        luck: The range that holds 95% of such counts if the link is always `overall`.
+    """
+
+    length: float
+    years: Floats
+    span: tuple[int, int]
+    shares: Floats
+    overall: float
+    luck: tuple[float, float]
+
+    @property
+    def sentence(self) -> str:
+        low, high = self.shares.argmin(), self.shares.argmax()
+        return (
+            f"Over all years, {' and '.join(MOVING_PAIR)} share {share(self.overall)} of their worst days. "
+            f"Counted {self.length:g} year{'s' * (self.length != 1)} at a time, that runs from "
+            f"{share(self.shares[low])} (up to {int(self.years[low])}) to {share(self.shares[high])} "
+            f"(up to {int(self.years[high])})."
+        )
+
+
 def tail_count(tau: float) -> TailCount:
-    returns = _pair_returns()
-    counts = empirical_tail_curve(returns[:, 0], returns[:, 1], [tau]).iloc[0]
-    tail_days = int(counts["tail_days"])
-    days = sort_days(returns, np.sort(returns, axis=0)[tail_days - 1])
-    return TailCount(days, tail_days, int(counts["joint_days"]))
+    returns = _returns(PAIR).to_numpy()[-COUNTED_DAYS:]
+    tail_days = tail_size(len(returns), tau)
+    first, second = edges = np.sort(returns, axis=0)[tail_days - 1 : tail_days + 1].mean(axis=0)
+    return TailCount(returns, (first, second), tail_days, int((returns < edges).all(axis=1).sum()))
+
+
+def moving_count(length: float) -> MovingCount:
+    returns, days = _returns(MOVING_PAIR), round(length * YEAR)
+    values, ends = returns.to_numpy(), np.arange(len(returns), days - 1, -QUARTER)[::-1]
+
+    def count(window: Floats) -> float:
+        size = tail_size(len(window), MOVING_TAU)
+        return (window <= np.partition(window, size - 1, axis=0)[size - 1]).all(axis=1).sum() / size
+
+    overall, size = count(values), tail_size(days, MOVING_TAU)
+    low, high = np.searchsorted(bdtr(np.arange(size + 1), size, overall), [0.025, 0.975]) / size
+    shares = np.array([count(values[end - days : end]) for end in ends])
+    span = returns.index[0].year, returns.index[-1].year + 1
+    return MovingCount(length, _years(returns.index[ends - 1]), span, shares, overall, (low, high))
 
 
 def clustering(strength: float) -> Clustering:
@@ -79,16 +127,20 @@ def clustering(strength: float) -> Clustering:
 
 
 @cache
-def _pair_returns() -> Floats:
-    return prepare(sample_quotes(), Selection(PAIR)).returns.to_numpy()[-COUNTED_DAYS:]
+def _returns(assets: tuple[str, ...]) -> pd.DataFrame:
+    return prepare(sample_quotes(), Selection(assets)).returns
+
+
+def _years(index: pd.Index) -> Floats:
+    dates = pd.DatetimeIndex(index)
+    return (dates.year + (dates.day_of_year - 1) / 366).to_numpy()
 
 
 @cache
 def _filtered_index() -> tuple[Floats, Floats, Floats]:
     from tailviz.volatility import filter_returns
 
-    returns = prepare(sample_quotes(), Selection((INDEX,))).returns
+    returns = _returns((INDEX,))
     filtered = filter_returns(returns, Settings().train_days(len(returns)))
-    dates = pd.DatetimeIndex(filtered.residuals.index)
-    years = (dates.year + (dates.day_of_year - 1) / 366).to_numpy()
+    years = _years(returns.index)
     return years, filtered.residuals[INDEX].to_numpy(), filtered.volatility[INDEX].to_numpy()

@@ -39,8 +39,12 @@ class Excess:
         return self.verdict[np.triu_indices(len(self.verdict), 1)]
 
 
+def tail_size(days: int, tau: float) -> int:
+    return int(tau * days + 1e-9)
+
+
 def count_excess(residuals: pd.DataFrame, tau: float, corner: str = "down") -> Excess:
-    signs, tail_days = corner_signs(corner), int(tau * len(residuals) + 1e-9)
+    signs, tail_days = corner_signs(corner), tail_size(len(residuals), tau)
     tails = {
         sign: ((-sign * residuals).rank(method="max") <= tail_days).to_numpy(float) for sign in set(signs)
     }

@@ -92,3 +92,7 @@ def _sweep_words(sweep: Figure1Panel, measure: str = "λ") -> str:
 def _gap_words(gap: Gap) -> str:
     where = f"pair {PAIR_LABELS[PAIRS.index(gap.pair)]}, τ = {gap.tau:g}"
     return f"λ is {share(gap.fitted)} for a true {share(gap.truth)} at worst ({where})"
+
+
+def figure_verdicts(first: Figure1, second: Imitation, third: Imitation) -> tuple[Verdict, ...]:
+    return (*figure_1_verdicts(first), *figure_2_verdicts(second), *figure_3_verdicts(third))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tailviz.formats import listed
 from tailviz.models.base import Model
 
 # The paper's models are fitted twice, by its own estimator and by ours.
@@ -64,6 +65,21 @@ def tally(verdicts: Sequence[Verdict]) -> str:
         if (count := outcomes.count(outcome))
     )
     return f"Of {len(verdicts)} claims, {', '.join(most)}{' and ' if most else ''}{last}."
+
+
+def carried_over(verdicts: Sequence[Verdict]) -> str:
+    """`tally` for prices that are not the paper's."""
+    outcomes = [verdict.outcome for verdict in verdicts]
+    wordings = {
+        HOLDS: "carried over",
+        DEPENDS: "did by one estimator",
+        FAILS: "did not",
+        NOT_RUN: "could not be run",
+    }
+    counts = (
+        f"{outcomes.count(outcome)} {words}" for outcome, words in wordings.items() if outcome in outcomes
+    )
+    return f"These prices are not the paper's. Of its {len(verdicts)} claims about prices, {listed(counts)}."
 
 
 def fit_label(model: Model, method: str | None) -> str:

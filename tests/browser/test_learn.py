@@ -4,7 +4,7 @@ from benchmarks.dashboard import settle, slider
 
 
 def test_a_teacher_drags_the_crash_link_and_sends_the_picture_as_a_link(server, page, new_page):
-    page.goto(f"{server}/Learn?step=counting")
+    page.goto(f"{server}/Learn?step=bend")
     settle(page)
     page.get_by_role("button", name="Next").click()
     headline = page.locator(".tv-live .tv-answer")

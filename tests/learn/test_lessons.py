@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from tailviz.data.sample import sample_quotes
-from tailviz.learn.days import DRAWN_DAYS
-from tailviz.learn.dependence import levers, same_correlation, shocks
-from tailviz.learn.history import clustering, tail_count
+from tailviz.learn.dependence import DRAWN_DAYS, levers, same_correlation, shocks
+from tailviz.learn.history import clustering, moving_count, tail_count
 from tailviz.learn.power import power
 from tailviz.learn.shape import bend
+from tailviz.presentation.charts.lessons import days_figure
 
 
 def test_with_no_bend_both_forms_are_the_normal():
@@ -37,7 +37,9 @@ def test_correlation_holds_still_while_the_shared_tail_grows(correlation):
 
 def test_the_days_drawn_show_the_tail_dependence_that_is_stated():
     world = same_correlation(0.8, 3).linked
-    assert len(world.days.together) == pytest.approx(DRAWN_DAYS * 0.01 * world.tail_dependence, abs=12)
+    assert (world.days < world.edges).all(axis=1).sum() == pytest.approx(
+        DRAWN_DAYS * 0.01 * world.tail_dependence, abs=12
+    )
 
 
 @pytest.mark.parametrize("tau", [0.005, 0.05, 0.0333, 0.25])
@@ -45,8 +47,22 @@ def test_the_count_is_the_overlap_of_the_worst_days(tau):
     returns = np.log(sample_quotes().values[["AAPL", "JPM"]]).diff().tail(2000)
     worst = [set(returns[name].nsmallest(int(2000 * tau)).index) for name in returns]
     result = tail_count(tau)
-    assert result.joint_days == len(result.days.together) == len(worst[0] & worst[1])
-    assert result.tail_days == result.joint_days + len(result.days.first_alone) == len(worst[0])
+    _, alone, both = days_figure(result, ("A", "B"), "%", (-12, 8), count_first=True)["data"]
+    assert result.joint_days == len(both["x"]) == len(worst[0] & worst[1])
+    assert result.tail_days == result.joint_days + len(alone["x"]) == len(worst[0])
+
+
+def test_the_link_moves_beyond_luck_and_a_long_window_is_steady_but_late():
+    returns = np.log(sample_quotes().values[["SP500", "AAPL"]]).diff().tail(3 * 252)
+    short, usual, long = map(moving_count, (1, 3, 15))
+    assert (
+        usual.shares[-1]
+        == len(set.intersection(*(set(returns[n].nsmallest(37).index) for n in returns))) / 37
+    )
+    assert usual.luck == pytest.approx(stats.binom.ppf([0.025, 0.975], 37, usual.overall) / 37)
+    assert ((usual.shares < usual.luck[0]) | (usual.shares > usual.luck[1])).mean() > 0.15
+    assert np.diff(short.shares).std() > 5 * np.diff(long.shares).std()
+    assert long.shares[-1] < usual.shares[-1] - 0.1
 
 
 def test_the_crash_link_reaches_half_with_far_less_correlation_than_sigma():

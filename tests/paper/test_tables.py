@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from tailviz.paper import comparison, published
+from tailviz.paper import comparison, published, simulations
+from tailviz.paper.figure_claims import figure_verdicts
+from tailviz.paper.recorded import recorded_verdicts
 from tailviz.paper.study import SECTORS, TECHNOLOGY, UNIVERSE
 from tailviz.paper.table_claims import table_verdicts
 from tailviz.paper.verdicts import DEPENDS, FAILS, HOLDS, NOT_RUN
@@ -90,3 +92,9 @@ def test_verdicts_follow_the_results(outcomes, words, outcome, results):
 def test_claims_without_prices_are_not_judged(outcomes):
     verdicts = table_verdicts({SECTORS: outcomes[SECTORS]})
     assert {each.where for each in verdicts if each.outcome != NOT_RUN} == {"Table 1b"}
+
+
+def test_the_recorded_verdicts_are_what_the_papers_prices_give(outcomes):
+    """After a change of method, record them again with scripts/record_verdicts.py."""
+    figures = figure_verdicts(simulations.figure_1(), simulations.figure_2(), simulations.figure_3())
+    assert recorded_verdicts() == (*figures, *table_verdicts(outcomes))

@@ -36,7 +36,7 @@ def send(app, prices):
     assert not app.exception
 
 
-def test_next_walks_through_the_seven_steps():
+def test_next_walks_through_the_steps():
     app, titles = visit("9_Learn.py"), []
     assert app.button(key="learn:Previous").disabled
     for _ in STEPS:
@@ -45,7 +45,27 @@ def test_next_walks_through_the_seven_steps():
         if not app.button(key="learn:Next").disabled:
             app.button(key="learn:Next").click().run()
     assert titles == [step.title for step in STEPS.values()]
-    assert len(titles) == 7
+    assert (len(titles), titles[0]) == (8, STEPS["counting"].title)
+
+
+def test_a_released_link_without_a_step_opens_on_g():
+    app = visit("9_Learn.py", bend="v:3")
+    assert app.title[0].value == "How g bends a normal"
+    assert (
+        app.segmented_control(key="choice:step")
+        .set_value("counting")
+        .run()
+        .title[0]
+        .value.startswith("Count")
+    )
+
+
+def test_the_address_holds_only_this_steps_sliders_and_the_others_wait():
+    app = visit("9_Learn.py", step="shocks", shocks="v:3", levers="v_2_1:3")
+    assert app.query_params.keys() == {"step", "shocks"}
+    app.button(key="learn:Previous").click().run()
+    assert app.query_params.keys() == {"step", "levers"}
+    assert "from 4.0% to 87%" in headline(app)
 
 
 def test_a_link_opens_a_step_with_its_sliders():
@@ -61,8 +81,14 @@ def test_every_end_of_the_sliders_gives_a_sentence_and_a_figure(step):
         assert "–" not in view.headline and "nan" not in view.headline
 
 
-def test_reproduce_opens_on_figure_1():
-    app = visit("10_Reproduce.py")
+def test_reproduce_opens_on_the_recorded_verdicts_and_says_so():
+    text = words(visit("10_Reproduce.py"))
+    assert "Of 16 claims, 9 hold" in text and "recorded" in text and "carry over" not in text
+
+
+@pytest.mark.parametrize("link", [{"result": "figure-1"}, {"prices": "yahoo"}])
+def test_released_links_open_on_figure_1(link):
+    app = visit("10_Reproduce.py", **link)
     assert len(app.get("plotly_chart")) == 4
     assert "the ranges are ours" in words(app)
 
@@ -77,8 +103,8 @@ def test_an_upload_serves_every_result_and_outlives_a_bad_one(few_draws):
     for result in RESULTS:
         assert not app.segmented_control(key="choice:result").set_value(result).run().exception
         assert "Our rule" in words(app)
-    assert "Of 16 claims" in words(app)
-    assert "rest on other data" in words(app)
+    assert "not the paper's. Of its 11 claims about prices" in words(app)
+    assert words(app).count("On the paper's own data") == 11
 
 
 def test_the_sample_never_stands_in_for_a_failed_download(yahoo):

@@ -10,13 +10,12 @@ from numpy.typing import ArrayLike
 
 from tailviz.formats import number, share
 from tailviz.presentation.charts import style
-from tailviz.presentation.charts.cloud import cloud
+from tailviz.presentation.charts.cloud import cloud, corner_scatter
 from tailviz.presentation.charts.style import Figure, plain_layout, shared_scale, translucent
 
 if TYPE_CHECKING:
-    from tailviz.learn.days import SortedDays
-    from tailviz.learn.dependence import Levers
-    from tailviz.learn.history import Clustering
+    from tailviz.learn.dependence import Levers, World
+    from tailviz.learn.history import Clustering, MovingCount, TailCount
     from tailviz.learn.power import Power
     from tailviz.learn.shape import Bend, Shape
 
@@ -47,44 +46,53 @@ def quantile_figure(bend: "Bend") -> Figure:
 
 
 def days_figure(
-    days: "SortedDays",
+    found: "World | TailCount",
     names: tuple[str, str],
     unit: str,
     span: tuple[float, float],
     *,
     count_first: bool = False,
 ) -> Figure:
-    """A scatter with both lower tails marked. Days beyond `span` are drawn at its edge, so none is hidden.
+    """`corner_scatter`, with rings on the days when one asset crashed alone.
 
     With `count_first` the marks show what λ counts: the first asset's worst days, shared or not.
     """
+    titles = f"{names[0]} ({unit})", f"{names[1]} ({unit})"
+    plain = corner_scatter(found.days, found.edges, (-1, -1), (span, span), style.DATA, titles)
+    (every, both), (first, second) = plain["data"], (found.days < found.edges).T
+    alone, labels = first ^ second, ("One crashes", "Both crash")
     if count_first:
-        alone = days.first_alone
-        labels = f"Only {names[0]} crashes ({len(alone)})", f"Both crash ({len(days.together)})"
-    else:
-        alone = np.vstack([days.first_alone, days.second_alone])
-        labels = "One crashes", "Both crash"
-    groups = (
-        (
-            alone,
-            labels[0],
-            {"color": style.FITTED, "size": 8, "symbol": "circle-open", "line": {"width": 1.6}},
-        ),
-        (days.together, labels[1], {"color": style.CRASH, "size": 10, "symbol": "diamond"}),
-    )
-    traces = [cloud(np.clip(days.every, *span), style.DATA, 4)]
-    for points, name, marker in groups:
-        x, y = np.clip(points, *span).T
-        traces.append(_points(x, y, name, marker))
-    guide = {"type": "line", "line": {"color": style.GUIDE, "dash": "dash", "width": 1.5}}
-    shapes = [
-        guide | {"x0": days.edges[0], "x1": days.edges[0], "yref": "paper", "y0": 0, "y1": 1},
-        guide | {"y0": days.edges[1], "y1": days.edges[1], "xref": "paper", "x0": 0, "x1": 1},
+        alone &= first
+        labels = f"Only {names[0]} crashes ({alone.sum()})", f"Both crash ({len(both['x'])})"
+    ring = {"color": style.FITTED, "size": 8, "symbol": "circle-open", "line": {"width": 1.6}}
+    traces = [
+        every | {"marker": every["marker"] | {"size": 4}},
+        _points(every["x"][alone], every["y"][alone], labels[0], ring),
+        both | {"name": labels[1], "marker": both["marker"] | {"size": 10}},
     ]
-    margin = 0.03 * (span[1] - span[0])
-    axis = {"range": [span[0] - margin, span[1] + margin]}
-    titles = (f"{name} ({unit})" for name in names)
-    return _figure(traces, next(titles), next(titles), xaxis=axis, yaxis=axis, shapes=shapes)
+    axis = {"range": span}
+    return _figure(traces, *titles, xaxis=axis, yaxis=axis, shapes=plain["layout"]["shapes"])
+
+
+def moving_figure(moving: "MovingCount") -> Figure:
+    wide = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below", "showlegend": True}
+    low, high = moving.luck
+    shapes = [
+        wide
+        | {"type": "line", "y0": moving.overall, "y1": moving.overall, "name": "One count for all years"}
+        | {"line": {"color": style.DATA, "dash": "dash"}},
+        wide
+        | {"type": "rect", "y0": low, "y1": high, "name": "What luck explains"}
+        | {"fillcolor": style.BAND, "line": {"width": 0}},
+    ]
+    return _figure(
+        [_curve(moving.years, moving.shares, "Counted in the window", style.TAIL_LINE)],
+        "Year in which the window ends",
+        "Worst days shared",
+        xaxis={"range": moving.span},
+        yaxis={"range": [0, 1], "tickformat": ".0%"},
+        shapes=shapes,
+    )
 
 
 def levers_figure(levers: "Levers") -> Figure:

@@ -13,11 +13,25 @@ from tailviz.ui.live import live
 CHART_HEIGHT = 350
 
 _KEYS = tuple(STEPS)
+# Other pages' sliders stay in the session, and out of a lesson's link.
+_OTHER_SLIDERS = ("idea", "set", "shift", "example_set", "example_shift")
 _STYLE = Path(__file__).with_name("lesson.css").read_text(encoding="utf-8")
 
 
 def current_step() -> Step:
-    return STEPS[chosen("step", _KEYS, _KEYS[0])]
+    """The step in view. The address names it, and holds no other step's sliders."""
+    held = st.session_state.setdefault("learn:sliders", {})
+    for key in _KEYS:
+        if (positions := url.recall(key)) is not None:
+            held[key] = positions
+    # Released links leave out `step` on what was then the first.
+    released_link = st.session_state.setdefault("learn:opening", bool(held))
+    st.session_state["learn:opening"] = False
+    step = chosen("step", _KEYS, "bend" if released_link else _KEYS[0])
+    url.remember("step", step)
+    for key in _KEYS:
+        url.remember(key, held.pop(key, None) if key == step else None)
+    return STEPS[step]
 
 
 def step_row(step: Step) -> None:
@@ -40,6 +54,8 @@ def step_row(step: Step) -> None:
 
 def lesson(step: Step) -> None:
     st.html(f"<style>{_STYLE}</style>")
+    for name in _OTHER_SLIDERS:
+        st.query_params.pop(name, None)
     # With a place each, the last step's panel goes at once instead of lingering under this one.
     places = {key: st.empty() for key in STEPS}
     with places[step.key].container(key="tv-lesson", gap="xsmall"):

@@ -35,11 +35,102 @@ class Step:
 
 _STEPS = (
     Step(
+        "counting",
+        "Counting",
+        "Count the crashes that two stocks share",
+        SAMPLE_SOURCE,
+        "Take one stock's worst days. How many are the other's too? That share is called tail dependence, λ.",
+        "Drag to 0.005, the worst ten days. Each is now a tenth of the answer, which is why we need models.",
+        (Slider("tau", "τ, share of days that count as worst", 0.05, 0.005, 0.25, 0.005),),
+        views.counting_view,
+        (
+            (
+                r"$Q_X(\tau)$ is the return that $X$ falls below on a share $\tau$ of days. Independent "
+                r"assets give $\lambda(\tau) = \tau$, and twins give 1.",
+                r"\lambda(\tau) = \frac{P\{X < Q_X(\tau),\ Y < Q_Y(\tau)\}}{\tau}",
+            ),
+            (
+                "The tail dependence coefficient is its limit, which no count of days can reach.",
+                r"\lambda = \lim_{\tau \to 0^+} \lambda(\tau)",
+            ),
+        ),
+    ),
+    Step(
+        "correlation",
+        "Correlation",
+        "Correlation is not tail dependence",
+        SIMULATED,
+        "Correlation averages over all days. Two pairs can match in it and still differ on the worst days.",
+        "Lower v to 1, where the two pictures agree, then raise it to 4. The correlation never moves.",
+        (
+            Slider("v", "v, depth of shared crashes", 2.5, 1.0, 4.0),
+            Slider("correlation", "Correlation of both pairs", 0.5, 0.0, 0.95),
+        ),
+        views.correlation_view,
+        (
+            (
+                "On the right, A and B share the shock $z_1$, and B adds a normal shock of its own. The "
+                "function $g$, which stretches a tail, has a later step.",
+                r"y_A = g(z_1 \mid 1, v), \qquad y_B = \sigma\, g(z_1 \mid 1, v) + g(z_2 \mid 1, 1)",
+            ),
+            (
+                r"As $v$ moves, $\sigma$ is set again to hold the correlation $\rho$. A typical move is the "
+                "interquartile range over 1.349, which for a normal is one standard deviation.",
+                r"\sigma = \frac{\rho}{\sqrt{1 - \rho^2}}\,"
+                r"\frac{\operatorname{sd}\, g(z \mid 1, 1)}{\operatorname{sd}\, g(z \mid 1, v)}",
+            ),
+        ),
+    ),
+    Step(
+        "garch",
+        "Storms",
+        "Bad days come in storms",
+        SAMPLE_SOURCE,
+        "A 3% fall is a shock in calm times and routine in a panic. So we divide by the size of move "
+        "expected.",
+        "Drag the filter to 1. The worst days spread over the years, but some are still deep: tails remain.",
+        (Slider("strength", "GARCH filter, from none (0) to full (1)", 0.0, 0.0, 1.0),),
+        views.garch_view,
+        (
+            (
+                r"AR(1)-GARCH(1,1) forecasts each day's mean and volatility from the days before it. The "
+                r"tail models are fitted to what is left, the residuals $\varepsilon_t$.",
+                r"\begin{aligned} r_t &= \mu_t + \sigma_t \varepsilon_t, \qquad"
+                r"\mu_t = \gamma_0 + \gamma_1 r_{t-1} \\ \sigma_t^2 &= \beta_0"
+                r"+ \beta_1 (\sigma_{t-1} \varepsilon_{t-1})^2 + \beta_2\, \sigma_{t-1}^2 \end{aligned}",
+            ),
+            ("The slider is the power $p$ in what is drawn:", r"(r_t - \mu_t) \,/\, \sigma_t^{\,p}"),
+        ),
+    ),
+    Step(
+        "moving",
+        "Moving links",
+        "Crash links move",
+        SAMPLE_SOURCE,
+        "How often two assets crash together changes over the years, so one number for all of them misleads.",
+        "Drag to 1 year: quick, but jumpy. Drag to 15: steady, but years late. The daily model blends both.",
+        (Slider("years", "Years in the window", 3, 1, 20, 0.5),),
+        views.moving_view,
+        (
+            (
+                r"A count of $k$ worst days has this standard error, so a short window is noisy.",
+                r"\sqrt{\lambda (1 - \lambda) / k}",
+            ),
+            (
+                "The daily model counts nothing. Its links follow a mix of fading means of past co-movement, "
+                "with half-lives $h$ from days to years.",
+                r"M_t = \kappa M_{t-1} + (1 - \kappa)\, \varepsilon_{t-1} \varepsilon_{t-1}^{\top},"
+                r"\qquad \kappa = 2^{-1/h}",
+            ),
+        ),
+    ),
+    Step(
         "bend",
         "Tails",
         "How g bends a normal",
         "Formulas only",
-        "Start from a normal draw z. The function g stretches each of its two tails by a separate amount.",
+        "A bell curve has too few extreme days. The paper's function g stretches each tail by its own "
+        "amount.",
         "Raise v to 3 and watch the left tail grow. Then raise A, which holds the bend back.",
         (
             Slider("v", "v, crash tail", 2.0, 1.0, 4.0),
@@ -57,52 +148,6 @@ _STEPS = (
                 r"The older product form is the paper's equation 2. It is drawn with $u' = \ln u$ and "
                 r"$v' = \ln v$, so that both forms grow at the same rate.",
                 r"z \left( \frac{e^{u' z}}{A} + 1 \right) \left( \frac{e^{-v' z}}{A} + 1 \right)",
-            ),
-        ),
-    ),
-    Step(
-        "correlation",
-        "Correlation",
-        "Correlation is not tail dependence",
-        SIMULATED,
-        "Correlation averages over all days. Two pairs can match in it and still differ on the worst days.",
-        "Lower v to 1, where the two pictures agree, then raise it to 4. The correlation never moves.",
-        (
-            Slider("v", "v, tail of the shared shock", 2.5, 1.0, 4.0),
-            Slider("correlation", "Correlation of both pairs", 0.5, 0.0, 0.95),
-        ),
-        views.correlation_view,
-        (
-            (
-                "On the right, A and B share the shock $z_1$, and B adds a normal shock of its own.",
-                r"y_A = g(z_1 \mid 1, v), \qquad y_B = \sigma\, g(z_1 \mid 1, v) + g(z_2 \mid 1, 1)",
-            ),
-            (
-                r"As $v$ moves, $\sigma$ is set again to hold the correlation $\rho$. A typical move is the "
-                "interquartile range over 1.349, which for a normal is one standard deviation.",
-                r"\sigma = \frac{\rho}{\sqrt{1 - \rho^2}}\,"
-                r"\frac{\operatorname{sd}\, g(z \mid 1, 1)}{\operatorname{sd}\, g(z \mid 1, v)}",
-            ),
-        ),
-    ),
-    Step(
-        "counting",
-        "Counting λ",
-        "What λ(τ) counts",
-        SAMPLE_SOURCE,
-        "Take one stock's worst days. Tail dependence λ is the share of them that the other stock has too.",
-        "Lower τ to 0.005. With ten days left, each moves λ by ten points. So we fit models.",
-        (Slider("tau", "τ, share of days that count as worst", 0.05, 0.005, 0.25, 0.005),),
-        views.counting_view,
-        (
-            (
-                r"$Q_X(\tau)$ is the return that $X$ falls below on a share $\tau$ of days. Independent "
-                r"assets give $\lambda(\tau) = \tau$, and twins give 1.",
-                r"\lambda(\tau) = \frac{P\{X < Q_X(\tau),\ Y < Q_Y(\tau)\}}{\tau}",
-            ),
-            (
-                "The tail dependence coefficient is its limit, which no count of days can reach.",
-                r"\lambda = \lim_{\tau \to 0^+} \lambda(\tau)",
             ),
         ),
     ),
@@ -151,29 +196,9 @@ _STEPS = (
         ),
     ),
     Step(
-        "garch",
-        "GARCH",
-        "Why GARCH comes first",
-        SAMPLE_SOURCE,
-        "Bad days come in storms. Dividing by each day's forecast volatility makes the days comparable.",
-        "Drag the filter to 1. The worst days spread over the years, but some are still deep: tails remain.",
-        (Slider("strength", "Filter, from none (0) to full (1)", 0.0, 0.0, 1.0),),
-        views.garch_view,
-        (
-            (
-                r"AR(1)-GARCH(1,1) forecasts each day's mean and volatility from the days before it. The "
-                r"tail models are fitted to what is left, the residuals $\varepsilon_t$.",
-                r"\begin{aligned} r_t &= \mu_t + \sigma_t \varepsilon_t, \qquad"
-                r"\mu_t = \gamma_0 + \gamma_1 r_{t-1} \\ \sigma_t^2 &= \beta_0"
-                r"+ \beta_1 (\sigma_{t-1} \varepsilon_{t-1})^2 + \beta_2\, \sigma_{t-1}^2 \end{aligned}",
-            ),
-            ("The slider is the power $p$ in what is drawn:", r"(r_t - \mu_t) \,/\, \sigma_t^{\,p}"),
-        ),
-    ),
-    Step(
         "testing",
         "Testing",
-        "What a coverage test can and cannot detect",
+        "What a test of a model can and cannot detect",
         "Formulas only",
         "A model promises a joint crash on 1 day in 100, and the test counts them. A pass is not a proof.",
         "Set the true rate to 1.2. How many test days does it take to catch that error half of the time?",

@@ -4,7 +4,9 @@ from tailviz.presentation.charts import lessons as charts
 from tailviz.ui.live import Chart, Values, View
 
 SPREADS = "typical moves"
-AT_THE_EDGE = "Dashed lines mark where each lower tail begins. Days beyond the axes are drawn at the edge."
+AT_THE_EDGE = (
+    "Dotted lines mark where each one's worst days begin. Days beyond the axes are drawn at the edge."
+)
 
 
 def bend_view(values: Values) -> View:
@@ -24,7 +26,7 @@ def correlation_view(values: Values) -> View:
 
     result = same_correlation(values["correlation"], values["v"])
     figures = [
-        Chart(charts.days_figure(world.days, ("A", "B"), SPREADS, (-13, 5)), title)
+        Chart(charts.days_figure(world, ("A", "B"), SPREADS, (-13, 5)), title)
         for world, title in ((result.normal, "Normal"), (result.linked, "With a shared crash"))
     ]
     return View(result.sentence, figures, note=AT_THE_EDGE)
@@ -34,8 +36,12 @@ def counting_view(values: Values) -> View:
     from tailviz.learn.history import PAIR, tail_count
 
     result = tail_count(values["tau"])
-    figure = charts.days_figure(result.days, PAIR, "daily return, %", (-12, 8), count_first=True)
-    return View(result.sentence, [Chart(figure)], note=f"These are the sample's latest days. {AT_THE_EDGE}")
+    figure = charts.days_figure(result, PAIR, "daily return, %", (-12, 8), count_first=True)
+    return View(
+        result.sentence,
+        [Chart(figure)],
+        note=f"Each dot is a real day, one of the sample's latest. {AT_THE_EDGE}",
+    )
 
 
 def levers_view(values: Values) -> View:
@@ -55,8 +61,7 @@ def shocks_view(values: Values) -> View:
         (result.stocks, ("Stock A", "Stock B"), "Two stocks"),
     )
     figures = [
-        Chart(charts.days_figure(world.days, names, SPREADS, (-11, 5)), title)
-        for world, names, title in panels
+        Chart(charts.days_figure(world, names, SPREADS, (-11, 5)), title) for world, names, title in panels
     ]
     return View(result.sentence, figures, note=AT_THE_EDGE)
 
@@ -67,6 +72,14 @@ def garch_view(values: Values) -> View:
     result = clustering(values["strength"])
     note = "The filter is fitted on the first three quarters of the days and then run forward."
     return View(result.sentence, [Chart(charts.clustering_figure(result))], note=note)
+
+
+def moving_view(values: Values) -> View:
+    from tailviz.learn.history import moving_count
+
+    result = moving_count(values["years"])
+    note = "In each window, an asset's worst days are its lowest 1 in 20."
+    return View(result.sentence, [Chart(charts.moving_figure(result))], note=note)
 
 
 def power_view(values: Values) -> View:

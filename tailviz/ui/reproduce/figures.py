@@ -1,23 +1,12 @@
-"""The paper's three figures, which need no prices, and verdicts as cards."""
-
-from collections.abc import Sequence
+"""The paper's three figures, which need no prices."""
 
 import streamlit as st
 
 from tailviz.paper import figure_claims, simulations
-from tailviz.paper.verdicts import DEPENDS, FAILS, HOLDS, NOT_RUN, Verdict
 from tailviz.presentation.charts.reproduction import imitation_figure, sweep_figure
 from tailviz.ui.reproduce import work
+from tailviz.ui.reproduce.verdicts import verdict_cards
 from tailviz.ui.text import answer, chart, notes, plain
-
-# Failures come first, so that they are never below the fold.
-_BADGES = {
-    FAILS: ":red-badge[:material/close: {}]",
-    DEPENDS: ":orange-badge[:material/call_split: {}]",
-    NOT_RUN: ":gray-badge[:material/remove: {}]",
-    HOLDS: ":green-badge[:material/check: {}]",
-}
-CARDS_IN_A_ROW = 2
 
 
 def figure_1() -> None:
@@ -50,14 +39,3 @@ def _imitation(figure: simulations.Imitation, setup: str) -> None:
             chart(imitation_figure(figure, pair, pairs[pair]), f"imitation:{pair}")
     st.caption(plain(setup))
     notes(figure.notes)
-
-
-def verdict_cards(verdicts: Sequence[Verdict]) -> None:
-    ordered = sorted(verdicts, key=lambda verdict: list(_BADGES).index(verdict.outcome))
-    for start in range(0, len(ordered), CARDS_IN_A_ROW):
-        row = ordered[start : start + CARDS_IN_A_ROW]
-        for column, verdict in zip(st.columns(len(row), border=True), row, strict=True):
-            badge = _BADGES[verdict.outcome].format(verdict.outcome)
-            lines = (f"{badge} **{plain(verdict.claim)}**", *map(plain, verdict.evidence))
-            rule = f":small[:gray[{plain(verdict.where)}. Our rule: {plain(verdict.rule)}]]"
-            column.markdown("  \n".join((*lines, rule)))

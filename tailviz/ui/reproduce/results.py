@@ -5,13 +5,14 @@ from pkgutil import resolve_name
 
 import streamlit as st
 
+from tailviz.ui import url
 from tailviz.ui.controls import choice, chosen
 from tailviz.ui.reproduce.prices import current_study, source_control, study_panel
 
 
 @dataclass(frozen=True)
 class Result:
-    """`view` is named as text, so that Figure 1 opens without the imports of the tables."""
+    """`view` is named as text, so that the page opens without the imports of the tables."""
 
     label: str
     view: str
@@ -19,22 +20,30 @@ class Result:
 
 
 RESULTS = {
+    "summary": Result("What holds", "verdicts:summary"),
     "figure-1": Result("Figure 1", "figures:figure_1"),
     "figure-2": Result("Figure 2", "figures:figure_2"),
     "figure-3": Result("Figure 3", "figures:figure_3"),
     "table-1": Result("Table 1", "tables:table_1", needs_prices=True),
     "pairs": Result("120 pairs", "tables:rejections", needs_prices=True),
     "table-2": Result("Table 2", "tables:table_2", needs_prices=True),
-    "verdicts": Result("All verdicts", "tables:all_verdicts", needs_prices=True),
+    "verdicts": Result("Run all", "tables:all_verdicts", needs_prices=True),
 }
 _KEYS = tuple(RESULTS)
 
 
 def current_result() -> Result:
-    return RESULTS[chosen("result", _KEYS, _KEYS[0])]
+    # Released links leave out `result` on Figure 1.
+    released_link = "reproduce:opened" not in st.session_state and url.recall("prices") is not None
+    st.session_state["reproduce:opened"] = True
+    key = chosen("result", _KEYS, "figure-1" if released_link else _KEYS[0])
+    url.remember("result", key)
+    return RESULTS[key]
 
 
 def data_line(result: Result) -> str:
+    if result is RESULTS["summary"]:
+        return "Recorded on the paper's tickers and dates"
     if not result.needs_prices:
         return "Made-up models, with no prices"
     study = current_study()

@@ -10,16 +10,16 @@ from tailviz.models.paper.one_factor import COLUMN_LABELS
 from tailviz.paper import comparison, figure_claims, published, table_claims
 from tailviz.paper.experiments import Outcome
 from tailviz.paper.study import EXPERIMENTS, SECTORS, TECHNOLOGY, UNIVERSE, Experiment, Study
-from tailviz.paper.verdicts import Verdict, tally
+from tailviz.paper.verdicts import Verdict, carried_over, tally
 from tailviz.presentation.charts.reproduction import parameter_figure, rejections_figure, violations_figure
 from tailviz.scoring.kupiec import passing_range
 from tailviz.ui.reproduce import work
-from tailviz.ui.reproduce.figures import verdict_cards
+from tailviz.ui.reproduce.verdicts import verdict_cards
 from tailviz.ui.text import answer, chart, download, notes, plain, table
 
 OTHER_DATA = (
-    "The verdicts on the tables rest on other data, so they show only whether the claims carry over. For the "
-    "paper's tickers and dates, choose Yahoo or File above."
+    "**Other data than the paper's.** This run shows whether its claims carry over, and not whether it was "
+    "right. For its own tickers and dates, choose Yahoo or File."
 )
 
 
@@ -27,6 +27,7 @@ def table_1(study: Study) -> None:
     outcomes, beside = _run(study, TECHNOLOGY, SECTORS), study.papers_tickers
     if not outcomes:
         return
+    _flag_other_data(study)
     answer(comparison.coverage_sentence(list(outcomes.values()), beside))
     for group, outcome in outcomes.items():
         st.markdown(f"**{group.title}.** {plain(study.describe(group))}")
@@ -46,6 +47,7 @@ def rejections(study: Study) -> None:
     outcome, beside = _run(study, UNIVERSE).get(UNIVERSE), study.papers_tickers
     if outcome is None:
         return
+    _flag_other_data(study)
     answer(comparison.rejection_sentence(outcome, beside))
     st.caption(plain(study.describe(UNIVERSE)))
     counts = comparison.rejection_comparison(outcome, beside)
@@ -62,6 +64,7 @@ def table_2(study: Study) -> None:
     outcome, beside = _run(study, UNIVERSE).get(UNIVERSE), study.papers_tickers
     if outcome is None:
         return
+    _flag_other_data(study)
     answer(comparison.parameter_sentence(outcome, beside))
     st.caption(plain(study.describe(UNIVERSE)))
     sets = comparison.parameter_sets(outcome, beside_paper=False)
@@ -83,14 +86,14 @@ def all_verdicts(study: Study) -> None:
     # One container for the bars, or each finished one would leave a gap.
     with st.container(gap=None):
         outcomes = _run(study, *EXPERIMENTS)
-        verdicts = (
-            *figure_claims.figure_1_verdicts(work.figure_1()),
-            *figure_claims.figure_2_verdicts(work.figure_2()),
-            *figure_claims.figure_3_verdicts(work.figure_3()),
-            *table_claims.table_verdicts(outcomes),
-        )
-    answer(tally(verdicts))
-    _conclude(study, verdicts, outcomes.values())
+        figures = figure_claims.figure_verdicts(work.figure_1(), work.figure_2(), work.figure_3())
+    tables = table_claims.table_verdicts(outcomes)
+    verdicts = (*figures, *tables)
+    _flag_other_data(study)
+    answer(tally(verdicts) if study.is_all_papers else carried_over(tables))
+    _conclude(study, tables, outcomes.values())
+    st.subheader("Claims that need no prices", anchor=False)
+    verdict_cards(figures)
     rows = [(each.where, each.claim, each.rule, each.outcome, " ".join(each.evidence)) for each in verdicts]
     sheet = pd.DataFrame(rows, columns=["Where", "Claim", "Rule", "Verdict", "Evidence"])
     download(sheet.assign(Data=study.label), "Verdicts")
@@ -103,8 +106,11 @@ def _run(study: Study, *experiments: Experiment) -> dict[Experiment, Outcome]:
     return work.outcomes(study, *experiments)
 
 
-def _conclude(study: Study, verdicts: tuple[Verdict, ...], outcomes: Iterable[Outcome]) -> None:
+def _flag_other_data(study: Study) -> None:
     if not study.is_all_papers:
-        st.caption(OTHER_DATA)
-    verdict_cards(verdicts)
+        st.info(OTHER_DATA, icon=":material/science:")
+
+
+def _conclude(study: Study, verdicts: tuple[Verdict, ...], outcomes: Iterable[Outcome]) -> None:
+    verdict_cards(verdicts, other_data=not study.is_all_papers)
     notes([note for outcome in outcomes for note in outcome.notes])
