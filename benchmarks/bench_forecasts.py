@@ -2,9 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from functools import partial
-
-import pandas as pd
 
 from benchmarks.harness import reference_file, report
 from tailviz import Analysis
@@ -13,25 +10,18 @@ from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
-from tailviz.formats import number
 from tailviz.models.registry import MODELS, family
-from tailviz.presentation.backtest import chance_text, design_sentence
+from tailviz.presentation.backtest import design_sentence
+from tailviz.presentation.ranking import ranking_tables
+from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
-from tailviz.scoring.ranking import RANKING_LABELS, ranking_table, score_gap
+from tailviz.scoring.ranking import mean_and_error, ranking_table
 from tailviz.settings import Settings
 
 WALK_FORWARD = Settings(window=1000, refit_every=250)
 MAX_REJECTIONS = 6
 MIN_LEAD_OVER_VINE = 0.2
 EXTENSIONS = ("lower-triangular-shock", "one-factor-shock")
-
-_three_places = partial(number, digits=3)
-_COLUMNS = {
-    **dict.fromkeys(("rejections", "too_bold", "too_cautious", "clustered"), "{:,}".format),
-    **dict.fromkeys(("log_score", "gap", "gap_error"), _three_places),
-    "parameters": "{:,}".format,
-    "fit_seconds": partial(number, digits=1),
-}
 
 
 def paper_series() -> Dataset:
@@ -79,9 +69,7 @@ def compare(
     test = Analysis.of(dataset, settings, names).tested()
     ranking = ranking_table(test)
     print(f"\n### {title}\n\n{len(test.names)} assets. {design_sentence(test, settings)}")
-    chance = chance_text(0.05 * test.pair_count)
-    print(f"τ = 0.01, both fall; chance alone would reject {chance} of the {test.pair_count:,} pairs.\n")
-    print(_markdown(ranking), end="\n\n")
+    print("τ = 0.01, both fall.\n", *map(_markdown, ranking_tables(test, ranking)), sep="\n\n", end="\n\n")
     for reason in test.failures.values():
         print(f"Not run: {reason}")
     report("whole run", f"{time.perf_counter() - started:.0f} s")
@@ -100,11 +88,10 @@ def _lead_over_vine(test: Backtest, name: str) -> tuple[float, float] | None:
     if name not in test.results or "vine" not in test.results:
         report(f"{name} over the vine", "not measured, as one of the two did not run")
         return None
-    return score_gap(test.results[name].log_densities, test.results["vine"].log_densities)
+    return mean_and_error(test.results[name].log_densities - test.results["vine"].log_densities)
 
 
-def _markdown(ranking: pd.DataFrame) -> str:
-    rows = [["Model", *(RANKING_LABELS[column] for column in _COLUMNS)], ["---", *["---:"] * len(_COLUMNS)]]
-    for name, row in ranking.to_dict("index").items():
-        rows.append([f"`{name}`", *(write(row[column]) for column, write in _COLUMNS.items())])
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
+def _markdown(table: ReportTable) -> str:
+    cells = table.cells().reset_index()
+    rows = [list(cells.columns), ["---", *["---:"] * (cells.shape[1] - 1)], *cells.to_numpy().tolist()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

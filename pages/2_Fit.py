@@ -3,15 +3,16 @@
 import streamlit as st
 
 from tailviz.pairs.sweep import PairQuestion
+from tailviz.presentation.fit import fit_basis
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, corner_control, pair_control, tau_control, top_row
 from tailviz.ui.fit.order import order_section
 from tailviz.ui.fit.parameters import parameters_section
 from tailviz.ui.fit.shapes import quantiles_section, samples_section
-from tailviz.ui.fit.tails import days_control, fitted_models, tails_section
+from tailviz.ui.fit.tails import days_control, fitted_models, steady_models, tails_section
 from tailviz.ui.frame import link, page
 from tailviz.ui.options import expert_options, option_control
-from tailviz.ui.text import notes
+from tailviz.ui.text import notes, plain
 
 DETAILS = {
     "samples": "Data beside each model",
@@ -34,26 +35,26 @@ with page("Fit"):
         chosen = results.model_picker(folded=True)
         expert_options()
     models = fitted_models(chosen)
+    steady = steady_models(models)
 
     if question is None:
         st.info(
             "Crashing together takes two assets. Until you add one on the Data page, here are its own tails."
         )
         notes(filtered.notes)
-        quantiles_section(models, residuals, [0], days)
+        quantiles_section(steady, residuals, [0], days)
         parameters_section(models)
     else:
-        tails_section(models, residuals, question, period, filtered.train)
-        notes(
-            [*(f"{model.family.label}: {note}" for model in models for note in model.notes), *filtered.notes]
-        )
+        tails_section(steady, residuals, question, period, filtered.train)
+        st.caption(plain(fit_basis(models)))
+        notes(filtered.notes)
         detail = choice(
             "Look closer", "detail", tuple(DETAILS), "samples", DETAILS.__getitem__, st.segmented_control
         )
         if detail == "samples":
-            samples_section(models, residuals, question, days)
+            samples_section(steady, residuals, question, days)
         elif detail == "quantiles":
-            quantiles_section(models, residuals, [question.first, question.second], days)
+            quantiles_section(steady, residuals, [question.first, question.second], days)
         elif detail == "parameters":
             parameters_section(models)
         else:

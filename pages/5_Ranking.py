@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tailviz.presentation.backtest import ranking_sentence
+from tailviz.presentation.ranking import ranking_sentence
 from tailviz.scoring.ranking import ranking_table
 from tailviz.ui import controls, results
 from tailviz.ui.frame import link, page
@@ -28,8 +28,8 @@ with page("Ranking", heading="Which model should I trust?"):
         next_steps.after_ranking(test, ranked)
 
     ranking.charts(ranked, test)
-    ranking.ranked_table(ranked, test.pair_count)
+    ranking.ranked_tables(ranked, test)
     ranking.reading_guide(test)
-    ranking.refits(test)
+    ranking.forecasts(test)
     shared.method_notes(test)
     link("Pairs", "Next: see which pairs crash together")

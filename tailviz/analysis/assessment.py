@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from scipy.special import bdtrc
-
 from tailviz.forecasting.chains import Fit
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
@@ -16,8 +14,6 @@ from tailviz.scoring.coverage import PASSES
 if TYPE_CHECKING:
     from tailviz.analysis.pipeline import Pipeline
 
-SIGNIFICANCE = 0.05
-
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -26,6 +22,7 @@ class Record:
     var: VarBacktest | None
     rejections: int
     pair_count: int
+    pairs_failed: bool
     failure: str | None
 
     @property
@@ -33,12 +30,8 @@ class Record:
         return self.var is not None and self.var.verdict != PASSES
 
     @property
-    def pairs_failed(self) -> bool:
-        """Whether more pairs were rejected than chance explains."""
-        return bool(
-            self.rejections
-            and bdtrc(self.rejections - 1, self.pair_count, SIGNIFICANCE) <= SIGNIFICANCE + 1e-9
-        )
+    def shortfall_failed(self) -> bool:
+        return self.var is not None and self.var.shortfall_verdict != PASSES
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
-from tailviz.analysis.assessment import SIGNIFICANCE, Assessment, Record
+from tailviz.analysis.assessment import Assessment, Record
 from tailviz.cache import Cache
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
@@ -15,16 +15,17 @@ from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecast import Forecast
 from tailviz.forecasting.forecaster import Fitted, Forecaster
 from tailviz.forecasting.windows import Schedule
-from tailviz.models.registry import family
+from tailviz.models.registry import USUAL, family
 from tailviz.models.scenario import Scenario, check_scenario_names
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ForecastNote
 from tailviz.progress import Progress
-from tailviz.risk.backtest import VarBacktest, VarTest, judge_var
+from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook, check_tau, require_portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf, answer
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
+from tailviz.scoring.kupiec import beyond_chance
 from tailviz.settings import Settings
 
 SLIDERS_NAME = "On the sliders"
@@ -75,11 +76,10 @@ class Pipeline:
 
     @property
     def model_in_force(self) -> str:
-        """The user's choice, or else one that can describe a portfolio, with sliders if one has them."""
+        """The user's choice, or else the daily model, or else one with sliders that describes a portfolio."""
         usable = self.portfolio_models or self.model_names
-        if self.focus is not None and self.focus in usable:
-            return self.focus
-        return next((name for name in usable if family(name).has_knobs), usable[0])
+        wishes = (self.focus, USUAL, *(name for name in usable if family(name).has_knobs), usable[0])
+        return next(name for name in wishes if name and name in usable)
 
     def only(self, names: Sequence[str]) -> Self:
         """The same with just these models, and the scenarios that move them."""
@@ -173,16 +173,25 @@ class Pipeline:
         """The record of the portfolio's VaR under each model that worked, and why each other failed."""
         test = VarTest(self.question.portfolio, self.question.tau)
         fitted = self.forecaster.fit(self.portfolio_models, "backtest", test)
-        return {name: judge_var(days, test.tau) for name, days in fitted.scores.items()}, fitted.failures
+        settled = {
+            name: self.cache.remember(
+                (self._subject, name, test), partial(test.settled, fits, fitted.scores[name])
+            )
+            for name, fits in fitted.fits.items()
+        }
+        return settled, fitted.failures
 
     def record(self, name: str) -> Record:
         """How a model that can describe a portfolio did on the test days."""
 
         def test() -> Record:
             pairs, (var_tests, failures) = self.only([name]).tested(), self.only([name]).var_tested()
-            rejected = pairs.results[name].table(1 - SIGNIFICANCE)["rejected"] if pairs.results else ()
-            failure = {**failures, **pairs.failures}.get(name)
-            return Record(var_tests.get(name), int(sum(rejected)), pairs.pair_count, failure)
+            failure, result = {**failures, **pairs.failures}.get(name), pairs.results.get(name)
+            rejections = int(result.table()["rejected"].sum()) if result else 0
+            failed = bool(
+                result and beyond_chance(rejections, pairs.pair_count, result.chance_of_rejection(0.95))
+            )
+            return Record(var_tests.get(name), rejections, pairs.pair_count, failed, failure)
 
         return self.cache.remember((self._subject, name, self.question.portfolio, self.question.tau), test)
 

@@ -3,7 +3,7 @@
 import argparse
 import json
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tailviz.cli import INTERRUPTED, Commands, add_command
 from tailviz.cli.modelling import add_settings_flags
@@ -87,17 +87,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> None:
-    from tailviz.presentation.backtest import chance_text, design_sentence, ranking_sentence
-    from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
+    from tailviz.presentation.backtest import design_sentence
+    from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
+    from tailviz.scoring.ranking import ranking_table
 
     ranking = ranking_table(result, confidence)
     print(textwrap.fill(ranking_sentence(result, ranking), TEXT_WIDTH))
     print(textwrap.fill(design_sentence(result, settings), TEXT_WIDTH))
-    formats: dict[str, Any] = {
-        RANKING_LABELS["by_chance"]: chance_text,
-        RANKING_LABELS["fit_seconds"]: number,
-    }
-    print_table("Ranking, best first", ranking.rename(columns=RANKING_LABELS).rename_axis("Model"), formats)
+    for table in ranking_tables(result, ranking):
+        print_table(table.title, table.frame.set_axis(ranking.index.rename("Model")), table.formats)
     if result.pair_count:
         print(textwrap.fill(DEPENDENT_TESTS, TEXT_WIDTH))
         _print_pairs(result, confidence)

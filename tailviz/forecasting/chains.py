@@ -7,7 +7,7 @@ and neither do the results.
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -38,6 +38,7 @@ class Fit:
     filtered: Filtered
     model: Model
     seconds: float = math.nan
+    _scores: dict[object, Floats | None] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self._dated(self.model)
@@ -58,6 +59,12 @@ class Fit:
     def log_densities(self) -> Floats | None:
         """Of each test day's residuals, or None without a joint density."""
         return self.path.log_densities(self.test_days)
+
+    def scored(self, score: Callable[["Fit", str], Floats | None], corner: str) -> Floats | None:
+        """A score that no τ changes, kept so that a new τ does not repeat it."""
+        if (score, corner) not in self._scores:
+            self._scores[score, corner] = score(self, corner)
+        return self._scores[score, corner]
 
     def on(self, day: int) -> Model:
         return self._dated(self.path.on(day))

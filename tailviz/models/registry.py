@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from tailviz.errors import TailVizError
-from tailviz.models.protocols import Density, Sampler, Sliders
+from tailviz.models.protocols import Density, Moving, Sampler, Sliders
 
 if TYPE_CHECKING:
     from tailviz.models.base import Model
@@ -55,6 +55,11 @@ class Family:
     @property
     def has_knobs(self) -> bool:
         return issubclass(self.model, Sliders)
+
+    @property
+    def moves(self) -> bool:
+        """Whether one fit gives another distribution every day."""
+        return issubclass(self.model, Moving)
 
     def unavailable(self, asset_count: int) -> str | None:
         """Why it cannot be fitted to this many assets here, with the remedy; None if it can."""
@@ -138,15 +143,17 @@ _FAMILIES = (
 )  # fmt: skip
 MODELS = {each.name: each for each in _FAMILIES}
 MAX_ASSETS = max(each.assets[1] for each in _FAMILIES)
-# The paper's Table 1, and its one-factor model.
-_DEFAULTS = ("normal", "t", "clayton", "gumbel", "lower-triangular", "one-factor")
+# The model in force, wherever it is among the models and the user has not chosen another.
+USUAL = "daily"
+# The paper's Table 1, its one-factor model, and ours.
+_DEFAULTS = ("normal", "t", "clayton", "gumbel", "lower-triangular", "one-factor", USUAL)
 
 
 def family(name: str) -> Family:
-    """The family registered under `name`."""
-    if name not in MODELS:
+    """The family registered under `name`, in any letter case."""
+    if (key := str(name).strip().lower()) not in MODELS:
         raise TailVizError(f"There is no model {name!r}. Choose from: {', '.join(MODELS)}.")
-    return MODELS[name]
+    return MODELS[key]
 
 
 def family_of(model: "type[Model]") -> Family:

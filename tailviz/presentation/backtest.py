@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailviz.data.findings import iso
-from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
+from tailviz.formats import counted, expected_count, listed, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import family
@@ -20,8 +20,6 @@ _MOVES = {
     "up-down": "The first of a pair rose while the second fell",
 }
 _TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
-# A model may fail this many times the chance figure before the sentence calls it more than chance.
-CHANCE_MARGIN = 2
 
 
 def schedule(settings: Settings, period: str = "day") -> str:
@@ -94,32 +92,6 @@ def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) ->
     return f"{misses} {listed(leaders, 3)} {verb} least, on {fewest:,} of {pairs:,} pairs."
 
 
-def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
-    """The leader on coverage against chance, and the leader on log score against its uncertainty."""
-    sentences = []
-    leader = str(ranking.index[0])
-    if backtest.pair_count:
-        rejections, chance = int(ranking["rejections"].iloc[0]), float(ranking["by_chance"].iloc[0])
-        tied = ranking.index[ranking["rejections"] == rejections][1:]
-        equals = f"does {family(tied[0]).label}" if len(tied) == 1 else f"do {len(tied)} other models"
-        place = "" if len(ranking) == 1 else " ranks first and"
-        sentences.append(
-            f"{family(leader).label}{place} fails {rejections:,} of "
-            f"{counted(backtest.pair_count, 'pair test')}"
-            + (f", as {equals}" if len(tied) else "")
-            + f"; chance alone would fail {chance_text(chance)}."
-        )
-        if rejections > max(1, CHANCE_MARGIN * chance):
-            sentences.append("That is well above chance.")
-    scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False, kind="stable")
-    if len(scored) > 1:
-        best, second = (family(str(name)).label for name in scored.index[:2])
-        clear = -scored["gap"].iloc[1] > 2 * scored["gap_error"].iloc[1]
-        lead = "clearly ahead of" if clear else "too close to call against"
-        sentences.append(f"{best} has the best log score, {lead} {second}.")
-    return " ".join(sentences) or "Nothing can be ranked. Add a second asset or another model."
-
-
 def strongest_pair_sentence(
     model: Model, strongest: pd.DataFrame, question: CoverageTest, period: str
 ) -> str:
@@ -139,8 +111,3 @@ def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> s
         f"{verdict(tested['verdict'])}: {counted(int(tested['violations']), 'violation')} where "
         f"{expected_count(tested['expected'])} are expected."
     )
-
-
-def chance_text(by_chance: float) -> str:
-    """The expected number of rejections, with no more digits than it needs."""
-    return f"{by_chance:.2g}" if by_chance < 10 else number(by_chance, 0)

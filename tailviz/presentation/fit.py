@@ -1,13 +1,16 @@
 """The Fit page's computed sentences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from tailviz.formats import counted, number, one_in, share
+from tailviz.formats import counted, listed, number, one_in, share
+from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.sweep import PairQuestion
-from tailviz.presentation.backtest import excess_sentence, tail_clause
+from tailviz.presentation.backtest import excess_sentence, fitted_span, tail_clause
 
 PAIRS_NAMED = 3
 
@@ -29,6 +32,17 @@ def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, per
         f"{number(excess.correlation[pair])}, says {share(excess.normal[pair])}"
         + ("." if excess.verdict[pair] else ": a gap that could be chance.")
     )
+
+
+def fit_basis(models: Sequence[Model]) -> str:
+    """Which fits the page shows, and why some have no curve."""
+    text = f"This page shows the paper's fixed split on purpose. {fitted_span(models[0])}"
+    if moving := [model.family.label for model in models if model.family.moves]:
+        text += (
+            f" Not drawn, having another curve every day: {listed(moving)}. "
+            "Ranking shows that history, and the parameters here are those of the first test day."
+        )
+    return text
 
 
 def other_pairs(excess: Excess, names: tuple[str, ...]) -> str:

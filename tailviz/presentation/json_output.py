@@ -13,6 +13,14 @@ from tailviz.risk.what_if import Answer, backtest_table
 from tailviz.scoring.backtest import Backtest, ModelResult
 from tailviz.scoring.ranking import ranking_table
 
+_SCORE_FIELDS = (
+    "crash_score",
+    "crash_gap",
+    "crash_gap_error",
+    "violation_rate",
+    "violation_rate_error",
+    "by_chance",
+)
 _PAIR_FIELDS = ("a", "b", "violations", "expected", "statistic", "rejected", "verdict", "p_value")
 
 
@@ -24,6 +32,8 @@ def backtest_values(backtest: Backtest, confidence: float = 0.95) -> dict[str, A
     for name, result in backtest.results.items():
         row = rows[name]
         models[name] = {
+            **{key: _finite(row[key]) for key in _SCORE_FIELDS},
+            "top_set": row["top_set"],
             "rejections": row["rejections"],
             "too_bold": row["too_bold"],
             "too_cautious": row["too_cautious"],
@@ -68,7 +78,11 @@ def risk_values(found: Assessment) -> dict[str, Any]:
     records = {
         name: {
             "backtest": tests.get(name),
-            "record": {"var_failed": each.var_failed, "pairs_failed": each.pairs_failed}
+            "record": {
+                "var_failed": each.var_failed,
+                "shortfall_failed": each.shortfall_failed,
+                "pairs_failed": each.pairs_failed,
+            }
             | {"rejections": each.rejections, "pairs": each.pair_count},
             "headline": assessment_headline(found, name),
         }

@@ -12,6 +12,7 @@ from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion
+from tailviz.scoring.coverage import TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 
 # Weights that add up to within this of the value need no remark.
@@ -86,7 +87,12 @@ def record_sentence(record: Record, period: str) -> str:
         f" where {expected_count(var.expected)} were expected"
     )
     on_pairs = f"it misjudged joint crashes in {record.rejections:,} of {counted(pairs, 'pair')}"
-    if failed := [breaks] * record.var_failed + [on_pairs] * record.pairs_failed:
+    depth = (
+        f"its largest losses were {'worse' if var.shortfall_verdict == TOO_BOLD else 'milder'} than it "
+        "forecast"
+    )
+    on_losses = [breaks] if record.var_failed else [depth] * record.shortfall_failed
+    if failed := on_losses + [on_pairs] * record.pairs_failed:
         return f"Caution: this model failed its backtest, as {', and '.join(failed)}."
     luck = f", and {on_pairs}, which chance explains" if record.rejections else ""
     return f"It passed its backtest: {breaks}{luck}."

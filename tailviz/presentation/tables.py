@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from tailviz.analysis.assessment import Assessment
-from tailviz.formats import MISSING, expected_count, money, number, one_in, p_value, share, verdict
+from tailviz.formats import MISSING, expected_count, listed, money, number, one_in, p_value, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
 from tailviz.models.registry import family
@@ -133,9 +133,13 @@ def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
         "Expected": (table["expected"], expected_count),
         "Kupiec p-value": (table["p_value"], p_value),
         "Exact p-value": (table["exact_p_value"], p_value),
-        "Verdict at 95%": (table["verdict"], verdict),
+        "VaR at 95%": (table["verdict"], verdict),
+        "Shortfall p-value": (table["shortfall_p_value"], p_value),
+        "Shortfall at 95%": (table["shortfall_verdict"], verdict),
     }
-    return _table("VaR backtest", columns, _labels(backtests))
+    close = [family(name).label for name, test in backtests.items() if test.borderline]
+    notes = [f"On the very edge of a test, where other draws might change a verdict: {listed(close)}."]
+    return _table("VaR and shortfall backtest", columns, _labels(backtests), notes if close else [])
 
 
 def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:

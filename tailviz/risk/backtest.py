@@ -1,4 +1,4 @@
-"""How often a portfolio lost more than the value at risk that a model gave the evening before.
+"""How often a portfolio lost more than the value at risk that a model gave the evening before, and how far.
 
 The weights are restored each day. A day's VaR uses the model's fit and that day's forecast mean and
 volatility, all of which come from earlier days.
@@ -10,18 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.forecasting.chains import Fit
-from tailviz.models.base import Model
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import MAX_LOG_RETURN, check_tau, residual_batches
+from tailviz.risk.simulation import BATCH_CELLS, BATCH_DRAWS, MAX_LOG_RETURN, check_tau
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
-from tailviz.scoring.kupiec import kupiec, passing_range
-from tailviz.volatility import Filtered
+from tailviz.scoring.kupiec import SIGNIFICANCE, kupiec, passing_range
 
-MIN_DRAWS = 20_000
-TAIL_DRAWS = 200
+# Every day gets enough draws for this many beyond its VaR. Days near it get four times as many, again and
+# again, until there are enough and no other seed would change a verdict.
+FIRST_TAIL_DRAWS, ENOUGH_TAIL_DRAWS = 50, 200
+# Draws times assets, beyond which a verdict that is still in doubt is called borderline.
+MAX_CELLS = 20_000_000
+DOUBT_ERRORS = 3.0
 DAYS_AT_ONCE = 128
 # Up to this log return, four terms of exp's series are right to 0.0003% of the position.
 SERIES_REACH = 0.2
@@ -30,13 +33,16 @@ SERIES_TERMS = 4
 
 @dataclass(frozen=True, eq=False)
 class VarBacktest:
-    """The record of one model's VaR.
+    """The record of one model's VaR and shortfall. A verdict is "passes", "too bold" or "too cautious".
 
     Attributes:
-        days: A row a test day, with the actual "loss" and the "var" that was forecast for it.
+        days: A row a test day, with the actual "loss", the "var" that was forecast for it, and the model's
+            "chance" of a loss that large.
         violations: The days on which the loss exceeded the VaR.
         p_value: Kupiec's test of that count.
-        verdict: "passes", "too bold" or "too cautious", at 95% confidence.
+        shortfall_p_value: Du and Escanciano's test of how deep in the tail those losses lay. It needs only
+            their chances, so it also serves where the shortfall is infinite.
+        borderline: Whether other draws might still give another verdict.
     """
 
     days: pd.DataFrame
@@ -45,57 +51,91 @@ class VarBacktest:
     p_value: float
     exact_p_value: float
     verdict: str
+    shortfall_p_value: float
+    shortfall_verdict: str
+    borderline: bool = False
 
 
 @dataclass(frozen=True)
 class VarTest:
-    """Called with a fit, it gives the actual loss and the VaR of each of the fit's test days."""
+    """Called with a fit, it gives the `VarBacktest.days` of that fit's test days."""
 
     portfolio: Portfolio
     tau: float
+    seed: int = 0
 
     def __post_init__(self) -> None:
         check_tau(self.tau)
 
     def __call__(self, fit: Fit) -> pd.DataFrame:
-        spans = fit.path.spans(fit.test_days)
-        return pd.concat([_test_days(fit.filtered, *span, self.portfolio, self.tau) for span in spans])
+        return self._days(fit, np.array(fit.test_days), FIRST_TAIL_DRAWS)
+
+    def settled(self, fits: Sequence[Fit], windows: Sequence[pd.DataFrame]) -> VarBacktest:
+        """The verdicts on what this test gave for each fit, with more draws where they matter."""
+        windows, tail = [days.copy() for days in windows], FIRST_TAIL_DRAWS
+        while True:
+            # The days share their draws, so their chances err together, by about this factor.
+            error = math.exp(DOUBT_ERRORS / math.sqrt(tail))
+            chances = np.concatenate([days["chance"] for days in windows])
+            in_doubt = _verdicts(chances * error, self.tau) != _verdicts(chances / error, self.tau)
+            affordable = 4 * tail / self.tau * len(fits[0].model.names) <= MAX_CELLS
+            if tail >= ENOUGH_TAIL_DRAWS and not (in_doubt and affordable):
+                return judge_var(windows, self.tau, in_doubt)
+            tail *= 4
+            for fit, days in zip(fits, windows, strict=True):
+                if len(near := np.flatnonzero(days["chance"] < error * self.tau)):
+                    days.iloc[near] = self._days(fit, near + fit.test_days.start, tail).to_numpy()
+
+    def _days(self, fit: Fit, days: Integers, tail: int) -> pd.DataFrame:
+        weights = self.portfolio.amounts(fit.model.names) / self.portfolio.value
+        assets, filtered = np.flatnonzero(weights), fit.filtered
+        residuals, mean, volatility = (
+            table.to_numpy()[np.ix_(days, assets)]
+            for table in (filtered.residuals, filtered.mean, filtered.volatility)
+        )
+        mean, volatility, weights = mean / 100, volatility / 100, weights[assets]
+        actual = np.expm1(mean + volatility * residuals) @ weights
+        draws, size = round(tail / self.tau), min(BATCH_DRAWS, BATCH_CELLS // len(fit.model.names))
+        worst, as_bad = np.full((len(days), tail + 1), np.inf, dtype=np.float32), np.zeros(len(days))
+        for batch, drawn in enumerate(range(0, draws, size)):
+            seed, first = 10_000 * self.seed + batch, 0
+            for run, sample in fit.path.draws(days.tolist(), assets.tolist(), min(size, draws - drawn), seed):
+                for start in range(first, first + len(run), DAYS_AT_ONCE):
+                    rows = slice(start, min(start + DAYS_AT_ONCE, first + len(run)))
+                    returns = portfolio_returns(sample.T, mean[rows], volatility[rows], weights)
+                    as_bad[rows] += np.count_nonzero(returns <= actual[rows, None].astype(np.float32), axis=1)
+                    worst[rows] = np.partition(np.hstack([worst[rows], returns]), tail, axis=1)[:, : tail + 1]
+                first += len(run)
+        var = -self.portfolio.value * np.sort(worst, axis=1)[:, -2:].mean(axis=1, dtype=float)
+        columns = {"loss": -self.portfolio.value * actual, "var": var, "chance": as_bad / draws}
+        return pd.DataFrame(columns, index=fit.dates[days])
 
 
-def judge_var(windows: Sequence[pd.DataFrame], tau: float) -> VarBacktest:
-    """The verdict on what `VarTest` gave for each window."""
+def judge_var(windows: Sequence[pd.DataFrame], tau: float, borderline: bool = False) -> VarBacktest:
+    """The verdicts on each window's `VarBacktest.days`. Without chances, the shortfall is not tested."""
     days = pd.concat(windows)
     violations = int((days["loss"] > days["var"]).sum())
     test = kupiec(violations, len(days), tau)
-    fewest, most = passing_range(len(days), tau)
-    verdict = TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
-    return VarBacktest(
-        days, violations, len(days) * tau, float(test.p_value), float(test.exact_p_value), verdict
-    )
+    on_count = float(test.p_value), float(test.exact_p_value), _count_verdict(violations, len(days), tau)
+    on_depth = shortfall_test(days["chance"].to_numpy(), tau) if "chance" in days else (math.nan, PASSES)
+    return VarBacktest(days, violations, len(days) * tau, *on_count, *on_depth, borderline)
 
 
-def _test_days(
-    filtered: Filtered, run: range, model: Model, portfolio: Portfolio, tau: float
-) -> pd.DataFrame:
-    weights = portfolio.amounts(model.names) / portfolio.value
-    held = np.flatnonzero(weights)
-    residuals, mean, volatility = (
-        table.iloc[run.start : run.stop][[model.names[i] for i in held]].to_numpy()
-        for table in (filtered.residuals, filtered.mean / 100, filtered.volatility / 100)
-    )
-    draws = max(MIN_DRAWS, math.ceil(TAIL_DRAWS / tau))
-    tail = round(draws * tau)
-    worst = np.full((len(mean), tail + 1), np.inf, dtype=np.float32)
-    for batch in residual_batches(model, draws):
-        for start in range(0, len(mean), DAYS_AT_ONCE):
-            days = slice(start, start + DAYS_AT_ONCE)
-            returns = portfolio_returns(batch[:, held], mean[days], volatility[days], weights[held])
-            worst[days] = np.partition(np.hstack([worst[days], returns]), tail, axis=1)[:, : tail + 1]
-    quantile = np.sort(worst, axis=1)[:, -2:].mean(axis=1, dtype=float)
-    actual = np.expm1(mean + volatility * residuals) @ weights[held]
-    return -portfolio.value * pd.DataFrame(
-        {"loss": actual, "var": quantile}, index=filtered.residuals.index[run]
-    )
+def shortfall_test(chances: Floats, tau: float) -> tuple[float, str]:
+    """The p-value and verdict. Under a correct model the depths have mean τ/2 and variance τ(1/3 − τ/4)."""
+    depths = np.maximum(1 - chances / tau, 0)
+    score = (depths.mean() - tau / 2) / math.sqrt(tau * (1 / 3 - tau / 4) / len(depths))
+    p_value = float(2 * ndtr(-abs(score)))
+    return p_value, PASSES if p_value >= SIGNIFICANCE else TOO_BOLD if score > 0 else TOO_CAUTIOUS
+
+
+def _count_verdict(violations: int, days: int, tau: float) -> str:
+    fewest, most = passing_range(days, tau)
+    return TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
+
+
+def _verdicts(chances: Floats, tau: float) -> tuple[str, str]:
+    return _count_verdict(int((chances < tau).sum()), len(chances), tau), shortfall_test(chances, tau)[1]
 
 
 def portfolio_returns(residuals: Floats, mean: Floats, volatility: Floats, weights: Floats) -> Floats:
@@ -104,6 +144,9 @@ def portfolio_returns(residuals: Floats, mean: Floats, volatility: Floats, weigh
     An exp for every day, draw and asset would take minutes at hundreds of assets. The terms of its series
     are matrix products, so only the few large draws need the exp itself.
     """
+    if len(mean) == 1:
+        logs = residuals * volatility.astype(residuals.dtype) + mean.astype(residuals.dtype)
+        return (np.expm1(np.minimum(logs, MAX_LOG_RETURN)) @ weights.astype(logs.dtype))[None]
     large = np.abs(residuals) * volatility.max(axis=0) > SERIES_REACH
     small = np.where(large, 0, residuals).astype(np.float32)
     grown = weights * np.exp(mean)

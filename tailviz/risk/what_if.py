@@ -74,6 +74,7 @@ def answer_table(answers: Mapping[str, Answer]) -> pd.DataFrame:
 
 def backtest_table(backtests: Mapping[str, VarBacktest]) -> pd.DataFrame:
     """A row a model."""
-    columns = ("violations", "expected", "p_value", "exact_p_value", "verdict")
+    columns: tuple[str, ...] = ("violations", "expected", "p_value", "exact_p_value", "verdict")
+    columns += ("shortfall_p_value", "shortfall_verdict", "borderline")
     rows = {name: [getattr(test, column) for column in columns] for name, test in backtests.items()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=list(columns))

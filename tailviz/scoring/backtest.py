@@ -1,4 +1,4 @@
-"""Forecasts of the test days, judged by the coverage test and the log score."""
+"""Forecasts of the test days, judged by the coverage test, the crash score and the log score."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -14,7 +14,8 @@ from tailviz.models.path import Violations, pair_blocks
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ScoreNote
 from tailviz.scoring.coverage import all_pairs, check_question, count, verdict_table, violations
-from tailviz.scoring.kupiec import independence_p_values, short_test_note
+from tailviz.scoring.crash_score import crash_scores
+from tailviz.scoring.kupiec import chance_of_rejection, independence_p_values, short_test_note
 from tailviz.volatility import Filtered
 
 
@@ -24,6 +25,7 @@ class WindowScore:
 
     violations: Violations
     log_densities: Floats | None
+    crash_scores: Floats | None
 
     @property
     def nbytes(self) -> int:
@@ -41,10 +43,8 @@ class CoverageTest:
         check_question(self.tau, self.corner)
 
     def __call__(self, fit: Fit) -> WindowScore:
-        pairs = all_pairs(len(fit.model.names))
-        return WindowScore(
-            violations(fit.path, fit.test_days, pairs, self.tau, self.corner), fit.log_densities
-        )
+        found = violations(fit.path, fit.test_days, all_pairs(len(fit.model.names)), self.tau, self.corner)
+        return WindowScore(found, fit.log_densities, fit.scored(crash_scores, self.corner))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +66,12 @@ class ModelResult:
     @cached_property
     def log_densities(self) -> Floats | None:
         """The log density of each test day's residuals, or None without a joint density."""
-        scored = [score.log_densities for score in self.scores if score.log_densities is not None]
-        return np.concatenate(scored) if scored else None
+        return _joined([score.log_densities for score in self.scores])
+
+    @cached_property
+    def crash_scores(self) -> Floats | None:
+        """One a test day, or None with one asset."""
+        return _joined([score.crash_scores for score in self.scores])
 
     @property
     def log_score(self) -> float | None:
@@ -87,6 +91,21 @@ class ModelResult:
     def independence_p_values(self) -> Floats:
         """For each pair, Christoffersen's test that a violation does not bring another the next day."""
         return independence_p_values(self.hit_blocks())
+
+    @cached_property
+    def daily_rates(self) -> Floats:
+        """The share of the pairs that had a violation on each test day."""
+        return np.sum([hits.sum(axis=0) for hits in self.hit_blocks()], axis=0) / len(self.positions)
+
+    def chance_of_rejection(self, confidence: float) -> float:
+        """How often a correct model, refitted as this one was, fails a pair's test."""
+        dates = pd.DatetimeIndex(np.unique(np.concatenate([fit.dates for fit in self.fits])))
+        starts = dates.get_indexer(pd.DatetimeIndex([fit.dates[0] for fit in self.fits])).tolist()
+        windows = [
+            (at, at + fit.test_days.start, at + fit.test_days.stop)
+            for at, fit in zip(starts, self.fits, strict=True)
+        ]
+        return chance_of_rejection(windows, confidence)
 
     def hits(self, pairs: slice) -> NDArray[np.bool_]:
         """Which test days were violations: a row for each of these pairs, and a column a day."""
@@ -162,3 +181,7 @@ class Backtest:
     def notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
         """Everything that a reader should know, the failures first."""
         return (*map(verbatim, self.failures.values()), *self.test_notes(confidence), *self.fit_notes)
+
+
+def _joined(windows: list[Floats | None]) -> Floats | None:
+    return None if windows[0] is None else np.concatenate([each for each in windows if each is not None])

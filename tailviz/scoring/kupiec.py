@@ -1,13 +1,13 @@
 """Tests of violations: Kupiec's of their count against the promised rate τ, Christoffersen's of runs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import chdtrc, chdtri, gammaln, xlogy
+from scipy.special import bdtrc, chdtrc, chdtri, gammaln, xlogy
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
@@ -17,6 +17,10 @@ from tailviz.notes.fits import ScoreNote
 
 # With fewer expected violations than this, Kupiec's chi-square p-value is rough.
 FEW_EXPECTED = 10
+# The share of a violation count's variance that a fit to the same days takes in. With it, refits every 250
+# days on the last 1,000 reject a correct model 1% of the time, as they do in simulation.
+LEARNED_SHARE = 0.65
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,25 @@ def passing_range(days: int, tau: float, confidence: float = 0.95) -> tuple[int,
     if len(passing) == 0:
         return math.floor(days * tau) + 1, math.floor(days * tau)
     return int(passing[0]), int(passing[-1])
+
+
+def chance_of_rejection(windows: Sequence[tuple[int, int, int]], confidence: float) -> float:
+    """How often a correct model fails. A window is its first training day, first test day and end.
+
+    A rolling fit takes in its own violations and leans against them, so its count varies less than a
+    binomial one. A day then counts once as a test day, less its pull on the days that it helps to forecast.
+    """
+    weights = np.zeros(windows[-1][2])
+    for start, split, stop in windows:
+        weights[split:stop] += 1
+        weights[start:split] -= (stop - split) / (split - start)
+    variance = 1 + LEARNED_SHARE * (weights @ weights / (len(weights) - windows[0][1]) - 1)
+    return 1 - confidence if variance >= 1 else float(chdtrc(1, critical_value(confidence) / variance))
+
+
+def beyond_chance(rejections: int, pairs: int, chance: float) -> bool:
+    """Whether more pairs failed than a correct model, which fails each with this chance, would explain."""
+    return bool(rejections and bdtrc(rejections - 1, pairs, chance) <= SIGNIFICANCE + 1e-9)
 
 
 def short_test_note(days: int, tau: float, confidence: float = 0.95, period: str = "day") -> Note | None:

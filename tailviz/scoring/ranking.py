@@ -1,83 +1,91 @@
 """Which model should I trust? One row a model, best first."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from tailviz.arrays import Floats
-from tailviz.scoring.backtest import Backtest
+from tailviz.scoring.backtest import Backtest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 
-RANKING_LABELS = {
-    "rejections": "Rejected",
-    "by_chance": "By chance",
-    "too_bold": "Too bold",
-    "too_cautious": "Too cautious",
-    "exact_rejections": "Exact test",
-    "clustered": "Clustered",
-    "log_score": "Log score",
-    "gap": "Gap to best",
-    "gap_error": "± s.e.",
-    "parameters": "Parameters",
-    "fit_seconds": "Fit time (s)",
-}
-DEPENDENT_TESTS = (
-    "Pairs share assets and days, so their tests are dependent: a correct model's rejections average the "
-    "chance figure, but come in bunches, and a small difference between two models is no proof."
-)
 # Fewer days give no usable estimate of a variance.
-MIN_GAP_DAYS = 20
+MIN_ERROR_DAYS = 20
+# The chance that the best model is left out of the top set.
+TOP_SET_RISK = 0.025
+COLUMNS = (
+    *("rejections", "by_chance", "too_bold", "too_cautious", "exact_rejections", "clustered"),
+    *("log_score", "gap", "gap_error", "parameters", "fit_seconds"),
+    *("crash_score", "crash_gap", "crash_gap_error", "top_set", "violation_rate", "violation_rate_error"),
+)
 
 
 def ranking_table(backtest: Backtest, confidence: float = 0.95) -> pd.DataFrame:
-    """Models by fewest rejections, then by highest log score, indexed by registry name.
+    """Models by crash score, or with one asset by log score, indexed by registry name.
 
     Columns:
+        crash_score, crash_gap, crash_gap_error: The mean, its gap to the highest, and that gap's error.
+        top_set: Whether the model is the best or too close to it to call.
+        log_score, gap, gap_error: Likewise for the log density; NaN without a joint density.
+        violation_rate, violation_rate_error: The share of pairs and days in the corner, which should be τ.
         rejections, too_bold, too_cautious: Pairs that fail Kupiec's test.
         by_chance: The pairs that a correct model would fail on average.
         exact_rejections: Pairs that fail the exact binomial test.
         clustered: Pairs that fail Christoffersen's independence test.
-        log_score, gap, gap_error: NaN without a joint density. The gap is to the highest log score.
-        parameters, fit_seconds: Of the latest fit, and of all fits together.
+        parameters, fit_seconds: Of the last fit, and of all fits together.
     """
-    scores = {
-        name: result.log_score
-        for name, result in backtest.results.items()
-        if result.log_score is not None and math.isfinite(result.log_score)
-    }
-    best = backtest.results[max(scores, key=scores.__getitem__)].log_densities if scores else None
-    rows = {}
-    for name, result in backtest.results.items():
-        table, own = result.table(confidence), result.log_densities
-        gap, error = math.nan, math.nan
-        if name in scores and own is not None and best is not None:
-            gap, error = score_gap(own, best)
-        rows[name] = {
-            "rejections": int(table["rejected"].sum()),
-            "by_chance": backtest.pair_count * (1 - confidence),
-            "too_bold": int((table["verdict"] == TOO_BOLD).sum()),
-            "too_cautious": int((table["verdict"] == TOO_CAUTIOUS).sum()),
-            "exact_rejections": int((table["exact_p_value"] < 1 - confidence).sum()),
-            "clustered": int((result.independence_p_values < 1 - confidence).sum()),
-            "log_score": math.nan if result.log_score is None else result.log_score,
-            "gap": gap,
-            "gap_error": error,
-            "parameters": result.fits[-1].model.parameter_count,
-            "fit_seconds": sum(fit.seconds for fit in result.fits),
-        }
-    ranking = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="model"), list(RANKING_LABELS))
-    return ranking.sort_values(["rejections", "log_score"], ascending=[True, False], kind="stable")
+    results = backtest.results
+    crash = _against_best({name: each.crash_scores for name, each in results.items()})
+    log = _against_best({name: each.log_densities for name, each in results.items()})
+    rows = [_diagnostics(each, confidence) for each in results.values()]
+    ranking = pd.DataFrame(rows, pd.Index(list(results), name="model"), list(COLUMNS))
+    ranking[["crash_score", "crash_gap", "crash_gap_error"]] = crash
+    ranking[["log_score", "gap", "gap_error"]] = log
+    ranking["top_set"] = _top_set(crash if backtest.pair_count else log)
+    return ranking.sort_values(["crash_score", "log_score"], ascending=False, kind="stable")
 
 
-def score_gap(own: Floats, other: Floats) -> tuple[float, float]:
-    """The mean of `own` − `other`, and its Newey–West standard error, which allows for autocorrelation."""
+def mean_and_error(values: Floats) -> tuple[float, float]:
+    """A mean over days, and its Newey–West standard error, which allows for autocorrelation."""
     from arch.covariance.kernel import NeweyWest
 
-    gaps = own - other
-    if len(gaps) < MIN_GAP_DAYS:
-        return float(gaps.mean()), math.nan
-    if np.ptp(gaps) == 0:
-        return float(gaps.mean()), 0.0
-    long_run_variance = float(np.asarray(NeweyWest(gaps).cov.long_run).item())
-    return float(gaps.mean()), math.sqrt(long_run_variance / len(gaps))
+    if len(values) < MIN_ERROR_DAYS:
+        return float(values.mean()), math.nan
+    if np.ptp(values) == 0:
+        return float(values.mean()), 0.0
+    long_run_variance = float(np.asarray(NeweyWest(values).cov.long_run).item())
+    return float(values.mean()), math.sqrt(long_run_variance / len(values))
+
+
+def _against_best(daily: Mapping[str, Floats | None]) -> pd.DataFrame:
+    """Each model's mean score, its gap to the best, and that gap's error. A missing score gives NaN."""
+    known = {name: each for name, each in daily.items() if each is not None and np.isfinite(each).all()}
+    best = max(known.values(), key=np.mean, default=np.empty(0))
+    rows = {name: (each.mean(), *mean_and_error(each - best)) for name, each in known.items()}
+    table = pd.DataFrame(list(rows.values()), list(rows), ["score", "gap", "error"], dtype=float)
+    return table.reindex(list(daily))
+
+
+def _top_set(scores: pd.DataFrame) -> "pd.Series[bool]":
+    """One-sided tests against the best, widened for their number. Unlike a bootstrap's, they need no seed."""
+    errors = -ndtri(TOP_SET_RISK / max(1, scores["score"].count() - 1))
+    return scores["score"].notna() & ~(scores["gap"] < -errors * scores["error"])
+
+
+def _diagnostics(result: ModelResult, confidence: float) -> dict[str, float]:
+    table = result.table(confidence)
+    rate, error = mean_and_error(result.daily_rates) if len(table) else (math.nan, math.nan)
+    return {
+        "rejections": int(table["rejected"].sum()),
+        "by_chance": len(table) * result.chance_of_rejection(confidence),
+        "too_bold": int((table["verdict"] == TOO_BOLD).sum()),
+        "too_cautious": int((table["verdict"] == TOO_CAUTIOUS).sum()),
+        "exact_rejections": int((table["exact_p_value"] < 1 - confidence).sum()),
+        "clustered": int((result.independence_p_values < 1 - confidence).sum()),
+        "violation_rate": rate,
+        "violation_rate_error": error,
+        "parameters": result.fits[-1].model.parameter_count,
+        "fit_seconds": sum(fit.seconds for fit in result.fits),
+    }

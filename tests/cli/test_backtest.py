@@ -66,7 +66,7 @@ def test_walk_forward_text_ranks_and_progress_stays_off_standard_output(run, mon
     status, out, err = run("backtest", "--models normal,t --window 300 --refit-every 100 --volatility gjr")
     assert status == 0
     assert "GJR-GARCH and the models refitted every 100 days on the last 300 days" in " ".join(out.split())
-    assert "Ranking, best first" in out
+    assert "Scores, best first" in out
     assert "Fitting models: 2 of 2" in err
     assert "Fitting" not in out
 

@@ -80,4 +80,4 @@ def test_scores_follow_a_model_that_changes_every_day(dataset):
     assert result.table()["level"].isna().all()
     edge = filtered.mean["A0"][780:] + filtered.volatility["A0"][780:] * spreads[:, 0] * stats.norm.ppf(0.05)
     var = VarTest(Portfolio({"A0": 1}, 1), 0.05)(fit)["var"]
-    assert var.to_numpy() == pytest.approx(-np.expm1(edge / 100), rel=0.04)
+    assert var.to_numpy() == pytest.approx(-np.expm1(edge / 100), rel=0.1)

@@ -1,17 +1,16 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from tailviz import Analysis
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
 from tailviz.models.elliptical.normal import Normal
-from tailviz.risk.backtest import VarTest, judge_var, portfolio_returns
+from tailviz.risk.backtest import VarTest, portfolio_returns, shortfall_test
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.volatility import filter_returns
 
@@ -24,8 +23,9 @@ def returns():
     return pd.DataFrame(values, pd.bdate_range("2010-01-01", periods=1600), ["A", "B"])
 
 
-def var_backtest(fits, portfolio, tau):
-    return judge_var([VarTest(portfolio, tau)(Fit(*fit)) for fit in fits], tau)
+def var_backtest(fits, portfolio, tau, seed=0):
+    fits, test = [Fit(*fit) for fit in fits], VarTest(portfolio, tau, seed)
+    return test.settled(fits, list(map(test, fits)))
 
 
 def test_the_series_equals_the_direct_sum_also_for_wild_draws():
@@ -42,7 +42,10 @@ def test_each_days_var_and_loss_for_one_asset_have_closed_forms(returns):
         [(filtered, Normal([0, 0], np.eye(2), ["A", "B"]))], Portfolio({"B": 1}, 50), 0.05
     ).days
     edge = (filtered.mean["B"] - 1.644854 * filtered.volatility["B"]).iloc[1200:]
-    np.testing.assert_allclose(days["var"], -50 * np.expm1(edge / 100), rtol=0.03)
+    np.testing.assert_allclose(days["var"], -50 * np.expm1(edge / 100), rtol=0.08)
+    near = days[days["chance"] < 0.05]
+    np.testing.assert_allclose(near["var"], -50 * np.expm1(edge[near.index] / 100), rtol=0.03)
+    np.testing.assert_allclose(near["chance"], stats.norm.cdf(filtered.test["B"][near.index]), atol=0.008)
     np.testing.assert_allclose(days["loss"], -50 * np.expm1(returns["B"].iloc[1200:] / 100), atol=1e-10)
 
 
@@ -52,14 +55,15 @@ def test_the_true_model_passes_and_wrong_ones_fail_on_their_side(returns, spread
     rho = 1.5 / math.sqrt(8)
     model = Normal([0, 0], spread**2 * np.array([[1, rho], [rho, 1]]), ["A", "B"])
     result = var_backtest([(filtered, model)], PORTFOLIO, 0.05)
-    assert (result.verdict, result.expected) == (verdict, 20)
+    assert (result.verdict, result.shortfall_verdict, result.expected) == (verdict, verdict, 20)
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(refit_every=150, window=600)])
-def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings):
+@pytest.mark.parametrize("name", ["normal", "daily"])
+def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings, name):
     def forecasts(table):
-        analysis = Analysis.of(Dataset(table, "simulated"), settings, ["normal"])
-        return replace(analysis, question=RiskQuestion(PORTFOLIO, tau=0.05)).var_tested()[0]["normal"].days
+        analysis = Analysis.of(Dataset(table, "simulated"), settings, [name])
+        return pd.concat(map(VarTest(PORTFOLIO, 0.05), analysis.forecast_of().fits("backtest")))
 
     changed = returns.copy()
     changed.iloc[1400:] *= 3
@@ -68,3 +72,24 @@ def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings):
     # Days share a choice between the series and exp, which moves only the last digits.
     np.testing.assert_allclose(after["var"].iloc[:201], before["var"].iloc[:201], rtol=1e-6)
     assert not np.allclose(after["var"].iloc[201:], before["var"].iloc[201:], rtol=0.01)
+
+
+def test_the_shortfall_test_has_its_size_and_sees_losses_that_are_too_deep():
+    chances = np.random.default_rng(0).random((2000, 2000))
+    assert np.mean([shortfall_test(row, 0.01)[1] != "passes" for row in chances]) == pytest.approx(
+        0.05, abs=0.015
+    )
+    # As many violations as promised, but each of them twenty times rarer than the model says.
+    deep = np.where(chances < 0.01, chances / 20, chances)
+    assert np.mean([shortfall_test(row, 0.01)[1] == "too bold" for row in deep[:200]]) > 0.75
+
+
+def test_no_verdict_turns_on_the_seed(returns):
+    filtered, rho, seen = filter_returns(returns, 1200), 1.5 / math.sqrt(8), set()
+    # These spreads take the model across the edge of the passing range.
+    for spread in np.linspace(0.78, 0.94, 9):
+        model = Normal([0, 0], spread**2 * np.array([[1, rho], [rho, 1]]), ["A", "B"])
+        results = [var_backtest([(filtered, model)], PORTFOLIO, 0.05, seed) for seed in range(3)]
+        (verdicts,) = {(each.verdict, each.shortfall_verdict) for each in results}
+        seen.add(verdicts[0])
+    assert seen == {"passes", "too bold"}

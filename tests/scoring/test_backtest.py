@@ -12,9 +12,10 @@ from tailviz.forecasting.forecaster import once_a_kind
 from tailviz.forecasting.windows import Window, plan_windows
 from tailviz.models.elliptical.normal import Normal
 from tailviz.notes.fits import FitNote
-from tailviz.presentation.backtest import coverage_sentence, ranking_sentence
+from tailviz.presentation.backtest import coverage_sentence
 from tailviz.presentation.json_output import backtest_values
-from tailviz.scoring.ranking import ranking_table, score_gap
+from tailviz.presentation.ranking import ranking_sentence
+from tailviz.scoring.ranking import mean_and_error, ranking_table
 from tailviz.settings import Settings
 from tests.backtesting import analysis_of, backtest
 
@@ -64,7 +65,7 @@ def test_no_forecast_sees_its_own_day_or_a_later_one(dataset, settings):
     # Day 690 is the first that the third walk-forward fit forecasts.
     day, changed = 690, dataset.returns.copy()
     changed.iloc[day:] = 3 * changed.iloc[day:].to_numpy()[::-1] - 1
-    names = ["t", "clayton", "lower-triangular"]
+    names = ["t", "clayton", "lower-triangular", "daily", "dcc-t"]
     before, after = (backtest(data, names, settings) for data in (dataset, Dataset(changed, "changed")))
 
     def in_force(test, table):
@@ -78,6 +79,8 @@ def test_no_forecast_sees_its_own_day_or_a_later_one(dataset, settings):
         old, new = before.results[name], after.results[name]
         same = [a.model.to_state() == b.model.to_state() for a, b in zip(old.fits, new.fits, strict=True)]
         assert same == ([True, True, True, False, False] if settings.refit_every else [True])
+        assert np.array_equal(old.hits(slice(3))[:, : day - 600], new.hits(slice(3))[:, : day - 600])
+        assert old.crash_scores[: day - 600] == pytest.approx(new.crash_scores[: day - 600], abs=1e-10)
         if old.log_densities is not None:
             # Days are scored in one batch, whose solver may take one more step for all of them.
             assert old.log_densities[: day - 600] == pytest.approx(new.log_densities[: day - 600], abs=1e-10)
@@ -186,17 +189,17 @@ def test_one_asset_gets_log_scores_and_a_note(dataset):
     assert "two assets or more" in str(test.notes()[0])
 
 
-def test_ranking_goes_by_rejections_and_then_log_score(dataset):
+def test_a_model_with_thin_tails_ranks_last_and_is_rejected(dataset):
     narrow = Normal(np.zeros(3), 0.2 * np.eye(3), dataset.names)
     test = with_normal(dataset, ["normal", "historical", "t"], narrow, 0.05)
     ranking = ranking_table(test)
-    assert ranking.index.tolist() == ["t", "historical", "normal"]
+    assert (ranking.index[-1], ranking["top_set"].tolist()) == ("normal", [True, True, False])
     assert ranking.loc["normal", ["rejections", "too_bold", "too_cautious"]].tolist() == [3, 3, 0]
     assert ranking["by_chance"].tolist() == pytest.approx([0.15] * 3)
     assert ranking.loc["normal", "gap"] == pytest.approx(
         ranking["log_score"].min() - ranking["log_score"].max()
     )
-    assert "Student t has the best log score, clearly ahead of Normal" in ranking_sentence(test, ranking)
+    assert "is too close to call" in ranking_sentence(test, ranking)
     assert coverage_sentence(test, {name: result.table() for name, result in test.results.items()}) == (
         "Pairs fell together more often than promised in 3 of 9 tests. "
         "Historical simulation and Student t pass on every pair."
@@ -206,7 +209,7 @@ def test_ranking_goes_by_rejections_and_then_log_score(dataset):
 def test_gap_error_matches_the_long_run_variance_of_an_ar1():
     days, memory = 40_000, 0.6
     gaps = signal.lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=days)) + 0.3
-    gap, error = score_gap(gaps, np.zeros(days))
+    gap, error = mean_and_error(gaps)
     assert error == pytest.approx(1 / (1 - memory) / np.sqrt(days), rel=0.08)
     assert gap == pytest.approx(0.3, abs=3 * error)
 

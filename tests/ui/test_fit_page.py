@@ -46,7 +46,7 @@ def traces(app, chart=0):
 def test_first_screen_counts_the_days_and_draws_every_model_over_them():
     available = [name for name in MODELS if family(name).unavailable(3) is None]
     app = open_page(models=",".join(available), first="AAPL", second="JPM")
-    labels = [family(name).label for name in available]
+    labels = [family(name).label for name in available if not family(name).moves]
     assert "On AAPL's worst day in 100, JPM also had one" in text(app)
     assert "rests on an argument, not a proof" in text(app)
     assert {*labels, "Counted", "Its 95% band"} <= {trace["name"] for trace in traces(app)}

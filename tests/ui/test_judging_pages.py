@@ -76,7 +76,6 @@ def test_a_short_test_period_is_said_on_the_page(dataset):
 def test_ranking_walks_forward_over_the_same_days_and_draws_the_refits(dataset):
     app = open_page("Ranking", dataset.returns, models="normal,t")
     assert "200 test days" in text(app)
-    assert len(figures(app)) == 2
     run(app.selectbox(key="setting:refit_every").set_value(60))
     assert "200 test days" in text(app)
     assert "refitted every 60 days" in text(app)
@@ -84,7 +83,7 @@ def test_ranking_walks_forward_over_the_same_days_and_draws_the_refits(dataset):
         ("Normal", 4),
         ("Student t", 4),
     ]
-    assert app.dataframe[0].value["Rank"].tolist() == [1, 2]
+    assert app.dataframe[0].value["Crash score"].is_monotonic_decreasing
 
 
 def offers(app):
@@ -111,7 +110,7 @@ def test_ranking_adds_the_challengers_that_serve_the_data(dataset, alter_family)
     assert "next:portfolio" not in offers(app)
     run(app.button(key="next:challengers").click())
     ranked = app.dataframe[0].value["Model"].tolist()
-    assert set(ranked) == {"Clayton copula", "t copula", "Historical simulation"}
+    assert set(ranked) == {"Clayton copula", "DCC-t", "t copula", "Historical simulation"}
     assert "next:challengers" not in offers(app)
     assert (
         next(label for label in ranked if label != "Clayton copula") in app.button(key="next:portfolio").label
@@ -119,7 +118,9 @@ def test_ranking_adds_the_challengers_that_serve_the_data(dataset, alter_family)
 
 
 def test_a_winner_without_crash_links_comes_with_the_best_model_that_has_them(dataset):
-    app = open_page("Ranking", dataset.returns, models="t,one-factor", tau="0.05")
+    # A sector that one factor cannot see.
+    returns = dataset.returns.assign(A2=dataset.returns["A1"] + 0.3 * dataset.returns["A2"])
+    app = open_page("Ranking", returns, models="t,one-factor", tau="0.05")
     ranked = app.dataframe[0].value["Model"].tolist()
     assert ranked == ["Student t", "One-factor"]
     assert app.button(key="next:portfolio").label == "Open Portfolio with Student t"

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailviz.formats import counted, listed
+from tailviz.models.registry import family
 from tailviz.presentation.charts.style import CRASH, FITTED, GUIDE, PASS, label, new_figure, translucent
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 
@@ -78,28 +79,24 @@ def rejections_chart(ranking: pd.DataFrame, labels: Sequence[str], pairs: int) -
     )
 
 
-def gap_chart(
-    ranking: pd.DataFrame, labels: Sequence[str], colours: Sequence[str], period: str, rows: int
-) -> go.Figure:
-    """Each model's log score less the best, with two standard errors on either side.
-
-    It is as tall as a chart of `rows` models, so that it lines up with the rejections.
-    """
+def gap_chart(gaps: pd.DataFrame, title: str) -> go.Figure:
+    """`gaps` has a row a model, by registry name, with its gap to the best score and that gap's error."""
+    families = list(map(family, gaps.index))
     figure = new_figure(
-        f"Log score less the best, per {period} (± 2 s.e.)",
-        height=_ranked_height(rows),
+        title,
+        height=_ranked_height(len(gaps)),
         showlegend=False,
-        xaxis={"zeroline": True, "zerolinecolor": GUIDE},
-        yaxis=_model_axis(labels),
+        xaxis={"zeroline": True, "zerolinecolor": GUIDE, "exponentformat": "none"},
+        yaxis=_model_axis([each.label for each in families]),
     )
-    for line, (gap, error) in enumerate(zip(ranking["gap"], ranking["gap_error"], strict=True)):
+    for line, (each, (gap, error)) in enumerate(zip(families, gaps.to_numpy(), strict=True)):
         figure.add_scatter(
             x=[gap],
             y=[line],
             mode="markers",
-            marker={"color": colours[line], "size": 11},
-            error_x={"array": [2 * error], "color": colours[line], "width": 4},
-            hovertemplate=f"{label(labels[line])}: %{{x:.3f}}<extra></extra>",
+            marker={"color": each.colour, "size": 11},
+            error_x={"array": [2 * error], "color": each.colour, "width": 4},
+            hovertemplate=f"{label(each.label)}: %{{x:.2g}}<extra></extra>",
         )
     return figure
 

@@ -14,17 +14,13 @@ from tailviz.models.registry import family
 from tailviz.pairs.measures import strongest_pairs
 from tailviz.presentation import risk as wording
 from tailviz.presentation import tables
-from tailviz.presentation.backtest import (
-    chance_text,
-    design_sentence,
-    ranking_sentence,
-    strongest_pair_sentence,
-)
+from tailviz.presentation.backtest import design_sentence, strongest_pair_sentence
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SERIES, Figure
+from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest, CoverageTest
-from tailviz.scoring.ranking import DEPENDENT_TESTS, RANKING_LABELS, ranking_table
+from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
 
 MAX_PAIRS = 15
@@ -96,15 +92,15 @@ def ranking_section(tested: Backtest, settings: Settings) -> Section:
     if not tested.results:
         return Section("Which model holds up", "No model could be tested. The notes say why.")
     ranking = ranking_table(tested)
-    # A saved fit has no fit time.
-    frame = ranking.drop(columns="fit_seconds").rename(columns=RANKING_LABELS).rename_axis("Model")
-    frame = frame.rename(index=lambda name: family(name).label)
-    title = f"Joint coverage test of falls at {one_in(tested.question.tau)} and 95% confidence, best first"
     return Section(
         "Which model holds up",
         ranking_sentence(tested, ranking),
-        tables=[ReportTable(title, frame, {RANKING_LABELS["by_chance"]: chance_text})],
-        notes=[design_sentence(tested, settings), DEPENDENT_TESTS],
+        # A saved fit has no fit time.
+        tables=ranking_tables(tested, ranking.drop(columns="fit_seconds")),
+        notes=[
+            design_sentence(tested, settings),
+            f"Falls at {one_in(tested.question.tau)}. {DEPENDENT_TESTS}",
+        ],
     )
 
 

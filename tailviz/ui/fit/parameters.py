@@ -48,7 +48,7 @@ def parameters_section(models: Sequence[Model]) -> None:
         st.caption("Each row's asset feels each column's shock. The diagonal is its own shock.")
     _tables(model, {title: frame for title, frame in tables.items() if title not in errors | tests})
     if not errors:
-        if model.family.uses_options:
+        if model.family.uses_options and not model.family.moves:
             st.caption("Standard errors and the test of u = v need the maximum likelihood estimator.")
         return
     st.subheader("How sure are these?", anchor=False)

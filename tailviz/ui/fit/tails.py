@@ -113,3 +113,8 @@ def fitted_models(names: Sequence[str]) -> list[Model]:
     if not models:
         raise TailVizError("None of the chosen models could be fitted. Choose others, or other assets.")
     return models
+
+
+def steady_models(models: Sequence[Model]) -> list[Model]:
+    """Those that have one curve for all days, or else the paper's own to draw in their place."""
+    return [model for model in models if not model.family.moves] or [results.fitted(results.paper_model())]

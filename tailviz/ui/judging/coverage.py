@@ -35,7 +35,8 @@ def model_rows(tables: Mapping[str, pd.DataFrame]) -> list[CoverageRow]:
 def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRow]:
     """The Tail lab's scenario, if any slider is moved. It moves the fixed split's fit."""
     try:
-        if (scenario := scenario_state.current()) is None:
+        # A move of one day's parameters says nothing about the other days.
+        if (scenario := scenario_state.current()) is None or family(scenario.model).moves:
             return []
         asked = results.analysis([scenario.model], tau=tau)
         with st.spinner("Testing your scenario"), results.working(asked, "scenario") as busy:
@@ -123,7 +124,8 @@ def every_test(rows: Sequence[CoverageRow], asset: str | None) -> None:
             download(_long(rows, None), "coverage of all pairs")
     st.caption(
         "τ\\* is how far into its own tail each asset must go for the pair's corner to have probability τ; "
-        "with refits, the latest fit's. The verdict is Kupiec's. The exact p-value is the binomial one."
+        "with refits, the last fit's, and a dash where it changes daily. The verdict is Kupiec's. The "
+        "exact p-value is the binomial one."
     )
 
 

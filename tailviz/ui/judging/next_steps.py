@@ -16,7 +16,7 @@ from tailviz.ui.frame import PAGES
 Emphasis = Literal["primary", "secondary"]
 
 # Our extensions and their strongest rivals, none of which is among the usual models.
-CHALLENGERS = ("t-copula", "historical", "lower-triangular-shock", "one-factor-shock")
+CHALLENGERS = ("dcc-t", "t-copula", "historical", "lower-triangular-shock", "one-factor-shock")
 # A refit a year, on four years.
 _YEARLY = {"day": (250, 1000), "week": (52, 208)}
 
