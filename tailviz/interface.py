@@ -11,10 +11,11 @@ from typing import Any, Self
 import pandas as pd
 
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.data.files import ReadOptions, read_files, read_paths
+from tailviz.data.files import ReadOptions, read_paths
+from tailviz.data.files.frames import marked_as_returns, read_frame
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
-from tailviz.data.selection import Selection
+from tailviz.data.selection import Selection, date_range
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError, refuse_failures
 from tailviz.formats import listed
@@ -57,10 +58,11 @@ class Analysis(Pipeline):
         *,
         assets: Sequence[str] | None = None,
         market: str | None = None,
-        start: str | None = None,
-        end: str | None = None,
+        start: str | int | date | None = None,
+        end: str | int | date | None = None,
         weekly: bool = False,
         repair: Sequence[str] = (),
+        keep_copied: bool = False,
         tau: float = 0.01,
         **options: Any,
     ) -> Self:
@@ -73,7 +75,12 @@ class Analysis(Pipeline):
         settings = Settings(**{name: options.pop(name) for name in options_of(Settings) if name in options})
         quotes = _quotes(prices, options)
         selection = Selection(
-            _names(assets), market, start, end, "week" if weekly else "day", _names(repair) or ()
+            _names(assets),
+            market,
+            *date_range(start, end),
+            "week" if weekly else "day",
+            _names(repair) or (),
+            keep_copied,
         )
         dataset = prepare(quotes, selection)
         names = _names(models) or default_models(len(dataset.names))
@@ -96,7 +103,7 @@ class Analysis(Pipeline):
     @property
     def returns(self) -> pd.DataFrame:
         """Percent log returns, with the market first."""
-        return self.dataset.returns.copy()
+        return marked_as_returns(self.dataset.returns)
 
     @property
     def train_end(self) -> pd.Timestamp:
@@ -215,8 +222,7 @@ def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
             raise TailVizError(f"{min(reading)} says how to read prices. Pass them, or leave it out.")
         return sample_quotes()
     if isinstance(prices, pd.DataFrame | pd.Series):
-        # As a file, it gets the same reading and the same checks as any other table.
-        return replace(read_files([("DataFrame", prices.to_csv().encode())], options), source="A DataFrame")
+        return read_frame(prices, options)
     paths = [prices] if isinstance(prices, str | Path) else prices
     if not isinstance(paths, Sequence) or not all(isinstance(path, str | Path) for path in paths):
         raise TailVizError("prices must be a file's path, a list of paths, or a DataFrame with dates.")

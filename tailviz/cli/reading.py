@@ -2,7 +2,7 @@
 
 import argparse
 
-from tailviz.data.files.options import CHOICES, ReadOptions, flag
+from tailviz.data.files.options import CHOICES, DATE_CODINGS, ReadOptions, flag
 
 # Each option's placeholder (None lists its choices) and help.
 _FLAGS = {
@@ -10,6 +10,7 @@ _FLAGS = {
     "value_column": ("COLUMN", "the prices or returns to use, by heading or by number from 1"),
     "date_column": ("COLUMN", "the column of dates"),
     "date_order": (None, "the order of year, month and day"),
+    "date_format": ("FORMAT", f"a pattern such as %%d/%%m/%%Y or DD/MM/YYYY, or {', '.join(DATE_CODINGS)}"),
     "layout": (None, "a column for each asset, a row for each asset and date, or one asset"),
     "asset_column": ("COLUMN", "the column that names the asset in a long table"),
     "header_row": ("N", "the row of headings, from 1; 0 if there is none"),

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tailviz import Analysis
     from tailviz.data.tables import Quotes
 
-_SELECTING = ("assets", "drop", "repair", "market", "start", "end", "weekly")
+_SELECTING = ("assets", "drop", "repair", "market", "start", "end", "weekly", "keep_copied")
 
 
 def add_saving_flags(parser: ArgumentParser) -> None:
@@ -79,7 +79,7 @@ def _loaded(args: Namespace) -> "Analysis":
     from tailviz.storage.files import read_whole
     from tailviz.storage.loading import from_json
 
-    if given := [f"--{flag}" for flag in _SELECTING if getattr(args, flag)]:
+    if given := [f"--{flag.replace('_', '-')}" for flag in _SELECTING if getattr(args, flag)]:
         raise TailVizError(f"A saved analysis fixes its assets and dates. Leave out {given[0]}, or --load.")
     needed_prices = False
 

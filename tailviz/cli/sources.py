@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # A remedy with more names than this is cut short.
 MAX_FLAG_VALUES = 40
-_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".gz", ".zip")
+_FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +38,15 @@ def add_data_flags(parser: argparse.ArgumentParser) -> None:
         data.add_argument(flag, nargs="+", action="extend", metavar=placeholder, help=text)
     data.add_argument("--refresh", action="store_true", help="ask Yahoo even if a recent download is on disk")
     data.add_argument("--market", metavar="ASSET", help="the asset to put first (default: the first asset)")
-    data.add_argument("--start", metavar="YYYY-MM-DD", help="the first price date, included")
-    data.add_argument("--end", metavar="YYYY-MM-DD", help="the last price date, included")
+    data.add_argument("--start", metavar="DATE", help="the first price date, month or year, as in 2021-03-01")
+    data.add_argument("--end", metavar="DATE", help="the last price date, month or year, included")
     data.add_argument(
         "--weekly", action="store_true", help="weekly returns, for markets that close at different hours"
+    )
+    data.add_argument(
+        "--keep-copied",
+        action="store_true",
+        help="keep days on which a closed market's prices were copied forward",
     )
     add_reading_flags(parser)
 
@@ -81,6 +86,7 @@ def selection_from(args: argparse.Namespace, quotes: "Quotes") -> "Selection":
         end=args.end,
         period="week" if args.weekly else "day",
         repairs=_split(args.repair or (), available),
+        keep_copied=args.keep_copied,
     )
     if not (dropped := find_assets(_split(args.drop or (), available), available)):
         return selection
@@ -144,7 +150,7 @@ def _with_flags(finding: "Note") -> str:
 
 
 def _flag(remedy: "Remedy") -> str:
-    if remedy.weekly:
-        return "--weekly"
+    if remedy.weekly or remedy.keep_copied:
+        return "--weekly" if remedy.weekly else "--keep-copied"
     flag, values = ("--drop", remedy.drop) if remedy.drop else ("--repair", remedy.repairs)
     return f"{flag} {shlex.join(values[:MAX_FLAG_VALUES])}{' …' if len(values) > MAX_FLAG_VALUES else ''}"

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.findings import iso, leave_out
+from tailviz.data.periods import usual_gap
 from tailviz.errors import TailVizError
 from tailviz.formats import counted
 from tailviz.notes import Note
@@ -36,11 +37,6 @@ def week_ends(levels: pd.DataFrame) -> pd.DataFrame:
     """The last row of each week, Saturday to Friday."""
     weeks = pd.DatetimeIndex(levels.index).to_period("W-FRI")
     return levels[~weeks.duplicated(keep="last")]
-
-
-def usual_gap(dates: pd.DatetimeIndex) -> float:
-    """The median number of calendar days from one row to the next."""
-    return float(np.median((dates[1:] - dates[:-1]).days)) if len(dates) > 1 else 1.0
 
 
 def _no_overlap(

@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from tailviz.data.alignment import shared_levels, usual_gap, week_ends
+from tailviz.data.alignment import shared_levels, week_ends
 from tailviz.data.cleaning import clean_levels
-from tailviz.data.findings import iso
+from tailviz.data.closed_days import copied_prices
+from tailviz.data.findings import Flag, iso
+from tailviz.data.periods import find_period, period_of, usual_gap
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
 from tailviz.data.sufficiency import crowding_notes
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.notes import Note
+from tailviz.notes import Note, Remedy
 from tailviz.notes.data import DataNote
 
 __all__ = ["Selection", "prepare"]
-
-WEEKLY_GAP_DAYS = (5, 9)
 
 
 def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundant: bool = False) -> Dataset:
@@ -30,25 +30,43 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     selection = selection or Selection()
     names = selection.names(list(quotes.values.columns))
     chosen = quotes.values[list(names)].dropna(how="all")
-    levels, findings, flags = clean_levels(_within_dates(chosen, selection), quotes, selection.repairs)
+    levels, findings, flags = _levels(_within_dates(chosen, selection), quotes, selection)
     if empty := list(levels.columns[levels.isna().all()]):
         levels = _without(levels, empty, selection, "has no usable price in these dates")
         findings.append(DataNote.NO_PRICES(assets=empty))
-    returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
+    returns, found = _aligned_returns(levels, chosen, quotes, selection)
     redundant, on_redundant = redundant_assets(returns)
     if redundant and not keep_redundant:
         levels = _without(levels, redundant, selection, "is constant")
         # The dates that only they lacked come back.
-        returns, found = _aligned_returns(levels, chosen, quotes, selection.period)
+        returns, found = _aligned_returns(levels, chosen, quotes, selection)
     findings += on_redundant + found
     if returns.columns[0] != names[0]:
         findings.append(DataNote.OTHER_MARKET(market=returns.columns[0], wanted=names[0]))
-    period, on_period = _period(returns, selection.period)
+    period, on_period = find_period(pd.DatetimeIndex(returns.index), selection.period)
     findings += on_period
-    if period == "day":
+    if period == period_of(usual_gap(returns.index)) == "day":
         findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
     findings += crowding_notes(len(returns), returns.shape[1])
     return Dataset(returns, quotes.source, period, (*quotes.notes, *findings), tuple(flags))
+
+
+def _levels(
+    values: pd.DataFrame, quotes: Quotes, selection: Selection
+) -> tuple[pd.DataFrame, list[Note], list[Flag]]:
+    copied = copied_prices(values, quotes.return_columns)
+    closed, repairs = copied.any(axis=1), selection.spelled_repairs(list(values.columns))
+    facts = {"count": int(closed.sum()), "dates": [iso(day) for day in values.index[closed]]}
+    if selection.keep_copied or selection.rules == 1 or not closed.any():
+        levels, findings, flags = clean_levels(values, quotes, repairs)
+        return levels, [DataNote.COPIED_KEPT(**facts), *findings] if closed.any() else findings, flags
+    # The rows go only once they are levels, so that given returns compound over them.
+    levels, findings, flags = clean_levels(values.mask(copied), quotes, repairs)
+    return (
+        levels[~closed],
+        [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts), *findings],
+        flags,
+    )
 
 
 def _within_dates(values: pd.DataFrame, selection: Selection) -> pd.DataFrame:
@@ -75,15 +93,21 @@ def _without(levels: pd.DataFrame, names: list[str], selection: Selection, reaso
 
 
 def _aligned_returns(
-    levels: pd.DataFrame, chosen: pd.DataFrame, quotes: Quotes, period: str
+    levels: pd.DataFrame, chosen: pd.DataFrame, quotes: Quotes, selection: Selection
 ) -> tuple[pd.DataFrame, list[Note]]:
     shared, findings = shared_levels(levels)
+    period, dates = selection.period, len(shared)
     if period == "week":
         shared = week_ends(shared)
     returns = shared.diff()
-    given = chosen.loc[: shared.index[0], list(shared.columns)].dropna(how="all").tail(2)
-    # Given returns need no earlier price, so their first row counts if it spans the same days for all.
-    if period == "day" and set(shared.columns) <= quotes.return_columns and given.notna().all(axis=None):
+    given = chosen.loc[: shared.index[0], list(shared.columns)].dropna(how="all")
+    is_as_given = period == "day" or (len(shared) == dates > 1 and selection.rules > 1)
+    # Given returns need no earlier price, so their first row counts.
+    if (
+        is_as_given
+        and set(shared.columns) <= quotes.return_columns
+        and _spans_the_same_days(given, selection.rules)
+    ):
         returns.iloc[0] = given.iloc[-1]
     else:
         returns = returns.iloc[1:]
@@ -95,13 +119,8 @@ def _aligned_returns(
     return returns.rename_axis(index="Date", columns=None), findings
 
 
-def _period(returns: pd.DataFrame, asked: str) -> tuple[str, list[Note]]:
-    """The span of one return, which is a week also where the source has one price a week."""
-    gap = usual_gap(pd.DatetimeIndex(returns.index))
-    if gap > WEEKLY_GAP_DAYS[1]:
-        return asked, [DataNote.SPARSE(gap=round(gap), period=asked)]
-    if asked == "week":
-        return asked, [DataNote.MADE_WEEKLY()]
-    if gap >= WEEKLY_GAP_DAYS[0]:
-        return "week", [DataNote.WEEKLY()]
-    return asked, []
+def _spans_the_same_days(given: pd.DataFrame, rules: int) -> bool:
+    """Whether no asset skipped the date before the last row. One that had not started did not skip it."""
+    earlier = given.iloc[:-1].notna()
+    skipped = ~earlier.tail(1).all()
+    return not (skipped if rules == 1 else skipped & earlier.any()).any()

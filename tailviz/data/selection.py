@@ -1,13 +1,18 @@
 """Which assets and dates to use, and which remedies to apply."""
 
+import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
 
+from tailviz.data.files.date_spelling import spell_date
+from tailviz.data.rules import RULES
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Remedy
+from tailviz.notes.files import DateNote
 
 PERIODS = ("day", "week")
 
@@ -19,10 +24,12 @@ class Selection:
     Attributes:
         assets: Their names, in the order to model them; None takes all.
         market: The asset to put first; None keeps the order.
-        start: The first price date, as YYYY-MM-DD, included.
+        start: The first price date, included. It is kept as YYYY-MM-DD; a year or a month is its first day.
         end: The last price date, included.
         period: "day" or "week", the span of one return.
         repairs: Flagged faults to repair: ASSET@DATE for one, or ASSET for all of that asset's.
+        keep_copied: Whether to keep the days on which a closed market's prices were copied forward.
+        rules: The version of the rules that make the returns. A saved analysis keeps its own.
     """
 
     assets: tuple[str, ...] | None = None
@@ -31,14 +38,20 @@ class Selection:
     end: str | None = None
     period: str = "day"
     repairs: tuple[str, ...] = ()
+    keep_copied: bool = False
+    rules: int = RULES
 
     def __post_init__(self) -> None:
         start, end = date_range(self.start, self.end)
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "end", end)
-        object.__setattr__(self, "repairs", tuple(self.repairs))
+        object.__setattr__(self, "repairs", tuple(map(str, self.repairs)))
         if self.assets is not None:
-            object.__setattr__(self, "assets", tuple(self.assets))
+            object.__setattr__(self, "assets", tuple(map(str, self.assets)))
+        if self.market is not None:
+            object.__setattr__(self, "market", str(self.market))
+        if not 1 <= self.rules <= RULES:
+            raise TailVizError(f"The rules for reading data must be from 1 to {RULES}; got {self.rules}.")
         if self.period not in PERIODS:
             raise TailVizError(f"The period must be 'day' or 'week'; got {self.period!r}.")
 
@@ -50,12 +63,26 @@ class Selection:
             raise TailVizError("No asset is chosen. Choose at least one.")
         return tuple(dict.fromkeys(market + chosen))
 
+    def spelled_repairs(self, available: Sequence[str]) -> tuple[str, ...]:
+        """The repairs as flags spell them, whatever their letter case and form of date."""
+
+        def spelled(repair: str) -> str:
+            with suppress(TailVizError):
+                return find_assets([repair], available)[0]
+            with suppress(TailVizError):
+                name, _, day = repair.rpartition("@")
+                return f"{find_assets([name], available)[0]}@{_iso_date(day, 'start')}"
+            return repair
+
+        return self.repairs if self.rules == 1 else tuple(map(spelled, self.repairs))
+
     def remedied(self, remedy: Remedy, available: Sequence[str]) -> "Selection":
         """This selection after a remedy."""
         changed = replace(
             self,
             repairs=tuple(dict.fromkeys(self.repairs + remedy.repairs)),
             period="week" if remedy.weekly else self.period,
+            keep_copied=self.keep_copied or remedy.keep_copied,
         )
         if not remedy.drop:
             return changed
@@ -64,7 +91,7 @@ class Selection:
         return replace(changed, assets=kept, market=None)
 
 
-def date_range(start: str | date | None, end: str | date | None) -> tuple[str | None, str | None]:
+def date_range(start: str | int | date | None, end: str | int | date | None) -> tuple[str | None, str | None]:
     """Both ends as YYYY-MM-DD, once checked."""
     first, last = _iso_date(start, "start"), _iso_date(end, "end")
     if first and last and first > last:
@@ -72,15 +99,26 @@ def date_range(start: str | date | None, end: str | date | None) -> tuple[str | 
     return first, last
 
 
-def _iso_date(value: str | date | None, which: str) -> str | None:
+def _iso_date(value: str | int | date | None, which: str) -> str | None:
     if value is None:
         return None
-    try:
-        return date.fromisoformat(value.isoformat()[:10] if isinstance(value, date) else value).isoformat()
-    except (TypeError, ValueError):
+    text = value.isoformat()[:10] if isinstance(value, date) else str(value).strip()
+    if re.fullmatch("[0-9]{4}", text):
+        text += "-01-01" if which == "start" else "-12-31"
+    with suppress(ValueError):
+        return date.fromisoformat(text).isoformat()
+    spelling = spell_date(text)
+    days = [date.fromordinal(day) for day in sorted(set(spelling.days) - {0})] if spelling else []
+    if not spelling or len(days) > 1 or spelling.oddity is DateNote.SHORT_MONTHS:
+        doubt = f", which could be {days[0]} or {days[1]}" if len(days) > 1 else ""
         raise TailVizError(
-            f"The {which} date must be a real date written as YYYY-MM-DD, such as 2020-01-31; got {value!r}."
-        ) from None
+            f"The {which} date must be a real date, best written as YYYY-MM-DD, such as 2020-01-31; "
+            f"got {value!r}{doubt}."
+        )
+    day = days[0]
+    if which == "start" and spelling.oddity in (DateNote.MONTHS, DateNote.QUARTERS):
+        day = day.replace(month=day.month - 2 * (spelling.oddity is DateNote.QUARTERS), day=1)
+    return day.isoformat()
 
 
 def find_assets(wanted: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:
@@ -90,7 +128,7 @@ def find_assets(wanted: Iterable[str], available: Sequence[str]) -> tuple[str, .
     for name in available:
         spellings.setdefault(name.casefold(), []).append(name)
     found = []
-    for name in wanted:
+    for name in map(str, wanted):
         matches = [name] if name in exact else spellings.get(name.casefold(), [])
         if len(matches) != 1:
             close = get_close_matches(name.casefold(), spellings, n=1)

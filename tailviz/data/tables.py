@@ -1,7 +1,8 @@
 """What the data layer hands on."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -21,6 +22,7 @@ class Quotes:
         notes: What was guessed, dropped or changed while reading.
         splits_adjusted: Whether the source says that its prices allow for splits.
         tickers: The symbols that were asked of Yahoo; empty for any other source.
+        by_rules: Reads the same files by another version of the rules; None for other sources.
     """
 
     values: pd.DataFrame
@@ -29,6 +31,7 @@ class Quotes:
     notes: tuple[Note, ...] = ()
     splits_adjusted: bool = False
     tickers: tuple[str, ...] = ()
+    by_rules: Callable[[int], "Quotes"] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Dataset:
     Attributes:
         returns: 100·log(P_t / P_t−1) on the dates that all assets share, with the market first.
         source: Where they came from, in a few words of plain text.
-        period: "day" or "week", the span of one return.
+        period: "day", "week", "month", "quarter" or "year", the span of one return.
         findings: What was guessed, dropped or flagged, from the reading on, each with its remedies.
         flags: Every suspect price, by asset and date.
     """

@@ -21,12 +21,14 @@ class Remedy:
         drop: Assets to leave out.
         repairs: Faults to repair, as ASSET@DATE.
         weekly: Whether to move to weekly returns.
+        keep_copied: Whether to keep the days of copied prices.
     """
 
     label: str
     drop: tuple[str, ...] = ()
     repairs: tuple[str, ...] = ()
     weekly: bool = False
+    keep_copied: bool = False
 
 
 class Kind(Enum):

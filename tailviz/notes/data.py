@@ -17,7 +17,20 @@ class DataNote(Kind):
         "The dates are usually {gap:#day} apart. Where results speak of one {period}, read one such step."
     )
     MADE_WEEKLY = "Returns are weekly: each ends on the last shared date up to a Friday."
-    WEEKLY = "The dates are a week apart, so the returns are weekly."
+    COARSE = "The dates are a {period} apart, so the returns are {adjective}."
+    UNFINISHED = (
+        "The last {period} looks unfinished: it ends on {date}, so its return spans less time than the "
+        "others. To leave it out, choose an earlier end."
+    )
+    COPIED = (
+        "Left out {count:#day} on which a closed market's prices were copied forward ({dates:3}). As "
+        "calm days they would lower volatility and flatter the models. The next return spans any move "
+        "on them."
+    )
+    COPIED_KEPT = (
+        "Kept {count:#day} on which a closed market's prices seem copied forward ({dates:3}). They "
+        "count as calm days, which lowers volatility and flatters the models."
+    )
     STARTS_LATE = "{assets} start{s} on {date}, so every asset loses the {lost:,} dates before that. {gain}"
     ENDS_EARLY = "{assets} end{s} on {date}, so every asset loses the {lost:,} dates after that. {gain}"
     MANY_START_LATE = "{count} assets start later than most: {assets}. {gain}"

@@ -28,6 +28,9 @@ class FileNote(Kind):
     CUT_SHORT = "Left out the last row, which is cut short: {rows}."
     SHORT_ROWS = "Rows with fewer cells than headings were taken to lack the last ones: {rows}."
     UNUSED = "Columns not used: {columns}."
+    NESTED = "Skipped, as they hold nested or binary data: {columns}."
+    OWN_RETURNS = "Left out, as each only restates the changes in another column: {pairs}."
+    OWN_RETURN = "{column} (of {of})"
     NAME_ABOVE = "Rows with no asset name took the name above them."
     LETTER_CASE = "Names that differ only in letter case were read as one: {names}."
     NAMELESS = "Left out rows with no asset name: {rows}."
@@ -43,11 +46,22 @@ class DateNote(Kind):
     UNIX = "The dates are numbers, read as Unix times in UTC."
     MONTHS = "Dates without a day were set to the end of their month."
     SHORT_YEARS = "Two-digit years were read as the latest such year up to next year."
-    FROM_PARTS = "The dates were put together from the year, month and day columns."
+    FROM_PARTS = "The dates were put together from the columns of their parts."
     UNSWAPPED = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
     LOCAL_MIDNIGHTS = (
-        "The times are local midnights written in UTC, so their dates were moved on to the local day."
+        "Times late on the day before a trading day are local midnights written in another zone, so "
+        "their dates were moved on a day. To keep them as written, give their pattern as {control}."
     )
+    ODD_WEEK = (
+        "The dates never fall on {weekdays}. Unless that is this market's weekend, they are shifted or "
+        "of another calendar: mend them, or set {control}."
+    )
+    CODED = "The dates are numbers, read as {coding}. If that is wrong, set {control}."
+    QUARTERS = "Quarters were dated on their last day."
+    WEEKS = "Weeks were dated on their Friday."
+    SHORT_MONTHS = "Dates such as Mar-24 were read as a month and a year, and set to the end of that month."
+    CENTURY = "The two-digit years cross a century, so the earliest were put 100 years back."
+    OTHER_CALENDAR = "The years are those of Taiwan's, Japan's or Thailand's calendar, and were converted."
     DATE_ABOVE = "Rows with an asset's name but no date took the date above them."
     UNDATED = "Left out {count:#row} without a readable date: {rows}."
     REPEATED = "Repeated rows were counted once: {dates}."
@@ -72,6 +86,17 @@ class ValueNote(Kind):
     CALM = "{assets}: very calm for returns in percent. If they are decimals, multiply by 100."
     MISSING_CODE = "Returns of {code:g} are a vendor's code for a missing value, and were left empty."
     RUIN = "{asset}: a loss of 100% or more has no log return and was left out ({dates})."
+    YIELDS = (
+        "{assets}: read as prices, but the values look like yields or interest rates. Yields are not "
+        "prices: a bond gains when its yield falls, so a crash or a loss here is not a holder's. Use "
+        "bond prices or a total return index."
+    )
+    CURRENCIES = (
+        "The assets are in different currencies: {groups}. Exchange rates are left out, so each return "
+        "is in its own currency and a portfolio's figures hold no currency risk. To include it, convert "
+        "the prices."
+    )
+    CURRENCY = "{currency} for {assets:3}"
     CUMULATIVE = (
         "{assets}: read as prices, but the values start at 0 as cumulative returns do. "
         "If they are returns, add 1 to them, or 100 if they are in percent."

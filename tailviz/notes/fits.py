@@ -62,6 +62,11 @@ class FilterNote(Kind):
         "The {filter} fit {span} converged and is kept, but looks implausible for {symptoms}. "
         "Check the prices or leave the asset out."
     )
+    THIN = (
+        "Rarely traded {span}, or lately not at all: {assets}. A fit would shrink to the unchanged prices "
+        "and understate risk. So the filter is set by rule, and models see those returns as small random "
+        "moves. The figures are rough, and links to other assets look weaker than they are."
+    )
     WILD_RESIDUAL = "{asset} (a residual of {size:,.0f} standard deviations on {day})"
     NO_VARIANCE = "{asset} (ν on its bound of {bound})"
     REPEATING = "{asset} (each return repeats {share:.0%} of the last)"
@@ -69,7 +74,7 @@ class FilterNote(Kind):
     WRONG_SPREAD = "{asset} (residuals with a standard deviation of {spread:.2g}, not 1)"
     INTEGRATED = (
         "The {filter} fit {span} is on the bound {persistence} = 1 for {assets}: volatility has no long-run "
-        "level. The fit is kept, as one-day forecasts do not need one."
+        "level. The fit is kept, as one-step forecasts do not need one."
     )
     FEW_DAYS = "The {filter} fit {span} rests on only {days} returns, so it is rough. Use more dates."
 

@@ -99,6 +99,7 @@ def migrate(document: dict[str, Any]) -> dict[str, Any]:
             },
         }
         document |= {
+            "selection": document["selection"] | {"rules": 1},
             "models": [each["name"] for each in fits["models"]],
             "question": {key: document[key] for key in ("portfolio", "stress", "tau")},
             "fits": {"fixed": {"windows": [window], "skipped": []}},

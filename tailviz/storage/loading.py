@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, NoReturn, TypeVar
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.prepare import prepare
+from tailviz.data.rules import RULES
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError
@@ -139,6 +140,9 @@ def _matching_data(
     quotes: Quotes, file: saved.SavedAnalysis, remedy: str
 ) -> tuple[Quotes, Selection, Dataset, list[Note]]:
     wanted = file.returns
+    if file.selection.rules != RULES and quotes.by_rules:
+        with suppress(TailVizError):
+            quotes = quotes.by_rules(file.selection.rules)
     # The user's file may have grown since.
     for end in dict.fromkeys([file.selection.end, wanted.last]):
         try:

@@ -45,13 +45,13 @@ def refit_controls() -> None:
     _days_control(
         "Refit",
         "refit_every",
-        _INTERVALS[period],
+        _INTERVALS.get(period, (1, 3, 6, 12, 24)),
         lambda days: f"Every {counted(days, period)}" if days else "Never",
     )
     _days_control(
         "Fit on",
         "window",
-        _WINDOWS[period],
+        _WINDOWS.get(period, (120, 240)),
         lambda days: f"Last {counted(days, period)}" if days else f"All earlier {period}s",
     )
     option_control("volatility", 135)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tailviz.data.tables import Dataset, Quotes
 
 _LOADED, _SETTINGS = "state:loaded", "state:settings"
-_DATA_PARAMETERS = ("data", "tickers", "assets", "start", "end", "period", "repair")
+_DATA_PARAMETERS = ("data", "tickers", "assets", "start", "end", "period", "repair", "copied")
 _FILE_NOT_IN_LINK = (
     "This link was made with an uploaded file, which a link cannot carry, so the bundled sample is shown. "
     "Upload the file on the Data page."
@@ -93,13 +93,14 @@ def _open_link() -> None:
     from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
     from tailviz.data.selection import Selection
 
-    source, tickers, assets, start, end, period, repairs = map(url.recall, _DATA_PARAMETERS)
+    source, tickers, assets, start, end, period, repairs, copied = map(url.recall, _DATA_PARAMETERS)
     chosen = Selection(
         assets=tuple(assets.split(",")) if assets else None if tickers else DEFAULT_ASSETS,
         start=start or None,
         end=end or None,
         period=period or "day",
         repairs=tuple(repairs.split(",")) if repairs else (),
+        keep_copied=copied == "keep",
     )
     if tickers:
         from tailviz.data.yahoo import download
@@ -129,6 +130,7 @@ def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | N
         "end": selection.end,
         "period": None if selection.period == "day" else selection.period,
         "repair": ",".join(selection.repairs),
+        "copied": "keep" if selection.keep_copied else None,
     }
 
 

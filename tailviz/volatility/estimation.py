@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 
 from tailviz.arrays import Floats
 from tailviz.volatility.recursion import Garch, backcast, forecasts, loss_and_gradient
+from tailviz.volatility.thin_trading import thin_filter
 
 # A t has a variance only above 2 degrees of freedom, and is a normal long before 500.
 MIN_NU, MAX_NU = 2.05, 500.0
@@ -36,6 +37,8 @@ _STEPS = np.array([1.0, 1.0, 0.5, 0.3, 0.3, 0.3, 0.7])
 
 def fit_garch(train: Floats, asymmetric: bool) -> Garch:
     """The best sound fit to returns in any unit, or the stand-in if there is none. `train` must vary."""
+    if thin := thin_filter(train):
+        return thin
     scale = float(np.abs(train - train.mean()).mean())
     returns = train / scale
     start = backcast(returns)

@@ -1,11 +1,12 @@
 """Filter a table of returns, asset by asset."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from tailviz.arrays import Floats
 from tailviz.data.findings import iso
 from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_notes, require_enough_returns
 from tailviz.errors import TailVizError
@@ -18,6 +19,7 @@ from tailviz.settings import FILTER_LABELS, Settings
 from tailviz.volatility.estimation import fit_garch
 from tailviz.volatility.recursion import Garch, forecasts
 from tailviz.volatility.review import review_fits
+from tailviz.volatility.thin_trading import is_thin, spread_out
 
 # A series whose range is below this share of its size is constant but for rounding.
 CONSTANT_RANGE = 1e-9
@@ -36,6 +38,7 @@ class Filtered:
         next_mean: The mean of the day after the last.
         next_volatility: Its volatility.
         findings: Fits that failed, sit on a bound or look implausible, and assets left out.
+        thin: For each asset that rarely trades, the training residuals that models should learn from.
     """
 
     residuals: pd.DataFrame
@@ -46,6 +49,7 @@ class Filtered:
     next_mean: "pd.Series[float]"
     next_volatility: "pd.Series[float]"
     findings: tuple[Note, ...] = ()
+    thin: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -53,7 +57,11 @@ class Filtered:
 
     @property
     def train(self) -> pd.DataFrame:
-        return self.residuals.iloc[: self.train_days]
+        """What models are fitted to."""
+        train = self.residuals.iloc[: self.train_days]
+        for name in self.thin.keys() & set(train.columns):
+            train[name] = self.thin[name]
+        return train
 
     @property
     def test(self) -> pd.DataFrame:
@@ -131,6 +139,11 @@ def apply_filter(
         next_mean=pd.Series(mean[-1], index=names),
         next_volatility=pd.Series(volatility[-1], index=names),
         findings=tuple(findings),
+        thin={
+            name: spread_out(residuals[name].to_numpy()[:train_days], train, str(name))
+            for name, model, train in zip(names, models, values[:train_days].T, strict=True)
+            if is_thin(model)
+        },
     )
 
 

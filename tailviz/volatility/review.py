@@ -7,11 +7,12 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.data.findings import iso, leave_out
-from tailviz.notes import Note
+from tailviz.notes import Note, Remedy
 from tailviz.notes.fits import FilterNote
 from tailviz.settings import FILTER_LABELS
 from tailviz.volatility.estimation import MIN_NU, is_stand_in
 from tailviz.volatility.recursion import Garch
+from tailviz.volatility.thin_trading import is_thin
 
 UNIT_PERSISTENCE = 1 - 1e-4
 # Traded prices have almost no memory in their mean.
@@ -20,8 +21,6 @@ MAX_PHI = 0.5
 MAX_RESIDUAL = 50.0
 # Residuals should have a standard deviation of 1.
 SPREAD_RANGE = (0.5, 2.0)
-# Even prices quoted in eighths moved on two days out of three.
-MAX_STILL_SHARE = 0.4
 # One trading year.
 FEW_DAYS = 250
 
@@ -30,17 +29,23 @@ def review_fits(
     models: Sequence[Garch], returns: Floats, train: pd.DataFrame, kind: str, span: str
 ) -> list[Note]:
     """One note for each kind of doubt, from the training days alone: their `returns` and residuals."""
-    failed, integrated, implausible = [], [], {}
+    failed, integrated, implausible, thin = [], [], {}, {}
     assets = zip(map(str, train.columns), models, returns.T, train.to_numpy().T, strict=True)
     for name, model, own, residuals in assets:
+        if is_thin(model):
+            thin[name] = FilterNote.STILL(asset=name, share=(own == 0).mean())
+            continue
         if is_stand_in(model):
             failed.append(name)
             continue
         if model.persistence > UNIT_PERSISTENCE:
             integrated.append(name)
-        if symptom := _symptom(name, model, own, residuals, train.index):
+        if symptom := _symptom(name, model, residuals, train.index):
             implausible[name] = symptom
     fit, findings = {"filter": FILTER_LABELS[kind], "span": span}, []
+    if thin:
+        remedies = leave_out(list(thin)), Remedy("Use weekly returns", weekly=True)
+        findings.append(FilterNote.THIN(*remedies, assets=list(thin.values()), span=span))
     if failed:
         findings.append(FilterNote.FAILED(leave_out(failed), assets=failed, **fit))
     if implausible:
@@ -54,7 +59,7 @@ def review_fits(
     return findings
 
 
-def _symptom(asset: str, model: Garch, returns: Floats, residuals: Floats, days: pd.Index) -> Note | None:
+def _symptom(asset: str, model: Garch, residuals: Floats, days: pd.Index) -> Note | None:
     worst = int(np.abs(residuals).argmax())
     if abs(residuals[worst]) > MAX_RESIDUAL:
         day = iso(days[worst]) if isinstance(days, pd.DatetimeIndex) else f"row {worst + 1}"
@@ -63,8 +68,6 @@ def _symptom(asset: str, model: Garch, returns: Floats, residuals: Floats, days:
         return FilterNote.NO_VARIANCE(asset=asset, bound=MIN_NU)
     if abs(model.phi) > MAX_PHI:
         return FilterNote.REPEATING(asset=asset, share=model.phi)
-    if (still := (returns == 0).mean()) > MAX_STILL_SHARE:
-        return FilterNote.STILL(asset=asset, share=still)
     if not SPREAD_RANGE[0] < residuals.std() < SPREAD_RANGE[1]:
         return FilterNote.WRONG_SPREAD(asset=asset, spread=residuals.std())
     return None

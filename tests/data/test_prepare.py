@@ -253,7 +253,7 @@ def test_closing_hours_on_real_markets(reference_data):
 def test_weekly_and_monthly_rows_are_recognised():
     assert prepared(walks(freq="W-FRI")).period == "week"
     (note,) = prepared(walks(freq="ME")).notes
-    assert "31 days apart" in note
+    assert "returns are monthly" in note
 
 
 def test_more_assets_than_days_gets_a_note():

@@ -151,3 +151,24 @@ def test_the_answer_has_enough_digits_for_a_calm_asset():
     sentence = next(block.value for block in app.markdown if "volatility ran from" in block.value)
     low, high = map(float, re.findall(r"([\d.]+)%", sentence))
     assert 0 < low < high < 0.1
+
+
+def test_copied_days_can_be_kept_and_left_out_again():
+    filled = PRICES.asfreq("D").ffill()
+    app = upload(open_page(), filled)
+    assert len(dataset(app).returns) == len(PRICES) - 1
+    checked(labelled(app.button, "Keep these days").click())
+    assert len(dataset(app).returns) == len(filled) - 1
+    checked(labelled(app.button, "Leave out the copied days").click())
+    assert len(dataset(app).returns) == len(PRICES) - 1
+
+
+def test_a_link_keeps_copied_days():
+    app = open_page(copied="keep")
+    assert app.session_state["state:loaded"].selection.keep_copied
+    assert address(app)["copied"] == "keep"
+
+
+def test_monthly_prices_are_called_monthly():
+    app = upload(open_page(), sample_quotes().values[["SP500", "KO"]].resample("ME").last())
+    assert labelled(app.selectbox, "Returns").options == ["Monthly"]

@@ -3,6 +3,8 @@
 bytes → `containers` → `text` or `sheets` → a grid of cells → `table` → `layouts` → `series` → `combine`.
 """
 
+import glob
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,9 +37,9 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = GUESS_
 
 
 def read_paths(paths: Sequence[str | Path], options: ReadOptions = GUESS_ALL) -> "Quotes":
-    """Like `read_files`, from the disk."""
+    """Like `read_files`, from the disk. Patterns such as *.csv are expanded, as Windows' shells do not."""
     files: list[tuple[str, bytes]] = []
-    for path in map(Path, paths):
+    for path in (found for given in paths for found in _expanded(Path(given))):
         try:
             with path.open("rb") as stream:
                 # A pipe has no size to ask for, so the read itself is bounded.
@@ -48,3 +50,11 @@ def read_paths(paths: Sequence[str | Path], options: ReadOptions = GUESS_ALL) ->
             raise TailVizError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
         limits.check_batch([len(data) for _, data in files])
     return read_files(files, options)
+
+
+def _expanded(path: Path) -> list[Path]:
+    if not set("*?[") & set(str(path)) or os.path.lexists(path):
+        return [path]
+    if not (found := sorted(filter(os.path.isfile, glob.glob(str(path))))):  # noqa: PTH207
+        raise TailVizError(f"No file matches {path}. Check the path.")
+    return list(map(Path, found))

@@ -34,7 +34,7 @@ def _separating_column(table: Table) -> Column | None:
 
     An identifier that survives a change of ticker therefore beats the ticker.
     """
-    moments = table.dates.days * 100_000 + table.dates.seconds
+    moments = table.dates.days * 200_000 + table.dates.seconds
     moment_count = len(np.unique(moments))
     if moment_count == len(moments):
         return None

@@ -1,6 +1,7 @@
 """Series from one or more files as one table."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series
             name = next(
                 name for n in range(2, len(by_name) + 2) if (name := f"{one.name} ({n})") not in by_name
             )
-            by_name[name] = Series(name, one.days, one.values, one.is_returns)
+            by_name[name] = replace(one, name=name)
             renamed.append(name)
     notes = [FileNote.JOINED(assets=list(dict.fromkeys(joined)))] if joined else []
     notes += [FileNote.NUMBERED(assets=renamed)] if renamed else []
@@ -45,7 +46,7 @@ def _merged(first: Series, second: Series, join: bool) -> Series | None:
     both = ~np.isnan(one) & ~np.isnan(other)
     if first.is_returns != second.is_returns or (one[both] != other[both]).any() or not (join or both.any()):
         return None
-    return Series(first.name, days, np.where(np.isnan(one), other, one), first.is_returns)
+    return replace(first, days=days, values=np.where(np.isnan(one), other, one))
 
 
 def _on(days: np.ndarray, series: Series) -> np.ndarray:

@@ -11,10 +11,12 @@ from pathlib import PurePosixPath
 
 from tailviz.data.files import limits
 from tailviz.data.files.headings import as_name
-from tailviz.data.files.sheets import parquet_size
+from tailviz.data.files.parquet import parquet_size
 from tailviz.errors import TailVizError
 
 _ZIP = b"PK\x03\x04"
+# The oldest versions have no container around their records.
+_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
 _DAMAGED = "It is packed, but damaged, cut short or locked with a password. Download or save it again."
 _UNPACKING_ERRORS = (
     OSError,
@@ -26,7 +28,6 @@ _UNPACKING_ERRORS = (
     lzma.LZMAError,
 )
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls) or a workbook with a password",
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -75,12 +76,14 @@ def _full_size(data: bytes) -> int:
 
 
 def kind_of(data: bytes) -> str:
-    """One of "xlsx", "parquet" and "text"."""
+    """One of "xlsx", "xls", "ods", "parquet" and "text"."""
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
             raise foreign(what)
     if data.startswith(_ZIP) and _is_workbook(data):
-        return "xlsx"
+        return "ods" if any(member.filename == "content.xml" for member in _listing(data)) else "xlsx"
+    if data.startswith(_XLS):
+        return "xls"
     if data.startswith((_ZIP, b"\x1f\x8b")):
         raise foreign("an archive inside an archive")
     return "parquet" if data.startswith(b"PAR1") else "text"
@@ -112,9 +115,9 @@ def _is_workbook(data: bytes) -> bool:
     # zipfile stops at a member's stated size, so the statement is a true bound.
     limits.check_unpacked(sum(member.file_size for member in members))
     names = {member.filename for member in members}
-    if "content.xml" in names or "xl/workbook.bin" in names:
-        raise foreign("an OpenDocument or binary Excel file")
-    return "[Content_Types].xml" in names
+    if "xl/workbook.bin" in names:
+        raise foreign("a binary Excel file (.xlsb)")
+    return bool(names & {"[Content_Types].xml", "content.xml"})
 
 
 def _members(data: bytes) -> list[tuple[str, bytes]]:

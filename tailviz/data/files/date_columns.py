@@ -1,14 +1,15 @@
 """Where a grid keeps its dates, and its rearrangement into grids with one column of dates each."""
 
 import re
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 import numpy as np
 import pyarrow.compute as pc
 
+from tailviz.data.files.date_codes import decoded
 from tailviz.data.files.date_spelling import DATE_SHAPE, spell_date
 from tailviz.data.files.grid import Grid, matches
-from tailviz.data.files.log import Log
+from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.data.files.vocabulary import calendar_part, field_of, is_date_heading
@@ -17,33 +18,90 @@ from tailviz.notes.files import DateNote, FileNote
 
 _SAMPLE_ROWS = 300
 _HEAD_ROWS = 60
-_LONGEST_STEP = 31
+_SEARCHED_COLUMNS = 200
 
 
 def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]]:
     """Each table in the grid, with the position of its date column. Nearly always there is one."""
     if options.date_column is not None:
-        return [(grid, _named_column(grid, options.date_column))]
-    columns = _date_columns(grid)
+        column = _named_column(grid, options.date_column)
+        is_written = options.date_format is None and _count_dates(grid, column, numbers_too=False)
+        return [
+            (
+                grid
+                if is_written
+                else _with_decoded(grid, [column], options.date_format, log)
+                or _unchanged(grid, options.date_format),
+                column,
+            )
+        ]
+    columns = {} if options.date_format else _date_columns(grid)
     if max(columns.values(), default=0) <= 2 and (across := _date_row(grid)) is not None:
         log.note(FileNote.TRANSPOSED())
         grid = grid.transposed(across)
+        columns = {} if options.date_format else _date_columns(grid)
+    most = max(columns.values(), default=0)
+    is_settled = any(count > 2 and _has_date_heading(grid, column) for column, count in columns.items())
+    if not is_settled and most <= min(len(grid), _SAMPLE_ROWS) / 2:
+        grid = _with_other_dates(grid, columns, options.date_format, log)
         columns = _date_columns(grid)
-    if not columns and (joined := _join_calendar(grid)):
-        log.note(DateNote.FROM_PARTS())
-        return [(joined, 0)]
     if not columns and len(grid) == 1 and any(map(is_date_heading, grid.row(0))):
         raise TailVizError("It has headings but no rows below them. Export it again, with a range of dates.")
     if not columns:
         raise TailVizError(
             "No column of dates was found. The table needs one, such as 2024-12-31, beside the prices. "
-            f"If it has one, set {control('date_column')} or {control('separator')}."
+            f"If it has one, set {control('date_column')}, {control('date_format')} or "
+            f"{control('separator')}."
         )
+    # Beside a column of days, a month or a quarter is a label, such as a future's delivery.
+    if any(
+        2 * count >= max(columns.values()) and not _holds_periods(grid, c) for c, count in columns.items()
+    ):
+        columns = {column: count for column, count in columns.items() if not _holds_periods(grid, column)}
     if len(starts := _block_starts(grid, list(columns))) > 1:
         log.note(FileNote.SIDE_BY_SIDE(count=len(starts)))
         return [(grid.select(range(start, end)), 0) for start, end in pairwise([*starts, grid.width])]
     full = [column for column, count in columns.items() if 2 * count >= max(columns.values())]
     return [(grid, min(full, key=lambda column: not _has_date_heading(grid, column)))]
+
+
+def _with_other_dates(grid: Grid, written: dict[int, int], wanted: str | None, log: Log) -> Grid:
+    """Dates that are numbers, in parts or in the `wanted` format: by heading, or else by how they move."""
+    others = [column for column in range(min(grid.width, _SEARCHED_COLUMNS)) if column not in written]
+    if found := _with_decoded(grid, [c for c in others if _has_date_heading(grid, c)], wanted, log):
+        return found
+    if not written and not wanted and (joined := _join_calendar(grid)):
+        log.note(DateNote.FROM_PARTS())
+        return joined
+    if max(written.values(), default=0) > 2:
+        return grid
+    trials = (
+        decoded(grid, c, bool({"year", "month"} & set(map(calendar_part, _head(grid, c)))), wanted, log)
+        for c in others
+    )
+    return next(filter(None, trials), None) or _unchanged(grid, wanted)
+
+
+def _with_decoded(grid: Grid, columns: list[int], wanted: str | None, log: Log) -> Grid | None:
+    result = None
+    for column in columns:
+        result = decoded(result or grid, column, True, wanted, log) or result
+    return result
+
+
+def _unchanged(grid: Grid, wanted: str | None) -> Grid:
+    if wanted:
+        raise TailVizError(
+            f"No column has dates in the format {quoted(wanted)}. Change {control('date_format')}, or "
+            "leave it out."
+        )
+    return grid
+
+
+def _holds_periods(grid: Grid, column: int) -> bool:
+    last = next(filter(None, map(spell_date, _head(grid, column)[::-1])), None)
+    periods = (DateNote.MONTHS, DateNote.SHORT_MONTHS, DateNote.QUARTERS, DateNote.WEEKS)
+    return last is not None and last.oddity in periods and not _has_date_heading(grid, column)
 
 
 def _head(grid: Grid, column: int) -> list[str]:
@@ -81,13 +139,19 @@ def _date_columns(grid: Grid) -> dict[int, int]:
     written = {int(column): count for column in shaped if (count := _count_dates(grid, column, False))}
     if max(written.values(), default=0) > rows / 2:
         return written
-    counted = {
-        column: count
-        for column in range(min(grid.width, 200))
-        if (column < 2 and _counts_days(grid, column)) or _has_date_heading(grid, column)
-        if (count := _count_dates(grid, column, True))
-    }
-    return dict(sorted((written | counted).items()))
+    # The sieve misses some spellings, and a spreadsheet may leave some dates as serial numbers.
+    for column in range(min(grid.width, _SEARCHED_COLUMNS)):
+        if _has_date_heading(grid, column) and (
+            count := _count_dates(grid, column, _is_partly_written(grid, column))
+        ):
+            written[column] = count
+    return dict(sorted(written.items()))
+
+
+def _is_partly_written(grid: Grid, column: int) -> bool:
+    """Whether dates in words or with separators stand among the numbers, and not just in titles above."""
+    cells = dropwhile(lambda cell: not cell.isdigit(), grid.column(column, slice(_SAMPLE_ROWS)).to_pylist())
+    return sum(not cell.isdigit() and spell_date(cell) is not None for cell in cells) > 2
 
 
 def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
@@ -98,15 +162,6 @@ def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
     is_date = [spell_date(cell, numbers_too) is not None for cell in cells]
     numbers = sum(cell.isdigit() and not dated for cell, dated in zip(cells, is_date, strict=True))
     return sum(is_date) if sum(is_date) > numbers else 0
-
-
-def _counts_days(grid: Grid, column: int) -> bool:
-    """Without a heading, numbers are dates only if they step steadily one way, as prices do not."""
-    cells = grid.column(column, slice(_SAMPLE_ROWS)).to_pylist()
-    spellings = [spelling for cell in cells if (spelling := spell_date(cell, numbers_too=True))]
-    steps = np.diff([max(spelling.days) for spelling in spellings])
-    steps = steps[steps != 0]
-    return len(steps) > 1 and abs(np.sign(steps).mean()) > 0.9 and np.median(np.abs(steps)) <= _LONGEST_STEP
 
 
 def _date_row(grid: Grid) -> int | None:
@@ -120,9 +175,11 @@ def _date_row(grid: Grid) -> int | None:
 def _join_calendar(grid: Grid) -> Grid | None:
     for position in range(min(len(grid), _HEAD_ROWS)):
         parts = [calendar_part(cell) for cell in grid.row(position)[:20]]
-        if {"year", "month", "day"} <= set(parts):
-            used = [parts.index(part) for part in ("year", "month", "day")]
-            dates = pc.binary_join_element_wise(*map(grid.column, used), "-")
+        if "year" in parts and {"month", "quarter"} & set(parts):
+            names = ("year", "month", "day") if "month" in parts else ("year", "quarter")
+            used = [parts.index(part) for part in names if part in parts]
+            dates = pc.binary_join_element_wise(*map(grid.column, used), "-" if "month" in parts else "-Q")
+            dates = pc.replace_substring(dates, "QQ", "Q")
             others = [grid.column(column) for column in range(grid.width) if column not in used]
             return Grid.from_columns([pc.utf8_trim(dates, "-"), *others], grid.numbers)
     return None

@@ -5,6 +5,7 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from tailviz.data.files.calendar_words import FILLERS, MONTHS
 from tailviz.data.files.vocabulary import fold
 from tailviz.notes.files import DateNote
 
@@ -16,7 +17,10 @@ DATE_SHAPE = "|".join(
         r"\d[ .,/-]*[^\d .,/-]{3,}[^\d]*\d\d",  # 31 Dec 24
         r"[^\d .,/-]{3}[ .-]+\d\d?[^\d]{1,4}\d\d",  # Dec 31, 2024
         r"[^\d .,/-]{3}[ .-]+\d{4}$|^\d{4}[-/M]\d\d$",  # Dec 2024, 2024-12
-        r"^\d{8}(\.0$|$|[ T])",  # 20241231
+        r"^\d{8}(\.0$|$|[ T])|^\d{14}$",  # 20241231
+        r"^[^\d .,/-]{3,}[ ./'-]+\d\d$|^\d{4}[ ./-]*[^\d .,/-]{3,}$",  # Dec-24, 2024 Dec
+        r"^\d\d?[-/]\d{4}$|^\d{4} ?[-/Mm年년] ?\d\d?[月월]?$",  # 12/2024, 2024年12月
+        r"\d[ :/-]?[Qq]\d|^[Qq]\d[ /'-]*\d\d|^\d{4}-?W\d\d$",  # 2024Q4, Q4 2024, 2024-W52
     )
 )
 
@@ -25,52 +29,12 @@ _LONGEST = 80
 _DAY_SECONDS = 86_400
 _UNIX_DAY_ZERO = dt.date(1970, 1, 1).toordinal()
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30).toordinal()
+ROC_YEAR_ZERO, _BUDDHIST_YEAR_ZERO = 1911, -543
+_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "r": 2018, "h": 1988, "s": 1925}
+_ERAS |= dict.fromkeys(("民國", "民国", ""), ROC_YEAR_ZERO)
 _EXCEL_SERIALS = (3_654, 73_051)  # 1910 to 2099: smaller numbers are likelier to count rows
 
-_MONTH_NAMES = (
-    "january januar jänner janvier enero gennaio janeiro januari stycznia январь января ocak",
-    "february februar février febrero febbraio fevereiro februari lutego февраль февраля şubat",
-    "march märz maerz mrz mars marzo março maart mrt marts marca март марта mart",
-    "april avril abril aprile kwietnia апрель апреля nisan",
-    "may mai mayo maggio maio mei maj maja май мая mayıs",
-    "june juni juin junio giugno junho czerwca июнь июня haziran",
-    "july juli juillet julio luglio julho lipca июль июля temmuz",
-    "august août agosto augustus augusti sierpnia август августа ağustos",
-    "september septembre septiembre settembre setembro września сентябрь сентября eylül",
-    "october oktober octobre octubre ottobre outubro października октябрь октября ekim",
-    "november novembre noviembre novembro listopada ноябрь ноября kasım",
-    "december dezember décembre diciembre dicembre dezembro desember grudnia декабрь декабря aralık",
-)
-_WEEKDAY_NAMES = """monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch
-    donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes
-    miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì venerdì sabato domenica segunda
-    terça quarta quinta sexta feira maandag dinsdag woensdag donderdag vrijdag zaterdag zondag"""
-
-
-def _abbreviations(names: str, shortest: int) -> set[str]:
-    return {name[:end] for name in fold(names).split() for end in range(shortest, len(name) + 1)}
-
-
-_MONTHS = {
-    word: month
-    for month, names in enumerate(_MONTH_NAMES, start=1)
-    for word in _abbreviations(names, 3) - {"jui"}  # juin or juillet
-}
-_FILLERS = _abbreviations(_WEEKDAY_NAMES, 2) | {
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "of",
-    "de",
-    "r",
-    "г",
-    "utc",
-    "z",
-}
-
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: (\d\d):(\d\d):(\d\d)(Z?))?", re.ASCII)
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+?\d\d?)?", re.ASCII | re.IGNORECASE)
 _TIME = re.compile(
     r"(?:(?<=\d)[t_]|,?\s+(?:at\s+)?)(?P<half_before>上午|下午|오전|오후)?\s*"
@@ -80,6 +44,11 @@ _TIME = re.compile(
 _COMPACT_TIME = re.compile(r"^(\d{8})[t ]?(\d\d)(\d\d)(\d\d)(z?)$")
 _UTC = re.compile(r"z|(utc|gmt)?\s*([+-]00:?(00)?)?")
 _ASIAN_WEEKDAY = re.compile(r"\(.{1,3}\)|星期.|周.|.曜日|.요일")
+_ERA_DATE = re.compile(rf"({'|'.join(_ERAS)}) ?(\d{{1,3}}|元)[/.年-] ?(\d\d?)[/.月-] ?(\d\d?)日?")
+_BUDDHIST_YEAR = re.compile(r"^2[45]\d\d(?=[-/.]\d\d?[-/.])|(?<=[-/. ])2[45]\d\d(?= |$)")
+_QUARTER = re.compile(
+    r"(?P<a>\d{4})[ :/-]?q(?P<b>[1-4])|(?:q(?P<c>[1-4])|(?P<d>[1-4])q)[ /'-]*(?P<e>\d{4}|\d\d)"
+)
 _DATE_CHARACTERS = re.compile(r"\w[\w ,./'-]*(?<![,/'-])")
 
 
@@ -96,8 +65,14 @@ def spell_date(cell: str, numbers_too: bool = False) -> Spelling | None:
     """With `numbers_too`, a bare number may be an Excel serial number or a Unix time."""
     if len(cell) > _LONGEST:
         return None
-    if iso := _ISO.fullmatch(cell):
-        return _spelling([_day(*iso.groups())] * 3)
+    if (iso := _ISO.fullmatch(cell)) and (day := _day(*iso.groups()[:3])):
+        seconds = 3600 * int(iso[4]) + 60 * int(iso[5]) + int(iso[6]) if iso[4] else 0
+        return Spelling((day,) * 3, seconds, bool(iso[7]))
+    if (western := western_year(cell)) != cell:
+        spelling = spell_date(western)
+        return spelling and spelling._replace(oddity=DateNote.OTHER_CALENDAR)
+    # pandas writes a week as its first and last day.
+    cell = re.sub(r"^\d{4}-\d\d-\d\d/(?=\d{4}-)", "", cell)
     text = _COMPACT_TIME.sub(r"\1 \2:\3:\4\5", cell.lower() if cell.isascii() else fold(cell))
     if _NUMBER.fullmatch(text):
         return _from_number(float(text.replace(",", ".")), numbers_too)
@@ -111,6 +86,17 @@ def spell_date(cell: str, numbers_too: bool = False) -> Spelling | None:
     seconds = 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0)
     in_utc = bool(time["zone"].strip() and _UTC.fullmatch(time["zone"].strip()))
     return spelling and spelling._replace(seconds=seconds, in_utc=in_utc)
+
+
+def western_year(cell: str, roc: bool = False) -> str:
+    """The cell with a Taiwanese, Japanese or Thai year replaced. With `roc`, 99 is Taiwan's year too."""
+    if date := _ERA_DATE.fullmatch(cell.lower()):
+        era, year, month, day = date.groups()
+        if era or roc or (len(year) == 3 and year < "150"):
+            return f"{_ERAS[era] + int(year.replace('元', '1'))}/{month}/{day}"
+    if _NUMBER.fullmatch(cell):
+        return cell
+    return _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) + _BUDDHIST_YEAR_ZERO), cell, count=1)
 
 
 def _from_number(number: float, numbers_too: bool) -> Spelling | None:
@@ -139,19 +125,28 @@ def _from_words(text: str) -> Spelling | None:
     words = re.findall(r"[^\W0-9_]+", text)
     if not words and len(numbers) == 1:
         return _from_number(float(numbers[0]), numbers_too=False)
-    if re.fullmatch(r"\d{4}[-/m ]\d\d?", text) and len(numbers) == 2:
+    if re.fullmatch(r"\d{4}[-/m ] ?\d\d?", text) and len(numbers) == 2:
         return _month_end(numbers[0], int(numbers[1]))
-    if any(word not in _MONTHS and word not in _FILLERS for word in words):
+    if re.fullmatch(r"\d\d?[-/]\d{4}", text):
+        return _month_end(numbers[1], int(numbers[0]))
+    if quarter := _QUARTER.fullmatch(text):
+        last = _month_end(quarter["a"] or quarter["e"], 3 * int(quarter["b"] or quarter["c"] or quarter["d"]))
+        return last and last._replace(oddity=DateNote.QUARTERS)
+    if re.fullmatch(r"\d{4}-?w\d\d", text) and (fourth := _day(numbers[0], "1", "4")):
+        # The first week of a year holds its 4 January.
+        friday = fourth - (fourth - 1) % 7 + 7 * int(numbers[1]) - 3
+        return Spelling((friday,) * 3, oddity=DateNote.WEEKS)
+    if any(word not in MONTHS and word not in FILLERS for word in words):
         return None
     if len(numbers) == 3:
         return None if re.search(r"\d,\d", text) else _from_numbers(*numbers)
     # "mar" is March, but also Tuesday in three languages, and the weekday comes first.
-    name = next((word for word in reversed(words) if word in _MONTHS), None)
-    if name and len(numbers) == 1 and len(numbers[0]) == 4:
-        return _month_end(numbers[0], _MONTHS[name])
+    name = next((word for word in reversed(words) if word in MONTHS), None)
+    if name and len(numbers) == 1 and (len(numbers[0]) == 4 or text.endswith(numbers[0])):
+        return _month_end(numbers[0], MONTHS[name])
     if name and len(numbers) == 2:
         month_first = text.rindex(name) < text.index(numbers[0])
-        return _from_named_month(_MONTHS[name], numbers[0], numbers[1], month_first)
+        return _from_named_month(MONTHS[name], numbers[0], numbers[1], month_first)
     return None
 
 
@@ -174,7 +169,8 @@ def _from_named_month(month: int, first: str, second: str, month_first: bool) ->
 def _month_end(year: str, month: int) -> Spelling | None:
     if not (first := _day(year, str(month), "1")):
         return None
-    return Spelling((first + calendar.monthrange(int(year), month)[1] - 1,) * 3, oddity=DateNote.MONTHS)
+    last = first + calendar.monthrange(dt.date.fromordinal(first).year, month)[1] - 1
+    return Spelling((last,) * 3, oddity=DateNote.MONTHS if len(year) == 4 else DateNote.SHORT_MONTHS)
 
 
 def _spelling(days: list[int], short_year: bool = False) -> Spelling | None:

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from tailviz.arrays import Integers
-from tailviz.data.files.date_spelling import ORDERS, Spelling, spell_date
-from tailviz.data.files.grid import Mask, distinct, matches
+from tailviz.data.files.date_spelling import ORDERS, Spelling, spell_date, western_year
+from tailviz.data.files.grid import Mask, distinct
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, control
 from tailviz.errors import TailVizError
@@ -17,8 +17,9 @@ from tailviz.notes.files import DateNote
 
 _NO_DATE = Spelling((0, 0, 0))
 # A wrong order puts two dates in seven on a weekend, so this many on none is no accident.
-_TELLING_DAYS = 20
-_FRIDAY, _SATURDAY, _SUNDAY = 5, 6, 0
+TELLING_DAYS = 20
+FRIDAY, SATURDAY, SUNDAY = 5, 6, 0
+_CENTURY = 36_525
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Dates:
 
     days: Integers
     seconds: Integers
+    in_utc: bool = False
 
 
 def iso(day: int) -> str:
@@ -37,6 +39,12 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     unique, codes = distinct(cells)
     texts = unique.to_pylist()
     spellings = [spell_date(text, numbers_too=True) or _NO_DATE for text in texts]
+    if any(spelling.oddity is DateNote.OTHER_CALENDAR for spelling in spellings):
+        # Before Taiwan's year 100 came its year 99.
+        spellings = [
+            spell_date(western_year(text, roc=True)) or old if old.oddity is DateNote.SHORT_YEARS else old
+            for text, old in zip(texts, spellings, strict=True)
+        ]
     readings = np.array([spelling.days for spelling in spellings], dtype=np.int64).reshape(-1, len(ORDERS))
     _drop_stray_numbers(spellings, readings)
 
@@ -49,23 +57,23 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     if not is_plain.all():
         log.settle("date_order", chosen)
         days = _unswap(days, is_plain & (days > 0), log)
-    for oddity in dict.fromkeys(s.oddity for s, day in zip(spellings, days, strict=True) if day and s.oddity):
+    oddities = dict.fromkeys(s.oddity for s, day in zip(spellings, days, strict=True) if day and s.oddity)
+    for oddity in oddities:
         log.note(oddity())
+    if (
+        DateNote.SHORT_MONTHS in oddities
+        and len(dated := days[days > 0]) > 1
+        and np.median(np.abs(np.diff(dated))) > 300
+    ):
+        raise TailVizError(
+            f"The date {cite(int((days > 0).argmax()))} seems to have no year. Write the dates as "
+            "2024-12-31, "
+            f"or set {control('date_format')}."
+        )
     seconds = np.array([spelling.seconds for spelling in spellings], dtype=np.int64)
-    if any(spelling.in_utc for spelling in spellings):
-        days = _local_days(days, seconds, log)
-    return Dates(days[codes], seconds[codes])
-
-
-def is_clock(cells: pa.Array) -> bool:
-    """Whether a column holds times of day."""
-    return len(cells) > 0 and ":" in cells[0].as_py() and bool(matches(cells, r"^\d\d?:\d\d").all())
-
-
-def read_clock(cells: pa.Array) -> Integers:
-    unique, codes = distinct(cells)
-    times = [spell_date(f"2000-01-01 {time}") or _NO_DATE for time in unique.to_pylist()]
-    return np.array([time.seconds for time in times])[codes]
+    is_short = oddities.keys() & {DateNote.SHORT_YEARS, DateNote.SHORT_MONTHS}
+    days = _one_century(days[codes], log) if is_short else days[codes]
+    return Dates(days, seconds[codes], any(spelling.in_utc for spelling in spellings))
 
 
 def _drop_stray_numbers(spellings: list[Spelling], readings: Integers) -> None:
@@ -102,7 +110,7 @@ def _guess_order(readings: Integers, cite: Callable[[int], str]) -> str:
             f"The dates mix two orders: {cite(positions[usual])} is {CHOICES['date_order'][ORDERS[best]]}, "
             f"but {cite(positions[odd])} is not. Write them all one way, best as 2024-12-31."
         )
-    for is_implausible in (_zigzags, _takes_in_weekends, _leaps_years):
+    for is_implausible in (_zigzags, _takes_in_weekends, _leaps_years, _is_lumpy):
         rivals = list(possible.values())
         possible = {order: days for order, days in possible.items() if not is_implausible(days, rivals)}
     (order, days), *others = possible.items()
@@ -127,9 +135,9 @@ def _zigzags(days: Integers, rivals: list[Integers]) -> bool:
 
 def _takes_in_weekends(days: Integers, rivals: list[Integers]) -> bool:
     def weekends(candidate: Integers) -> float:
-        return float(np.isin(candidate % 7, (_SATURDAY, _SUNDAY)).mean())
+        return float(np.isin(candidate % 7, (SATURDAY, SUNDAY)).mean())
 
-    return len(days) >= _TELLING_DAYS and weekends(days) > 0.1 and min(map(weekends, rivals)) == 0
+    return len(days) >= TELLING_DAYS and weekends(days) > 0.1 and min(map(weekends, rivals)) == 0
 
 
 def _leaps_years(days: Integers, rivals: list[Integers]) -> bool:
@@ -150,12 +158,26 @@ def _unswap(days: Integers, is_plain: Mask, log: Log) -> Integers:
     return swapped
 
 
-def _local_days(days: Integers, seconds: Integers, log: Log) -> Integers:
-    """Monday 00:00 in Tokyo or Berlin is Sunday in UTC, so the week seems to run from Sunday to Thursday."""
-    is_late = (days > 0) & (seconds >= 11 * 3600) & (seconds % 1800 == 0)
-    weekdays = days[is_late] % 7
-    is_daily = len(np.unique(days[is_late])) > is_late.sum() / 2
-    if not is_daily or _SUNDAY not in weekdays or np.isin(weekdays, (_FRIDAY, _SATURDAY)).any():
+def _is_lumpy(days: Integers, rivals: list[Integers]) -> bool:
+    """The first of each month, read the other way, is twelve days in January and then a year's gap."""
+
+    def lumpiness(candidate: Integers) -> float:
+        steps = np.diff(np.unique(candidate))
+        return float(steps.max() / np.median(steps)) if len(steps) else 1.0
+
+    return lumpiness(days) > 50 and min(map(lumpiness, rivals)) < 2.5
+
+
+def _one_century(days: Integers, log: Log) -> Integers:
+    """Where sorted dates leap a century, from 2027 to 1928, the earlier ones are a century older."""
+    dated = days[days > 0]
+    steps = np.diff(dated)
+    forward = 1 if np.sign(steps).sum() >= 0 else -1
+    leaps = np.abs(forward * steps + _CENTURY) <= 366
+    if log.rules == 1 or leaps.sum() != 1:
         return days
-    log.note(DateNote.LOCAL_MIDNIGHTS())
-    return days + is_late
+    is_later = np.r_[False, np.cumsum(leaps) > 0]
+    mended = days.copy()
+    mended[days > 0] = dated - _CENTURY * (is_later if forward < 0 else ~is_later)
+    log.note(DateNote.CENTURY())
+    return mended

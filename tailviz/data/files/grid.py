@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import TypeVar
@@ -98,6 +98,12 @@ class Grid:
 
     def select(self, columns: Iterable[int]) -> "Grid":
         return Grid.from_columns([self.column(position) for position in columns], self.numbers)
+
+    def with_column(self, position: int, cells: pa.Array) -> "Grid":
+        reached = position < self.lengths
+        is_replaced = np.zeros(len(self.cells), dtype=bool)
+        is_replaced[self.starts[reached] + position] = True
+        return replace(self, cells=pc.replace_with_mask(self.cells, is_replaced, cells.filter(reached)))
 
     def transposed(self, first_row: int) -> "Grid":
         rows = [pa.array(self.row(position, self.width)) for position in range(first_row, len(self))]

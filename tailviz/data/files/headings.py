@@ -8,7 +8,13 @@ from tailviz.data.files.grid import Grid, is_filled
 from tailviz.data.files.log import Log, tidy
 from tailviz.data.files.numbers import has_numbers
 from tailviz.data.files.options import control
-from tailviz.data.files.vocabulary import field_of, is_date_heading, is_symbol_heading
+from tailviz.data.files.vocabulary import (
+    field_of,
+    is_date_heading,
+    is_detail_heading,
+    is_symbol_heading,
+    is_unit,
+)
 from tailviz.errors import TailVizError
 
 _SEARCHED_ROWS = 6
@@ -23,6 +29,7 @@ class Header:
     headings: list[str]
     assets: list[str]
     rows: tuple[int, ...]
+    units: dict[int, str]
 
 
 def as_name(text: str) -> str:
@@ -40,7 +47,7 @@ def find_header(grid: Grid, first: int, date_position: int, header_row: int | No
         for row in range(max(0, first - _SEARCHED_ROWS), first)
     }
     if header_row is None:
-        main = _best_row(above, values, date_position)
+        main = _best_row(above, values, date_position, log)
     elif header_row == 0:
         main = None
     elif header_row in grid.numbers[:first]:
@@ -52,7 +59,7 @@ def find_header(grid: Grid, first: int, date_position: int, header_row: int | No
 
     if main is None:
         width = max(usual_length if grid.separator else grid.width, date_position + 1)
-        return Header([""] * width, [""] * width, ())
+        return Header([""] * width, [""] * width, (), {})
     # A spreadsheet's rows end at their last value; in text, the headings say how long a row may be.
     width = max(len(above[main]) if grid.separator else grid.width, date_position + 1)
     above = {row: [as_name(cell) for cell in (cells + [""] * width)[:width]] for row, cells in above.items()}
@@ -69,7 +76,20 @@ def find_header(grid: Grid, first: int, date_position: int, header_row: int | No
         if row > main and is_date_heading(cells[date_position]) and sum(map(bool, cells)) == 1:
             headings[date_position] = cells[date_position]
             rows.append(row)
-    return Header(headings, assets, tuple(rows))
+    described = [
+        cells for row, cells in above.items() if row != main and _is_units(cells, values, date_position)
+    ]
+    return Header(
+        headings, assets, tuple(rows), {at: " ".join(cells[at] for cells in described) for at in values}
+    )
+
+
+def _is_units(cells: list[str], values: list[int], date_position: int) -> bool:
+    """Whether a row gives units, frequencies or sources. Beside "Date", distinct currencies are assets."""
+    words, label = [cells[position] for position in values if cells[position]], cells[date_position]
+    if is_date_heading(label) and len(set(words)) == len(words) and all(word.isupper() for word in words):
+        return False
+    return is_detail_heading(label) or 2 * sum(map(is_unit, words)) > len(words)
 
 
 def _aligned(
@@ -84,7 +104,7 @@ def _aligned(
     return ["", *cells] if is_shifted and not is_title else cells
 
 
-def _best_row(above: dict[int, list[str]], values: list[int], date_position: int) -> int | None:
+def _best_row(above: dict[int, list[str]], values: list[int], date_position: int, log: Log) -> int | None:
     def merit(row: int) -> tuple[int, ...]:
         cells = above[row] + [""] * (max([*values, date_position]) + 1)
         names = [cells[position] for position in values]
@@ -93,10 +113,12 @@ def _best_row(above: dict[int, list[str]], values: list[int], date_position: int
         return (
             # A row of assets may hold a field's word too, as in Value and Growth.
             is_fields and sum(field_of(name) is not None for name in names),
+            log.rules == 1 or not _is_units(cells, values, date_position),
             2 * len(set(names) - {""}) > len(names),
             is_date_heading(label),
             is_symbol_heading(label),
             all(names),
+            log.rules == 1 or len(set(names)) == len(names),
             not has_numbers(names).any(),
         )
 

@@ -11,6 +11,7 @@ from tailviz.data.files import limits
 from tailviz.data.files.asset_column import find_asset_column, rows_by_asset
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, ReadOptions, control
+from tailviz.data.files.plausibility import without_own_returns
 from tailviz.data.files.price_bars import close_of, open_and_close
 from tailviz.data.files.table import Column, Table, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
@@ -45,6 +46,8 @@ def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> 
             f"No column beside the dates holds numbers{_example(table)}. "
             f"Check {control('separator')} and {control('decimal')}."
         )
+    if key is None and log.rules > 1 and options.layout != "wide" and options.values in (None, "prices"):
+        numeric = without_own_returns(numeric, table, log)
     every_row = np.arange(len(table.row_numbers))
     if key is not None:
         groups = _without_fields(rows_by_asset(key, table, log), own_name, log)

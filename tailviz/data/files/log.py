@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from tailviz.data.files.options import CHOICES
+from tailviz.data.rules import RULES
 from tailviz.formats import listed
 from tailviz.notes import Note
 from tailviz.notes.files import FileNote
@@ -37,8 +38,12 @@ class Log:
     Attributes:
         settled: The value that each option took, whether guessed or given.
         excerpt: The first rows of the file, by row number.
+        rules: The version of the rules to read by; see `Selection`.
+        counts_from_1904: Whether the workbook says that its serial numbers do.
     """
 
+    rules: int = RULES
+    counts_from_1904: bool = False
     notes: list[Note] = field(default_factory=list)
     settled: dict[str, str] = field(default_factory=dict)
     sheets: list[str] = field(default_factory=list)

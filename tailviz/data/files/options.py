@@ -13,6 +13,7 @@ LABELS = {
     "asset_column": "Asset column",
     "header_row": "Header row",
     "date_order": "Date order",
+    "date_format": "Date format",
     "decimal": "Decimal mark",
     "separator": "Separator",
     "sheet": "Sheet",
@@ -44,6 +45,35 @@ CHOICES = {
     },
 }
 
+# The named values of `date_format`, which also takes a pattern such as %d/%m/%Y.
+DATE_CODINGS = {
+    "excel": "Excel's count of days from 1900",
+    "excel-1904": "Excel's count of days from 1904",
+    "days-1970": "days since 1970",
+    "days-1960": "days since 1960 (SAS, Stata)",
+    "matlab": "MATLAB's count of days",
+    "unix": "Unix times in UTC",
+    "roc": "dates with Taiwan's years, from 1912",
+    "yyyy": "years, each set to its end",
+    "yyyymm": "year and month, set to the month's end",
+    "yyyymmddhhmm": "year, month, day, hour and minute",
+    "yymmdd": "two digits each for year, month and day",
+    "ddmmyy": "two digits each for day, month and year",
+    "mmddyy": "two digits each for month, day and year",
+}
+_PATTERN_PARTS = {
+    "hh:mm": "%H:%M",
+    "ss": "%S",
+    "yyyy": "%Y",
+    "yy": "%y",
+    "mmmm": "%B",
+    "mmm": "%b",
+    "mm": "%m",
+    "dd": "%d",
+    "m": "%m",
+    "d": "%d",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -54,6 +84,7 @@ class ReadOptions:
         value_column: The heading, or the number from 1, of the column of prices or returns.
         date_column: Likewise, the column of dates.
         date_order: "ymd", "dmy" or "mdy".
+        date_format: A pattern such as "%d/%m/%Y" or "DD/MM/YYYY", or a key of `DATE_CODINGS`.
         layout: "wide", "long" or "single".
         asset_column: The column that names the asset in a long table.
         header_row: The row of headings, counted from 1 as an editor shows it; 0 if there is none.
@@ -67,6 +98,7 @@ class ReadOptions:
     value_column: str | None = None
     date_column: str | None = None
     date_order: str | None = None
+    date_format: str | None = None
     layout: str | None = None
     asset_column: str | None = None
     header_row: int | None = None
@@ -76,12 +108,39 @@ class ReadOptions:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        for option in ("value_column", "date_column", "asset_column", "sheet", *CHOICES):
+            if (value := getattr(self, option)) is not None:
+                object.__setattr__(self, option, str(value).lower() if option in CHOICES else str(value))
+        if self.date_format is not None:
+            object.__setattr__(self, "date_format", _date_format(str(self.date_format).strip()))
         for option, allowed in CHOICES.items():
             value = getattr(self, option)
             if value is not None and value not in allowed:
                 raise TailVizError(f"{control(option)} must be one of {', '.join(allowed)}, not {value!r}.")
         if self.header_row is not None and self.header_row < 0:
             raise TailVizError(f"{control('header_row')} must be 0 or more, not {self.header_row}.")
+
+
+def _date_format(text: str) -> str:
+    if text.lower() in DATE_CODINGS:
+        return text.lower()
+    pattern = (
+        text
+        if "%" in text
+        else re.sub("|".join(_PATTERN_PARTS), lambda part: _PATTERN_PARTS[part[0]], text.lower())
+    )
+    codes = re.findall("%(.?)", pattern)
+    if (
+        not {"Y", "y", "G"} & set(codes)
+        or len(set(codes)) < len(codes)
+        or set(codes) - {*"aAbBdfGHIjmMpSuUVwWyYzZ"}
+    ):
+        raise TailVizError(
+            f"{control('date_format')} must be a pattern with a year, such as %d/%m/%Y or DD/MM/YYYY, "
+            "or one of "
+            f"{', '.join(DATE_CODINGS)}; not {text!r}."
+        )
+    return pattern
 
 
 GUESS_ALL = ReadOptions()

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tailviz.arrays import Floats
 from tailviz.data.files.dates import Dates
 from tailviz.data.files.table import Column
 
@@ -17,7 +16,7 @@ def open_and_close(columns: list[Column]) -> tuple[Column, Column] | None:
     """The inner two, in either order, of four close neighbours with one always highest and one lowest."""
     if not 4 <= len(columns) <= _MOST_FIELDS:
         return None
-    values = np.column_stack([_numbers(column) for column in columns])
+    values = np.column_stack([column.values for column in columns])
     for start in range(len(columns) - 3):
         four = values[:, start : start + 4]
         four = four[(four > 0).all(axis=1)]
@@ -35,13 +34,9 @@ def open_and_close(columns: list[Column]) -> tuple[Column, Column] | None:
 
 def close_of(pair: tuple[Column, Column], dates: Dates) -> Column | None:
     """The one that the other takes up on the next row, if that is plain."""
-    values = np.column_stack([_numbers(column) for column in pair])[np.lexsort((dates.seconds, dates.days))]
+    values = np.column_stack([column.values for column in pair])[np.lexsort((dates.seconds, dates.days))]
     values = np.log(values[(np.isfinite(values) & (values > 0)).all(axis=1)])
     if len(values) < _TELLING_ROWS:
         return None
     gaps = np.median(np.abs(values[1:, ::-1] - values[:-1]), axis=0)
     return pair[gaps.argmin()] if gaps.min() < _CLEARLY_NEARER * gaps.max() else None
-
-
-def _numbers(column: Column) -> Floats:
-    return column.numbers.under(column.numbers.own_mark() or "point")

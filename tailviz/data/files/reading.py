@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from tailviz.data.files import limits
 from tailviz.data.files.combine import as_frame, with_unique_names
@@ -11,14 +12,19 @@ from tailviz.data.files.containers import kind_of, unpack
 from tailviz.data.files.date_columns import arrange
 from tailviz.data.files.grid import Grid
 from tailviz.data.files.headings import as_name
-from tailviz.data.files.layouts import pick_assets
+from tailviz.data.files.layouts import Pick, pick_assets
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import ReadOptions, control
+from tailviz.data.files.parquet import parquet_grid
+from tailviz.data.files.plausibility import refuse_holdings
 from tailviz.data.files.returns import interpret
 from tailviz.data.files.series import Series, by_date, column_values, without_empty
-from tailviz.data.files.sheets import Workbook, as_shown, parquet_grid
-from tailviz.data.files.table import find_table
+from tailviz.data.files.sheets import Ods, Workbook, Xls, Xlsx, as_shown
+from tailviz.data.files.table import Table, find_table
 from tailviz.data.files.text import split_single_column, text_grid
+from tailviz.data.files.units import currency_notes, currency_of
+from tailviz.data.files.vocabulary import is_detail_heading
+from tailviz.data.rules import RULES
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
@@ -26,8 +32,9 @@ from tailviz.notes.files import FileNote
 
 _EXCERPT_ROWS, _EXCERPT_COLUMNS = 12, 20
 _SHEET_GLANCE_ROWS = 100
+_WORKBOOKS: dict[str, Callable[[bytes], Workbook]] = {"xlsx": Xlsx, "xls": Xls, "ods": Ods}
 _EXTENSIONS = re.compile(
-    r"(\.(csv|tsv|tab|txt|dat|prn|xlsx|xlsm|xls|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE
+    r"(\.(csv|tsv|tab|txt|dat|prn|xlsx|xlsm|xls|ods|parquet|pq|gz|bz2|xz|zip))+$", re.IGNORECASE
 )
 
 
@@ -38,11 +45,12 @@ class Reading:
     name: str
     series: list[Series]
     log: Log
+    by_rules: Callable[[int], "Reading"]
     problem: str | None = None
 
 
-def read_file(name: str, data: bytes, options: ReadOptions) -> Reading:
-    name, log = as_name(name) or "file", Log()
+def read_file(name: str, data: bytes, options: ReadOptions, rules: int = RULES) -> Reading:
+    name, log, again = as_name(name) or "file", Log(rules), partial(read_file, name, data, options)
     try:
         members = unpack(name, data)
         series = []
@@ -53,18 +61,19 @@ def read_file(name: str, data: bytes, options: ReadOptions) -> Reading:
                 raise error if len(members) == 1 else TailVizError(f"{as_name(member)}: {error}") from None
         series, notes = with_unique_names(series, join=len(members) > 1)
     except TailVizError as error:
-        return Reading(name, [], log, f"{name}: {error}")
+        return Reading(name, [], log, again, f"{name}: {error}")
     log.notes += notes
-    return Reading(name, series, log)
+    return Reading(name, series, log, again)
 
 
 def quotes_from(readings: Iterable[Reading]) -> Quotes:
     """Join the files, or raise the first one's problem."""
-    names, series, files_by_note = [], [], defaultdict(list)
+    names, series, files_by_note, again = [], [], defaultdict(list), []
     for reading in readings:
         if reading.problem:
             raise TailVizError(reading.problem)
         names.append(reading.name)
+        again.append(reading.by_rules)
         series += reading.series
         limits.check_shape(columns=len(series), cells=sum(len(one.days) for one in series))
         for note in (reading.log.summary(), *reading.log.notes):
@@ -72,6 +81,7 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
     if not names:
         raise TailVizError("No file was given. Choose at least one.")
     series, joining_notes = with_unique_names(series, join=True)
+    joining_notes += currency_notes({one.name: one.currency for one in series})
     return Quotes(
         values=as_frame(series),
         source=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files",
@@ -80,20 +90,25 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
             *(FileNote.OF_FILES(files=files, note=note) for note, files in files_by_note.items()),
             *joining_notes,
         ),
+        by_rules=partial(_quotes_by_rules, again),
     )
+
+
+def _quotes_by_rules(files: list[Callable[[int], Reading]], rules: int) -> Quotes:
+    return quotes_from(read(rules) for read in files)
 
 
 def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> list[Series]:
     own_name = _EXTENSIONS.sub("", name).removesuffix(" Historical Data").strip() or "Asset"
     kind = kind_of(data)
-    if kind == "xlsx":
-        return _read_workbook(Workbook(data), own_name, options, log)
-    grid = parquet_grid(data) if kind == "parquet" else text_grid(data, options, log)
+    if kind in _WORKBOOKS:
+        return _read_workbook(_WORKBOOKS[kind](data), own_name, options, log)
+    grid = parquet_grid(data, log) if kind == "parquet" else text_grid(data, options, log)
     return _read_grid(grid, own_name, options, log)
 
 
 def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
-    log.sheets = book.names
+    log.sheets, log.counts_from_1904 = book.names, book.counts_from_1904
     sheets = _choose_sheets(book, options)
     log.settle("sheet", listed(sheets))
     if others := [quoted(name) for name in book.names if name not in sheets]:
@@ -105,8 +120,8 @@ def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log
             grid = split_single_column(book.grid(sheet), options, log)
             series += _read_grid(grid, as_name(sheet) if len(sheets) > 1 else own_name, options, log)
     except TailVizError as error:
-        raise TailVizError(f"{error} {advice}") if book.has_uncalculated_formulas() else error from None
-    if book.has_uncalculated_formulas():
+        raise TailVizError(f"{error} {advice}") if book.has_uncalculated_formulas else error from None
+    if book.has_uncalculated_formulas:
         log.note(advice)
     return series
 
@@ -156,6 +171,8 @@ def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> lis
         int(grid.numbers[row]): [as_name(as_shown(cell)) for cell in grid.row(row)[:_EXCERPT_COLUMNS]]
         for row in range(min(len(grid), _EXCERPT_ROWS))
     }
+    if options.date_column is None and log.rules > 1:
+        refuse_holdings(grid)
     series = []
     blocks = arrange(grid, options, log)
     for block, date_position in blocks:
@@ -164,8 +181,18 @@ def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> lis
         picks = pick_assets(table, (len(blocks) > 1 and as_name(table.title)) or own_name, options, log)
         values = column_values(table, picks, options, log)
         found = [
-            Series(pick.name, table.dates.days[pick.rows], values[pick.column][pick.rows]) for pick in picks
+            Series(pick.name, table.dates.days[pick.rows], values[pick.column][pick.rows], currency=currency)
+            for pick, currency in zip(picks, _currencies(picks, table), strict=True)
         ]
         found = interpret(found, picks, f"{own_name} {table.title}", options.values, log)
         series += without_empty(by_date(table, picks, found, log), log)
     return series
+
+
+def _currencies(picks: list[Pick], table: Table) -> Iterator[str]:
+    """From the name, the heading, a row or column of units, or the sign on a price."""
+    stated = [column for column in table.columns if is_detail_heading(column.heading)]
+    for pick in picks:
+        cells = (column.cells[int(pick.rows[-1])].as_py() for column in (*stated, pick.column))
+        heading = pick.column.heading if pick.field is not None else ""
+        yield currency_of(pick.name, (heading, pick.column.unit, *cells))

@@ -13,6 +13,7 @@ from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, control
 from tailviz.data.files.series import Series
 from tailviz.data.files.table import Column
+from tailviz.data.files.units import looks_like_yield
 from tailviz.data.files.vocabulary import Field, fold
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
@@ -33,7 +34,8 @@ def interpret(
     series: list[Series], picks: list[Pick], context: str, kind: str | None, log: Log
 ) -> list[Series]:
     """Convert the series that are returns. `context` is the file's name and titles."""
-    returns = _find_returns(series, picks) if kind is None else [] if kind == "prices" else series
+    returns = _find_returns(series, picks, log) if kind is None else [] if kind == "prices" else series
+    _note_yields([pair for pair in zip(series, picks, strict=True) if pair[0] not in returns], context, log)
     if not returns:
         log.settle("values", "prices")
         if kind is None:
@@ -90,7 +92,7 @@ def _looks_like_returns(values: Floats) -> bool:
     return bool(np.median(np.abs(moves)) < 10 and not is_one_bad_price)
 
 
-def _find_returns(series: list[Series], picks: list[Pick]) -> list[Series]:
+def _find_returns(series: list[Series], picks: list[Pick], log: Log) -> list[Series]:
     def is_returns(one: Series, pick: Pick) -> bool:
         values = one.values[~np.isnan(one.values)]
         if pick.field == Field.RETURN:  # but "Total return" may head an index
@@ -105,19 +107,24 @@ def _find_returns(series: list[Series], picks: list[Pick]) -> list[Series]:
     # A risk-free rate never falls below zero. It is known by the returns beside it.
     size = max(np.abs(_in_time_order(one)).mean() if not np.isnan(one.values).all() else 0 for one in found)
     columns = {pick.column for one, pick in zip(series, picks, strict=True) if one in found}
+    # Beside just as many columns of returns in percent, a small number may be a penny price.
+    is_one_kind = log.rules > 1 and (2 * len(found) > len(series) or size < _CALMEST_PERCENT)
     is_mostly_returns = 2 * len(found) >= len(series)
     return [
         one
         for one, pick in zip(series, picks, strict=True)
-        if one in found or (is_mostly_returns and (pick.column in columns or _is_rate(one, size)))
+        if one in found
+        or (is_mostly_returns and (pick.column in columns or _is_rate(one, size, is_one_kind)))
     ]
 
 
-def _is_rate(series: Series, size: float) -> bool:
-    """Small beside returns of that size, and unlike a penny price."""
+def _is_rate(series: Series, size: float, is_one_kind: bool) -> bool:
+    """A table is of one kind, so what is no larger than the returns beside it is a return too."""
     values = _in_time_order(series)
     if len(values) < _TELLING_DAYS:
         return len(values) > 0 and bool(np.median(np.abs(values)) < 3 * size)
+    if is_one_kind and np.median(np.abs(values)) < (size if _persists(values) else 3 * size):
+        return True
     is_stepped = len(np.unique(values)) < len(values) / 5
     is_unlike_price = is_stepped or (values <= 0).any() or _SAYS_RATE.search(fold(series.name))
     return bool(is_unlike_price and np.median(np.abs(values)) < size / 4)
@@ -179,6 +186,15 @@ def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
     if ruined.any():
         log.note(ValueNote.RUIN(asset=series.name, dates=list(map(iso, series.days[ruined]))))
     return replace(series, values=100 * np.log1p(np.where(ruined, np.nan, simple)), is_returns=True)
+
+
+def _note_yields(prices: list[tuple[Series, Pick]], context: str, log: Log) -> None:
+    def says(pick: Pick) -> tuple[str, ...]:
+        column = pick.column
+        return pick.name, column.heading, column.unit, context, "%" * bool(column.numbers.percent_signs)
+
+    if names := [one.name for one, pick in prices if looks_like_yield(_in_time_order(one), says(pick))]:
+        log.note(ValueNote.YIELDS(assets=names))
 
 
 def _note_cumulative_returns(series: list[Series], log: Log) -> None:

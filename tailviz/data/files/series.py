@@ -29,6 +29,7 @@ class Series:
     days: Integers
     values: Floats
     is_returns: bool = False
+    currency: str = ""
 
 
 def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Log) -> dict[Column, Floats]:
@@ -110,7 +111,7 @@ def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> 
             continue
         all_days, group = np.unique(days, return_inverse=True)
         present = ~np.isnan(values)
-        latest = np.full(len(all_days), -1)
+        latest = np.full(len(all_days), seconds.min())
         np.maximum.at(latest, group[present], seconds[present])
         closing = present & (seconds == latest[group])
         if (present & ~closing).any():

@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files to grids.
+"""Workbooks to grids: xlsx, xls and ods.
 
 A stored number is written with an exponent (1.234e0), which has one reading under either decimal mark.
 Numbers that were typed as text in the same column can then follow their own mark.
@@ -9,25 +9,25 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice, repeat
 from typing import Any
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+from xml.etree.ElementTree import Element, iterparse
 
 from tailviz.data.files import limits
 from tailviz.data.files.grid import Grid
 from tailviz.errors import TailVizError
 
-# Both formats store a repeated text once, so without a cap a small file could fill the memory.
-_LONGEST_TEXT = 2_000
-_PARQUET_BATCH_CELLS = 100_000
+# Workbooks and Parquet files store a repeated text once, so without a cap a small file could fill the memory.
+LONGEST_TEXT = 2_000
+_STRICT = re.compile(rb"http://purl.oclc.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_FORMULA_END = rb"(</f>|<f [^>]*/>)"
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}%s"
 
 
 @contextmanager
-def _damage_reported(what: str) -> Iterator[None]:
+def damage_reported(what: str) -> Iterator[None]:
     """The parsers raise errors of every type on a damaged file."""
     try:
         with warnings.catch_warnings():
@@ -40,29 +40,121 @@ def _damage_reported(what: str) -> Iterator[None]:
 
 
 class Workbook:
+    """The sheets' `names`, visible ones first, and their cells."""
+
+    names: list[str]
+    counts_from_1904 = False
+    has_uncalculated_formulas = False
+
+    def grid(self, name: str, rows: int | None = None) -> Grid:
+        with damage_reported("workbook"):
+            return Grid.from_rows(_filled_rows(islice(self._rows(name), rows)))
+
+    def _rows(self, name: str) -> Iterable[Sequence[Any]]:
+        raise NotImplementedError
+
+
+class Xlsx(Workbook):
     def __init__(self, data: bytes) -> None:
         import openpyxl
 
-        with _damage_reported("Excel workbook"):
-            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            self._data = data
+        with damage_reported("Excel workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            self._book = openpyxl.load_workbook(
+                self._mended(archive) or io.BytesIO(data), read_only=True, data_only=True
+            )
+            self.counts_from_1904 = self._book.epoch.year == 1904
             visible_first = sorted(self._book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-            self.names: list[str] = [sheet.title for sheet in visible_first]
+            self.names = [sheet.title for sheet in visible_first]
 
-    def grid(self, name: str, rows: int | None = None) -> Grid:
-        with _damage_reported("Excel workbook"):
-            sheet = self._book[name]
-            sheet.reset_dimensions()  # some programs state a size that is too small
-            return Grid.from_rows(_filled_rows(sheet.iter_rows(max_row=rows, values_only=True)))
+    def _rows(self, name: str) -> Iterable[Sequence[Any]]:
+        sheet = self._book[name]
+        sheet.reset_dimensions()  # some programs state a size that is too small
+        return sheet.iter_rows(values_only=True)
 
-    def has_uncalculated_formulas(self) -> bool:
-        """A formula's result is stored by the spreadsheet program, and a script stores none."""
-        with _damage_reported("Excel workbook"), zipfile.ZipFile(io.BytesIO(self._data)) as archive:
-            parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-            return any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", archive.read(name)) for name in parts)
+    def _mended(self, archive: zipfile.ZipFile) -> io.BytesIO | None:
+        """A copy with Strict files' namespaces replaced and stand-in results removed, if it needs one.
+
+        A formula's result is stored by the spreadsheet program. A script stores none, or 0 for every one.
+        """
+        results: set[bytes] = set()
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                results.update(
+                    v for _, v in re.findall(_FORMULA_END + rb"(?:<v>([^<]{0,2}))?", archive.read(name))
+                )
+        self.has_uncalculated_formulas = b"" in results or results == {b"0"}
+        has_stand_ins = results - {b""} == {b"0"}
+        if not has_stand_ins and not _STRICT.search(archive.read("_rels/.rels")):
+            return None
+        mended = io.BytesIO()
+        with zipfile.ZipFile(mended, "w") as copy:
+            for name in archive.namelist():
+                part = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name))
+                copy.writestr(
+                    name, re.sub(_FORMULA_END + b"<v>0</v>", rb"\1", part) if has_stand_ins else part
+                )
+        return mended
 
 
-def _filled_rows(rows: Iterable[tuple[Any, ...]]) -> Iterator[tuple[int, list[str]]]:
+class Xls(Workbook):
+    def __init__(self, data: bytes) -> None:
+        import xlrd
+
+        with damage_reported("Excel workbook (.xls), or it has a password"):
+            self._book = xlrd.open_workbook(
+                file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+            )
+            self.counts_from_1904 = bool(self._book.datemode)
+            self.names = [sheet.name for sheet in sorted(self._book.sheets(), key=lambda s: s.visibility)]
+
+    def _rows(self, name: str) -> Iterable[Sequence[Any]]:
+        import xlrd
+
+        def value(cell: Any) -> Any:
+            if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 1e6:
+                moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+                return moment if cell.value >= 1 else moment.time()
+            return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+        return ([value(cell) for cell in row] for row in self._book.sheet_by_name(name).get_rows())
+
+
+class Ods(Workbook):
+    """Read as a stream: a few bytes can repeat a cell a billion times, and libraries lay them all out."""
+
+    def __init__(self, data: bytes) -> None:
+        with damage_reported("OpenDocument workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            self._content = archive.read("content.xml")
+            self.names = list(dict.fromkeys(name for name, _ in self._row_elements()))
+
+    def _row_elements(self) -> Iterator[tuple[str, Element]]:
+        name = ""
+        for event, element in iterparse(io.BytesIO(self._content), ("start", "end")):
+            if event == "start" and element.tag == _ODS % ("table", "table"):
+                name = element.get(_ODS % ("table", "name"), "")
+            elif event == "end" and element.tag == _ODS % ("table", "table-row"):
+                yield name, element
+                element.clear()
+
+    def _rows(self, name: str) -> Iterator[Sequence[Any]]:
+        for row in (row for sheet, row in self._row_elements() if sheet == name):
+            cells: list[Any] = []
+            width = 0
+            for cell in row:
+                start, width = width, width + int(cell.get(_ODS % ("table", "number-columns-repeated"), 1))
+                if (value := _ods_value(cell)) is not None:
+                    limits.check_shape(columns=width)
+                    cells += [None] * (start - len(cells)) + [value] * (width - start)
+            yield from repeat(cells, int(row.get(_ODS % ("table", "number-rows-repeated"), 1)))
+
+
+def _ods_value(cell: Element) -> Any:
+    number, date = (cell.get(_ODS % ("office", name)) for name in ("value", "date-value"))
+    text = " ".join("".join(line.itertext()) for line in cell.findall(_ODS % ("text", "p")))
+    return date or (float(number) if number and not text.startswith("#") else text or None)
+
+
+def _filled_rows(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int, list[str]]]:
     """Empty rows and cells take no room in the file, so a small one can have millions."""
     total = 0
     for number, values in enumerate(rows, start=1):
@@ -81,50 +173,9 @@ def _cell_text(value: Any) -> str:
         return text + "e0" if "." in text and "e" not in text else text
     if isinstance(value, dt.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return str(value)[:_LONGEST_TEXT]
+    return str(value)[:LONGEST_TEXT]
 
 
 def as_shown(cell: str) -> str:
     """A cell without the exponent that marks a stored number."""
     return re.sub(r"^(-?\d+\.\d+)e0$", r"\1", cell)
-
-
-def parquet_size(data: bytes) -> int:
-    """The bytes that the file says it unpacks to."""
-    import pyarrow.parquet as pq
-
-    with _damage_reported("Parquet file"):
-        about = pq.read_metadata(pa.BufferReader(data))
-        return sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-
-
-def parquet_grid(data: bytes) -> Grid:
-    import pyarrow.parquet as pq
-
-    with _damage_reported("Parquet file"):
-        about = pq.read_metadata(pa.BufferReader(data))
-        limits.check_shape(about.num_rows, about.num_columns, about.num_rows * about.num_columns)
-        limits.check_unpacked(parquet_size(data))
-        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=about.schema.names)
-        # pandas stores an index that has no name under this one.
-        headings = [re.sub(r"^__index_level_\d+__$", "", name) for name in file.schema_arrow.names]
-        chunks, size = [[pa.array([heading])] for heading in headings], 0
-        for batch in file.iter_batches(max(1000, _PARQUET_BATCH_CELLS // len(headings))):
-            for column, values in zip(chunks, batch.columns, strict=True):
-                column.append(_column_text(values))
-                size += column[-1].nbytes
-                limits.check_unpacked(size)
-        columns = [pa.concat_arrays(column) for column in chunks]
-        return Grid.from_columns(columns, np.arange(1, len(columns[0]) + 1))
-
-
-def _column_text(values: pa.Array) -> pa.Array:
-    if pa.types.is_dictionary(values.type):
-        return _column_text(values.dictionary).take(values.indices).fill_null("")
-    if pa.types.is_nested(values.type):
-        return pa.array(["(nested)"] * len(values), pa.string())
-    text = values.cast(pa.string()).fill_null("")
-    if pa.types.is_floating(values.type) or pa.types.is_decimal(values.type):
-        is_plain = pc.and_not(pc.match_substring(text, "."), pc.match_substring(text, "e", ignore_case=True))
-        return pc.if_else(is_plain, pc.binary_join_element_wise(text, "e0", ""), text)
-    return pc.utf8_slice_codeunits(text, 0, _LONGEST_TEXT)

@@ -1,27 +1,26 @@
 """The table inside a grid: its dated rows, without the titles above and the notes below."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
-from tailviz.arrays import Integers
+from tailviz.arrays import Floats, Integers
 from tailviz.data.files import limits
 from tailviz.data.files.date_columns import column_number
-from tailviz.data.files.date_spelling import spell_date
-from tailviz.data.files.dates import Dates, is_clock, read_clock, read_dates
+from tailviz.data.files.dates import Dates, read_dates
+from tailviz.data.files.extent import end_of_table, first_data_row
 from tailviz.data.files.grid import Grid, Mask, filled_down, is_filled, matches
 from tailviz.data.files.headings import Header, find_header
 from tailviz.data.files.log import Log, first_of, quoted
-from tailviz.data.files.numbers import Numbers, has_numbers, parse_numbers
+from tailviz.data.files.numbers import Numbers, parse_numbers
 from tailviz.data.files.options import ReadOptions, control
-from tailviz.data.files.vocabulary import is_date_heading
+from tailviz.data.files.times import on_trading_days, read_clock
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
 from tailviz.notes.files import DateNote, FileNote
 
-_SEARCHED_ROWS = 1_000
 # A few bad dates are slips. More than this share means that the column is not understood.
 _TOLERATED_SHARE = 0.05
 _TOLERATED_ROWS = 2
@@ -29,13 +28,19 @@ _TOLERATED_ROWS = 2
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`asset` is the name that a second row of headings gives the column, or is empty."""
+    """`asset` and `unit` are what further rows of headings say of the column, or are empty."""
 
     position: int
     heading: str
     asset: str
     cells: pa.Array
     numbers: Numbers
+    unit: str = ""
+
+    @property
+    def values(self) -> Floats:
+        """Good enough to judge the column by. `series` settles the decimal mark."""
+        return self.numbers.under(self.numbers.own_mark() or "point")
 
     @property
     def label(self) -> str:
@@ -72,7 +77,7 @@ def labels(columns: Iterable[Column]) -> str:
 
 
 def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -> Table:
-    first = _first_data_row(grid, date_position, options.header_row)
+    first = first_data_row(grid, date_position, options.header_row)
     header = find_header(grid, first, date_position, options.header_row, log)
     if titles := [row for row in range(first) if row not in header.rows]:
         log.note(FileNote.TITLES(rows=_cite_rows(grid, titles)))
@@ -80,7 +85,7 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     log.columns = log.columns or list(dict.fromkeys(names))
     log.settle("date_column", names[date_position])
 
-    rows = np.arange(first, _end_of_table(grid, first, date_position, header, log))
+    rows = np.arange(first, end_of_table(grid, first, date_position, header, log))
     limits.check_shape(cells=len(rows) * max(grid.width, len(header.headings)))
     dates = read_dates(
         _date_cells(grid, rows, date_position, log), grid.numbers[rows], options.date_order, log
@@ -89,7 +94,14 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     kept[kept] = _whole_rows(grid, rows[kept], header, log)
     rows = rows[kept]
     columns = [
-        Column(position, heading, header.assets[position], cells, parse_numbers(cells, options.decimal))
+        Column(
+            position,
+            heading,
+            header.assets[position],
+            cells,
+            parse_numbers(cells, options.decimal),
+            header.units.get(position, ""),
+        )
         for position, heading in enumerate(header.headings)
         if position != date_position
         if is_filled(cells := grid.column(position, rows)).any() or heading
@@ -97,8 +109,13 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
     title = " ".join(
         cell for row in range(min(first, 20)) if row not in header.rows for cell in grid.row(row)
     )
-    clock = next((column.cells for column in columns if is_clock(column.cells)), None)
-    dates = Dates(dates.days[kept], dates.seconds[kept] if clock is None else read_clock(clock))
+    dates = replace(dates, days=dates.days[kept], seconds=dates.seconds[kept])
+    for column in columns:
+        if (seconds := read_clock(column.heading, column.cells, dates, log)) is not None:
+            dates, columns = replace(dates, seconds=seconds), [c for c in columns if c is not column]
+            break
+    if "%" not in (options.date_format or ""):
+        dates = on_trading_days(dates, log)
     return Table(columns, date_position, dates, grid.numbers[rows], title, grid.separator)
 
 
@@ -124,60 +141,6 @@ def _cite_rows(grid: Grid, rows: list[int] | Integers) -> str:
         return f"row {grid.numbers[row]} {quoted(' '.join(grid.row(row)[:8]))}"
 
     return first_of(map(cite, rows), len(rows))
-
-
-def _first_data_row(grid: Grid, date_position: int, header_row: int | None) -> int:
-    start = int(np.searchsorted(grid.numbers, header_row or 0, side="right"))
-    cells = grid.column(date_position, slice(start, start + _SEARCHED_ROWS)).to_pylist()
-    dated = [spell_date(cell, numbers_too=True) is not None for cell in cells]
-    for offset in np.flatnonzero(dated).tolist():
-        # A title may hold a date as well, but headings follow it.
-        following = cells[offset + 1 : offset + 4]
-        if any(map(is_date_heading, following)) and not _has_values(grid, start + offset, date_position):
-            continue
-        if any(dated[offset + 1 : offset + 2]) or _has_values(grid, start + offset, date_position):
-            while offset and _is_misdated(grid, start + offset - 1, cells[offset - 1], date_position):
-                offset -= 1
-            return start + offset
-    raise TailVizError(
-        "No row has a date with a number beside it. "
-        f"Check {control('date_column')}, {control('header_row')} and {control('separator')}."
-    )
-
-
-def _has_values(grid: Grid, row: int, date_position: int) -> bool:
-    cells = grid.row(row)
-    return bool(has_numbers(cells[:date_position] + cells[date_position + 1 :]).any())
-
-
-def _is_misdated(grid: Grid, row: int, date_cell: str, date_position: int) -> bool:
-    """A first row of data with a slip in its date must not pass for the headings."""
-    return sum(map(str.isdigit, date_cell)) >= 4 and _has_values(grid, row, date_position)
-
-
-def _end_of_table(grid: Grid, first: int, date_position: int, header: Header, log: Log) -> int:
-    """Where a second table begins. The same headings again, as on a new page, continue the first."""
-    if not header.rows:
-        return len(grid)
-    cells = grid.column(date_position, slice(first, None))
-    known = [[cell for cell in grid.row(row) if cell] for row in header.rows]
-    undated = first + np.flatnonzero(~matches(cells, r"\d"))
-    for row in undated[:_SEARCHED_ROWS]:
-        cell = cells[row - first].as_py()
-        filled = [text for text in grid.row(row) if text]
-        if len(filled) < 2 or not (is_date_heading(cell) or cell == header.headings[date_position]):
-            continue
-        if row + 1 == len(grid) or not any(map(str.isdigit, cells[row + 1 - first].as_py())):
-            continue
-        if filled in known:
-            restarts = cells[row + 1 - first] == cells[0]
-            if not (restarts and not _has_values(grid, row - 1, date_position) and len(known) == 1):
-                continue
-        elif not cell and _has_values(grid, row, date_position):
-            continue
-        log.note(FileNote.SECOND_TABLE(row=int(grid.numbers[row]), control=control("header_row")))
-        return int(row)
-    return len(grid)
 
 
 def _dated_rows(

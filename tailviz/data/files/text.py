@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -15,7 +15,7 @@ from tailviz.data.files.grid import Grid
 from tailviz.data.files.log import Log
 from tailviz.data.files.options import ReadOptions, control
 from tailviz.errors import TailVizError
-from tailviz.notes.files import FileNote
+from tailviz.notes.files import DateNote, FileNote
 
 # In order of precedence: a comma may be a decimal mark, and a space may be anything.
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -91,7 +91,7 @@ def _guess_separator(sample: list[str]) -> str:
     if _is_aligned(lines):
         tables["space"] = [_WIDE_GAP.split(line.strip()) for line in lines]
     split_rows = {name: [row for row in rows if len(row) > 1] for name, rows in tables.items()}
-    scores = {name: sum(map(_has_date, rows)) for name, rows in split_rows.items()}
+    scores: Mapping[str, float] = {name: sum(map(_has_date, rows)) for name, rows in split_rows.items()}
     if max(scores.values()) <= len(lines) / 10:
         scores = {name: sum(map(_has_serial, rows)) for name, rows in split_rows.items()}
     if max(scores.values()) <= len(lines) / 10:
@@ -110,13 +110,15 @@ def _cells(line: str, separator: str) -> list[str]:
     )
 
 
-def _has_date(row: list[str]) -> bool:
+def _has_date(row: list[str]) -> float:
+    """A cell such as "Jan 15" counts half: it is a month, or what a comma leaves of "Jan 15, 2024"."""
     cells = (cell.strip().strip("'") for cell in (*row[:8], row[-1]))
-    return any(re.search(DATE_SHAPE, cell) and spell_date(cell) for cell in cells)
+    found = next(filter(None, (spell_date(cell) for cell in cells if re.search(DATE_SHAPE, cell))), None)
+    return 0 if found is None else 0.5 if found.oddity is DateNote.SHORT_MONTHS else 1
 
 
 def _has_serial(row: list[str]) -> bool:
-    return any(spell_date(cell.strip(), numbers_too=True) for cell in row[:2])
+    return any(re.fullmatch(r"-?\d{5,}([.,]\d+)?([eE]\+?\d+)?", cell.strip()) for cell in row[:2])
 
 
 def _rows(lines: Iterable[str], separator: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:

@@ -33,6 +33,10 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]+", "", fold(text))
 
 
+def _consonants(word: str) -> str:
+    return word[:1] + re.sub("[aeiou]", "", word[1:])
+
+
 def _words(text: str) -> tuple[str, ...]:
     return tuple(_key(word) for word in text.split(","))
 
@@ -49,14 +53,15 @@ _FIELD_WORDS = {
         cierre ajustado, cierre ajus, precio ajustado, chiusura aggiustata, chiusura rettificata,
         chiusura adj, fechamento ajustado, fecho ajustado, aangepaste slotkoers,
         скорректированная цена закрытия, 复权收盘价, 后复权收盘价, 前复权收盘价, 复权价, 调整后收盘价,
-        調整後收盤價, 還原收盤價, 經調整收市價, 調整後終値, 調整済み終値, 終値調整値, 수정종가, 수정주가""",
+        調整後收盤價, 還原收盤價, 經調整收市價, 調整後終値, 調整済み終値, 終値調整値, 수정종가, 수정주가,
+        adjprcwd, 复权单位净值, 复权净值""",
     Field.CLOSE: """close, closing, close price, closing price, close last, last price, px last,
         px close, trdprc 1, last close, price close, prccd, settle, settlement price, schluss, schlusskurs,
         zuletzt, letzter, clôture, cours de clôture, dernier, fermeture, cierre, precio de cierre,
         último, chiusura, prezzo di chiusura, fechamento, fecho, slot, slotkoers, laatste, stängning,
         stängningskurs, slutkurs, sluttkurs, lukkekurs, senaste, päätöskurssi, viim, zamknięcie,
         kurs zamknięcia, ostatnio, závěr, záróár, kapanış, şimdi, κλείσιμο, τελευταία, закрытие,
-        цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 收市, 終値, 종가""",
+        цена закрытия, 收盘, 收盘价, 收盤, 收盤價, 收市價, 收市, 終値, 종가, clpr, cls px""",
     Field.PRICE: """price, prices, last, value, nav, level, index value, index level, obs value, mid,
         px mid, tot return index gross dvds, total return index, kurs, preis, wert, cours, prix, valeur,
         precio, valor, prezzo, valore, preço, cotação, koers, prijs, pris, cena, fiyat, τιμή, цена, 价格,
@@ -64,7 +69,7 @@ _FIELD_WORDS = {
     Field.RETURN: """return, returns, ret, dlyret, daily return, daily returns, total return,
         simple return, log return, log returns, log ret, rendite, rendement, rentabilidad, rendimiento,
         rendimento, retorno, avkastning, stopa zwrotu, доходность, 收益率, 報酬率, 収益率, リターン,
-        수익률""",
+        수익률, dretwd""",
     Field.UNADJUSTED: "prc, dlyprc",
     Field.OTHER: """open, high, low, open price, high price, low price, opening price, adj open,
         adj high, adj low, bid, ask, px open, px high, px low, px bid, px ask, vwap, previous close,
@@ -73,36 +78,59 @@ _FIELD_WORDS = {
         eröffnungskurs, hoch, tief, ouverture, ouv, plus haut, plus bas, haut, bas, apertura, máximo,
         mínimo, massimo, minimo, abertura, máxima, mínima, hoog, laag, otwarcie, najwyższy, najniższy,
         открытие, макс, мин, 开盘, 开盘价, 最高, 最高价, 最低, 最低价, 前收盘, 涨跌额, 涨跌幅, 開盤價,
-        最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가, shares outstanding""",
+        最高價, 最低價, 始値, 高値, 安値, 시가, 고가, 저가, shares outstanding,
+        hiprc, loprc, oppr, hipr, lopr, 累计净值""",
     Field.VOLUME: """volume, vol, adj volume, px volume, total volume, turnover, volumen, umsatz, stücke,
         volumi, volym, wolumen, hacim, объем, 成交量, 成交额, 成交金额, 交易量, 成交股數, 出来高, 売買高,
         거래량, acvol uns""",
 }
 _FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in _words(words)}
+# Databases drop the vowels, as in Clsprc. A shorter word could be a ticker.
+_ABBREVIATED = {
+    short: field for word, field in _FIELDS.items() if len(short := _consonants(word)) >= 6 and word.isascii()
+}
 
 _DATE_WORDS = _words(
     """date, dates, datetime, date time, timestamp, time, day, trade date, trading date, trading day,
     observation date, price date, as of date, time period, period, datadate, caldt, dlycaldt, dt, ds,
     exchange date, datum, handelstag, tag, zeit, jour, séance, fecha, data, dato, päivä, päivämäärä,
-    tarih, ημερομηνία, дата, 日期, 交易日期, 交易日, 时间, 時間, 日付, 年月日, 日時, 날짜, 일자"""
+    tarih, ημερομηνία, дата, 日期, 交易日期, 交易日, 时间, 時間, 日付, 年月日, 日時, 날짜, 일자, trddt,
+    trdmnt, yyyymm, yyyymmdd, yymmdd, year month, dtyyyymmdd, 年月, 月份"""
 )
 # Those that make the best names come first.
 _SYMBOL_WORDS = _words(
     """ticker, tickers, symbol, symbols, ticker symbol, tic, sym, ric, ts code, symbole, símbolo, kürzel,
     тикер, 股票代码, 证券代码, 代码, 代碼, 證券代號, 股票代號, コード, 銘柄コード, 종목코드, code,
     stock code, secid, asset, stock, security, instrument, series, series id, permno, gvkey, isin, cusip,
-    wkn"""
+    wkn, stkcd"""
 )
 _NAME_WORDS = _words(
     """name, company, company name, comnam, fund, index, variable, id, aktie, wertpapier, nom, nombre,
     nome, titolo, nazwa, название, 名称, 股票名称, 名稱, 銘柄, 銘柄名, 종목명"""
 )
 _COUNTER_WORDS = _words("unnamed 0, index, row, no, nr, n, id, obs, 序号, 番号, 번호")
+_TIME_WORDS = _words("time, hhmm, hhmmss, zeit, uhrzeit, heure, hora, ora, время, 时间, 時間, 時刻, 시간")
+_HOLDING_WORDS = _words(
+    """weight, weights, weighting, portfolio weight, allocation, holding, holdings, position, shares,
+    shares held, quantity, qty, units, amount, market value, of net assets, gewicht,
+    gewichtung, anzahl, poids, peso, 权重"""
+)
+# Rows above a table that describe its series, and what such rows hold.
+_DETAIL_WORDS = _words(
+    """unit, units, unit of measure, currency, curr, ccy, crncy, frequency, freq, source, multiplier,
+    einheit, währung, unité, devise, unidad, moneda, valuta,
+    单位, 單位, 単位, 频率, 頻率, 来源, 数据来源, 币种, 通貨, 단위"""
+)
+_UNIT_WORDS = _words(
+    f"""{CURRENCIES.replace("|", ",")}, us, percent, pct, index, points, pts, bp, bps, dollars, euro, yen,
+    daily, weekly, monthly, 点, 元, 美元, 円, 원, 日, 周, 月"""
+)
 _CALENDAR_WORDS = {
     "year": _words("year, yyyy, jahr, année, año, anno, 年, 년"),
     "month": _words("month, mm, monat, mois, mes, mese, 月, 월"),
     "day": _words("day, dd, tag, jour, día, giorno, 日, 일"),
-    "other": _words("week, weekday, day of week, quarter, time, timestamp, unix"),
+    "quarter": _words("quarter, qtr, quartal, trimestre, 季度"),
+    "other": _words("week, weekday, day of week, time, timestamp, unix"),
 }
 # Brackets, Alpha Vantage's numbering, and a trailing currency or percent sign: "4. Close (USD)".
 # A table copied from Yahoo's page also has each tooltip: "Close Close price adjusted for splits."
@@ -119,7 +147,27 @@ def _bare(heading: str) -> str:
 
 def field_of(heading: str) -> Field | None:
     whole = _FIELDS.get(_key(heading[:_LONGEST_HEADING]))  # "Close (adjusted)" needs its bracket
-    return whole if whole is not None else _FIELDS.get(_bare(heading))
+    bare = _bare(heading)
+    short = _consonants(bare)
+    abbreviated = _ABBREVIATED.get(short) if len(bare) <= len(short) + 1 else None
+    return whole if whole is not None else _FIELDS.get(bare, abbreviated)
+
+
+def is_time_heading(heading: str) -> bool:
+    return _bare(heading) in _TIME_WORDS
+
+
+def is_holding_heading(heading: str) -> bool:
+    return _bare(heading) in _HOLDING_WORDS
+
+
+def is_detail_heading(heading: str) -> bool:
+    return _bare(heading) in _DETAIL_WORDS
+
+
+def is_unit(cell: str) -> bool:
+    """A bare sign such as % or (€) counts, and so does USD/bbl."""
+    return _key(cell[:_LONGEST_HEADING].partition("/")[0]) in ("", *_UNIT_WORDS)
 
 
 def is_date_heading(heading: str) -> bool:

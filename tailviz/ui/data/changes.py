@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from tailviz.data.files.options import without_flags
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.notes import Remedy
@@ -28,7 +29,7 @@ def refusable() -> Iterator[None]:
 def show_refusal() -> None:
     if message := st.session_state.pop(_REFUSAL, None):
         kept = " The data shown is unchanged." if loaded_quotes() is not None else ""
-        st.error(plain(message + kept), icon=":material/error:")
+        st.error(plain(without_flags(message) + kept), icon=":material/error:")
 
 
 def loaded_quotes() -> Quotes | None:

@@ -7,6 +7,8 @@ from typing import Any
 
 import streamlit as st
 
+from tailviz.data.periods import ADJECTIVES
+from tailviz.data.selection import PERIODS
 from tailviz.ui import state
 from tailviz.ui.controls import bound
 from tailviz.ui.data.changes import select
@@ -16,7 +18,6 @@ from tailviz.ui.options import option_control
 EARLIEST, LATEST = date(1800, 1, 1), date(2200, 1, 1)
 # With more assets than this, "all" is shown as a word and not as a tag for each.
 MAX_TAGS = 12
-PERIOD_LABELS = {"day": "Daily", "week": "Weekly"}
 TRAIN_PERCENTS = (30, 95)
 
 
@@ -48,10 +49,10 @@ def selection_controls() -> None:
         _bound(
             st.selectbox,
             "Returns",
-            selection.period,
+            dataset.period,
             lambda period: select(period=period),
-            options=tuple(PERIOD_LABELS),
-            format_func=PERIOD_LABELS.get,
+            options=PERIODS if dataset.period == selection.period else (dataset.period,),
+            format_func=lambda period: ADJECTIVES[period].capitalize(),
             help="Weekly returns suit markets that close at different hours.",
         )
     ends = (

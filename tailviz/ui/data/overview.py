@@ -6,9 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from tailviz.data.findings import Flag, iso
+from tailviz.data.rules import RULES
 from tailviz.data.tables import Dataset
 from tailviz.formats import counted, number
 from tailviz.notes import Note
+from tailviz.notes.data import DataNote
 from tailviz.presentation.charts.history import price_chart, stacked_chart, volatility_chart
 from tailviz.ui import state
 from tailviz.ui.controls import choice
@@ -84,6 +86,8 @@ def findings_list(findings: Sequence[Note]) -> None:
     ordered = sorted(dict.fromkeys(findings), key=lambda finding: not finding.remedies)
     if repairs := state.selection().repairs:
         st.button(f"Undo {counted(len(repairs), 'repair')}", on_click=select, kwargs={"repairs": ()})
+    if any(finding.kind is DataNote.COPIED_KEPT for finding in ordered):
+        st.button("Leave out the copied days", on_click=select, kwargs={"keep_copied": False, "rules": RULES})
     for position, finding in enumerate(ordered[:NOTES_IN_THE_OPEN]):
         _finding(finding, position)
     if rest := ordered[NOTES_IN_THE_OPEN:]:

@@ -33,7 +33,7 @@ Attempt = tuple[str, ReadOptions]
 def upload_panel() -> Quotes | None:
     """Draw the panel. Returns the quotes once, when there is a new good reading."""
     files = st.file_uploader(
-        "Price files: CSV, text, Excel (xlsx) or Parquet, plain or zipped",
+        "Price files: CSV, text, Excel, OpenDocument or Parquet, plain or zipped",
         accept_multiple_files=True,
         max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
         key="upload:files",

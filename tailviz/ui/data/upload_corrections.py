@@ -1,16 +1,19 @@
 """A control for each of the reader's guesses. Each file keeps its own corrections."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from tailviz.data.files.encoding import CODE_PAGES
 from tailviz.data.files.log import Log
-from tailviz.data.files.options import CHOICES, GUESS_ALL, LABELS, ReadOptions
+from tailviz.data.files.options import CHOICES, DATE_CODINGS, GUESS_ALL, LABELS, ReadOptions
+from tailviz.ui.data.changes import refusable
 
 _CORRECTIONS = "upload:corrections"
 _WIDTHS = (1.5, 1, 1)
+_FORMAT_HELP = "Choose how numbers stand for dates, or type a pattern such as DD/MM/YYYY."
 _HEADER_ROWS = 100
 _COLUMN_OPTIONS = ("value_column", "asset_column", "date_column")
 # A choice of column means nothing once the columns themselves change.
@@ -43,7 +46,9 @@ def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
             LABELS[option],
             list(values),
             index=None,
-            format_func=values.__getitem__,
+            format_func=partial(_label, values),
+            accept_new_options=option == "date_format",
+            help=_FORMAT_HELP if option == "date_format" else None,
             placeholder="Automatic",
             key=key,
             on_change=_correct,
@@ -54,6 +59,10 @@ def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
             st.button("Undo my corrections", on_click=_store, args=([file_id], GUESS_ALL))
             if len(all_files) > 1:
                 st.button("Use them for every file", on_click=_store, args=(all_files, options))
+
+
+def _label(labels: dict[str, str], value: str) -> str:
+    return labels.get(value, value)
 
 
 def _current(option: str, log: Log, options: ReadOptions) -> str | None:
@@ -68,6 +77,9 @@ def _choices(option: str, log: Log, options: ReadOptions) -> dict[str, str]:
         return {}
     if option not in ("encoding", "sheet") and not log.excerpt and current is None:
         return {}
+    if option == "date_format":
+        typed = {current: current} if current and current not in DATE_CODINGS else {}
+        return typed | {value: words[0].upper() + words[1:] for value, words in DATE_CODINGS.items()}
     if option in CHOICES:
         return {value: words[0].upper() + words[1:] for value, words in CHOICES[option].items()}
     values = {
@@ -92,7 +104,8 @@ def _correct(file_id: str, option: str) -> None:
     value = st.session_state[f"upload:{option}"]
     changes: dict[str, Any] = dict.fromkeys(_OUTDATES.get(option, ()))
     changes[option] = int(value) if option == "header_row" and value is not None else value
-    _store([file_id], replace(corrections_of(file_id), **changes))
+    with refusable():
+        _store([file_id], replace(corrections_of(file_id), **changes))
 
 
 def _store(file_ids: list[str], options: ReadOptions) -> None:

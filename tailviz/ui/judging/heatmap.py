@@ -23,7 +23,7 @@ MEASURES = {
     "verdict": "Coverage verdict",
 }
 _EXPLANATIONS = {
-    "tail": "On the row's extreme days, how often the column has one too.",
+    "tail": "When the row has an extreme move, how often the column has one too.",
     "excess": "Tail dependence less that of a normal with the same correlation.",
     "asymmetry": "Tail dependence of falls less that of rises.",
     "verdict": "Violations on the test days, against the range that passes.",

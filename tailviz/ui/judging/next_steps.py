@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
+from tailviz.data.periods import PER_YEAR
 from tailviz.formats import counted, listed
 from tailviz.models.registry import Family, family
 from tailviz.scoring.backtest import Backtest
@@ -17,20 +18,18 @@ Emphasis = Literal["primary", "secondary"]
 
 # Our extensions and their strongest rivals, none of which is among the usual models.
 CHALLENGERS = ("dcc-t", "t-copula", "historical", "lower-triangular-shock", "one-factor-shock")
-# A refit a year, on four years.
-_YEARLY = {"day": (250, 1000), "week": (52, 208)}
 
 
 def refits_may_help(test: Backtest, rejections: int) -> bool:
     """Whether most tests fail on one fit that had time to go stale."""
-    stale = len(test.filters) == 1 and test.test_days > _YEARLY[test.period][0]
+    stale = len(test.filters) == 1 and test.test_days > PER_YEAR[test.period]
     return stale and 2 * rejections > test.pair_count * len(test.results)
 
 
 def walk_forward_button(emphasis: Emphasis) -> None:
-    """Switch to yearly refits on a four-year window."""
+    """Switch to yearly refits on a four-year window, or a longer one where that is too few returns to fit."""
     period = state.dataset().period
-    every, window = _YEARLY[period]
+    every, window = PER_YEAR[period], max(4 * PER_YEAR[period], 120)
     st.button(
         f"Refit every {counted(every, period)} on the last {window:,}",
         key=f"next:refit:{emphasis}",

@@ -29,7 +29,7 @@ def ranked_tables(ranking: pd.DataFrame, test: Backtest) -> None:
 
 def reading_guide(test: Backtest) -> None:
     st.caption(
-        f"{DEPENDENT_TESTS} Choosing a model by this table also uses up the test days, so its lead is a "
+        f"{DEPENDENT_TESTS} Choosing a model by this table also uses up the test period, so its lead is a "
         "little flattering."
     )
     with st.expander("What the columns mean"):

@@ -1,6 +1,7 @@
 """Small ways to write a file and look at its reading."""
 
 import io
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -39,6 +40,14 @@ def dated(header, *rows, separator=","):
     return (
         "\n".join([header, *(f"{day}{separator}{row}" for day, row in zip(days, rows, strict=True))]) + "\n"
     )
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
 
 
 def workbook(**sheets):

@@ -1,9 +1,7 @@
 import bz2
 import datetime as dt
 import gzip
-import io
 import lzma
-import zipfile
 
 import pandas as pd
 import pytest
@@ -11,19 +9,11 @@ import pytest
 from tailviz import TailVizError
 from tailviz.cli import main
 from tailviz.data.files import ReadOptions, limits, read_files, read_paths
-from tests.data.files.reading_tools import columns, dated, dates, noted, read, refusal, workbook
+from tests.data.files.reading_tools import columns, dated, dates, noted, read, refusal, workbook, zipped
 
 TEXT = dated("Date,A,B", "1.5,20.5", "1.6,20.6").encode()
 BOTH = {"A": [1.5, 1.6], "B": [20.5, 20.6]}
 MONDAY, TUESDAY = dt.date(2024, 1, 15), dt.date(2024, 1, 16)
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -170,6 +160,14 @@ def test_bad_paths_and_options(tmp_path):
     ):
         with pytest.raises(TailVizError, match=cause):
             call()
+
+
+def test_patterns_are_expanded(tmp_path):
+    for name in ("PG", "KO", "[a]"):
+        (tmp_path / f"{name}.csv").write_text(dated("Date,Close", "1.5"))
+    assert list(read_paths([tmp_path / "??.csv", tmp_path / "[a].csv"]).values) == ["KO", "PG", "[a]"]
+    with pytest.raises(TailVizError, match="No file matches"):
+        read_paths([tmp_path / "*.xls"])
 
 
 def test_flags_reach_the_reader(tmp_path, capsys):
