@@ -5,7 +5,7 @@ import streamlit as st
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.scoring.kupiec import short_test_note
-from tailviz.ui import results, scenario_state, state
+from tailviz.ui import scenario_state, state
 from tailviz.ui.controls import (
     confidence_control,
     control_row,
@@ -22,7 +22,8 @@ from tailviz.ui.lab.sliders import general_notes
 from tailviz.ui.options import expert_options, option_control
 from tailviz.ui.text import notes
 
-example = start.shows_example()
+chosen = start.chosen_start()
+example = chosen == start.EXAMPLE
 
 with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
     controls, panel = top_row(), st.container(gap=None)
@@ -36,10 +37,12 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
             expert_options()
             confidence = confidence_control()
     with waiting:
-        moves = None if example else scenario_state.on_sliders()
+        if not example:
+            # A link's scenario may need its fit.
+            scenario_state.on_sliders()
         with controls:
-            name = None if example else start.model_control(moves)
-        origin = start.example_start() if name is None else start.fitted_start(name)
+            name = None if example else start.model_control(chosen)
+        origin = start.example_start() if name is None else start.fitted_start(name, chosen)
     with controls:
         names = origin.model.names
         first, second = pair_control(names, made_up=example)
@@ -47,13 +50,14 @@ with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
         question = PairQuestion(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
         scenario = start.moments_control(origin)
 
-    if example:
+    if (filtered := origin.filtered) is None:
         lab, period = Exploration(origin.model, question), "day"
     else:
-        with waiting:
-            filtered, period = results.filtered(), state.dataset().period
+        period = state.dataset().period
         lab = Exploration(origin.model, question, filtered.residuals, len(filtered.test), confidence)
-        too_short = short_test_note(lab.test_days, question.tau, confidence, period)
+        too_short = (
+            short_test_note(lab.test_days, question.tau, confidence, period) if lab.test_days else None
+        )
         notes([*filter(None, [too_short]), *map(str, general_notes(origin.model)), *filtered.notes])
     with panel:
         lab_panel(lab, scenario, origin.store, period)

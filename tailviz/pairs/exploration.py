@@ -73,7 +73,7 @@ class Exploration:
         test_days: int = 0,
         confidence: float = 0.95,
     ) -> None:
-        """The last `test_days` rows of `residuals` are the ones that the fit has not seen."""
+        """The last `test_days` rows of `residuals` are the ones that the fit has not seen. A forecast has none."""
         self.fitted, self.question, self.test_days, self.confidence = fitted, question, test_days, confidence
         self.pair = question.pair
         self.names = fitted.names[question.first], fitted.names[question.second]
@@ -83,7 +83,7 @@ class Exploration:
         self._residuals = residuals
         every = combinations(range(len(fitted.names)), 2) if len(fitted.names) <= FEW_ASSETS else ()
         others = (replace(question, first=i, second=j) for i, j in every if {i, j} != set(self.pair))
-        test = None if residuals is None else residuals.iloc[len(residuals) - test_days :]
+        test = None if residuals is None or not test_days else residuals.iloc[-test_days:]
         self._reader = Reader((question, *others), self.by_rank, test, confidence)
         self.pair_names = [
             (fitted.names[each.first], fitted.names[each.second]) for each in self._reader.questions

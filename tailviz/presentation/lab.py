@@ -6,7 +6,7 @@ from functools import partial
 from tailviz.formats import expected_count, number, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import PairReading, Reading
-from tailviz.presentation.backtest import tail_clause
+from tailviz.presentation.backtest import fitted_span, tail_clause
 from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
@@ -24,31 +24,33 @@ def correlation_name(lab: Exploration) -> str:
 
 
 def baseline_name(lab: Exploration) -> str:
-    return "Fitted" if lab.test_days else "Paper"
+    return "Fitted" if lab.test_days else "Today" if lab.counts else "Paper"
 
 
 def headline(lab: Exploration, now: Reading, period: str) -> str:
-    """The answer from the data while nothing is moved, since a fit can be wrong, and then the scenario's.
+    """While nothing is moved, the count comes before a fixed fit, which can be wrong or out of date.
 
     It holds the screen's only figure for a normal model, beside the correlation that gives it.
     """
     tail = partial(tail_clause, lab.names, lab.signs, lab.question.tau, period)
-    start, correlation = "fit" if lab.test_days else "example", correlation_name(lab).lower()
+    start = "the fixed fit" if lab.test_days else "today's forecast" if lab.counts else "the example"
+    correlation = correlation_name(lab).lower()
     if now is not lab.baseline:
         return (
             f"In your scenario, on {tail(now.tail_dependence)}, against "
-            f"{share(lab.baseline.tail_dependence)} in the {start}. The {correlation} is "
+            f"{share(lab.baseline.tail_dependence)} in {start}. The {correlation} is "
             f"{number(now.correlation)}, against {number(lab.baseline.correlation)}; a normal model with "
             f"that {correlation} says {share(lab.normal(now.correlation))}."
         )
-    if lab.counts and (counted := lab.counts[0]).tail_days:
+    if lab.test_days and (counted := lab.counts[0]).tail_days:
         return (
             f"On {tail(counted.tail_dependence, 'had')} ({counted.joint_days} of {counted.tail_days}). "
             f"That is {_EXCESS[counted.excess]} the {share(counted.normal)} that a normal model gives for "
-            f"their {correlation}, {number(counted.correlation)}. This fit says {share(now.tail_dependence)}."
+            f"their {correlation}, {number(counted.correlation)}. The fixed fit says "
+            f"{share(now.tail_dependence)}."
         )
     return (
-        f"In the {start}, on {tail(now.tail_dependence)}. A normal model with the same {correlation}, "
+        f"In {start}, on {tail(now.tail_dependence)}. A normal model with the same {correlation}, "
         f"{number(now.correlation)}, says {share(lab.normal(now.correlation))}."
     )
 
@@ -67,11 +69,17 @@ def table(lab: Exploration, now: Reading, period: str) -> Table:
     for row, count in zip(rows, [counts[0], "", *counts[1:]], strict=True):
         row.insert(1, count)
     columns.insert(1, f"Counted, all {period}s")
+    if not lab.test_days:
+        caption = (
+            f"Today's forecast. {fitted_span(lab.fitted)} No later {period}s exist yet, so there is no "
+            "coverage test."
+        )
+        return Table(columns, rows, caption, 1)
     fewest, most = passing_range(lab.test_days, lab.question.tau, lab.confidence)
     caption = (
-        f"Coverage test of one fit on {lab.test_days:,} later {period}s: {fewest} to {most} violations "
-        f"pass at {lab.confidence:.0%}{', so a pass means little' * (fewest == 0)}. "
-        "Your scenario is exploration: it is moved by hand on test data."
+        f"The paper's fixed fit, on purpose, so that {lab.test_days:,} later {period}s can test it. "
+        f"{fitted_span(lab.fitted)} At {lab.confidence:.0%}, {fewest} to {most} violations pass"
+        f"{', so a pass means little' * (fewest == 0)}."
     )
     return Table((*columns, *_TEST_COLUMNS), rows, caption, 1)
 
@@ -79,10 +87,12 @@ def table(lab: Exploration, now: Reading, period: str) -> Table:
 def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
     """What qualifies the numbers. `idle_slider` names the chosen slider if it leaves the pair unchanged."""
     lines = [f"{idle_slider} does not change this pair's λ or correlation."] if idle_slider else []
-    if now.others:
-        lines.append("The other pairs follow your scenario too.")
-    lines.append(_limit(now))
     if lab.test_days:
+        lines.append("Your scenario is exploration: it is moved by hand on test data.")
+    if now.others:
+        lines.append("The other pairs follow the sliders too.")
+    lines.append(_limit(now))
+    if lab.counts:
         lines.append("Moves are measured against the volatility of their time.")
     else:
         lines.append("To share this picture, copy the address bar.")

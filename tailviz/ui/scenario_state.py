@@ -6,7 +6,7 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
-from tailviz.models.protocols import knobs_of
+from tailviz.models.protocols import Moving, knobs_of
 from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import CRASH_SHIFT, Scenario, check_scenario_names
 from tailviz.ui import results, state, url
@@ -101,7 +101,8 @@ def _from_link(asset_count: int) -> Scenario | None:
         tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")
         return None
     try:
-        return linked_moves(results.fitted(name))
+        today = url.recall("example") == "today" or issubclass(family(name).model, Moving)
+        return linked_moves(results.latest(name).model if today else results.fitted(name))
     except TailVizError as error:
         tell(f"The link's scenario is left out. {error}")
         return None

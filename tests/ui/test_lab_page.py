@@ -5,8 +5,12 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from tailviz import Analysis
+from tailviz.data.sample import sample_quotes
+from tailviz.formats import share
 from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
+from tailviz.models.protocols import Moving
 from tailviz.models.registry import MODELS, family
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.lab.sliders import first_sweep, general_notes, lab_sliders
@@ -32,6 +36,8 @@ def choose(app, label, value):
 def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
     app = open_lab(scenario="lower-triangular", set="v_2_1:3")
     for name in reversed([name for name in MODELS if family(name).has_knobs]):
+        if issubclass(family(name).model, Moving):
+            continue
         choose(app, "Model", name)
         data = panel(app)
         fitted, scenario, *others = data["view"]["tables"][0]["rows"]
@@ -121,6 +127,23 @@ def test_a_bound_is_noted_under_its_slider():
     noted = [slider.key for slider in sliders if "lower bound" in slider.note]
     assert noted == [slider.key for slider in sliders if slider.value == 1] != []
     assert model.findings and not general_notes(model)
+
+
+def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():
+    app = open_lab(set="v_2_1:3")
+    caption = panel(app)["view"]["tables"][0]["caption"]
+    assert "The paper's fixed fit, on purpose" in caption and "Fitted on 2018-01-03 to 2021-" in caption
+    for start in ("today", "none"):
+        assert panel(app.segmented_control[0].set_value(start).run())["values"]["v_2_1"] == 3
+
+    app = open_lab(example="today")
+    view, prices = panel(app)["view"], sample_quotes().values.loc["2018":, ["SP500", "AAPL", "JPM"]]
+    name = app.selectbox(key="lab:model:today").value
+    forecast = Analysis.fit(prices, [name]).forecast(name).tail_dependence("SP500", "AAPL", 0.01)
+    assert view["headline"].startswith("In today's forecast") and share(forecast) in view["headline"]
+    assert (
+        "to 2022-12-28" in view["tables"][0]["caption"] and "Violations" not in view["tables"][0]["columns"]
+    )
 
 
 def test_one_asset_is_told_to_add_another():

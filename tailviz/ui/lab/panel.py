@@ -71,7 +71,7 @@ def lab_view(
         lowest,
     )
     first, second = (
-        f"{label(shortened(name))}{', residual (s.d.)' if lab.test_days else ', simulated move'}"
+        f"{label(shortened(name))}{', residual (s.d.)' if lab.counts else ', simulated move'}"
         for name in lab.names
     )
     colour = SCENARIO if scenario.moved else FITTED
