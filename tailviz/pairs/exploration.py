@@ -14,7 +14,7 @@ from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dependence
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.pairs.counted import count_excess
-from tailviz.pairs.interpolation import Interpolation
+from tailviz.pairs.interpolation import Interpolation, Measured
 from tailviz.pairs.reading import Reader, Reading
 from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 
@@ -23,7 +23,7 @@ FEW_ASSETS = 3
 # The heaviest t that is drawn as a yardstick. Its variance still exists, so it has a correlation.
 YARDSTICK_DF = 3
 # The time that a curve may add to a view. A costly one is coarse at first, and a drag refines it.
-CURVE_SECONDS = 0.1
+CURVE_SECONDS = 0.06
 REST_POINTS = 5
 # A drag's first answers wait for no refinement.
 FIRST_ANSWERS = 3
@@ -73,7 +73,7 @@ class Exploration:
         test_days: int = 0,
         confidence: float = 0.95,
     ) -> None:
-        """The last `test_days` rows of `residuals` are the ones that the fit has not seen. A forecast has none."""
+        """The fit has not seen the last `test_days` rows of `residuals`. A forecast has no such days."""
         self.fitted, self.question, self.test_days, self.confidence = fitted, question, test_days, confidence
         self.pair = question.pair
         self.names = fitted.names[question.first], fitted.names[question.second]
@@ -145,16 +145,17 @@ class Exploration:
     def _start_along(
         self, others: Scenario, key: str, low: float, high: float
     ) -> tuple[Sweep, Interpolation]:
-        def model(value: float) -> Model:
-            return others.setting(key, value).apply(self.fitted)
+        # Scaling an asset changes neither λ nor correlation, and unscaled terms keep their cached sums.
+        unscaled = replace(others, keep_moments=False)
 
         def point(value: float) -> tuple[float, float]:
-            moved = model(value)
-            return self.question.tail_dependence(moved), self.question.correlation(moved, self.by_rank)
+            model = unscaled.setting(key, value).apply(self.fitted)
+            return self.question.tail_dependence(model), self.question.correlation(model, self.by_rank)
 
-        return Sweep(point, low, high), Interpolation(
-            lambda value: self._reader.measure(model(value)), low, high
-        )
+        def measure(value: float) -> Measured:
+            return self._reader.measure(others.setting(key, value).apply(self.fitted))
+
+        return Sweep(point, low, high), Interpolation(measure, low, high)
 
     def _count(self, residuals: pd.DataFrame, names: tuple[str, str]) -> Counted:
         pair = residuals[list(names)]

@@ -1,4 +1,4 @@
-"""Where the lab's sliders start: the paper's fixed fit to the loaded data, today's forecast, or its example."""
+"""Where the lab's sliders start: the fixed fit, today's forecast or the paper's example."""
 
 from collections.abc import Callable
 from contextlib import suppress
