@@ -22,9 +22,8 @@ from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 FEW_ASSETS = 3
 # The heaviest t that is drawn as a yardstick. Its variance still exists, so it has a correlation.
 YARDSTICK_DF = 3
-# The time that a curve may add to a view. A costly one is coarse at first, and a drag refines it.
-CURVE_SECONDS = 0.06
-REST_POINTS = 5
+# The time that a curve may add to its first view, and to each later one while it is a draft.
+FIRST_SECONDS, LATER_SECONDS = 0.03, 0.12
 # A drag's first answers wait for no refinement.
 FIRST_ANSWERS = 3
 KEPT_SWEEPS = 4
@@ -109,11 +108,13 @@ class Exploration:
     def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> SweepCurve:
         """The sweep of one slider with the others where they are. Its own position does not change it."""
         sweep, figures = self._along(scenario.setting(key, None), key, low, high)
-        if not dragging:
-            return sweep.curve(CURVE_SECONDS, REST_POINTS)
-        if figures.measurements > FIRST_ANSWERS:
-            sweep.refine()
-        return sweep.curve(0 if sweep.begun else CURVE_SECONDS)
+        if not sweep.seconds:
+            sweep.refine(FIRST_SECONDS)
+        elif not dragging and sweep.curve().draft:
+            sweep.refine(LATER_SECONDS)
+        elif dragging and figures.measurements > FIRST_ANSWERS:
+            sweep.refine(0)
+        return sweep.curve()
 
     @cached_property
     def counts(self) -> tuple[Counted, ...]:

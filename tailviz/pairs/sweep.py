@@ -1,6 +1,5 @@
 """A pair's tail dependence and correlation as one parameter moves: the paper's Figure 1."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +11,8 @@ from tailviz.models.base import RANK_CORRELATION_DRAWS, Model, sample_correlatio
 
 # Each grid holds the one before it, so a finer curve reuses every point of a coarser one.
 GRID_SIZES = (5, 9, 17, 33)
+# A curve that has taken this long is finished once it has this many points.
+ENOUGH_SECONDS, ENOUGH_POINTS = 1.5, 9
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,16 @@ class PairQuestion:
 
 @dataclass(frozen=True)
 class SweepCurve:
-    """Tail dependence and correlation at each of a parameter's values."""
+    """Tail dependence and correlation at each of a parameter's values. A `draft` will get finer."""
 
     values: Floats
     tail_dependence: Floats
     correlation: Floats
+    draft: bool
 
 
 class Sweep:
-    """A curve that is only as fine as there is time for. No point is computed twice."""
+    """A curve that is measured a little at a time, coarse to fine. No point is computed twice."""
 
     def __init__(self, measure: Callable[[float], tuple[float, float]], low: float, high: float) -> None:
         """`measure` gives tail dependence and correlation at a value between `low` and `high`."""
@@ -54,35 +56,21 @@ class Sweep:
         finest = np.linspace(low, high, GRID_SIZES[-1])
         self._grids = [finest[:: (len(finest) - 1) // (size - 1)] for size in GRID_SIZES]
         self._points: dict[float, tuple[float, float]] = {}
-        self._cost = 0.0
+        self.seconds = 0.0
 
-    @property
-    def begun(self) -> bool:
-        return bool(self._points)
-
-    def curve(self, seconds: float = math.inf, at_least: int = 0) -> SweepCurve:
-        """The finest curve of `at_least` points whose missing points take no more than `seconds`."""
-        if not self.begun:
-            self.refine()
-        affordable = [
-            grid
-            for grid in self._grids
-            if len(grid) <= at_least or self._cost * max(0, len(grid) - len(self._points)) <= seconds
-        ]
-        values = affordable[-1] if affordable else np.empty(0)
-        for value in values:
-            if value not in self._points:
-                self._add(value)
-        return SweepCurve(values, *np.array([self._points[value] for value in values]).reshape(-1, 2).T)
-
-    def refine(self) -> None:
-        """Measure one more point of the coarsest curve that lacks any."""
-        missing = (value for grid in self._grids for value in grid if value not in self._points)
-        if (value := next(missing, None)) is not None:
-            self._add(value)
-
-    def _add(self, value: float) -> None:
+    def refine(self, seconds: float) -> None:
+        """Measure a missing point, and more until `seconds` have passed."""
         # This thread's own time, so that other visitors' work does not coarsen the curve.
         start = time.thread_time()
-        self._points[value] = self._measure(float(value))
-        self._cost += (time.thread_time() - start - self._cost) / len(self._points)
+        for value in (value for grid in self._grids for value in grid if value not in self._points):
+            self._points[value] = self._measure(float(value))
+            if time.thread_time() - start >= seconds:
+                break
+        self.seconds += time.thread_time() - start
+
+    def curve(self) -> SweepCurve:
+        """The finest curve that is complete."""
+        values = [np.empty(0), *(grid for grid in self._grids if len(grid) <= len(self._points))][-1]
+        enough = ENOUGH_POINTS if self.seconds > ENOUGH_SECONDS else GRID_SIZES[-1]
+        tail_dependence, correlation = np.reshape([self._points[value] for value in values], (-1, 2)).T
+        return SweepCurve(values, tail_dependence, correlation, len(values) < enough)

@@ -98,6 +98,7 @@ class View:
 
     Attributes:
         offsets: By key, what other sliders add to a slider. It then shows the value in use.
+        draft: Whether drawing it again would add detail. The browser shows it, and then asks again.
     """
 
     headline: str
@@ -106,3 +107,4 @@ class View:
     stats: Sequence[Stat] = ()
     note: str = ""
     offsets: Mapping[str, float] = field(default_factory=dict)
+    draft: bool = False

@@ -25,20 +25,26 @@ def residuals(model, days, seed=1):
     return pd.DataFrame(model.sample(days, seed), columns=model.names)
 
 
+def finished_curve(lab, scenario, low=1, high=4):
+    while (curve := lab.curve(scenario, "v_2_1", low, high, dragging=False)).draft:
+        pass
+    return curve
+
+
 def test_the_sweep_passes_through_independent_values():
     lab = Exploration(paper_example(), PairQuestion(0, 1, 0.001, "down"))
-    curve = lab.curve(UNMOVED, "v_2_1", 1.5, 3.0, dragging=False)
+    curve = finished_curve(lab, UNMOVED, 1.5, 3.0)
     assert curve.tail_dependence[[0, -1]] == pytest.approx([0.03964, 0.86801], abs=1e-3)
     assert curve.correlation[[0, -1]] == pytest.approx([0.44721, 0.57005], abs=1e-4)
 
 
 def test_a_sweep_is_recomputed_only_when_another_slider_moves(monkeypatch):
     lab = Exploration(paper_example(), PairQuestion(0, 1, 0.01, "down"))
-    first = lab.curve(UNMOVED, "v_2_1", 1, 4, dragging=False)
+    first = finished_curve(lab, UNMOVED)
     with monkeypatch.context() as patch:
         patch.delattr(PairQuestion, "tail_dependence")
         again = lab.curve(UNMOVED.setting("v_2_1", 3.0), "v_2_1", 1, 4, dragging=True)
-    other = lab.curve(UNMOVED.setting("sigma_2_1", 1.0), "v_2_1", 1, 4, dragging=False)
+    other = finished_curve(lab, UNMOVED.setting("sigma_2_1", 1.0))
     assert np.array_equal(again.tail_dependence, first.tail_dependence)
     assert other.tail_dependence[0] > first.tail_dependence[0]
 
@@ -48,9 +54,9 @@ def test_a_costly_sweep_is_deferred_then_thinned_and_repeats_no_point(monkeypatc
     # Each point takes one second of this clock.
     monkeypatch.setattr(sweep.time, "thread_time", lambda: len(measured))
     costly = Sweep(lambda value: measured.append(value) or (value**2, -value), 0, 32)
-    assert len(costly.curve(0.5).values) == 0
-    assert costly.curve(4).values.tolist() == [0, 8, 16, 24, 32]
-    assert len(costly.curve(0, at_least=9).values) == 9
+    for seconds, points, draft in ((0.5, 0, True), (4, 5, True), (6, 9, False), (99, 33, False)):
+        costly.refine(seconds)
+        assert (len(costly.curve().values), costly.curve().draft) == (points, draft)
     assert costly.curve().tail_dependence.tolist() == [value**2 for value in range(33)]
     assert sorted(measured) == list(range(33))
 

@@ -87,4 +87,5 @@ def lab_view(
         tables=[words.table(lab, now, period)],
         note=words.small_print(lab, now, swept.label if idle else None),
         offsets=offsets,
+        draft=curve.draft,
     )

@@ -94,13 +94,15 @@ def live(
     def follow() -> None:
         move, batch = st.session_state.get(widget_key, {}).get("move") or {}, None
         if move.get("id") != st.session_state.get(seen_key) and move.get("edition") == data["edition"]:
-            if "positions" not in move:
+            if move["wants"] == "release":
                 settle(move)
+            elif move["wants"] == "detail":
+                shown.clear()
             elif shown:
                 batch = frames(move)
             # Marked last: if another control interrupts this run, the next one takes the move again.
             st.session_state[seen_key] = move["id"]
-            if rerun and "positions" not in move:
+            if rerun and move["wants"] == "release":
                 st.rerun()
         if not shown:
             shown.update(wire.frame(draw, values), values=values, active=values.active, stamp=uuid4().hex)

@@ -74,26 +74,30 @@ class Panel {
     return this.ranges.get(key);
   }
 
-  /** Send what matters most: a release, then the position under the hand, then the rest of the range. */
+  /** Send what matters most: a release, the position under the hand, the rest of the range, a draft's detail. */
   ask() {
     if (this.awaited) return;
     const { values, active = null } = this.sliders;
     if (this.released && !this.dragging) {
-      this.post({ values, active, click: this.click });
+      this.post({ wants: "release", values, active, click: this.click });
       Object.assign(this, { released: false, click: undefined });
-    } else if (this.near) {
-      const range = this.rangeOf(this.near);
-      const here = values[this.near];
-      const rest = range.wanted();
-      const missing = !range.covers(here);
-      this.node.dataset.range = rest ? "filling" : "arrived";
-      if (!missing && !rest) return;
-      // The first answers to a drag wait for nothing else.
-      const more = missing && this.dragging && range.frames.size < 3 ? [] : (rest?.positions ?? []);
-      const positions = missing ? [...new Set([here, ...more])] : more;
-      const urgent = (missing && this.dragging) || range.frames.size < 5;
-      this.post({ values, active: this.near, positions, clouds: rest?.clouds ?? true, urgent }, range);
-    }
+    } else if (this.near) this.askForFrames(values);
+    if (!this.awaited && this.settled && this.data.view?.draft) this.post({ wants: "detail" });
+  }
+
+  askForFrames(values) {
+    const range = this.rangeOf(this.near);
+    const here = values[this.near];
+    const rest = range.wanted();
+    const missing = !range.covers(here);
+    this.node.dataset.range = rest ? "filling" : "arrived";
+    if (!missing && !rest) return;
+    const waitedFor = missing && this.dragging;
+    // The first answers to a drag wait for nothing else.
+    const more = waitedFor && range.frames.size < 3 ? [] : (rest?.positions ?? []);
+    const positions = missing ? [...new Set([here, ...more])] : more;
+    const urgent = waitedFor || range.frames.size < 5;
+    this.post({ wants: "frames", values, active: this.near, positions, clouds: rest?.clouds ?? true, urgent }, range);
   }
 
   post(request, range) {
@@ -143,7 +147,7 @@ class Panel {
 
   /** Whether the server knows where the sliders are. */
   get settled() {
-    return !this.dragging && !this.released && !(this.awaited && !this.awaited.range);
+    return !this.dragging && !this.released && this.awaited?.move.wants !== "release";
   }
 
   /** Paint the newest state once the last painting is on screen. */
@@ -166,7 +170,7 @@ class Panel {
     if (frame?.view) this.sliders.offset(frame.view.offsets);
     if (frame) await this.view.draw(frame, data, !settled).catch((error) => this.view.fail(error.message));
     await nextFrame();
-    this.node.ariaBusy = this.queued || !final || !(this.dragging || settled);
+    this.node.ariaBusy = this.queued || !final || !(this.dragging || (settled && !data.view?.draft));
     this.view.headline.ariaLive = this.dragging ? "off" : "polite";
     if (final) this.node.dispatchEvent(new CustomEvent("tv-painted", { bubbles: true, detail: values }));
   }
