@@ -64,6 +64,24 @@ def test_a_drag_needs_neither_the_server_nor_plotly_and_nothing_jumps_on_release
     assert cloud != pytest.approx(at_rest, abs=1)
 
 
+def test_a_held_key_moves_the_view_and_a_new_theme_reaches_the_charts(server, page):
+    page.goto(f"{server}/Tail_lab?example=paper&example_shift=0.5")
+    settle(page)
+    slider, box = page.get_by_role("slider", name="v₂₁"), page.get_by_label("Exact value of v₂₁")
+    expect(box).to_have_value("2.00")
+    for _ in range(3):
+        slider.press("ArrowRight")
+    expect(box).to_have_value("2.03")
+    # The link keeps the slider's own value, to which the shift is added.
+    expect(page).to_have_url(re.compile(r"v_2_1(:|%3A)1\.53"))
+    settle(page)
+    page.get_by_test_id("stMainMenu").get_by_role("button").click()
+    page.get_by_role("menuitemradio", name="Dark").click()
+    expect(page.locator(".tv-plot .xtick text").first).to_have_css(
+        "fill", "rgb(228, 233, 239)", timeout=30_000
+    )
+
+
 def test_a_slow_panel_is_blended_to_within_its_own_simulation_error(server, page):
     sent = requests_of(page)
     page.goto(f"{server}/Portfolio?scenario=lower-triangular")

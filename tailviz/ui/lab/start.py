@@ -12,7 +12,7 @@ from tailviz.models.paper.lower_triangular import paper_example
 from tailviz.models.protocols import Moving
 from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import Scenario
-from tailviz.ui import results, scenario_state, state, url
+from tailviz.ui import results, scenario_state, url
 from tailviz.ui.controls import bound, choice, chosen
 from tailviz.volatility import Filtered
 
@@ -74,7 +74,7 @@ def example_start() -> Start:
 
 
 def model_control(start: str) -> str:
-    """The choice among the models with sliders. Today's forecast is that of the model in force, if it has any."""
+    """The choice among the models with sliders. Today's is the model in force, if that has any."""
     offered = [name for name in results.offered_models() if family(name).has_knobs]
     moves, paper = scenario_state.on_sliders(), results.paper_model()
     if start == TODAY:
@@ -102,6 +102,9 @@ def model_control(start: str) -> str:
 
 def fitted_start(name: str, start: str) -> Start:
     scenario = scenario_state.last_for(name)
+    if scenario.moved:
+        # The address then carries these moves, and not those of the last model shown.
+        scenario_state.store(scenario)
     if start == FIXED:
         return Start(results.fitted(name), scenario, scenario_state.store, results.filtered())
     latest = results.latest(name)
