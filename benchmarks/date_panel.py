@@ -4,21 +4,24 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tailviz.presentation.charts.pairs import Grid, share_heatmap
+from tailviz.presentation.charts.style import SEQUENTIAL, plain_layout
 from tailviz.ui.live import Chart, Slider, View, live
 
 DATES = list(pd.bdate_range("2020-01-01", periods=400).strftime("%Y-%m-%d"))
-GRID = Grid([f"A{number}" for number in range(16)], np.arange(16), (0, 1))
+NAMES = [f"A{number}" for number in range(16)]
 PHASES = np.random.default_rng(0).uniform(0, 6, (16, 16))
-FIGURE = share_heatmap(PHASES, GRID, "λ", False).update_traces(zmax=100).to_plotly_json()
+# With a fixed colour scale, the browser recolours the cells without Plotly.
+CELLS = {"type": "heatmap", "x": NAMES, "y": NAMES, "zmin": 0, "zmax": 100, "colorscale": SEQUENTIAL}
+CELLS |= {"texttemplate": "%{text}", "xgap": 1, "ygap": 1}
+LAYOUT = plain_layout(yaxis={"autorange": "reversed"})
 
 
 def draw(values):
     shares = 50 + 49 * np.sin(PHASES + values["date"] / 20)
     row, column = st.session_state.get("cell", (0, 1))
-    cells = FIGURE["data"][0] | {"z": shares.round(1), "text": shares.round().astype(int).astype(str)}
+    cells = CELLS | {"z": shares.round(1), "text": shares.round().astype(int).astype(str)}
     sentence = f"{DATES[int(values['date'])]}: A{row} & A{column}, {shares[row, column]:.0f}%"
-    return View(sentence, [Chart({**FIGURE, "data": [cells]})])
+    return View(sentence, [Chart({"data": [cells], "layout": LAYOUT})])
 
 
 def choose(click):

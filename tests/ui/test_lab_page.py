@@ -146,6 +146,14 @@ def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():
     )
 
 
+def test_the_daily_models_scenario_starts_from_today_and_gives_way_to_the_fixed_fit():
+    app = open_lab(scenario="daily", shift="0.5")
+    assert "in today's forecast" in panel(app)["view"]["headline"]
+    assert panel(app.segmented_control[0].set_value("none").run())["values"]["shift"] == 0
+    assert app.selectbox(key="lab:model:none").value == "lower-triangular"
+    assert panel(app.segmented_control[0].set_value("today").run())["values"]["shift"] == 0.5
+
+
 def test_one_asset_is_told_to_add_another():
     assert "Add one on the Data page" in open_lab(assets="AAPL").error[0].value
 
