@@ -43,7 +43,7 @@ wheels:
 		echo "Python $$python on $$system"; \
 		for pins in requirements.txt requirements-dev.txt; do \
 			uv pip compile -q --only-binary :all: --python-version $$python --python-platform $$system \
-				pyproject.toml $$pins >/dev/null || exit 1; \
+				$$pins >/dev/null || exit 1; \
 		done; \
 	done; done
 
