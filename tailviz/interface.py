@@ -23,7 +23,7 @@ from tailviz.models.base import Asset, Model
 from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
-from tailviz.pairs.history import tail_history
+from tailviz.pairs.history import covar_history, tail_history
 from tailviz.presentation.risk import headline_with_record
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import Stress, StressResult
@@ -129,10 +129,56 @@ class Analysis(Pipeline):
         return forecast.latest.model if on is None else forecast.on(on)
 
     def tail_history(
-        self, i: Asset, j: Asset, tau: float | None = None, corner: str = "down", *, model: str | None = None
+        self,
+        i: Asset | None = None,
+        j: Asset | None = None,
+        tau: float | None = None,
+        corner: str = "down",
+        *,
+        model: str | None = None,
     ) -> "pd.Series[float]":
-        """λ(τ) by date, from the backtest's models. Days up to `train_end` are in sample."""
-        return tail_history(self.forecast_of(model), i, j, self.question.tau if tau is None else tau, corner)
+        """λ(τ) by date, from the backtest's models. Days up to `train_end` are in sample.
+
+        Args:
+            i: The pair's first asset, by name or position. Without `i` and `j`, the average over pairs;
+                above 40 assets, over the pairs of 40 evenly spaced ones.
+            j: Its second asset.
+            tau: How rare a crash is. By default the analysis's.
+            corner: "down", "up", "down-up" (`i` falls, `j` rises) or "up-down".
+            model: By default the model in force.
+
+        Example:
+            >>> analysis = Analysis.fit(assets=["SP500", "AAPL"], models=["daily"], start="2015-01-01")
+            >>> history = analysis.tail_history("SP500", "AAPL")
+            >>> bool(history["2020-03-16"] > history["2017-06-01"])
+            True
+        """
+        if (i is None) != (j is None):
+            raise TailVizError("Give both assets of a pair, or neither for the average over pairs.")
+        pair = None if i is None or j is None else (i, j)
+        return tail_history(self.forecast_of(model), pair, self.question.tau if tau is None else tau, corner)
+
+    def covar_history(
+        self, assets: Sequence[str] | None = None, tau: float | None = None, *, model: str | None = None
+    ) -> pd.DataFrame:
+        """Each asset's loss by date, given that the market is at or beyond its value at risk.
+
+        `["covar"]` is the loss that the asset then exceeds with probability τ, and `["mean_loss"]` its mean
+        loss then. Each has a column an asset, in percent log returns with a fall positive. They come from
+        the backtest's models, so days up to `train_end` are in sample.
+
+        Args:
+            assets: By default all but the market, which is the first of `returns`.
+            tau: The level of both the market's value at risk and the CoVaR. By default the analysis's.
+            model: By default the model in force.
+
+        Example:
+            >>> analysis = Analysis.fit(assets=["SP500", "JPM"], models=["daily"], start="2015-01-01")
+            >>> analysis.covar_history()["covar"]["JPM"].idxmax().strftime("%Y-%m")
+            '2020-03'
+        """
+        level = self.question.tau if tau is None else tau
+        return covar_history(self.forecast_of(model), _names(assets), level)
 
     def with_portfolio(self, weights: Mapping[str, float], value: float = DEFAULT_VALUE) -> Self:
         """Hold these shares of `value`. A short is negative, and what is left of 1 is cash."""

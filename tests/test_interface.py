@@ -17,7 +17,7 @@ HOSTILE = '</script><img src=x onerror="alert(1)">{{7*7}}'
 
 
 def test_the_docstrings_example_runs():
-    assert doctest.testmod(interface) == (0, 4)
+    assert doctest.testmod(interface) == (0, 9)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ from tailviz.models.registry import USUAL, family
 from tailviz.models.scenario import Scenario, check_scenario_names
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ForecastNote
+from tailviz.pairs.history import MarketFall, market_fall
+from tailviz.pairs.linkage import Linkage, measure_linkage
 from tailviz.progress import Progress
 from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
@@ -137,6 +139,20 @@ class Pipeline:
         if name not in self.model_names:
             raise TailVizError(f"This analysis has no {name!r} model. It has: {', '.join(self.model_names)}.")
         return Forecast(self.forecaster, name)
+
+    def linkage(self, name: str | None = None) -> Linkage:
+        """How often every pair crashes together under a model: next, through time, and as counted."""
+        forecast, tau = self.forecast_of(name), self.question.tau
+        key = self._subject, forecast.name, tau, Linkage
+        if (found := self.cache.get(key)) is None:
+            self.cache.put(key, found := measure_linkage(forecast, tau), 2 * found.shares.nbytes)
+        return found
+
+    def market_fall(self, asset: str, name: str | None = None) -> MarketFall:
+        """Losses when the first asset crashes: every other's on the next day, and `asset`'s through time."""
+        forecast, tau = self.forecast_of(name), self.question.tau
+        key = self._subject, forecast.name, tau, asset, MarketFall
+        return self.cache.remember(key, partial(market_fall, forecast, asset, tau))
 
     def tested(self, corner: str = "down") -> Backtest:
         """Forecast every test day from earlier days only, with each model, and keep the score."""

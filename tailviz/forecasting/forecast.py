@@ -56,10 +56,16 @@ class Forecast:
             f"{iso(dates[-1])}, such as {iso(nearest)}, or none for the next one."
         )
 
-    def history(self, measure: Callable[[Fit, range], Floats]) -> pd.DataFrame:
-        """`measure` of the backtest's fits, a row a day. The first fit's training days come first."""
-        spans = self._spans()
-        return pd.DataFrame(np.concatenate([measure(*span) for span in spans]), self._dates(spans))
+    def history(self, measure: Callable[[Fit, range], Floats], every: int = 1) -> pd.DataFrame:
+        """`measure` of the backtest's fits, a row a day. The first fit's training days come first.
+
+        With `every`, it takes one day in so many, counting back from the last.
+        """
+        spans, later = self._spans(), 0
+        for place, (fit, days) in reversed(list(enumerate(spans))):
+            spans[place], later = (fit, days[(len(days) + later - 1) % every :: every]), later + len(days)
+        values = np.concatenate([measure(fit, days) for fit, days in spans if days])
+        return pd.DataFrame(values, self._dates(spans))
 
     def _spans(self) -> list[tuple[Fit, range]]:
         first, *later = self.fits("backtest")
@@ -67,7 +73,9 @@ class Forecast:
 
     @staticmethod
     def _dates(spans: list[tuple[Fit, range]]) -> pd.DatetimeIndex:
-        return pd.DatetimeIndex(np.concatenate([fit.dates[days.start :] for fit, days in spans]), name="Date")
+        return pd.DatetimeIndex(
+            np.concatenate([fit.dates.to_numpy()[days] for fit, days in spans if days]), name="Date"
+        )
 
 
 def _timestamp(day: str | date) -> pd.Timestamp:

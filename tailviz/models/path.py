@@ -82,22 +82,32 @@ class Path:
         pair = np.array([[self.model.position(i), self.model.position(j)]])
         if pair[0, 0] == pair[0, 1]:
             return np.full(len(days), self.model.tail_dependence(i, j, tau, corner))
-        return np.array(self._mean_tail_dependence(days, pair, inputs.probability(tau, "tau"), corner))
+        return np.array(self._tail_dependences(days, pair, inputs.probability(tau, "tau"), corner)[:, 0])
 
     def mean_tail_dependence(self, days: range, tau: float, corner: str) -> Floats:
         """The mean of λ(τ) over `sampled_pairs` on each day."""
         pairs = sampled_pairs(len(self.model.names))
         if not len(pairs):
             raise TailVizError("Tail dependence takes two assets. Add a second.")
-        return self._mean_tail_dependence(days, pairs, inputs.probability(tau, "tau"), corner)
+        return self._tail_dependences(days, pairs, inputs.probability(tau, "tau"), corner).mean(axis=1)
 
-    def _mean_tail_dependence(self, days: range, pairs: Integers, tau: float, corner: str) -> Floats:
-        def mean(model: Model) -> float:
+    def pair_tail_dependence(self, days: range, pairs: Integers, tau: float) -> Floats:
+        """λ(τ) of falls, a row a day and a column a pair. It works harder than a mean needs to."""
+        return self._tail_dependences(days, pairs, inputs.probability(tau, "tau"), "down", effort=4)
+
+    def spreads(self, days: range) -> Floats:
+        """How large each asset's residual is expected to be on each day, against its other days."""
+        return np.ones((len(days), len(self.model.names)))
+
+    def _tail_dependences(
+        self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1
+    ) -> Floats:
+        def each(model: Model) -> Floats:
             if len(pairs) == 1:
-                return model.tail_dependence(pairs[0, 0], pairs[0, 1], tau, corner)
-            return float(model.tail_dependence_matrix(tau, corner)[*pairs.T].mean())
+                return np.array([model.tail_dependence(pairs[0, 0], pairs[0, 1], tau, corner)])
+            return model.tail_dependence_matrix(tau, corner)[*pairs.T]
 
-        return self._by_day(days, mean)
+        return self._by_day(days, each)
 
     def corner_probabilities(
         self, days: range, pairs: Integers, thresholds: Floats, corner: str = "down"

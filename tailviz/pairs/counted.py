@@ -43,19 +43,31 @@ def tail_size(days: int, tau: float) -> int:
     return int(tau * days + 1e-9)
 
 
+def worst_days(values: pd.DataFrame, tau: float) -> pd.DataFrame:
+    """Whether each value is among its column's lowest share τ."""
+    return values.rank(method="max") <= tail_size(len(values), tau)
+
+
+def joint_counts(first: pd.DataFrame, second: pd.DataFrame) -> Integers:
+    """For each column of `first` and each of `second`, the rows on which both are true."""
+    return (first.to_numpy(float).T @ second.to_numpy(float)).astype(np.int64)
+
+
+def beyond_chance(joint: Integers, tail_days: int, expected: Floats) -> Integers:
+    """1 or −1 where `joint` of `tail_days` is above or below the `expected` share beyond chance, else 0."""
+    above = (joint > 0) & (bdtrc(np.maximum(joint - 1, 0), tail_days, expected) < SIGNIFICANCE)
+    return above.astype(np.int64) - (bdtr(joint, tail_days, expected) < SIGNIFICANCE)
+
+
 def count_excess(residuals: pd.DataFrame, tau: float, corner: str = "down") -> Excess:
     signs, tail_days = corner_signs(corner), tail_size(len(residuals), tau)
-    tails = {
-        sign: ((-sign * residuals).rank(method="max") <= tail_days).to_numpy(float) for sign in set(signs)
-    }
-    joint = (tails[signs[0]].T @ tails[signs[1]]).astype(np.int64)
+    tails = {sign: worst_days(-sign * residuals, tau) for sign in set(signs)}
+    joint = joint_counts(tails[signs[0]], tails[signs[1]])
     # An asset that stands still on these days is related to nothing.
     with np.errstate(invalid="ignore", divide="ignore"):
         correlation = np.nan_to_num(np.atleast_2d(np.corrcoef(residuals, rowvar=False)))
     normal = normal_tail_dependence(signs[0] * signs[1] * correlation, tau)
-    above = (joint > 0) & (bdtrc(np.maximum(joint - 1, 0), tail_days, normal) < SIGNIFICANCE)
-    below = bdtr(joint, tail_days, normal) < SIGNIFICANCE
-    return Excess(tail_days, joint, correlation, normal, above.astype(np.int64) - below)
+    return Excess(tail_days, joint, correlation, normal, beyond_chance(joint, tail_days, normal))
 
 
 def empirical_tail_curve(

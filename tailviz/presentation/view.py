@@ -53,7 +53,10 @@ class Values(dict[str, float]):
 
 @dataclass(frozen=True)
 class Click:
-    """A clicked mark, by its positions: `point` is (index,) in a trace, or (row, column) in a heatmap."""
+    """A clicked mark, by its positions: `point` is (index,) in a trace, or (row, column) in a heatmap.
+
+    For a row of a table, `chart` is −1 and `trace` is the table.
+    """
 
     chart: int
     trace: int

@@ -19,6 +19,7 @@ from tailviz.ui.text import plain
 
 PAGES = {
     "Home": "app.py",
+    "Crashes": "pages/11_Crashes.py",
     "Data": "pages/1_Data.py",
     "Fit": "pages/2_Fit.py",
     "Tail lab": "pages/3_Tail_lab.py",

@@ -118,11 +118,13 @@ class DccPath(LinearPath):
             found.mark(place, hits)
         return found
 
-    def _mean_tail_dependence(self, days: range, pairs: Integers, tau: float, corner: str) -> Floats:
+    def _tail_dependences(
+        self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1
+    ) -> Floats:
         table = t_tail_dependence(_RHOS, self._df, tau)
         blocks = self._pair_correlations(days, pairs, corner)
         return np.concatenate(
-            [np.empty(0), *(np.interp(block, _RHOS, table).mean(axis=1) for block in blocks)]
+            [np.empty((0, len(pairs))), *(np.interp(block, _RHOS, table) for block in blocks)]
         )
 
     def _pair_correlations(self, days: range, pairs: Integers, corner: str) -> Iterator[Floats]:

@@ -55,16 +55,20 @@ class LinearPath(Path, ABC):
             model.fitted_from, model.fitted_to = self.model.fitted_from, self.model.fitted_to
             yield range(day, day + 1), model
 
-    def _mean_tail_dependence(self, days: range, pairs: Integers, tau: float, corner: str) -> Floats:
+    def _tail_dependences(
+        self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1
+    ) -> Floats:
         assets, turns, first, second = sides_of(pairs, corner_signs(corner))
-        cloud = self._cloud(assets, turns, tau, point_count(len(assets), POINT_BUDGET))
-        means = [np.empty(0)]
+        cloud = self._cloud(
+            assets, turns, tau, point_count(len(assets), effort * POINT_BUDGET, effort * 2**12)
+        )
+        shares = [np.empty((0, len(pairs)))]
         for rows, _ in self._unit_rows(days, assets, turns, len(cloud)):
             starts = len(assets) * np.arange(len(rows))[:, None]
             values = cloud.values(rows.reshape(-1, rows.shape[2]))
             found = cloud.tail_dependence(values, (starts + first).ravel(), (starts + second).ravel(), tau)
-            means.append(found.reshape(len(rows), -1).mean(axis=1))
-        return np.concatenate(means)
+            shares.append(found.reshape(len(rows), -1))
+        return np.concatenate(shares)
 
     def corner_probabilities(
         self, days: range, pairs: Integers, thresholds: Floats, corner: str = "down"

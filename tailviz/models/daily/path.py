@@ -38,6 +38,9 @@ class DailyPath(LinearPath):
         known = self._run.on(self._outcome_days(days))
         return self._law.log_density(known.shocks) - known.log_volumes
 
+    def spreads(self, days: range) -> Floats:
+        return self._run.spreads(self._checked(days))
+
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
         found = Violations.none(len(pairs), len(self._outcome_days(days)))
         if not len(pairs):

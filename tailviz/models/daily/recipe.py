@@ -154,6 +154,12 @@ class Covariances:
         for block, matrices in self._correlations.mixed(self.recipe.mix, days, count):
             yield block, unit_diagonal(matrices)
 
+    def spreads(self, days: Integers) -> Floats:
+        """The lengths of L's rows, which need no factoring."""
+        known = self.on(days)
+        h, k = scales.variances(self.recipe.slopes, known.means)
+        return self._sizes[days] * np.sqrt(k[:, None] + (h - k)[:, None] * known.betas**2)
+
     def roots(self, days: Integers, count: int) -> Iterator[Floats]:
         """Blocks of L, for the first `count` assets."""
         for block, matrices in self.correlations(days, count):

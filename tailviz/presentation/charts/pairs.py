@@ -18,6 +18,8 @@ from tailviz.presentation.charts.style import label, new_figure, translucent
 HEATMAP_HEIGHT = 490
 # Beyond this many assets a cell is too small for its unit, then for its number, then for its name.
 MAX_WITH_UNITS, MAX_WRITTEN, MAX_NAMED = 10, 20, 32
+# Scales are fixed, so that a colour means the same on every map. This ends the one for differences.
+MAX_POINTS = 50
 # Two models can agree exactly, and one line would hide the other.
 _DASHES = ("solid", "dot")
 _COOL, _PLAIN, _WARM = (colour for _, colour in style.DIVERGING)
@@ -44,14 +46,13 @@ class MapAxes:
 def share_heatmap(matrix: Floats, grid: MapAxes, title: str, signed: bool) -> go.Figure:
     """A share for each pair, in percent; if `signed`, a difference of shares, in points."""
     values = 100 * grid.cut(matrix)
-    top = max(float(np.nanmax(np.abs(values))), 1.0)
     roomy = not signed and len(values) <= MAX_WITH_UNITS
     return _heatmap(
         grid,
         z=values,
-        zmin=-top if signed else 0,
-        zmax=top,
-        colorscale=style.DIVERGING if signed else style.SEQUENTIAL,
+        zmin=-MAX_POINTS if signed else 0,
+        zmax=MAX_POINTS if signed else 100,
+        colorscale=style.DIVERGING if signed else style.CRASH_SCALE,
         colorbar={
             "title": {"text": title, "side": "right"},
             "thickness": 12,
@@ -185,7 +186,8 @@ def _heatmap(grid: MapAxes, text: list[list[str]], **trace: Any) -> go.Figure:
     if set(grid.pair) <= set(shown):
         row, column = map(shown.index, grid.pair)
         box = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": style.ACCENT, "width": 3}}])
+        colour = style.FITTED if trace["colorscale"] is style.CRASH_SCALE else style.ACCENT
+        figure.update_layout(shapes=[{"type": "rect", **box, "line": {"color": colour, "width": 3}}])
     return figure
 
 

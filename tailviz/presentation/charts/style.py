@@ -24,8 +24,10 @@ GRID = "rgba(125,135,148,0.16)"
 CLEAR = "rgba(0,0,0,0)"
 # For series that have no colour of their own, such as assets.
 SERIES = (FITTED, ACCENT, PASS, "#cc6fa8", "#56b4e9", CRASH, "#8f7ae5", DATA)
-SEQUENTIAL = ((0.0, "#eef3fa"), (0.5, "#6ea6e6"), (1.0, "#123f7d"))
-DIVERGING = ((0.0, "#2166ac"), (0.5, "#f1f1f1"), (1.0, "#c2431f"))
+# Heatmaps fade into the page, so that "little" is faint in both themes. ui/frame.css colours their labels.
+SEQUENTIAL = ((0.0, "rgba(47,126,216,0.07)"), (1.0, "rgba(47,126,216,0.9)"))
+CRASH_SCALE = ((0.0, "rgba(217,83,44,0.05)"), (1.0, "rgba(217,83,44,0.95)"))
+DIVERGING = ((0.0, "rgba(47,126,216,0.8)"), (0.5, "rgba(125,135,148,0.12)"), (1.0, "rgba(217,83,44,0.8)"))
 
 CONFIG: dict[str, Any] = {
     "displaylogo": False,

@@ -47,7 +47,7 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
     body = [
         *risk,
         sections.ranking_section(tested, analysis.settings),
-        sections.pair_section(analysis.forecast_of().latest.model, analysis.question.tau, dataset.period),
+        sections.pair_section(analysis),
         sections.Section("Notes on the data and the fits", notes=notes, folded=len(notes) > MAX_OPEN_NOTES)
         if notes
         else None,

@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
+from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.formats import money, one_in
-from tailviz.models.base import Model
 from tailviz.models.registry import family
-from tailviz.pairs.measures import strongest_pairs
+from tailviz.presentation import crash_tables, crashes, tables
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables
-from tailviz.presentation.backtest import design_sentence, strongest_pair_sentence
+from tailviz.presentation.backtest import design_sentence
 from tailviz.presentation.charts import risk as charts
+from tailviz.presentation.charts.crashes import DatedHistory
 from tailviz.presentation.charts.style import SERIES, Figure
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
 from tailviz.presentation.tables import ReportTable
-from tailviz.scoring.backtest import Backtest, CoverageTest
+from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
 
@@ -78,13 +79,20 @@ def scenario_section(found: Assessment) -> Section | None:
     return Section("What if", figures=drawn, tables=[tables.by_scenario(found.what_ifs)], notes=notes)
 
 
-def pair_section(model: Model, tau: float, period: str) -> Section | None:
-    if len(model.names) < 2:
+def pair_section(analysis: Pipeline) -> Section | None:
+    if len(analysis.forecaster.assets) < 2:
         return None
-    pairs = strongest_pairs(model, tau, "down", MAX_PAIRS)
-    sentence = strongest_pair_sentence(model, pairs, CoverageTest(tau, "down"), period)
+    try:
+        found = analysis.linkage()
+    except TailVizError as error:
+        return Section("Do they crash together?", str(error))
+    history = DatedHistory(found, int(found.numbers[found.closest]))
     return Section(
-        "Do they crash together?", sentence, tables=[tables.closest_pairs(model, pairs, tau, period)]
+        "Do they crash together?",
+        crashes.headline(found, found.closest),
+        {"How often they crash together, through time": history.on(crashes.NOW)},
+        [crash_tables.ranking(found, MAX_PAIRS)],
+        [crashes.meaning(found), crashes.agreement(found), *crashes.hedge_sentences(found)],
     )
 
 

@@ -65,7 +65,7 @@ def forecasts(test: Backtest) -> None:
     tau, corner = test.question.tau, test.question.corner
     with st.spinner("Following the forecasts"):
         each_model = map(results.analysis(tuple(test.results)).forecast_of, test.results)
-        path = pd.DataFrame({each.name: tail_history(each, *pair, tau, corner) for each in each_model})
+        path = pd.DataFrame({each.name: tail_history(each, pair, tau, corner) for each in each_model})
     styles = {name: (family(name).label, family(name).colour) for name in test.results}
     figure = refit_chart(
         path.loc[test.test.index], test.test.index[-1], styles, f"λ at {one_in(tau, test.period)}"

@@ -41,6 +41,11 @@ export class ViewArea {
     this.stats = element("div", { className: "tv-stats" });
     this.charts = element("div", { className: "tv-charts" });
     this.tables = element("div", { className: "tv-tables" });
+    this.tables.onclick = ({ target }) => {
+      const row = target.closest("tbody tr");
+      const table = [...this.tables.children].indexOf(target.closest(".tv-table"));
+      if (row) onClick({ chart: -1, trace: table, point: [row.sectionRowIndex] });
+    };
     this.note = element("p", { className: "tv-note" });
     const { headline, error, stats, charts, tables, note } = this;
     this.node = element("div", { className: "tv-view" }, error, headline, stats, charts, tables, note);
