@@ -5,7 +5,6 @@ import streamlit as st
 from tailviz.errors import TailVizError
 from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, state
-from tailviz.ui.data.changes import show_refusal
 from tailviz.ui.data.choices import filter_controls, selection_controls
 from tailviz.ui.data.filter_report import diagnostics_section, parameters_section
 from tailviz.ui.data.overview import findings_list, flags_table, headline, history
@@ -14,18 +13,15 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.text import plain
 
 with page("Data"):
-    # Errors go above an upload's preview, which can fill the screen.
-    refusal_place, answer_place, upload_place = st.container(), st.empty(), st.container()
+    answer_place, upload_place = st.empty(), st.container()
     controls, picture = st.columns([1, 2.5], gap="medium")
     with controls:
         source_controls(upload_place)
-    with refusal_place:
-        show_refusal()
     dataset, settings = state.dataset(), state.settings()
     with controls:
         selection_controls()
         filter_controls()
-        link("Fit", "Next: fit the models")
+        link("Crashes", "Next: see which crash together")
 
     findings = list(dataset.findings)
     filtered = None

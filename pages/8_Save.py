@@ -11,6 +11,7 @@ from tailviz.ui.text import answer, chart, notes
 with page("Save"):
     top = st.container()
     saving, reporting, opening = st.columns(3, border=True)
+    save.keeping_panel()
     with opening:
         save.open_panel()
     with top:

@@ -1,6 +1,7 @@
 """A what-if: a fitted model with some parameters moved by hand."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tailviz.errors import TailVizError
@@ -41,6 +42,29 @@ class Scenario:
             return replace(self, crash_shift=value or 0.0)
         others = [move for move in self.values if move[0] != key]
         return replace(self, values=tuple(sorted(others if value is None else [*others, (key, value)])))
+
+    def carried(self, old: Sequence[str], new: Sequence[str]) -> tuple["Scenario", str | None]:
+        """Its moves for other assets, since keys count assets by position; and why any is left out."""
+        family = MODELS.get(self.model)
+        if family is None or family.unavailable(len(new)):
+            return Scenario(self.model), "its model cannot serve these assets"
+        if tuple(old) == tuple(new):
+            return self, None
+        moves, reason = [], None
+        for key, value in self.values:
+            kind, *numbers = re.split(r"_(?=\d)", key)
+            names = [
+                old[int(number) - 1] for number in numbers if number.isdecimal() and int(number) <= len(old)
+            ]
+            if missing := [name for name in names if name not in new]:
+                reason = f"it moves {missing[0]}, which is not among these assets"
+            elif names and not family.order_matters and old[0] != new[0]:
+                reason = f"it needs {old[0]} as the market"
+            elif names and new.index(names[0]) < new.index(names[-1]):
+                reason = f"it needs {names[-1]} before {names[0]}"
+            else:
+                moves.append(("_".join([kind, *(str(new.index(name) + 1) for name in names)]), value))
+        return replace(self, values=tuple(sorted(moves))), reason
 
     def apply(self, fitted: Model) -> Model:
         """The fitted model after these moves."""

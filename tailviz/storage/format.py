@@ -7,7 +7,7 @@ so it needs the new version too.
 
 import hashlib
 import json
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -64,8 +64,26 @@ class SavedQuotes(Struct):
     series: dict[str, list[float | None]]
 
 
-class SavedAnalysis(Struct):
-    """`fits` has no "backtest" where that is the fixed split."""
+class SavedFiles(Struct):
+    """Each loaded file by its name, and the notes on them all when joined."""
+
+    each: list[tuple[str, SavedQuotes]]
+    notes: list[str]
+
+
+class Kept(Struct):
+    """Where a browser's record finds its prices, and the assets that each of its scenarios was made for."""
+
+    source: Literal["sample", "yahoo", "files"]
+    tickers: list[str]
+    scenario_assets: dict[str, list[str]]
+
+
+class SavedAnalysis(Struct, omit_defaults=True):
+    """`fits` has no "backtest" where that is the fixed split. A fit that is absent is made when needed.
+
+    Only the record that a browser keeps has `kept` and `files`.
+    """
 
     format: str
     version: int
@@ -80,6 +98,8 @@ class SavedAnalysis(Struct):
     fits_checksum: str
     fits: dict[Schedule, SavedFits]
     data: SavedQuotes | None
+    kept: Kept | None = None
+    files: SavedFiles | None = None
 
 
 def migrate(document: dict[str, Any]) -> dict[str, Any]:

@@ -44,12 +44,12 @@ def from_json(kind: type[Opened], content: bytes, own_quotes: Callable[[], Quote
         own_quotes: Gives the user's prices. It is called only for a file that was saved without its data.
         remedy: How this user can supply those prices, as a sentence.
     """
-    file = _parsed(content)
+    file = parsed(content)
     if file.data is None:
         quotes, selection, dataset, notes = _matching_data(own_quotes(), file, remedy)
     else:
-        with _as_damage():
-            quotes, selection, notes = _quotes(file.data, file.returns.source), file.selection, []
+        with as_damage():
+            quotes, selection, notes = loaded_quotes(file.data, file.returns.source), file.selection, []
             dataset = prepare(quotes, selection)
         if not file.returns.is_exactly(dataset):
             raise DamagedError("its prices do not match their fingerprint")
@@ -58,7 +58,7 @@ def from_json(kind: type[Opened], content: bytes, own_quotes: Callable[[], Quote
     if missing and len(missing) == len(file.models):
         causes = " ".join(map(str, missing.values()))
         raise TailVizError(f"{causes} It holds no other model, so nothing was loaded.")
-    with _as_damage():
+    with as_damage():
         choices = file.settings, tuple(file.models), file.question, quotes, selection, file.scenarios
         analysis = kind(dataset, *choices, file.sliders, file.focus, tuple(notes)).without(missing)
         for schedule, fits in file.fits.items():
@@ -66,8 +66,8 @@ def from_json(kind: type[Opened], content: bytes, own_quotes: Callable[[], Quote
         return analysis.checked()
 
 
-def _parsed(content: bytes) -> saved.SavedAnalysis:
-    with _as_damage():
+def parsed(content: bytes) -> saved.SavedAnalysis:
+    with as_damage():
         # Every encoding of JSON has the brace among its first bytes, after any white space.
         is_object = b"{" in content.lstrip()[:8]
         document = is_object and json.loads(content, parse_constant=_refuse, object_pairs_hook=_unique_keys)
@@ -83,7 +83,7 @@ def _parsed(content: bytes) -> saved.SavedAnalysis:
             f"This analysis was saved by a newer TailViz, in format version {version}; this one reads up to "
             f"version {saved.VERSION}. Nothing was loaded. Upgrade TailViz to open it."
         )
-    with _as_damage():
+    with as_damage():
         # JSON can spell half a surrogate pair, which no page or file can hold.
         msgspec.json.encode(document)
         if saved.checksum(document["settings"], document["fits"]) != document["fits_checksum"]:
@@ -102,7 +102,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 @contextmanager
-def _as_damage() -> Iterator[None]:
+def as_damage() -> Iterator[None]:
     """Report a stored value that its own class refuses as damage to the file."""
     try:
         yield
@@ -120,7 +120,7 @@ def _as_damage() -> Iterator[None]:
         raise DamagedError("a value in it is missing or has an impossible form") from error
 
 
-def _quotes(data: saved.SavedQuotes, source: str) -> Quotes:
+def loaded_quotes(data: saved.SavedQuotes, source: str) -> Quotes:
     dates = pd.to_datetime(data.dates, format="%Y-%m-%d").rename("Date")
     if not (dates.is_monotonic_increasing and dates.is_unique):
         raise DamagedError("its dates are out of order")
@@ -150,7 +150,7 @@ def _matching_data(
             dataset = prepare(quotes, chosen)
         except TailVizError:
             continue
-        with _as_damage():
+        with as_damage():
             if (exact := wanted.is_exactly(dataset)) or wanted.is_nearly(dataset, quotes):
                 return quotes, chosen, dataset, [] if exact else [ForecastNote.ROUNDED_PRICES()]
     raise TailVizError(

@@ -19,15 +19,18 @@ from tailviz.volatility.recursion import Garch
 
 def to_json(analysis: Pipeline, with_data: bool = True) -> str:
     """The file's text, with a line for each part. Any fit that its figures need is made first."""
-    analysis, fitted = analysis.with_every_fit()
+    return as_text(document_of(*analysis.with_every_fit(), with_data))
+
+
+def document_of(analysis: Pipeline, fitted: dict[Schedule, Fitted], with_data: bool) -> saved.SavedAnalysis:
     dataset = analysis.dataset
     quotes = analysis.quotes or Quotes(dataset.returns, dataset.source, frozenset(dataset.names))
     assets = analysis.selection.names(list(quotes.values.columns))
     fits: dict[Schedule, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
-    document = saved.SavedAnalysis(
+    return saved.SavedAnalysis(
         format=saved.FORMAT,
         version=saved.VERSION,
-        selection=replace(analysis.selection, assets=assets, market=None),
+        selection=replace(analysis.selection, assets=assets, market=analysis.selection.market and assets[0]),
         settings=analysis.settings,
         models=list(analysis.model_names),
         question=analysis.question,
@@ -37,8 +40,11 @@ def to_json(analysis: Pipeline, with_data: bool = True) -> str:
         returns=Fingerprint.of(dataset, sketched=not with_data),
         fits_checksum=saved.checksum(_plain(analysis.settings), _plain(fits)),
         fits=fits,
-        data=_quotes(quotes, assets) if with_data else None,
+        data=saved_quotes(quotes, assets) if with_data else None,
     )
+
+
+def as_text(document: saved.SavedAnalysis) -> str:
     parts = _plain(document).items()
     lines = (f'"{key}": {json.dumps(part, allow_nan=False, separators=(",", ":"))}' for key, part in parts)
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -74,7 +80,7 @@ def _model(fit: Fit) -> saved.SavedModel:
     return saved.SavedModel(state, list(map(saved.saved_note, fit.model.findings)))
 
 
-def _quotes(quotes: Quotes, assets: tuple[str, ...]) -> saved.SavedQuotes:
+def saved_quotes(quotes: Quotes, assets: tuple[str, ...]) -> saved.SavedQuotes:
     """The rest of the user's file stays out of one that may be shared."""
     table = quotes.values[list(assets)].dropna(how="all")
     return saved.SavedQuotes(

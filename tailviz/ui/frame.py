@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, the title, which data is shown, and errors as one message.
+"""What surrounds every page: the header, the title, the data and model shown, and errors as one message.
 
 A direct link runs a page without `app.py`, so each page draws the frame itself.
 """
@@ -8,32 +8,44 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailviz.errors import TailVizError
-from tailviz.formats import shortened
+from tailviz.formats import counted, shortened
 from tailviz.models.registry import family
 from tailviz.ui import state, url
-from tailviz.ui.text import plain
+from tailviz.ui.data.changes import loaded_quotes, show_refusal
+from tailviz.ui.data.tickers import ticker_control
+from tailviz.ui.keeping import keeper
+from tailviz.ui.text import plain, show_notices
 
 PAGES = {
     "Home": "app.py",
     "Crashes": "pages/11_Crashes.py",
-    "Data": "pages/1_Data.py",
-    "Fit": "pages/2_Fit.py",
+    "Portfolio": "pages/7_Portfolio.py",
     "Tail lab": "pages/3_Tail_lab.py",
+    "Fit": "pages/2_Fit.py",
     "Coverage": "pages/4_Coverage.py",
     "Ranking": "pages/5_Ranking.py",
     "Pairs": "pages/6_Pairs.py",
-    "Portfolio": "pages/7_Portfolio.py",
-    "Save": "pages/8_Save.py",
     "Learn": "pages/9_Learn.py",
     "Reproduce": "pages/10_Reproduce.py",
+    "Data": "pages/1_Data.py",
+    "Save": "pages/8_Save.py",
+}
+# Each place opens on the first of its pages.
+PLACES = {
+    "Crashes": ("Crashes",),
+    "Portfolio": ("Portfolio",),
+    "Tail lab": ("Tail lab",),
+    "Models": ("Fit", "Coverage", "Ranking", "Pairs"),
+    "Learn": ("Learn", "Reproduce"),
 }
 NAMES_SHOWN = 4
 MAX_NOTES = 200
 
+_TAB_LABELS = {"Learn": "Lessons", "Reproduce": "The paper"}
+_TICKERS_OPEN = "tv-assets"
 _STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
 _SCRIPT = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
 _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
@@ -41,7 +53,7 @@ _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 
 @contextmanager
 def page(title: str, data: str | None = None, *, heading: str | None = None) -> Iterator[None]:
-    """Wrap a page's script.
+    """Wrap a page's script. A page that changes the loaded data outside a callback must then rerun.
 
     `title` is its name in the navigation and, unless `heading` is given, on the page. `data` says what it
     shows when that is not the visitor's loaded data.
@@ -49,75 +61,104 @@ def page(title: str, data: str | None = None, *, heading: str | None = None) -> 
     st.set_page_config(f"{title} · TailViz", _ICON, layout="wide")
     st.html(f"<style>{_STYLE}</style>")
     url.restore(title)
-    _navigation(title)
-    with st.container(key="tv-title", horizontal=True, vertical_alignment="center"):
-        st.title(heading or title, anchor=False, width="content")
-        data_place = st.empty()
-    before = _data_line(data)
-    _show_data_line(data_place, *before)
+    with st.bottom:
+        st.components.v2.component("tailviz_frame", js=_SCRIPT, isolate_styles=False)(key="tv-frame")
+    keeper.keep(look=data is None or state.UNDO in st.session_state)
+    _header(title)
+    _title_row(title, heading, data)
+    with st.container(key="tv-notices", gap="xsmall"):
+        keeper.show_status()
+        show_notices(title)
+        show_refusal()
     try:
         yield
     except TailVizError as error:
         st.error(plain(error), icon=":material/error:")
         if title != "Data" and data is None:
             link("Data", "Open the Data page")
-    # The page itself may have loaded other data.
-    if (after := _data_line(data)) != before:
-        _show_data_line(data_place, *after)
     state.sync_url()
 
 
 def link(title: str, label: str | None = None, icon: str | None = ":material/arrow_forward:") -> None:
     """A link to the page with this title."""
-    if _can_link(title):
+    # A page that is run as the main script, as tests do, has no neighbours.
+    context = get_script_run_ctx()
+    if context is not None and (Path(context.main_script_path).parent / PAGES[title]).is_file():
         st.page_link(PAGES[title], label=label or title, icon=icon)
 
 
-def _can_link(title: str) -> bool:
-    # A page that is run as the main script, as tests do, has no neighbours.
-    context = get_script_run_ctx()
-    return context is not None and (Path(context.main_script_path).parent / PAGES[title]).is_file()
+def _tab(title: str, label: str, is_here: bool, icon: str | None = None) -> None:
+    with st.container(key=f"tv-here-{label}" if is_here else None, width="content"):
+        link(title, label, icon)
 
 
-def _navigation(current: str) -> None:
+def _header(current: str) -> None:
     with st.container(key="tv-nav", horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
-        brand = f'<span class="tv-brand">Tail<b>Viz</b></span><script>{_SCRIPT}</script>'
-        st.html(brand, width="content", unsafe_allow_javascript=True)
-        for title in PAGES:
-            with st.container(key="tv-here" if title == current else None, width="content"):
-                link(title, icon=None)
+        with st.container(key="tv-brand", width="content"):
+            link("Home", "Tail**Viz**", None)
+        with st.container(key="tv-places", horizontal=True, wrap=False, gap="xxsmall", width="content"):
+            for place, titles in PLACES.items():
+                _tab(titles[0], place, current in titles)
+        with st.container(
+            key="tv-tools",
+            horizontal=True,
+            wrap=False,
+            horizontal_alignment="right",
+            vertical_alignment="center",
+            gap="xxsmall",
+        ):
+            _tickers_button()
+            _tab("Data", "Data", current == "Data", ":material/table_chart:")
+            _tab("Save", "Save", current == "Save", ":material/save:")
+            if changes := st.session_state.get(state.UNDO):
+                from tailviz.ui.workspace import undo
+
+                st.button("Undo", on_click=undo, help=plain(f"Undo {changes[-1][0]}"), icon=":material/undo:")
 
 
-def _data_line(data: str | None) -> tuple[str, tuple[str, ...]]:
-    if data is not None:
-        return data, ()
+def _tickers_button() -> None:
+    names = () if loaded_quotes() is None else state.chosen_names()
+    label = ", ".join(map(shortened, names[:NAMES_SHOWN])) or "Choose tickers"
+    if len(names) > NAMES_SHOWN:
+        label += f" and {len(names) - NAMES_SHOWN} more"
+    # A new key closes it.
+    key = f"{_TICKERS_OPEN}-{st.session_state.setdefault(_TICKERS_OPEN, 0)}"
+    with st.popover(plain(label), icon=":material/edit:", key=key):
+        if ticker_control("tv-header-tickers"):
+            st.session_state[_TICKERS_OPEN] += 1
+            st.rerun()
+        st.caption("Type any Yahoo ticker. Dates, the market and your own files are on the Data page.")
+
+
+def _title_row(title: str, heading: str | None, data: str | None) -> None:
+    with st.container(key="tv-title", horizontal=True, vertical_alignment="center"):
+        place = next((name for name, titles in PLACES.items() if title in titles), title)
+        st.title(heading or place, anchor=False, width="content")
+        if len(neighbours := PLACES.get(place, ())) > 1:
+            with st.container(key="tv-tabs", horizontal=True, wrap=False, gap="xxsmall", width="content"):
+                for each in neighbours:
+                    _tab(each, _TAB_LABELS.get(each, each), each == title)
+        line, notes = _data_line() if data is None else (data, ())
+        with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+            st.caption(plain(line), width="content")
+            if notes:
+                with st.popover(counted(len(notes), "note"), type="tertiary"):
+                    st.markdown("\n".join(f"- {plain(note)}" for note in notes[:MAX_NOTES]))
+                    if len(notes) > MAX_NOTES:
+                        st.caption("The Data page lists the rest.")
+
+
+def _data_line() -> tuple[str, tuple[str, ...]]:
+    from tailviz.ui import results, scenario_state
 
     try:
-        dataset, model = state.dataset(), _model_line()
+        dataset, name, wanted = state.dataset(), results.model_in_force(), url.recall("model")
     except TailVizError:
         # The page meets the same error and shows it.
         return "No usable data is loaded", ()
-    names, dates = dataset.names, dataset.returns.index
-    assets = ", ".join(map(shortened, names[:NAMES_SHOWN]))
-    if len(names) > NAMES_SHOWN:
-        assets += f" and {len(names) - NAMES_SHOWN} more"
+    model = f"Model in force: {family(name).label}"
+    if wanted is not None and wanted != name:
+        model += f", as {family(wanted).label} cannot serve this data"
+    dates = dataset.returns.index
     span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"
-    return f"{assets} · {span} · {dataset.source} · {model}", dataset.notes
-
-
-def _model_line() -> str:
-    from tailviz.ui import results
-
-    name, wanted = results.model_in_force(), url.recall("model")
-    line = f"Model: {family(name).label}"
-    return line if wanted in (None, name) else f"{line}, as {family(wanted).label} cannot serve this data"
-
-
-def _show_data_line(place: DeltaGenerator, line: str, notes: tuple[str, ...]) -> None:
-    with place.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-        st.caption(plain(line), width="content")
-        if notes:
-            with st.popover(f"{len(notes)} note{'s' * (len(notes) > 1)}", type="tertiary"):
-                st.markdown("\n".join(f"- {plain(note)}" for note in notes[:MAX_NOTES]))
-                if len(notes) > MAX_NOTES:
-                    st.caption("The Data page lists the rest.")
+    return f"{span} · {dataset.source} · {model}", (*scenario_state.set_aside(), *dataset.notes)

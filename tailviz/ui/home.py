@@ -6,8 +6,9 @@ from tailviz.formats import share
 from tailviz.learn.same_correlation import CORRELATION, WORST_DAYS, Market, market
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.style import DATA, FITTED
-from tailviz.ui import state, url
+from tailviz.ui import url
 from tailviz.ui.controls import forget_pair
+from tailviz.ui.data.changes import use
 from tailviz.ui.frame import PAGES
 from tailviz.ui.live import Chart, Slider, Values, View, live
 
@@ -59,7 +60,7 @@ def ticker_picker() -> None:
         asked = st.button("Do they crash together?", type="primary", disabled=len(tickers) < 2)
     if not asked or len(tickers) < 2:
         return
-    state.load(quotes, Selection(assets=tuple(tickers)))
+    use(quotes, Selection(assets=tuple(tickers)), "the change of tickers")
     forget_pair()
     url.remember("example", None)
     st.switch_page(PAGES["Tail lab"])

@@ -90,12 +90,9 @@ def tested(names: Sequence[str], tau: float, corner: str) -> Backtest:
             return replace(finished, failures={})
 
 
-def adopt(saved: Analysis) -> None:
-    """Use a saved analysis's data, settings and fits, for this visitor only."""
-    state.load(saved.quotes or state.quotes(), saved.selection)
-    state.set_settings(saved.settings)
+def use_fits(saved: Analysis) -> None:
+    """Let a saved analysis's fits serve its data, for this visitor only."""
     st.session_state[_ADOPTED] = saved.dataset.fingerprint, saved.cache
-    choose_models(saved.model_names)
 
 
 def model_in_force(for_portfolio: bool = False) -> str:
@@ -109,7 +106,7 @@ def model_in_force(for_portfolio: bool = False) -> str:
     return analysis(default_models(len(state.dataset().names))).model_in_force
 
 
-def set_model(name: str) -> None:
+def set_model(name: str | None) -> None:
     model_in_force()  # The link is read first, or it would overrule this choice.
     url.remember("model", name)
     for released in ("risk_model", "pairs_model"):

@@ -13,8 +13,11 @@ from tailviz.notes import verbatim
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.storage.loading import from_json
 from tailviz.storage.saving import to_json
-from tailviz.ui import results, scenario_state, state, url
+from tailviz.ui import results, scenario_state, state, workspace
 from tailviz.ui.controls import TAUS, chosen
+from tailviz.ui.data import library
+from tailviz.ui.data.changes import loaded_quotes
+from tailviz.ui.keeping.keeper import forget_control
 from tailviz.ui.portfolio import choices
 from tailviz.ui.text import notes, plain
 
@@ -39,7 +42,7 @@ def current_analysis() -> Analysis:
         scenarios=scenarios,
         sliders=sliders,
         focus=focus,
-        left_out=(verbatim(warning),) if warning else (),
+        left_out=tuple(map(verbatim, filter(None, [warning, *scenario_state.set_aside()]))),
     )
     with results.working(analysis, "save") as busy:
         return replace(busy.with_every_fit()[0], progress=None)
@@ -111,7 +114,7 @@ def report_panel(analysis: Analysis) -> None:
 def open_panel() -> None:
     """The uploader. It comes before the other panels, which then show what it loaded."""
     st.subheader("Open a saved analysis", anchor=False)
-    st.caption("It replaces your data, settings and portfolio. A damaged file replaces nothing.")
+    st.caption("It replaces your files, portfolio and scenarios. Undo, in the header, brings them back.")
     uploads = st.session_state.get(_UPLOADS, 0)
     file = st.file_uploader(
         "Saved analysis", "json", key=f"{_UPLOADS}:{uploads}", label_visibility="collapsed"
@@ -123,7 +126,7 @@ def open_panel() -> None:
         except TailVizError as error:
             st.error(plain(error), icon=":material/error:")
             return
-        st.session_state[_OUTCOME] = file.name, [*analysis.left_out, *_adopt(analysis)]
+        st.session_state[_OUTCOME] = file.name, [*analysis.left_out, *_adopt(analysis, file.name)]
         # A new key empties the uploader, so the file is not opened again over later work.
         st.session_state[_UPLOADS] = uploads + 1
         st.rerun()
@@ -132,20 +135,34 @@ def open_panel() -> None:
         notes(outcome[1])
 
 
-def _adopt(analysis: Analysis) -> list[str]:
+def _adopt(analysis: Analysis, name: str) -> list[str]:
     """Make `analysis` the visitor's work. Gives a note on anything that the pages cannot show."""
-    results.adopt(analysis)
-    choices.set_portfolio(analysis.question.portfolio)
-    choices.set_stress(analysis.question.stress)
-    scenario_state.set_named(analysis.scenarios)
-    scenario_state.store(analysis.sliders)
-    results.set_model(analysis.model_in_force)
-
-    saved_tau = analysis.question.tau
+    quotes, files, saved_tau = analysis.quotes or state.quotes(), library.files(), analysis.question.tau
+    if quotes is not loaded_quotes() and not quotes.tickers:
+        files = library.Files((library.Upload.of(quotes),))
     tau = min(TAUS, key=lambda each: abs(each - saved_tau))
-    url.remember("tau", None if tau == DEFAULT_TAU else str(tau))
-    return (
-        []
-        if tau == saved_tau
-        else [f"The pages do not offer the saved τ = {saved_tau:g}, so they use {tau:g}."]
+    work = workspace.Work(
+        quotes,
+        analysis.selection,
+        analysis.settings,
+        analysis.model_names,
+        analysis.model_in_force,
+        replace(analysis.question, tau=tau),
+        analysis.sliders,
+        {key: (each, analysis.dataset.names) for key, each in analysis.scenarios.items()},
+        files,
     )
+    with workspace.undoable(f"opening {name}"):
+        workspace.adopt(work)
+        scenario_state.store(analysis.sliders)
+    results.use_fits(analysis)
+    return [f"The pages do not offer the saved τ = {saved_tau:g}, so they use {tau:g}."] * (tau != saved_tau)
+
+
+def keeping_panel() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "Your files, portfolio and scenarios are also kept in this browser, and come back by "
+            "themselves. Whoever uses this browser sees them; other visitors do not."
+        )
+        forget_control()

@@ -1,4 +1,4 @@
-"""The visitor's scenario, kept across pages and in the address."""
+"""The visitor's scenarios: the sliders', which also travels in the address, and the named ones."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,10 @@ from tailviz.ui import results, state, url
 from tailviz.ui.text import tell
 
 MAX_CRASH_SHIFT = 2.0
-_NAMED = "scenarios:named"
+_NAMED, _MOVES, _MODEL = "scenarios:named", "scenarios:moves", "scenarios:model"
+
+# A scenario, and the assets whose positions its keys count.
+Placed = tuple[Scenario, tuple[str, ...]]
 
 
 def current() -> Scenario | None:
@@ -23,42 +26,73 @@ def current() -> Scenario | None:
 
 
 def on_sliders() -> Scenario | None:
-    """The scenario for the loaded data, even if it only names a model.
-
-    Knobs count assets by position, so each list of assets has its own scenario, and it returns with them.
-    """
-    names = state.dataset().names
-    if "scenarios" not in st.session_state:
-        store(_from_link(len(names)))
-    scenario: Scenario | None = st.session_state["scenarios"].get(names)
-    _to_link(scenario)
+    """The moves that apply to the loaded assets, even if the scenario only names a model."""
+    if _MODEL not in st.session_state:
+        store(_from_link(len(state.dataset().names)))
+    _to_link(scenario := stored())
     return scenario
+
+
+def stored() -> Scenario | None:
+    """`on_sliders` without reading the link, which takes a fit."""
+    model = st.session_state.get(_MODEL)
+    return _moves(model) if model in results.offered_models() else None
 
 
 def store(scenario: Scenario | None) -> None:
     """Make this the scenario for the loaded data."""
-    names = state.dataset().names
-    kept = st.session_state.setdefault("scenarios", {})
-    kept[names] = scenario
+    st.session_state[_MODEL] = scenario and scenario.model
     if scenario is not None:
-        kept[names, scenario.model] = scenario
+        st.session_state.setdefault(_MOVES, {})[scenario.model] = scenario, state.dataset().names
     _to_link(scenario)
 
 
 def last_for(model: str) -> Scenario:
     """The moves last made on this model, so that looking at another one loses none."""
     on_sliders()  # The link's moves count too, and may not have been read yet.
-    return st.session_state["scenarios"].get((state.dataset().names, model), Scenario(model))
+    return _moves(model)
 
 
 def named() -> dict[str, Scenario]:
-    """The named scenarios of the loaded assets."""
-    return dict(st.session_state.get(_NAMED, {}).get(state.dataset().names, {}))
+    """The named scenarios that apply to the loaded assets."""
+    carried = {name: _carried(placed) for name, placed in every_named().items()}
+    return {name: scenario for name, (scenario, reason) in carried.items() if reason is None}
 
 
 def set_named(scenarios: Mapping[str, Scenario]) -> None:
+    """Replace the ones that `named` gives. Those that are set aside stay."""
     check_scenario_names(scenarios)
-    st.session_state.setdefault(_NAMED, {})[state.dataset().names] = dict(scenarios)
+    applying, names = named(), state.dataset().names
+    aside = {name: placed for name, placed in every_named().items() if name not in applying}
+    if taken := aside.keys() & scenarios.keys():
+        raise TailVizError(f"A scenario for other assets is called “{min(taken)}”. Choose another name.")
+    set_every_named(aside | {name: (scenario, names) for name, scenario in scenarios.items()})
+
+
+def every_named() -> dict[str, Placed]:
+    return dict(st.session_state.get(_NAMED, {}))
+
+
+def set_every_named(scenarios: Mapping[str, Placed]) -> None:
+    st.session_state[_NAMED] = dict(scenarios)
+
+
+def set_aside() -> list[str]:
+    """A sentence on each scenario that the loaded assets cannot take. It returns with its own assets."""
+    subjects = {f"The scenario “{name}”": placed for name, placed in every_named().items()}
+    sliders = st.session_state.get(_MOVES, {}).get(st.session_state.get(_MODEL))
+    if sliders and sliders[0].moved:
+        subjects["A slider's move"] = sliders
+    reasons = {subject: _carried(placed)[1] for subject, placed in subjects.items()}
+    return [f"{subject} is set aside for now: {reason}." for subject, reason in reasons.items() if reason]
+
+
+def _moves(model: str) -> Scenario:
+    return _carried(st.session_state.get(_MOVES, {}).get(model, (Scenario(model), ())))[0]
+
+
+def _carried(placed: Placed) -> tuple[Scenario, str | None]:
+    return placed[0].carried(placed[1], state.dataset().names)
 
 
 def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:

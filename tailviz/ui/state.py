@@ -5,7 +5,8 @@ address, under the names of the command's flags, so that a link opens on the sam
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
 
 import streamlit as st
 
@@ -13,25 +14,32 @@ from tailviz.errors import TailVizError
 from tailviz.models.options import options_of
 from tailviz.settings import Settings
 from tailviz.ui import url
-from tailviz.ui.text import plain, progress_bar
+from tailviz.ui.text import notice, progress_bar, tell
 
 if TYPE_CHECKING:
     from tailviz.data.selection import Selection
     from tailviz.data.tables import Dataset, Quotes
 
+# The changes that `workspace` can take back.
+UNDO = "state:undo"
 _LOADED, _SETTINGS = "state:loaded", "state:settings"
-_DATA_PARAMETERS = ("data", "tickers", "assets", "start", "end", "period", "repair", "copied")
+_DATA_PARAMETERS = ("data", "market", "tickers", "assets", "start", "end", "period", "repair", "copied")
 _FILE_NOT_IN_LINK = (
-    "This link was made with an uploaded file, which a link cannot carry, so the bundled sample is shown. "
-    "Upload the file on the Data page."
+    "This link was made with an uploaded file, which neither a link nor this browser holds, so the "
+    "bundled sample is shown. Upload the file on the Data page."
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Loaded:
     quotes: "Quotes"
     selection: "Selection"
-    dataset: "Dataset"
+
+    @cached_property
+    def dataset(self) -> "Dataset":
+        from tailviz.data.prepare import prepare
+
+        return prepare(self.quotes, self.selection)
 
 
 def quotes() -> "Quotes":
@@ -42,19 +50,41 @@ def selection() -> "Selection":
     return _loaded().selection
 
 
+def chosen_names() -> tuple[str, ...]:
+    """The assets that were asked for. Unlike `dataset`, this needs nothing slow on the first page."""
+    return selection().names(list(quotes().values.columns))
+
+
 def dataset() -> "Dataset":
     """The aligned returns. At first they are the link's, or else the sample's SP500, AAPL and JPM."""
     return _loaded().dataset
 
 
-def load(quotes: "Quotes", selection: "Selection") -> None:
-    """Use other data. If it cannot be used, this raises and what was loaded before stays."""
-    from tailviz.data.prepare import prepare
+def load(quotes: "Quotes", selection: "Selection", name_market: bool = False) -> None:
+    """Use other data. If it cannot be used, this raises and what was loaded before stays.
 
-    st.session_state[_LOADED] = _Loaded(quotes, selection, prepare(quotes, selection))
+    Widgets go through `data.changes`, which can be undone. `name_market` makes the market explicit.
+    """
+    loaded = _Loaded(quotes, selection)
+    if loaded == st.session_state.get(_LOADED):
+        loaded = _loaded()
+    market = loaded.dataset.names[0]
+    if name_market:
+        loaded.selection = selection = replace(selection, market=market)
+    st.session_state[_LOADED] = loaded
     address = _data_address(quotes, selection)
     for name in _DATA_PARAMETERS:
         url.remember(name, address.get(name) or None)
+
+
+def source_of(quotes: "Quotes") -> Literal["sample", "yahoo", "files"]:
+    from tailviz.data.sample import sample_quotes
+
+    return "yahoo" if quotes.tickers else "sample" if quotes is sample_quotes() else "files"
+
+
+def link_chooses_data() -> bool:
+    return not url.linked("data") and any(map(url.linked, _DATA_PARAMETERS))
 
 
 def settings() -> Settings:
@@ -93,9 +123,10 @@ def _open_link() -> None:
     from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
     from tailviz.data.selection import Selection
 
-    source, tickers, assets, start, end, period, repairs, copied = map(url.recall, _DATA_PARAMETERS)
+    source, market, tickers, assets, start, end, period, repairs, copied = map(url.recall, _DATA_PARAMETERS)
     chosen = Selection(
         assets=tuple(assets.split(",")) if assets else None if tickers else DEFAULT_ASSETS,
+        market=None if source else market or None,
         start=start or None,
         end=end or None,
         period=period or "day",
@@ -113,17 +144,21 @@ def _open_link() -> None:
             raise TailVizError(" ".join([str(error), *map(str, downloaded.notes)])) from None
         return
     if source:
-        st.toast(_FILE_NOT_IN_LINK, duration="infinite")
-    load(sample_quotes(), chosen)
+        notice(_FILE_NOT_IN_LINK)
+    if chosen == Selection(DEFAULT_ASSETS) and not source:
+        st.session_state[_LOADED] = _Loaded(sample_quotes(), chosen)
+    else:
+        load(sample_quotes(), chosen)
 
 
 def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | None]:
-    from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
+    from tailviz.data.sample import DEFAULT_ASSETS
 
-    if not quotes.tickers and quotes is not sample_quotes():
-        return {"data": "file"}
+    if source_of(quotes) == "files":
+        return {"data": "file", "market": selection.market}
     names = selection.names(list(quotes.values.columns))
     return {
+        "market": selection.market,
         "tickers": ",".join(quotes.tickers),
         "assets": None if names == (quotes.tickers or DEFAULT_ASSETS) else ",".join(names),
         "start": selection.start,
@@ -142,5 +177,5 @@ def _linked_settings() -> Settings:
         try:
             linked = replace(linked, **{name: option.read(text)})
         except ValueError:
-            st.toast(plain(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies."))
+            tell(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies.")
     return linked

@@ -21,8 +21,10 @@ if TYPE_CHECKING:
 NOTES_SHOWN = 3
 # Formatting costs Python time for each cell; beyond this the browser formats the numbers.
 MAX_FORMATTED_CELLS = 20_000
+MAX_MEASURED = 100
 PROGRESS_INTERVAL = 0.15
 
+_NOTICES = "text:notices"
 _MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Links, e-mail addresses, emoji and icons are found after escapes are read. An invisible joiner stops them.
 _AUTOMATIC = re.compile(r"(:(?=[^\s])|@|www(?=\.)|-(?=-))", re.IGNORECASE)
@@ -54,6 +56,22 @@ def tell(message: str) -> None:
     st.toast(plain(message), icon=":material/info:", duration="long")
 
 
+def notice(message: str) -> None:
+    """A plain-text message under the title. It stays until the data or the page changes."""
+    st.session_state.setdefault(_NOTICES, {})[message] = None
+
+
+def clear_notices() -> None:
+    st.session_state.pop(_NOTICES, None)
+
+
+def show_notices(page: str) -> None:
+    waiting = st.session_state.get(_NOTICES, {})
+    st.session_state[_NOTICES] = current = {text: page for text, on in waiting.items() if on in (None, page)}
+    if current:
+        st.info("  \n".join(map(plain, current)), icon=":material/info:")
+
+
 def chart(figure: "go.Figure", key: str, **options: Any) -> Any:
     """A chart that does not follow a drag. Options such as `on_select` and `alt` go to Streamlit."""
     return st.plotly_chart(figure, key=key, config=CONFIG, **options)
@@ -71,18 +89,24 @@ def table(
     `tailviz.formats` or a format string; other decimals get three places. Options go to `st.dataframe`.
     """
     decimals = [column for column, dtype in frame.dtypes.items() if dtype.kind == "f"]
-    shown: Any = frame
-    if frame.size <= MAX_FORMATTED_CELLS and frame.index.is_unique and frame.columns.is_unique:
-        writers: dict[Any, Any] = dict.fromkeys(decimals, lambda value: number(value, 3))
-        writers |= {column: writer for column, writer in (formats or {}).items() if column in frame}
-        shown = frame.style.format(writers, na_rep=MISSING)
-    else:
-        rounded = {str(column): st.column_config.NumberColumn(format="%.3f") for column in decimals}
-        options["column_config"] = rounded | options.get("column_config", {})
-    numbers = [str(column) for column, dtype in frame.dtypes.items() if dtype.kind in "if"]
-    options["column_config"] = {c: st.column_config.Column(alignment="right") for c in numbers} | options.get(
-        "column_config", {}
-    )
+    writers: dict[Any, Any] = dict.fromkeys(decimals, lambda value: number(value, 3))
+    writers |= {column: writer for column, writer in (formats or {}).items() if column in frame}
+    is_formatted = frame.size <= MAX_FORMATTED_CELLS and frame.index.is_unique and frame.columns.is_unique
+    shown: Any = frame.style.format(writers, na_rep=MISSING) if is_formatted else frame
+    columns: dict[str, Any] = {"_index": {"width": _width(frame.index.name or "", frame.index, str)}}
+    for column, cells in frame.items():
+        config: Any = st.column_config.Column()
+        if column in decimals and not is_formatted:
+            config = st.column_config.NumberColumn(format="%.3f")
+        alignment = "right" if cells.dtype.kind in "if" else None
+        width = _width(column, cells.dropna(), writers.get(column, str))
+        columns[str(column)] = config | {"alignment": alignment, "width": width}
+    for column, own in options.get("column_config", {}).items():
+        is_partial = isinstance(own, dict) and column in columns
+        columns[column] = (
+            columns[column] | {k: v for k, v in own.items() if v is not None} if is_partial else own
+        )
+    options["column_config"] = columns
     usual: dict[str, Any] = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name}
     result = st.dataframe(shown, **(usual | options))
     download(frame, name)
@@ -122,6 +146,19 @@ def progress_bar() -> Iterator["Progress"]:
         yield report
     finally:
         place.empty()
+
+
+def _width(
+    heading: object, cells: "pd.Series[Any] | pd.Index[Any]", write: Callable[[Any], str] | str
+) -> int:
+    """Pixels for the longest text. Left alone, a column is sized by its first rows and keeps that size."""
+    if cells.dtype.kind in "if" and len(cells) > MAX_MEASURED:
+        cells = [cells.min(), cells.max()]  # type: ignore[assignment]
+    texts = (str(heading), *map(write.format if isinstance(write, str) else write, set(cells)))
+    # Capitals are wide, and East Asian letters wider.
+    return 22 + round(
+        max(sum(14 if c > "\u2e7f" else 9 if c.isupper() else 6.8 for c in text) for text in texts)
+    )
 
 
 def _strong(match: re.Match[str]) -> str:

@@ -6,15 +6,10 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle, slider
 from tailviz.data.sample import sample_quotes
+from tests.browser.visiting import go_to
 
 # A name that is markup in every place where it is shown.
 BANK = "<b>*Bank*</b>"
-
-
-def go_to(page, title):
-    page.locator(".st-key-tv-nav").get_by_role("link", name=title, exact=True).click()
-    expect(page).to_have_title(f"{title} · TailViz")
-    settle(page)
 
 
 def pick(page, label, option):

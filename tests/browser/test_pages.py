@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle
-from tailviz.ui.frame import PAGES
+from tailviz.ui.frame import PAGES, PLACES
 
 
 def test_every_page_opens_by_direct_link_on_a_chart(server, page):
@@ -9,7 +9,7 @@ def test_every_page_opens_by_direct_link_on_a_chart(server, page):
         page.goto(server if title == "Home" else f"{server}/{title.replace(' ', '_')}")
         settle(page)
         expect(page).to_have_title(f"{title} · TailViz")
-        assert page.locator(".st-key-tv-nav a").all_inner_texts() == list(PAGES)
+        assert page.locator(".st-key-tv-nav a").all_inner_texts()[:6] == ["TailViz", *PLACES]
         assert page.locator("[data-testid=stException], [data-testid=stAlertContentError]").count() == 0, (
             title
         )

@@ -69,6 +69,7 @@ def test_every_choice_travels_in_the_link():
     checked(labelled(app.slider, "Training share").set_value(60))
     checked(labelled(app.selectbox, "Volatility filter").set_value("gjr"))
     link = {"assets": "BAC,SP500,JPM", "start": "1995-01-03", "period": "week"}
+    link |= {"market": "BAC", "weights": "BAC:0.5,JPM:0.5"}
     assert address(app) == link | {"train_share": "0.6", "volatility": "gjr"}
     reopened = open_page(**address(app))
     assert dataset(reopened).fingerprint == dataset(app).fingerprint
@@ -96,7 +97,7 @@ def test_a_remedy_is_one_click_and_can_be_undone():
     prices = PRICES.copy()
     prices.loc["2017-06-01":, "KO"] /= 2
     app = upload(open_page(), prices)
-    assert address(app) == {"data": "file"}
+    assert address(app) == {"data": "file", "market": "SP500", "weights": "KO:0.5,PG:0.5"}
     checked(labelled(app.button, "Adjust for the split").click())
     np.testing.assert_allclose(dataset(app).returns, 100 * np.log(PRICES).diff().dropna(), atol=1e-9)
     checked(labelled(app.button, "Undo 1 repair").click())

@@ -35,4 +35,4 @@ slow = {{"scipy", "arch", "statsmodels", "yfinance"}} & set(sys.modules)
 print(len(app.exception), len(app.get("bidi_component")), *slow)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert result.stdout.split() == ["0", "1"]
+    assert result.stdout.split() == ["0", "3"]

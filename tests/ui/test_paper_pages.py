@@ -97,6 +97,7 @@ def test_an_upload_serves_every_result_and_outlives_a_bad_one(few_draws):
     app = visit("10_Reproduce.py", result="table-1", prices="file")
     assert not app.dataframe
     send(app, renamed_sample("2016"))
+    next(button for button in app.button if button.label == "Remove").click().run()
     send(app, renamed_sample()[["KO", "PG"]])
     assert "The prices lack AAPL" in words(app)
     assert app.dataframe[-1].value.loc[0, "Published 1 & 2"] == "1.16 (19/24)"

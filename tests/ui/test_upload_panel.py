@@ -10,11 +10,22 @@ AMBIGUOUS = "Date,Open,Close\n01/02/2024,1.1,1.5\n01/03/2024,1.2,1.6\n"
 def script():
     import streamlit as st
 
+    from tailviz.ui.data.changes import show_refusal
+    from tailviz.ui.data.library import Files
     from tailviz.ui.data.upload import upload_panel
 
+    def change(uploads, what):
+        st.session_state.uploads = uploads
+        if all(upload.quotes for upload in uploads):
+            handed_on.append(Files(tuple(uploads)).joined)
+
     handed_on = st.session_state.setdefault("handed_on", [])
-    if (quotes := upload_panel()) is not None:
-        handed_on.append(quotes)
+    show_refusal()
+    upload_panel(st.session_state.get("uploads", ()), change, change)
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
 
 
 @pytest.fixture
@@ -45,7 +56,7 @@ def test_a_good_file_is_previewed_and_handed_on_once(app):
 def test_a_guess_can_be_corrected_and_the_correction_undone(app):
     upload(app, KO=dated("Date,Open,Close", "1.1,1.5", "1.2,1.6"))
     correct(app, "value_column", "Open")
-    app.button[0].click().run()
+    press(app, "Undo my corrections")
     assert [columns(quotes)["KO"][0] for quotes in app.session_state.handed_on] == [1.5, 1.1, 1.5]
 
 
@@ -64,7 +75,7 @@ def test_each_file_has_its_own_corrections_until_they_are_shared(app):
     assert "PG.csv" in app.error[0].value
     correct(app, "date_order", "mdy")
     assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 2
-    app.button[1].click().run()
+    press(app, "Use them for every file")
     assert app.session_state.handed_on[-1].values["KO"].first_valid_index().month == 1
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from tailviz.data.files import limits
 from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
+from tailviz.data.tables import Quotes
 from tailviz.notes import Note
 from tailviz.notes.files import FileNote
 
@@ -65,6 +66,14 @@ def as_frame(series: list[Series]) -> pd.DataFrame:
         columns=[one.name for one in series],
         copy=False,
     )
+
+
+def as_series(quotes: Quotes) -> list[Series]:
+    days = quotes.values.index.to_numpy().astype("datetime64[D]").astype(np.int64) + _UNIX_DAY_ZERO
+    return [
+        Series(name, days, quotes.values[name].to_numpy(), name in quotes.return_columns)
+        for name in quotes.values.columns
+    ]
 
 
 def overview(series: list[Series]) -> pd.DataFrame:

@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from tailviz.data.files import limits
-from tailviz.data.files.combine import as_frame, with_unique_names
+from tailviz.data.files.combine import as_frame, as_series, with_unique_names
 from tailviz.data.files.containers import kind_of, unpack
 from tailviz.data.files.date_columns import arrange
 from tailviz.data.files.grid import Grid
@@ -84,7 +84,7 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
     joining_notes += currency_notes({one.name: one.currency for one in series})
     return Quotes(
         values=as_frame(series),
-        source=", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files",
+        source=_source(names),
         return_columns=frozenset(one.name for one in series if one.is_returns),
         notes=(
             *(FileNote.OF_FILES(files=files, note=note) for note, files in files_by_note.items()),
@@ -96,6 +96,21 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
 
 def _quotes_by_rules(files: list[Callable[[int], Reading]], rules: int) -> Quotes:
     return quotes_from(read(rules) for read in files)
+
+
+def joined_quotes(tables: Sequence[Quotes]) -> Quotes:
+    """Join series whose files are gone, by the same rules."""
+    series, notes = with_unique_names((one for table in tables for one in as_series(table)), join=True)
+    return Quotes(
+        as_frame(series),
+        _source([table.source for table in tables]),
+        frozenset(one.name for one in series if one.is_returns),
+        (*(note for table in tables for note in table.notes), *notes),
+    )
+
+
+def _source(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
 
 
 def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> list[Series]:

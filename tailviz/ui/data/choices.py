@@ -29,7 +29,7 @@ def selection_controls() -> None:
         st.multiselect,
         "Assets, in the order to model them",
         [] if names == available and len(names) > MAX_TAGS else list(names),
-        lambda chosen: select(assets=tuple(chosen) or None, market=None),
+        lambda chosen: select(assets=tuple(chosen) or None),
         options=available,
         wrap=True,
         placeholder=f"All {len(available):,} assets",
@@ -41,9 +41,13 @@ def selection_controls() -> None:
             st.selectbox,
             "Market",
             dataset.names[0],
-            lambda name: select(assets=tuple(dict.fromkeys((name, *names))), market=None),
+            lambda name: select(market=name),
             options=dataset.names,
-            help="It goes first, and is the common factor of the one-factor models.",
+            help=(
+                "It goes first, is stressed unless you choose another, and is the common factor of the "
+                "one-factor models. An index is recognised by its name. Without one the first asset "
+                "stands in, and is still held."
+            ),
         )
     with right:
         _bound(

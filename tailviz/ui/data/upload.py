@@ -1,96 +1,152 @@
-"""The upload panel: files in, a preview of how each was read, and a control for each guess.
+"""The upload panel: the list of files, a preview of how each was read, and a control for each guess."""
 
-Everything lives in the visitor's own session state. No shared cache ever holds an upload.
-"""
-
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from uuid import uuid4
 
 import streamlit as st
 
 from tailviz.data.files import limits
 from tailviz.data.files.containers import check_unpacked_batch
-from tailviz.data.files.options import ReadOptions, without_flags
-from tailviz.data.files.reading import Reading, quotes_from, read_file
-from tailviz.data.tables import Quotes
+from tailviz.data.files.headings import as_name
+from tailviz.data.files.options import without_flags
 from tailviz.errors import TailVizError
-from tailviz.notes import verbatim
-from tailviz.ui.data.upload_corrections import correction_controls, corrections_of, forget_all_but
+from tailviz.formats import counted, listed
+from tailviz.ui.controls import bound
+from tailviz.ui.data import changes
+from tailviz.ui.data.library import Upload
+from tailviz.ui.data.upload_corrections import correction_controls, corrections_of
 from tailviz.ui.data.upload_preview import preview
 from tailviz.ui.text import plain
 
-if TYPE_CHECKING:
-    from streamlit.runtime.uploaded_file_manager import UploadedFile
+# Of more files than this, the list shows one at a time.
+MAX_ROWS = 8
+_BOX, _OPEN, _SHOWN = "upload:box", "upload:open", "upload:shown"
 
-_READINGS = "upload:readings"
-_HANDED_ON = "upload:handed-on"
-_OPEN = "upload:open"
-
-# A file's identity and the corrections that it was read with.
-Attempt = tuple[str, ReadOptions]
+# Takes the new list of files, and words for what was done.
+Change = Callable[[Sequence[Upload], str], None]
 
 
-def upload_panel() -> Quotes | None:
-    """Draw the panel. Returns the quotes once, when there is a new good reading."""
-    files = st.file_uploader(
-        "Price files: CSV, text, Excel, OpenDocument or Parquet, plain or zipped",
-        accept_multiple_files=True,
-        max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
-        key="upload:files",
-        help="One table of many assets, or a file for each. Returns work too. Only you see what you upload.",
-    )
-    forget_all_but([file.file_id for file in files])
-    try:
-        readings = _read(files)
-        if readings:
-            _show(readings)
-        return _new_quotes(readings)
-    except TailVizError as error:
-        _refuse(str(error))
-        return None
+def upload_panel(uploads: Sequence[Upload], change: Change, rename: Change) -> None:
+    """List `uploads`. A new list goes to `change`, or to `rename` if only a name differs."""
+    adding, listing = st.columns([1, 1.6], gap="medium")
+    with adding:
+        added = st.file_uploader(
+            "Add price files: CSV, text, Excel, OpenDocument or Parquet, plain or zipped",
+            accept_multiple_files=True,
+            max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
+            key=st.session_state.setdefault(_BOX, uuid4().hex),
+            help="One table of many assets, or a file for each. Returns work too. Only you see what you add.",
+        )
+    if added or any(map(_is_corrected, uploads)):
+        with changes.refusable():
+            _read(
+                change,
+                uploads,
+                [Upload(as_name(file.name) or "file", None, content=file.getvalue()) for file in added],
+            )
+        # A new key empties the box, whose files are in the list now.
+        del st.session_state[_BOX]
+        st.rerun()
+    with listing:
+        _file_list(uploads, change, rename)
+    _previews([upload for upload in uploads if upload.reading])
 
 
-def _read(files: "list[UploadedFile]") -> dict[Attempt, Reading]:
-    """Read only what is new or newly corrected, and let go of the rest."""
-    limits.check_batch([file.size for file in files])
-    known, readings = st.session_state.get(_READINGS, {}), {}
-    if {file.file_id for file in files} - {file_id for file_id, _ in known}:
-        check_unpacked_batch([(file.name, file.getvalue()) for file in files])
-    for file in files:
-        attempt = (file.file_id, corrections_of(file.file_id))
-        if attempt not in known:
-            with st.spinner(f"Reading {plain(file.name)}"):
-                known[attempt] = read_file(file.name, file.getvalue(), attempt[1])
-        readings[attempt] = known[attempt]
-    st.session_state[_READINGS] = readings
-    return readings
+def _is_corrected(upload: Upload) -> bool:
+    return upload.reading is not None and upload.options != corrections_of(upload.id)
 
 
-def _new_quotes(readings: dict[Attempt, Reading]) -> Quotes | None:
-    attempts = tuple(readings)
-    if attempts == st.session_state.get(_HANDED_ON):
-        return None
-    is_good = bool(readings) and not any(reading.problem for reading in readings.values())
-    quotes = quotes_from(readings.values()) if is_good else None
-    st.session_state[_HANDED_ON] = attempts
-    return quotes and replace(quotes, notes=tuple(verbatim(without_flags(str(n))) for n in quotes.notes))
+def _read(change: Change, uploads: Sequence[Upload], added: Sequence[Upload]) -> None:
+    """Read only what is new or newly corrected."""
+    every = (*uploads, *added)
+    if added:
+        limits.check_batch([len(upload.content) for upload in every])
+        check_unpacked_batch([(upload.name, upload.content) for upload in every if upload.content])
+    with st.spinner("Reading"):
+        read = [
+            each.read(corrections_of(each.id)) if each in added or _is_corrected(each) else each
+            for each in every
+        ]
+    failed = [upload for upload in read if upload.quotes is None]
+    if failed or added:
+        st.session_state[_SHOWN] = (failed or added)[0].id
+    st.session_state[_OPEN] = True
+    change(read, f"adding {listed([each.name for each in added], 2)}" if added else "the correction")
 
 
-def _show(readings: dict[Attempt, Reading]) -> None:
-    by_file = {file_id: reading for (file_id, _), reading in readings.items()}
-    failed = [file_id for file_id, reading in by_file.items() if reading.problem]
-    if failed:
-        others = f" {len(failed) - 1} more of the files could not be read." if len(failed) > 1 else ""
-        _refuse(f"{by_file[failed[0]].problem}{others}")
-    title = "How the file was read" if len(by_file) == 1 else f"How the {len(by_file)} files were read"
-    if tuple(readings) != st.session_state.get(_HANDED_ON):
-        st.session_state[_OPEN] = True
+def _file_list(uploads: Sequence[Upload], change: Change, rename: Change) -> None:
+    def remove(unwanted: Sequence[Upload]) -> None:
+        with changes.refusable():
+            rest = [upload for upload in uploads if upload not in unwanted]
+            change(rest, f"removing {listed([upload.name for upload in unwanted], 2)}")
+
+    def name(upload: Upload, label: str) -> None:
+        with changes.refusable():
+            if not label or any(label in each.assets for each in uploads):
+                raise TailVizError("Give it a name that is not empty and that no asset has.")
+            rename(
+                [each.renamed(label) if each is upload else each for each in uploads],
+                f"renaming {upload.name}",
+            )
+
+    rows = list(uploads)
+    if len(rows) > MAX_ROWS:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            rows = [_choose(f"Your {len(rows):,} files", uploads, "upload:listed")]
+            st.button("Remove all", on_click=remove, args=(uploads,))
+    elif rows:
+        st.caption("Your files. To rename one, type over its name.")
+    for upload in rows:
+        _file_row(upload, remove, name)
+
+
+def _file_row(
+    upload: Upload, remove: Callable[[list[Upload]], None], name: Callable[[Upload, str], None]
+) -> None:
+    is_single = len(upload.assets) == 1
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text_input(
+            f"Name of {plain(upload.name)}",
+            **bound(
+                f"upload:name:{upload.id}",
+                upload.assets[0] if is_single else upload.name,
+                lambda label: name(upload, as_name(label)),
+            ),
+            label_visibility="collapsed",
+            width=200,
+        )
+        if upload.quotes is None:
+            holds = "Not read"
+        else:
+            years = upload.quotes.values.index.year  # type: ignore[attr-defined]
+            holds = f"{upload.name if is_single else listed(upload.assets, 4)} · {years[0]} to {years[-1]}"
+        st.caption(plain(holds))
+        st.button(
+            "Remove",
+            key=f"upload:remove:{upload.id}",
+            on_click=remove,
+            args=([upload],),
+            type="tertiary",
+            icon=":material/delete:",
+        )
+
+
+def _previews(uploads: Sequence[Upload]) -> None:
+    if not uploads:
+        return
+    problems = [each.reading.problem for each in uploads if each.reading and each.reading.problem]
+    if problems:
+        others = f" {counted(len(problems) - 1, 'more file')} could not be read." * (len(problems) > 1)
+        message = f"{without_flags(problems[0])}{others} Your other data is still loaded."
+        st.error(plain(message), icon=":material/error:")
+    title = "How the file was read" if len(uploads) == 1 else f"How the {len(uploads)} files were read"
     with st.expander(title, key=_OPEN, on_change="rerun"):
         controls, tables = st.columns([1.1, 1], gap="medium")
         with controls:
-            shown = _choose_file(by_file, failed)
-            correction_controls(shown, by_file[shown].log, list(by_file))
-            if not failed:
+            shown = uploads[0] if len(uploads) == 1 else _choose("File", uploads, _SHOWN)
+            assert shown.reading is not None
+            correction_controls(shown.id, shown.reading.log, [upload.id for upload in uploads])
+            if not problems:
                 # The preview fills the screen, and the notes on the data lie below it.
                 st.button(
                     "Looks right: show the chart and notes",
@@ -98,21 +154,11 @@ def _show(readings: dict[Attempt, Reading]) -> None:
                     on_click=lambda: st.session_state.update({_OPEN: False}),
                 )
         with tables:
-            preview(by_file[shown])
+            preview(shown.reading)
 
 
-def _choose_file(by_file: dict[str, Reading], failed: list[str]) -> str:
-    if len(by_file) == 1:
-        return next(iter(by_file))
+def _choose(label: str, uploads: Sequence[Upload], key: str) -> Upload:
     # Numbered, because two files may have one name.
-    names = {file_id: f"{n}. {reading.name}" for n, (file_id, reading) in enumerate(by_file.items(), start=1)}
-    if failed and st.session_state.get("upload:first-failure") != failed[0]:
-        st.session_state["upload:shown"] = failed[0]
-    st.session_state["upload:first-failure"] = failed[0] if failed else None
-    return st.selectbox("File", list(by_file), format_func=names.__getitem__, key="upload:shown")
-
-
-def _refuse(message: str) -> None:
-    st.error(
-        plain(f"{without_flags(message)} The data that you had are still loaded."), icon=":material/error:"
-    )
+    names = {upload.id: f"{number}. {upload.name}" for number, upload in enumerate(uploads, start=1)}
+    chosen = st.selectbox(label, list(names), format_func=names.__getitem__, key=key)
+    return next((upload for upload in uploads if upload.id == chosen), uploads[0])

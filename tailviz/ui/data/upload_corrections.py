@@ -30,10 +30,6 @@ def corrections_of(file_id: str) -> ReadOptions:
     return _corrections().get(file_id, GUESS_ALL)
 
 
-def forget_all_but(file_ids: list[str]) -> None:
-    st.session_state[_CORRECTIONS] = {file_id: corrections_of(file_id) for file_id in file_ids}
-
-
 def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
     """Each control shows what the reader used, so that the row of them is also the account of its guesses."""
     options = corrections_of(file_id)

@@ -6,12 +6,13 @@ from urllib.parse import quote, unquote
 
 import streamlit as st
 
+from tailviz.data.indices import usual_holdings
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
-from tailviz.ui import scenario_state, url
+from tailviz.ui import results, scenario_state, state, url
 from tailviz.ui.text import tell
 
 # Longer addresses are cut off by some servers and mail programs.
@@ -26,12 +27,12 @@ def portfolio(names: Sequence[str]) -> tuple[Portfolio, str | None]:
         st.session_state[_PORTFOLIO] = _linked_portfolio(names)
     own: Portfolio | None = st.session_state[_PORTFOLIO]
     if own is None:
-        return Portfolio.equal(names), None
+        return _usual(names), None
     if missing := [name for name in own.weights if name not in names]:
         warning = (
             f"Your portfolio holds {listed(missing)}, which this data lacks, so equal weights are shown."
         )
-        return Portfolio.equal(names, own.value), warning
+        return _usual(names, own.value), warning
     return own, None
 
 
@@ -74,9 +75,7 @@ def _linked_portfolio(names: Sequence[str]) -> Portfolio | None:
         if packed == _NOT_IN_LINK:
             raise TailVizError("It had too many holdings for a link. Ask for the saved analysis.")
         weights = {unquote(name): weight for name, weight in url.unpack(packed).items()}
-        return Portfolio(
-            weights or Portfolio.equal(names).weights, url.to_number(value or str(DEFAULT_VALUE))
-        )
+        return Portfolio(weights or _usual(names).weights, url.to_number(value or str(DEFAULT_VALUE)))
     except TailVizError as error:
         tell(f"The link's portfolio cannot be used, so equal weights are shown. {error}")
         for name in ("weights", "value"):
@@ -93,3 +92,19 @@ def _linked_stress() -> Stress:
     except TailVizError as error:
         tell(f"The link's stress cannot be used, so the usual one is shown. {error}")
         return Stress()
+
+
+def own_portfolio() -> Portfolio | None:
+    """As it was given, with any holdings that the loaded assets lack."""
+    portfolio(results.analysis().forecaster.assets)
+    return st.session_state[_PORTFOLIO]
+
+
+def every_stock(names: Sequence[str], value: float = DEFAULT_VALUE) -> Portfolio:
+    held = usual_holdings(names)
+    return Portfolio(dict.fromkeys(held, 1 / len(held)), value)
+
+
+def _usual(names: Sequence[str], value: float = DEFAULT_VALUE) -> Portfolio:
+    """A link that names no market keeps its released meaning: the first asset is not held."""
+    return (every_stock if state.selection().market else Portfolio.equal)(names, value)

@@ -26,7 +26,7 @@ def holdings_control(names: Sequence[str], portfolio: Portfolio) -> None:
         typed = st.session_state
         try:
             if equal:
-                weights = Portfolio.equal(names).weights
+                weights = choices.every_stock(names).weights
             elif few:
                 weights = {name: (typed[f"{edition}:{at}"] or 0) / 100 for at, name in enumerate(names)}
             else:

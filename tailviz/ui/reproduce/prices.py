@@ -1,11 +1,13 @@
 """Where the prices behind the paper's tables come from. The other pages' data is left alone."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.ui.controls import choice, chosen
+from tailviz.ui.data.library import Files, Upload
 from tailviz.ui.text import plain, progress_bar
 
 if TYPE_CHECKING:
@@ -39,8 +41,11 @@ def study_panel() -> "Study | None":
     if _source() == SAMPLE:
         return study
     with st.expander("Load prices" if study is None else "Load other prices", expanded=study is None):
+        if _source() == FILE:
+            _upload()
+            return study
         try:
-            loaded = _download() if _source() == YAHOO else _upload()
+            loaded = _download()
         except TailVizError as error:
             st.error(plain(error), icon=":material/error:")
             return study
@@ -71,10 +76,15 @@ def _download() -> "Study | None":
         return yahoo_study(progress)
 
 
-def _upload() -> "Study | None":
+def _upload() -> None:
     from tailviz.paper.study import NEEDS, paper_study
     from tailviz.ui.data.upload import upload_panel
 
     st.markdown(f"The paper's tables need {NEEDS}. With fewer tickers, the tables that they allow are run.")
-    quotes = upload_panel()
-    return None if quotes is None else paper_study(quotes)
+
+    def change(uploads: Sequence[Upload], _: str) -> None:
+        files = st.session_state["reproduce:files"] = Files(tuple(uploads))
+        if files.joined is not None:
+            st.session_state[f"reproduce:{FILE}"] = paper_study(files.joined)
+
+    upload_panel(st.session_state.get("reproduce:files", Files()).uploads, change, change)

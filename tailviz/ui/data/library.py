@@ -1,0 +1,104 @@
+"""The visitor's loaded files. They stay listed while other data is shown, and no shared cache holds them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+from uuid import uuid4
+
+import streamlit as st
+
+from tailviz.data.files.options import GUESS_ALL, ReadOptions, without_flags
+from tailviz.data.tables import Quotes
+from tailviz.notes import Note, verbatim
+
+if TYPE_CHECKING:
+    from tailviz.data.files.reading import Reading
+
+_FILES = "library:files"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """One file.
+
+    Attributes:
+        quotes: None while it cannot be read.
+        reading, content, options: How it was read. One that came back from the browser has only its quotes.
+        label: The name that the visitor gave to it, or to its only asset.
+    """
+
+    name: str
+    quotes: Quotes | None
+    reading: "Reading | None" = None
+    content: bytes = b""
+    options: ReadOptions = GUESS_ALL
+    label: str | None = None
+    id: str = field(default_factory=lambda: uuid4().hex)
+
+    @classmethod
+    def of(cls, quotes: Quotes) -> "Upload":
+        return cls(quotes.source, replace(quotes, tickers=()))
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return () if self.quotes is None else tuple(self.quotes.values.columns)
+
+    def read(self, options: ReadOptions) -> "Upload":
+        from tailviz.data.files.reading import quotes_from, read_file
+
+        reading = read_file(self.name, self.content, options)
+        quotes = None if reading.problem else _for_pages(quotes_from([reading]))
+        again = replace(self, quotes=quotes, reading=reading, options=options)
+        return again.renamed(self.label) if self.label else again
+
+    def renamed(self, label: str) -> "Upload":
+        """With another name for its only asset, or else for itself."""
+        quotes, reading = self.quotes, self.reading
+        if quotes is None or len(self.assets) > 1:
+            quotes, reading = (
+                quotes and replace(quotes, source=label),
+                reading and replace(reading, name=label),
+            )
+            return replace(self, name=label, quotes=quotes, reading=reading, label=label)
+        values, returns = quotes.values.set_axis([label], axis=1), {label for _ in quotes.return_columns}
+        return replace(
+            self,
+            quotes=replace(quotes, values=values, return_columns=frozenset(returns)),
+            reading=reading and replace(reading, series=[replace(one, name=label) for one in reading.series]),
+            label=label,
+        )
+
+
+@dataclass(frozen=True)
+class Files:
+    """`notes` are those of the files joined, where they are known already."""
+
+    uploads: tuple[Upload, ...] = ()
+    notes: tuple[Note, ...] | None = None
+
+    @property
+    def tables(self) -> list[Quotes]:
+        return [upload.quotes for upload in self.uploads if upload.quotes is not None]
+
+    @cached_property
+    def joined(self) -> Quotes | None:
+        """The files that could be read, as one table."""
+        if len(self.tables) < 2:
+            return next(iter(self.tables), None)
+        from tailviz.data.files.reading import joined_quotes, quotes_from
+
+        readings = [upload.reading for upload in self.uploads if upload.quotes and upload.reading]
+        quotes = quotes_from(readings) if len(readings) == len(self.tables) else joined_quotes(self.tables)
+        return _for_pages(quotes) if self.notes is None else replace(quotes, notes=self.notes)
+
+
+def files() -> Files:
+    return st.session_state.setdefault(_FILES, Files())
+
+
+def set_files(files: Files) -> None:
+    st.session_state[_FILES] = files
+
+
+def _for_pages(quotes: Quotes) -> Quotes:
+    return replace(quotes, notes=tuple(verbatim(without_flags(str(note))) for note in quotes.notes))

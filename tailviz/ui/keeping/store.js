@@ -1,0 +1,77 @@
+// The browser's half of keeping (see keeper.py): one record in IndexedDB, its files under a key of their own.
+const STORE = "work";
+const COOKIE_SECONDS = 400 * 24 * 3600;
+
+function finished(request) {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = request.oncomplete = () => resolve(request.result);
+    request.onerror = request.onabort = () => reject(request.error);
+  });
+}
+
+/** Run `work` on the store in one transaction, so that two tabs cannot interleave. */
+async function withStore(work) {
+  const opening = indexedDB.open("tailviz", 1);
+  opening.onupgradeneeded = () => opening.result.createObjectStore(STORE);
+  const database = await finished(opening);
+  try {
+    const transaction = database.transaction(STORE, "readwrite");
+    return (await Promise.all([work(transaction.objectStore(STORE)), finished(transaction)]))[0];
+  } finally {
+    database.close();
+  }
+}
+
+function setCookie(name, seconds) {
+  // biome-ignore lint/suspicious/noDocumentCookie: cookieStore needs HTTPS, which a classroom server lacks
+  document.cookie = `${name}=1; max-age=${seconds}; path=/; samesite=lax`;
+}
+
+/** Write the server's record if that is safe. Gives what the server must hear, if anything. */
+async function exchange(store, data) {
+  const stored = await finished(store.get("record"));
+  if (stored && stored.stamp !== data.read && stored.session !== data.session) {
+    const files = await finished(store.get("files"));
+    setCookie(data.cookie, COOKIE_SECONDS);
+    const text = `${stored.head.trimEnd().slice(0, -1)},"files":${files}}`;
+    return { stamp: stored.stamp, filesStamp: stored.filesStamp, text };
+  }
+  if (data.waiting) return { nothingKept: true };
+  if (data.stamp === null || (data.stamp === stored?.stamp && data.files === null)) return null;
+  if (data.files !== null) store.put(data.files, "files");
+  else if (data.filesStamp !== stored?.filesStamp) return data.refused ? null : { lacksFiles: true };
+  store.put({ session: data.session, stamp: data.stamp, head: data.head, filesStamp: data.filesStamp }, "record");
+  setCookie(data.cookie, COOKIE_SECONDS);
+  return data.refused ? { refused: false } : null;
+}
+
+const startAfresh = () => location.replace(location.pathname);
+
+/** What outlives a change of page. */
+function startTab() {
+  const tab = { queue: Promise.resolve(), others: new BroadcastChannel("tailviz-forgotten") };
+  tab.others.onmessage = startAfresh;
+  // A server that has dropped the session says nothing, and the old page would look alive. So ask for a run.
+  const app = document.querySelector("[data-testid=stApp]");
+  new MutationObserver(() => {
+    if (app.dataset.testConnectionState === "CONNECTED") tab.send({ reconnected: true });
+  }).observe(app, { attributeFilter: ["data-test-connection-state"] });
+  return tab;
+}
+
+export default function ({ data, setTriggerValue }) {
+  window.tailvizStore ??= startTab();
+  const tab = window.tailvizStore;
+  tab.send = (message) => setTriggerValue("message", message);
+  tab.queue = tab.queue.then(async () => {
+    if (data.forgetting) {
+      setCookie(data.cookie, 0);
+      await withStore((store) => store.clear()).catch(console.warn);
+      tab.others.postMessage(null);
+      return startAfresh();
+    }
+    const message = await withStore((store) => exchange(store, data)).catch(() => !data.refused && { refused: true });
+    if (message) tab.send(message);
+    else document.documentElement.dataset.kept = data.stamp ?? "";
+  });
+}
