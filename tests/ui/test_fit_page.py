@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
@@ -24,7 +23,7 @@ def open_page(prices=None, **link):
     app.query_params.update({"start": "2019-01-01"} | link)
     if prices is not None:
         quotes = Quotes(prices, "a file")
-        app.session_state["state:loaded"] = _Loaded(quotes, Selection(), prepare(quotes, Selection()))
+        app.session_state["state:loaded"] = _Loaded(quotes, Selection())
     return run(app)
 
 

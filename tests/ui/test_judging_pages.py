@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz.data.prepare import prepare
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.elliptical.normal import Normal
@@ -21,7 +20,7 @@ HOSTILE = ["<img src=x onerror=alert(1)>", "[x](http://127.0.0.1)", "%{x} $a$", 
 
 def loaded(returns):
     quotes = Quotes(100 * np.exp(returns.cumsum() / 100), "a file")
-    return _Loaded(quotes, Selection(), prepare(quotes, Selection()))
+    return _Loaded(quotes, Selection())
 
 
 def open_page(title, returns, **link):
