@@ -1,6 +1,7 @@
 """From a slider's movement to the painted view, in Chromium.
 
-A move is made as soon as the last is on screen, so its delay includes the wait for the next frame.
+A move is made as soon as the last is on screen, so its delay includes the wait for the next frame. Its
+work is the processor time of the page's own thread, which other programs on the machine change far less.
 """
 
 import statistics
@@ -73,11 +74,16 @@ def _panel(browser: Browser, name: str, address: str, key: str, frames: int) -> 
     dragging.await_range(page)
     arrival = time.perf_counter() - start
     sent.clear()
+    meter = page.context.new_cdp_session(page)
+    meter.send("Performance.enable", {"timeDomain": "threadTicks"})
     delays = slider.evaluate(dragging.MOVE, values)
+    metrics = {each["name"]: each["value"] for each in meter.send("Performance.getMetrics")["metrics"]}
+    work = 1000 * metrics["TaskDuration"] / MOVES
     quick = statistics.median(delays) <= frames * FRAME_MS and (frames > 2 or _slowest(delays) <= 50)
     report(
         name,
-        f"{_summary(delays)}; {len(sent)} requests; first response {first:.0f} ms; range in {arrival:.1f} s",
+        f"{_summary(delays)}, {work:.0f} ms of work; {len(sent)} requests; "
+        f"first response {first:.0f} ms; range in {arrival:.1f} s",
         f"{frames} frames{', 50 ms' * (frames == 2)} and no request",
         quick and not sent,
     )

@@ -99,7 +99,7 @@ class Exploration:
         return self._reader.read(self._reader.measure(scenario.apply(self.fitted)))
 
     def passing(self, scenario: Scenario, key: str, low: float, high: float) -> Reading:
-        """The reading while the slider `key` is dragged. A costly one is interpolated where that is safe."""
+        """The reading while the slider `key` is dragged. It is interpolated where that is safe."""
         value = scenario.crash_shift or None if key == CRASH_SHIFT else dict(scenario.values).get(key)
         if value is None:
             return self.reading(scenario)

@@ -1,7 +1,6 @@
 """Costly figures along one slider, read between exact points wherever that is as good as measuring."""
 
 import math
-import time
 from bisect import bisect, insort
 from collections.abc import Callable
 
@@ -9,8 +8,6 @@ import numpy as np
 
 from tailviz.arrays import Floats
 
-# Figures that take less time than this are always measured.
-COSTLY_SECONDS = 0.008
 # A gap is interpolated only if it is below this share of the range, and if the polynomials through its six
 # nearest points, and through either five of them, agree this closely at its middle. A kink fails that.
 WIDEST_GAP = 1 / 14
@@ -25,21 +22,17 @@ class Interpolation:
         self._measure, self._widest = measure, WIDEST_GAP * (high - low)
         self._values: list[float] = []
         self._points: dict[float, Measured] = {}
-        self._seconds = 0.0
-        self.measurements = 0
+
+    @property
+    def measurements(self) -> int:
+        return len(self._values)
 
     def at(self, value: float) -> Measured:
         if known := self._points.get(value) or self._between(value):
             return known
-        # This thread's own time, so that other visitors' work does not count.
-        start = time.thread_time()
-        measured = self._measure(value)
-        self._seconds += time.thread_time() - start
-        self.measurements += 1
-        if self._seconds > COSTLY_SECONDS * self.measurements:
-            insort(self._values, value)
-            self._points[value] = measured
-        return measured
+        self._points[value] = self._measure(value)
+        insort(self._values, value)
+        return self._points[value]
 
     def _between(self, value: float) -> Measured | None:
         values, above = self._values, bisect(self._values, value)

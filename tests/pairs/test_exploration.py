@@ -7,7 +7,7 @@ from tailviz.learn.same_correlation import market
 from tailviz.models.corners import CORNERS
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
-from tailviz.pairs import interpolation, sweep
+from tailviz.pairs import sweep
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion, Sweep
 from tailviz.presentation.charts.cloud import corner_scatter
@@ -118,8 +118,7 @@ def test_the_labs_rows_are_those_of_the_coverage_page(corner):
         ("sigma_2_1", -2, 2, 0.01, UNMOVED.setting("v_2_1", 4.0).setting(CRASH_SHIFT, 1.0)),
     ],
 )
-def test_a_drag_shows_the_exact_values_to_within_a_hair(key, low, high, tau, others, monkeypatch):
-    monkeypatch.setattr(interpolation, "COSTLY_SECONDS", -1)
+def test_a_drag_shows_the_exact_values_to_within_a_hair(key, low, high, tau, others):
     lab = Exploration(
         paper_example(), PairQuestion(0, 1, tau, "down"), residuals(paper_example(), 4000), 4000
     )
