@@ -9,6 +9,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,10 +32,13 @@ class Cost:
 
     seconds: float
     mebibytes: float
-    pairs: int
+    record: dict[str, Any]
+    """The model's part of the JSON."""
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.mebibytes:,.0f} MiB, {counted(self.pairs, 'pair')}"
+        return (
+            f"{self.seconds:.1f} s, {self.mebibytes:,.0f} MiB, {counted(len(self.record['pairs']), 'pair')}"
+        )
 
     def against(self, base: "Cost") -> str:
         return (
@@ -76,11 +80,11 @@ def plain_arch_loop(prices: pd.DataFrame) -> None:
             arch_model(train[name], mean="AR", lags=1, dist="t").fit(disp="off")
 
 
-def command_cost(path: Path, *flags: str) -> Cost:
-    """Run `tailviz backtest --models one-factor --json` in a new process, start-up included."""
+def command_cost(path: Path, *flags: str, model: str = "one-factor") -> Cost:
+    """Run `tailviz backtest --json` for one model in a new process, start-up included."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as notes:
         started, peak = time.perf_counter(), 0
-        arguments = [*_COMMAND, str(path), "--models", "one-factor", "--json", *flags]
+        arguments = [*_COMMAND, str(path), "--models", model, "--json", *flags]
         process = psutil.Popen(arguments, stdout=output, stderr=notes)
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -92,7 +96,7 @@ def command_cost(path: Path, *flags: str) -> Cost:
         notes.seek(0)
         if process.returncode:
             raise subprocess.SubprocessError(notes.read().decode())
-        return Cost(elapsed, peak / 2**20, len(json.load(output)["models"]["one-factor"]["pairs"]))
+        return Cost(elapsed, peak / 2**20, json.load(output)["models"][model])
 
 
 def _repeated(prices: pd.DataFrame, repeats: int, folder: Path) -> Path:

@@ -1,0 +1,193 @@
+"""The daily model's targets with one fit and no flags, beside DCC-t, and checks on other data."""
+
+import numpy as np
+import pandas as pd
+from multiarch import DCC
+
+from benchmarks.bench_forecasts import paper_series
+from benchmarks.bench_universe import MAX_MEBIBYTES, command_cost, plain_arch_loop
+from benchmarks.harness import reference_file, report, seconds
+from tailviz import Analysis
+from tailviz.data.files import ReadOptions, read_paths
+from tailviz.data.prepare import prepare
+from tailviz.data.sample import sample_quotes
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Dataset
+from tailviz.models.registry import family
+from tailviz.scoring.backtest import Backtest
+from tailviz.settings import Settings
+from tailviz.volatility import Filtered
+
+MOVING = ("daily", "dcc-t")
+TAU = 0.01
+MAX_TIME_RATIO = 5
+SHUFFLES = 5
+PANELS = 8
+EARLIER_ENDS = ("1998-12-31", "2005-12-30", "2009-10-02")
+# The VIX rises when stocks fall, and gold is held in the hope that it will.
+CORNERS_THAT_MATTER = {
+    ("SP500", "VIX"): ("down-up", "up-down"),
+    ("SP500", "GOLD"): ("down", "down-up"),
+    ("SP500", "OIL_Brent"): ("down", "down-up"),
+    ("GOLD", "OIL_Brent"): ("down", "up"),
+}
+
+
+def run() -> None:
+    sample = prepare(sample_quotes(), Selection())
+    target_row("The paper's 16 series", paper_series(), 6, -20.2)
+    filtered = target_row("The bundled sample", sample, 12, -30.7).filters[0]
+    target_row("World indices", _read("world_indices.csv"), 4, None)
+    universe()
+    speed(filtered)
+    order(filtered)
+    corners()
+    panels()
+    earlier_periods()
+
+
+def target_row(title: str, dataset: Dataset, most: int, least: float | None) -> Backtest:
+    """Without a least score, `multiarch`'s is the one to beat."""
+    test = _tested(dataset)
+    rejected, score, rival = _rejected(test, "daily"), _score(test, "daily"), _multiarch_score(dataset)
+    report(f"{title}, rejected", f"{rejected} of {test.pair_count}", f"at most {most}", rejected <= most)
+    wanted = "ahead of multiarch" if least is None else f"{least} or better"
+    report(f"{title}, log score", f"{score:.3f}", wanted, score >= (rival if least is None else least))
+    ours = f"{_rejected(test, 'dcc-t')} rejected, {_score(test, 'dcc-t'):.3f}"
+    report(f"{title}, DCC-t", f"{ours}; multiarch's scores {rival:.3f}")
+    return test
+
+
+def universe() -> None:
+    path = reference_file("sp500_constituents.csv.gz")
+    baseline = seconds(lambda: plain_arch_loop(pd.read_csv(path, index_col=0, parse_dates=True)))
+    cost, rival = (command_cost(path, model=name) for name in MOVING)
+    rejected, score, pairs = (cost.record[key] for key in ("rejections", "returns_log_score", "pairs"))
+    share, ratio = rejected / len(pairs), cost.seconds / baseline
+    report(
+        "422 series, rejected", f"{rejected:,} of {len(pairs):,}, {share:.1%}", "at most 10%", share <= 0.1
+    )
+    report("422 series, log score", f"{score:.1f}", "-630 or better", score >= -630)
+    measured = f"{cost.seconds:.1f} s, {ratio:.2f}× a loop of arch fits"
+    report("422 series, file to JSON", measured, f"{MAX_TIME_RATIO}×", ratio <= MAX_TIME_RATIO)
+    report("422 series, memory", f"{cost.mebibytes:,.0f} MiB", "under 2 GiB", cost.mebibytes < MAX_MEBIBYTES)
+    ours = f"{rival.record['rejections']:,} rejected, {rival.record['returns_log_score']:.1f}"
+    report("422 series, DCC-t", f"{ours}, {rival.seconds:.1f} s")
+
+
+def speed(filtered: Filtered) -> None:
+    daily, days, last = family("daily").model, range(len(filtered.residuals)), filtered.train.shape[1] - 1
+    taken = seconds(lambda: daily.fit(filtered.train[["SP500", "AAPL", "JPM"]]), 3)
+    report("a fit of three assets", f"{taken:.2f} s", "under 1 s", taken < 1)
+    path = daily.fit(filtered.train).follow(filtered.residuals.to_numpy())
+    for work, call in {
+        "the last pair's history": lambda: path.tail_dependence(days, last - 1, last, TAU, "down"),
+        "the history of the mean over pairs": lambda: path.mean_tail_dependence(days, TAU, "down"),
+        "one day's map": lambda: path.on(days[-1]).tail_dependence_matrix(TAU),
+        "50,000 paths of 10 days": lambda: list(path.onward(range(last + 1), 10, 50_000)),
+    }.items():
+        report(f"the sample, {work}", f"{seconds(call):.2f} s")
+
+
+def order(filtered: Filtered) -> None:
+    """Each shuffle against the given order, on the day after the last and over the test days."""
+    names, rng = list(filtered.residuals), np.random.default_rng(0)
+    pairs = np.triu_indices(len(names), 1)
+
+    def answers(columns: list[str]) -> tuple[np.ndarray, float, float]:
+        residuals, back = filtered.residuals[columns].to_numpy(), [columns.index(name) for name in names]
+        path = family("daily").model.fit(residuals[: filtered.train_days]).follow(residuals)
+        day, score = path.on(len(residuals)), path.log_densities(range(filtered.train_days, len(residuals)))
+        var = np.quantile(day.sample(400_000).mean(axis=1), TAU)
+        return day.tail_dependence_matrix(TAU)[np.ix_(back, back)][pairs], var, score.mean()
+
+    given = answers(names)
+    for title, kept in (("the market kept first", 1), ("all shuffled", 0)):
+        found = [answers(names[:kept] + rng.permutation(names[kept:]).tolist()) for _ in range(SHUFFLES)]
+        lambdas, var, score = (
+            np.array(each) - base for each, base in zip(zip(*found, strict=True), given, strict=True)
+        )
+        report(
+            f"order, {title}",
+            f"λ (mean {given[0].mean():.2f}) moves by {abs(lambdas).mean():.3f} on average and "
+            f"{abs(lambdas).max():.3f} at most, equal-weight VaR by {abs(var / given[1]).max():.1%} at "
+            f"most, the log score by {score.min():+.3f} to {score.max():+.3f}",
+        )
+
+
+def corners() -> None:
+    names = [*MOVING, "t", "lower-triangular-shock", "historical"]
+    analysis = Analysis.of(_read("sp500_gold_oil_vix.csv"), Settings(), names)
+    for pair, chosen in CORNERS_THAT_MATTER.items():
+        for corner in chosen:
+            test, counts = analysis.tested(corner), []
+            for name, result in test.results.items():
+                row = result.table().iloc[result.pair_row(*map(test.names.index, pair))]
+                counts.append(f"{name} {row['violations']}{'*' if row['rejected'] else ''}")
+            report(
+                f"{' & '.join(pair)}, {corner}, {row['expected']:.1f} expected (* is rejected)",
+                ", ".join(counts),
+            )
+    test = analysis.tested()
+    report("their log scores", ", ".join(f"{name} {_score(test, name):.3f}" for name in names[:-1]))
+
+
+def panels() -> None:
+    """Random panels of 20 stocks, every other one with the index. A check: nothing was chosen on them."""
+    quotes, rng = (
+        read_paths([reference_file("sp500_constituents.csv.gz")], ReadOptions()),
+        np.random.default_rng(0),
+    )
+    index, *stocks = quotes.values.columns
+    tests = [
+        _tested(
+            prepare(
+                quotes,
+                Selection(assets=(*[index] * (k % 2), *rng.choice(stocks, 20, replace=False).tolist())),
+            )
+        )
+        for k in range(PANELS)
+    ]
+    daily, rival = (
+        sum(_rejected(test, name) for test in tests) / sum(test.pair_count for test in tests)
+        for name in MOVING
+    )
+    report("random panels, rejected", f"{daily:.1%}, and {rival:.1%} for DCC-t", "at most 6%", daily <= 0.06)
+    leads = [_score(test, "daily") - _score(test, "dcc-t") for test in tests]
+    measured = f"{np.mean(leads):.2f} a day, from {min(leads):.2f} to {max(leads):.2f}"
+    report("random panels, lead over DCC-t", measured, "about 0.6", min(leads) > 0 and np.mean(leads) >= 0.6)
+
+
+def earlier_periods() -> None:
+    """The paper's series, cut so that these test days are among the usual training days."""
+    quotes = read_paths([reference_file("paper_prices.csv")], ReadOptions())
+    for end in EARLIER_ENDS:
+        test = _tested(prepare(quotes, Selection(assets=paper_series().names, end=end)))
+        found = [
+            f"{name} rejects {_rejected(test, name)} at a rate of "
+            f"{test.results[name].violations.mean() / test.test_days:.2%} and scores {_score(test, name):.2f}"
+            for name in MOVING
+        ]
+        report(f"the paper's series to {end}", "; ".join(found))
+
+
+def _read(name: str) -> Dataset:
+    return prepare(read_paths([reference_file(name)], ReadOptions()), Selection())
+
+
+def _tested(dataset: Dataset) -> Backtest:
+    return Analysis.of(dataset, Settings(), MOVING).tested()
+
+
+def _rejected(test: Backtest, name: str) -> int:
+    return int(test.results[name].table()["rejected"].sum())
+
+
+def _score(test: Backtest, name: str) -> float:
+    """Of the returns."""
+    return test.results[name].log_score - test.mean_log_volatility
+
+
+def _multiarch_score(dataset: Dataset) -> float:
+    returns, split = dataset.returns, Settings().train_days(len(dataset.returns))
+    return float(np.mean(DCC(returns[:split], dist="t").fit(se=None).apply(returns).loglik_obs[split:]))
