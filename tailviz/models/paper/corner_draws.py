@@ -28,7 +28,11 @@ class CornerDraws:
         assert first.rest is None, "the last shared factor is the first asset's own"
         assert second.rest is not None, "the second asset's own factor is never shared"
         scores, self._uniforms, self._weights = _points(len(first.shared) - 1)
-        self._inverse_scale = np.exp(-shock * scores[0])
+        # A deep tail comes on days of a large W, so its score is raised and widened, and weighted back.
+        stretch = 1 + 1.5 * shock
+        raised = min(3.5 * shock, 1.5) + stretch * scores[0]
+        self._weights = self._weights * stretch * np.exp((scores[0] ** 2 - raised**2) / 2)
+        self._inverse_scale = np.exp(-shock * raised)
         self._earlier = [
             sum(curve(z) for curve, z in zip(side.shared[:-1], scores[1:], strict=True))
             for side in (first, second)
