@@ -1,5 +1,7 @@
 """The daily model's targets with one fit and no flags, beside DCC-t, and checks on other data."""
 
+import time
+
 import numpy as np
 import pandas as pd
 from multiarch import DCC
@@ -76,8 +78,9 @@ def universe() -> None:
 
 
 def speed(filtered: Filtered) -> None:
+    """In processor time."""
     daily, days, last = family("daily").model, range(len(filtered.residuals)), filtered.train.shape[1] - 1
-    taken = seconds(lambda: daily.fit(filtered.train[["SP500", "AAPL", "JPM"]]), 3)
+    taken = seconds(lambda: daily.fit(filtered.train[["SP500", "AAPL", "JPM"]]), 3, time.process_time)
     report("a fit of three assets", f"{taken:.2f} s", "under 1 s", taken < 1)
     path = daily.fit(filtered.train).follow(filtered.residuals.to_numpy())
     for work, call in {
@@ -86,7 +89,7 @@ def speed(filtered: Filtered) -> None:
         "one day's map": lambda: path.on(days[-1]).tail_dependence_matrix(TAU),
         "50,000 paths of 10 days": lambda: list(path.onward(range(last + 1), 10, 50_000)),
     }.items():
-        report(f"the sample, {work}", f"{seconds(call):.2f} s")
+        report(f"the sample, {work}", f"{seconds(call, 1, time.process_time):.2f} s")
 
 
 def order(filtered: Filtered) -> None:

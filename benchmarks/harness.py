@@ -18,13 +18,15 @@ def reference_file(name: str) -> Path:
     return Path(folder) / name
 
 
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The median wall time of `work`."""
+def seconds(
+    work: Callable[[], object], repeats: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> float:
+    """The median time of `work`, by default on the wall."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return statistics.median(times)
 
 

@@ -1,11 +1,13 @@
 """What only some models can do. `isinstance` asks, and `Model` checks the arguments before it calls."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, Self, runtime_checkable
 
 if TYPE_CHECKING:
     from tailviz.arrays import Floats, Integers
+    from tailviz.models.base import Model
     from tailviz.models.path import Path
 
 
@@ -86,5 +88,15 @@ class Moving(Protocol):
         """Its distribution on each row of `residuals`, which begin with its training days."""
 
 
-def knobs_of(model: object) -> tuple[Knob, ...]:
-    return model.knobs() if isinstance(model, Sliders) else ()
+def knobs_of(
+    model: "Model", assets: Iterable[int] | None = None, keys: Iterable[str] = ()
+) -> tuple[Knob, ...]:
+    """Every knob, or those of these assets and of the assets that `keys` name. There can be a million."""
+    if not isinstance(model, Sliders):
+        return ()
+    if assets is None:
+        return model.knobs()
+    named = (
+        int(found[1]) - 1 for key in keys if (found := re.fullmatch(r"[a-z]+_([1-9][0-9]{0,5})_.*", key))
+    )
+    return model.knobs([*assets, *(i for i in named if i < len(model.names))])

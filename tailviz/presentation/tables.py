@@ -169,7 +169,7 @@ def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:
 
 def moves(scenario: Scenario, fitted: Model) -> str:
     """What a scenario changes, in the sliders' words."""
-    knobs = {knob.key: knob for knob in knobs_of(fitted)} if scenario.values else {}
+    knobs = {knob.key: knob for knob in knobs_of(fitted, (), dict(scenario.values))}
     parts = [
         f"{knobs[key].label} = {number(to)} (fit: {number(knobs[key].value)})" for key, to in scenario.values
     ]

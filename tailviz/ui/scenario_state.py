@@ -107,7 +107,7 @@ def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
 def linked_moves(model: Model, prefix: str = "") -> Scenario:
     """The moves in the address that this model's sliders can make."""
     moves = url.unpack(url.recall(f"{prefix}set"))
-    ranges = {knob.key: (knob.low, knob.high) for knob in knobs_of(model)}
+    ranges = {knob.key: (knob.low, knob.high) for knob in knobs_of(model, (), moves)}
     if shift := url.recall(f"{prefix}shift"):
         moves[CRASH_SHIFT] = url.to_number(shift)
     if model.family.has_crash_links:

@@ -55,9 +55,8 @@ def portfolio_panel(analysis: Analysis, scenario: Scenario, asset: int | None) -
 def _sliders(model: Model, scenario: Scenario, asset: int | None) -> list[Slider]:
     """The lever, the asset's knobs, and any that were moved before, so that no move is hidden."""
     moved = dict(scenario.values)
-    knobs = [
-        knob for knob in knobs_of(model) if asset is None or knob.asset in (None, asset) or knob.key in moved
-    ]
+    some = knobs_of(model, None if asset is None else [asset], moved)
+    knobs = [knob for knob in some if asset is None or knob.asset in (None, asset) or knob.key in moved]
     # The market's own shock comes last, as it links nothing.
     knobs.sort(key=lambda knob: (knob.asset is not None, knob.asset == 0))
     return [crash_slider()] * model.family.has_crash_links + [

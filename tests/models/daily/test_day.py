@@ -7,6 +7,7 @@ import pytest
 
 from tailviz.errors import TailVizError
 from tailviz.models.paper.shock import LowerTriangularShock
+from tailviz.models.protocols import knobs_of
 from tailviz.models.registry import family
 
 MOVES = {"v_3_2": 2.8, "u_4_1": 2.2, "sigma_2_1": -0.3, "sigma_5_5": 0.9, "v_1_1": 1.1, "s": 0.4}
@@ -83,3 +84,17 @@ def test_stress_draws_match_plain_draws_beyond_the_fall(wide, asset):
     given = wide.sample_given_fall(asset, 0.05, 10_000)
     assert given[:, asset].max() <= edge + 1e-3
     assert given.mean(axis=0) == pytest.approx(draws[draws[:, asset] < edge].mean(axis=0), abs=0.08)
+
+
+def test_a_late_pairs_deep_tail_is_reached_through_the_common_shock(day):
+    shaken = day.adjusted({"s": 0.4})
+    for tau in (1e-3, 1e-6):
+        assert shaken.tail_dependence(2, 3, tau) == pytest.approx(
+            shaken.tail_dependence_matrix(tau)[2, 3], abs=0.01
+        )
+        assert shaken.tail_dependence_error(2, 3, tau) < 0.006
+
+
+def test_knobs_can_be_asked_for_by_asset_and_by_key(wide):
+    found = knobs_of(wide, [2], ["v_40_7", "v_99_1", "shift"])
+    assert found == tuple(knob for knob in wide.knobs() if knob.asset in (None, 2, 39))
