@@ -92,8 +92,8 @@ class MovingCount:
         return (
             f"Over all years, {' and '.join(MOVING_PAIR)} share {share(self.overall)} of their worst days. "
             f"Counted {self.length:g} year{'s' * (self.length != 1)} at a time, that runs from "
-            f"{share(self.shares[low])} (up to {int(self.years[low])}) to {share(self.shares[high])} "
-            f"(up to {int(self.years[high])})."
+            f"{share(self.shares[low])} (ending in {int(self.years[low])}) to {share(self.shares[high])} "
+            f"(ending in {int(self.years[high])})."
         )
 
 

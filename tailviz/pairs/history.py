@@ -21,7 +21,10 @@ ASSETS_A_SKIPPED_DAY = 50
 
 @dataclass(frozen=True, eq=False)
 class MarketFall:
-    """`COVAR_MEASURES` for each asset but the first on the day after the last, and for one asset by date."""
+    """`COVAR_MEASURES` for each asset but the first on the day after the last, and for one asset by date.
+
+    They are turned from log returns into shares of the price, which cannot fall by more than all of it.
+    """
 
     next_day: pd.DataFrame
     history: pd.DataFrame
@@ -85,8 +88,8 @@ def market_fall(forecast: Forecast, asset: str, tau: float) -> MarketFall:
     losses = _losses(given, np.asarray(filtered.next_mean), np.asarray(filtered.next_volatility), positions)
     history = covar_history(forecast, [asset], tau, 1 + len(names) // ASSETS_A_SKIPPED_DAY)
     return MarketFall(
-        pd.DataFrame(losses.reshape(2, -1).T, list(names[1:]), list(COVAR_MEASURES)),
-        history.droplevel(1, axis=1),
+        pd.DataFrame(-np.expm1(losses.reshape(2, -1).T / -100), list(names[1:]), list(COVAR_MEASURES)),
+        -(history.droplevel(1, axis=1) / -100).apply(np.expm1),
     )
 
 

@@ -114,8 +114,8 @@ def crash_days(found: Linkage, assets: tuple[int, int]) -> ReportTable:
 
 def fall_losses(found: Linkage, next_day: pd.DataFrame) -> ReportTable:
     labels = {"mean_loss": "Mean loss", "covar": "Bad case (CoVaR)"}
-    frame = (next_day.sort_values("mean_loss", ascending=False) / 100)[list(labels)].rename(columns=labels)
-    note = "Losses are log returns, which overstate a deep fall: a log loss of 20% is a price fall of 18%."
+    frame = next_day.sort_values("mean_loss", ascending=False)[list(labels)].rename(columns=labels)
+    note = "Losses are falls in price, so a negative one is a gain. The mean is taken over log returns."
     return ReportTable(
         f"If {found.names[0]} crashes",
         frame.rename_axis("Asset"),

@@ -113,7 +113,7 @@ def agreement(found: Linkage) -> str:
     return (
         f"Of {counted(total, 'pair')}, {more:,} crashed together more often than the model expected and "
         f"{less:,} less often, beyond chance."
-        + f" Luck alone would mark up to about {number(luck, 0)}."
+        + f" On average, luck alone marks up to {number(luck, 0)}."
         * (luck >= 1)
         + f" The widest gap is {pair_name(found, worst)}: {count(found, worst)}, where the model expected "
         f"{share(found.usual[worst])}.{few}"
@@ -147,7 +147,7 @@ def plain_falls(found: Linkage, assets: tuple[int, int]) -> str:
 
 def fall_sentence(found: Linkage, asset: str, losses: "pd.Series[float]") -> str:
     """One row of `MarketFall.next_day`."""
-    mean, bad = (share(abs(losses[name]) / 100) for name in ("mean_loss", "covar"))
+    mean, bad = (share(abs(losses[name])) for name in ("mean_loss", "covar"))
     return (
         f"If {found.names[0]} crashes on the next {found.dataset.period}, {asset} "
         f"{'loses' if losses['mean_loss'] >= 0 else 'gains'} {mean} on average. In the worst "

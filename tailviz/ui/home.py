@@ -1,4 +1,4 @@
-"""The parts of the Home page: the idea in one picture, and the way in."""
+"""The parts of the Home page: the question, and the idea behind it in one picture."""
 
 import streamlit as st
 
@@ -6,26 +6,51 @@ from tailviz.formats import share
 from tailviz.learn.same_correlation import CORRELATION, WORST_DAYS, Market, market
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.style import DATA, FITTED
-from tailviz.ui import url
+from tailviz.ui import state, url
 from tailviz.ui.controls import forget_pair
-from tailviz.ui.data.changes import use
-from tailviz.ui.frame import PAGES
+from tailviz.ui.data.changes import loaded_quotes
+from tailviz.ui.data.tickers import ticker_control
+from tailviz.ui.frame import PAGES, link
 from tailviz.ui.live import Chart, Slider, Values, View, live
+from tailviz.ui.text import plain
 
 FRAME = ((-10.0, 4.5), (-7.0, 4.5))
 
 
+def question() -> None:
+    """The visitor's assets, or the sample's, and a button that opens the answer for them."""
+    asked = ticker_control(
+        "tv-tickers", "Do they crash together?", "Your assets: choose some, or type any ticker"
+    )
+    if asked and len(state.dataset().names) < 2:
+        st.warning("Crashing together takes two assets. Add another.", icon=":material/warning:")
+    elif asked:
+        forget_pair()
+        url.remember("on", None)
+        st.switch_page(PAGES["Crashes"])
+    with st.container(key="tv-source", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption(plain(_source()), width="content")
+        link("Data", "Use your own file", ":material/upload_file:")
+
+
+def _source() -> str:
+    """From the quotes, since preparing their returns would import SciPy."""
+    if (quotes := loaded_quotes()) is None:
+        return "The link's data could not be loaded. Choose other assets, or see why on the Data page."
+    return f"Source: {quotes.source}. Its prices end in {quotes.values.index[-1]:%B %Y}."
+
+
 def same_correlation_picture() -> None:
     normal = market(1.0)
-    calm = _chart(normal, DATA, "A normal market")
+    calm = _chart(normal, DATA, "A bell-curve market")
 
     def draw(values: Values) -> View:
         linked = market(values["v"])
         usual, crashing = (share(each.joint_days / WORST_DAYS) for each in (normal, linked))
         return View(
-            f"Both markets have a correlation of {CORRELATION}. On A's {WORST_DAYS} worst days, B crashes "
-            f"too {usual} of the time in the normal market, and {crashing} of the time with a "
-            "crash link. That share is tail dependence, λ.",
+            f"Correlation cannot tell you. It is {CORRELATION} in both of these made-up markets. "
+            f"Yet when A crashes, B crashes too {usual} of the time in the first, "
+            f"and {crashing} in the second.",
             charts=[calm, _chart(linked, FITTED, "The same correlation, with a crash link")],
         )
 
@@ -33,34 +58,9 @@ def same_correlation_picture() -> None:
         "A crash is an asset's worst day in 100. At 1 the two markets are the same. Drag higher, and the "
         "red corner fills with days on which both crash, while the correlation stays where it is."
     )
-    live("idea", [Slider("v", "v, crash link", 2.2, 1.0, 3.0, help=hint)], draw, chart_height=385)
+    live("idea", [Slider("v", "v, crash link", 2.2, 1.0, 3.0, help=hint)], draw, chart_height=375)
 
 
 def _chart(days: Market, colour: str, title: str) -> Chart:
-    axes = ("Asset A, daily move (s.d.)", "Asset B, daily move (s.d.)")
+    axes = ("Asset A, daily move (typical: 1)", "Asset B, daily move (typical: 1)")
     return Chart(corner_scatter(days.days, days.edges, (-1, -1), FRAME, colour, axes), title)
-
-
-def ticker_picker() -> None:
-    """Tickers from the sample, and a button that opens the lab on them."""
-    from tailviz.data.sample import DEFAULT_ASSETS, SAMPLE_NOTICE, sample_quotes
-    from tailviz.data.selection import Selection
-
-    quotes = sample_quotes()
-    with st.container(horizontal=True, vertical_alignment="bottom", key="tv-tickers"):
-        tickers = st.multiselect(
-            "Real prices that work offline, 1990 to 2022. The first ticker is the market.",
-            list(quotes.values.columns),
-            DEFAULT_ASSETS,
-            key="home:tickers",
-            placeholder="Choose two or more tickers",
-            help=SAMPLE_NOTICE,
-            persist_state="session",
-        )
-        asked = st.button("Do they crash together?", type="primary", disabled=len(tickers) < 2)
-    if not asked or len(tickers) < 2:
-        return
-    use(quotes, Selection(assets=tuple(tickers)), "the change of tickers")
-    forget_pair()
-    url.remember("example", None)
-    st.switch_page(PAGES["Tail lab"])

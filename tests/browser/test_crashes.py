@@ -25,3 +25,13 @@ def test_clicks_change_the_pair_and_a_drag_moves_the_map(server, page):
     assert cells.all_text_contents() != before
     page.mouse.up()
     page.wait_for_url("**on=2017*")
+
+
+def test_on_a_phone_homes_button_is_on_the_first_screen_and_leads_to_the_answer(server, new_page):
+    page = new_page(viewport={"width": 375, "height": 667}, has_touch=True, is_mobile=True)
+    page.goto(f"{server}/?assets=JPM,BAC&start=2015-01-01")
+    settle(page)
+    button = page.get_by_role("button", name="Do they crash together?")
+    expect(button).to_be_in_viewport(ratio=1)
+    button.click()
+    expect(page.get_by_text("When JPM crashes, BAC crashes too")).to_be_in_viewport(ratio=1)

@@ -156,7 +156,9 @@ def test_explorer_chooses_three_tickers_and_gets_an_answer_for_each_pair(server,
         expect(picker).to_contain_text(ticker)
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Do they crash together?").click()
-    answer = page.locator(".tv-answer")
+    expect(page.locator(".tv-live .tv-answer")).to_contain_text("When JPM crashes, BAC crashes too")
+    page.get_by_role("link", name="Tail lab").click()
+    answer = page.locator(".tv-answer").first
     expect(answer).to_contain_text(
         re.compile(r"On JPM's worst day in 100, BAC also had one \d+% of the time")
     )

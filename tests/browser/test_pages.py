@@ -13,7 +13,7 @@ def test_every_page_opens_by_direct_link_on_a_chart(server, page):
         assert page.locator("[data-testid=stException], [data-testid=stAlertContentError]").count() == 0, (
             title
         )
-        if title != "Save":
+        if title not in ("Save", "Reproduce"):
             assert page.locator(".js-plotly-plot").first.bounding_box()["y"] < LAPTOP["height"] / 2, title
 
 

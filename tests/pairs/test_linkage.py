@@ -136,10 +136,10 @@ def test_the_daily_models_covar_matches_its_own_draws(tightening):
     draws = tightening.forecast().sample(400_000)
     given = draws[draws[:, 0] < np.quantile(draws[:, 0], 0.05), 1]
     losses = -(filtered.next_mean["A1"] + filtered.next_volatility["A1"] * given)
-    assert list(fall.next_day.loc["A1"]) == pytest.approx(
-        [np.quantile(losses, 0.95), losses.mean()], rel=0.03
-    )
-    assert fall.history["covar"].equals(tightening.covar_history("A1")["covar"]["A1"].rename("covar"))
+    expected = 1 - np.exp(-np.array([np.quantile(losses, 0.95), losses.mean()]) / 100)
+    assert list(fall.next_day.loc["A1"]) == pytest.approx(expected, rel=0.03)
+    public = tightening.covar_history("A1")["covar"]["A1"]
+    assert fall.history["covar"].to_numpy() == pytest.approx(1 - np.exp(-public / 100))
 
 
 @pytest.mark.parametrize("refit_every", [None, 120])

@@ -125,7 +125,7 @@ def fall_history(found: Linkage, history: pd.DataFrame, now: "pd.Series[float]")
         ("covar", "Bad case (CoVaR)", style.CRASH),
         ("mean_loss", "Mean loss", style.FITTED),
     ):
-        values = np.append(history[column], now[column]).round(2).tolist()
+        values = (100 * np.append(history[column], now[column])).round(2).tolist()
         line = {"mode": "lines", "line": {"color": colour, "width": 1.2}, "hovertemplate": "%{y:.1f}%"}
         traces += [line | {"x": dates, "y": values, "name": name}, _now_marker(dates[-1], values[-1], colour)]
     axis = {"ticksuffix": "%", "rangemode": "tozero", "title": {"text": "Loss"}}

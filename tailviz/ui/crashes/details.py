@@ -11,7 +11,7 @@ from tailviz.presentation.charts.crashes import days_scatter, fall_history
 from tailviz.presentation.charts.pairs import MapAxes, share_heatmap
 from tailviz.presentation.crashes import NOW
 from tailviz.ui import controls, results
-from tailviz.ui.text import answer, chart, notes, plain, table
+from tailviz.ui.text import MAX_FORMATTED_CELLS, answer, chart, notes, plain, table
 
 _LIST = "crashes:list"
 
@@ -65,7 +65,18 @@ def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:
         for row in st.session_state[key].selection.rows:
             controls.set_pair(*(found.names[asset] for asset in ranked[row]))
 
-    table(shown.frame, "every pair", shown.formats, key=key, on_select=choose, selection_mode="single-row")
+    # A table too large for our own formats still shows percentages.
+    large = shown.formats if shown.frame.size > MAX_FORMATTED_CELLS else ()
+    columns = {name: st.column_config.NumberColumn(format="percent", step=0.01) for name in large}
+    table(
+        shown.frame,
+        "every pair",
+        shown.formats,
+        key=key,
+        on_select=choose,
+        selection_mode="single-row",
+        column_config=columns,
+    )
     axes = MapAxes(found.names, cluster_order(found.square(found.shares[NOW])), assets)
     maps = {"Now": found.shares[NOW], "Usual": found.usual} | (
         {"Counted": found.counted} if found.crash_count else {}

@@ -23,13 +23,13 @@ _SOURCE = (
     "These verdicts are recorded from our own run, on Yahoo Finance's adjusted closes of the paper's tickers "
     "and dates, which we cannot ship. Yahoo has revised them a little since 2019. To run them yourself, open "
     "**Run all** and choose Yahoo or File. The estimator is the way of fitting: the paper's Algorithm 1, or "
-    "likelihood, which the other pages use."
+    "likelihood, which the other pages use. “A t” is the Student t, a bell curve with heavy tails."
 )
 
 
 def summary() -> None:
     verdicts = recorded_verdicts()
-    answer(f"On the paper's own data: {tally(verdicts)}")
+    answer(f"{tally(verdicts)} That is on the paper's own tickers and dates.")
     st.caption(_SOURCE)
     outcomes = (HOLDS, DEPENDS, FAILS)
     for column, outcome in zip(st.columns(len(outcomes), border=True), outcomes, strict=True):
