@@ -28,7 +28,8 @@ PANELS = {
     "Tail lab, the last pair of 16 lower-triangular assets": (LAST_PAIR, "v_16_15", 2),
     "Home": ("", "v", 3),
     **{f"Learn, {key}": (f"Learn?step={key}", step.sliders[0].key, 3) for key, step in STEPS.items()},
-    "Portfolio": ("Portfolio?scenario=lower-triangular", "shift", 3),
+    "Portfolio": ("Portfolio", "w1", 3),
+    "Portfolio, links": ("Portfolio?ask=links", "links", 3),
 }
 _SERVER = [sys.executable, "-c", "import sys; from tailviz.cli import main; main(sys.argv[1:])"]
 _PAINTED_AFTER_CLICK = """sentence => new Promise(done => {

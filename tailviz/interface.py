@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.portfolio_methods import PortfolioMethods
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.files.frames import marked_as_returns, read_frame
 from tailviz.data.prepare import prepare
@@ -25,8 +25,7 @@ from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
 from tailviz.pairs.history import covar_history, tail_history
 from tailviz.presentation.risk import headline_with_record
-from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
-from tailviz.risk.stress import Stress, StressResult
+from tailviz.risk.stress import StressResult
 from tailviz.risk.what_if import answer_table, backtest_table
 from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
@@ -37,7 +36,7 @@ from tailviz.storage.saving import to_json
 Prices = str | Path | Sequence[str | Path] | pd.DataFrame | None
 
 
-class Analysis(Pipeline):
+class Analysis(PortfolioMethods):
     """Fitted models of some prices, with a portfolio, a stress and scenarios. It never changes.
 
     Make one with `fit` or `load`. Losses are positive, in the portfolio's currency.
@@ -87,7 +86,7 @@ class Analysis(Pipeline):
         return (
             replace(cls.of(dataset, settings, names), quotes=quotes, selection=selection)
             .fitted()
-            ._asking(tau=tau)
+            ._checked(tau=tau)
         )
 
     @classmethod
@@ -121,7 +120,7 @@ class Analysis(Pipeline):
         notes = [*self.left_out, *self.forecaster.fit(self.model_names, "fixed").notes]
         with suppress(TailVizError):  # The figures that need this filter raise the same error.
             notes += self.forecaster.fit((), "latest").notes
-        return [*self.dataset.notes, *map(str, notes)]
+        return [*self.dataset.notes, *map(str, notes), *self.question.portfolio.notes]
 
     def forecast(self, model: str | None = None, *, on: str | date | None = None) -> Model:
         """The model for the day after the last, fitted up to the last; or the backtest's for the day `on`."""
@@ -180,16 +179,6 @@ class Analysis(Pipeline):
         level = self.question.tau if tau is None else tau
         return covar_history(self.forecast_of(model), _names(assets), level)
 
-    def with_portfolio(self, weights: Mapping[str, float], value: float = DEFAULT_VALUE) -> Self:
-        """Hold these shares of `value`. A short is negative, and what is left of 1 is cash."""
-        return self._asking(portfolio=Portfolio(weights, value))
-
-    def with_stress(
-        self, asset: str | None = None, *, one_in: float | None = None, fall: float | None = None
-    ) -> Self:
-        """Stress `asset`, or the market, with its worst day in `one_in` (100) or a `fall` in percent."""
-        return self._asking(stress=Stress(asset, one_in, fall))
-
     def with_scenario(
         self,
         name: str,
@@ -198,10 +187,22 @@ class Analysis(Pipeline):
         *,
         crash_shift: float = 0.0,
         keep_moments: bool = True,
+        link_shift: float = 0.0,
     ) -> Self:
-        """Add a what-if: `model` with sliders set, as in {"v_2_1": 3}, and all crash links raised."""
+        """Add a what-if to `risk`, the saved analysis and the report.
+
+        Args:
+            name, model: What to call it, and the model that it moves.
+            values: Sliders, as in {"v_2_1": 3}.
+            crash_shift: Added to every crash link, which also fattens each asset's own tail.
+            keep_moments: Whether those two keep each asset's mean and variance.
+            link_shift: Added to every crash link, while each asset keeps its whole distribution.
+
+        Example:
+            >>> analysis = analysis.with_scenario("Tighter links", "one-factor", link_shift=0.5)
+        """
         moves = tuple(sorted((values or {}).items()))
-        scenario = Scenario(self.forecast_of(model).name, moves, crash_shift, keep_moments)
+        scenario = Scenario(self.forecast_of(model).name, moves, crash_shift, keep_moments, link_shift)
         return replace(self, scenarios={**self.scenarios, name: scenario}).checked()
 
     def backtest(self, corner: str = "down") -> pd.DataFrame:
@@ -238,7 +239,7 @@ class Analysis(Pipeline):
 
     def stress(self, name: str) -> StressResult:
         """The stressed day under a model or scenario: see its `loss`, `assets` and `crash_together`."""
-        found = self.next_day(self._scenario(name))
+        found = self.next_day(self._scenario(name), everyone=True)
         if found.stress is None:
             raise TailVizError(found.refusal)
         return deepcopy(found.stress)
@@ -248,9 +249,6 @@ class Analysis(Pipeline):
 
     def _scenario(self, name: str) -> Scenario:
         return self.scenarios.get(name) or Scenario(self.forecast_of(name).name)
-
-    def _asking(self, **changes: Any) -> Self:
-        return replace(self, question=replace(self.question, **changes)).checked()
 
 
 def _dated(table: pd.DataFrame, model: Model) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from tailviz import interface
+from tailviz.analysis import portfolio_methods
 from tailviz.errors import TailVizError
 from tailviz.formats import money
 from tailviz.interface import Analysis
@@ -16,8 +17,11 @@ from tailviz.volatility import filter_returns
 HOSTILE = '</script><img src=x onerror="alert(1)">{{7*7}}'
 
 
-def test_the_docstrings_example_runs():
-    assert doctest.testmod(interface) == (0, 9)
+@pytest.mark.parametrize("module", [interface, portfolio_methods])
+def test_the_docstrings_examples_run(module):
+    analysis = Analysis.fit(None, ["one-factor"], assets=["SP500", "AAPL", "JPM"], start="2018", tau=0.05)
+    failed, attempted = doctest.testmod(module, extraglobs={"analysis": analysis})
+    assert (failed, attempted > 9) == (0, True)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,7 @@ def test_the_details_agree_with_the_summary(analysis):
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda a: a.with_portfolio({"Z": 1}), "holds Z"),
+        (lambda a: a.with_portfolio({"Z": 1}), "no asset 'Z'"),
         (lambda a: a.with_stress("Z"), "no asset 'Z'"),
         (lambda a: a.with_scenario("x", "t"), "has no 't' model"),
         (lambda a: a.with_scenario("x", "normal"), "no sliders"),

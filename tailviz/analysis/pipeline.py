@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
-from tailviz.analysis.assessment import Assessment, Record
+from tailviz.analysis.assessment import Record
 from tailviz.cache import Cache
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
@@ -24,13 +24,11 @@ from tailviz.pairs.linkage import Linkage, measure_linkage
 from tailviz.progress import Progress
 from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import Outlook, check_tau, require_portfolio
-from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf, answer
+from tailviz.risk.simulation import check_tau
+from tailviz.risk.what_if import RiskQuestion
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.kupiec import beyond_chance
 from tailviz.settings import Settings
-
-SLIDERS_NAME = "On the sliders"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,10 +125,13 @@ class Pipeline:
         check_tau(self.question.tau)
         check_scenario_names(self.scenarios)
         first = self.forecast_of().fixed.model
-        self.question.portfolio.amounts(first.names)
+        for portfolio in (self.question.portfolio, *dict(self.question.compared).values()):
+            portfolio.amounts(first.names)
         first.position(0 if self.question.stress.asset is None else self.question.stress.asset)
         for each in filter(None, [*self.scenarios.values(), self.sliders]):
             self.forecast_of(each.model).fixed.model.adjusted(dict(each.values), crash_shift=each.crash_shift)
+            if each.link_shift:
+                self.forecast_of(each.model).fixed.model.adjusted({}, crash_shift=each.link_shift)
         return self
 
     def forecast_of(self, name: str | None = None) -> Forecast:
@@ -210,39 +211,6 @@ class Pipeline:
             return Record(var_tests.get(name), rejections, pairs.pair_count, failed, failure)
 
         return self.cache.remember((self._subject, name, self.question.portfolio, self.question.tau), test)
-
-    def next_day(self, scenario: Scenario, draws: int | None = None) -> Answer:
-        """The portfolio's risk on the day after the last, under a model that `scenario` may move."""
-
-        def simulate() -> Answer:
-            fit = self.forecast_of(scenario.model).latest
-            return answer(scenario.apply(fit.model), Outlook.after(fit.filtered), self.question, draws)
-
-        return self.cache.remember((self._subject, scenario, self.question, draws), simulate)
-
-    def what_if(self, scenario: Scenario, draws: int | None = None) -> WhatIf:
-        before, after = (self.next_day(each, draws) for each in (Scenario(scenario.model), scenario))
-        return WhatIf(scenario, self.forecast_of(scenario.model).latest.model, before, after)
-
-    def assess(self, draws: int | None = None) -> Assessment:
-        """The next day under each model that can describe a portfolio, and under each scenario."""
-        require_portfolio(family(self.model_in_force))
-        fitted = self.forecaster.fit(self.portfolio_models, "latest")
-        usable = self.only(self.portfolio_models).without(fitted.failures)
-        scenarios = dict(usable.scenarios)
-        if usable.sliders and usable.sliders.moved and usable.sliders not in scenarios.values():
-            name = SLIDERS_NAME
-            while name in scenarios:
-                name += "′"
-            scenarios[name] = usable.sliders
-        asked = [*map(Scenario, usable.model_names), *scenarios.values()]
-        for done, scenario in enumerate(asked):
-            if self.progress:
-                self.progress(done, len(asked), "Simulating the portfolio")
-            self.next_day(scenario, draws)
-        answers = {name: self.next_day(Scenario(name), draws) for name in usable.model_names}
-        what_ifs = {name: self.what_if(each, draws) for name, each in scenarios.items()}
-        return Assessment(usable, answers, what_ifs, (*usable.left_out, *fitted.notes))
 
     @property
     def _subject(self) -> tuple[str, Settings]:

@@ -2,13 +2,14 @@
 
 import argparse
 import json
-import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tailviz.cli import Commands, add_command, one_line
 from tailviz.cli.modelling import add_settings_flags
+from tailviz.cli.questions import add_question_flags, question_from
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import print_table
@@ -18,13 +19,12 @@ from tailviz.models.registry import default_models, family
 if TYPE_CHECKING:
     from tailviz import Analysis
     from tailviz.analysis.assessment import Assessment
-    from tailviz.risk.what_if import RiskQuestion
+    from tailviz.presentation.section import Section
+    from tailviz.presentation.tables import ReportTable
 
 TEXT_WIDTH = 110
 # Longer tables are cut short in text. JSON has every row.
 MAX_ROWS = 30
-# A comma that ends one weight and begins the next.
-_BETWEEN_WEIGHTS = re.compile(r"(?<=[\d%]),(?=[^,]*=)")
 
 _HELP = """\
 Simulate a portfolio's next day under each model, stress it, and backtest its value
@@ -34,6 +34,8 @@ examples:
   tailviz risk --assets SP500 AAPL JPM --weights AAPL=60% JPM=40% --value 250000
   tailviz risk prices.csv --weights AAPL=1 SP500=-0.5 --stress AAPL --fall 8
   tailviz risk prices.csv --crash-shift 0.5 1 --save analysis.json
+  tailviz risk prices.csv --holdings broker.csv --horizon 10 --replay 2020
+  tailviz risk prices.csv --hedge 10% --least-shortfall --max-weight 25%
   tailviz risk --load analysis.json --report report.html
 """
 
@@ -42,14 +44,21 @@ def register(subparsers: Commands) -> None:
     parser = add_command(subparsers, run, "a portfolio's value at risk, shortfall and stress loss", _HELP)
     add_data_flags(parser)
     risk = parser.add_argument_group("portfolio")
-    risk.add_argument(
+    held = risk.add_mutually_exclusive_group()
+    held.add_argument(
         "--weights",
         nargs="+",
         action="extend",
         metavar="ASSET=SHARE",
-        help="0.25 or 25%%; negative is short, and the rest is cash (default: equal, without the market)",
+        help=(
+            "0.25, 25%% or money; negative is short, and the rest is cash (default: equal, without the "
+            "market)"
+        ),
     )
-    risk.add_argument("--value", type=float, help="what the portfolio is worth (default 1000000)")
+    held.add_argument(
+        "--holdings", metavar="FILE", help="a list of tickers with weights, values or quantities"
+    )
+    risk.add_argument("--value", help="what the portfolio is worth (default: its money, or 1,000,000)")
     risk.add_argument(
         "--models",
         nargs="+",
@@ -77,27 +86,49 @@ def register(subparsers: Commands) -> None:
         metavar="X",
         help="for each X, add a scenario with all crash links up by X and each variance kept",
     )
+    what_if.add_argument(
+        "--link-shift",
+        nargs="+",
+        action="extend",
+        type=float,
+        metavar="X",
+        help="the same, but each asset keeps its whole distribution, so only the links move",
+    )
+    add_question_flags(parser)
     add_saving_flags(parser)
     add_settings_flags(parser, walk_forward=True)
 
 
 def run(args: argparse.Namespace) -> int:
+    from tailviz.analysis.decisions import Decisions
     from tailviz.presentation import risk as wording
-    from tailviz.presentation.json_output import risk_values
+    from tailviz.presentation.decisions import asked_sections
+    from tailviz.presentation.risk_json import risk_values
     from tailviz.risk.simulation import require_portfolio
     from tailviz.storage.files import check_writable, write_atomically
 
     if args.report:
-        check_writable(args.report, inputs=[*args.files, *filter(None, [args.load, args.save])])
+        check_writable(
+            args.report, inputs=[*args.files, *filter(None, [args.load, args.save, args.holdings])]
+        )
     named = named_models(args.models)
     for name in named:
         require_portfolio(family(name))
     with analysis_from(args, named) as whole:
         whole = _asking(args, whole, named)
         shown = whole.only(named or whole.model_names)
-        found, question = shown.assess(args.draws), whole.question
+        question = whole.question
+        found = shown.assess(args.draws, question.horizon if args.json else None, everyone=args.json)
+        # Everything is worked out before anything is written.
+        values = risk_values(found) if args.json else None
+        sections = [] if args.json else list(asked_sections(Decisions.of(found.analysis)))
         answers = [*found.answers.values(), *(each.after for each in found.what_ifs.values())]
-        notes = [*found.notes, *filter(None, (each.failure for each in found.records.values()))]
+        notes = [
+            *question.portfolio.notes,
+            *(note for _, each in question.compared for note in each.notes),
+            *found.notes,
+            *filter(None, (each.failure for each in found.records.values())),
+        ]
         notes += wording.backtest_cautions(found.var_tests.values(), question.tau, whole.dataset.period)
         print_notes([*notes, *wording.cautions(answers)])
         if args.report:
@@ -106,10 +137,10 @@ def run(args: argparse.Namespace) -> int:
             write_atomically(args.report, report_html(shown, args.draws))
             print_notes([f"Wrote the report to {args.report}."])
         save_if_asked(args, whole)
-    if args.json:
-        print(json.dumps(risk_values(found), allow_nan=False))
+    if values:
+        print(json.dumps(values, allow_nan=False))
     else:
-        _print_text(found)
+        _print_text(found, sections)
     return 0
 
 
@@ -123,39 +154,20 @@ def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ..
             name for name in default_models(len(analysis.dataset.names)) if family(name).has_joint_sample
         )
     focus = named[0] if named else analysis.focus
-    analysis = replace(analysis, model_names=names, focus=focus, question=_question(args, analysis))
-    if not args.crash_shift:
+    analysis = replace(analysis, model_names=names, focus=focus, question=question_from(args, analysis))
+    if not (args.crash_shift or args.link_shift):
         return analysis
     movable = (name for name in (analysis.model_in_force, *(named or names)) if family(name).has_crash_links)
     if (model := next(movable, None)) is None:
-        raise TailVizError("--crash-shift needs a model with crash links. Add one-factor to --models.")
-    added = {f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in args.crash_shift}
+        raise TailVizError("A shift needs a model with crash links. Add one-factor to --models.")
+    added = {
+        f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in args.crash_shift or ()
+    }
+    added |= {f"Links only {shift:+g}": Scenario(model, link_shift=shift) for shift in args.link_shift or ()}
     return replace(analysis, scenarios={**analysis.scenarios, **added})
 
 
-def _question(args: argparse.Namespace, analysis: "Analysis") -> "RiskQuestion":
-    """The flags, over what a loaded file asked. They are checked before anything is fitted."""
-    from tailviz.data.selection import find_assets
-    from tailviz.risk.portfolio import Portfolio, parse_weights
-    from tailviz.risk.simulation import check_tau
-    from tailviz.risk.stress import Stress
-
-    names, before = analysis.dataset.names, analysis.question
-    entries = [entry for word in args.weights or () for entry in _BETWEEN_WEIGHTS.split(word)]
-    portfolio = Portfolio(
-        parse_weights(entries, names) if entries else before.portfolio.weights,
-        before.portfolio.value if args.value is None else args.value,
-    )
-    stress = before.stress
-    if args.one_in is not None or args.fall is not None:
-        stress = Stress(stress.asset, args.one_in, args.fall)
-    if args.stress:
-        stress = replace(stress, asset=find_assets([args.stress], names)[0])
-    check_tau(before.tau)
-    return replace(before, portfolio=portfolio, stress=stress)
-
-
-def _print_text(found: "Assessment") -> None:
+def _print_text(found: "Assessment", sections: "list[Section]") -> None:
     from tailviz.presentation import risk as wording
     from tailviz.presentation.backtest import schedule
     from tailviz.presentation.tables import assessment_tables, by_scenario, var_record
@@ -170,6 +182,16 @@ def _print_text(found: "Assessment") -> None:
     if found.var_tests:
         title = f"VaR backtest, {schedule(analysis.settings, period)}"
         tables.append(replace(var_record(found.var_tests), title=title))
+    _print_tables(tables)
+    for section in sections:
+        print(f"\n{one_line(section.title).upper()}")
+        print(textwrap.fill(one_line(section.answer), TEXT_WIDTH))
+        _print_tables(filter(None, section.tables))
+        for note in section.notes:
+            print(textwrap.fill(one_line(note), TEXT_WIDTH, initial_indent="- ", subsequent_indent="  "))
+
+
+def _print_tables(tables: "Iterable[ReportTable]") -> None:
     for table in tables:
         cut = f" (the first {MAX_ROWS}; --json has all)" if len(table.frame) > MAX_ROWS else ""
         print_table(table.title + cut, table.frame.head(MAX_ROWS), table.formats)

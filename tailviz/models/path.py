@@ -134,12 +134,14 @@ class Path:
         for run, model in self.spans(days):
             yield run, model.sample(n, seed).T[list(assets)]
 
-    def onward(self, assets: Sequence[int], horizon: int, n: int, seed: int = 0) -> Iterator[Floats]:
-        """For each of `horizon` days after the last, residuals with a row a path and a column an asset.
+    def onward(
+        self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
+    ) -> Iterator[Floats]:
+        """For `horizon` days from `start` or after the last, residuals: a row a path and a column an asset.
 
         The first day is that day's `sample`. Here the others are drawn afresh from the same distribution.
         """
-        model = self.on(len(self.residuals))
+        model = self.on(len(self.residuals) if start is None else start)
         for day in range(horizon):
             fresh = int(np.random.SeedSequence([seed, day]).generate_state(1)[0]) if day else seed
             yield model.sample(n, fresh)[:, list(assets)]

@@ -8,7 +8,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS
 
-CRASH_SHIFT = "shift"
+CRASH_SHIFT, LINK_SHIFT = "shift", "links"
 MAX_SCENARIOS = 50
 MAX_SCENARIO_NAME = 60
 
@@ -24,22 +24,31 @@ class Scenario:
         values: The knobs that were moved, as (key, value) pairs.
         crash_shift: An amount added to every crash link.
         keep_moments: Whether each asset keeps its fitted mean and variance.
+        link_shift: Like `crash_shift`, but each asset keeps its whole distribution. No model of the family
+            is like that, so it moves a portfolio's draws, and `apply` leaves it out.
     """
 
     model: str
     values: tuple[tuple[str, float], ...] = ()
     crash_shift: float = 0.0
     keep_moments: bool = True
+    link_shift: float = 0.0
 
     @property
     def moved(self) -> bool:
-        """Whether it differs from the fit."""
+        """Whether its model differs from the fit."""
         return bool(self.values or self.crash_shift)
 
+    @property
+    def moves_risk(self) -> bool:
+        return self.moved or bool(self.link_shift)
+
     def setting(self, key: str, value: float | None) -> "Scenario":
-        """A copy with one knob, or `CRASH_SHIFT`, at `value`. None puts it back at the fit."""
+        """A copy with one knob, or either shift, at `value`. None puts it back at the fit."""
         if key == CRASH_SHIFT:
             return replace(self, crash_shift=value or 0.0)
+        if key == LINK_SHIFT:
+            return replace(self, link_shift=value or 0.0)
         others = [move for move in self.values if move[0] != key]
         return replace(self, values=tuple(sorted(others if value is None else [*others, (key, value)])))
 

@@ -1,22 +1,23 @@
 """The sentences that the page, the report and the command say about a portfolio."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from tailviz.analysis.assessment import Assessment, Record
-from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.risk_steps import RiskSteps
 from tailviz.data.findings import iso
 from tailviz.forecasting.chains import Fit
 from tailviz.formats import counted, expected_count, listed, money, number, one_in, share
 from tailviz.models.registry import family
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
-from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.portfolio import CASH_TOLERANCE, Portfolio
 from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.scoring.coverage import TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 
-# Weights that add up to within this of the value need no remark.
-CASH_TOLERANCE = 0.0005
+TERMS = (
+    "Value at risk is the loss that is exceeded that rarely, and shortfall is the average loss when it is."
+)
 
 
 def percent(value: float, *, signed: bool = False) -> str:
@@ -50,12 +51,15 @@ def holdings(portfolio: Portfolio, most: int = 6) -> str:
 
 def headline(found: Answer, question: RiskQuestion, market: str, period: str) -> str:
     """The value at risk and the stress loss, in two sentences."""
-    var = found.risk.var
-    outcome = f"loses more than {money(var)}" if var >= 0 else f"gains less than {money(-var)}"
-    text = f"On {one_in(question.tau, period)}, the portfolio of {money(question.portfolio.value)} {outcome}."
+    if found.paths and found.paths.horizon.days > 1:
+        return horizon_sentence(found, question, period)
+    text = (
+        f"On {one_in(question.tau, period)}, the portfolio of {money(question.portfolio.value)} "
+        f"{_beyond(found)}."
+    )
     condition = question.stress.describe(market, period)
     if found.stress is None:
-        return f"{text} This model cannot say what happens if {condition}."
+        return f"{text} The stress, that {condition}, is too rare for this model to simulate."
     loss = found.stress.loss
     return (
         f"{text} If {condition}, the portfolio {'loses' if loss >= 0 else 'gains'} {money(abs(loss))} "
@@ -63,12 +67,30 @@ def headline(found: Answer, question: RiskQuestion, market: str, period: str) ->
     )
 
 
+def horizon_sentence(found: Answer, question: RiskQuestion, period: str) -> str:
+    assert found.paths is not None
+    horizon, risk = found.paths.horizon, found.risk
+    average = f"{money(risk.capped_shortfall)} on average{' (capped)' * bool(risk.unbounded_shorts)}"
+    return (
+        f"over the next {counted(horizon.days, period)}, there is a {one_in(question.tau)} chance that "
+        "the portfolio of "
+        f"{money(question.portfolio.value)} {_beyond(found)}, and it then loses {average}. The chance "
+        "that it falls "
+        f"{horizon.drawdown:g}% from a peak on the way is {chance(found.paths.drawdown_chance)}."
+    )
+
+
+def _beyond(found: Answer) -> str:
+    var = found.risk.var
+    return f"loses more than {money(var)}" if var >= 0 else f"gains less than {money(-var)}"
+
+
 def assessment_headline(found: Assessment, name: str | None = None) -> str:
     name = name or found.analysis.model_in_force
     return headline_with_record(found.analysis, name, found.answers[name])
 
 
-def headline_with_record(analysis: Pipeline, model: str, found: Answer, lead: str | None = None) -> str:
+def headline_with_record(analysis: RiskSteps, model: str, found: Answer, lead: str | None = None) -> str:
     """The one headline of pages, commands, Python and the report."""
     dataset = analysis.dataset
     figures = headline(found, analysis.question, dataset.names[0], dataset.period)
@@ -98,17 +120,37 @@ def record_sentence(record: Record, period: str) -> str:
     return f"It passed its backtest: {breaks}{luck}."
 
 
-def cautions(answers: Iterable[Answer]) -> list[str]:
+def cautions(answers: Iterable[Answer], stress: bool = True) -> list[str]:
     """Refused stresses, and why an average is capped."""
     answers = list(answers)
-    notes = list(dict.fromkeys(each.refusal for each in answers if each.refusal))
-    if shorts := dict.fromkeys(name for each in answers for name in each.risk.unbounded_shorts):
-        notes.append(
-            f"Under a model with a heavy upper tail, a short in {listed(shorts)} has no expected loss: the "
-            "average is infinite. Capped figures count no price beyond a doubling. "
-            "Value at risk needs no cap."
-        )
-    return notes
+    notes = list(dict.fromkeys(each.refusal for each in answers if stress and each.refusal))
+    shorts = dict.fromkeys(name for each in answers for name in each.risk.unbounded_shorts)
+    return [*notes, unbounded_note(shorts)] if shorts else notes
+
+
+def unbounded_note(shorts: Iterable[str]) -> str:
+    return (
+        f"The loss on a short in {listed(shorts)} is unbounded: prices can rise so far that its average is "
+        "infinite. Capped figures count no price beyond a doubling. Value at risk needs no cap."
+    )
+
+
+def models_sentence(answers: Mapping[str, Answer], tau: float, period: str) -> str:
+    low, high = (pick(answers, key=lambda name: answers[name].risk.var) for pick in (min, max))
+    ends = [f"{money(answers[name].risk.var)} ({family(name).label})" for name in dict.fromkeys([low, high])]
+    return (
+        f"The loss that is passed on {one_in(tau, period)} {'runs from' if low != high else 'is'} "
+        f"{' to '.join(ends)}."
+    )
+
+
+def parts_sentence(found: Answer) -> str:
+    parts = found.risk.contributions
+    name = str(parts["shortfall"].idxmax())
+    return (
+        f"{name} is {percent(100 * parts['weight'][name])} of the portfolio, and adds most to its shortfall: "
+        f"{money(parts['shortfall'][name])} of {money(found.risk.capped_shortfall)}."
+    )
 
 
 def basis(fit: Fit, period: str) -> str:

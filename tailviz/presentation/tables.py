@@ -21,6 +21,7 @@ from tailviz.risk.what_if import Answer, WhatIf, answer_table, backtest_table
 
 _BY_RANK = "This model has no correlation, so the normal beside it is the one with the same rank correlation."
 Writer = Callable[[Any], str]
+Columns = dict[str, tuple["pd.Series[Any]", Writer]]
 # A longer table of "k or more" keeps only round values of k.
 EVERY_K_UP_TO = 15
 ROUND_KS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -76,7 +77,7 @@ def assessment_tables(found: Assessment) -> list[ReportTable]:
 def by_model(answers: Mapping[str, Answer]) -> ReportTable:
     """`answers` by registry name."""
     table = answer_table(answers)
-    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+    columns: Columns = {
         "Value at risk": (table["var"], money),
         "± VaR": (table["var_error"], wording.margin),
         "Expected shortfall": (table["shortfall"], money),
@@ -88,27 +89,39 @@ def by_model(answers: Mapping[str, Answer]) -> ReportTable:
     }
     if not table["shortfall"].eq(math.inf).any():
         del columns["Capped shortfall"]
-    return _table("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
+    return table_of("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
+
+
+def side_by_side(title: str, answers: Mapping[str, Answer], rows: str, stress: bool = True) -> ReportTable:
+    """The main figures, a row an answer."""
+    table, found = answer_table(answers), list(answers.values())
+    columns: Columns = {
+        "Value at risk": (table["var"], money),
+        _shortfall_title(found): (table["capped_shortfall"], money),
+    }
+    if stress:
+        columns[_stress_title(found)] = table["stress_loss"], money
+    return table_of(title, columns, table.index.rename(rows))
 
 
 def by_asset(found: Answer, label: str) -> ReportTable:
     """Contributions and stressed moves, with the largest contribution first."""
     shares = found.risk.contributions.sort_values("shortfall", ascending=False)
     if found.stress is not None:
-        unheld = found.stress.assets.index.difference(shares.index, sort=False)
+        unheld = pd.Index([found.stress.asset]).difference(shares.index)
         shares = shares.reindex(shares.index.append(unheld), fill_value=0.0).join(found.stress.assets)
-    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+    columns: Columns = {
         "Weight (%)": (100 * shares["weight"], wording.percent),
         "Part of VaR": (shares["var"], money),
         f"Part of {'capped ' * bool(found.risk.unbounded_shorts)}shortfall": (shares["shortfall"], money),
     }
     if found.stress is not None:
         columns |= {
-            "Move under stress (%)": (-shares["fall"], lambda move: number(move, 1, signed=True)),
+            "Move under stress (%)": (-shares["fall"], move),
             _stress_title([found]): (shares["loss"], money),
             "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
         }
-    return _table(
+    return table_of(
         f"Risk by asset, {label} model", columns, shares.index.rename("Asset"), wording.cautions([found])
     )
 
@@ -116,19 +129,19 @@ def by_asset(found: Answer, label: str) -> ReportTable:
 def crashes_together(answers: Mapping[str, Answer], period: str) -> ReportTable | None:
     """A row a model and a column for each k; None with no other asset, or where every model refused."""
     stressed = {name: each.stress for name, each in answers.items() if each.stress is not None}
-    if all(result.crash_together.empty for result in stressed.values()):
+    if all(result.holdings_together.empty for result in stressed.values()):
         return None
     tau = next(iter(answers.values())).risk.tau
-    table = pd.DataFrame({name: result.crash_together for name, result in stressed.items()}).T
+    table = pd.DataFrame({name: result.holdings_together for name, result in stressed.items()}).T
     ks = [k for k in range(1, table.shape[1] + 1) if table.shape[1] <= EVERY_K_UP_TO or k in ROUND_KS]
-    columns = {f"{k} or more": (table[k], wording.chance) for k in ks}
+    columns: Columns = {f"{k} or more": (table[k], wording.chance) for k in ks}
     note = f"An asset crashes when it has its own {wording.worst(tau, period)}."
-    return _table("Chance that other assets crash under the stress", columns, _labels(stressed), [note])
+    return table_of("Chance that holdings crash under the stress", columns, _labels(stressed), [note])
 
 
 def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
     table = backtest_table(backtests)
-    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+    columns: Columns = {
         "Losses beyond VaR": (table["violations"], "{:,}".format),
         "Expected": (table["expected"], expected_count),
         "Kupiec p-value": (table["p_value"], p_value),
@@ -139,32 +152,29 @@ def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
     }
     close = [family(name).label for name, test in backtests.items() if test.borderline]
     notes = [f"On the very edge of a test, where other draws might change a verdict: {listed(close)}."]
-    return _table("VaR and shortfall backtest", columns, _labels(backtests), notes if close else [])
+    return table_of("VaR and shortfall backtest", columns, _labels(backtests), notes if close else [])
 
 
 def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:
     """Each scenario beside the fit of its own model."""
     before = answer_table({name: each.before for name, each in what_ifs.items()})
     after = answer_table({name: each.after for name, each in what_ifs.items()})
-    change = after.drop(columns="shortfall") - before.drop(columns="shortfall")
+    gap = after.drop(columns="shortfall") - before.drop(columns="shortfall")
     either = [found for each in what_ifs.values() for found in (each.before, each.after)]
-    shortfall = (
-        "Capped shortfall" if any(each.risk.unbounded_shorts for each in either) else "Expected shortfall"
-    )
-    columns: dict[str, tuple[pd.Series[Any], Writer]] = {
+    columns: Columns = {
         "Model": (pd.Series({name: each.fitted.family.label for name, each in what_ifs.items()}), str),
         "Value at risk": (after["var"], money),
-        "VaR vs fit": (change["var"], _change),
-        shortfall: (after["capped_shortfall"], money),
-        "Shortfall vs fit": (change["capped_shortfall"], _change),
+        "VaR vs fit": (gap["var"], change),
+        _shortfall_title(either): (after["capped_shortfall"], money),
+        "Shortfall vs fit": (gap["capped_shortfall"], change),
         _stress_title(either): (after["stress_loss"], money),
-        "Stress vs fit": (change["stress_loss"], _change),
+        "Stress vs fit": (gap["stress_loss"], change),
         "Moves": (
             pd.Series({name: moves(each.scenario, each.fitted) for name, each in what_ifs.items()}),
             str,
         ),
     }
-    return _table("Scenarios", columns, after.index.rename("Scenario"), wording.cautions(either))
+    return table_of("Scenarios", columns, after.index.rename("Scenario"), wording.cautions(either))
 
 
 def moves(scenario: Scenario, fitted: Model) -> str:
@@ -175,13 +185,23 @@ def moves(scenario: Scenario, fitted: Model) -> str:
     ]
     if scenario.crash_shift:
         parts.insert(0, f"all crash links {number(scenario.crash_shift, signed=True)}")
+    if scenario.link_shift:
+        parts.insert(0, f"crash links only {number(scenario.link_shift, signed=True)}")
     if not scenario.keep_moments:
         parts.append("variances free to move")
     return "; ".join(parts) or "none"
 
 
-def _change(amount: float) -> str:
+def move(percent: float) -> str:
+    return number(percent, 1, signed=True)
+
+
+def change(amount: float) -> str:
     return money(amount, signed=True)
+
+
+def _shortfall_title(answers: Sequence[Answer]) -> str:
+    return "Capped shortfall" if any(each.risk.unbounded_shorts for each in answers) else "Expected shortfall"
 
 
 def _stress_title(answers: Sequence[Answer]) -> str:
@@ -193,9 +213,9 @@ def _labels(by_name: Mapping[str, object]) -> "pd.Series[str]":
     return pd.Series({name: family(name).label for name in by_name}, name="Model")
 
 
-def _table(
+def table_of(
     title: str,
-    columns: Mapping[str, "tuple[pd.Series[Any], Writer]"],
+    columns: Columns,
     rows: "pd.Index[Any] | pd.Series[str]",
     notes: Sequence[str] = (),
 ) -> ReportTable:

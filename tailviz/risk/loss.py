@@ -1,16 +1,18 @@
 """A portfolio's value at risk and expected shortfall, by simulation."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
-from tailviz.models.base import Model
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import Outlook, capped, check_tau, residual_batches, unbounded
+from tailviz.risk.simulation import capped, check_tau
+from tailviz.risk.simulator import Simulator
 
 # The default number of draws falls with the number of assets, so that sliders stay quick.
 DEFAULT_CELLS = 1_000_000
@@ -25,7 +27,7 @@ CURVE_POINTS = 60
 
 @dataclass(frozen=True, eq=False)
 class LossRisk:
-    """The tail of the next day's loss. Each error is one standard error of the simulation.
+    """The tail of a portfolio's loss. Each error is one standard error of the simulation.
 
     Attributes:
         tau: The chance of a loss beyond `var`.
@@ -52,15 +54,30 @@ class LossRisk:
 
 
 def loss_risk(
-    model: Model, outlook: Outlook, portfolio: Portfolio, tau: float = 0.01, draws: int | None = None
+    simulator: Simulator, portfolio: Portfolio, tau: float = 0.01, draws: int | None = None
 ) -> LossRisk:
     """Simulate the next day. Every call uses the same draws, so differences between calls are smooth."""
-    amounts = portfolio.amounts(model.names)
+    draws, assets = draw_count(len(simulator.names), tau, draws), simulator.needed_for(portfolio)
+    names = [simulator.names[i] for i in assets]
+    return tail_of(
+        simulator.returns(draws, assets), names, simulator.unbounded[assets], portfolio, tau, draws
+    )
+
+
+def tail_of(
+    batches: Iterable[Floats],
+    names: Sequence[str],
+    unbounded: NDArray[np.bool_],
+    portfolio: Portfolio,
+    tau: float,
+    draws: int,
+) -> LossRisk:
+    """The figures from `draws` rows of simple returns in all, with a column for each of `names`."""
+    amounts = portfolio.amounts(names)
     held = np.flatnonzero(amounts)
-    draws = _draw_count(len(model.names), tau, draws)
     tail = round(draws * tau)
     reach = round(tail * VAR_WINDOW)
-    losses, returns = _worst_days(model, outlook, amounts, draws, tail + reach)
+    losses, returns = _worst_days(batches, amounts, tail + reach)
 
     var = float(losses[tail - 1] + losses[tail]) / 2
     # The rank of the true quantile is binomial; two of its standard deviations each way give the slope.
@@ -69,8 +86,8 @@ def loss_risk(
     at_var = -amounts[held] * returns[tail - reach :].mean(axis=0)
     at_var += (var - at_var.sum()) * np.abs(at_var) / (np.abs(at_var).sum() or 1)
 
-    heavy = unbounded(model, outlook)[held]
-    shorts = tuple(model.names[i] for i in held[heavy] if amounts[i] < 0)
+    heavy = unbounded[held]
+    shorts = tuple(names[i] for i in held[heavy].tolist() if amounts[i] < 0)
     beyond = -amounts[held] * (capped(returns[:tail], heavy) if shorts else returns[:tail])
     excess = beyond.sum(axis=1) - var
     shortfall = var + float(excess.mean())
@@ -78,7 +95,7 @@ def loss_risk(
 
     contributions = pd.DataFrame(
         {"weight": amounts[held] / portfolio.value, "var": at_var, "shortfall": beyond.mean(axis=0)},
-        index=pd.Index([model.names[i] for i in held], name="asset"),
+        index=pd.Index([names[i] for i in held.tolist()], name="asset"),
     )
     chances = np.geomspace(min(50 / draws, tau), max(0.2, tau), CURVE_POINTS)
     curve = pd.Series(losses[np.round(chances * draws).astype(int)], index=chances)
@@ -96,7 +113,7 @@ def loss_risk(
     )
 
 
-def _draw_count(assets: int, tau: float, asked: int | None) -> int:
+def draw_count(assets: int, tau: float, asked: int | None) -> int:
     check_tau(tau)
     fewest = math.ceil(MIN_TAIL_DRAWS / tau)
     if asked is None:
@@ -107,19 +124,17 @@ def _draw_count(assets: int, tau: float, asked: int | None) -> int:
     return asked
 
 
-def _worst_days(
-    model: Model, outlook: Outlook, amounts: Floats, draws: int, keep: int
-) -> tuple[Floats, Floats]:
+def _worst_days(batches: Iterable[Floats], amounts: Floats, keep: int) -> tuple[Floats, Floats]:
     """Every simulated loss, worst first, and the held assets' returns on the worst `keep` days."""
     held = np.flatnonzero(amounts)
-    of_held = Outlook(outlook.mean[held], outlook.volatility[held])
-    losses, worst, bar = [], np.empty((0, len(held))), -np.inf
-    for residuals in residual_batches(model, draws):
-        returns = of_held.simple_returns(residuals[:, held])
-        losses.append(returns @ -amounts[held])
-        worst = np.concatenate([worst, returns[losses[-1] >= bar]])
-        if len(worst) > keep:
-            kept = worst @ -amounts[held]
-            rows = np.argpartition(kept, -keep)[-keep:]
-            worst, bar = worst[rows], kept[rows].min()
+    losses, worst = [], np.empty((0, len(held)))
+    for returns in batches:
+        losses.append(returns @ -amounts)
+        worst = np.concatenate([worst, returns[largest(losses[-1], keep)][:, held]])
+        worst = worst[largest(worst @ -amounts[held], keep)]
     return np.sort(np.concatenate(losses))[::-1], worst[np.argsort(worst @ amounts[held])]
+
+
+def largest(values: Floats, count: int) -> NDArray[np.intp]:
+    """The positions of the `count` largest values, in no order."""
+    return np.argpartition(values, -count)[-count:] if count < len(values) else np.arange(len(values))

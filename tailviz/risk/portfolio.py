@@ -1,15 +1,13 @@
 """What is held."""
 
 import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 
 import numpy as np
 
 from tailviz.arrays import Floats
-from tailviz.data.selection import find_assets
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 
@@ -17,12 +15,8 @@ DEFAULT_VALUE = 1_000_000.0
 MAX_VALUE = 1e18
 # Beyond this, percentages or amounts of money were given in place of shares.
 MAX_WEIGHT = 20.0
-
-_ENTRY = re.compile(
-    r"(?P<name>.*[^=:;,\s])[=:;,\s]+(?P<weight>[-+−]?\d*\.?\d+(?:[eE][-+]?\d+)?) ?(?P<unit>%?)"
-)
-_DECIMAL_COMMA = re.compile(r"[=:;,\s][-+−]?\d+,\d+ ?%?$")
-MAX_ENTRY_LENGTH = 500
+# Weights that add up to within this of the value leave no cash worth a remark.
+CASH_TOLERANCE = 0.0005
 
 
 @dataclass(frozen=True)
@@ -33,10 +27,12 @@ class Portfolio:
         weights: Each held asset's share: 0.25 is a quarter of the value, and a negative share is a short.
             They are used as given. What they leave of 1 is cash, which neither gains nor loses.
         value: What the portfolio is worth, in any currency.
+        notes: How it was read, and what was left out.
     """
 
     weights: Mapping[str, float]
     value: float = DEFAULT_VALUE
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         given = dict(self.weights)
@@ -74,26 +70,10 @@ class Portfolio:
 
     def amounts(self, names: Sequence[str]) -> Floats:
         """The money in each of `names`, which must include every held asset."""
-        if unknown := [name for name in self.weights if name not in names]:
+        known = set(names)
+        if unknown := [name for name in self.weights if name not in known]:
             raise TailVizError(
                 f"The portfolio holds {listed(unknown)}, which the data does not have. "
                 f"Give weights to these only: {listed(names)}."
             )
         return self.value * np.array([self.weights.get(name, 0.0) for name in names])
-
-
-def parse_weights(entries: Iterable[str], names: Sequence[str]) -> dict[str, float]:
-    """Weights from entries such as "AAPL=0.6" or "JPM -20%", under the spellings in `names`."""
-    weights: dict[str, float] = {}
-    for entry in filter(None, map(str.strip, entries)):
-        match = _ENTRY.fullmatch(entry) if len(entry) <= MAX_ENTRY_LENGTH else None
-        if match is None or _DECIMAL_COMMA.search(entry):
-            raise TailVizError(
-                f"Cannot read the weight {entry[:60]!r}. Write an asset and then its share with a decimal "
-                f"point, such as {names[-1]}=0.25 or {names[-1]}=25%."
-            )
-        (name,) = find_assets([match["name"]], names)
-        if name in weights:
-            raise TailVizError(f"{name} has two weights. Give each asset one.")
-        weights[name] = float(match["weight"].replace("−", "-")) / (100 if match["unit"] else 1)
-    return weights

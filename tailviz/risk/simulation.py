@@ -1,18 +1,19 @@
-"""From a model's draws to the next day's simple returns."""
+"""From a model's draws to simple returns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import Sampler
 from tailviz.models.registry import Family
 from tailviz.volatility import Filtered
+from tailviz.volatility.recursion import Garch
 
 # Draws are made in batches, so that memory does not grow with their number.
 BATCH_CELLS = 2_000_000
@@ -26,21 +27,49 @@ MIN_TAU, MAX_TAU = 0.0001, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """The volatility filter's forecast for one day, in percent log returns and in the model's order."""
+    """The volatility filter's forecast for one day, in percent log returns and in the model's order.
+
+    Attributes:
+        parameters: A row an asset, in `Garch`'s order. Only `compounded` needs them.
+    """
 
     mean: Floats
     volatility: Floats
+    parameters: Floats | None = None
 
     @classmethod
-    def after(cls, filtered: Filtered) -> "Outlook":
-        """The forecast for the day after the data's last."""
-        return cls(np.asarray(filtered.next_mean, float), np.asarray(filtered.next_volatility, float))
+    def of(cls, filtered: Filtered, day: int | None = None) -> "Outlook":
+        """The forecast for this row, or for the day after the last."""
+        parts = (
+            (filtered.next_mean, filtered.next_volatility)
+            if day is None
+            else (filtered.mean.iloc[day], filtered.volatility.iloc[day])
+        )
+        mean, volatility = (np.asarray(part, float) for part in parts)
+        return cls(mean, volatility, filtered.parameters[list(Garch._fields)].to_numpy())
+
+    def only(self, assets: Integers) -> "Outlook":
+        rows = None if self.parameters is None else self.parameters[assets]
+        return Outlook(self.mean[assets], self.volatility[assets], rows)
 
     def simple_returns(self, residuals: Floats) -> Floats:
         """The simple returns, as fractions, of rows of standardised residuals."""
         logs = residuals * (self.volatility / 100)
         logs += self.mean / 100
         return np.expm1(np.minimum(logs, MAX_LOG_RETURN, out=logs), out=logs)
+
+    def compounded(self, days: Iterable[Floats]) -> Iterator[Floats]:
+        """Simple returns up to each day's close. Each path's residuals drive its own mean and volatility."""
+        assert self.parameters is not None
+        mu, phi, omega, alpha, gamma, beta, _ = self.parameters.T
+        mean, variance, total, limit = self.mean, self.volatility**2, np.zeros(1), 100 * MAX_LOG_RETURN
+        for residuals in days:
+            shocks = np.clip(residuals * np.sqrt(variance), -limit, limit)
+            returns = mean + shocks
+            total = total + returns
+            yield np.expm1(np.minimum(total, limit) / 100)
+            mean = mu + phi * returns
+            variance = omega + np.maximum(alpha + gamma * (shocks < 0), 0) * shocks**2 + beta * variance
 
     def residual(self, position: int, simple_return: float) -> float:
         """The residual at which one asset has this simple return."""
@@ -60,12 +89,18 @@ def check_tau(tau: float) -> None:
         raise TailVizError(f"tau must be from {MIN_TAU:g} to {MAX_TAU:g}, such as 0.01; got {tau}.")
 
 
-def residual_batches(model: Model, draws: int) -> Iterator[Floats]:
+def batches(assets: int, draws: int, seed: int = 0) -> Iterator[tuple[int, int]]:
+    """The size and the seed of each batch. No two seeds share a batch."""
+    size = min(BATCH_DRAWS, max(1, BATCH_CELLS // assets))
+    for number, start in enumerate(range(0, draws, size)):
+        yield min(size, draws - start), (seed << 20) + number
+
+
+def residual_batches(model: Model, draws: int, seed: int = 0) -> Iterator[Floats]:
     """`draws` rows of residuals in all. The underlying draws are the same for any parameters."""
     require_portfolio(model.family)
-    size = min(BATCH_DRAWS, max(1, BATCH_CELLS // len(model.names)))
-    for seed, start in enumerate(range(0, draws, size)):
-        yield model.sample(min(size, draws - start), seed)
+    for batch in batches(len(model.names), draws, seed):
+        yield model.sample(*batch)
 
 
 def unbounded(model: Model, outlook: Outlook) -> NDArray[np.bool_]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import StressSampler
@@ -18,8 +19,8 @@ from tailviz.risk.simulation import (
     check_tau,
     require_portfolio,
     residual_batches,
-    unbounded,
 )
+from tailviz.risk.simulator import Simulator
 
 DEFAULT_ONE_IN = 100.0
 MAX_ONE_IN = 10**9
@@ -79,6 +80,7 @@ class StressResult:
         assets: A row an asset, with its mean "fall" in percent, the position's mean "loss", and its
             "crash_chance": how often it is in its own τ-tail too.
         crash_together: The chance (values) that k (index) or more of the other assets crash.
+        holdings_together: The same among the other assets that are held.
         fitted_from, fitted_to: The first and last day that the model was fitted to.
         days: The number of different simulated days behind these figures.
     """
@@ -91,57 +93,93 @@ class StressResult:
     unbounded_shorts: tuple[str, ...]
     assets: pd.DataFrame
     crash_together: "pd.Series[float]"
+    holdings_together: "pd.Series[float]"
     fitted_from: pd.Timestamp | None
     fitted_to: pd.Timestamp | None
     days: int
 
 
+@dataclass(frozen=True, eq=False)
+class StressedDays:
+    """Draws of some assets given the stress. Weights play no part, so one set serves every portfolio.
+
+    Attributes:
+        returns: Simple returns, capped for the assets that are `heavy`.
+        distinct: How many different days they hold.
+    """
+
+    probability: float
+    fall: float
+    returns: Floats
+    heavy: NDArray[np.bool_]
+    distinct: int
+
+
 def stress_test(
-    model: Model, outlook: Outlook, portfolio: Portfolio, stress: Stress, tau: float = 0.01
+    simulator: Simulator, portfolio: Portfolio, stress: Stress, tau: float = 0.01, everyone: bool = True
 ) -> StressResult:
-    """Simulate the stressed day on fixed draws. An asset crashes when it is in its own τ-tail."""
+    """Simulate the stressed day on fixed draws. An asset crashes when it is in its own τ-tail.
+
+    Without `everyone`, the result leaves out the assets that are neither held nor stressed.
+    """
     check_tau(tau)
-    require_portfolio(model.family)
-    amounts = portfolio.amounts(model.names)
+    model, amounts = simulator.model, portfolio.amounts(simulator.names)
     position = model.position(0 if stress.asset is None else stress.asset)
-    level, threshold = _condition(model, outlook, stress, position)
-    residuals = _stressed_days(model, position, level, threshold)
-    days = len(np.unique(residuals.sum(axis=1)))
-    if days < MIN_DISTINCT_DAYS:
-        raise TailVizError(
-            f"The {model.family.label} model knows only {days} such days, too few for an average. "
-            "Choose a milder stress, or another model."
-        )
-
-    others = np.arange(len(model.names)) != position
-    heavy = unbounded(model, outlook) & others
-    returns = capped(outlook.simple_returns(residuals), heavy)
-    losses, mean_returns = returns @ -amounts, returns.mean(axis=0)
-
-    crashed = residuals <= np.array([model.quantile(i, [tau])[0] for i in range(len(model.names))])
-    counts = np.bincount(crashed[:, others].sum(axis=1), minlength=len(model.names))
-    at_least = counts[::-1].cumsum()[::-1][1:] / len(residuals)
-    assets = pd.DataFrame(
-        {
-            "fall": -100 * mean_returns,
-            "loss": 0 - amounts * mean_returns,
-            "crash_chance": crashed.mean(axis=0),
-        },
-        index=pd.Index(model.names, name="asset"),
+    assets = np.arange(len(amounts)) if everyone else np.union1d(np.flatnonzero(amounts), [position])
+    days, amounts, names = (
+        stressed_days(simulator, stress, assets),
+        amounts[assets],
+        np.array(model.names)[assets],
     )
+    losses, means = days.returns @ -amounts, days.returns.mean(axis=0)
+    crashed = days.returns <= simulator.quantiles(assets, (tau,))
+
+    def together(among: NDArray[np.bool_]) -> "pd.Series[float]":
+        counts = np.bincount(crashed[:, among].sum(axis=1), minlength=among.sum() + 1)
+        at_least = counts[::-1].cumsum()[::-1][1:] / len(crashed)
+        return pd.Series(at_least, index=pd.RangeIndex(1, len(counts), name="k"), dtype=float)
+
     return StressResult(
         asset=model.names[position],
-        probability=level,
-        fall=-100 * math.expm1((outlook.mean[position] + outlook.volatility[position] * threshold) / 100),
+        probability=days.probability,
+        fall=days.fall,
         loss=float(losses.mean()),
-        loss_error=float(losses.std() / math.sqrt(days)),
-        unbounded_shorts=tuple(model.names[i] for i in np.flatnonzero(heavy & (amounts < 0))),
-        assets=assets,
-        crash_together=pd.Series(at_least, index=pd.RangeIndex(1, len(model.names), name="k")),
+        loss_error=float(losses.std() / math.sqrt(days.distinct)),
+        unbounded_shorts=tuple(names[days.heavy & (amounts < 0)].tolist()),
+        assets=pd.DataFrame(
+            {"fall": -100 * means, "loss": 0 - amounts * means, "crash_chance": crashed.mean(axis=0)},
+            index=pd.Index(names.tolist(), name="asset"),
+        ),
+        crash_together=together(assets != position),
+        holdings_together=together((assets != position) & (amounts != 0)),
         fitted_from=model.fitted_from,
         fitted_to=model.fitted_to,
-        days=days,
+        days=days.distinct,
     )
+
+
+def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> StressedDays:
+    model, outlook = simulator.model, simulator.outlook
+    require_portfolio(model.family)
+    position = model.position(0 if stress.asset is None else stress.asset)
+
+    def draw() -> tuple[float, float, Floats, int]:
+        level, threshold = _condition(model, outlook, stress, position)
+        linking = simulator.linking
+        edge = threshold if linking is model else float(linking.quantile(position, [level])[0])
+        residuals = _stressed_residuals(linking, position, level, edge)
+        return level, threshold, residuals, len(np.unique(residuals.sum(axis=1)))
+
+    level, threshold, residuals, distinct = simulator.kept.remember(stress, draw, 8 * BATCH_CELLS)
+    if distinct < MIN_DISTINCT_DAYS:
+        raise TailVizError(
+            f"The {model.family.label} model knows only {distinct} such days, too few for an average. "
+            "Choose a milder stress, or another model."
+        )
+    heavy = simulator.unbounded[assets] & (assets != position)
+    returns = capped(simulator.stressed_returns(residuals[:, assets], assets, level), heavy)
+    fall = -100 * math.expm1((outlook.mean[position] + outlook.volatility[position] * threshold) / 100)
+    return StressedDays(level, fall, returns, heavy, distinct)
 
 
 def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) -> tuple[float, float]:
@@ -176,7 +214,7 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
     return math.exp(log_level), threshold
 
 
-def _stressed_days(model: Model, position: int, level: float, threshold: float) -> Floats:
+def _stressed_residuals(model: Model, position: int, level: float, threshold: float) -> Floats:
     count = len(model.names)
     wanted = min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // count))
     direct = model.sample_given_fall(position, level, wanted) if isinstance(model, StressSampler) else None

@@ -1,7 +1,7 @@
 """One question put to several models or scenarios, and their answers side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,28 +10,68 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.hedges import Hedge
+from tailviz.risk.horizon import Horizon, Paths
+from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.loss import LossRisk, loss_risk
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import Outlook
+from tailviz.risk.replay import Dates
+from tailviz.risk.simulator import Simulator
 from tailviz.risk.stress import Stress, StressResult, stress_test
+
+CURRENT = "Your portfolio"
+MAX_COMPARED = 8
+MAX_PORTFOLIO_NAME = 60
 
 
 @dataclass(frozen=True)
 class RiskQuestion:
-    """What is held, which stress to apply, and how rare a loss or a crash is meant."""
+    """What is held, how rare a loss or a crash is meant, and what else is asked about it.
+
+    Attributes:
+        horizon, replay, hedge, limits: The choices of each further question, or None while it is not asked.
+        compared: Other portfolios, by the user's own names.
+    """
 
     portfolio: Portfolio
     stress: Stress = field(default_factory=Stress)
     tau: float = 0.01
+    horizon: Horizon | None = None
+    replay: Dates | None = None
+    hedge: Hedge | None = None
+    limits: Limits | None = None
+    compared: tuple[tuple[str, Portfolio], ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.compared) > MAX_COMPARED:
+            raise TailVizError(f"At most {MAX_COMPARED} portfolios can be compared. Remove one first.")
+        for name, _ in self.compared:
+            if (
+                not isinstance(name, str)
+                or not name.strip()
+                or len(name) > MAX_PORTFOLIO_NAME
+                or name == CURRENT
+            ):
+                raise TailVizError(
+                    f"Give the portfolio a name of 1 to {MAX_PORTFOLIO_NAME} characters, other than "
+                    f"“{CURRENT}”."
+                )
+
+    def comparing(self, name: str, portfolio: Portfolio) -> "RiskQuestion":
+        return replace(self, compared=tuple({**dict(self.compared), name: portfolio}.items()))
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One model's figures. Where it cannot simulate the stress, `stress` is None and `refusal` says why."""
+    """One model's figures. Where it cannot simulate the stress, `stress` is None and `refusal` says why.
+
+    With `paths`, `risk` is over their horizon. A stress is always one day.
+    """
 
     risk: LossRisk
     stress: StressResult | None
     refusal: str | None = None
+    paths: Paths | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +84,17 @@ class WhatIf:
     after: Answer
 
 
-def answer(model: Model, outlook: Outlook, question: RiskQuestion, draws: int | None = None) -> Answer:
+def answer(
+    simulator: Simulator, question: RiskQuestion, draws: int | None = None, everyone: bool = False
+) -> Answer:
+    """The next day. The stress covers the holdings, or `everyone` in the data."""
     if question.stress.asset is not None:
-        model.position(question.stress.asset)
-    risk = loss_risk(model, outlook, question.portfolio, question.tau, draws)
+        simulator.model.position(question.stress.asset)
+    risk = loss_risk(simulator, question.portfolio, question.tau, draws)
     try:
-        return Answer(risk, stress_test(model, outlook, question.portfolio, question.stress, question.tau))
+        return Answer(
+            risk, stress_test(simulator, question.portfolio, question.stress, question.tau, everyone)
+        )
     except TailVizError as refusal:
         return Answer(risk, None, str(refusal))
 

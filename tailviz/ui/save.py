@@ -10,11 +10,10 @@ from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
 from tailviz.models.registry import MODELS
 from tailviz.notes import verbatim
-from tailviz.risk.what_if import RiskQuestion
 from tailviz.storage.loading import from_json
 from tailviz.storage.saving import to_json
 from tailviz.ui import results, scenario_state, state, workspace
-from tailviz.ui.controls import TAUS, chosen
+from tailviz.ui.controls import TAUS
 from tailviz.ui.data import library
 from tailviz.ui.data.changes import loaded_quotes
 from tailviz.ui.keeping.keeper import forget_control
@@ -35,10 +34,9 @@ def current_analysis() -> Analysis:
         *(each.model for each in (*scenarios.values(), sliders) if each),
     }
     names = results.analysis().forecaster.assets
-    portfolio, warning = choices.portfolio(names)
-    question = RiskQuestion(portfolio, choices.stress(names), chosen("tau", TAUS, DEFAULT_TAU))
+    warning = choices.portfolio(names)[1]
     analysis = replace(
-        results.analysis([name for name in MODELS if name in wanted], **vars(question)),
+        results.analysis([name for name in MODELS if name in wanted], **vars(choices.question())),
         scenarios=scenarios,
         sliders=sliders,
         focus=focus,

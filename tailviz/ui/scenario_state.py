@@ -8,7 +8,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import Moving, knobs_of
 from tailviz.models.registry import MODELS, family
-from tailviz.models.scenario import CRASH_SHIFT, Scenario, check_scenario_names
+from tailviz.models.scenario import CRASH_SHIFT, LINK_SHIFT, Scenario, check_scenario_names
 from tailviz.ui import results, state, url
 from tailviz.ui.text import tell
 
@@ -101,6 +101,9 @@ def remember_moves(scenario: Scenario | None, prefix: str = "") -> None:
     url.remember(
         f"{prefix}shift", f"{scenario.crash_shift:.12g}" if scenario and scenario.crash_shift else None
     )
+    url.remember(
+        f"{prefix}links", f"{scenario.link_shift:.12g}" if scenario and scenario.link_shift else None
+    )
     url.remember(f"{prefix}moments", "free" if scenario and not scenario.keep_moments else None)
 
 
@@ -108,10 +111,11 @@ def linked_moves(model: Model, prefix: str = "") -> Scenario:
     """The moves in the address that this model's sliders can make."""
     moves = url.unpack(url.recall(f"{prefix}set"))
     ranges = {knob.key: (knob.low, knob.high) for knob in knobs_of(model, (), moves)}
-    if shift := url.recall(f"{prefix}shift"):
-        moves[CRASH_SHIFT] = url.to_number(shift)
-    if model.family.has_crash_links:
-        ranges[CRASH_SHIFT] = (0, MAX_CRASH_SHIFT)
+    for key in (CRASH_SHIFT, LINK_SHIFT):
+        if shift := url.recall(f"{prefix}{key}"):
+            moves[key] = url.to_number(shift)
+        if model.family.has_crash_links:
+            ranges[key] = (0, MAX_CRASH_SHIFT)
     scenario = Scenario(model.family.name, keep_moments=url.recall(f"{prefix}moments") != "free")
     for key, value in url.within(moves, ranges).items():
         scenario = scenario.setting(key, value)
@@ -129,7 +133,9 @@ def _to_link(scenario: Scenario | None) -> None:
 def _from_link(asset_count: int) -> Scenario | None:
     name = url.recall("scenario")
     if name is None and not any(map(url.recall, ("set", "shift", "moments"))):
-        return None
+        if not url.recall(LINK_SHIFT):
+            return None
+        name = results.model_in_force(for_portfolio=True)
     name = name or results.paper_model()
     if name not in MODELS or not family(name).has_knobs or family(name).unavailable(asset_count):
         tell(f"The link's model, “{name[:40]}”, has no sliders for this data. The fit is shown.")

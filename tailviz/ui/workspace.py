@@ -15,7 +15,6 @@ from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.ui import results, scenario_state, state, url
-from tailviz.ui.controls import TAUS, chosen
 from tailviz.ui.data import library
 from tailviz.ui.portfolio import choices
 from tailviz.ui.text import clear_notices
@@ -43,10 +42,7 @@ class Work:
 def current() -> Work:
     """It takes no fit. The portfolio is the visitor's own, even where these assets lack some of it."""
     results.model_in_force()
-    names = results.analysis().forecaster.assets
-    question = RiskQuestion(
-        choices.portfolio(names)[0], choices.stress(names), chosen("tau", TAUS, RiskQuestion.tau)
-    )
+    question = replace(choices.question(), compared=tuple(choices.compared().items()))
     return Work(
         state.quotes(),
         state.selection(),
@@ -68,8 +64,7 @@ def adopt(work: Work) -> None:
     results.choose_models(work.models)
     if work.focus != url.recall("model"):
         results.set_model(work.focus)
-    choices.set_portfolio(work.question.portfolio)
-    choices.set_stress(work.question.stress)
+    choices.adopt(work.question)
     url.remember("tau", None if work.question.tau == RiskQuestion.tau else str(work.question.tau))
     scenario_state.set_every_named(work.scenarios)
     if work.sliders != scenario_state.stored():
@@ -135,8 +130,10 @@ def renamed(work: Work, new_names: Mapping[str, str]) -> Work:
         name, at, day = text.rpartition("@")
         return f"{new(name)}@{day}" if at and text not in new_names else new(text)
 
+    def held(portfolio: Portfolio) -> Portfolio:
+        return replace(portfolio, weights={new(name): weight for name, weight in portfolio.weights.items()})
+
     chosen, question = work.selection, work.question
-    weights = {new(name): weight for name, weight in question.portfolio.weights.items()}
     return replace(
         work,
         selection=replace(
@@ -147,7 +144,8 @@ def renamed(work: Work, new_names: Mapping[str, str]) -> Work:
         ),
         question=replace(
             question,
-            portfolio=replace(question.portfolio, weights=weights),
+            portfolio=held(question.portfolio),
+            compared=tuple((name, held(each)) for name, each in question.compared),
             stress=replace(question.stress, asset=new(question.stress.asset)),
         ),
         scenarios={name: (each, tuple(map(new, names))) for name, (each, names) in work.scenarios.items()},

@@ -8,7 +8,7 @@ import pytest
 from tailviz import Analysis, write_report
 from tailviz.cli import main
 from tailviz.formats import money, number
-from tests.ui.test_portfolio_page import PORTFOLIO, view, visit
+from tests.ui.test_portfolio_page import PORTFOLIO, ask, checked, view, visit
 
 MODEL = "lower-triangular"
 
@@ -33,6 +33,7 @@ def test_the_page_the_command_python_and_the_report_agree(settings, capsys, tmp_
     page = visit(PORTFOLIO, scenario=MODEL, weights="AAPL:0.7,JPM:0.3", **link)
     assert [stat["value"] for stat in view(page)["stats"][:3]] == list(map(money, figures))
     assert view(page)["headline"] == headline
+    checked(ask(page, "links").toggle[0].set_value(True))
     sliders = json.loads(page.get("bidi_component")[0].proto.bytes)["values"]
     assert sliders["sigma_2_1"] == pytest.approx(fit.sigma[1, 0])
 

@@ -42,7 +42,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         assert record.startswith("fails 0 of 3")
         page.get_by_role("button", name=f"Open Portfolio with {winner}").click()
         expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(winner)
-        expect(page.locator(".tv-note")).to_contain_text("For what-if sliders, choose")
+        expect(page.locator(".tv-answer")).to_contain_text("loses more than")
 
         go_to(page, "Ranking")
         offer = page.get_by_role("button", name="Raise crash links in")
@@ -53,8 +53,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         headline, figures = page.locator(".tv-live .tv-answer"), page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
         page.get_by_label("Value, in any currency").fill("250000")
-        page.get_by_label("Tech (%)").fill("70")
-        page.get_by_role("spinbutton", name="Bank").fill("30")
+        page.get_by_label("Type or paste").fill(f"tech 70\n{BANK} 30")
         page.get_by_role("button", name="Apply").click()
         expect(headline).to_contain_text("portfolio of 250,000")
         expect(page.locator(".tv-table tbody tr").last).to_contain_text(f"{BANK}30%")
@@ -63,7 +62,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         settle(page)
         fitted_loss = figures.nth(2).inner_text()
 
-        lever = slider(page, "shift").bounding_box()
+        lever = slider(page, "links").bounding_box()
         page.mouse.move(lever["x"] + 5, lever["y"] + lever["height"] / 2)
         page.mouse.down()
         page.mouse.move(lever["x"] + lever["width"] / 2, lever["y"] + lever["height"] / 2, steps=3)
@@ -72,12 +71,11 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         chart = page.locator(".tv-plot").last.bounding_box()
         assert chart["y"] + chart["height"] < LAPTOP["height"]
         page.mouse.up()
-        page.wait_for_url("**shift=*")
+        page.wait_for_url("**links=*")
         settle(page)
         stressed = figures.all_inner_texts()
         assert int(stressed[2].replace(",", "")) > int(fitted_loss.replace(",", ""))
 
-        page.get_by_role("radio", name="Scenarios").click()
         page.get_by_label("Name the sliders' position").fill("Panic")
         page.get_by_role("button", name="Keep scenario").click()
         expect(page.get_by_role("button", name="Put on the sliders")).to_be_visible()

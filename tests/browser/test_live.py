@@ -84,9 +84,9 @@ def test_a_held_key_moves_the_view_and_a_new_theme_reaches_the_charts(server, pa
 
 def test_a_slow_panel_is_blended_to_within_its_own_simulation_error(server, page):
     sent = requests_of(page)
-    page.goto(f"{server}/Portfolio?scenario=lower-triangular")
+    page.goto(f"{server}/Portfolio?scenario=lower-triangular&ask=links")
     settle(page)
-    slider = hold(page, "shift")
+    slider = hold(page, "links")
     sent.clear()
     slider.evaluate(MOVE, [1.9, 0.3, 1.21])
     value, detail = page.locator(".tv-stat strong").first, page.locator(".tv-stat small").first

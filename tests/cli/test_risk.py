@@ -5,7 +5,6 @@ import pytest
 from tailviz.cli import main
 from tailviz.formats import money
 from tailviz.interface import Analysis
-from tailviz.risk.portfolio import parse_weights
 
 
 @pytest.fixture
@@ -23,7 +22,7 @@ def test_json_matches_the_library_and_a_saved_run_repeats(run, analysis, price_f
     )
     status, out, err = run("risk", price_file, *flags.split(), "--json", "--save", tmp_path / "a.json")
     assert status == 0
-    assert "a short in B has no expected loss" in err
+    assert "a short in B is unbounded" in err
     printed, risk = json.loads(out), analysis.risk()
     heavy = printed["models"]["one-factor"]
     assert (heavy["shortfall"], heavy["unbounded_shorts"]) == (None, ["B"])
@@ -63,8 +62,7 @@ def test_a_file_without_data_loads_beside_its_prices(run, price_file, tmp_path):
     ("flags", "message"),
     [
         ("--weights A", "Cannot read the weight"),
-        ("--weights A=0,6", "decimal point"),
-        ("--weights A=60 B=40", "25%"),
+        ("--weights A=30 B=25", "25%"),
         ("--weights A=1 a=2", "two weights"),
         ("--weights Z=1", "no asset 'Z'"),
         ("--value nan", "value must be"),
@@ -73,6 +71,10 @@ def test_a_file_without_data_loads_beside_its_prices(run, price_file, tmp_path):
         ("--stress Z", "no asset 'Z'"),
         ("--models clayton", "pair by pair"),
         ("--models normal --crash-shift 1", "crash links"),
+        ("--horizon 0", "from 1 to 60"),
+        ("--replay 1990-01-01 2019-01-01", "prices from 2018-01-01"),
+        ("--least-shortfall --max-weight 0.2", "at least 50%"),
+        ("--holdings absent.csv", "Cannot open"),
         ("--draws 10", "draws must be"),
         ("--assets A", "fixes its assets"),
         ("--method paper", "fixes how its models are fitted"),
@@ -88,12 +90,6 @@ def test_bad_input_gets_one_message_and_changes_nothing(run, saved, flags, messa
     )
     assert (status, out, saved.read_bytes()) == (2, "", before)
     assert message in err.splitlines()[-1]
-
-
-def test_weights_read_as_people_type_and_paste_them():
-    names = ["7203.T", "S&P 500", "A=B", "Apple, Inc", "Loss-"]
-    lines = ["7203.T\t12.5%", "", "s&p 500 -.25", "A=B=1e-1", "Apple, Inc,−5 %", "Loss- 1"]
-    assert parse_weights(lines, names) == dict(zip(names, [0.125, -0.25, 0.1, -0.05, 1], strict=True))
 
 
 def test_a_loaded_file_keeps_its_tau_and_refuses_other_fitting_flags(run, price_file, tmp_path):

@@ -13,6 +13,7 @@ from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.risk.loss import loss_risk
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook
+from tailviz.risk.simulator import Simulator
 
 CORRELATION = np.array([[1, 0.6, 0.5], [0.6, 1, 0.3], [0.5, 0.3, 1]])
 NAMES = ["M", "A", "B"]
@@ -22,7 +23,9 @@ HEDGED = Portfolio({"M": -0.4, "A": 0.9, "B": 0.5}, 2000)
 
 def one_normal(mean, volatility, weight, tau, draws=None):
     outlook = Outlook(np.array([mean]), np.array([volatility]))
-    return loss_risk(Normal([0], [[1]], ["A"]), outlook, Portfolio({"A": weight}, 1000), tau, draws)
+    return loss_risk(
+        Simulator(Normal([0], [[1]], ["A"]), outlook), Portfolio({"A": weight}, 1000), tau, draws
+    )
 
 
 @pytest.mark.parametrize(("volatility", "tau"), [(1.5, 0.01), (20, 0.01), (20, 0.05), (5, 0.001)])
@@ -54,7 +57,7 @@ def test_the_errors_match_the_asymptotic_formulas():
 
 
 def test_a_long_short_portfolio_and_its_contributions_match_an_independent_simulation():
-    risk = loss_risk(Normal(np.zeros(3), CORRELATION, NAMES), OUTLOOK, HEDGED)
+    risk = loss_risk(Simulator(Normal(np.zeros(3), CORRELATION, NAMES), OUTLOOK), HEDGED)
     y = stats.multivariate_normal(cov=CORRELATION).rvs(1_500_000, random_state=99)
     by_asset = np.array([-800, 1800, 1000]) * (1 - np.exp((OUTLOOK.mean + OUTLOOK.volatility * y) / 100))
     losses = by_asset.sum(axis=1)
@@ -70,7 +73,7 @@ def test_a_long_short_portfolio_and_its_contributions_match_an_independent_simul
 
 def test_a_short_under_heavy_tails_has_a_var_but_no_shortfall():
     outlook = Outlook(np.zeros(1), np.array([20.0]))
-    risk = loss_risk(StudentT([0], [[1]], 4, ["A"]), outlook, Portfolio({"A": -1}, 1000), 0.05)
+    risk = loss_risk(Simulator(StudentT([0], [[1]], 4, ["A"]), outlook), Portfolio({"A": -1}, 1000), 0.05)
     t, edge = stats.t(4), stats.t(4).ppf(0.95)
     assert risk.var == pytest.approx(1000 * math.expm1(0.2 * edge), abs=3.5 * risk.var_error)
     assert (risk.shortfall, risk.unbounded_shorts) == (math.inf, ("A",))
@@ -83,7 +86,7 @@ def test_a_short_under_heavy_tails_has_a_var_but_no_shortfall():
 @pytest.mark.parametrize("weights", [{"y1": 1, "y2": -1}, {"y1": 0.5, "y2": 0.5}])
 def test_the_wildest_slider_positions_do_not_overflow(weights):
     model = LowerTriangular([0, 0], [[2, 0], [2, 2]], np.full((2, 2), 4), np.full((2, 2), 4))
-    risk = loss_risk(model, Outlook(np.zeros(2), np.full(2, 50.0)), Portfolio(weights, 1e18))
+    risk = loss_risk(Simulator(model, Outlook(np.zeros(2), np.full(2, 50.0))), Portfolio(weights, 1e18))
     assert np.isfinite([risk.var, risk.var_error, risk.capped_shortfall, risk.shortfall_error]).all()
     assert np.isfinite(risk.contributions).all(axis=None)
 
@@ -91,7 +94,9 @@ def test_the_wildest_slider_positions_do_not_overflow(weights):
 def test_memory_does_not_grow_with_the_draws():
     model = Normal(np.zeros(100), np.eye(100))
     tracemalloc.start()
-    loss_risk(model, Outlook(np.zeros(100), np.ones(100)), Portfolio.equal(model.names), draws=300_000)
+    loss_risk(
+        Simulator(model, Outlook(np.zeros(100), np.ones(100))), Portfolio.equal(model.names), draws=300_000
+    )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 300_000 * 100 * 8 / 2
@@ -110,7 +115,7 @@ def test_memory_does_not_grow_with_the_draws():
 )
 def test_bad_portfolios_are_refused_with_the_cause(weights, value, message):
     with pytest.raises(TailVizError, match=message):
-        loss_risk(Normal(np.zeros(3), CORRELATION, NAMES), OUTLOOK, Portfolio(weights, value))
+        loss_risk(Simulator(Normal(np.zeros(3), CORRELATION, NAMES), OUTLOOK), Portfolio(weights, value))
 
 
 def test_too_few_draws_and_pairwise_models_are_refused():
@@ -118,4 +123,4 @@ def test_too_few_draws_and_pairwise_models_are_refused():
         one_normal(0, 1, 1, 0.01, draws=500)
     pairwise = Clayton.fit(Normal(np.zeros(3), CORRELATION).sample(200))
     with pytest.raises(TailVizError, match="cannot describe a portfolio"):
-        loss_risk(pairwise, OUTLOOK, Portfolio({"y1": 1}))
+        loss_risk(Simulator(pairwise, OUTLOOK), Portfolio({"y1": 1}))

@@ -11,6 +11,7 @@ from tailviz.models.elliptical.normal import Normal
 from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook
+from tailviz.risk.simulator import Simulator
 from tailviz.risk.stress import Stress, stress_test
 from tailviz.risk.what_if import RiskQuestion, answer
 
@@ -31,7 +32,7 @@ def simulated():
 
 @pytest.mark.parametrize("stress", [Stress(), Stress("A", one_in=50), Stress(fall=4), Stress("B", fall=6)])
 def test_stress_matches_an_independent_simulation(simulated, stress):
-    result = stress_test(MODEL, OUTLOOK, PORTFOLIO, stress)
+    result = stress_test(Simulator(MODEL, OUTLOOK), PORTFOLIO, stress)
     position = MODEL.position(stress.asset or "M")
     own = simulated[:, position]
     edge = -stress.fall / 100 if stress.fall else np.quantile(own, 1 / stress.one_in)
@@ -51,14 +52,14 @@ def test_stress_matches_an_independent_simulation(simulated, stress):
 
 
 def test_the_crash_chance_on_the_worst_day_in_100_is_the_tail_dependence():
-    chances = stress_test(MODEL, OUTLOOK, PORTFOLIO, Stress()).assets["crash_chance"]
+    chances = stress_test(Simulator(MODEL, OUTLOOK), PORTFOLIO, Stress()).assets["crash_chance"]
     np.testing.assert_allclose(chances, [MODEL.tail_dependence(0, i, 0.01) for i in range(3)], atol=0.012)
 
 
 def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     model = Normal([0, 0], [[1, 0.6], [0.6, 1]], ["M", "A"])
     outlook = Outlook(np.zeros(2), np.array([2.0, 3.0]))
-    result = stress_test(model, outlook, Portfolio({"A": 1}, 1000), Stress(fall=9))
+    result = stress_test(Simulator(model, outlook), Portfolio({"A": 1}, 1000), Stress(fall=9))
     edge = math.log(0.91) / 0.02
     assert result.probability == pytest.approx(stats.norm.cdf(edge), rel=1e-4)
     growth = math.exp(0.03**2 / 2) * stats.norm.cdf(edge - 0.6 * 0.03) / stats.norm.cdf(edge)
@@ -80,7 +81,7 @@ def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     ],
 )
 def test_a_stress_too_rare_to_simulate_is_refused_and_the_var_still_given(model, stress, message):
-    found = answer(model, OUTLOOK, RiskQuestion(Portfolio.equal(model.names), stress))
+    found = answer(Simulator(model, OUTLOOK), RiskQuestion(Portfolio.equal(model.names), stress))
     assert found.stress is None
     assert message in found.refusal
     assert found.risk.var > 0
@@ -93,12 +94,14 @@ def test_impossible_stresses_are_refused(given):
 
 
 def test_the_rarest_stress_on_offer_is_answered():
-    assert stress_test(MODEL, OUTLOOK, PORTFOLIO, Stress(one_in=1e9)).probability == 1e-9
+    assert stress_test(Simulator(MODEL, OUTLOOK), PORTFOLIO, Stress(one_in=1e9)).probability == 1e-9
 
 
 def test_crash_links_raise_the_stress_loss_smoothly_on_fixed_draws():
     losses = [
-        stress_test(MODEL.adjusted({}, crash_shift=shift), OUTLOOK, Portfolio({"B": 1}), Stress()).loss
+        stress_test(
+            Simulator(MODEL.adjusted({}, crash_shift=shift), OUTLOOK), Portfolio({"B": 1}), Stress()
+        ).loss
         for shift in (0, 0.01, 0.02, 0.03)
     ]
     steps = np.diff(losses)

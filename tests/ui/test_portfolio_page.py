@@ -37,6 +37,14 @@ def widget(elements, label):
     return next(element for element in elements if element.label == label)
 
 
+def ask(app, question):
+    return checked(widget(app.segmented_control, "Question").set_value(question))
+
+
+def holdings(app):
+    return [row[:2] for row in view(app)["tables"][0]["rows"]]
+
+
 def upload(app, content):
     return checked(app.file_uploader[0].set_value(("saved.json", content, "application/json")))
 
@@ -53,13 +61,20 @@ def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
     )
     for stat, column in zip(shown["stats"], ["var", "capped_shortfall", "stress_loss"], strict=False):
         assert stat["value"] == money(risk.loc["moved", column])
-        assert f"{money(risk[column].diff()['moved'], signed=True)} on the fit" in stat["detail"]
-    assert "a short in JPM has no expected loss" in shown["note"]
+        assert f"{money(risk[column].diff()['moved'], signed=True)} from before" in stat["detail"]
+    assert "a short in JPM is unbounded" in shown["note"]
 
 
 @pytest.mark.parametrize(
     "link",
-    [{"weights": "AAPL:x"}, {"value": "-1"}, {"fall": "900"}, {"stress": "Z"}, {"risk_model": "clayton"}],
+    [
+        {"weights": "AAPL:x"},
+        {"value": "-1"},
+        {"fall": "900"},
+        {"stress": "Z"},
+        {"risk_model": "clayton"},
+        {"ask": "risk", "horizon": "99"},
+    ],
 )
 def test_an_unusable_link_says_so_and_shows_the_example(link):
     app = visit(PORTFOLIO, **link)
@@ -70,24 +85,52 @@ def test_an_unusable_link_says_so_and_shows_the_example(link):
 def test_holdings_that_the_data_lacks_are_named_and_a_lone_asset_works():
     app = visit(PORTFOLIO, assets="AAPL", weights="JPM:1")
     assert "holds JPM" in app.warning[0].value
-    assert [row[:2] for row in view(app)["tables"][0]["rows"]] == [["AAPL", "100%"]]
+    assert holdings(app) == [["AAPL", "100%"]]
 
 
-def test_refused_weights_keep_the_portfolio_and_many_assets_take_pasted_lines():
-    names = "SP500,AAPL,AMD,BAC,BBY,CVX,GE,HD,JNJ,JPM,KO,LLY,MRK"
-    app = visit(PORTFOLIO, assets=names, scenario="one-factor")
+def test_losing_one_holding_keeps_the_other_weights():
+    app = visit(PORTFOLIO, risk_model="normal", weights="AAPL:0.7,KO:0.3")
+    assert "lacks KO" in app.warning[0].value
+    assert holdings(app) == [["AAPL", "70%"]]
+
+
+def test_a_refused_list_keeps_the_portfolio_and_a_good_one_loads_its_assets():
+    app = visit(PORTFOLIO, risk_model="normal")
     before = view(app)
-    app.text_area[0].set_value("KO\t60%\nPEPSI\t40%")
+    checked(widget(app.button, "Edit holdings").click()).text_area[0].set_value("PEPSI\t40%")
     checked(widget(app.button, "Apply").click())
-    assert "no asset 'PEPSI'" in app.error[0].value
-    assert (view(app), app.text_area[0].value) == (before, "KO\t60%\nPEPSI\t40%")
-    app.text_area[0].set_value("KO\t60%\nGE\t-40%")
+    assert "None of the holdings (PEPSI)" in app.error[0].value
+    assert (view(app), app.text_area[0].value) == (before, "PEPSI\t40%")
+    app.text_area[0].set_value("ko\t140\nGE\t-40")
+    app.text_input[0].set_value("250,000")
     checked(widget(app.button, "Apply").click())
-    assert [row[:2] for row in view(app)["tables"][0]["rows"]] == [["KO", "60%"], ["GE", "−40%"]]
+    assert holdings(app) == [["KO", "140%"], ["GE", "−40%"]]
+    assert "portfolio of 250,000" in view(app)["headline"]
+
+
+def test_a_model_that_has_seen_few_crashes_opens_on_a_stress_that_it_can_answer():
+    assert (
+        "If SP500 has its worst day in 20, the"
+        in view(visit(PORTFOLIO, risk_model="historical", start="2020-01-01"))["headline"]
+    )
+
+
+def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfolio():
+    app = visit(PORTFOLIO, risk_model="normal", tau="0.05", max_weight="0.3", replay="2008")
+    assert "prices from 2019-01-02" in app.error[0].value
+    assert "Bought on 2020-02-19" in headline(
+        checked(widget(app.selectbox, "Crisis").set_value("2020 Covid crash"))
+    )
+    assert "Allow at least 50%" in ask(app, "weights").error[0].value
+    assert "knows nothing of returns" in headline(checked(app.number_input[0].set_value(55)))
+    checked(widget(app.button, "Apply these weights").click())
+    assert list(app.dataframe[0].value.index) == ["Your portfolio", "Before least shortfall"]
+    assert "over the next 10 days" in headline(ask(app, "horizon"))
+    assert sorted(weight for _, weight in holdings(ask(app, "risk"))) == ["45%", "55%"]
 
 
 def test_named_scenarios_compare_side_by_side_and_return_to_the_sliders():
-    app = visit(PORTFOLIO, scenario="one-factor", shift="1", figures="scenarios")
+    app = visit(PORTFOLIO, scenario="one-factor", links="1", figures="scenarios")
     moved = view(app)
     app.text_input[0].set_value("Tight")
     checked(widget(app.button, "Keep scenario").click())
@@ -95,7 +138,7 @@ def test_named_scenarios_compare_side_by_side_and_return_to_the_sliders():
     assert money(row["Loss under stress"]) == moved["stats"][2]["value"]
     assert row["Stress vs fit"] > 0
     checked(widget(app.selectbox, "Model").set_value("normal"))
-    assert view(app) != moved
+    assert "has no crash links" in headline(app)
     assert view(checked(widget(app.button, "Put on the sliders").click())) == moved
     assert not checked(widget(app.button, "Remove").click()).dataframe
 
@@ -107,16 +150,16 @@ def test_a_damaged_file_replaces_nothing_and_a_good_one_serves_every_model():
 
     app = upload(app, VERSION_1.read_bytes())
     assert "Index, Alpha and Beta, with 2 holdings and 1 named scenario" in headline(app)
-    table = checked(app.switch_page(PORTFOLIO)).dataframe[0].value
+    assert "If Index falls 3% or more" in view(checked(app.switch_page(PORTFOLIO)))["headline"]
+    table = ask(app, "details").dataframe[0].value
     risk = Analysis.load(VERSION_1).risk()
     for name in MODELS.keys() & set(risk.index):
         assert table.loc[family(name).label, "Value at risk"] == pytest.approx(risk.loc[name, "var"])
-    assert "If Index falls 3% or more" in view(app)["headline"]
 
 
 def test_the_backtest_and_the_next_day_follow_the_refits():
     app = visit(PORTFOLIO, risk_model="normal", figures="backtest", refit_every="125", window="500")
     captions = " ".join(caption.value for caption in app.caption)
     assert "refitted every 125 days" in captions
-    assert "fitted on 2021-01-05 to 2022-12-28" in captions
     assert app.dataframe[0].value.loc["Normal", "Expected"] == pytest.approx(2.52)
+    assert any("fitted on 2021-01-05 to 2022-12-28" in each.value for each in ask(app, "risk").caption)

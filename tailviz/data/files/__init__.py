@@ -16,7 +16,7 @@ from tailviz.errors import TailVizError
 if TYPE_CHECKING:
     from tailviz.data.tables import Quotes
 
-__all__ = ["ReadOptions", "read_files", "read_paths"]
+__all__ = ["ReadOptions", "read_bytes", "read_files", "read_paths"]
 
 
 def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = GUESS_ALL) -> "Quotes":
@@ -40,16 +40,20 @@ def read_paths(paths: Sequence[str | Path], options: ReadOptions = GUESS_ALL) ->
     """Like `read_files`, from the disk. Patterns such as *.csv are expanded, as Windows' shells do not."""
     files: list[tuple[str, bytes]] = []
     for path in (found for given in paths for found in _expanded(Path(given))):
-        try:
-            with path.open("rb") as stream:
-                # A pipe has no size to ask for, so the read itself is bounded.
-                files.append((path.name, stream.read(limits.FILE_BYTES + 1)))
-        except IsADirectoryError:
-            raise TailVizError(f"{path} is a folder. Name the files in it.") from None
-        except OSError as error:
-            raise TailVizError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        files.append((path.name, read_bytes(path)))
         limits.check_batch([len(data) for _, data in files])
     return read_files(files, options)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            # A pipe has no size to ask for, so the read itself is bounded.
+            return stream.read(limits.FILE_BYTES + 1)
+    except IsADirectoryError:
+        raise TailVizError(f"{path} is a folder. Name the files in it.") from None
+    except OSError as error:
+        raise TailVizError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
 
 
 def _expanded(path: Path) -> list[Path]:

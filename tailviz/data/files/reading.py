@@ -113,12 +113,15 @@ def _source(names: Sequence[str]) -> str:
     return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
 
 
+def open_workbook(data: bytes) -> Workbook | None:
+    return _WORKBOOKS[kind](data) if (kind := kind_of(data)) in _WORKBOOKS else None
+
+
 def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> list[Series]:
     own_name = _EXTENSIONS.sub("", name).removesuffix(" Historical Data").strip() or "Asset"
-    kind = kind_of(data)
-    if kind in _WORKBOOKS:
-        return _read_workbook(_WORKBOOKS[kind](data), own_name, options, log)
-    grid = parquet_grid(data, log) if kind == "parquet" else text_grid(data, options, log)
+    if book := open_workbook(data):
+        return _read_workbook(book, own_name, options, log)
+    grid = parquet_grid(data, log) if kind_of(data) == "parquet" else text_grid(data, options, log)
     return _read_grid(grid, own_name, options, log)
 
 

@@ -59,22 +59,24 @@ class DailyPath(LinearPath):
             found.mark(place, test.hits(rows, turns * self.residuals[days[place], assets] / sizes))
         return found
 
-    def onward(self, assets: Sequence[int], horizon: int, n: int, seed: int = 0) -> Iterator[Floats]:
+    def onward(
+        self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
+    ) -> Iterator[Floats]:
         """Each path's own moves drive its three scales. The correlations stay those of the first day."""
         inputs.require_draws(n, seed)
         run, recipe, chosen = self._run, self._run.recipe, list(assets)
-        tomorrow, count = np.array([len(self.residuals)]), len(self._usual)
+        tomorrow, count = np.array([len(self.residuals) if start is None else start]), len(self._usual)
         root = np.linalg.cholesky(next(run.correlations(tomorrow, count))[1][0])
         axis = recipe.direction @ root
         axis /= np.linalg.norm(axis)
         means = np.tile(run.on(tomorrow).means, (n, 1))
-        own = np.tile(run.own_variances[-1, chosen], (n, 1))
+        own = np.tile(run.own_variances[tomorrow[0], chosen], (n, 1))
         units, usual, rng = recipe.units[chosen], run.usual_squares[chosen], np.random.default_rng(seed)
         step = max(1, CHUNK_CELLS // (8 * count))
         for _ in range(horizon):
             residuals = np.empty((n, len(chosen)))
-            for start in range(0, n, step):
-                some = slice(start, start + step)
+            for first in range(0, n, step):
+                some = slice(first, first + step)
                 h, k = scales.variances(recipe.slopes, means[some])
                 shocks = self._law.at(rng.standard_normal((len(h), count + 1)).T).T
                 white = scales.stretch(shocks, axis, h / k) * np.sqrt(k)[:, None]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tailviz.formats import shortened
 from tailviz.models.registry import family
 from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, Figure, label, plain_layout
-from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.what_if import Answer
 
 MAX_BARS = 8
@@ -55,7 +55,7 @@ def stressed_moves(lines: Sequence[Line]) -> Figure:
     """The mean move under the stress: of the stressed asset, and of the largest holdings."""
     results = [line.answer.stress for line in lines if line.answer.stress is not None]
     held = lines[0].answer.risk.contributions["weight"].abs().sort_values(ascending=False, kind="stable")
-    ranked = [results[0].asset, *held.index, *results[0].assets.index] if results else []
+    ranked = [results[0].asset, *held.index] if results else []
     shown = list(dict.fromkeys(ranked))[:MAX_BARS]
     traces = [
         {
@@ -82,8 +82,10 @@ def stressed_moves(lines: Sequence[Line]) -> Figure:
 
 
 def crash_counts(lines: Sequence[Line]) -> Figure:
-    """The chance that k or more of the other assets crash under the stress."""
-    chances = [(line, line.answer.stress.crash_together) for line in lines if line.answer.stress is not None]
+    """The chance that k or more of the holdings crash too under the stress."""
+    chances = [
+        (line, line.answer.stress.holdings_together) for line in lines if line.answer.stress is not None
+    ]
     few = all(len(series) <= MAX_BARS for _, series in chances)
     many = any(len(series) > 5 * MAX_BARS for _, series in chances)
     traces = [
@@ -92,7 +94,7 @@ def crash_counts(lines: Sequence[Line]) -> Figure:
         for line, series in chances
     ]
     layout = plain_layout(
-        "At least this many assets",
+        "At least this many holdings",
         "Chance",
         xaxis={"type": "log", "dtick": 1} if many else {"dtick": 1} if few else {},
         yaxis={"range": [0, 1.03], "tickformat": ".0%"},
@@ -101,14 +103,14 @@ def crash_counts(lines: Sequence[Line]) -> Figure:
     return {"data": traces, "layout": layout}
 
 
-def var_timeline(test: VarBacktest, colour: str, period: str) -> Figure:
+def var_timeline(days: pd.DataFrame, colour: str, period: str) -> Figure:
     """Each test day's loss under its value at risk, with the violations marked."""
-    dates = np.array(test.days.index.to_numpy().astype("datetime64[D]").astype(str))
-    loss, var = test.days["loss"].to_numpy(), test.days["var"].to_numpy()
+    dates = np.array(days.index.to_numpy().astype("datetime64[D]").astype(str))
+    loss, var = days["loss"].to_numpy(), days["var"].to_numpy()
     beyond = loss > var
 
-    def trace(name: str, days: Any, values: Any, **style: Any) -> dict[str, Any]:
-        points = {"x": dates[days].tolist(), "y": values[days].tolist()}
+    def trace(name: str, rows: Any, values: Any, **style: Any) -> dict[str, Any]:
+        points = {"x": dates[rows].tolist(), "y": values[rows].tolist()}
         return {
             "type": "scatter",
             "name": name,

@@ -8,11 +8,12 @@ from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from tailviz import __version__
-from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.risk_steps import RiskSteps
 from tailviz.data.findings import iso
 from tailviz.formats import counted, listed
 from tailviz.presentation.charts.style import CONFIG
 from tailviz.presentation.report import sections
+from tailviz.presentation.section import Section
 from tailviz.presentation.settings import describe_settings
 from tailviz.storage.files import check_writable, write_atomically
 
@@ -20,13 +21,13 @@ MAX_PARAMETER_CELLS = 5_000
 MAX_OPEN_NOTES = 12
 
 
-def write_report(analysis: Pipeline, path: str | Path) -> None:
+def write_report(analysis: RiskSteps, path: str | Path) -> None:
     """Write the analysis, with its backtests, as one HTML file that needs no network."""
     check_writable(path)
     write_atomically(path, report_html(analysis))
 
 
-def report_html(analysis: Pipeline, draws: int | None = None) -> str:
+def report_html(analysis: RiskSteps, draws: int | None = None) -> str:
     dataset, tested = analysis.dataset, analysis.tested()
     latest = analysis.forecaster.fit(analysis.model_names, "latest")
     analysis = analysis.without(latest.failures)
@@ -34,12 +35,13 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
         found = analysis.assess(draws)
         risk = [
             sections.portfolio_section(found),
+            *sections.decision_sections(found),
             sections.scenario_section(found),
             sections.var_section(found),
         ]
     else:
         why = "These models are fitted pair by pair, so none describes a portfolio."
-        risk = [sections.Section("What the portfolio could lose", why)]
+        risk = [Section("What the portfolio could lose", why)]
 
     notes = list(
         dict.fromkeys(map(str, [*dataset.notes, *analysis.left_out, *latest.notes, *tested.notes()]))
@@ -48,7 +50,7 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
         *risk,
         sections.ranking_section(tested, analysis.settings),
         sections.pair_section(analysis),
-        sections.Section("Notes on the data and the fits", notes=notes, folded=len(notes) > MAX_OPEN_NOTES)
+        Section("Notes on the data and the fits", notes=notes, folded=len(notes) > MAX_OPEN_NOTES)
         if notes
         else None,
         sections.parameter_section([fit for (fit,) in latest.fits.values()], MAX_PARAMETER_CELLS),

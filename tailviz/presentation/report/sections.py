@@ -1,11 +1,12 @@
 """What the report says, section by section. All of it is plain text, which the template escapes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
@@ -17,8 +18,10 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation.backtest import design_sentence
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.crashes import DatedHistory
-from tailviz.presentation.charts.style import SERIES, Figure
+from tailviz.presentation.charts.style import SERIES
+from tailviz.presentation.decisions import asked_sections
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
+from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.ranking import ranking_table
@@ -28,24 +31,12 @@ MAX_PAIRS = 15
 MAX_DRAWN_SCENARIOS = 4
 
 
-@dataclass(frozen=True)
-class Section:
-    """A heading, its answer in a sentence, and the evidence. A folded one opens on a click."""
-
-    title: str
-    answer: str = ""
-    figures: Mapping[str, Figure] = field(default_factory=dict)
-    tables: Sequence[ReportTable | None] = ()
-    notes: Sequence[str] = ()
-    folded: bool = False
-
-
 def portfolio_section(found: Assessment) -> Section:
     portfolio, period = found.analysis.question.portfolio, found.analysis.dataset.period
     lines = charts.model_lines(found.answers)
     drawn = {"How large a loss, how often": charts.loss_curves(lines, period)}
     if tables.crashes_together(found.answers, period):
-        drawn["Other assets that crash under the stress"] = charts.crash_counts(lines)
+        drawn["Holdings that crash under the stress"] = charts.crash_counts(lines)
     return Section(
         "What the portfolio could lose",
         wording.assessment_headline(found),
@@ -53,9 +44,24 @@ def portfolio_section(found: Assessment) -> Section:
         tables.assessment_tables(found),
         [
             f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio)}.",
+            *portfolio.notes,
+            wording.TERMS,
             wording.basis(found.fit, period),
         ],
     )
+
+
+def decision_sections(found: Assessment) -> list[Section]:
+    """A question that no longer suits the portfolio says why, and leaves the others."""
+    analysis, sections = found.analysis, list[Section]()
+    unasked: dict[str, Any] = {"horizon": None, "replay": None, "hedge": None, "limits": None, "compared": ()}
+    for name in unasked:
+        alone = analysis.asking(**unasked | {name: getattr(analysis.question, name)})
+        try:
+            sections += asked_sections(Decisions.of(alone))
+        except TailVizError as error:
+            sections.append(Section("A question without an answer", str(error)))
+    return sections
 
 
 def scenario_section(found: Assessment) -> Section | None:
@@ -123,7 +129,7 @@ def var_section(found: Assessment) -> Section | None:
         wording.backtest_headline(label, tests[name], period),
         {
             f"Losses against the {label} model's VaR": charts.var_timeline(
-                tests[name], family(name).colour, period
+                tests[name].days, family(name).colour, period
             )
         },
         [tables.var_record(tests)],

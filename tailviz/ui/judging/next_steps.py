@@ -10,7 +10,7 @@ from tailviz.data.periods import PER_YEAR
 from tailviz.formats import counted, listed
 from tailviz.models.registry import Family, family
 from tailviz.scoring.backtest import Backtest
-from tailviz.ui import results, state
+from tailviz.ui import results, state, url
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
 
@@ -69,11 +69,12 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
     best = next((family for family in ranked if family.has_joint_sample), None)
     movable = next((family for family in ranked if family.has_crash_links), None)
 
-    def offer(family: Family, words: str, why: str, **style: Any) -> None:
+    def offer(family: Family, words: str, why: str, view: str | None = None, **style: Any) -> None:
         rank = ranked.index(family) + 1
         label = f"{words} {family.label}" + f" (rank {rank})" * (rank > 1)
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
             results.set_model(family.name)
+            url.remember("ask", view)
             st.switch_page(PAGES["Portfolio"])
 
     if best is not None:
@@ -81,4 +82,4 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
         offer(best, "Open Portfolio with", why, key="next:portfolio", type=emphasis)
     if movable is not None and movable is not best:
         why = "The models above it have no crash links to move."
-        offer(movable, "Raise crash links in", why, key="next:what-if")
+        offer(movable, "Raise crash links in", why, "links", key="next:what-if")

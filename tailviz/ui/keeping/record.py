@@ -77,7 +77,7 @@ def restore(record: SavedAnalysis) -> bool:
         url.remember("weights", None)
     linked, own = workspace.current(), _work(record, state.quotes())
     options = {name: getattr(linked.settings, name) for name in options_of(Settings) if url.linked(name)}
-    moves = any(map(url.linked, ("scenario", "set", "shift", "moments")))
+    moves = any(map(url.linked, ("scenario", "set", "shift", "links", "moments")))
     work = replace(
         linked,
         settings=replace(own.settings, **options),
@@ -146,4 +146,5 @@ def _question(own: RiskQuestion, linked: RiskQuestion) -> RiskQuestion:
     if url.pack(weights.items()) == url.pack(own.portfolio.weights.items()):
         weights = own.portfolio.weights
     value = held.value if url.linked("value") else own.portfolio.value
-    return replace(own, **parts | {"portfolio": Portfolio(weights, value)})
+    notes = (own.portfolio if weights is own.portfolio.weights else held).notes
+    return replace(own, **parts | {"portfolio": Portfolio(weights, value, notes)})

@@ -6,7 +6,7 @@ from functools import lru_cache
 from tailviz.formats import shortened
 from tailviz.models.base import Model
 from tailviz.models.protocols import Knob, knobs_of
-from tailviz.models.scenario import CRASH_SHIFT, Scenario
+from tailviz.models.scenario import CRASH_SHIFT, LINK_SHIFT, Scenario
 from tailviz.presentation.view import Slider
 from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
 
@@ -32,7 +32,11 @@ def knob_slider(knob: Knob, names: Sequence[str]) -> Slider:
 
 def scenario_values(scenario: Scenario | None) -> dict[str, float]:
     """Where a scenario puts the sliders."""
-    return {} if scenario is None else {**dict(scenario.values), CRASH_SHIFT: scenario.crash_shift}
+    return (
+        {}
+        if scenario is None
+        else {**dict(scenario.values), CRASH_SHIFT: scenario.crash_shift, LINK_SHIFT: scenario.link_shift}
+    )
 
 
 def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping[str, float]) -> Scenario:

@@ -1,4 +1,4 @@
-"""The tables under the sliders. Only the one in view is computed."""
+"""Tables that compare models, holdings and named scenarios. Only the one in view is computed."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -15,46 +15,54 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation import tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
-from tailviz.presentation.tables import ReportTable
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
-from tailviz.ui.text import answer, chart, notes, plain, table
+from tailviz.ui.portfolio import choices
+from tailviz.ui.portfolio.layout import show_table
+from tailviz.ui.text import answer, chart, notes, plain
 
-_VIEWS = {"models": "By model", "assets": "By asset", "scenarios": "Scenarios", "backtest": "VaR backtest"}
+_VIEWS = {"models": "By model", "assets": "By holding", "backtest": "Track record"}
 _MESSAGE = "portfolio:naming"
 
 
-def details(name: str, question: RiskQuestion) -> None:
+def details(analysis: Analysis) -> None:
     with control_row():
-        views = tuple(_VIEWS)
         view = choice(
-            "Look closer", "figures", views, "models", _VIEWS.__getitem__, st.segmented_control, required=True
+            "Look closer",
+            "figures",
+            tuple(_VIEWS),
+            "models",
+            _VIEWS.__getitem__,
+            st.segmented_control,
+            required=True,
         )
         results.model_picker(folded=True)
         folded_refit_controls()
-    {"models": _by_model, "assets": _by_asset, "scenarios": _scenarios, "backtest": _backtest}[view](
-        name, question
+    {"models": _by_model, "assets": _by_asset, "backtest": _backtest}[view](
+        analysis.model_in_force, analysis.question
     )
 
 
 def _by_model(name: str, question: RiskQuestion) -> None:
     with st.container(gap=None), _working(_compared(name), question) as analysis:
         found = analysis.assess()
-    _show(tables.by_model(found.answers))
+    answer(wording.models_sentence(found.answers, question.tau, analysis.dataset.period))
+    show_table(tables.by_model(found.answers))
     if together := tables.crashes_together(found.answers, analysis.dataset.period):
-        _show(together)
+        show_table(together)
     notes([*_left_out(), *found.notes])
 
 
 def _by_asset(name: str, question: RiskQuestion) -> None:
     with _working([name], question) as analysis:
         found = analysis.next_day(Scenario(name))
-    _show(tables.by_asset(found, f"fitted {family(name).label}"))
+    answer(wording.parts_sentence(found))
+    show_table(tables.by_asset(found, f"fitted {family(name).label}"))
 
 
-def _scenarios(_: str, question: RiskQuestion) -> None:
+def scenarios(asked: Analysis) -> None:
     with st.form("portfolio:name", border=False), control_row():
         st.text_input(
             "Name the sliders' position", max_chars=MAX_SCENARIO_NAME, key="scenario:name", width=280
@@ -62,16 +70,16 @@ def _scenarios(_: str, question: RiskQuestion) -> None:
         st.form_submit_button("Keep scenario", on_click=_keep_scenario, icon=":material/bookmark_add:")
     if message := st.session_state.pop(_MESSAGE, None):
         st.warning(plain(message), icon=":material/warning:")
-    if not (scenarios := scenario_state.named()):
+    if not (kept := scenario_state.named()):
         st.caption("Move a slider above, then name the scenario and keep it. Kept ones are compared here.")
         return
-    with st.container(gap=None), _working([each.model for each in scenarios.values()], question) as analysis:
-        found = {name: analysis.what_if(each) for name, each in scenarios.items()}
-    _show(tables.by_scenario(found))
+    with st.container(gap=None), _working([each.model for each in kept.values()], asked.question) as analysis:
+        found = {name: analysis.what_if(each) for name, each in kept.items()}
+    show_table(tables.by_scenario(found))
     with control_row():
-        picked = st.selectbox("Kept scenario", tuple(scenarios), width=280)
+        picked = st.selectbox("Kept scenario", tuple(kept), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
-        others = {name: each for name, each in scenarios.items() if name != picked}
+        others = {name: each for name, each in kept.items() if name != picked}
         st.button("Remove", on_click=scenario_state.set_named, args=(others,))
 
 
@@ -81,9 +89,9 @@ def _backtest(name: str, question: RiskQuestion) -> None:
     kind, period = family(name), analysis.dataset.period
     if name in tests:
         answer(wording.backtest_headline(kind.label, tests[name], period))
-        chart(go.Figure(var_timeline(tests[name], kind.colour, period)), "var-timeline")
+        chart(go.Figure(var_timeline(tests[name].days, kind.colour, period)), "var-timeline")
     if tests:
-        _show(tables.var_record(tests))
+        show_table(tables.var_record(tests))
     method = (
         f"Each {period}'s value at risk uses earlier {period}s only, with the models "
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "
@@ -107,20 +115,11 @@ def _left_out() -> list[str]:
     return [f"Fitted pair by pair, so with no view of a portfolio: {listed(pairwise)}."] if pairwise else []
 
 
-def _show(shown: ReportTable) -> None:
-    st.markdown(f"**{plain(shown.title)}**")
-    table(shown.frame, shown.title, shown.formats)
-    notes(shown.notes)
-
-
 def _keep_scenario() -> None:
-    scenario, name, kept = (
-        scenario_state.current(),
-        st.session_state["scenario:name"].strip(),
-        scenario_state.named(),
-    )
+    scenario = choices.scenario(results.model_in_force(for_portfolio=True))
+    name, kept = st.session_state["scenario:name"].strip(), scenario_state.named()
     try:
-        if scenario is None or scenario.model != results.model_in_force(for_portfolio=True):
+        if not scenario.moves_risk:
             raise TailVizError("No slider is moved, so this is the fit itself. Move one first.")
         if name in kept:
             raise TailVizError(

@@ -1,64 +1,182 @@
-"""The figures that follow the sliders."""
+"""The two views whose figures follow sliders: the weights, and the model's crash links."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+import streamlit as st
+
 from tailviz import Analysis
+from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
-from tailviz.models.scenario import Scenario
-from tailviz.risk.what_if import RiskQuestion
-from tailviz.ui import results, scenario_state
-from tailviz.ui.controls import choice
+from tailviz.models.scenario import LINK_SHIFT, Scenario
+from tailviz.presentation import risk as wording
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.stress import Stress
+from tailviz.ui import results, scenario_state, url
+from tailviz.ui.controls import choice, control_row
+from tailviz.ui.lab.start import Start, moments_control
 from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_offsets, crash_slider, knob_slider, scenario_values, scenario_with
+from tailviz.ui.portfolio import choices
+from tailviz.ui.portfolio.controls import stress_control
+from tailviz.ui.portfolio.details import scenarios
 from tailviz.ui.portfolio.view import portfolio_view
+from tailviz.ui.text import answer, plain, tell
 
-# Up to this many assets, every knob has a slider.
-FEW_ASSETS = 4
-CHART_HEIGHT = 250
-
-
-def slider_asset_control(model: Model, question: RiskQuestion) -> int | None:
-    """Among many assets, the one whose knobs get sliders. None stands for all."""
-    if len(model.names) <= FEW_ASSETS or not model.family.has_knobs:
-        return None
-    weights = question.portfolio.weights
-    largest = max(weights, key=lambda name: abs(weights[name]))
-    return model.names.index(choice("Sliders for", "sliders_for", model.names, largest, width=125))
+# Up to this many assets, each has a weight slider, held or not, and every parameter has one.
+FEW_ASSETS = 5
+MAX_WEIGHT_SLIDERS = 20
+# Above this many assets, the parameters shown are an asset's own and its link to the market.
+MAX_FULL_ROW = 25
+MILDER_STRESSES = (50, 20, 10)
+CHART_HEIGHT = 215
 
 
-def portfolio_panel(analysis: Analysis, scenario: Scenario, asset: int | None) -> None:
+def weights_view(analysis: Analysis) -> None:
     """`analysis` has the one model in view."""
-    with results.working(analysis, "risk") as busy:
-        start = busy.what_if(scenario)
-        busy.record(scenario.model)
-    sliders = _sliders(start.fitted, scenario, asset)
+    name, names, period = analysis.model_in_force, analysis.forecaster.assets, analysis.dataset.period
+    fit, resting = Scenario(name), choices.resting(names)
+    with results.working(analysis.asking(portfolio=resting), "risk") as busy:
+        _ease_stress(busy)
+        before, record = busy.next_day(fit), wording.record_sentence(busy.record(name), period)
+    ranked = sorted(resting.weights, key=lambda each: -abs(resting.weights[each]))[:MAX_WEIGHT_SLIDERS]
+    shown = {
+        f"w{names.index(each)}": each
+        for each in ([*names[1:], names[0]] if len(names) <= FEW_ASSETS else ranked)
+    }
+    group = "Weights (%)" if len(ranked) == len(resting.weights) else f"The {len(ranked)} largest weights (%)"
+    sliders = [
+        _weight_slider(key, each, 100 * resting.weights.get(each, 0), group) for key, each in shown.items()
+    ]
+
+    def held(values: Values) -> Portfolio:
+        moves = {
+            shown[each.key]: values[each.key] / 100 for each in sliders if values[each.key] != each.value
+        }
+        return replace(resting, weights={**resting.weights, **moves})
+
+    def draw(values: Values) -> View:
+        moved = analysis.asking(portfolio=held(values))
+        if moved.question.portfolio == resting:
+            return portfolio_view(moved, name, before, record)
+        # A backtest takes seconds, so it does not follow the sliders.
+        earlier = f"Before your moves, {record[0].lower()}{record[1:]}"
+        return portfolio_view(moved, name, moved.next_day(fit), earlier, before, ("Before", "Your weights"))
+
+    def keep(values: Values) -> None:
+        with suppress(TailVizError):  # The view says that nothing is held.
+            choices.set_portfolio(held(values), moved_from=resting)
+
+    now = analysis.question.portfolio.weights
+    start = {
+        key: 100 * now.get(each, 0)
+        for key, each in shown.items()
+        if now.get(each) != resting.weights.get(each)
+    }
+    live("portfolio", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
+    _stress_and_basis(analysis)
+
+
+def links_view(analysis: Analysis) -> None:
+    name = analysis.model_in_force
+    model, panel = results.latest(name).model, st.container(gap=None)
+    if not model.family.has_knobs:
+        answer(f"The {model.family.label} model has no crash links to move. The daily model has.")
+        st.button("Use the daily model", type="primary", on_click=results.set_model, args=("daily",))
+        scenarios(analysis)
+        return
+    scenario = choices.scenario(name)
+    with control_row():
+        is_needed = bool(scenario.moved or url.recall("sliders_for")) or not model.family.has_crash_links
+        in_full = st.toggle(
+            "Move the model's own parameters too", is_needed, disabled=is_needed and scenario.moved
+        )
+        asset = _slider_asset(model, analysis.question.portfolio) if in_full else None
+        if in_full:
+            scenario = moments_control(Start(model, scenario, scenario_state.store))
+    sliders = [_link_slider()] * model.family.has_crash_links + (
+        _knob_sliders(model, scenario, asset) if in_full else []
+    )
 
     def draw(values: Values) -> View:
         moved = scenario_with(scenario, sliders, values)
-        return replace(portfolio_view(analysis, moved), offsets=crash_offsets(start.fitted, moved))
+        found = analysis.what_if(moved)
+        before = found.before if moved.moves_risk else None
+        view = portfolio_view(analysis, name, found.after, record, before, ("Fitted", "Your scenario"))
+        return replace(view, offsets=crash_offsets(model, moved) if len(model.names) <= MAX_FULL_ROW else {})
 
     def keep(values: Values) -> None:
         scenario_state.store(scenario_with(scenario, sliders, values))
 
-    live(
-        "portfolio",
-        sliders,
-        draw,
-        start=scenario_values(scenario),
-        on_settle=keep,
-        slow=True,
-        chart_height=CHART_HEIGHT,
+    with panel:
+        with results.working(analysis, "risk") as busy:
+            _ease_stress(busy)
+            record = wording.record_sentence(busy.record(name), analysis.dataset.period)
+        start = scenario_values(scenario)
+        live("links", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
+    _stress_and_basis(analysis)
+    scenarios(analysis)
+
+
+def _stress_and_basis(analysis: Analysis) -> None:
+    with control_row():
+        stress_control(analysis.forecaster.assets, analysis.dataset.period)
+    st.caption(plain(wording.basis(analysis.forecast_of().latest, analysis.dataset.period)))
+
+
+def _ease_stress(analysis: Analysis) -> None:
+    """Where the model has seen too few days for the usual stress, move to one that it can answer."""
+    fit = Scenario(analysis.model_in_force)
+    if analysis.question.stress != Stress() or analysis.next_day(fit).stress:
+        return
+    for milder in (Stress(one_in=odds) for odds in MILDER_STRESSES):
+        if analysis.asking(stress=milder).next_day(fit).stress:
+            choices.set_stress(milder)
+            tell(
+                "This model knows too few of the market's worst days in 100, so the stress is its "
+                f"worst in {milder.one_in}."
+            )
+            st.rerun()
+
+
+def _weight_slider(key: str, asset: str, percent: float, group: str) -> Slider:
+    rest = round(percent, 2)
+    return Slider(key, asset, rest, min(-100, rest) if rest < 0 else 0, max(100, rest), 1, group)
+
+
+def _link_slider() -> Slider:
+    return Slider(
+        LINK_SHIFT,
+        "Crash links up, and nothing else",
+        0.0,
+        0.0,
+        scenario_state.MAX_CRASH_SHIFT,
+        help="Assets crash together more often, while each keeps its own distribution. One holding alone "
+        "keeps its value at risk and its shortfall.",
     )
 
 
-def _sliders(model: Model, scenario: Scenario, asset: int | None) -> list[Slider]:
-    """The lever, the asset's knobs, and any that were moved before, so that no move is hidden."""
+def _slider_asset(model: Model, portfolio: Portfolio) -> int | None:
+    """Among many assets, the one whose parameters get sliders. None stands for all."""
+    if len(model.names) < FEW_ASSETS:
+        return None
+    largest = max(portfolio.weights, key=lambda name: abs(portfolio.weights[name]))
+    return model.names.index(choice("Sliders for", "sliders_for", model.names, largest, width=125))
+
+
+def _knob_sliders(model: Model, scenario: Scenario, asset: int | None) -> list[Slider]:
+    """The asset's parameters, and any that were moved before, so that no move is hidden."""
     moved = dict(scenario.values)
-    some = knobs_of(model, None if asset is None else [asset], moved)
-    knobs = [knob for knob in some if asset is None or knob.asset in (None, asset) or knob.key in moved]
+    knobs = [
+        knob
+        for knob in knobs_of(model, None if asset is None else [asset], moved)
+        if asset is None
+        or knob.asset is None
+        or knob.key in moved
+        or (knob.asset == asset and (len(model.names) <= MAX_FULL_ROW or knob.factor in (0, asset)))
+    ]
     # The market's own shock comes last, as it links nothing.
     knobs.sort(key=lambda knob: (knob.asset is not None, knob.asset == 0))
-    return [crash_slider()] * model.family.has_crash_links + [
-        knob_slider(knob, model.names) for knob in knobs
-    ]
+    fattening = replace(crash_slider(), label="All crash links up, and own tails with them")
+    return [fattening] * model.family.has_crash_links + [knob_slider(knob, model.names) for knob in knobs]

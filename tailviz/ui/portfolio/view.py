@@ -1,8 +1,8 @@
-"""What the Portfolio page shows of a fit, and of a scenario as differences from it."""
+"""The next day's figures as a live view, with their differences from an earlier answer."""
 
 from tailviz import Analysis
 from tailviz.formats import MISSING, money, one_in
-from tailviz.models.scenario import Scenario
+from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SCENARIO
@@ -11,64 +11,69 @@ from tailviz.risk.what_if import Answer, RiskQuestion
 from tailviz.ui.live import Chart, Stat, Table, View
 
 MAX_HOLDINGS_SHOWN = 6
-_FEW_OTHERS = {1: "The other asset crashes too", 2: "Both other assets crash too"}
-_NO_SLIDERS = "For what-if sliders, choose a lower-triangular or one-factor model."
 
 
-def portfolio_view(analysis: Analysis, scenario: Scenario) -> View:
-    found, question, period = analysis.what_if(scenario), analysis.question, analysis.dataset.period
-    fitted, before, after = found.fitted, found.before, found.after if found.scenario.moved else None
-    now = after or before
-    lines = [charts.Line("Fitted", fitted.family.colour, before)]
-    if after is not None:
-        lines.append(charts.Line("Your scenario", SCENARIO, after, what_if=True))
-    drawn = [Chart(charts.loss_curves(lines, period), "How large a loss, how often")]
+def portfolio_view(
+    analysis: Analysis,
+    model: str,
+    now: Answer,
+    record: str,
+    before: Answer | None = None,
+    names: tuple[str, str] = ("Fitted", ""),
+) -> View:
+    """`names` are those of the lines for `before` and for `now`."""
+    question, dataset, kind = analysis.question, analysis.dataset, family(model)
+    lines = [charts.Line(names[0] if before else kind.label, kind.colour, before or now)]
+    if before:
+        lines.append(charts.Line(names[1], SCENARIO, now, what_if=True))
+    drawn = [Chart(charts.loss_curves(lines, dataset.period), "How large a loss, how often")]
     if now.stress is not None:
-        drawn.append(Chart(charts.stressed_moves(lines), "Each asset under the stress"))
-        if len(fitted.names) > 1:
-            drawn.append(Chart(charts.crash_counts(lines), "Other assets that crash too"))
+        drawn.append(Chart(charts.stressed_moves(lines), "Each holding under the stress"))
+    figures = wording.headline(now, question, dataset.names[0], dataset.period)
+    notes = [f"Holdings: {wording.holdings(question.portfolio)}.", *_odds(now, question, dataset.period)]
     return View(
-        wording.headline_with_record(
-            analysis, found.scenario.model, now, "In your scenario" if after else None
-        ),
+        f"{names[1] if before else f'{kind.label} model'}: {figures[0].lower()}{figures[1:]} {record}",
         charts=drawn,
-        stats=_stats(now, before if after else None, period),
+        stats=_stats(now, before, dataset.period),
         tables=[_holdings(now)],
-        note=" ".join(
-            [
-                *_odds(now, question, period),
-                *wording.cautions([now]),
-                *[_NO_SLIDERS] * (not fitted.family.has_knobs),
-            ]
-        ),
+        note=" ".join([*notes, *wording.cautions([now])]),
     )
 
 
-def _stats(now: Answer, fit: Answer | None, period: str) -> list[Stat]:
+def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
     def stat(label: str, value: float, error: float, base: float | None) -> Stat:
-        change = "" if base is None else f" · {money(value - base, signed=True)} on the fit"
+        change = "" if base is None else f" · {money(value - base, signed=True)} from before"
         return Stat(label, money(value), f"± {wording.margin(error)}{change}")
 
-    risk, stress, base = now.risk, now.stress, fit.stress if fit else None
-    shortfall = "Capped shortfall (true: ∞)" if risk.unbounded_shorts else "Expected shortfall"
+    risk, stress, base = now.risk, now.stress, before.stress if before else None
+    shortfall = "Capped shortfall" if risk.unbounded_shorts else "Shortfall"
     stats = [
-        stat(f"Value at risk, next {period}", risk.var, risk.var_error, fit.risk.var if fit else None),
         stat(
-            shortfall, risk.capped_shortfall, risk.shortfall_error, fit.risk.capped_shortfall if fit else None
+            f"Value at risk: passed {one_in(risk.tau, period)}",
+            risk.var,
+            risk.var_error,
+            before.risk.var if before else None,
+        ),
+        stat(
+            f"{shortfall}: the average loss then",
+            risk.capped_shortfall,
+            risk.shortfall_error,
+            before.risk.capped_shortfall if before else None,
         ),
     ]
     if stress is None:
         return [*stats, Stat("Loss under stress", MISSING, "Too rare to simulate: see the note")]
     label = "Capped loss under stress" if stress.unbounded_shorts else "Loss under stress"
     stats.append(stat(label, stress.loss, stress.loss_error, base.loss if base else None))
-    if others := len(stress.crash_together):
-        k = max(min(2, others), others // 2)
-        chance = stress.crash_together[k]
-        label = _FEW_OTHERS.get(others, f"{k} or more of the {others} others crash")
+    if others := len(stress.holdings_together):
+        k, other = max(min(2, others), others // 2), "other " * (stress.asset in risk.contributions.index)
+        few = {1: f"Your {other}holding crashes too", 2: f"Both {other}holdings crash too"}
+        label = few.get(others, f"{k} or more of {others} {other}holdings crash")
+        is_alike = base is not None and len(base.holdings_together) == others
         detail = (
-            "under the stress" if base is None else f"{wording.chance(base.crash_together[k])} in the fit"
+            f"{wording.chance(base.holdings_together[k])} before" if base and is_alike else "under the stress"
         )
-        stats.append(Stat(label, wording.chance(chance), detail))
+        stats.append(Stat(label, wording.chance(stress.holdings_together[k]), detail))
     return stats
 
 

@@ -1,0 +1,182 @@
+"""From a measured risk to a decision: replays, hedges, least-shortfall weights and comparisons."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.data.cleaning import clean_levels
+from tailviz.errors import TailVizError
+from tailviz.forecasting.chains import Fit
+from tailviz.models.scenario import Scenario
+from tailviz.risk.hedges import Hedge, Hedges, rank_hedges
+from tailviz.risk.horizon import MAX_HORIZON, Horizon
+from tailviz.risk.horizon_backtest import HorizonBacktest, horizon_backtest
+from tailviz.risk.least_shortfall import Limits, least_shortfall
+from tailviz.risk.loss import draw_count
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.replay import Dates, History, history
+from tailviz.risk.simulation import require_portfolio
+from tailviz.risk.walk_forward import WalkForward, walk_forward
+from tailviz.risk.what_if import CURRENT, Answer
+
+Part = TypeVar("Part")
+
+# Every figure is from the draws of seed 0, so the weights are found on others.
+SEARCH_SEED = 1
+SEARCH_DRAWS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Eve:
+    """What the model, fitted up to a replay's first close and no further, forecast then.
+
+    Attributes:
+        next_day: Its figures for one day.
+        ahead: Those for the whole replay, or for as much of it as a horizon can cover.
+        dates: The closes that `ahead` covers, the first included.
+        loss: What was really lost over them.
+    """
+
+    next_day: Answer
+    ahead: Answer
+    dates: pd.DatetimeIndex
+    loss: float
+
+
+@dataclass(frozen=True, eq=False)
+class Replay(History):
+    """A real path beside the forecast of its eve. Where there is none, `no_forecast` says why."""
+
+    eve: Eve | None
+    no_forecast: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reweighting:
+    """Least-shortfall weights, with the figures before and after on draws that did not choose them."""
+
+    limits: Limits
+    held: "pd.Series[float]"
+    weights: "pd.Series[float]"
+    portfolio: Portfolio
+    before: Answer
+    after: Answer
+
+    @property
+    def turnover(self) -> float:
+        return float((self.weights - self.held).abs().sum() / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """The further questions about an analysis's portfolio, put to one of its models."""
+
+    analysis: RiskSteps
+    model: str
+
+    @classmethod
+    def of(cls, analysis: RiskSteps, model: str | None = None) -> "Decisions":
+        return cls(analysis, analysis.forecast_of(model).name)
+
+    @property
+    def portfolio(self) -> Portfolio:
+        return self.analysis.question.portfolio
+
+    def next_day(self, portfolio: Portfolio | None = None) -> Answer:
+        return self.analysis.asking(portfolio=portfolio or self.portfolio).next_day(Scenario(self.model))
+
+    def ahead(self, horizon: Horizon) -> Answer:
+        return self.analysis.ahead(Scenario(self.model), horizon)
+
+    def compared(self) -> dict[str, Answer]:
+        portfolios = {CURRENT: self.portfolio, **dict(self.analysis.question.compared)}
+        return {name: self.next_day(each) for name, each in portfolios.items()}
+
+    def horizon_record(self, days: int) -> HorizonBacktest:
+        def test() -> HorizonBacktest:
+            return horizon_backtest(*self._past(), days, self.analysis.progress)
+
+        return self._remember(("periods", days), test)
+
+    def history(self, dates: Dates) -> History:
+        return history(self.levels(), self.portfolio, dates)
+
+    def levels(self) -> pd.DataFrame:
+        """100·log(price) of the holdings on every chosen date that they share, whatever other assets lack."""
+        analysis, held = self.analysis, list(self.portfolio.weights)
+        if (quotes := analysis.quotes) is None:
+            return analysis.dataset.returns[held].cumsum()
+        chosen = analysis.selection
+        prices = quotes.values.loc[chosen.start : chosen.end, held].dropna(how="all")
+        return clean_levels(prices, quotes, chosen.spelled_repairs(list(quotes.values.columns)))[0].dropna()
+
+    def replay(self, dates: Dates) -> Replay:
+        past = self.history(dates)
+        try:
+            return Replay(**vars(past), eve=self._eve(past), no_forecast=None)
+        except TailVizError as error:
+            return Replay(**vars(past), eve=None, no_forecast=str(error))
+
+    def hedges(self, hedge: Hedge) -> Hedges:
+        analysis, question = self.analysis, self.analysis.question
+
+        def rank() -> Hedges:
+            simulator = analysis.simulator(Scenario(self.model))
+            return rank_hedges(
+                simulator, self.portfolio, question.stress, question.tau, hedge, analysis.progress
+            )
+
+        return self._remember((hedge, question.stress), rank)
+
+    def reweighting(self, limits: Limits) -> Reweighting:
+        held, tau = (
+            pd.Series(self.portfolio.weights, name="weight").rename_axis("asset"),
+            self.analysis.question.tau,
+        )
+        limits.check(held.to_numpy())
+
+        def search() -> "pd.Series[float]":
+            simulator = self.analysis.simulator(Scenario(self.model))
+            assets = np.flatnonzero(self.portfolio.amounts(simulator.names))
+            own = held[[simulator.names[i] for i in assets]]
+            draws = simulator.table(
+                max(SEARCH_DRAWS, draw_count(len(simulator.names), tau, None)), assets, SEARCH_SEED
+            )
+            return pd.Series(least_shortfall(draws, tau, own.to_numpy(), limits), own.index, name="weight")
+
+        weights = self._remember(limits, search).reindex(held.index)
+        best = Portfolio(dict(weights), self.portfolio.value)
+        return Reweighting(limits, held, weights, best, self.next_day(), self.next_day(best))
+
+    def walk_forward(self, max_weight: float) -> WalkForward:
+        def walk() -> WalkForward:
+            return walk_forward(*self._past(), max_weight, self.analysis.progress)
+
+        return self._remember(("walk", max_weight), walk)
+
+    def _eve(self, past: History) -> Eve:
+        dataset, (first, last) = self.analysis.dataset, past.path.index[[0, -1]]
+        known, later = dataset.returns.loc[:first], dataset.returns.loc[first:last].index
+        if first not in later or len(later) < 2:
+            raise TailVizError(
+                f"No {dataset.period} of the loaded returns begins at the first close and ends by the last."
+            )
+        then = Decisions(replace(self.analysis, dataset=replace(dataset, returns=known)), self.model)
+        dates = pd.DatetimeIndex(later[: MAX_HORIZON + 1])
+        loss = self.portfolio.value - float(past.path[dates[-1]])
+        return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
+
+    def _past(self) -> tuple[tuple[Fit, ...], pd.DataFrame, Portfolio, float]:
+        analysis = self.analysis
+        fits = analysis.forecast_of(self.model).fits("backtest")
+        require_portfolio(fits[0].model.family)
+        return fits, analysis.dataset.returns, self.portfolio, analysis.question.tau
+
+    def _remember(self, what: Hashable, find: Callable[[], Part]) -> Part:
+        analysis = self.analysis
+        subject = analysis.dataset.fingerprint, analysis.settings, self.model, self.portfolio
+        return analysis.cache.remember((*subject, analysis.question.tau, what), find)

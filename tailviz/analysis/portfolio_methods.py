@@ -1,0 +1,258 @@
+"""The public methods about a portfolio: what is held, and what to do about its risk."""
+
+from copy import deepcopy
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from tailviz.analysis.decisions import Decisions, Replay
+from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.data.files import read_bytes
+from tailviz.data.selection import find_assets
+from tailviz.formats import has_row_names
+from tailviz.models.scenario import Scenario
+from tailviz.risk.hedges import Hedge
+from tailviz.risk.holdings import Weights
+from tailviz.risk.horizon import Horizon, simulated_returns
+from tailviz.risk.horizon_backtest import HorizonBacktest
+from tailviz.risk.least_shortfall import Limits
+from tailviz.risk.replay import Dates
+from tailviz.risk.stress import Stress
+from tailviz.risk.what_if import answer_table
+
+
+class PortfolioMethods(RiskSteps):
+    """Part of `tailviz.Analysis`. Every `model` is one of its models' names; by default, the one in force.
+
+    The examples assume `analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"])`.
+    """
+
+    def with_portfolio(self, weights: Weights, value: float | str | None = None) -> Self:
+        """Hold these weights. A short is negative, and what is left of 1 is cash.
+
+        Args:
+            weights: Shares by name, text such as "AAPL=60 JPM=40", or a list in the assets' order, with or
+                without the market. Numbers that add up to about 100 are percent, and large ones are money.
+            value: What the portfolio is worth. By default the sum of the money, or else 1,000,000.
+
+        Example:
+            >>> analysis = analysis.with_portfolio({"AAPL": 0.6, "JPM": 0.4}, value=250_000)
+        """
+        return self._checked(portfolio=self.universe.typed(weights, value))
+
+    def with_holdings(self, holdings: str | Path | pd.DataFrame, value: float | str | None = None) -> Self:
+        """Hold a broker's or a fund's list. `notes` names the holdings that have no prices and are left out.
+
+        Args:
+            holdings: A file, a table, or text of several lines: tickers beside a weight, value or quantity.
+            value: As in `with_portfolio`.
+
+        Example:
+            >>> analysis = analysis.with_holdings("Ticker,Quantity\\nAAPL,100\\nJPM,50")
+        """
+        if isinstance(holdings, pd.DataFrame | pd.Series):
+            name, data = "the table", holdings.to_csv(index=has_row_names(pd.DataFrame(holdings))).encode()
+        elif isinstance(holdings, str) and "\n" in holdings:
+            name, data = "the text", holdings.encode()
+        else:
+            name, data = Path(holdings).name, read_bytes(Path(holdings))
+        return self._checked(portfolio=self.universe.listed(name, data, value))
+
+    def with_stress(
+        self, asset: str | None = None, *, one_in: float | None = None, fall: float | None = None
+    ) -> Self:
+        """Choose the bad day that the stress figures assume.
+
+        Args:
+            asset: The one that falls; by default the market.
+            one_in: It has its worst day in so many; 100 by default.
+            fall: Or it falls at least this many percent.
+
+        Example:
+            >>> analysis = analysis.with_stress("AAPL", fall=8)
+        """
+        name = find_assets([asset], self.dataset.names)[0] if isinstance(asset, str) else asset
+        return self._checked(stress=Stress(name, one_in, fall))
+
+    def with_comparison(self, name: str, weights: Weights, value: float | str | None = None) -> Self:
+        """Keep another portfolio for `compare`, the saved analysis and the report.
+
+        Args:
+            name: What to call it.
+            weights, value: As in `with_portfolio`, but shares are of this portfolio's value by default.
+
+        Example:
+            >>> analysis = analysis.with_comparison("All in Apple", {"AAPL": 1})
+        """
+        other = self.universe.typed(weights, value, self.question.portfolio.value)
+        return replace(self, question=self.question.comparing(name, other)).checked()
+
+    def with_questions(
+        self,
+        *,
+        horizon: int | None = None,
+        drawdown: float | None = None,
+        replay: str | int | tuple[str | date, str | date] | None = None,
+        hedge: float | None = None,
+        short: bool = False,
+        max_weight: float | None = None,
+        max_turnover: float | None = None,
+    ) -> Self:
+        """Add further questions to the saved analysis and the report. Those that are not given stay.
+
+        Args:
+            horizon, drawdown: As in `horizon_risk`.
+            replay: A crisis's name or two dates, as in `replay`.
+            hedge, short: The share and the side, as in `hedges`.
+            max_weight, max_turnover: As in `least_shortfall`. A `max_weight` of 1 asks with no limit.
+
+        Example:
+            >>> analysis = analysis.with_questions(horizon=10, replay="2020", hedge=0.1, max_weight=0.6)
+        """
+        asked: dict[str, Any] = {}
+        if horizon is not None or drawdown is not None:
+            asked["horizon"] = replace(
+                self.question.horizon or Horizon(), **_given(days=horizon, drawdown=drawdown)
+            )
+        if replay is not None:
+            asked["replay"] = Dates.of(*replay) if isinstance(replay, tuple | list) else Dates.of(replay)
+            Decisions.of(self).history(asked["replay"])
+        if hedge is not None or short:
+            asked["hedge"] = Hedge(**_given(share=hedge), short=short)
+        if max_weight is not None or max_turnover is not None:
+            asked["limits"] = Limits(**_given(max_weight=max_weight, max_turnover=max_turnover))
+            asked["limits"].check(pd.Series(self.question.portfolio.weights).to_numpy())
+        return self.asking(**asked)
+
+    def compare(self, *, model: str | None = None) -> pd.DataFrame:
+        """The columns of `risk`, with a row for this portfolio and for each `with_comparison`.
+
+        Example:
+            >>> table = analysis.with_comparison("All in Apple", {"AAPL": 1}).compare()
+        """
+        return answer_table(Decisions.of(self, model).compared())
+
+    def simulate(
+        self, draws: int = 50_000, horizon: int = 1, seed: int = 0, *, model: str | None = None
+    ) -> pd.DataFrame:
+        """Simple returns from the last close: a row a draw and a column an asset.
+
+        Args:
+            draws: How many rows.
+            horizon: Over how many days, from 1 to 60. Each path moves its own volatility.
+            seed: The same seed gives the same draws.
+
+        Example:
+            >>> analysis.simulate(1000, horizon=10).shape
+            (1000, 3)
+        """
+        days, simulator = Horizon(horizon).days, self.simulator(Scenario(self.forecast_of(model).name))
+        return pd.DataFrame(simulated_returns(simulator, draws, days, seed), columns=list(simulator.names))
+
+    def horizon_risk(
+        self, horizon: int = 10, drawdown: float = 10, *, model: str | None = None
+    ) -> "pd.Series[float]":
+        """The `var`, `shortfall` and `drawdown_chance` of buying the weights now and holding them.
+
+        Args:
+            horizon: Days, from 1 to 60.
+            drawdown: A fall, in percent, from the highest value so far.
+
+        Example:
+            >>> chance = analysis.horizon_risk(20, drawdown=15)["drawdown_chance"]
+        """
+        found = Decisions.of(self, model).ahead(Horizon(horizon, drawdown))
+        assert found.paths is not None
+        figures = answer_table({"": found}).iloc[0].filter(regex="^(?!stress)").rename(horizon)
+        figures["drawdown_chance"] = found.paths.drawdown_chance
+        return figures
+
+    def fan(self, horizon: int = 10, *, model: str | None = None) -> pd.DataFrame:
+        """Quantiles of the portfolio's value: a row a day up to `horizon`, and a column a probability.
+
+        Example:
+            >>> floor = analysis.fan(10)[0.01]
+        """
+        paths = Decisions.of(self, model).ahead(Horizon(horizon)).paths
+        assert paths is not None
+        return paths.fan.copy()
+
+    def horizon_backtest(self, horizon: int = 10, *, model: str | None = None) -> HorizonBacktest:
+        """The VaR's `violations`, `expected` count and `verdict` on test `periods` of `horizon` days each.
+
+        Example:
+            >>> verdict = analysis.horizon_backtest(10).verdict
+        """
+        return deepcopy(Decisions.of(self, model).horizon_record(Horizon(horizon).days))
+
+    def replay(
+        self, start: str | int | date, end: str | date | None = None, *, model: str | None = None
+    ) -> Replay:
+        """Buy at one real close and hold: see `loss`, `path`, `worst_day`, `parts` and `eve`.
+
+        Args:
+            start: The first date, or a crisis: "1987", "1998", "2000", "2008", "2020" or "2022".
+            end: The last date.
+
+        Example:
+            >>> loss = analysis.replay("2020-02-19", "2020-03-23").loss
+        """
+        return deepcopy(Decisions.of(self, model).replay(Dates.of(start, end)))
+
+    def hedges(self, share: float = 0.1, *, short: bool = False, model: str | None = None) -> pd.DataFrame:
+        """A row an asset, best first: the next day's `shortfall` and `stress_loss`, and its `best_share`.
+
+        Args:
+            share: How much of the portfolio moves into the asset.
+            short: Keep the portfolio and sell that much short. Where `unbounded` is true, figures are capped.
+
+        Example:
+            >>> best = analysis.hedges(0.2).index[0]
+        """
+        return Decisions.of(self, model).hedges(Hedge(share, short)).table.copy()
+
+    def with_hedge(self, asset: str, share: float = 0.1, *, short: bool = False) -> Self:
+        """Apply a row of `hedges`, with the same arguments.
+
+        Example:
+            >>> analysis = analysis.with_hedge("SP500", 0.3, short=True)
+        """
+        (name,) = find_assets([asset], self.dataset.names)
+        return self._checked(portfolio=Hedge(share, short).applied(self.question.portfolio, name))
+
+    def least_shortfall(
+        self, max_weight: float = 1.0, max_turnover: float | None = None, *, model: str | None = None
+    ) -> "pd.Series[float]":
+        """The long-only weights of the held assets with the least shortfall on the next day. Cash stays.
+
+        It minimises risk, and knows nothing of returns.
+
+        Args:
+            max_weight: The most in one asset.
+            max_turnover: The most that may change hands: half the sum of the changes in weight.
+
+        Example:
+            >>> safer = analysis.with_portfolio(analysis.least_shortfall(max_weight=0.7))
+        """
+        return Decisions.of(self, model).reweighting(Limits(max_weight, max_turnover)).weights
+
+    def least_shortfall_record(self, max_weight: float = 1.0, *, model: str | None = None) -> pd.DataFrame:
+        """How such weights, equal weights and minimum variance did on the test days: a row each.
+
+        Args:
+            max_weight: The most in one asset.
+
+        Example:
+            >>> winner = analysis.least_shortfall_record(0.7)["shortfall"].idxmin()
+        """
+        return Decisions.of(self, model).walk_forward(max_weight).table.copy()
+
+    def _checked(self, **changes: Any) -> Self:
+        return self.asking(**changes).checked()
+
+
+def _given(**choices: Any) -> dict[str, Any]:
+    return {name: choice for name, choice in choices.items() if choice is not None}

@@ -1,0 +1,106 @@
+"""The flags of `tailviz risk` that ask for more than the next day, and the question that its flags make."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tailviz.errors import TailVizError
+
+if TYPE_CHECKING:
+    from tailviz import Analysis
+    from tailviz.risk.portfolio import Portfolio
+    from tailviz.risk.what_if import RiskQuestion
+
+
+def add_question_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("further questions, put to the model in force")
+    add = group.add_argument
+    add("--horizon", type=int, metavar="DAYS", help="risk over 1 to 60 days, from simulated paths")
+    add("--drawdown", metavar="PERCENT", help="the chance of this fall from a peak on the way (default 10)")
+    add(
+        "--replay",
+        nargs="+",
+        metavar="DATE",
+        help=(
+            "hold the weights FROM one close TO another, or through a crisis: 1987, 1998, 2000, 2008, "
+            "2020 or 2022"
+        ),
+    )
+    add(
+        "--hedge",
+        nargs="?",
+        const="10%",
+        metavar="SHARE",
+        help="rank moving this share into each asset (default 10%%)",
+    )
+    add("--short", action="store_true", help="hedge by selling short")
+    add("--least-shortfall", action="store_true", help="find the long-only weights with the least shortfall")
+    add("--max-weight", metavar="W", help="with at most this in one asset, such as 0.25 or 25%%")
+    add("--max-turnover", metavar="SHARE", help="and at most this share changing hands")
+    add(
+        "--compare",
+        nargs="+",
+        action="extend",
+        metavar="HOLDINGS",
+        help='other portfolios: files, or weights such as "AAPL=50,JPM=50"',
+    )
+
+
+def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
+    """The flags, over what a loaded file asked. They are checked before anything is fitted."""
+    from tailviz.data.listing import typed_share
+    from tailviz.data.selection import find_assets
+    from tailviz.risk.simulation import check_tau
+    from tailviz.risk.stress import Stress
+
+    check_tau(analysis.question.tau)
+    stress = analysis.question.stress
+    if args.one_in is not None or args.fall is not None:
+        stress = Stress(stress.asset, args.one_in, args.fall)
+    if args.stress:
+        stress = replace(stress, asset=find_assets([args.stress], analysis.dataset.names)[0])
+    if args.replay and len(args.replay) > 2:
+        raise TailVizError(
+            "--replay takes two dates, or one crisis such as 2020. Name price files before it."
+        )
+    hedge, cap, turnover = (
+        text and typed_share(text) for text in (args.hedge, args.max_weight, args.max_turnover)
+    )
+    question = (
+        analysis.asking(portfolio=_portfolio(args, analysis), stress=stress)
+        .with_questions(
+            horizon=args.horizon,
+            drawdown=args.drawdown and 100 * typed_share(args.drawdown.removesuffix("%") + "%"),
+            replay=args.replay,
+            hedge=hedge,
+            short=args.short,
+            max_weight=1.0 if cap is None and args.least_shortfall and not analysis.question.limits else cap,
+            max_turnover=turnover,
+        )
+        .question
+    )
+    for text in args.compare or ():
+        value, is_typed = question.portfolio.value, "=" in text
+        other = (
+            analysis.universe.typed(text, usual=value) if is_typed else _listed(analysis, text, None, value)
+        )
+        question = question.comparing((text if is_typed else Path(text).name)[:60], other)
+    return question
+
+
+def _portfolio(args: Namespace, analysis: "Analysis") -> "Portfolio":
+    from tailviz.data.listing import typed_value
+
+    before = analysis.question.portfolio
+    if args.holdings:
+        return _listed(analysis, args.holdings, args.value, before.value)
+    if args.weights:
+        return analysis.universe.typed(args.weights, args.value, before.value)
+    return before if args.value is None else replace(before, value=typed_value(args.value))
+
+
+def _listed(analysis: "Analysis", path: str, value: str | None, usual: float) -> "Portfolio":
+    from tailviz.data.files import read_bytes
+
+    return analysis.universe.listed(Path(path).name, read_bytes(Path(path)), value, usual)

@@ -1,0 +1,31 @@
+"""Notes on how weights and lists of holdings were read."""
+
+from tailviz.notes import Kind
+
+
+class HoldingsNote(Kind):
+    PERCENT = "The weights add up to {total:g}, so they are read as percent."
+    MONEY = "The amounts are read as money, and add up to {total}."
+    RESCALED = "Their proportions are applied to the value of {value}."
+    LEVERAGE = (
+        "The positions come to {times:.3g} times the portfolio's value. If percent was meant, write 25% "
+        "for a quarter."
+    )
+    COLUMNS = "Holdings are read from the columns {names} and {amounts}."
+    QUANTITIES = "Quantities are valued at the last prices in the data, of {date}."
+    IN_ORDER = "The weights are given in order to {assets}."
+    CASH = "Counted as cash, which neither gains nor loses: {assets}."
+    RENAMED = "Taken as the same asset: {assets}."
+    JOINED = "Listed more than once, and added up: {assets}."
+    SKIPPED = "Skipped, as they name no holding: {lines:3}."
+    NO_AMOUNT = "Left out, with no amount beside them: {assets}."
+    NO_PRICES = (
+        "Left out, with no prices in the data: {assets:20}; together {share} of the value. The figures "
+        "are for "
+        "the rest, worth {value}."
+    )
+    NO_PRICES_OR_VALUE = (
+        "Left out, with no prices in the data, so their share of the value is unknown: {assets:20}."
+    )
+    NO_LONGER_IN_DATA = "This data lacks {assets}, so that part counts as cash. The other weights are kept."
+    ADDED = "Added to the loaded assets: {assets}."

@@ -1,0 +1,101 @@
+"""Charts of horizons, replays, hedges and weights."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from tailviz.analysis.decisions import Replay
+from tailviz.data.findings import iso
+from tailviz.formats import shortened
+from tailviz.presentation.charts.style import CRASH, DATA, Figure, label, plain_layout, translucent
+
+MAX_BARS = 10
+_BANDS = ((0.01, 0.99, "98% of paths"), (0.05, 0.95, "90%"), (0.25, 0.75, "50%"))
+
+
+def fan_chart(fan: pd.DataFrame, colour: str, period: str) -> Figure:
+    days = fan.index.tolist()
+    middle = _line("Middle path", days, fan[0.5], colour)
+    layout = plain_layout(
+        f"{period.capitalize()}s from now",
+        "Value",
+        hovermode="x unified",
+        xaxis={"tickformat": "d", "dtick": max(1, len(days) // 10)},
+    )
+    return {"data": [*_bands(fan, days, colour), middle], "layout": layout}
+
+
+def replay_chart(replay: Replay, colour: str) -> Figure:
+    """The real path, over the fan that was forecast on its eve."""
+    traces = []
+    if replay.eve and replay.eve.ahead.paths:
+        traces = _bands(replay.eve.ahead.paths.fan, list(map(iso, replay.eve.dates)), colour, "Forecast: ")
+    traces.append(_line("What happened", list(map(iso, replay.path.index)), replay.path, CRASH))
+    worst = _line("Worst day", [iso(replay.worst_day)], replay.path[[replay.worst_day]], CRASH)
+    traces.append(worst | {"mode": "markers", "marker": {"color": CRASH, "size": 12, "symbol": "x"}})
+    return {"data": traces, "layout": plain_layout("", "Value", hovermode="x unified")}
+
+
+def paired_bars(
+    series: Mapping[str, "pd.Series[float]"], colour: str, x_title: str, form: str = ",.0f"
+) -> Figure:
+    """A bar a name for each series. The last series has the `colour`, and any other is grey and hatched."""
+    traces = []
+    for position, (name, values) in enumerate(series.items(), start=1):
+        shown, is_last = values.head(MAX_BARS), position == len(series)
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": name,
+                "y": list(range(len(shown))),
+                "x": shown.tolist(),
+                "marker": {
+                    "color": colour if is_last else DATA,
+                    "pattern": {"shape": "" if is_last else "/"},
+                },
+                "hovertemplate": f"%{{y}}: %{{x:{form}}}",
+            }
+        )
+    names = [label(shortened(str(name), 24)) for name in shown.index]
+    yaxis = {
+        "tickvals": list(range(len(names))),
+        "ticktext": names,
+        "autorange": "reversed",
+        "showgrid": False,
+    }
+    layout = plain_layout(
+        x_title,
+        xaxis={"tickformat": form, "zeroline": True},
+        yaxis=yaxis,
+        bargap=0.35,
+        showlegend=len(traces) > 1,
+    )
+    return {"data": traces, "layout": layout}
+
+
+def _bands(fan: pd.DataFrame, x: Sequence[Any], colour: str, lead: str = "") -> list[Figure]:
+    traces: list[Figure] = []
+    for low, high, name in _BANDS:
+        edge = {"line": {"width": 0, "color": colour}, "legendgroup": name}
+        name = lead * (not traces) + name
+        traces.append(_line(name, x, fan[high], colour) | edge | {"showlegend": False})
+        traces.append(
+            _line(name, x, fan[low], colour)
+            | edge
+            | {"fill": "tonexty", "fillcolor": translucent(colour, 0.2)}
+        )
+    return traces
+
+
+def _line(name: str, x: Sequence[Any], y: "pd.Series[float]", colour: str) -> Figure:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": x,
+        "y": y.tolist(),
+        "line": {"color": colour, "width": 2.5},
+        "hovertemplate": "%{y:,.0f}",
+    }

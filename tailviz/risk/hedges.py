@@ -1,0 +1,127 @@
+"""What moving part of a portfolio into one asset does to the next day's shortfall and stress loss."""
+
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from tailviz.errors import TailVizError
+from tailviz.progress import Progress
+from tailviz.risk.loss import draw_count, largest
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import CAPPED_RETURN, capped
+from tailviz.risk.simulator import Simulator
+from tailviz.risk.stress import Stress, stressed_days
+
+# The best size is found to a whole percent.
+SIZES = 100
+
+
+@dataclass(frozen=True)
+class Hedge:
+    """Move `share` of every position into one asset; or keep them all, and sell that much of it `short`."""
+
+    share: float = 0.1
+    short: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.share, Real) or not 0 < self.share <= 1:
+            raise TailVizError(
+                f"A hedge's share must be above 0 and at most 1, such as 0.1; got {self.share!r}."
+            )
+
+    def applied(self, portfolio: Portfolio, asset: str) -> Portfolio:
+        keep, add = _change(self.share, self.short)
+        weights = {name: keep * weight for name, weight in portfolio.weights.items()}
+        return Portfolio(weights | {asset: weights.get(asset, 0.0) + add}, portfolio.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Hedges:
+    """Every shortfall here is the capped one where a short is unbounded.
+
+    Attributes:
+        shortfall, stress_loss: Of the portfolio as it is. A stress that is refused gives NaN.
+        table: A row a candidate, the lowest shortfall first: its "shortfall" and "stress_loss" at the chosen
+            share and the "…_change" in each, its "best_share" and "best_shortfall", and "unbounded".
+    """
+
+    hedge: Hedge
+    shortfall: float
+    stress_loss: float
+    table: pd.DataFrame
+
+    @property
+    def cash_shortfall(self) -> float:
+        """After moving the same share into cash, which any hedge should beat."""
+        return (1 - self.hedge.share) * self.shortfall
+
+
+def rank_hedges(
+    simulator: Simulator,
+    portfolio: Portfolio,
+    stress: Stress,
+    tau: float,
+    hedge: Hedge,
+    progress: Progress | None = None,
+) -> Hedges:
+    """Every asset as a candidate, on the draws of the next day's figures."""
+    names, heavy = simulator.names, simulator.unbounded
+    draws, weights = draw_count(len(names), tau, None), portfolio.amounts(names) / portfolio.value
+    returns, tail = simulator.table(draws, simulator.everyone), round(draws * tau)
+    losses = returns @ -weights
+    # What the cap takes off is nothing on all but a few draws.
+    soaring = np.flatnonzero(returns.max(axis=1) > CAPPED_RETURN)
+    excess = returns[soaring] - capped(returns[soaring], heavy)
+    falls = np.full(len(names), np.nan)
+    with suppress(TailVizError):
+        falls = -stressed_days(simulator, stress, simulator.everyone).returns.mean(axis=0)
+
+    @cache
+    def figures(asset: int, share: float) -> tuple[float, float, bool]:
+        keep, add = _change(share, hedge.short)
+        new, moved = keep * weights, keep * losses - add * returns[:, asset]
+        new[asset] += add
+        worst = largest(moved, tail)
+        if is_unbounded := bool((heavy & (new < 0)).any()):
+            moved[soaring] += excess @ new
+        return (
+            portfolio.value * float(moved[worst].mean()),
+            portfolio.value * float(falls @ new),
+            is_unbounded,
+        )
+
+    def best_share(asset: int) -> float:
+        def rises_after(size: int) -> bool:
+            return figures(asset, (size + 1) / SIZES)[0] >= figures(asset, size / SIZES)[0]
+
+        # The shortfall is convex in the share.
+        return bisect_left(range(SIZES), True, key=rises_after) / SIZES
+
+    rows, (shortfall, stress_loss, _) = [], figures(0, 0.0)
+    for asset in range(len(names)):
+        if progress:
+            progress(asset, len(names), "Trying hedges")
+        (after, stressed, is_unbounded), best = figures(asset, hedge.share), best_share(asset)
+        rows.append(
+            {
+                "shortfall": after,
+                "shortfall_change": after - shortfall,
+                "stress_loss": stressed,
+                "stress_loss_change": stressed - stress_loss,
+                "best_share": best,
+                "best_shortfall": figures(asset, best)[0],
+                "unbounded": is_unbounded,
+            }
+        )
+    table = pd.DataFrame(rows, pd.Index(names, name="asset")).sort_values("shortfall", kind="stable")
+    return Hedges(hedge, shortfall, stress_loss, table)
+
+
+def _change(share: float, short: bool) -> tuple[float, float]:
+    """What the old weights are multiplied by, and what the candidate gains."""
+    return (1.0, -share) if short else (1 - share, share)

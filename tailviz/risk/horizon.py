@@ -1,0 +1,109 @@
+"""Losses over several days, from paths on which the weights are bought once and then held."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from tailviz.arrays import Floats
+from tailviz.errors import TailVizError
+from tailviz.progress import Progress
+from tailviz.risk.loss import MIN_TAIL_DRAWS, LossRisk, draw_count, tail_of
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import batches
+from tailviz.risk.simulator import Simulator
+
+MAX_HORIZON = 60
+# The number of paths falls with the number of assets. It is the same for every horizon, so they agree.
+PATH_CELLS = 300_000
+DEFAULT_PATHS = (20_000, 100_000)
+FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+# From the third day on, volatility's own randomness leaves even a normal model's prices without a mean.
+LAST_BOUNDED_DAY = 2
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """So many days ahead, and a `drawdown` in percent: a fall from the highest value so far."""
+
+    days: int = 10
+    drawdown: float = 10.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.days, Real) or not 1 <= self.days <= MAX_HORIZON or self.days % 1:
+            raise TailVizError(
+                f"The horizon must be a whole number from 1 to {MAX_HORIZON}; got {self.days!r}."
+            )
+        if not isinstance(self.drawdown, Real) or not 0 < self.drawdown < 100:
+            raise TailVizError(
+                f"The drawdown must be between 0 and 100 percent, such as 10; got {self.drawdown!r}."
+            )
+        object.__setattr__(self, "days", int(self.days))
+        object.__setattr__(self, "drawdown", float(self.drawdown))
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """What happens on the way.
+
+    Attributes:
+        fan: The portfolio's value, a row a day from 0 and a column for each of `FAN_LEVELS`.
+        drawdown_chance: The share of paths with a close that far below an earlier one, or the start.
+    """
+
+    horizon: Horizon
+    fan: pd.DataFrame
+    drawdown_chance: float
+
+
+def horizon_risk(
+    simulator: Simulator,
+    portfolio: Portfolio,
+    tau: float,
+    horizon: Horizon,
+    draws: int | None = None,
+    progress: Progress | None = None,
+) -> tuple[LossRisk, Paths]:
+    """The tail of the loss at the last close, and the paths to it."""
+    count, amounts = len(simulator.names), portfolio.amounts(simulator.names)
+    usual = max(math.ceil(MIN_TAIL_DRAWS / tau), int(np.clip(PATH_CELLS // count, *DEFAULT_PATHS)))
+    draws, held = draw_count(count, tau, usual if draws is None else draws), np.flatnonzero(amounts)
+    plan, fans, falls = list(batches(count, draws)), list[Floats](), list[int]()
+
+    def ends() -> Iterator[Floats]:
+        for number, (size, seed) in enumerate(plan):
+            values = np.full((horizon.days + 1, size), portfolio.value)
+            for day, returns in enumerate(simulator.walk(held, horizon.days, size, seed), start=1):
+                values[day] += returns @ amounts[held]
+                if progress:
+                    progress(number * horizon.days + day, len(plan) * horizon.days, "Simulating paths")
+            floor = np.maximum.accumulate(values) * (1 - horizon.drawdown / 100)
+            falls.append(int((values <= floor).any(axis=0).sum()))
+            if number * size < DEFAULT_PATHS[1]:
+                fans.append(values)
+            yield returns
+
+    heavy = simulator.unbounded[held] | (horizon.days > LAST_BOUNDED_DAY)
+    risk = tail_of(ends(), [simulator.names[i] for i in held], heavy, portfolio, tau, draws)
+    fan = pd.DataFrame(np.quantile(np.hstack(fans), FAN_LEVELS, axis=1).T, columns=FAN_LEVELS)
+    return risk, Paths(horizon, fan.rename_axis("day"), sum(falls) / draws)
+
+
+def simulated_returns(simulator: Simulator, draws: int, days: int, seed: int) -> Floats:
+    """Every asset's simple return over `days`, a row a draw."""
+    if not all(isinstance(each, Integral) for each in (draws, seed)) or draws < 1 or seed < 0:
+        raise TailVizError(
+            f"draws must be a whole number from 1, and seed one from 0; got {draws!r} and {seed!r}."
+        )
+    if days == 1:
+        return np.concatenate(list(simulator.returns(int(draws), simulator.everyone, int(seed))))
+    plan = batches(len(simulator.names), int(draws), int(seed))
+    return np.concatenate([at_end(simulator.walk(simulator.everyone, days, *batch)) for batch in plan])
+
+
+def at_end(days: Iterator[Floats]) -> Floats:
+    return deque(days, maxlen=1)[0]

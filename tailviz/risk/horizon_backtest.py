@@ -1,0 +1,69 @@
+"""The record of a value at risk over several days, on test periods that do not overlap."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailviz.errors import TailVizError
+from tailviz.forecasting.chains import Fit
+from tailviz.progress import Progress
+from tailviz.risk.horizon import at_end
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulation import Outlook
+from tailviz.risk.simulator import Simulator
+from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.scoring.kupiec import kupiec, passing_range
+
+# A true model's outcome is beyond the k-th worst of k / τ − 1 paths with chance τ, however small k is.
+TAIL_PATHS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class HorizonBacktest:
+    """`periods` has a row a period, under its first day, with the actual "loss" and the "var" of its eve."""
+
+    days: int
+    periods: pd.DataFrame
+    violations: int
+    expected: float
+    p_value: float
+    most_passing: int
+    verdict: str
+
+
+def period_starts(fits: Sequence[Fit], step: int) -> Iterator[tuple[Fit, int]]:
+    """Every `step`-th test day, with the fit that is in force on it."""
+    return iter([(fit, day) for fit in fits for day in fit.test_days][::step])
+
+
+def horizon_backtest(
+    fits: Sequence[Fit],
+    returns: pd.DataFrame,
+    portfolio: Portfolio,
+    tau: float,
+    days: int,
+    progress: Progress | None = None,
+) -> HorizonBacktest:
+    """`returns` are percent log returns. The weights are bought anew on the eve of each period."""
+    tested = returns.loc[fits[0].dates[fits[0].test_days[0]] :, list(portfolio.weights)]
+    if not (count := len(tested) // days):
+        raise TailVizError(f"The {len(tested)} test days hold no period of {days}. Choose a shorter horizon.")
+    totals = tested.to_numpy()[: count * days].reshape(count, days, -1).sum(axis=1)
+    losses = -np.expm1(totals / 100) @ portfolio.amounts(list(tested.columns))
+    amounts = portfolio.amounts(fits[0].model.names)
+    held, paths, limits = np.flatnonzero(amounts), math.ceil(TAIL_PATHS / tau) - 1, []
+    for number, (fit, day) in zip(range(count), period_starts(fits, days), strict=False):
+        if progress:
+            progress(number, count, "Testing past periods")
+        # The path knows each day's model, so none is built here.
+        simulator = Simulator(fit.model, Outlook.of(fit.filtered, day), fit.path, day)
+        simulated = at_end(simulator.walk(held, days, paths, number)) @ -amounts[held]
+        limits.append(np.sort(simulated)[-TAIL_PATHS])
+    periods = pd.DataFrame({"loss": losses, "var": limits}, tested.index[: count * days : days])
+    violations, (fewest, most) = int((losses > limits).sum()), passing_range(count, tau)
+    verdict = TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
+    p_value = float(kupiec(violations, count, tau).p_value)
+    return HorizonBacktest(days, periods, violations, count * tau, p_value, int(most), verdict)

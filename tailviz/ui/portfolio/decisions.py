@@ -1,0 +1,294 @@
+"""The views that lead to a decision. Opening one adds its question to the saved analysis and the report."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from tailviz import Analysis
+from tailviz.analysis.decisions import Decisions
+from tailviz.data.crises import crises_within
+from tailviz.data.findings import iso
+from tailviz.errors import TailVizError
+from tailviz.formats import listed
+from tailviz.presentation import decisions as sections
+from tailviz.presentation import outlooks
+from tailviz.presentation import risk as wording
+from tailviz.presentation.section import Section
+from tailviz.risk.hedges import Hedge
+from tailviz.risk.horizon import MAX_HORIZON, Horizon
+from tailviz.risk.least_shortfall import Limits
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.replay import Dates
+from tailviz.risk.what_if import MAX_COMPARED, MAX_PORTFOLIO_NAME, RiskQuestion
+from tailviz.ui import results, url
+from tailviz.ui.controls import bound, control_row
+from tailviz.ui.portfolio import choices
+from tailviz.ui.portfolio.layout import show
+from tailviz.ui.text import answer, plain
+
+# With more assets a record takes long enough to be asked for.
+MAX_ASSETS_RECORDED = 25
+_ANY_DATES, _MESSAGE = "Any two dates", "portfolio:message"
+
+
+def horizon_view(analysis: Analysis) -> None:
+    own, period = analysis.question.horizon or Horizon(), analysis.dataset.period
+    choices.set_horizon(own)
+
+    def controls() -> None:
+        keep = choices.set_horizon
+        st.number_input(
+            f"{period.capitalize()}s ahead",
+            1,
+            MAX_HORIZON,
+            **bound("horizon:days", own.days, lambda days: keep(replace(own, days=days))),
+        )
+        _percent_box(
+            "Fall from a peak (%)",
+            own.drawdown / 100,
+            lambda fall: keep(replace(own, drawdown=round(100 * fall, 9))),
+            high=99.9,
+        )
+
+    _answered(analysis, "horizon", lambda asked: outlooks.horizon_section(asked, own), controls)
+    if own.days > 1:
+        _record(analysis, "periods", lambda asked: outlooks.horizon_record_section(asked, own.days))
+
+
+def replay_view(analysis: Analysis) -> None:
+    closes = Decisions.of(analysis).levels().index
+    covered = {each.label: Dates(each.start, each.end) for each in crises_within(closes[0], closes[-1])}
+    recent = Dates(iso(closes[max(0, len(closes) - 1 - MAX_HORIZON)]), iso(closes[-1]))
+    usual = Dates.of("2020") if Dates.of("2020") in covered.values() else [recent, *covered.values()][-1]
+    own = analysis.question.replay or usual
+    choices.set_replay(own)
+
+    first, last = date.fromisoformat(own.start), date.fromisoformat(own.end)
+
+    def keep(start: date, end: date) -> None:
+        choices.set_replay(Dates(str(start), str(end)))
+
+    def keep_start(start: date) -> None:
+        # A start beyond the end takes the period along.
+        keep(start, last if start < last else start + (last - first))
+
+    def controls() -> None:
+        picked = next((label for label, dates in covered.items() if dates == own), _ANY_DATES)
+        st.selectbox(
+            "Crisis",
+            [*covered, _ANY_DATES],
+            **bound("replay:crisis", picked, lambda label: choices.set_replay(covered.get(label, recent))),
+        )
+        _date_box("Buy at the close of", first, keep_start)
+        _date_box("Hold to the close of", last, partial(keep, first))
+
+    _answered(analysis, "replay", lambda asked: outlooks.replay_section(asked, own), controls)
+
+
+def hedge_view(analysis: Analysis) -> None:
+    own, portfolio = analysis.question.hedge or Hedge(), analysis.question.portfolio
+    choices.set_hedge(own)
+
+    def controls() -> None:
+        _percent_box(
+            "Share to move (%)", own.share, lambda share: choices.set_hedge(replace(own, share=share))
+        )
+        st.toggle(
+            "Sell it short",
+            **bound("hedge:short", own.short, lambda short: choices.set_hedge(replace(own, short=short))),
+        )
+
+    def actions() -> None:
+        table = Decisions.of(analysis).hedges(own).table
+        asset = st.selectbox("Hedge with", list(table.index))
+        best = float(table["best_share"][asset])
+        for share, words in {best: "Apply the best size,", own.share: "Apply"}.items():
+            if share:
+                st.button(
+                    f"{words} {wording.percent(100 * share)}",
+                    type="primary" if share == own.share else "secondary",
+                    on_click=_guarded(_adopt),
+                    args=(partial(replace(own, share=share).applied, portfolio, asset), "Before the hedge"),
+                    width="stretch",
+                )
+
+    _answered(analysis, "hedge", lambda asked: sections.hedge_section(asked, own), controls, actions)
+
+
+def least_shortfall_view(analysis: Analysis) -> None:
+    own = analysis.question.limits or Limits()
+    choices.set_limits(own)
+
+    def controls() -> None:
+        _percent_box(
+            "Most in one asset (%)",
+            own.max_weight,
+            lambda cap: choices.set_limits(replace(own, max_weight=cap)),
+        )
+        _percent_box(
+            "Most that changes hands (%)",
+            own.max_turnover,
+            lambda most: choices.set_limits(replace(own, max_turnover=most)),
+            low=0.0,
+            placeholder="No limit",
+            value=None,
+        )
+
+    def actions() -> None:
+        best = Decisions.of(analysis).reweighting(own).portfolio
+        st.button(
+            "Apply these weights",
+            type="primary",
+            on_click=_guarded(_adopt),
+            args=(lambda: best, "Before least shortfall"),
+            width="stretch",
+        )
+
+    if _answered(
+        analysis, "weights", lambda asked: sections.reweighting_section(asked, own), controls, actions
+    ):
+        _record(analysis, "walk", lambda asked: sections.walk_forward_section(asked, own))
+
+
+def comparison_view(analysis: Analysis) -> None:
+    kept, portfolio = choices.compared(), analysis.question.portfolio
+    if not analysis.question.compared:
+        equal = Portfolio(choices.every_stock(analysis.forecaster.assets).weights, portfolio.value)
+        market = Portfolio({analysis.forecaster.assets[0]: 1}, portfolio.value)
+        other = (
+            ("Equal weights", equal)
+            if equal != portfolio
+            else (f"{analysis.forecaster.assets[0][:40]} alone", market)
+        )
+        analysis = analysis.asking(compared=(other,))
+
+    def keep() -> None:
+        _keep(st.session_state["compare:name"].strip(), portfolio)
+        st.session_state["compare:name"] = ""
+
+    def controls() -> None:
+        with st.form("portfolio:compare", border=False):
+            st.text_input(
+                "Name your portfolio, then change it", max_chars=MAX_PORTFOLIO_NAME, key="compare:name"
+            )
+            st.form_submit_button(
+                "Keep for comparison",
+                on_click=_guarded(keep),
+                icon=":material/bookmark_add:",
+                width="stretch",
+            )
+        if kept:
+            picked = st.selectbox("Kept portfolio", tuple(kept))
+            with control_row():
+                st.button("Hold it", on_click=choices.set_portfolio, args=(kept[picked],))
+                st.button(
+                    "Remove",
+                    on_click=choices.set_compared,
+                    args=({name: each for name, each in kept.items() if name != picked},),
+                )
+        if absent := kept.keys() - dict(analysis.question.compared).keys():
+            st.caption(plain(f"This data has none of the holdings of {listed(sorted(absent))}."))
+
+    _answered(analysis, "compare", sections.comparison_section, controls)
+
+
+def _answered(
+    analysis: Analysis,
+    key: str,
+    find: Callable[[Decisions], Section],
+    controls: Callable[[], None],
+    actions: Callable[[], object] = lambda: None,
+) -> bool:
+    """The answer, and under it the controls beside the picture. A refusal leaves the controls in reach."""
+    top = st.container(gap=None)
+    side, picture = st.columns([1, 4], gap="medium")
+    with side:
+        controls()
+    with top:
+        if message := st.session_state.pop(_MESSAGE, None):
+            st.error(plain(message), icon=":material/error:")
+        try:
+            with results.working(analysis, key) as busy:
+                section = find(Decisions.of(busy))
+        except TailVizError as error:
+            st.error(plain(error), icon=":material/error:")
+            return False
+        answer(section.answer)
+    with side:
+        actions()
+    show(section, key, picture)
+    return True
+
+
+def _record(analysis: Analysis, key: str, find: Callable[[Decisions], Section]) -> None:
+    st.divider()
+    if len(analysis.dataset.names) > MAX_ASSETS_RECORDED and not st.toggle(
+        "Test this on the past", key=f"record:{key}"
+    ):
+        return
+    with results.working(analysis, key) as busy:
+        section = find(Decisions.of(busy))
+    st.subheader(plain(section.title), anchor=False)
+    st.markdown(plain(section.answer))
+    show(section, key)
+
+
+def _date_box(label: str, day: date, keep: Callable[[date], None]) -> None:
+    """It reaches beyond the data, so that such a date gets the message that names the data's own."""
+    low, high = min(day, date(1800, 1, 1)), max(day, date(2200, 1, 1))
+    kept = bound(f"date:{label}", day, _guarded(keep))
+    st.date_input(label, min_value=low, max_value=high, format="YYYY-MM-DD", required=True, **kept)
+
+
+def _percent_box(
+    label: str,
+    share: float | None,
+    keep: Callable[[Any], None],
+    low: float = 0.1,
+    high: float = 100.0,
+    **options: Any,
+) -> None:
+    now = None if share is None else 100 * share
+    low, high = min(low, now or low), max(high, now or high)
+    st.number_input(
+        label,
+        low,
+        high,
+        step=5.0,
+        format="%g",
+        **options,
+        **bound(f"percent:{label}", now, lambda typed: keep(None if typed is None else typed / 100)),
+    )
+
+
+def _adopt(make: Callable[[], Portfolio], old_name: str) -> None:
+    """Hold the new portfolio, and show it beside the old one, which can be taken back there."""
+    new, kept, old = make(), choices.compared(), choices.question().portfolio
+    if old not in kept.values():
+        names = (f"{old_name} {number}".removesuffix(" 1") for number in range(1, MAX_COMPARED + 2))
+        _keep(next(name for name in names if name not in kept), old)
+    choices.set_portfolio(new)
+    url.remember("ask", "compare")
+
+
+def _keep(name: str, portfolio: Portfolio) -> None:
+    kept = choices.compared()
+    if name in kept:
+        raise TailVizError(f"There is a portfolio called “{name}”. Choose another name, or remove it first.")
+    choices.set_compared(dict(RiskQuestion(portfolio, compared=(*kept.items(), (name, portfolio))).compared))
+
+
+def _guarded(change: Callable[..., None]) -> Callable[..., None]:
+    """A callback whose refusal is shown above the answer."""
+
+    def run(*arguments: object) -> None:
+        try:
+            change(*arguments)
+        except TailVizError as error:
+            st.session_state[_MESSAGE] = str(error)
+
+    return run
