@@ -4,7 +4,16 @@ from collections.abc import Mapping
 
 
 class TailVizError(ValueError):
-    """Bad input. The message is plain text that names the cause and the remedy."""
+    """Bad input. The message is plain text that names the cause and the remedy.
+
+    Example:
+        >>> isinstance(TailVizError("There is no asset 'APPL'."), ValueError)
+        True
+    """
+
+
+class WrongTypeError(TailVizError, TypeError):
+    """An argument of the wrong type. Programs that catch TypeError catch this too."""
 
 
 def refuse_failures(failures: Mapping[str, str]) -> None:

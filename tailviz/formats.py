@@ -1,8 +1,9 @@
 """One way to write each kind of number and list, for pages, reports and commands."""
 
+import html
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -79,6 +80,13 @@ def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
 def shortened(name: str, letters: int = 15) -> str:
     """A name cut to fit an axis or a title line."""
     return name if len(name) <= letters else name[: letters - 1] + "…"
+
+
+def facts_html(title: str, facts: Mapping[str, str]) -> str:
+    """Labelled plain text, as a table for a notebook."""
+    row = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'
+    rows = "".join(row.format(*map(html.escape, fact)) for fact in facts.items())
+    return f"<table><caption><b>{html.escape(title)}</b></caption>{rows}</table>"
 
 
 def safe_csv(frame: "pd.DataFrame", *, index: bool | None = None) -> str:

@@ -11,20 +11,22 @@ from typing import Any, Self
 import pandas as pd
 
 from tailviz.analysis.portfolio_methods import PortfolioMethods
+from tailviz.arguments import lenient_methods
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.files.frames import marked_as_returns, read_frame
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
-from tailviz.data.selection import Selection, date_range
+from tailviz.data.selection import Selection, date_range, split_names
 from tailviz.data.tables import Quotes
-from tailviz.errors import TailVizError, refuse_failures
-from tailviz.formats import listed
+from tailviz.errors import TailVizError, WrongTypeError, refuse_failures
+from tailviz.formats import facts_html
 from tailviz.models.base import Asset, Model
 from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
 from tailviz.pairs.history import covar_history, tail_history
 from tailviz.presentation.risk import headline_with_record
+from tailviz.presentation.settings import summary
 from tailviz.risk.stress import StressResult
 from tailviz.risk.what_if import answer_table, backtest_table
 from tailviz.scoring.ranking import ranking_table
@@ -36,10 +38,12 @@ from tailviz.storage.saving import to_json
 Prices = str | Path | Sequence[str | Path] | pd.DataFrame | None
 
 
+@lenient_methods
 class Analysis(PortfolioMethods):
     """Fitted models of some prices, with a portfolio, a stress and scenarios. It never changes.
 
-    Make one with `fit` or `load`. Losses are positive, in the portfolio's currency.
+    Make one with `fit` or `load`. Losses are positive, in the portfolio's currency. The methods' examples
+    assume the `analysis` below.
 
     Example:
         >>> analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"], models=["t", "one-factor"])
@@ -60,29 +64,41 @@ class Analysis(PortfolioMethods):
         start: str | int | date | None = None,
         end: str | int | date | None = None,
         weekly: bool = False,
-        repair: Sequence[str] = (),
+        repair: Sequence[str] | None = (),
         keep_copied: bool = False,
         tau: float = 0.01,
         **options: Any,
     ) -> Self:
-        """Fit the volatility filter and the models on the training days.
+        """Read the prices, and fit the volatility filter and the models. Read `notes` afterwards.
 
-        `prices` is a file, several files, a DataFrame with dates, or None for the bundled sample. The other
-        arguments are the commands' flags of the same names, as are the `options` that set the fitting, such
-        as window=1000, or correct the reading, such as date_order="dmy". Read `notes` afterwards.
+        Args:
+            prices: A file, several files, a DataFrame with dates, or None for the bundled sample.
+            models: Their names. By default the paper's, their rivals and "daily".
+            assets, market: Which to use, in which order, and which to put first.
+            start, end: The first and last price dates, both included.
+            weekly: Whether to use weekly returns.
+            repair: Flagged faults to mend, as ASSET or ASSET@DATE.
+            keep_copied: Whether to keep days on which a closed market's prices were copied forward.
+            tau: How rare a crash, or a loss beyond the value at risk, is.
+            options: The commands' other flags, such as window=1000 or date_order="dmy".
+
+        Example:
+            >>> Analysis.fit(assets=["SP500", "KO"], models=["t"], start=2020).returns.shape
+            (753, 2)
         """
         settings = Settings(**{name: options.pop(name) for name in options_of(Settings) if name in options})
         quotes = _quotes(prices, options)
+        available = list(quotes.values.columns)
         selection = Selection(
-            _names(assets),
+            None if assets is None else split_names(assets, available),
             market,
             *date_range(start, end),
             "week" if weekly else "day",
-            _names(repair) or (),
+            split_names(repair or (), available),
             keep_copied,
         )
         dataset = prepare(quotes, selection)
-        names = _names(models) or default_models(len(dataset.names))
+        names = split_names(models or (), ()) or default_models(len(dataset.names))
         return (
             replace(cls.of(dataset, settings, names), quotes=quotes, selection=selection)
             .fitted()
@@ -91,12 +107,30 @@ class Analysis(PortfolioMethods):
 
     @classmethod
     def load(cls, path: str | Path, prices: Prices = None, **reading: Any) -> Self:
-        """Open a saved analysis. `prices` is read only if the file was saved without its data."""
+        """Open a saved analysis, with no refit.
+
+        Args:
+            path: The JSON file.
+            prices, reading: As in `fit`. They are read only if the file was saved without its data.
+
+        Example:
+            >>> analysis.save("analysis.json")
+            >>> Analysis.load("analysis.json").returns.equals(analysis.returns)
+            True
+        """
         remedy = "Pass the same prices to load()."
         return from_json(cls, read_whole(path), lambda: _quotes(prices, reading), remedy)
 
     def save(self, path: str | Path, *, data: bool = True) -> None:
-        """Write versioned JSON, atomically. With `data=False` it holds only a fingerprint of the prices."""
+        """Write versioned JSON with the choices and every fit that the figures use.
+
+        Args:
+            path: The file. It is replaced whole or not at all.
+            data: With False it holds only a fingerprint of the prices.
+
+        Example:
+            >>> analysis.save("light.json", data=False)
+        """
         write_atomically(path, to_json(self, data))
 
     @property
@@ -123,7 +157,16 @@ class Analysis(PortfolioMethods):
         return [*self.dataset.notes, *map(str, notes), *self.question.portfolio.notes]
 
     def forecast(self, model: str | None = None, *, on: str | date | None = None) -> Model:
-        """The model for the day after the last, fitted up to the last; or the backtest's for the day `on`."""
+        """The model for the day after the last, fitted up to the last. It describes standardised residuals.
+
+        Args:
+            model: Its name; by default the model in force.
+            on: A date, to get the backtest's model for that day instead.
+
+        Example:
+            >>> analysis.forecast().fitted_to.strftime("%Y-%m-%d")
+            '2022-12-28'
+        """
         forecast = self.forecast_of(model)
         return forecast.latest.model if on is None else forecast.on(on)
 
@@ -177,7 +220,7 @@ class Analysis(PortfolioMethods):
             '2020-03'
         """
         level = self.question.tau if tau is None else tau
-        return covar_history(self.forecast_of(model), _names(assets), level)
+        return covar_history(self.forecast_of(model), None if assets is None else tuple(assets), level)
 
     def with_scenario(
         self,
@@ -206,19 +249,38 @@ class Analysis(PortfolioMethods):
         return replace(self, scenarios={**self.scenarios, name: scenario}).checked()
 
     def backtest(self, corner: str = "down") -> pd.DataFrame:
-        """The models ranked by the joint coverage test and the log score on the test days."""
-        tested = self.tested(corner)
+        """A row a model, best first by `crash_score`. `top_set` marks those too close to call.
+
+        Args:
+            corner: "down", "up", "down-up" (the earlier asset falls) or "up-down".
+
+        Example:
+            >>> best = analysis.backtest().index[0]
+        """
+        tested = self.tested(corner.strip().lower())
         refuse_failures(tested.failures)
         return ranking_table(tested)
 
     def var_backtest(self) -> pd.DataFrame:
-        """For each model, how often the portfolio lost more than its value at risk on the test days."""
+        """A row a model: how often and how far the portfolio lost more than its value at risk on test days.
+
+        Example:
+            >>> verdicts = analysis.var_backtest()[["verdict", "shortfall_verdict"]]
+        """
         tests, failures = self.var_tested()
         refuse_failures(failures)
         return backtest_table(tests)
 
     def headline(self, name: str | None = None) -> str:
-        """The next day's risk under a model or scenario in words, with the model's record in its backtest."""
+        """The next day's risk in words, with the model's record in its backtest.
+
+        Args:
+            name: A model or a scenario; by default the model in force.
+
+        Example:
+            >>> "its backtest" in analysis.headline()
+            True
+        """
         scenario = self._scenario(name or self.model_in_force)
         return headline_with_record(self, scenario.model, self.next_day(scenario))
 
@@ -226,6 +288,9 @@ class Analysis(PortfolioMethods):
         """Next-day VaR, shortfall and stress loss with their simulation errors; a row a model or scenario.
 
         Models that are fitted pair by pair have no row. Where the stress columns are NaN, `stress` says why.
+
+        Example:
+            >>> var = analysis.risk().loc["one-factor", "var"]
         """
         refuse_failures(self.forecaster.fit(self.portfolio_models, "latest").failures)
         found = self.assess()
@@ -233,19 +298,40 @@ class Analysis(PortfolioMethods):
         return _dated(table, found.fit.model)
 
     def contributions(self, name: str) -> pd.DataFrame:
-        """Each holding's weight, and its part of the VaR and the shortfall, under a model or scenario."""
+        """Each holding's weight, and its part of the VaR and the shortfall.
+
+        Args:
+            name: A model or a scenario.
+
+        Example:
+            >>> list(analysis.contributions("one-factor").index)
+            ['AAPL', 'JPM']
+        """
         table = self.next_day(self._scenario(name)).risk.contributions.copy()
         return _dated(table, self.forecast(self._scenario(name).model))
 
     def stress(self, name: str) -> StressResult:
-        """The stressed day under a model or scenario: see its `loss`, `assets` and `crash_together`."""
+        """The stressed day: see its `loss`, `assets` and `crash_together`.
+
+        Args:
+            name: A model or a scenario.
+
+        Example:
+            >>> analysis.stress("one-factor").asset
+            'SP500'
+        """
         found = self.next_day(self._scenario(name), everyone=True)
         if found.stress is None:
             raise TailVizError(found.refusal)
         return deepcopy(found.stress)
 
     def __repr__(self) -> str:
-        return f"<Analysis of {listed(self.dataset.names)}: {', '.join(self.model_names)}>"
+        return (
+            "\n".join(["<Analysis", *(f"  {label}: {fact}" for label, fact in summary(self).items())]) + ">"
+        )
+
+    def _repr_html_(self) -> str:
+        return facts_html("TailViz analysis", summary(self))
 
     def _scenario(self, name: str) -> Scenario:
         return self.scenarios.get(name) or Scenario(self.forecast_of(name).name)
@@ -259,7 +345,7 @@ def _dated(table: pd.DataFrame, model: Model) -> pd.DataFrame:
 
 def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
     if unknown := reading.keys() - {field.name for field in fields(ReadOptions)}:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        raise WrongTypeError(f"There is no argument {min(unknown)!r}. See help(Analysis.fit).")
     options = ReadOptions(**reading)
     if prices is None:
         if reading:
@@ -269,9 +355,5 @@ def _quotes(prices: Prices, reading: Mapping[str, Any]) -> Quotes:
         return read_frame(prices, options)
     paths = [prices] if isinstance(prices, str | Path) else prices
     if not isinstance(paths, Sequence) or not all(isinstance(path, str | Path) for path in paths):
-        raise TailVizError("prices must be a file's path, a list of paths, or a DataFrame with dates.")
+        raise WrongTypeError("prices must be a file's path, a list of paths, or a DataFrame with dates.")
     return read_paths(paths, options)
-
-
-def _names(names: Sequence[str] | None) -> tuple[str, ...] | None:
-    return None if names is None else (names,) if isinstance(names, str) else tuple(names)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from tailviz.arguments import read_choice, read_count, read_number
 from tailviz.errors import TailVizError
 from tailviz.models.options import FitOptions, option, options_of
 
@@ -14,7 +15,7 @@ class Settings(FitOptions):
 
     volatility: str = option(
         "garch",
-        str,
+        read_choice,
         "Volatility filter",
         "GJR-GARCH lets falls raise volatility more than rises.",
         "{} filter",
@@ -22,14 +23,14 @@ class Settings(FitOptions):
     )
     train_share: float = option(
         0.75,
-        float,
+        read_number,
         "Training share",
         "The leading share of the returns that trains; the rest are test days.",
         "training share {:g}",
     )
     refit_every: int | None = option(
         None,
-        int,
+        read_count,
         "Refit interval",
         "Walk forward: fit the filter and the models again after this many test days, on earlier days only.",
         "backtests refit after every {:,} returns",
@@ -37,7 +38,7 @@ class Settings(FitOptions):
     )
     window: int | None = option(
         None,
-        int,
+        read_count,
         "Window",
         "Fit on only this many of the latest days. A short window forgets old markets, and a long one has "
         "more extremes to learn from.",

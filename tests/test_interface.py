@@ -1,27 +1,51 @@
 import doctest
 import html
+import inspect
 import math
 import re
+from pathlib import Path
 
 import pytest
 from scipy import stats
 
+import tailviz
 from tailviz import interface
 from tailviz.analysis import portfolio_methods
 from tailviz.errors import TailVizError
 from tailviz.formats import money
 from tailviz.interface import Analysis
+from tailviz.models import base
+from tailviz.models.paper import one_factor
+from tailviz.presentation.report import document
 from tailviz.presentation.report.document import write_report
 from tailviz.volatility import filter_returns
 
 HOSTILE = '</script><img src=x onerror="alert(1)">{{7*7}}'
 
 
-@pytest.mark.parametrize("module", [interface, portfolio_methods])
-def test_the_docstrings_examples_run(module):
+@pytest.mark.parametrize("module", [interface, portfolio_methods, base, one_factor, document])
+def test_the_docstrings_examples_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     analysis = Analysis.fit(None, ["one-factor"], assets=["SP500", "AAPL", "JPM"], start="2018", tau=0.05)
-    failed, attempted = doctest.testmod(module, extraglobs={"analysis": analysis})
-    assert (failed, attempted > 9) == (0, True)
+    model = tailviz.LowerTriangular([0, 0], [[1, 0], [0.5, 1]], [[1, 1], [1, 1]], [[1.5, 1], [3, 1.5]])
+    failed, attempted = doctest.testmod(module, extraglobs={"analysis": analysis, "model": model})
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_every_documented_method_has_an_example():
+    manual = (Path(__file__).parents[1] / "docs" / "interface.md").read_text("utf-8")
+    for owner in (Analysis, tailviz.LowerTriangular, tailviz.OneFactor):
+        methods = dict(inspect.getmembers(owner, inspect.isroutine))
+        for name in set(re.findall(r"[`.](\w+)\(", manual)) & methods.keys():
+            assert "Example:" in inspect.getdoc(methods[name]), name
+
+
+def test_an_analysis_and_a_model_display_as_a_summary_and_keep_names_as_text(prices):
+    analysis = Analysis.fit(prices.rename(columns={"A": HOSTILE}), ["t"])
+    for shown in (analysis, analysis.forecast()):
+        assert "2018-01-02 to 2020-04-20" in repr(shown)
+        assert HOSTILE in html.unescape(shown._repr_html_())
+        assert "<img" not in shown._repr_html_()
 
 
 @pytest.mark.parametrize(

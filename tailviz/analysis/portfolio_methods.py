@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailviz.analysis.decisions import Decisions, Replay
 from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.arguments import lenient_methods, read_path
 from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets
 from tailviz.formats import has_row_names
@@ -24,6 +25,7 @@ from tailviz.risk.stress import Stress
 from tailviz.risk.what_if import answer_table
 
 
+@lenient_methods
 class PortfolioMethods(RiskSteps):
     """Part of `tailviz.Analysis`. Every `model` is one of its models' names; by default, the one in force.
 
@@ -58,7 +60,8 @@ class PortfolioMethods(RiskSteps):
         elif isinstance(holdings, str) and "\n" in holdings:
             name, data = "the text", holdings.encode()
         else:
-            name, data = Path(holdings).name, read_bytes(Path(holdings))
+            path = Path(read_path(holdings, "holdings"))
+            name, data = path.name, read_bytes(path)
         return self._checked(portfolio=self.universe.listed(name, data, value))
 
     def with_stress(
@@ -74,7 +77,7 @@ class PortfolioMethods(RiskSteps):
         Example:
             >>> analysis = analysis.with_stress("AAPL", fall=8)
         """
-        name = find_assets([asset], self.dataset.names)[0] if isinstance(asset, str) else asset
+        name = None if asset is None else find_assets([asset], self.dataset.names)[0]
         return self._checked(stress=Stress(name, one_in, fall))
 
     def with_comparison(self, name: str, weights: Weights, value: float | str | None = None) -> Self:

@@ -58,6 +58,18 @@ def add_command(
     return parser
 
 
+def typed(read: Callable[[str, str], object], name: str) -> Callable[[str], object]:
+    """A flag's type that takes what Python's argument of that name takes."""
+
+    def parse(text: str) -> object:
+        try:
+            return read(text, name)
+        except TailVizError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
 def one_line(text: str) -> str:
     """Text without the line breaks and terminal escapes that a name from a file can carry."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

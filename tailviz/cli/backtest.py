@@ -5,7 +5,8 @@ import json
 import textwrap
 from typing import TYPE_CHECKING
 
-from tailviz.cli import INTERRUPTED, Commands, add_command
+from tailviz.arguments import read_number
+from tailviz.cli import INTERRUPTED, Commands, add_command, typed
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
@@ -46,15 +47,22 @@ def register(subparsers: Commands) -> None:
         metavar="NAME",
         help=f"any of {', '.join(MODELS)} (default: the paper's, where they can serve the data)",
     )
-    test.add_argument("--tau", type=float, help="share of days in each pair's corner (default 0.01)")
+    test.add_argument(
+        "--tau", type=typed(read_number, "tau"), help="share of days in each pair's corner (default 0.01)"
+    )
     test.add_argument(
         "--corner",
+        type=str.lower,
         choices=tuple(CORNERS),
         default="down",
         help="which way the pair moves; in down-up the first falls and the second rises (default: down)",
     )
     test.add_argument(
-        "--confidence", type=float, default=0.95, metavar="LEVEL", help="of each test (default %(default)s)"
+        "--confidence",
+        type=typed(read_number, "confidence"),
+        default=0.95,
+        metavar="LEVEL",
+        help="of each test (default %(default)s)",
     )
     test.add_argument("--json", action="store_true", help="print JSON, with every pair, in place of tables")
     add_settings_flags(parser, walk_forward=True)

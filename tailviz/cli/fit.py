@@ -3,7 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from tailviz.cli import Commands, add_command, one_line
+from tailviz.arguments import read_number
+from tailviz.cli import Commands, add_command, one_line, typed
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.saving import add_saving_flags, analysis_from, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
@@ -30,7 +31,9 @@ def register(subparsers: Commands) -> None:
     add_data_flags(parser)
     model = parser.add_argument_group("model")
     model.add_argument("--model", required=True, metavar="NAME", help=f"one of {', '.join(MODELS)}")
-    model.add_argument("--tau", type=float, help="tail level of the tail dependence (default 0.01)")
+    model.add_argument(
+        "--tau", type=typed(read_number, "tau"), help="tail level of the tail dependence (default 0.01)"
+    )
     add_settings_flags(parser)
     add_saving_flags(parser)
 

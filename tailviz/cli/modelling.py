@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
+from tailviz.arguments import read_count
+from tailviz.cli import typed
 from tailviz.data.files.options import flag
 from tailviz.models.options import options_of
 from tailviz.parallel import MAX_DEFAULT_JOBS
@@ -17,9 +19,9 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
             default = getattr(Settings(), name)
             fitting.add_argument(
                 flag(name),
-                type=option.read,
+                type=typed(option.read, name),
                 choices=option.choices,
-                metavar=None if option.choices else "N" if option.read is int else "X",
+                metavar=None if option.choices else "N" if option.read is read_count else "X",
                 help=option.help + f" Default: {default}." * (default is not None),
             )
     where = parser.add_argument_group("where fits run").add_mutually_exclusive_group()

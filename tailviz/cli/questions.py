@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tailviz.arguments import read_count
+from tailviz.cli import typed
 from tailviz.errors import TailVizError
 
 if TYPE_CHECKING:
@@ -16,7 +18,12 @@ if TYPE_CHECKING:
 def add_question_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("further questions, put to the model in force")
     add = group.add_argument
-    add("--horizon", type=int, metavar="DAYS", help="risk over 1 to 60 days, from simulated paths")
+    add(
+        "--horizon",
+        type=typed(read_count, "horizon"),
+        metavar="DAYS",
+        help="risk over 1 to 60 days, from simulated paths",
+    )
     add("--drawdown", metavar="PERCENT", help="the chance of this fall from a peak on the way (default 10)")
     add(
         "--replay",

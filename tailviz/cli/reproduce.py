@@ -42,7 +42,9 @@ def register(subparsers: Commands) -> None:
     parser.add_argument(
         "--yahoo", action="store_true", help="download the paper's tickers from Yahoo Finance"
     )
-    parser.add_argument("--method", choices=METHOD_LABELS, help="use only this estimator (default: both)")
+    parser.add_argument(
+        "--method", type=str.lower, choices=METHOD_LABELS, help="use only this estimator (default: both)"
+    )
     add_reading_flags(parser)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tailviz.cli import Commands, add_command, one_line
+from tailviz.arguments import read_count, read_number
+from tailviz.cli import Commands, add_command, one_line, typed
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.questions import add_question_flags, question_from
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
@@ -67,22 +68,33 @@ def register(subparsers: Commands) -> None:
         help="as in `tailviz backtest`, but none that is fitted pair by pair; the first is shown by asset",
     )
     risk.add_argument(
-        "--tau", type=float, help="chance of a loss beyond the VaR, and of a crash (default 0.01)"
+        "--tau",
+        type=typed(read_number, "tau"),
+        help="chance of a loss beyond the VaR, and of a crash (default 0.01)",
     )
-    risk.add_argument("--draws", type=int, metavar="N", help="simulated days for VaR and shortfall")
+    risk.add_argument(
+        "--draws", type=typed(read_count, "draws"), metavar="N", help="simulated days for VaR and shortfall"
+    )
     risk.add_argument("--json", action="store_true", help="print JSON in place of tables")
     risk.add_argument("--report", metavar="HTML", help="also write a report that opens offline")
 
     what_if = parser.add_argument_group("what if")
     what_if.add_argument("--stress", metavar="ASSET", help="the asset to stress (default: the market)")
     size = what_if.add_mutually_exclusive_group()
-    size.add_argument("--one-in", type=float, metavar="N", help="it has its worst day in N (default 100)")
-    size.add_argument("--fall", type=float, metavar="PERCENT", help="it falls this much or more")
+    size.add_argument(
+        "--one-in",
+        type=typed(read_number, "one_in"),
+        metavar="N",
+        help="it has its worst day in N (default 100)",
+    )
+    size.add_argument(
+        "--fall", type=typed(read_number, "fall"), metavar="PERCENT", help="it falls this much or more"
+    )
     what_if.add_argument(
         "--crash-shift",
         nargs="+",
         action="extend",
-        type=float,
+        type=typed(read_number, "crash_shift"),
         metavar="X",
         help="for each X, add a scenario with all crash links up by X and each variance kept",
     )
@@ -90,7 +102,7 @@ def register(subparsers: Commands) -> None:
         "--link-shift",
         nargs="+",
         action="extend",
-        type=float,
+        type=typed(read_number, "link_shift"),
         metavar="X",
         help="the same, but each asset keeps its whole distribution, so only the links move",
     )

@@ -36,7 +36,9 @@ def add_saving_flags(parser: ArgumentParser) -> None:
 
 
 def named_models(words: list[str] | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(family(name).name for word in words or () for name in word.split(",") if name))
+    return tuple(
+        dict.fromkeys(family(name).name for word in words or () for name in word.split(",") if name.strip())
+    )
 
 
 @contextmanager

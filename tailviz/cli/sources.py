@@ -3,7 +3,7 @@
 import argparse
 import shlex
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -76,19 +76,19 @@ def load_quotes(args: argparse.Namespace) -> "Quotes":
 
 def selection_from(args: argparse.Namespace, quotes: "Quotes") -> "Selection":
     from tailviz.data.findings import leave_out
-    from tailviz.data.selection import Selection, find_assets
+    from tailviz.data.selection import Selection, find_assets, split_names
 
     available = list(quotes.values.columns)
     selection = Selection(
-        assets=_split(args.assets, available) if args.assets else None,
+        assets=split_names(args.assets, available) if args.assets else None,
         market=args.market,
         start=args.start,
         end=args.end,
         period="week" if args.weekly else "day",
-        repairs=_split(args.repair or (), available),
+        repairs=split_names(args.repair or (), available),
         keep_copied=args.keep_copied,
     )
-    if not (dropped := find_assets(_split(args.drop or (), available), available)):
+    if not (dropped := find_assets(split_names(args.drop or (), available), available)):
         return selection
     if args.market and selection.names(available)[0] in dropped:
         raise TailVizError(f"{args.market} is both the market and dropped. Choose another --market.")
@@ -135,15 +135,6 @@ def _refuse_misplaced(args: argparse.Namespace) -> None:
         raise TailVizError(f"{flag_of(given[0])} says how to read a file. Give a FILE, or leave it out.")
 
 
-def _split(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:
-    """Names from words that may hold several. A name with a comma of its own stays whole."""
-    names: list[str] = []
-    for word in words:
-        whole = word in available or word.rpartition("@")[0] in available
-        names += [word] if whole else filter(None, map(str.strip, word.split(",")))
-    return tuple(names)
-
-
 def _with_flags(finding: "Note") -> str:
     offers = [f"{remedy.label}: {_flag(remedy)}" for remedy in finding.remedies]
     return f"{finding!s} [{'; '.join(offers)}]" if offers else str(finding)
@@ -153,4 +144,14 @@ def _flag(remedy: "Remedy") -> str:
     if remedy.weekly or remedy.keep_copied:
         return "--weekly" if remedy.weekly else "--keep-copied"
     flag, values = ("--drop", remedy.drop) if remedy.drop else ("--repair", remedy.repairs)
-    return f"{flag} {shlex.join(values[:MAX_FLAG_VALUES])}{' …' if len(values) > MAX_FLAG_VALUES else ''}"
+    return (
+        f"{flag} "
+        f"{' '.join(map(_quoted, values[:MAX_FLAG_VALUES]))}{' …' if len(values) > MAX_FLAG_VALUES else ''}"
+    )
+
+
+def _quoted(word: str) -> str:
+    """Windows knows only double quotes, which other shells take too unless they would expand something."""
+    return (
+        word if shlex.quote(word) == word else shlex.quote(word) if set(word) & set('"$`!\\') else f'"{word}"'
+    )

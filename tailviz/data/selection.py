@@ -138,3 +138,12 @@ def find_assets(wanted: Iterable[str], available: Sequence[str]) -> tuple[str, .
             )
         found.append(matches[0])
     return tuple(found)
+
+
+def split_names(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:
+    """Names from words that may hold several. A name with a comma of its own stays whole."""
+    names: list[str] = []
+    for word in words:
+        whole = word in available or word.rpartition("@")[0] in available
+        names += [word] if whole else filter(None, map(str.strip, word.split(",")))
+    return tuple(names)

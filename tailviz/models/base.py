@@ -6,7 +6,7 @@ with a leading underscore take positions and signs that have been checked alread
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, ClassVar, Self
@@ -15,9 +15,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tailviz.arguments import lenient_methods
 from tailviz.arrays import Floats
 from tailviz.blas import one_blas_thread
 from tailviz.errors import TailVizError
+from tailviz.formats import facts_html, listed
 from tailviz.models import inputs
 from tailviz.models.corners import Signs, corner_signs, solve_joint_level
 from tailviz.models.options import DEFAULT_A, FitOptions
@@ -46,8 +48,12 @@ class JointThresholds:
     second: Floats
 
 
+@lenient_methods
 class Model(ABC):
-    """A joint distribution of several assets' standardised residuals."""
+    """A joint distribution of several assets' standardised residuals.
+
+    The examples assume the `model` that `LowerTriangular`'s own example makes.
+    """
 
     _stored: ClassVar[Mapping[str, str]]
     """The constructor's arguments that a saved analysis holds, each with the attribute that has it."""
@@ -57,6 +63,25 @@ class Model(ABC):
     fitted_from: pd.Timestamp | None = None
     """The first day that it was fitted to, where it came from an analysis."""
     fitted_to: pd.Timestamp | None = None
+
+    def __init_subclass__(cls) -> None:
+        lenient_methods(cls)
+
+    def __repr__(self) -> str:
+        facts = "".join(f"\n  {label}: {fact}" for label, fact in self._facts())
+        return f"<{self.family.label} model{facts}>"
+
+    def _repr_html_(self) -> str:
+        return facts_html(f"{self.family.label} model", dict(self._facts()))
+
+    def _facts(self) -> Iterator[tuple[str, str]]:
+        yield "About", self.family.summary
+        yield "Assets", listed(self.names)
+        yield "Parameters", f"{self.parameter_count:,}, in parameter_tables()"
+        if self.fitted_from is not None:
+            yield "Fitted on", f"{self.fitted_from:%Y-%m-%d} to {self.fitted_to:%Y-%m-%d}"
+        if self.findings:
+            yield "Notes", " ".join(self.notes)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -77,10 +102,15 @@ class Model(ABC):
         latent_df: float | None = None,
         levels: int = 99,
     ) -> Self:
-        """Fit to `x`, a row a day and a column an asset.
+        """A model of `x`, a row a day and a column an asset. No volatility filter is applied.
 
-        The other arguments apply to the paper's models. `method` is "mle" or "paper" (Algorithm 1), `a` is
-        the constant A, `latent_df` makes z a Student t, and `levels` is Algorithm 1's grid size, 99 or 21.
+        Args:
+            method: For the paper's models, "mle" or "paper" (Algorithm 1).
+            a, latent_df: Their constant A, and the degrees of freedom of a Student-t z.
+            levels: The size of Algorithm 1's quantile grid, 99 or 21.
+
+        Example:
+            >>> fitted = model.fit(model.sample(2000), method="paper")
         """
         return cls.fit_with(x, FitOptions(method=method, constant_a=a, latent_df=latent_df, levels=levels))
 
@@ -100,13 +130,21 @@ class Model(ABC):
             return self.names.index(asset)
         if isinstance(asset, int | np.integer) and 0 <= asset < len(self.names):
             return int(asset)
+        alike = [at for at, name in enumerate(self.names) if name.casefold() == str(asset).casefold()]
+        if len(alike) == 1:
+            return alike[0]
         known = ", ".join(self.names[:8]) + (", …" if len(self.names) > 8 else "")
         raise TailVizError(
             f"There is no asset {asset!r}. Give a position below {len(self.names)} or a name: {known}."
         )
 
     def quantile(self, asset: Asset, p: ArrayLike) -> Floats:
-        """One asset's quantiles at the probabilities `p`."""
+        """The quantiles of `asset`, a name or a position from 0, at the probabilities `p`.
+
+        Example:
+            >>> model.quantile(0, [0.01, 0.5]).round(1)
+            array([-4.4,  0. ])
+        """
         levels = inputs.finite_array(p, "p")
         if ((levels <= 0) | (levels >= 1)).any():
             raise TailVizError(f"p must be between 0 and 1; got {p!r}.")
@@ -115,7 +153,14 @@ class Model(ABC):
     def tail_dependence(self, i: Asset, j: Asset, tau: float, corner: str = "down") -> float:
         """λ(τ) = P(both assets are in their τ-tails) / τ.
 
-        `corner` is "down", "up", "down-up" (i falls, j rises) or "up-down".
+        Args:
+            i, j: Names, or positions from 0.
+            tau: The probability of each tail.
+            corner: "down", "up", "down-up" (i falls, j rises) or "up-down".
+
+        Example:
+            >>> round(model.tail_dependence(0, 1, 0.001), 2)
+            0.87
         """
         first, second, signs = self.position(i), self.position(j), corner_signs(corner)
         tau = inputs.probability(tau, "tau")
@@ -124,13 +169,23 @@ class Model(ABC):
         return min(1.0, max(0.0, self._corner_probability(first, second, tau, signs) / tau))
 
     def tail_dependence_error(self, i: Asset, j: Asset, tau: float, corner: str = "down") -> float:
-        """The standard error of `tail_dependence` where it rests on draws; 0 where it is integrated."""
+        """The standard error of `tail_dependence`, with the same arguments; 0 where it is integrated.
+
+        Example:
+            >>> model.tail_dependence_error(0, 1, 0.001)
+            0.0
+        """
         first, second, signs = self.position(i), self.position(j), corner_signs(corner)
         tau = inputs.probability(tau, "tau")
         return 0.0 if first == second else self._corner_probability_error(first, second, tau, signs) / tau
 
     def tail_dependence_matrix(self, tau: float, corner: str = "down") -> Floats:
-        """λ(τ) for every pair, with the row's asset first."""
+        """`tail_dependence` at `tau` in `corner` for every pair, with the row's asset first.
+
+        Example:
+            >>> model.tail_dependence_matrix(0.01).shape
+            (2, 2)
+        """
         signs = corner_signs(corner)
         mirrored = signs[0] == signs[1]
         matrix = np.empty((len(self.names), len(self.names)))
@@ -139,7 +194,12 @@ class Model(ABC):
         return matrix
 
     def limit_tail_dependence(self, i: Asset, j: Asset, corner: str = "down") -> float:
-        """The limit of λ(τ) as τ → 0, or NaN for a family where it is not known."""
+        """The limit of `tail_dependence` of `i` and `j` in `corner` as τ → 0; NaN where it is not known.
+
+        Example:
+            >>> model.limit_tail_dependence(0, 1)
+            1.0
+        """
         first, second, signs = self.position(i), self.position(j), corner_signs(corner)
         return float(signs[0] == signs[1]) if first == second else self._limit(first, second, signs)
 
@@ -156,7 +216,12 @@ class Model(ABC):
         return JointThresholds(levels, edges[:, 0], edges[:, 1])
 
     def sample(self, n: int, seed: int = 0) -> Floats:
-        """`n` draws, a row each. A seed gives the same underlying draws whatever the parameters."""
+        """`n` draws, a row each. A `seed` gives the same underlying draws whatever the parameters.
+
+        Example:
+            >>> model.sample(1000, seed=1).shape
+            (1000, 2)
+        """
         inputs.require_draws(n, seed)
         if not isinstance(self, Sampler):
             raise TailVizError(f"The {self.family.name} model is fitted pair by pair. Use another model.")
@@ -167,7 +232,11 @@ class Model(ABC):
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
 
     def logpdf(self, x: inputs.TableLike) -> Floats:
-        """The log density of each row of `x`."""
+        """The log density of each row of `x`, which has a column an asset.
+
+        Example:
+            >>> score = model.logpdf(model.sample(100)).mean()
+        """
         if not isinstance(self, Density):
             raise TailVizError(f"The {self.family.name} model has no joint density. Use another model.")
         return self._logpdf(inputs.scoring_table(x, self.names))
@@ -177,16 +246,27 @@ class Model(ABC):
         return float(self.correlation()[self.position(i), self.position(j)])
 
     def rank_correlation(self) -> Floats:
-        """The n × n Spearman correlations on fixed draws, good to about 0.005. They always exist."""
+        """The n × n Spearman correlations on fixed draws, good to about 0.005. They always exist.
+
+        Example:
+            >>> spearman = model.rank_correlation()[0, 1]
+        """
         ranks = self.sample(RANK_CORRELATION_DRAWS).argsort(axis=0).argsort(axis=0)
         return np.atleast_2d(np.corrcoef(ranks, rowvar=False))
 
     def adjusted(
         self, values: Mapping[str, float], *, crash_shift: float = 0.0, keep_moments: bool = True
     ) -> Self:
-        """A copy with knobs set by key, and then `crash_shift` added to every crash link.
+        """A copy with its sliders moved.
 
-        With `keep_moments`, each changed asset is shifted and scaled back to its mean and variance.
+        Args:
+            values: Parameters by key: "sigma", "u" or "v", then the asset and the factor, from 1; or "s".
+            crash_shift: Then added to every crash link.
+            keep_moments: Whether each changed asset is scaled back to its mean and variance.
+
+        Example:
+            >>> round(model.adjusted({"v_2_1": 1.5}).tail_dependence(0, 1, 0.001), 2)
+            0.04
         """
         if not isinstance(self, Sliders):
             raise TailVizError(
@@ -198,11 +278,20 @@ class Model(ABC):
 
     @abstractmethod
     def correlation(self) -> Floats:
-        """The n × n Pearson correlations; NaN where they do not exist."""
+        """The n × n Pearson correlations; NaN where they do not exist.
+
+        Example:
+            >>> float(model.correlation()[0, 1].round(2))
+            0.57
+        """
 
     @abstractmethod
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
-        """The parameters as labelled tables, by title."""
+        """The parameters as labelled tables, by title, with standard errors where the fit has them.
+
+        Example:
+            >>> sigma, *others = model.parameter_tables().values()
+        """
 
     @property
     @abstractmethod

@@ -26,9 +26,9 @@ MAX_STEPS = 60
 
 def corner_signs(corner: str) -> Signs:
     """The signs of a named corner."""
-    if corner not in CORNERS:
+    if (key := corner.strip().lower()) not in CORNERS:
         raise TailVizError(f"corner must be one of {', '.join(CORNERS)}; got {corner!r}.")
-    return CORNERS[corner]
+    return CORNERS[key]
 
 
 def solve_joint_level(corner_probability: Callable[[float], float], tau: float) -> float:

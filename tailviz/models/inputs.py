@@ -1,13 +1,13 @@
 """Checks on what callers hand to a model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from tailviz.arrays import Floats
-from tailviz.errors import TailVizError
+from tailviz.errors import TailVizError, WrongTypeError
 
 TableLike = pd.DataFrame | ArrayLike
 
@@ -21,6 +21,8 @@ def asset_names(names: Sequence[object] | None, count: int) -> tuple[str, ...]:
     """Distinct names for `count` assets; y1, y2, … when none are given."""
     if names is None:
         return tuple(f"y{position + 1}" for position in range(count))
+    if not isinstance(names, Iterable):
+        raise WrongTypeError(f"names must be a list of names; got {names!r}.")
     labels = tuple(str(name) for name in names)
     if len(labels) != count or len(set(labels)) != count:
         raise TailVizError(f"names must be {count} different names, one an asset; got {', '.join(labels)}.")
@@ -32,7 +34,7 @@ def float_array(values: TableLike, what: str) -> Floats:
     try:
         return np.array(values, dtype=float)
     except (TypeError, ValueError):
-        raise TailVizError(f"{what} must hold only numbers, in rows of equal length.") from None
+        raise WrongTypeError(f"{what} must hold only numbers, in rows of equal length.") from None
 
 
 def finite_array(values: TableLike, what: str) -> Floats:

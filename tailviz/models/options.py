@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from tailviz.arguments import read_choice, read_count, read_number
 from tailviz.errors import TailVizError
 
 METHOD_LABELS = {"mle": "Maximum likelihood", "paper": "The paper's Algorithm 1"}
@@ -24,14 +25,14 @@ class Option:
     """How a choice is read, checked and shown.
 
     Attributes:
-        read: Makes its value from text.
+        read: Makes its value from what was typed, given its name.
         label: Its control's name.
         phrase: A format string that states its value, or its choice's label, inside a sentence.
         choices: The values that it allows, with their labels.
         least: The smallest value that it allows.
     """
 
-    read: Callable[[str], Any]
+    read: Callable[[Any, str], Any]
     label: str
     help: str
     phrase: str
@@ -53,7 +54,7 @@ class FitOptions:
 
     method: str = option(
         "mle",
-        str,
+        read_choice,
         "Estimator",
         "How the paper's own models are fitted; the others ignore it. Algorithm 1 cannot tell a crash link "
         "from a rally link, and gives no standard errors.",
@@ -62,7 +63,7 @@ class FitOptions:
     )
     constant_a: float = option(
         DEFAULT_A,
-        float,
+        read_number,
         "Constant A",
         "How gently g(z) = z (u^z / A + v^−z / A + 1) bends the tails.",
         "A = {:g}",
@@ -70,7 +71,7 @@ class FitOptions:
     )
     latent_df: float | None = option(
         None,
-        float,
+        read_number,
         "Latent degrees of freedom",
         "Makes z a Student t in place of a normal. With u or v above 1 there is then no variance.",
         "a latent t with {:g} degrees of freedom",
@@ -78,7 +79,7 @@ class FitOptions:
     )
     levels: int = option(
         99,
-        int,
+        read_count,
         "Quantile levels",
         "The size of the grid that Algorithm 1 matches.",
         "{} quantile levels",
@@ -87,7 +88,8 @@ class FitOptions:
 
     def __post_init__(self) -> None:
         for name, rule in options_of(self).items():
-            value = getattr(self, name)
+            if (value := getattr(self, name)) is not None or getattr(type(self), name) is not None:
+                object.__setattr__(self, name, value := rule.read(value, name))
             if rule.choices and value not in rule.choices:
                 raise TailVizError(f"{name} must be {' or '.join(map(repr, rule.choices))}; got {value!r}.")
             if rule.least is not None and value is not None and not rule.least <= value < math.inf:

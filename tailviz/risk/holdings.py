@@ -20,7 +20,7 @@ from tailviz.data.findings import iso
 from tailviz.data.listing import Entry, Listing, typed_amount, typed_entries, typed_value
 from tailviz.data.selection import find_assets
 from tailviz.data.tables import Dataset, Quotes
-from tailviz.errors import TailVizError
+from tailviz.errors import TailVizError, WrongTypeError
 from tailviz.formats import counted, listed, money, share
 from tailviz.notes import Note
 from tailviz.notes.data import DataNote
@@ -121,7 +121,7 @@ class Universe:
         if isinstance(weights, Mapping | pd.Series):
             return Listing(tuple(_entry(name, weight) for name, weight in weights.items()))
         if not isinstance(weights, Iterable):
-            raise TailVizError(
+            raise WrongTypeError(
                 f"Give the weights by name, as in {{{self.assets[-1]!r}: 0.25}}; got {weights!r}."
             )
         items = [weights] if isinstance(weights, str) else list(weights)
@@ -240,7 +240,7 @@ def _entry(name: object, weight: object) -> Entry:
         return Entry(str(name), float(weight))
     if isinstance(weight, str) and (found := typed_amount(weight, str(name))):
         return found
-    raise TailVizError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
+    raise WrongTypeError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
 
 
 def _shares(entries: Sequence[Entry]) -> tuple[list[float], float | None, list[Note]]:

@@ -1,11 +1,13 @@
 """The choices that several pages share. Each keeps its value across pages and in the address."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tailviz.arguments import read_number
 from tailviz.errors import TailVizError
 from tailviz.formats import one_in
 from tailviz.models.corners import CORNER_LABELS
@@ -69,10 +71,19 @@ def chosen(name: str, options: Sequence[Option], default: Option) -> Option:
     """The value that `choice` holds, without drawing it."""
     text = url.recall(name)
     by_text = {str(option): option for option in options}
+    if text is not None and text not in by_text and len(alike := _alike(text, name, by_text)) == 1:
+        url.remember(name, text := alike[0])
     if text is not None and text not in by_text:
         tell(f"“{text[:40]}” is not a choice for {name} here, so the default is shown.")
         url.remember(name, None)
     return default if text is None else by_text.get(text, default)
+
+
+def _alike(text: str, name: str, spellings: Iterable[str]) -> list[str]:
+    """The spellings that a link's text means in another letter case, or as a number such as 1%."""
+    with suppress(TailVizError):
+        text = str(read_number(text, name))
+    return [each for each in spellings if each.casefold() == text.casefold()]
 
 
 def tau_control(default: float = 0.01) -> float:

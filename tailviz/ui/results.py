@@ -178,7 +178,7 @@ def _linked_model() -> str | None:
     if url.opening_page() == "Pairs":
         names.insert(1, names.pop())
     for parameter in names:
-        name = url.linked(parameter)
+        name = (text := url.linked(parameter)) and text.lower()
         if parameter == "scenario" and name is None and any(map(url.linked, ("set", "shift", "moments"))):
             return paper_model()
         if name in MODELS and (parameter != "risk_model" or family(name).has_joint_sample):
@@ -191,7 +191,7 @@ def _linked_model() -> str | None:
 
 
 def _picked() -> tuple[str, ...]:
-    asked = tuple(filter(None, (url.recall("models") or "").split(",")))
+    asked = tuple(filter(None, (url.recall("models") or "").lower().replace(" ", "").split(",")))
     if unknown := ", ".join(name for name in asked if name not in MODELS):
         tell(f"The link names a model that does not exist, so it is left out: {unknown[:60]}")
         choose_models(asked)

@@ -175,7 +175,7 @@ def _linked_settings() -> Settings:
         if (text := url.recall(name)) is None:
             continue
         try:
-            linked = replace(linked, **{name: option.read(text)})
+            linked = replace(linked, **{name: option.read(text, name)})
         except ValueError:
             tell(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies.")
     return linked

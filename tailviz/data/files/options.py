@@ -2,8 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from numbers import Integral
 
-from tailviz.errors import TailVizError
+from tailviz.errors import TailVizError, WrongTypeError
 
 LABELS = {
     "values": "Numbers are",
@@ -117,6 +118,8 @@ class ReadOptions:
             value = getattr(self, option)
             if value is not None and value not in allowed:
                 raise TailVizError(f"{control(option)} must be one of {', '.join(allowed)}, not {value!r}.")
+        if not isinstance(self.header_row, Integral | None):
+            raise WrongTypeError(f"header_row must be a whole number; got {self.header_row!r}.")
         if self.header_row is not None and self.header_row < 0:
             raise TailVizError(f"{control('header_row')} must be 0 or more, not {self.header_row}.")
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from tailviz.arguments import lenient
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models import inputs
@@ -36,6 +37,7 @@ class LowerTriangular(LatentModel):
         0.87
     """
 
+    @lenient
     def __init__(
         self,
         mu: ArrayLike,

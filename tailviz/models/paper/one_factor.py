@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from tailviz.arguments import lenient
 from tailviz.arrays import Floats
-from tailviz.errors import TailVizError
+from tailviz.errors import TailVizError, WrongTypeError
 from tailviz.models import inputs
 from tailviz.models.base import Pairs
 from tailviz.models.corners import Signs, corner_signs
@@ -40,12 +41,20 @@ class OneFactor(LatentModel):
         parameters: A table like `parameters`.
         a: The constant A, 3 or more.
         latent_df: Degrees of freedom of a Student-t z, or None for a normal one.
+
+    Example:
+        >>> fitted = OneFactor.fit(model.sample(2000))
+        >>> OneFactor(fitted.parameters).names
+        ('y1', 'y2')
     """
 
+    @lenient
     def __init__(
         self, parameters: pd.DataFrame, *, a: float = DEFAULT_A, latent_df: float | None = None
     ) -> None:
         FitOptions(constant_a=a, latent_df=latent_df)
+        if not isinstance(parameters, pd.DataFrame):
+            raise WrongTypeError(f"parameters must be a DataFrame; got {type(parameters).__name__}.")
         if parameters.empty or not set(COLUMN_LABELS) <= set(parameters.columns):
             raise TailVizError(
                 f"parameters must have a row an asset and the columns {', '.join(COLUMN_LABELS)}."

@@ -9,7 +9,9 @@ from plotly.offline import get_plotlyjs
 
 from tailviz import __version__
 from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.arguments import lenient
 from tailviz.data.findings import iso
+from tailviz.errors import WrongTypeError
 from tailviz.formats import counted, listed
 from tailviz.presentation.charts.style import CONFIG
 from tailviz.presentation.report import sections
@@ -21,8 +23,19 @@ MAX_PARAMETER_CELLS = 5_000
 MAX_OPEN_NOTES = 12
 
 
+@lenient
 def write_report(analysis: RiskSteps, path: str | Path) -> None:
-    """Write the analysis, with its backtests, as one HTML file that needs no network."""
+    """Write one HTML file that needs no network, with the figures, scenarios and backtests.
+
+    Args:
+        analysis: What to report on.
+        path: The file. It is replaced whole or not at all.
+
+    Example:
+        >>> write_report(analysis, "report.html")
+    """
+    if not isinstance(analysis, RiskSteps):
+        raise WrongTypeError(f"analysis must be an Analysis; got {type(analysis).__name__}.")
     check_writable(path)
     write_atomically(path, report_html(analysis))
 
