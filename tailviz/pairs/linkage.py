@@ -24,8 +24,8 @@ from tailviz.pairs.measures import tail_matrix
 # The history visits evenly spaced days: as many as this budget of pairs times days allows, within limits.
 STOP_BUDGET = 400_000
 STOPS = (48, 600)
-# A refit or the integration moves λ by about this much, so a smaller change is no news.
-LEAST_CHANGE = 0.02
+# The forecast has a later fit than the history. That alone can move λ this much, so less is no news.
+LEAST_CHANGE = 0.05
 
 
 @dataclass(frozen=True)

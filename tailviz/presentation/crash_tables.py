@@ -20,14 +20,14 @@ MOST, LEAST = 7, 3
 def summary(found: Linkage, pair: int, stop: int = NOW) -> list[Stat]:
     """The pair's count, and then what holds for all the assets."""
     total, period, verdict = len(found.pairs), found.dataset.period, int(found.verdicts[pair])
-    mark = MARKS[verdict] or "✓"
+    relation = {1: "▲ above", 0: "within chance of", -1: "▼ below"}[verdict]
     stats = [
         Stat(
             f"Crashes they shared since {found.crashes.index[0].year}",
             f"{found.together[pair]:,} of {found.crash_count:,}",
             "Too few to say much: try a milder crash"
             if found.crash_count < wording.FEW_CRASHES and not verdict
-            else f"{mark} {share(found.counted[pair])}; the model expected {share(found.usual[pair])}",
+            else f"{share(found.counted[pair])}, {relation} the model's {share(found.usual[pair])}",
         )
     ]
     if total > 1:

@@ -27,23 +27,28 @@ def headline(found: Linkage, assets: tuple[int, int], stop: int = NOW) -> str:
     """A pair's level on a row of the history, its rank, how unusual it is, and any count against it."""
     (a, b), pair = (found.names[asset] for asset in assets), int(found.numbers[assets])
     standing, now = found.standing(pair, stop), stop == NOW
-    level = share(standing.value)
+    is_rare = standing.value < found.tau + LEAST_CHANGE
+    level = "only " * is_rare + share(standing.value)
     if now:
         first = f"When {a} crashes, {b} crashes too {level} of the time"
     else:
-        first = f"On {day(found.stops[stop])}, had {a} crashed, {b} had a {level} chance of crashing too"
+        first = (
+            f"On {day(found.stops[stop])}, had {a} crashed, {b} would have crashed too {level} of the time"
+        )
     parts = [f"{first}{_rank(found, pair, stop)}."]
-    if standing.value < found.tau + LEAST_CHANGE:
-        parts.append(f"Unrelated assets would give {share(found.tau).replace('.0%', '%')}.")
-    if found.moves:
-        parts.append(f"That {'is' if now else 'was'} {against_usual(standing, ' now' * now)}.")
-    else:
+    if not found.moves:
         parts.append("This model's links do not move daily, so it cannot say if that is unusual.")
+    else:
+        parts.append(f"That {'is' if now else 'was'} {against_usual(standing, ' now' * now)}.")
+    if is_rare:
+        parts.append(f"Unrelated assets would give {100 * found.tau:g}%.")
     if verdict := found.verdicts[pair]:
         side = "more" if verdict > 0 else "less"
         parts.append(
             f"But they really crashed together {side} than the model expected: {count(found, pair)}."
         )
+    if found.hedges:
+        parts.append(f"{found.hedges[0].asset} has been a hedge.")
     return " ".join(parts)
 
 

@@ -32,8 +32,8 @@ def test_unusual_means_outside_the_middle_half_of_the_past(value, side):
     assert Standing.of(value, np.linspace(0, 0.6, 61)).side == side
 
 
-def test_a_change_of_under_two_points_is_no_news():
-    assert [Standing.of(value, np.full(9, 0.01)).side for value in (0.025, 0.035)] == [0, 1]
+def test_a_change_of_under_five_points_is_no_news():
+    assert [Standing.of(value, np.full(9, 0.01)).side for value in (0.055, 0.065)] == [0, 1]
 
 
 def test_a_link_that_has_tightened_is_higher_than_usual(tightening):

@@ -35,7 +35,7 @@ def test_the_first_screen_needs_no_statistics_and_the_report_says_the_same():
 
 def test_a_link_opens_a_pair_on_a_date():
     shown = view(visit(first="JPM", second="AAPL", on="2020-03-14"))
-    assert re.match(r"On 1[678] Mar 2020, had JPM crashed, AAPL had", shown["headline"])
+    assert re.match(r"On 1[678] Mar 2020, had JPM crashed, AAPL would have", shown["headline"])
     assert "in sample" in shown["note"]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailviz.data.crises import CRISES
-from tailviz.formats import shortened
+from tailviz.formats import share, shortened
 from tailviz.pairs.linkage import Linkage
 from tailviz.pairs.measures import closest_partners, cluster_order
 from tailviz.presentation.charts import style
@@ -48,12 +48,12 @@ class DatedMap:
         self._figure["data"][0]["customdata"] = found.together[self._pairs].tolist()
 
     def on(self, stop: int) -> Figure:
-        values, text = (100 * self._found.shares[stop, self._pairs]), self._marks
+        values, text = self._found.shares[stop, self._pairs], self._marks
         if len(values) <= MAX_WRITTEN:
-            unit = "%" * (len(values) <= MAX_WITH_UNITS)
-            rows = zip(values, self._marks, strict=True)
-            text = self._cells([[f"{v:.0f}{unit}{m}" for v, m in zip(*row, strict=True)] for row in rows], "")
-        cells = {"z": self._cells(values.round(1).tolist(), None), "text": text}
+            write = share if len(values) <= MAX_WITH_UNITS else lambda value: f"{100 * value:.0f}"
+            rows = zip(values.tolist(), self._marks, strict=True)
+            text = self._cells([[write(v) + mark for v, mark in zip(*row, strict=True)] for row in rows], "")
+        cells = {"z": self._cells((100 * values).round(1).tolist(), None), "text": text}
         return {**self._figure, "data": [self._figure["data"][0] | cells]}
 
     @staticmethod
@@ -74,7 +74,8 @@ class DatedHistory:
             average = {"y": (100 * found.average).round(1).tolist(), "name": "Average of pairs"}
             traces.append(line | average | {"line": {"color": style.GUIDE, "width": 1}})
         traces.append(_now_marker(self._dates[-1], values[-1], style.CRASH))
-        layout = _timeline(found, self._dates, {"range": [0, 100], "ticksuffix": "%", "fixedrange": True})
+        axis = {"range": [0, 100], "ticksuffix": "%", "fixedrange": True}
+        layout = _timeline(found, self._dates, axis, names_on_top=standing.usual < 0.55)
         if found.moves:
             low, high = (100 * edge for edge in standing.middle)
             band = {
@@ -132,7 +133,9 @@ def fall_history(found: Linkage, history: pd.DataFrame, now: "pd.Series[float]")
     return go.Figure(traces, _timeline(found, dates, axis) | {"height": 380})
 
 
-def _timeline(found: Linkage, dates: Sequence[str], yaxis: dict[str, Any]) -> dict[str, Any]:
+def _timeline(
+    found: Linkage, dates: Sequence[str], yaxis: dict[str, Any], names_on_top: bool = True
+) -> dict[str, Any]:
     """A layout with the crises named, and a strip along the foot under the days that are in sample."""
     first, last, train_end = dates[0], dates[-1], _days([found.train_end])[0]
     crises = [each for each in CRISES if each.start < last and first < each.end]
@@ -141,8 +144,11 @@ def _timeline(found: Linkage, dates: Sequence[str], yaxis: dict[str, Any]) -> di
     shapes = [_upright(max(each.start, first), min(each.end, last)) | shade for each in crises]
     notes = [
         small
-        | {"x": max(each.start, first), "y": 1, "text": each.label, "textangle": -90}
-        | {"xanchor": "right" if each.start > first else "left", "yanchor": "top"}
+        | {"x": max(each.start, first), "y": int(names_on_top), "text": each.label, "textangle": -90}
+        | {
+            "xanchor": "right" if each.start > first else "left",
+            "yanchor": "top" if names_on_top else "bottom",
+        }
         for each in crises
     ]
     shapes.append(_upright(first, train_end) | shade | {"y0": -0.065, "y1": -0.005})

@@ -67,7 +67,7 @@ def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:
 
     # A table too large for our own formats still shows percentages.
     large = shown.formats if shown.frame.size > MAX_FORMATTED_CELLS else ()
-    columns = {name: st.column_config.NumberColumn(format="percent", step=0.01) for name in large}
+    columns = {name: st.column_config.NumberColumn(format="percent") for name in large}
     table(
         shown.frame,
         "every pair",
