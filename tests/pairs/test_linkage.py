@@ -13,7 +13,7 @@ from tailviz.settings import Settings
 
 def analysis_of(days, model, tau=0.05, **settings):
     returns = pd.DataFrame(days, pd.bdate_range("2000-01-03", periods=len(days))).add_prefix("A")
-    return Analysis.of(Dataset(returns, "simulated"), Settings(**settings), [model])._asking(tau=tau)
+    return Analysis.of(Dataset(returns, "simulated"), Settings(**settings), [model]).asking(tau=tau)
 
 
 def normal_pair(correlations, seed=0):
@@ -77,7 +77,7 @@ def test_a_crash_is_measured_against_the_size_that_the_days_model_expected(tight
 
 
 def test_the_days_listed_add_up_to_the_count_across_refits(dataset):
-    analysis = Analysis.of(dataset, Settings(refit_every=70, window=300), ["t"])._asking(tau=0.1)
+    analysis = Analysis.of(dataset, Settings(refit_every=70, window=300), ["t"]).asking(tau=0.1)
     found, days = analysis.linkage(), analysis.linkage().crash_days(2, 0)
     assert (len(days), days["together"].sum()) == (50, found.together[found.numbers[2, 0]])
     assert np.log1p(days["first"]).to_numpy() * 100 == pytest.approx(dataset.returns["A2"][days.index])
