@@ -48,7 +48,7 @@ def test_the_flag_that_a_note_offers_is_its_remedy(run, tmp_path):
     prices.to_csv(tmp_path / "right.csv")
     prices.loc["2017-06-01":, "Coca, Cola"] /= 4
     prices.to_csv(tmp_path / "split.csv")
-    assert "--repair 'Coca, Cola@2017-06-01'" in run(tmp_path / "split.csv")[2]
+    assert '--repair "Coca, Cola@2017-06-01"' in run(tmp_path / "split.csv")[2]
     repaired = run(tmp_path / "split.csv", "--repair", "Coca, Cola@2017-06-01")[1]
     pd.testing.assert_frame_equal(repaired, run(tmp_path / "right.csv")[1], atol=1e-8)
 
