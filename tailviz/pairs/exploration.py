@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from tailviz.arrays import Floats
+from tailviz.formats import share
 from tailviz.models.base import Model, sample_correlation
 from tailviz.models.corners import corner_signs
 from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dependence
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.pairs.counted import count_excess
-from tailviz.pairs.interpolation import Interpolation, Measured
-from tailviz.pairs.reading import Reader, Reading
+from tailviz.pairs.interpolation import TOLERANCE, Interpolation, Measured
+from tailviz.pairs.reading import PairReading, Reader, Reading
 from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 
 # Up to this many assets, the lab shows every pair and every knob.
@@ -103,7 +104,8 @@ class Exploration:
         value = scenario.crash_shift or None if key == CRASH_SHIFT else dict(scenario.values).get(key)
         if value is None:
             return self.reading(scenario)
-        return self._reader.read(self._along(scenario.setting(key, None), key, low, high)[1].at(value))
+        near = self._reader.read(self._along(scenario.setting(key, None), key, low, high)[1].at(value))
+        return self.reading(scenario) if any(map(_may_round_otherwise, (near, *near.others))) else near
 
     def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> SweepCurve:
         """The sweep of one slider with the others where they are. Its own position does not change it."""
@@ -177,3 +179,9 @@ class Exploration:
         """The ρ of a normal with this correlation, turned so that the corner is its lower one."""
         rho = 2 * np.sin(math.pi * correlation / 6) if self.by_rank else correlation
         return self.signs[0] * self.signs[1] * rho
+
+
+def _may_round_otherwise(near: PairReading) -> bool:
+    """On the edge between two roundings, the least error would show as a jump on release."""
+    shares, error = [near.tail_dependence, near.coverage.level if near.coverage else 0], TOLERANCE / 4
+    return any(share(value - error) != share(value + error) for value in shares if value > error)

@@ -78,8 +78,8 @@ def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
     # The release keeps the scenario, also across pages.
     page.mouse.up()
     expect(page).to_have_url(re.compile("set=v_2_1"))
-    for title, heading in (("Home", "When one asset crashes"), ("Tail lab", "Tail lab")):
-        page.get_by_role("link", name=title, exact=True).click()
+    for title, heading in (("Tail ?Viz", "When one asset crashes"), ("Tail lab", "Tail lab")):
+        page.get_by_role("link", name=re.compile(f"^{title}$")).click()
         expect(page.get_by_role("heading", level=1)).to_contain_text(heading)
         settle(page)
     assert row(page, "Your scenario") == scenario

@@ -28,6 +28,7 @@ CELL_COLOURS = """async () => {
     const image = Object.assign(new Image(), {src: document.querySelector('.hm image').href.baseVal});
     await image.decode();
     const pen = new OffscreenCanvas(16, 16).getContext('2d');
+    pen.fillRect(0, 0, 16, 16);
     pen.imageSmoothingEnabled = false;
     pen.drawImage(image, 0, 0, 16, 16);
     return [...pen.getImageData(0, 0, 16, 16).data];

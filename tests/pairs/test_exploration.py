@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from tailviz.formats import share
 from tailviz.learn.same_correlation import market
 from tailviz.models.corners import CORNERS
 from tailviz.models.paper.lower_triangular import LowerTriangular, paper_example
@@ -133,6 +134,7 @@ def test_a_drag_shows_the_exact_values_to_within_a_hair(key, low, high, tau, oth
         for one, other in zip((shown, *shown.others), (exact, *exact.others), strict=True):
             assert one.tail_dependence == pytest.approx(other.tail_dependence, abs=0.0005)
             assert one.coverage.violations == pytest.approx(other.coverage.violations, abs=1)
+            assert other.tail_dependence < 1e-4 or share(one.tail_dependence) == share(other.tail_dependence)
             assert one.limit == other.limit
     assert interpolated >= 10
 

@@ -48,9 +48,10 @@ export function moveCells(node, { z, text }, xaxis, yaxis) {
   const cellAt = (edges, place) => edges.findIndex((edge, index) => (edge - place) * (edges[index + 1] - place) <= 0);
   for (const label of node.querySelectorAll(".heatmap-label text")) {
     const [row, column] = [cellAt(ys, label.__data__.y), cellAt(xs, label.__data__.x)];
-    const [red, green, blue] = colour(z[row][column]);
+    const [red, green, blue, alpha] = colour(z[row][column]);
     if (label.textContent !== text[row][column]) label.textContent = text[row][column];
-    const ink = 0.299 * red + 0.587 * green + 0.114 * blue < 128 ? "#fff" : "#444";
+    const darkness = ((255 - 0.299 * red - 0.587 * green - 0.114 * blue) * alpha) / 255;
+    const ink = darkness > 127 ? "#fff" : "#444";
     if (!trace._input.textfont?.color && label.ink !== ink) label.style.fill = label.ink = ink;
   }
   return true;
