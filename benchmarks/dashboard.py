@@ -37,10 +37,10 @@ def chromium() -> Iterator[Browser]:
 
 @contextmanager
 def serving(
-    command: Sequence[str], folder: Path, environment: Mapping[str, str] | None = None
+    command: Sequence[str], folder: Path, environment: Mapping[str, str] | None = None, port: int = 0
 ) -> Iterator[str]:
-    """Run `command`, which ends in its port flag, on a free port. Gives its address once it listens."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    """Run `command`, which ends in its port flag, on `port` or a free one. Gives its address once it listens."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen(
         [*command, str(port)],

@@ -38,7 +38,9 @@ def start_server(browser, tmp_path_factory):
     subprocess.run(install, check=True)
     assert (site / "tailviz" / "_app" / "app.py").is_file()
     command = [str(site / "bin" / "tailviz"), "--no-browser", "--port"]
-    return lambda: dashboard.serving(command, folder, {"PYTHONPATH": str(site)})
+    # A lost connection outlasts its session at once, and not after two minutes.
+    environment = {"PYTHONPATH": str(site), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
+    return lambda port=0: dashboard.serving(command, folder, environment, port)
 
 
 @pytest.fixture(scope="session")
@@ -59,7 +61,7 @@ def new_page(browser):
 
     def check_console(message):
         # On a direct link Streamlit first looks for its server below the page's path.
-        if message.type == "error" and "/_stcore/" not in message.location["url"]:
+        if message.type == "error" and "/_stcore/" not in message.location["url"] + message.text:
             faults.append(message.text)
 
     def open_page(**options):
