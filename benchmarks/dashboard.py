@@ -39,7 +39,7 @@ def chromium() -> Iterator[Browser]:
 def serving(
     command: Sequence[str], folder: Path, environment: Mapping[str, str] | None = None, port: int = 0
 ) -> Iterator[str]:
-    """Run `command`, which ends in its port flag, on `port` or a free one. Gives its address once it listens."""
+    """Run `command`, which ends in its port flag, on `port` or a free one. Gives its address once up."""
     with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     process = subprocess.Popen(

@@ -1,4 +1,5 @@
-// What Streamlit's own page lacks: sensible history, a skip link that skips, focus that follows, and swipes.
+// What Streamlit's own page lacks:
+// sensible history, a skip link that skips, focus that follows, swipes, and a run after a lost connection.
 const OPENED = "[data-testid=stPopoverBody], [data-testid=stDialog] [role=dialog]";
 const FOCUSABLE = "input:not([type=hidden]), textarea, select, button, a[href], [tabindex='0']";
 // Help icons and a tag's remove button come before a box's input, and nobody opens a panel to reach them.
@@ -9,6 +10,7 @@ function keepOneEntryPerPage() {
   const push = history.pushState.bind(history);
   history.pushState = (state, title, address) => {
     const samePage = new URL(address ?? "", location.href).pathname === location.pathname;
+    dispatchEvent(new Event("tailviz:address"));
     if (samePage) return history.replaceState(state, title, address);
     // A toast is about the page that raised it.
     for (const close of document.querySelectorAll("[data-testid=stToast] button[aria-label=Close]")) close.click();
@@ -34,6 +36,7 @@ function skipTheHeader(event) {
 function followOpenedPanels() {
   const openers = new Map();
   const follow = () => {
+    document.querySelector(".st-key-tv-nav:not([role])")?.setAttribute("role", "navigation");
     for (const [panel, opener] of openers) {
       if (panel.isConnected) continue;
       openers.delete(panel);
@@ -59,10 +62,19 @@ function letSwipesScroll(event) {
   if (event.target.closest?.(".js-plotly-plot")) event.stopPropagation();
 }
 
-export default function () {
-  document.querySelector(".st-key-tv-nav")?.setAttribute("role", "navigation");
-  if (window.tailvizFramed) return;
-  window.tailvizFramed = true;
+/** A server that has dropped the session says nothing, and the old page would look alive. */
+function runAgainOnReconnecting() {
+  const app = document.querySelector("[data-testid=stApp]");
+  new MutationObserver(() => {
+    if (app.dataset.testConnectionState === "CONNECTED") window.tailvizRunAgain();
+  }).observe(app, { attributeFilter: ["data-test-connection-state"] });
+}
+
+export default function ({ setTriggerValue }) {
+  const isSetUp = Boolean(window.tailvizRunAgain);
+  window.tailvizRunAgain = () => setTriggerValue("reconnected", true);
+  if (isSetUp) return;
+  runAgainOnReconnecting();
   keepOneEntryPerPage();
   followOpenedPanels();
   document.addEventListener("click", skipTheHeader, true);

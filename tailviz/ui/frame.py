@@ -62,7 +62,8 @@ def page(title: str, data: str | None = None, *, heading: str | None = None) -> 
     st.html(f"<style>{_STYLE}</style>")
     url.restore(title)
     with st.bottom:
-        st.components.v2.component("tailviz_frame", js=_SCRIPT, isolate_styles=False)(key="tv-frame")
+        script = st.components.v2.component("tailviz_frame", js=_SCRIPT, isolate_styles=False)
+        script(key="tv-frame", on_reconnected_change=lambda: None)
     keeper.keep(look=data is None or state.UNDO in st.session_state)
     _header(title)
     _title_row(title, heading, data)

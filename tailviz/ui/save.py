@@ -20,7 +20,6 @@ from tailviz.ui.keeping.keeper import forget_control
 from tailviz.ui.portfolio import choices
 from tailviz.ui.text import notes, plain
 
-DEFAULT_TAU = 0.01
 _REMEDY = "Load those prices on the Data page, then open this file again."
 _UPLOADS, _OUTCOME, _REPORT = "save:uploads", "save:outcome", "save:report"
 
@@ -137,7 +136,7 @@ def _adopt(analysis: Analysis, name: str) -> list[str]:
     """Make `analysis` the visitor's work. Gives a note on anything that the pages cannot show."""
     quotes, files, saved_tau = analysis.quotes or state.quotes(), library.files(), analysis.question.tau
     if quotes is not loaded_quotes() and not quotes.tickers:
-        files = library.Files((library.Upload.of(quotes),))
+        files = library.Files.of([library.Upload.of(quotes)])
     tau = min(TAUS, key=lambda each: abs(each - saved_tau))
     work = workspace.Work(
         quotes,

@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from heapq import nlargest
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -154,10 +155,11 @@ def _width(
     """Pixels for the longest text. Left alone, a column is sized by its first rows and keeps that size."""
     if cells.dtype.kind in "if" and len(cells) > MAX_MEASURED:
         cells = [cells.min(), cells.max()]  # type: ignore[assignment]
-    texts = (str(heading), *map(write.format if isinstance(write, str) else write, set(cells)))
+    texts = (str(heading), *map(write.format if isinstance(write, str) else write, cells))
+    longest = nlargest(MAX_MEASURED, texts, key=len)
     # Capitals are wide, and East Asian letters wider.
     return 22 + round(
-        max(sum(14 if c > "\u2e7f" else 9 if c.isupper() else 6.8 for c in text) for text in texts)
+        max(sum(14 if c > "\u2e7f" else 9 if c.isupper() else 6.8 for c in text) for text in longest)
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from tailviz.data.indices import usual_holdings
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
@@ -84,9 +85,8 @@ def undoable(what: str) -> Iterator[None]:
         yield
     finally:
         if before is not None and (after := current()) != before:
-            st.session_state[state.UNDO] = [*st.session_state.get(state.UNDO, []), (what, before, after)][
-                -MAX_UNDO:
-            ]
+            changes = [*st.session_state.get(state.UNDO, []), (what, before, after)]
+            st.session_state[state.UNDO] = changes[-MAX_UNDO:]
 
 
 def undo() -> None:
@@ -110,6 +110,12 @@ def has_own_weights() -> bool:
     own, names = choices.own_portfolio(), results.analysis().forecaster.assets
     usual = (url.pack(each(names).weights.items()) for each in (choices.every_stock, Portfolio.equal))
     return own is not None and url.pack(own.weights.items()) not in usual
+
+
+def unheld() -> list[str]:
+    """The stocks among the loaded assets that the portfolio gives no weight."""
+    held = choices.question().portfolio.weights
+    return [name for name in usual_holdings(state.dataset().names) if name not in held]
 
 
 def hold_every_stock() -> None:

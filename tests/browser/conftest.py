@@ -1,5 +1,6 @@
 """Browser tests drive the command as a user gets it: installed from a wheel, outside the checkout."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -61,7 +62,11 @@ def new_page(browser):
 
     def check_console(message):
         # On a direct link Streamlit first looks for its server below the page's path.
-        if message.type == "error" and "/_stcore/" not in message.location["url"] + message.text:
+        # It also reports a connection that a test has cut.
+        is_about_server = re.search(
+            "/_stcore/|^Streamlit server is not", message.text + message.location["url"]
+        )
+        if message.type == "error" and not is_about_server:
             faults.append(message.text)
 
     def open_page(**options):

@@ -4,32 +4,34 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import settle, slider
+from benchmarks.dashboard import PATIENCE_SECONDS, settle, slider
 from tailviz.data.sample import sample_quotes
 from tests.browser.visiting import go_to
 
 NOTE_SOCKETS = """window.WebSocket = class extends WebSocket {
     constructor(...given) { super(...given); window.lastSocket = this; } };"""
+READ_RECORD = """() => new Promise(give => indexedDB.open("tailviz").onsuccess = ({target}) =>
+    target.result.transaction("work").objectStore("work").get("record").onsuccess = ({target}) =>
+        give(target.result.head))"""
 
 
 def do_some_work(page, address, folder):
     prices = sample_quotes().values.loc["2020":, ["MSFT", "BAC", "SP500"]]
     prices.set_axis(["Tech", "Bank", "Index"], axis=1).to_csv(folder / "book.csv")
-    page.goto(f"{address}/Data?start=2020-01-01&models=normal&model=one-factor&figures=scenarios")
+    page.goto(f"{address}/Data?start=2020-01-01&models=normal&model=one-factor&ask=links")
     page.get_by_role("radio", name="Upload").click()
     page.locator("input[type=file]").set_input_files(folder / "book.csv")
     expect(page.locator(".st-key-tv-nav")).to_contain_text("Index, Tech, Bank")
 
     go_to(page, "Portfolio")
     page.get_by_role("button", name="Edit holdings").click()
-    page.get_by_label("Tech (%)").fill("70")
-    page.get_by_label("Bank (%)").fill("30")
+    page.get_by_label("Type or paste").fill("Tech 70\nBank 30")
     page.get_by_role("button", name="Apply").click()
     page.wait_for_url("**0.7*")
     for name, key in (("Tighter", "ArrowRight"), ("Panic", "End")):
         settle(page)
-        with page.expect_navigation(url="**shift=*"):
-            slider(page, "shift").press(key)
+        with page.expect_navigation(url="**links=*"):
+            slider(page, "links").press(key)
         settle(page)
         page.get_by_label("Name the sliders' position").fill(name)
         page.get_by_role("button", name="Keep scenario").click()
@@ -40,9 +42,12 @@ def do_some_work(page, address, folder):
 
 def expect_the_work(page, figures):
     go_to(page, "Save")
-    expect(page.locator(".tv-answer")).to_contain_text("Index, Tech and Bank, with 2 holdings and 2 named scenarios")
+    expect(page.locator(".tv-answer")).to_contain_text(
+        "Index, Tech and Bank, with 2 holdings and 2 named scenarios"
+    )
     go_to(page, "Portfolio")
     expect(page.locator(".tv-stat strong")).to_have_text(figures)
+    expect(page.locator(".st-key-tv-aside")).to_have_count(0)
 
 
 def expect_the_sample(page):
@@ -71,6 +76,16 @@ def test_work_survives_and_stays_private(start_server, new_page, tmp_path):
         page.context.set_offline(False)
         expect(undo).to_have_count(0)
         expect_the_work(page, figures)
+
+        # A live slider runs no page, and is kept all the same.
+        kept = page.evaluate(READ_RECORD)
+        slider(page, "links").press("ArrowLeft")
+        for _ in range(PATIENCE_SECONDS * 5):
+            if page.evaluate(READ_RECORD) != kept:
+                break
+            page.wait_for_timeout(200)
+        assert page.evaluate(READ_RECORD) != kept
+        figures = page.locator(".tv-stat strong").all_inner_texts()
 
         page.reload()
         expect_the_work(page, figures)

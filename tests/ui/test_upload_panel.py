@@ -17,7 +17,7 @@ def script():
     def change(uploads, what):
         st.session_state.uploads = uploads
         if all(upload.quotes for upload in uploads):
-            handed_on.append(Files(tuple(uploads)).joined)
+            handed_on.append(Files.of(uploads).joined)
 
     handed_on = st.session_state.setdefault("handed_on", [])
     show_refusal()

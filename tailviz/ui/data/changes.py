@@ -16,6 +16,7 @@ from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
+from tailviz.formats import listed
 from tailviz.notes import Remedy
 from tailviz.ui import state
 from tailviz.ui.data import library
@@ -61,14 +62,14 @@ def use_files(uploads: Sequence[library.Upload], what: str) -> None:
     """Make these the listed files, and show them. They stay listed even if they cannot be used together."""
     from tailviz.ui import workspace
 
-    files, shown = library.Files(tuple(uploads)), loaded_quotes()
+    files, shown = replace(library.files(), uploads=tuple(uploads)), loaded_quotes()
     was_file = shown is not None and state.source_of(shown) == "files"
     with workspace.undoable(what):
-        quotes, earlier = files.joined, library.files().tables
-        library.set_files(files)
-        if files.tables == earlier:
+        if files.tables == library.files().tables:
+            library.set_files(files)
             return
-        if quotes is None:
+        library.set_files(library.Files.of(uploads))
+        if (quotes := library.files().joined) is None:
             if was_file:
                 _use(sample_quotes(), Selection(DEFAULT_ASSETS))
         elif shown is not None and was_file:
@@ -81,7 +82,7 @@ def rename_files(uploads: Sequence[library.Upload], what: str) -> None:
     """Weights, scenarios and repairs follow an asset to its new name."""
     from tailviz.ui import workspace
 
-    files, old = library.Files(tuple(uploads)), library.files().joined
+    files, old = library.Files.of(uploads), library.files().joined
     with workspace.undoable(what):
         work = replace(workspace.current(), files=files)
         if old is work.quotes and files.joined is not None:
@@ -130,6 +131,10 @@ def _use(quotes: Quotes, selection: Selection) -> None:
     state.load(quotes, replace(selection, assets=ordered, market=None), name_market=True)
     if not is_own:
         workspace.hold_every_stock()
+    elif unheld := [name for name in workspace.unheld() if name not in earlier]:
+        notice(
+            f"Your own weights are kept, so there is none yet for {listed(unheld)}. Edit them on Portfolio."
+        )
     for sentence in scenario_state.set_aside():
         if sentence not in was_aside:
             notice(sentence)

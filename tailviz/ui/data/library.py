@@ -1,7 +1,7 @@
 """The visitor's loaded files. They stay listed while other data is shown, and no shared cache holds them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
@@ -37,7 +37,7 @@ class Upload:
 
     @classmethod
     def of(cls, quotes: Quotes) -> "Upload":
-        return cls(quotes.source, replace(quotes, tickers=()))
+        return cls(quotes.source, replace(quotes, tickers=()) if quotes.tickers else quotes)
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -71,25 +71,25 @@ class Upload:
 
 @dataclass(frozen=True)
 class Files:
-    """`notes` are those of the files joined, where they are known already."""
+    """`joined` has the files that could be read, as one table."""
 
     uploads: tuple[Upload, ...] = ()
-    notes: tuple[Note, ...] | None = None
+    joined: Quotes | None = None
+
+    @classmethod
+    def of(cls, uploads: Sequence[Upload], notes: tuple[Note, ...] | None = None) -> "Files":
+        """`notes` are those of the files joined, where they are known already."""
+        if len(tables := cls(tuple(uploads)).tables) < 2:
+            return cls(tuple(uploads), next(iter(tables), None))
+        from tailviz.data.files.reading import joined_quotes, quotes_from
+
+        readings = [upload.reading for upload in uploads if upload.quotes and upload.reading]
+        quotes = quotes_from(readings) if len(readings) == len(tables) else joined_quotes(tables)
+        return cls(tuple(uploads), _for_pages(quotes) if notes is None else replace(quotes, notes=notes))
 
     @property
     def tables(self) -> list[Quotes]:
         return [upload.quotes for upload in self.uploads if upload.quotes is not None]
-
-    @cached_property
-    def joined(self) -> Quotes | None:
-        """The files that could be read, as one table."""
-        if len(self.tables) < 2:
-            return next(iter(self.tables), None)
-        from tailviz.data.files.reading import joined_quotes, quotes_from
-
-        readings = [upload.reading for upload in self.uploads if upload.quotes and upload.reading]
-        quotes = quotes_from(readings) if len(readings) == len(self.tables) else joined_quotes(self.tables)
-        return _for_pages(quotes) if self.notes is None else replace(quotes, notes=self.notes)
 
 
 def files() -> Files:

@@ -81,7 +81,7 @@ def _upload() -> None:
     if waiting is not None and waiting is not loaded_quotes() and waiting.values.shape[1] > 1:
         with st.form("data:subset"):
             assets = st.multiselect(
-                "The file's assets cannot all be used. Choose some", list(waiting.values.columns)
+                "The file's assets are not all in use. Choose some", list(waiting.values.columns)
             )
             chosen = st.form_submit_button("Use these assets")
         if chosen:

@@ -79,7 +79,7 @@ def use_tickers(names: Sequence[str]) -> None:
         # They join the files as one more, which can be removed like any other.
         extra = _public(others, fresh=False)
         values = extra.values[list(extra.tickers or others)].set_axis(others, axis=1)
-        files = library.Files((*files.uploads, library.Upload.of(replace(extra, values=values))))
+        files = library.Files.of((*files.uploads, library.Upload.of(replace(extra, values=values))))
     assert files.joined is not None
     earlier = state.selection() if is_file else Selection()
     changes.use(files.joined, replace(earlier, assets=tuple(names), market=None), what, files)

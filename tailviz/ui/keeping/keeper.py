@@ -64,15 +64,29 @@ def keep(look: bool) -> None:
     """
     keeper = _keeper()
     message, keeper.message = keeper.message, {}
-    if message:
+    if message.keys() - {"moved"}:
         keeper.waiting = False
         keeper.refused = bool(message.get("refused", keeper.refused))
     if message.get("text") and message["stamp"] != keeper.read:
         _take_in(keeper, message)
     if message.get("lacksFiles"):
         keeper.files = None
-    paused = keeper.waiting or keeper.forgetting
-    files = _write(keeper) if (look or keeper.seen) and not paused and not keeper.unreadable else None
+    with st.bottom:
+        _exchange(look)
+    if keeper.waiting or keeper.forgetting:
+        st.caption("Forgetting your data…" if keeper.forgetting else "Bringing back your work…")
+        st.stop()
+
+
+@st.fragment
+def _exchange(look: bool) -> None:
+    """It also runs alone, when a live slider has changed the work without a run of the page."""
+    keeper = _keeper()
+    if keeper.message.keys() - {"moved"}:
+        st.rerun()
+    keeper.message = {}
+    is_paused = keeper.waiting or keeper.forgetting or keeper.unreadable
+    files = _write(keeper) if (look or keeper.seen or keeper.read) and not is_paused else None
 
     def listen() -> None:
         keeper.message = dict(st.session_state[_BOX].get("message") or {})
@@ -80,13 +94,7 @@ def keep(look: bool) -> None:
     told = ("session", "waiting", "forgetting", "refused", "read", "stamp", "head")
     data = {name: getattr(keeper, name) for name in told} | {"cookie": COOKIE, "run": uuid4().hex}
     store = st.components.v2.component("tailviz_store", js=_SCRIPT, isolate_styles=False)
-    with st.bottom:
-        store(
-            key=_BOX, data=data | {"files": files, "filesStamp": keeper.files_stamp}, on_message_change=listen
-        )
-    if paused:
-        st.caption("Forgetting your data…" if keeper.forgetting else "Bringing back your work…")
-        st.stop()
+    store(key=_BOX, data=data | {"files": files, "filesStamp": keeper.files_stamp}, on_message_change=listen)
 
 
 def show_status() -> None:
@@ -171,8 +179,12 @@ def _write(keeper: _Keeper) -> str | None:
         seen.selection,
         seen.question.portfolio,
     )
-    if is_edited and state.source_of(work.quotes) == "files":
-        # The address cannot hold work on files, so the record must.
+    # The address cannot hold work on files, so the record must. A mere choice of tickers gives way too.
+    if (
+        is_edited
+        and keeper.aside
+        and (state.source_of(work.quotes) == "files" or record.is_slight(keeper.aside))
+    ):
         keeper.aside = None
     if changed or keeper.is_due:
         keeper.stamp, keeper.head = uuid4().hex, record.text_of(work, keeper.aside)

@@ -19,12 +19,13 @@ from tailviz.storage.saving import as_text, document_of
 from tailviz.ui import results, scenario_state, state, url, workspace
 from tailviz.ui.data import library
 from tailviz.ui.data.changes import loaded_quotes
+from tailviz.ui.portfolio import choices
 from tailviz.ui.text import clear_notices, notice, progress_bar
 from tailviz.ui.workspace import Work
 
 
 def text_of(work: Work, aside: SavedAnalysis | None) -> str:
-    """The record without its files. While work is `aside`, that stays, with the scenarios of both."""
+    """The record without its files. Work that is `aside` stays in it, with what no link can hold."""
     if aside is None:
         analysis = replace(
             results.analysis(results.chosen_models()),
@@ -40,23 +41,25 @@ def text_of(work: Work, aside: SavedAnalysis | None) -> str:
         msgspec.structs.replace(
             aside,
             scenarios={name: each for name, (each, _) in work.scenarios.items()},
+            question=replace(aside.question, compared=work.question.compared),
             kept=msgspec.structs.replace(aside.kept, scenario_assets=assets),
         )
     )
 
 
 def read(text: str) -> SavedAnalysis:
-    """The record. Its files and scenarios join the visitor's, whatever else is taken from it."""
+    """The record. What no link can hold joins the visitor's work, whatever else is taken from it."""
     record = parsed(text.encode())
     tables, notes = kept.files_of(record)
     own, record.files = library.files(), None
     record.kept = record.kept or Kept("sample", [], {})
     known = {(table.source, table.values.shape) for table in own.tables}
     if new := [library.Upload.of(each) for each in tables if (each.source, each.values.shape) not in known]:
-        library.set_files(library.Files((*own.uploads, *new), None if own.uploads else notes))
+        library.set_files(library.Files.of((*own.uploads, *new), None if own.uploads else notes))
     assets = record.kept.scenario_assets
     placed = {name: (each, tuple(assets.get(name, ()))) for name, each in record.scenarios.items()}
     scenario_state.set_every_named(placed | scenario_state.every_named())
+    choices.set_compared(choices.compared() or dict(record.question.compared))
     return record
 
 
@@ -94,6 +97,14 @@ def return_to(record: SavedAnalysis) -> None:
     assert record.kept is not None
     with workspace.undoable("the return to your work"):
         workspace.adopt(_work(record, _quotes(record.kept)))
+
+
+def is_slight(record: SavedAnalysis) -> bool:
+    """Whether it is only some tickers, held equally."""
+    return (
+        bool(record.kept and record.kept.source != "files")
+        and len({*record.question.portfolio.weights.values()}) == 1
+    )
 
 
 def _work(record: SavedAnalysis, quotes: Quotes) -> Work:
@@ -143,7 +154,7 @@ def _question(own: RiskQuestion, linked: RiskQuestion) -> RiskQuestion:
     }
     # A link rounds the weights, and has none where there were too many.
     weights = held.weights if url.recall("weights") else own.portfolio.weights
-    if url.pack(weights.items()) == url.pack(own.portfolio.weights.items()):
+    if url.pack(sorted(weights.items())) == url.pack(sorted(own.portfolio.weights.items())):
         weights = own.portfolio.weights
     value = held.value if url.linked("value") else own.portfolio.value
     notes = (own.portfolio if weights is own.portfolio.weights else held).notes

@@ -1,5 +1,7 @@
 // The browser's half of keeping (see keeper.py): one record in IndexedDB, its files under a key of their own.
 const STORE = "work";
+// A live slider changes the address without a run of the page. Once it rests, the server is asked to look.
+const REST_MILLISECONDS = 1000;
 const COOKIE_SECONDS = 400 * 24 * 3600;
 
 function finished(request) {
@@ -51,11 +53,10 @@ const startAfresh = () => location.replace(location.pathname);
 function startTab() {
   const tab = { queue: Promise.resolve(), others: new BroadcastChannel("tailviz-forgotten") };
   tab.others.onmessage = startAfresh;
-  // A server that has dropped the session says nothing, and the old page would look alive. So ask for a run.
-  const app = document.querySelector("[data-testid=stApp]");
-  new MutationObserver(() => {
-    if (app.dataset.testConnectionState === "CONNECTED") tab.send({ reconnected: true });
-  }).observe(app, { attributeFilter: ["data-test-connection-state"] });
+  addEventListener("tailviz:address", () => {
+    clearTimeout(tab.timer);
+    tab.timer = setTimeout(() => tab.send({ moved: true }), REST_MILLISECONDS);
+  });
   return tab;
 }
 
@@ -72,6 +73,5 @@ export default function ({ data, setTriggerValue }) {
     }
     const message = await withStore((store) => exchange(store, data)).catch(() => !data.refused && { refused: true });
     if (message) tab.send(message);
-    else document.documentElement.dataset.kept = data.stamp ?? "";
   });
 }

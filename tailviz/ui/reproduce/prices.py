@@ -83,7 +83,7 @@ def _upload() -> None:
     st.markdown(f"The paper's tables need {NEEDS}. With fewer tickers, the tables that they allow are run.")
 
     def change(uploads: Sequence[Upload], _: str) -> None:
-        files = st.session_state["reproduce:files"] = Files(tuple(uploads))
+        files = st.session_state["reproduce:files"] = Files.of(uploads)
         if files.joined is not None:
             st.session_state[f"reproduce:{FILE}"] = paper_study(files.joined)
 
