@@ -66,7 +66,8 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
         "A short keeps every position, and its proceeds stay in cash."
         if hedge.short
         else "Every position shrinks alike to pay for the hedge.",
-        f"{RISK_ONLY} An index such as VIX cannot be bought as it is quoted.",
+        f"{RISK_ONLY} The candidates are the loaded assets. An index such as VIX cannot be bought as it "
+        "is quoted.",
     ]
     if is_capped:
         notes.append(
@@ -91,7 +92,8 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
 def _hedge_sentence(found: Hedges, measure: str) -> str:
     asset, best, size = found.table.index[0], found.table.iloc[0], wording.percent(100 * found.hedge.share)
     deed = f"selling {size} short in" if found.hedge.short else f"moving {size} into"
-    cash = f"Moving {size} into cash gives {money(found.cash_shortfall)}."
+    verdict = "does better" if found.cash_shortfall < best["shortfall"] else "does less"
+    cash = f"Moving {size} into cash {verdict}, with a {measure} of {money(found.cash_shortfall)}."
     if best["shortfall_change"] > -1e-9 * abs(found.shortfall):
         return f"{deed} any of these assets does not lower the {measure} of {money(found.shortfall)}. {cash}"
     stress = (

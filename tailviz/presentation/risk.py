@@ -11,7 +11,7 @@ from tailviz.models.registry import family
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.portfolio import CASH_TOLERANCE, Portfolio
-from tailviz.risk.what_if import Answer, RiskQuestion
+from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf
 from tailviz.scoring.coverage import TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 
@@ -141,6 +141,17 @@ def models_sentence(answers: Mapping[str, Answer], tau: float, period: str) -> s
     return (
         f"The loss that is passed on {one_in(tau, period)} {'runs from' if low != high else 'is'} "
         f"{' to '.join(ends)}."
+    )
+
+
+def links_sentence(found: WhatIf) -> str:
+    before, after = found.before.risk, found.after.risk
+    return (
+        f"If every crash link rose by {found.scenario.link_shift:g} and no asset became riskier by "
+        "itself, the "
+        f"{'capped ' * bool(before.unbounded_shorts)}shortfall would go from "
+        f"{money(before.capped_shortfall)} to {money(after.capped_shortfall)}. "
+        "The figures below are for the links as fitted, until you drag them."
     )
 
 

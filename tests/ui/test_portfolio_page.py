@@ -122,7 +122,9 @@ def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfoli
         checked(widget(app.selectbox, "Crisis").set_value("2020 Covid crash"))
     )
     assert "Allow at least 50%" in ask(app, "weights").error[0].value
-    assert "knows nothing of returns" in headline(checked(app.number_input[0].set_value(55)))
+    assert "knows nothing of returns" in headline(
+        checked(widget(app.number_input, "Most in one asset (%)").set_value(55))
+    )
     checked(widget(app.button, "Apply these weights").click())
     assert list(app.dataframe[0].value.index) == ["Your portfolio", "Before least shortfall"]
     assert "over the next 10 days" in headline(ask(app, "horizon"))

@@ -31,7 +31,7 @@ def replay_chart(replay: Replay, colour: str) -> Figure:
     traces = []
     if replay.eve and replay.eve.ahead.paths:
         traces = _bands(replay.eve.ahead.paths.fan, list(map(iso, replay.eve.dates)), colour, "Forecast: ")
-    traces.append(_line("What happened", list(map(iso, replay.path.index)), replay.path, CRASH))
+    traces.append(_line("What happened", list(map(iso, replay.path.index)), replay.path, DATA))
     worst = _line("Worst day", [iso(replay.worst_day)], replay.path[[replay.worst_day]], CRASH)
     traces.append(worst | {"mode": "markers", "marker": {"color": CRASH, "size": 12, "symbol": "x"}})
     return {"data": traces, "layout": plain_layout("", "Value", hovermode="x unified")}

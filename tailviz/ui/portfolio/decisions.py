@@ -240,8 +240,8 @@ def _record(analysis: Analysis, key: str, find: Callable[[Decisions], Section]) 
 def _date_box(label: str, day: date, keep: Callable[[date], None]) -> None:
     """It reaches beyond the data, so that such a date gets the message that names the data's own."""
     low, high = min(day, date(1800, 1, 1)), max(day, date(2200, 1, 1))
-    kept = bound(f"date:{label}", day, _guarded(keep))
-    st.date_input(label, min_value=low, max_value=high, format="YYYY-MM-DD", required=True, **kept)
+    kept = bound(f"date:{label}", day, _guarded(lambda new: keep(new or day)))
+    st.date_input(label, min_value=low, max_value=high, format="YYYY-MM-DD", **kept)
 
 
 def _percent_box(

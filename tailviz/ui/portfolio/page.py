@@ -9,6 +9,7 @@ from tailviz.presentation import risk as wording
 from tailviz.ui import results, url
 from tailviz.ui.controls import choice, tau_control, top_row
 from tailviz.ui.portfolio import choices, decisions, panel
+from tailviz.ui.portfolio.controls import stress_control
 from tailviz.ui.portfolio.details import details
 from tailviz.ui.portfolio.editor import holdings_control
 from tailviz.ui.text import plain
@@ -26,14 +27,14 @@ _VIEWS: dict[str, tuple[str, Callable[[Analysis], None]]] = {
 
 
 def portfolio_page() -> None:
-    plain_analysis = results.analysis()
-    portfolio, warning = choices.portfolio(plain_analysis.forecaster.assets)
-    with top_row():
+    loaded = results.analysis()
+    portfolio, warning = choices.portfolio(loaded.forecaster.assets)
+    with (row := top_row()):
         holdings_control(portfolio)
         tau_control()
         name = results.model_control(for_portfolio=True)
     _open_linked_view(name)
-    labels = {key: label.format(period=plain_analysis.dataset.period) for key, (label, _) in _VIEWS.items()}
+    labels = {key: label.format(period=loaded.dataset.period) for key, (label, _) in _VIEWS.items()}
     view = choice(
         "Question",
         "ask",
@@ -44,6 +45,9 @@ def portfolio_page() -> None:
         required=True,
         label_visibility="collapsed",
     )
+    if view not in ("horizon", "replay"):
+        with row:
+            stress_control(loaded.forecaster.assets, loaded.dataset.period)
     # One container, so that what comes and goes here does not rebuild the view below.
     with st.container(gap=None):
         if warning:

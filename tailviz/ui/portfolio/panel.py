@@ -19,7 +19,6 @@ from tailviz.ui.lab.start import Start, moments_control
 from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_offsets, crash_slider, knob_slider, scenario_values, scenario_with
 from tailviz.ui.portfolio import choices
-from tailviz.ui.portfolio.controls import stress_control
 from tailviz.ui.portfolio.details import scenarios
 from tailviz.ui.portfolio.view import portfolio_view
 from tailviz.ui.text import answer, plain, tell
@@ -30,6 +29,7 @@ MAX_WEIGHT_SLIDERS = 20
 # Above this many assets, the parameters shown are an asset's own and its link to the market.
 MAX_FULL_ROW = 25
 MILDER_STRESSES = (50, 20, 10)
+EXAMPLE_SHIFT = 1.0
 CHART_HEIGHT = 215
 
 
@@ -75,7 +75,7 @@ def weights_view(analysis: Analysis) -> None:
         if now.get(each) != resting.weights.get(each)
     }
     live("portfolio", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
-    _stress_and_basis(analysis)
+    _basis(analysis)
 
 
 def links_view(analysis: Analysis) -> None:
@@ -104,6 +104,8 @@ def links_view(analysis: Analysis) -> None:
         found = analysis.what_if(moved)
         before = found.before if moved.moves_risk else None
         view = portfolio_view(analysis, name, found.after, record, before, ("Fitted", "Your scenario"))
+        if example and not before:
+            view = replace(view, headline=f"{wording.links_sentence(example)} {record}")
         return replace(view, offsets=crash_offsets(model, moved) if len(model.names) <= MAX_FULL_ROW else {})
 
     def keep(values: Values) -> None:
@@ -113,15 +115,15 @@ def links_view(analysis: Analysis) -> None:
         with results.working(analysis, "risk") as busy:
             _ease_stress(busy)
             record = wording.record_sentence(busy.record(name), analysis.dataset.period)
+            is_movable = model.family.has_crash_links
+            example = busy.what_if(Scenario(name, link_shift=EXAMPLE_SHIFT)) if is_movable else None
         start = scenario_values(scenario)
         live("links", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
-    _stress_and_basis(analysis)
+    _basis(analysis)
     scenarios(analysis)
 
 
-def _stress_and_basis(analysis: Analysis) -> None:
-    with control_row():
-        stress_control(analysis.forecaster.assets, analysis.dataset.period)
+def _basis(analysis: Analysis) -> None:
     st.caption(plain(wording.basis(analysis.forecast_of().latest, analysis.dataset.period)))
 
 
@@ -142,7 +144,7 @@ def _ease_stress(analysis: Analysis) -> None:
 
 def _weight_slider(key: str, asset: str, percent: float, group: str) -> Slider:
     rest = round(percent, 2)
-    return Slider(key, asset, rest, min(-100, rest) if rest < 0 else 0, max(100, rest), 1, group)
+    return Slider(key, asset, rest, min(-100, rest) if rest < 0 else 0, max(100, rest), 0.5, group)
 
 
 def _link_slider() -> Slider:
