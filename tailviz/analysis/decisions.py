@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailviz.analysis.risk_steps import RiskSteps
 from tailviz.data.cleaning import clean_levels
+from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.models.scenario import Scenario
@@ -160,14 +161,17 @@ class Decisions:
 
     def _eve(self, past: History) -> Eve:
         dataset, (first, last) = self.analysis.dataset, past.path.index[[0, -1]]
-        known, later = dataset.returns.loc[:first], dataset.returns.loc[first:last].index
-        if first not in later or len(later) < 2:
+        known = dataset.returns.loc[:first]
+        # With weekly returns, or a day that another asset lacks, the eve is a little before the first close.
+        dates = pd.DatetimeIndex(
+            dataset.returns.loc[:last].index[max(0, len(known) - 1) :][: MAX_HORIZON + 1]
+        )
+        if known.empty or len(dates) < 2:
             raise TailVizError(
-                f"No {dataset.period} of the loaded returns begins at the first close and ends by the last."
+                f"The loaded returns have no {dataset.period} before these dates, or none within."
             )
         then = Decisions(replace(self.analysis, dataset=replace(dataset, returns=known)), self.model)
-        dates = pd.DatetimeIndex(later[: MAX_HORIZON + 1])
-        loss = self.portfolio.value - float(past.path[dates[-1]])
+        loss = self.history(Dates(iso(dates[0]), iso(dates[-1]))).loss
         return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
 
     def _past(self) -> tuple[tuple[Fit, ...], pd.DataFrame, Portfolio, float]:

@@ -188,6 +188,14 @@ def _print_text(found: "Assessment", sections: "list[Section]") -> None:
     holdings = f"Holdings: {wording.holdings(analysis.question.portfolio)}."
     for text in (wording.assessment_headline(found), holdings, wording.basis(found.fit, period)):
         print(textwrap.fill(one_line(text), TEXT_WIDTH))
+    for section in sections:
+        print(f"\n{one_line(section.title).upper()}")
+        print(textwrap.fill(one_line(section.answer), TEXT_WIDTH))
+        _print_tables(filter(None, section.tables))
+        for note in section.notes:
+            print(textwrap.fill(one_line(note), TEXT_WIDTH, initial_indent="- ", subsequent_indent="  "))
+    if sections:
+        print(f"\nTHE NEXT {period.upper()}")
     tables = assessment_tables(found)
     if found.what_ifs:
         tables.append(by_scenario(found.what_ifs))
@@ -195,12 +203,6 @@ def _print_text(found: "Assessment", sections: "list[Section]") -> None:
         title = f"VaR backtest, {schedule(analysis.settings, period)}"
         tables.append(replace(var_record(found.var_tests), title=title))
     _print_tables(tables)
-    for section in sections:
-        print(f"\n{one_line(section.title).upper()}")
-        print(textwrap.fill(one_line(section.answer), TEXT_WIDTH))
-        _print_tables(filter(None, section.tables))
-        for note in section.notes:
-            print(textwrap.fill(one_line(note), TEXT_WIDTH, initial_indent="- ", subsequent_indent="  "))
 
 
 def _print_tables(tables: "Iterable[ReportTable]") -> None:

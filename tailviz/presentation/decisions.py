@@ -167,7 +167,7 @@ def walk_forward_section(asked: Decisions, limits: Limits) -> Section:
         notes=[
             f"Each rule resets its weights every {counted(found.step, period)} from earlier {period}s "
             "only, under the same cap and with no "
-            f"limit on turnover or costs. Minimum variance uses the last {COVARIANCE_DAYS} {period}s. "
+            f"limit on turnover or costs. Minimum variance uses up to {COVARIANCE_DAYS} {period}s. "
             "Each shortfall rests on "
             f"{counted(max(1, round(tau * len(found.returns))), period)}, so a small gap is luck."
         ],

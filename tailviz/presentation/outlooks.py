@@ -41,7 +41,7 @@ def horizon_section(asked: Decisions, horizon: Horizon) -> Section:
         f"Over the next {span}",
         f"{kind.label} model: {figures}",
         {"Where the portfolio's value may go": fan_chart(found.paths.fan, kind.colour, period)},
-        [tables.side_by_side("One step and many", both, "Horizon", stress=False)],
+        [tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
         [method, wording.TERMS, *wording.cautions([found], stress=False)],
     )
 
@@ -86,7 +86,10 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
         )
     if found.eve:
         answer += " " + _eve_sentence(found.eve, kind.label, asked.analysis.dataset.period)
-        notes.append(f"The forecast is from a fit to the data up to {first}, which saw nothing later.")
+        notes.append(
+            f"The forecast is from a fit to the data up to {iso(found.eve.dates[0])}, which saw "
+            "nothing later."
+        )
     else:
         notes.append(f"The model has no forecast for {first}. {found.no_forecast}")
     parts = pd.DataFrame(

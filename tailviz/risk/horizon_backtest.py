@@ -50,7 +50,9 @@ def horizon_backtest(
     """`returns` are percent log returns. The weights are bought anew on the eve of each period."""
     tested = returns.loc[fits[0].dates[fits[0].test_days[0]] :, list(portfolio.weights)]
     if not (count := len(tested) // days):
-        raise TailVizError(f"The {len(tested)} test days hold no period of {days}. Choose a shorter horizon.")
+        raise TailVizError(
+            f"The {len(tested)} test returns hold no period of {days}. Choose a shorter horizon."
+        )
     totals = tested.to_numpy()[: count * days].reshape(count, days, -1).sum(axis=1)
     losses = -np.expm1(totals / 100) @ portfolio.amounts(list(tested.columns))
     amounts = portfolio.amounts(fits[0].model.names)

@@ -79,6 +79,15 @@ def test_a_replay_is_pandas_arithmetic_beside_a_fit_that_ends_on_its_eve(held):
     assert found.eve.ahead.risk.var == then.with_portfolio(WEIGHTS, 1000).horizon_risk(23)["var"]
 
 
+def test_weekly_returns_replay_the_days_and_forecast_from_the_week_before(held):
+    weekly = Analysis.fit(models="normal", assets=ASSETS, start="2015", weekly=True).with_portfolio(
+        WEIGHTS, 1000
+    )
+    found = weekly.replay(2020)
+    assert found.loss == pytest.approx(held.replay(2020).loss)
+    assert (f"{found.eve.dates[0]:%F}", len(found.eve.dates)) == ("2020-02-14", 6)
+
+
 def test_a_replay_takes_the_first_close_and_a_weekend(held):
     found = held.replay("2017-01-03", "2017-01-08")
     assert (len(found.path), found.eve) == (4, None)

@@ -12,6 +12,7 @@ from tailviz.models.protocols import knobs_of
 from tailviz.models.scenario import LINK_SHIFT, Scenario
 from tailviz.presentation import risk as wording
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.simulator import MAX_EXACT_ASSETS
 from tailviz.risk.stress import Stress
 from tailviz.ui import results, scenario_state, url
 from tailviz.ui.controls import choice, control_row
@@ -95,7 +96,7 @@ def links_view(analysis: Analysis) -> None:
         asset = _slider_asset(model, analysis.question.portfolio) if in_full else None
         if in_full:
             scenario = moments_control(Start(model, scenario, scenario_state.store))
-    sliders = [_link_slider()] * model.family.has_crash_links + (
+    sliders = [_link_slider(model)] * model.family.has_crash_links + (
         _knob_sliders(model, scenario, asset) if in_full else []
     )
 
@@ -147,13 +148,15 @@ def _weight_slider(key: str, asset: str, percent: float, group: str) -> Slider:
     return Slider(key, asset, rest, min(-100, rest) if rest < 0 else 0, max(100, rest), 0.5, group)
 
 
-def _link_slider() -> Slider:
+def _link_slider(model: Model) -> Slider:
+    """With many assets each position takes seconds, so there are few, and each is computed once."""
     return Slider(
         LINK_SHIFT,
         "Crash links up, and nothing else",
         0.0,
         0.0,
         scenario_state.MAX_CRASH_SHIFT,
+        0.01 if len(model.names) <= MAX_EXACT_ASSETS else 0.25,
         help="Assets crash together more often, while each keeps its own distribution. One holding alone "
         "keeps its value at risk and its shortfall.",
     )
