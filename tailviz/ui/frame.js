@@ -2,8 +2,8 @@
 // sensible history, a skip link that skips, focus that follows, swipes, and a run after a lost connection.
 const OPENED = "[data-testid=stPopoverBody], [data-testid=stDialog] [role=dialog]";
 const FOCUSABLE = "input:not([type=hidden]), textarea, select, button, a[href], [tabindex='0']";
-// Help icons and a tag's remove button come before a box's input, and nobody opens a panel to reach them.
-const INCIDENTAL = "[data-testid=stTooltipIcon] *, [data-testid=stMultiSelect] :not(input)";
+// Help icons and closing buttons come before a box's input, and nobody opens a panel to reach them.
+const INCIDENTAL = "[data-testid=stTooltipIcon] *, [data-testid=stMultiSelect] :not(input), [aria-label=Close]";
 
 /** Streamlit adds an entry for each change of the address, so Back would step through every slider move. */
 function keepOneEntryPerPage() {

@@ -168,3 +168,33 @@ def test_a_file_that_is_too_large_to_keep_says_so(monkeypatch):
     app = add(visit(start="2019-01-01"), Cola="KO", Bank="JPM")
     assert "Too large to keep in this browser: Bank.csv" in app.warning[0].value
     assert [name for name, _ in json.loads(told(app)["files"])["each"]] == ["Cola.csv"]
+
+
+def test_two_tabs_keep_each_others_files():
+    first = add(visit(start="2019-01-01"), Cola="KO")
+    second = add(visit(start="2019-01-01"), Bank="JPM")
+    message = {"text": record(first, told(first)["files"]), "stamp": "other", "filesStamp": "other"}
+    second.session_state["keeping:keeper"].message = message
+    assert dataset(checked(second)).names == ("Bank",)
+    assert [name for name, _ in json.loads(told(second)["files"])["each"]] == ["Bank.csv", "Cola.csv"]
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "model"),
+    [
+        ("1_Data", {"set": "v_2_1:3"}, "lower-triangular"),
+        ("1_Data", {"scenario": "one-factor", "pairs_model": "normal"}, "one-factor"),
+        ("1_Data", {"scenario": "one-factor", "risk_model": "t"}, "t"),
+        ("1_Data", {"model": "normal", "risk_model": "t"}, "normal"),
+        ("6_Pairs", {"risk_model": "t", "pairs_model": "normal"}, "normal"),
+    ],
+)
+def test_a_released_link_puts_its_model_in_force(page, link, model):
+    assert address(visit(page, start="2020-01-01", **link))["model"] == model
+
+
+def test_the_labs_own_model_leaves_the_one_in_force():
+    app = visit("3_Tail_lab", start="2020-01-01")
+    line = next(caption.value for caption in app.caption if "Model in force" in caption.value)
+    checked(labelled(app.selectbox, "Model").set_value("one-factor"))
+    assert line in [caption.value for caption in visit(**address(app)).caption]

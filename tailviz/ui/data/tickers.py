@@ -48,6 +48,7 @@ def ticker_control(key: str, button: str = "Use these", label: str = "Tickers") 
             placeholder=f"All {len(names):,} assets" if is_all else "Choose or type tickers",
             help=_HELP,
             wrap=True,
+            select_all=False,
         )
         pressed = st.form_submit_button(button, type="primary")
     if not pressed:

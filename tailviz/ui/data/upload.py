@@ -104,7 +104,7 @@ def _file_row(
     upload: Upload, remove: Callable[[list[Upload]], None], name: Callable[[Upload, str], None]
 ) -> None:
     is_single = len(upload.assets) == 1
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.text_input(
             f"Name of {plain(upload.name)}",
             **bound(
@@ -113,14 +113,14 @@ def _file_row(
                 lambda label: name(upload, as_name(label)),
             ),
             label_visibility="collapsed",
-            width=200,
+            width="stretch",
         )
         if upload.quotes is None:
             holds = "Not read"
         else:
             years = upload.quotes.values.index.year  # type: ignore[attr-defined]
             holds = f"{upload.name if is_single else listed(upload.assets, 4)} · {years[0]} to {years[-1]}"
-        st.caption(plain(holds))
+        st.caption(plain(holds), width="stretch")
         st.button(
             "Remove",
             key=f"upload:remove:{upload.id}",
