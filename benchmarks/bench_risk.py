@@ -1,7 +1,6 @@
 """A portfolio's figures with ten times the assets, and the VaR backtest beside the plain way."""
 
 import tracemalloc
-from functools import partial
 
 import numpy as np
 
@@ -17,14 +16,12 @@ def run() -> None:
     prices = read_paths([reference_file("sp500_constituents.csv.gz")]).values
     for count in (3, prices.shape[1] // 10, prices.shape[1]):
         analysis = Analysis.fit(prices.iloc[:, :count], MODEL)
-        moved = analysis.with_scenario("moved", MODEL, crash_shift=0.5)
-        move = seconds(partial(moved.contributions, "moved")) + seconds(partial(moved.stress, "moved"))
         backtest = seconds(analysis.var_backtest)
         tracemalloc.start()
         analysis.risk()
         peak = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        measured = f"slider move {move:.2f} s, VaR backtest {backtest:.2f} s, simulation peak {peak:.0f} MiB"
+        measured = f"VaR backtest {backtest:.2f} s, simulation peak {peak:.0f} MiB"
         report(f"Portfolio of {count} assets", measured)
     _series_against_exp(analysis.models[MODEL].sample(4000))
 

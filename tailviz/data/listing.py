@@ -1,8 +1,10 @@
 """Holdings as people write them, before they are matched with any prices."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 import numpy as np
@@ -10,10 +12,15 @@ import pyarrow as pa
 
 from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.vocabulary import CURRENCIES
-from tailviz.errors import TailVizError
+from tailviz.errors import TailVizError, WrongTypeError
+from tailviz.formats import money
 from tailviz.notes import Note
+from tailviz.notes.holdings import HoldingsNote
 
 Unit = Literal["", "percent", "money", "quantity"]
+# Bare numbers are percent if they add up to this, and money if they are this large.
+ABOUT_100 = (90, 110)
+LEAST_MONEY = 500
 MAX_LINE = 100_000
 MAX_NAME = 200
 
@@ -21,7 +28,8 @@ _CURRENCY = rf"[$€£¥₹₩]|(?:{CURRENCIES})(?![a-z])"
 _DIGITS = r"(?:\d{1,3}(?: \d{3})+|\d+|(?=[.,]\d))(?:[.,'’]\d+)*\.?(?:e[-+]?\d+)?"
 _AMOUNT = (
     rf"(?P<number>[-+−(]?(?P<before>[$€£¥₹₩] ?)?[-−]?{_DIGITS}\)?)"
-    rf"(?:(?P<size>[km])| ?(?P<percent>%)| ?(?P<after>{_CURRENCY})(?!\s*[=:]|\s+\d))?"
+    rf"(?:(?P<size>[km])| ?(?P<percent>%)| (?P<count>shares?|units?)"
+    rf"| ?(?P<after>{_CURRENCY})(?!\s*[=:]|\s+\d))?"
 )
 _VALUE = re.compile(rf"(?:(?:{CURRENCIES}) ?)?{_AMOUNT}[,;]?", re.IGNORECASE)
 _ENTRY = re.compile(rf"[\"']?\s*[=:;,\s]\s*{_AMOUNT}(?=[\s,;]|$)(?!\s*=)", re.IGNORECASE)
@@ -91,5 +99,32 @@ def _entry(name: str, match: re.Match[str]) -> Entry | None:
     amount = parse_numbers(pa.array([text])).under("point")[0]
     is_money = match["before"] or match["after"] or match["size"]
     unit: Unit = "percent" if match["percent"] else "money" if is_money else ""
+    unit = "quantity" if match["count"] else unit
     size = {"k": 1e3, "m": 1e6, "": 1}[(match["size"] or "").lower()]
     return None if np.isnan(amount) else Entry(name.strip(), float(amount) * size, unit)
+
+
+def given_entry(name: object, weight: object) -> Entry:
+    if isinstance(weight, Real) and math.isfinite(weight):
+        return Entry(str(name), float(weight))
+    if isinstance(weight, str) and (found := typed_amount(weight, str(name))):
+        return found
+    raise WrongTypeError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
+
+
+def shares_of(entries: Sequence[Entry]) -> tuple[list[float], float | None, list[Note]]:
+    """Each entry's share of the value; and that value, if the entries are money."""
+    amounts, units = [each.amount for each in entries], {each.unit for each in entries}
+    net, gross = math.fsum(amounts), math.fsum(map(abs, amounts))
+    if {"money", "percent"} <= units:
+        raise TailVizError("Some weights are percent and others money. Give all of them in one way.")
+    if "money" not in units and "" in units and ABOUT_100[0] <= net <= ABOUT_100[1]:
+        bare = [each.amount for each in entries if not each.unit]
+        # In "A=95% B=0.05" the bare number is a share, as ever.
+        if units == {""} or max(map(abs, bare)) > 2:
+            return [amount / 100 for amount in amounts], None, [HoldingsNote.PERCENT(total=round(net, 6))]
+    if gross and ("money" in units or (units == {""} and gross >= LEAST_MONEY)):
+        # Longs and shorts that cancel have no net value to take shares of.
+        total = net if net > gross / 10 else gross
+        return [amount / total for amount in amounts], total, [HoldingsNote.MONEY(total=money(total))]
+    return [each.amount / (100 if each.unit else 1) for each in entries], None, []

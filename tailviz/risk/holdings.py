@@ -1,12 +1,10 @@
 """From what someone typed or listed to a portfolio of the assets that have prices."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -17,7 +15,15 @@ from tailviz.data.files.holdings import is_total, read_holdings
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.vocabulary import CURRENCIES
 from tailviz.data.findings import iso
-from tailviz.data.listing import Entry, Listing, typed_amount, typed_entries, typed_value
+from tailviz.data.listing import (
+    Entry,
+    Listing,
+    given_entry,
+    shares_of,
+    typed_amount,
+    typed_entries,
+    typed_value,
+)
 from tailviz.data.selection import find_assets
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.errors import TailVizError, WrongTypeError
@@ -29,9 +35,6 @@ from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 
 Weights: TypeAlias = "Mapping[Any, float | str] | Sequence[Any] | str | pd.Series[float]"
 
-# Bare numbers are percent if they add up to this, and money if they are this large.
-ABOUT_100 = (90, 110)
-LEAST_MONEY = 500
 NOTED_LEVERAGE = 5
 _CASH = re.compile(
     rf"(?i)\W*({CURRENCIES})\W*$|.*money market|"
@@ -119,14 +122,14 @@ class Universe:
 
     def _typed(self, weights: Weights) -> Listing:
         if isinstance(weights, Mapping | pd.Series):
-            return Listing(tuple(_entry(name, weight) for name, weight in weights.items()))
+            return Listing(tuple(given_entry(name, weight) for name, weight in weights.items()))
         if not isinstance(weights, Iterable):
             raise WrongTypeError(
                 f"Give the weights by name, as in {{{self.assets[-1]!r}: 0.25}}; got {weights!r}."
             )
         items = [weights] if isinstance(weights, str) else list(weights)
         if all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
-            return Listing(tuple(_entry(*item) for item in items))
+            return Listing(tuple(given_entry(*item) for item in items))
         text = " ".join(map(str, items))
         words = re.split(r"[,;]?\s+|;", text.strip(" \n,;[]"))
         words = words[0].split(",") if len(words) == 1 and not typed_amount(words[0]) else words
@@ -139,7 +142,7 @@ class Universe:
                 f"({listed(self.assets)}). Give one "
                 f"for each, with or without the market, or name them as in {self.assets[-1]}=0.25."
             )
-        return Listing(tuple(map(_entry, names, words)), (HoldingsNote.IN_ORDER(assets=list(names)),))
+        return Listing(tuple(map(given_entry, names, words)), (HoldingsNote.IN_ORDER(assets=list(names)),))
 
     def _portfolio(self, listing: Listing, value: float | str | None, usual: float) -> Portfolio:
         if listing.entries and not any(self._find(each.name) for each in listing.entries):
@@ -149,7 +152,7 @@ class Universe:
                 f"which has {listed(self.assets)}. Load their prices first, or use the data's names."
             )
         entries, notes = self._valued(listing.entries)
-        shares, total, on_units = _shares(entries)
+        shares, total, on_units = shares_of(entries)
         notes = [*listing.notes, *notes, *on_units]
         worth = (total or usual) if value is None else typed_value(value)
         if total and value is not None:
@@ -167,7 +170,9 @@ class Universe:
         if unknown:
             # Each position keeps its money. Where nothing would be left, the gap stays as cash.
             rest = rest if (rest := 1 - sum(unknown.values())) > 0.001 else 1.0
-            portfolio = Portfolio({name: part / rest for name, part in weights.items()}, worth * rest)
+            portfolio = Portfolio(
+                {name: part / rest for name, part in weights.items()}, round(worth * rest, 6)
+            )
             parts = [f"{name} ({share(part)})" for name, part in unknown.most_common()]
             notes.append(
                 HoldingsNote.NO_PRICES(
@@ -223,6 +228,8 @@ class Universe:
         found: dict[str, list[str]] = {}
         for name in (*self.assets, *self.others):
             found.setdefault(_plain(name), []).append(name)
+            if re.fullmatch(r"[A-Z]+[-.][A-C]", name):  # Some funds write a share class as BRKB.
+                found.setdefault(_plain(name).replace("-", ""), []).append(name)
         return found | {name: [name] for name in (*self.assets, *self.others)}
 
 
@@ -233,29 +240,3 @@ def _first_cell(text: str) -> str:
 def _plain(name: str) -> str:
     """BRK.B, BRK/B and brk-b are one ticker."""
     return re.sub(r"[./ ]", "-", _TRIMMINGS.sub("", name.strip())).casefold()
-
-
-def _entry(name: object, weight: object) -> Entry:
-    if isinstance(weight, Real) and math.isfinite(weight):
-        return Entry(str(name), float(weight))
-    if isinstance(weight, str) and (found := typed_amount(weight, str(name))):
-        return found
-    raise WrongTypeError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
-
-
-def _shares(entries: Sequence[Entry]) -> tuple[list[float], float | None, list[Note]]:
-    """Each entry's share of the value; and that value, if the entries are money."""
-    amounts, units = [each.amount for each in entries], {each.unit for each in entries}
-    net, gross = math.fsum(amounts), math.fsum(map(abs, amounts))
-    if {"money", "percent"} <= units:
-        raise TailVizError("Some weights are percent and others money. Give all of them in one way.")
-    if "money" not in units and "" in units and ABOUT_100[0] <= net <= ABOUT_100[1]:
-        bare = [each.amount for each in entries if not each.unit]
-        # In "A=95% B=0.05" the bare number is a share, as ever.
-        if units == {""} or max(map(abs, bare)) > 2:
-            return [amount / 100 for amount in amounts], None, [HoldingsNote.PERCENT(total=round(net, 6))]
-    if gross and ("money" in units or (units == {""} and gross >= LEAST_MONEY)):
-        # Longs and shorts that cancel have no net value to take shares of.
-        total = net if net > gross / 10 else gross
-        return [amount / total for amount in amounts], total, [HoldingsNote.MONEY(total=money(total))]
-    return [each.amount / (100 if each.unit else 1) for each in entries], None, []

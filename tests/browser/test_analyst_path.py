@@ -1,7 +1,5 @@
 """From a spreadsheet to a report, and back to the same figures on a new server."""
 
-import re
-
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle, slider
@@ -38,18 +36,11 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         expect(page.get_by_test_id("stPlotlyChart").first).to_be_in_viewport(ratio=0.9)
 
         go_to(page, "Ranking")
-        winner, _, record = page.locator(".tv-answer").inner_text().partition(" ranks first and ")
-        assert record.startswith("fails 0 of 3")
-        page.get_by_role("button", name=f"Open Portfolio with {winner}").click()
-        expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(winner)
-        expect(page.locator(".tv-answer")).to_contain_text("loses more than")
-
-        go_to(page, "Ranking")
-        offer = page.get_by_role("button", name="Raise crash links in")
-        movable = re.search(r"links in (.+) \(rank", offer.inner_text())[1]
-        offer.click()
-        expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(movable)
+        page.get_by_role("button", name="Open Portfolio with").click()
+        expect(page.locator(".tv-live .tv-answer")).to_contain_text("loses more than")
         settle(page)
+        pick(page, "Model", movable := "One-factor")
+        expect(page.locator(".tv-live .tv-answer")).to_contain_text("One-factor model")
         headline, figures = page.locator(".tv-live .tv-answer"), page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
         page.get_by_label("Value, in any currency").fill("250000")
@@ -62,6 +53,9 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         settle(page)
         fitted_loss = figures.nth(2).inner_text()
 
+        page.get_by_role("radio", name="Tighter links").click()
+        expect(headline).to_contain_text("If every crash link rose")
+        settle(page)
         lever = slider(page, "links").bounding_box()
         page.mouse.move(lever["x"] + 5, lever["y"] + lever["height"] / 2)
         page.mouse.down()
@@ -88,7 +82,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
 
     report = new_page(offline=True)
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.locator(".plot.js-plotly-plot")).to_have_count(5)
+    expect(report.locator(".plot.js-plotly-plot")).to_have_count(6)
     expect(report.get_by_role("row", name="Panic")).to_contain_text(stressed[2])
     expect(report.locator("h1")).to_contain_text(BANK)
     expect(report.locator(".ytick", has_text=BANK)).to_have_count(1)

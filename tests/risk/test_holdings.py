@@ -100,6 +100,11 @@ BROKER = """"Positions for account ...123 as of 09:12 PM ET, 2024/03/15"
         ("ticker weight\nAAPL 0.6\nJPM 0.4", 1e6),
         ("My stocks in 2024\nAAPL\tApple Inc\t60\nJPM\tThe bank\t40\nTotal\t100\nNo advice.", 1e6),
         ("AAPL,60\nJPM,40", 1e6),
+        ("AAPL 40 shares\nJPM 20 shares", 10_000),
+        ("Holding,Amount\nAAPL,180\nJPM,120", 300),
+        ('Symbol:,JPM\nName,Ticker,Value\nA,AAPL,6\nJ,JPM,4\n\n"Do not copy,\nsince 2024, ever."', 10),
+        ("Ticker,Value\nAAPL,6\nJPM,4\n\nPage,1\nAs of,2024", 10),
+        ("Ticker,Weight\nAAPL,60%\nJPM,40%\nTotal,100%\nNumber of holdings,2", 1e6),
     ],
 )
 def test_lists_are_read_under_titles_and_above_footers(text, value):

@@ -7,9 +7,10 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.data.files import limits
-from tailviz.data.files.containers import unpack
+from tailviz.data.files.containers import kind_of, unpack
+from tailviz.data.files.encoding import to_utf8
 from tailviz.data.files.grid import Grid
 from tailviz.data.files.log import Log, quoted, tidy
 from tailviz.data.files.numbers import has_numbers, parse_numbers
@@ -57,7 +58,7 @@ def read_holdings(name: str, data: bytes, is_known: Callable[[str], bool]) -> Li
             raise TailVizError(f"A list of holdings has at most {MAX_ROWS:,} rows; this has {len(grid):,}.")
         width = min(grid.width, MAX_COLUMNS)
         rows = [[tidy(cell[:MAX_NAME]) for cell in grid.row(at, width)[:width]] for at in range(len(grid))]
-        if width > 1 and (found := _listing(rows, is_known)):
+        if width > 1 and (found := _listing(rows, grid.numbers, is_known)):
             return found
     return None
 
@@ -70,42 +71,40 @@ def _grids(name: str, data: bytes) -> Iterator[Grid]:
     for _, content in unpack(name, data):
         if book := open_workbook(content):
             yield from (split_single_column(book.grid(sheet), ReadOptions(), Log()) for sheet in book.names)
-        else:
-            # The reader's guess looks for dates, which a title may have and the list has not.
-            yield text_grid(content, ReadOptions(), Log())
+        elif kind_of(content) == "text":
+            lines = to_utf8(content, None, Log()).splitlines()
+            # A disclaimer's quotation marks may span lines, and no holding's do.
+            text = b"\n".join(line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in lines)
+            yield text_grid(text, ReadOptions(), Log())
+            # That guess looks for dates, which a title may have and the list has not.
             for separator in _SEPARATORS:
                 with suppress(TailVizError):
-                    yield text_grid(content, ReadOptions(separator=separator), Log())
+                    yield text_grid(text, ReadOptions(separator=separator), Log())
 
 
-def _listing(rows: list[list[str]], is_known: Callable[[str], bool]) -> Listing | None:
-    """Its headings are the last row that names an amount before the first known ticker, or else the first."""
+def _listing(rows: list[list[str]], lines: Integers, is_known: Callable[[str], bool]) -> Listing | None:
     rows = [[cell if cell.casefold() not in _BLANKS else "" for cell in row] for row in rows]
-    counts = [sum(map(is_known, column)) for column in zip(*rows, strict=True)]
-    key = int(np.argmax(counts))
-    first = next((at for at, row in enumerate(rows) if is_known(row[key])), len(rows))
-    heads = [at for at in range(first) if _columns(rows[at]) and not has_numbers(rows[at]).any()]
+    heads = [at for at, row in enumerate(rows[:-1]) if _columns(row) and not has_numbers(row).any()]
     if not heads:
         return None
-    head = heads[-1] if any(counts) else heads[0]
-    # Sections repeat their headings, and one may come before the first known ticker.
-    head = rows.index(rows[head])
-    headings, body, columns = rows[head], rows[head + 1 :], _columns(rows[head])
-    labels = sorted(
-        (rank, at) for at, cell in enumerate(headings) if (rank := asset_heading_rank(cell)) is not None
-    )
-    if not any(counts):
-        key = labels[0][1] if labels else 0
+    known = np.array([list(map(is_known, row)) for row in rows])
+    # A title may look like headings too, but it names fewer columns. Sections repeat theirs.
+    head = max(heads, key=lambda at: (known[at + 1 :].any(), len(_columns(rows[at]) | _labels(rows[at]))))
+    headings, columns, labels = rows[head], _columns(rows[head]), list(_labels(rows[head]).values())
+    counts = known[head + 1 :].sum(axis=0)
+    key = int(counts.argmax()) if counts.any() else [*labels, 0][0]
+    end = _footer([row[key] for row in rows], lines, int(np.flatnonzero(known[:, key]).max(initial=head)))
+    body = rows[head + 1 : end]
     numbers = _numbers(body, columns)
     kind = next((kind for kind in ("value", "weight", "quantity", "amount") if kind in numbers), None)
     if kind is None or columns[kind] == key:
         return None
     amounts, cells = numbers[kind], [row[columns[kind]] for row in body]
-    unit = _unit(kind, headings[columns[kind]], cells, float(np.nanmax(np.abs(amounts))))
+    unit = _unit(kind, headings[columns[kind]], cells, float(np.nansum(np.abs(amounts))))
     priced = amounts * (numbers.get("price", np.nan) if kind == "quantity" else np.nan)
     entries, blank = [], []
     for row, amount, worth in zip(body, amounts.tolist(), priced.tolist(), strict=True):
-        name = as_shown(row[key]) or next((row[at] for _, at in labels if row[at]), "")
+        name = as_shown(row[key]) or next((row[at] for at in labels if row[at]), "")
         name = name or next((cell for cell in row if cell[:1].isalpha()), "")
         if not is_known(name) and (not name or is_total(name)):
             continue
@@ -119,7 +118,24 @@ def _listing(rows: list[list[str]], is_known: Callable[[str], bool]) -> Listing 
         HoldingsNote.COLUMNS(names=quoted(headings[key]), amounts=quoted(headings[columns[kind]]))
     ]
     notes += [HoldingsNote.NO_AMOUNT(assets=blank)] if blank else []
+    skipped = [quoted(row[key] or next(filter(None, row))) for row in rows[end:] if row[columns[kind]]]
+    notes += [HoldingsNote.SKIPPED(lines=skipped)] if skipped else []
     return Listing(tuple(entries), tuple(notes)) if entries else None
+
+
+def _footer(names: list[str], lines: Integers, last_known: int) -> int:
+    """The first row of words, below a total or an empty line, after which no ticker follows."""
+    tickers = (at for at, name in enumerate(names) if name.isupper() or "cash" in name.casefold())
+    after = range(max(last_known, *tickers, 0) + 1, len(names))
+    return next((at for at in after if is_total(names[at - 1]) or lines[at] > lines[at - 1] + 1), len(names))
+
+
+def _labels(row: list[str]) -> dict[str, int]:
+    """The columns that name assets, the best first."""
+    ranked = sorted(
+        (rank, at) for at, cell in enumerate(row) if (rank := asset_heading_rank(cell)) is not None
+    )
+    return {row[at]: at for _, at in ranked}
 
 
 def _columns(row: list[str]) -> dict[str, int]:
@@ -144,9 +160,11 @@ def _numbers(body: list[list[str]], columns: dict[str, int]) -> dict[str, Floats
     return {kind: each.under(mark) for kind, each in parsed.items() if each.readable.any()}
 
 
-def _unit(kind: str, heading: str, cells: list[str], largest: float) -> Unit:
-    # A spreadsheet stores the 25% that it shows as 0.25.
-    is_headed = kind == "weight" and re.search("%|percent|pct", heading, re.IGNORECASE) and largest > 1
-    if is_headed or any("%" in cell for cell in cells):
+def _unit(kind: str, heading: str, cells: list[str], gross: float) -> Unit:
+    # A spreadsheet stores the 25% that it shows as 0.25. With their total, such shares add up to 2.
+    most_in_shares = 2.1 if re.search("%|percent|pct", heading, re.IGNORECASE) else 5
+    if any("%" in cell for cell in cells) or (kind == "weight" and gross > most_in_shares):
         return "percent"
-    return "money" if kind == "value" else "quantity" if kind == "quantity" else ""
+    if kind == "value" or (kind == "amount" and gross > 220):
+        return "money"
+    return "quantity" if kind == "quantity" else ""

@@ -1,11 +1,15 @@
-"""The widgets that set the stress."""
+"""The widgets that set the stress, dates and shares."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
 
 import streamlit as st
 
 from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
+from tailviz.ui.controls import bound
 from tailviz.ui.portfolio import choices
+from tailviz.ui.portfolio.layout import guarded
 
 DEFAULT_FALL = 5.0
 
@@ -39,3 +43,31 @@ def stress_control(names: Sequence[str], period: str) -> Stress:
             "By at least (%)", 0.01, 99.99, step=1.0, key="stress:fall", on_change=keep, width=140
         )
     return stress
+
+
+def date_box(label: str, day: date, keep: Callable[[date], None]) -> None:
+    """It reaches beyond the data, so that such a date gets the message that names the data's own."""
+    low, high = min(day, date(1800, 1, 1)), max(day, date(2200, 1, 1))
+    kept = bound(f"date:{label}", day, guarded(lambda new: keep(new or day)))
+    st.date_input(label, min_value=low, max_value=high, format="YYYY-MM-DD", **kept)
+
+
+def percent_box(
+    label: str,
+    share: float | None,
+    keep: Callable[[Any], None],
+    low: float = 0.1,
+    high: float = 100.0,
+    **options: Any,
+) -> None:
+    now = None if share is None else 100 * share
+    low, high = min(low, now or low), max(high, now or high)
+    st.number_input(
+        label,
+        low,
+        high,
+        step=5.0,
+        format="%g",
+        **options,
+        **bound(f"percent:{label}", now, lambda typed: keep(None if typed is None else typed / 100)),
+    )

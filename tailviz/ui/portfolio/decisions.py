@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -17,22 +16,20 @@ from tailviz.formats import listed
 from tailviz.presentation import decisions as sections
 from tailviz.presentation import outlooks
 from tailviz.presentation import risk as wording
-from tailviz.presentation.section import Section
 from tailviz.risk.hedges import Hedge
 from tailviz.risk.horizon import MAX_HORIZON, Horizon
 from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.replay import Dates
 from tailviz.risk.what_if import MAX_COMPARED, MAX_PORTFOLIO_NAME, RiskQuestion
-from tailviz.ui import results, url
+from tailviz.ui import url
 from tailviz.ui.controls import bound, control_row
 from tailviz.ui.portfolio import choices
-from tailviz.ui.portfolio.layout import show
-from tailviz.ui.text import answer, plain
+from tailviz.ui.portfolio.controls import date_box, percent_box
+from tailviz.ui.portfolio.layout import answered, guarded, past_record
+from tailviz.ui.text import plain
 
-# With more assets a record takes long enough to be asked for.
-MAX_ASSETS_RECORDED = 25
-_ANY_DATES, _MESSAGE = "Any two dates", "portfolio:message"
+_ANY_DATES = "Any two dates"
 
 
 def horizon_view(analysis: Analysis) -> None:
@@ -47,16 +44,16 @@ def horizon_view(analysis: Analysis) -> None:
             MAX_HORIZON,
             **bound("horizon:days", own.days, lambda days: keep(replace(own, days=days))),
         )
-        _percent_box(
+        percent_box(
             "Fall from a peak (%)",
             own.drawdown / 100,
             lambda fall: keep(replace(own, drawdown=round(100 * fall, 9))),
             high=99.9,
         )
 
-    _answered(analysis, "horizon", lambda asked: outlooks.horizon_section(asked, own), controls)
+    answered(analysis, "horizon", lambda asked: outlooks.horizon_section(asked, own), controls)
     if own.days > 1:
-        _record(analysis, "periods", lambda asked: outlooks.horizon_record_section(asked, own.days))
+        past_record(analysis, "periods", lambda asked: outlooks.horizon_record_section(asked, own.days))
 
 
 def replay_view(analysis: Analysis) -> None:
@@ -83,10 +80,10 @@ def replay_view(analysis: Analysis) -> None:
             [*covered, _ANY_DATES],
             **bound("replay:crisis", picked, lambda label: choices.set_replay(covered.get(label, recent))),
         )
-        _date_box("Buy at the close of", first, keep_start)
-        _date_box("Hold to the close of", last, partial(keep, first))
+        date_box("Buy at the close of", first, keep_start)
+        date_box("Hold to the close of", last, partial(keep, first))
 
-    _answered(analysis, "replay", lambda asked: outlooks.replay_section(asked, own), controls)
+    answered(analysis, "replay", lambda asked: outlooks.replay_section(asked, own), controls)
 
 
 def hedge_view(analysis: Analysis) -> None:
@@ -94,7 +91,7 @@ def hedge_view(analysis: Analysis) -> None:
     choices.set_hedge(own)
 
     def controls() -> None:
-        _percent_box(
+        percent_box(
             "Share to move (%)", own.share, lambda share: choices.set_hedge(replace(own, share=share))
         )
         st.toggle(
@@ -111,12 +108,12 @@ def hedge_view(analysis: Analysis) -> None:
                 st.button(
                     f"{words} {wording.percent(100 * share)}",
                     type="primary" if share == own.share else "secondary",
-                    on_click=_guarded(_adopt),
+                    on_click=guarded(_adopt),
                     args=(partial(replace(own, share=share).applied, portfolio, asset), "Before the hedge"),
                     width="stretch",
                 )
 
-    _answered(analysis, "hedge", lambda asked: sections.hedge_section(asked, own), controls, actions)
+    answered(analysis, "hedge", lambda asked: sections.hedge_section(asked, own), controls, actions)
 
 
 def least_shortfall_view(analysis: Analysis) -> None:
@@ -124,12 +121,12 @@ def least_shortfall_view(analysis: Analysis) -> None:
     choices.set_limits(own)
 
     def controls() -> None:
-        _percent_box(
+        percent_box(
             "Most in one asset (%)",
             own.max_weight,
             lambda cap: choices.set_limits(replace(own, max_weight=cap)),
         )
-        _percent_box(
+        percent_box(
             "Most that changes hands (%)",
             own.max_turnover,
             lambda most: choices.set_limits(replace(own, max_turnover=most)),
@@ -143,15 +140,15 @@ def least_shortfall_view(analysis: Analysis) -> None:
         st.button(
             "Apply these weights",
             type="primary",
-            on_click=_guarded(_adopt),
+            on_click=guarded(_adopt),
             args=(lambda: best, "Before least shortfall"),
             width="stretch",
         )
 
-    if _answered(
+    if answered(
         analysis, "weights", lambda asked: sections.reweighting_section(asked, own), controls, actions
     ):
-        _record(analysis, "walk", lambda asked: sections.walk_forward_section(asked, own))
+        past_record(analysis, "walk", lambda asked: sections.walk_forward_section(asked, own))
 
 
 def comparison_view(analysis: Analysis) -> None:
@@ -177,7 +174,7 @@ def comparison_view(analysis: Analysis) -> None:
             )
             st.form_submit_button(
                 "Keep for comparison",
-                on_click=_guarded(keep),
+                on_click=guarded(keep),
                 icon=":material/bookmark_add:",
                 width="stretch",
             )
@@ -193,76 +190,7 @@ def comparison_view(analysis: Analysis) -> None:
         if absent := kept.keys() - dict(analysis.question.compared).keys():
             st.caption(plain(f"This data has none of the holdings of {listed(sorted(absent))}."))
 
-    _answered(analysis, "compare", sections.comparison_section, controls)
-
-
-def _answered(
-    analysis: Analysis,
-    key: str,
-    find: Callable[[Decisions], Section],
-    controls: Callable[[], None],
-    actions: Callable[[], object] = lambda: None,
-) -> bool:
-    """The answer, and under it the controls beside the picture. A refusal leaves the controls in reach."""
-    top = st.container(gap=None)
-    side, picture = st.columns([1, 4], gap="medium")
-    with side:
-        controls()
-    with top:
-        if message := st.session_state.pop(_MESSAGE, None):
-            st.error(plain(message), icon=":material/error:")
-        try:
-            with results.working(analysis, key) as busy:
-                section = find(Decisions.of(busy))
-        except TailVizError as error:
-            st.error(plain(error), icon=":material/error:")
-            return False
-        answer(section.answer)
-    with side:
-        actions()
-    show(section, key, picture)
-    return True
-
-
-def _record(analysis: Analysis, key: str, find: Callable[[Decisions], Section]) -> None:
-    st.divider()
-    if len(analysis.dataset.names) > MAX_ASSETS_RECORDED and not st.toggle(
-        "Test this on the past", key=f"record:{key}"
-    ):
-        return
-    with results.working(analysis, key) as busy:
-        section = find(Decisions.of(busy))
-    st.subheader(plain(section.title), anchor=False)
-    st.markdown(plain(section.answer))
-    show(section, key)
-
-
-def _date_box(label: str, day: date, keep: Callable[[date], None]) -> None:
-    """It reaches beyond the data, so that such a date gets the message that names the data's own."""
-    low, high = min(day, date(1800, 1, 1)), max(day, date(2200, 1, 1))
-    kept = bound(f"date:{label}", day, _guarded(lambda new: keep(new or day)))
-    st.date_input(label, min_value=low, max_value=high, format="YYYY-MM-DD", **kept)
-
-
-def _percent_box(
-    label: str,
-    share: float | None,
-    keep: Callable[[Any], None],
-    low: float = 0.1,
-    high: float = 100.0,
-    **options: Any,
-) -> None:
-    now = None if share is None else 100 * share
-    low, high = min(low, now or low), max(high, now or high)
-    st.number_input(
-        label,
-        low,
-        high,
-        step=5.0,
-        format="%g",
-        **options,
-        **bound(f"percent:{label}", now, lambda typed: keep(None if typed is None else typed / 100)),
-    )
+    answered(analysis, "compare", sections.comparison_section, controls)
 
 
 def _adopt(make: Callable[[], Portfolio], old_name: str) -> None:
@@ -280,15 +208,3 @@ def _keep(name: str, portfolio: Portfolio) -> None:
     if name in kept:
         raise TailVizError(f"There is a portfolio called “{name}”. Choose another name, or remove it first.")
     choices.set_compared(dict(RiskQuestion(portfolio, compared=(*kept.items(), (name, portfolio))).compared))
-
-
-def _guarded(change: Callable[..., None]) -> Callable[..., None]:
-    """A callback whose refusal is shown above the answer."""
-
-    def run(*arguments: object) -> None:
-        try:
-            change(*arguments)
-        except TailVizError as error:
-            st.session_state[_MESSAGE] = str(error)
-
-    return run

@@ -1,14 +1,23 @@
-"""How a section's evidence stands on the page."""
+"""How an answer, its controls and its evidence stand on the page."""
+
+from collections.abc import Callable
 
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tailviz import Analysis
+from tailviz.analysis.decisions import Decisions
+from tailviz.errors import TailVizError
 from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
-from tailviz.ui.text import chart, notes, plain, table
+from tailviz.ui import results
+from tailviz.ui.text import answer, chart, notes, plain, table
 
 CHART_HEIGHT = 330
+# With more assets a record takes long enough to be asked for.
+MAX_ASSETS_RECORDED = 25
+_MESSAGE = "portfolio:message"
 
 
 def show(section: Section, key: str, picture: DeltaGenerator | None = None) -> None:
@@ -26,3 +35,56 @@ def show_table(shown: ReportTable) -> None:
     st.markdown(f"**{plain(shown.title)}**")
     table(shown.frame, shown.title, shown.formats)
     notes(shown.notes)
+
+
+def answered(
+    analysis: Analysis,
+    key: str,
+    find: Callable[[Decisions], Section],
+    controls: Callable[[], None],
+    actions: Callable[[], object] = lambda: None,
+) -> bool:
+    """The answer, and under it the controls beside the picture. A refusal leaves the controls in reach."""
+    top = st.container(gap=None)
+    side, picture = st.columns([1, 4], gap="medium")
+    with side:
+        controls()
+    with top:
+        if message := st.session_state.pop(_MESSAGE, None):
+            st.error(plain(message), icon=":material/error:")
+        try:
+            with results.working(analysis, key) as busy:
+                section = find(Decisions.of(busy))
+        except TailVizError as error:
+            st.error(plain(error), icon=":material/error:")
+            return False
+        answer(section.answer)
+    with side:
+        actions()
+    show(section, key, picture)
+    return True
+
+
+def past_record(analysis: Analysis, key: str, find: Callable[[Decisions], Section]) -> None:
+    st.divider()
+    if len(analysis.dataset.names) > MAX_ASSETS_RECORDED and not st.toggle(
+        "Test this on the past", key=f"record:{key}"
+    ):
+        return
+    with results.working(analysis, key) as busy:
+        section = find(Decisions.of(busy))
+    st.subheader(plain(section.title), anchor=False)
+    st.markdown(plain(section.answer))
+    show(section, key)
+
+
+def guarded(change: Callable[..., None]) -> Callable[..., None]:
+    """A callback whose refusal is shown above the answer."""
+
+    def run(*arguments: object) -> None:
+        try:
+            change(*arguments)
+        except TailVizError as error:
+            st.session_state[_MESSAGE] = str(error)
+
+    return run
