@@ -19,7 +19,7 @@ _MOVES = {
     "down-up": "The first of a pair fell while the second rose",
     "up-down": "The first of a pair rose while the second fell",
 }
-_TOGETHER = {(-1, -1): "crash together", (1, 1): "rally together"}
+_EXCESS = {1: "clearly more than", 0: "within chance of", -1: "clearly less than"}
 
 
 def schedule(settings: Settings, period: str = "day") -> str:
@@ -46,13 +46,13 @@ def design_sentence(backtest: Backtest, settings: Settings) -> str:
     )
 
 
-def excess_sentence(names: Sequence[str], signs: Signs, excess: int) -> str:
-    """A pair's counted tail against a normal's. `excess` is 1 or −1 beyond chance, else 0."""
-    claim = (
-        f"{names[0]} and {names[1]} {_TOGETHER.get(signs, 'part ways')} {'less' if excess < 0 else 'more'} "
-        "than their correlation suggests."
+def counted_sentence(tail: str, joint: int, days: int, excess: int, normal: float, correlation: str) -> str:
+    """A pair's counted tail, then a normal's. `excess` is 1 or −1 beyond chance, else 0."""
+    return (
+        f"On {tail} ({joint:,} of {days:,}). That is {_EXCESS[excess]} the {share(normal)} that a "
+        "normal model "
+        f"gives for their {correlation}."
     )
-    return claim if excess else f"No clear sign that {claim}"
 
 
 def tail_clause(

@@ -10,7 +10,7 @@ from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.sweep import PairQuestion
-from tailviz.presentation.backtest import excess_sentence, fitted_span, tail_clause
+from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
 
 PAIRS_NAMED = 3
 
@@ -24,13 +24,11 @@ def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, per
             f"Too few {period}s to tell: not one is as rare as {one_in(question.tau)}. "
             "Choose a larger τ, or load a longer history."
         )
-    verdict = excess_sentence((first, second), signs, int(excess.verdict[pair]))
     joint = int(excess.joint_days[pair])
     tail = tail_clause((first, second), signs, question.tau, period, joint / excess.tail_days, "had")
-    return (
-        f"{verdict} On {tail} ({joint:,} of {excess.tail_days:,}). A normal model with the same correlation, "
-        f"{number(excess.correlation[pair])}, says {share(excess.normal[pair])}"
-        + ("." if excess.verdict[pair] else ": a gap that could be chance.")
+    correlation = f"correlation, {number(excess.correlation[pair])}"
+    return counted_sentence(
+        tail, joint, excess.tail_days, int(excess.verdict[pair]), excess.normal[pair], correlation
     )
 
 

@@ -6,12 +6,11 @@ from functools import partial
 from tailviz.formats import expected_count, number, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import PairReading, Reading
-from tailviz.presentation.backtest import fitted_span, tail_clause
+from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
 from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
 
-_EXCESS = {1: "clearly more than", 0: "within chance of", -1: "clearly less than"}
 _TEST_COLUMNS = tuple(
     COVERAGE_LABELS[key] for key in ("level", "violations", "expected", "statistic", "p_value", "verdict")
 )
@@ -43,12 +42,11 @@ def headline(lab: Exploration, now: Reading, period: str) -> str:
             f"that {correlation} says {share(lab.normal(now.correlation))}."
         )
     if lab.test_days and (counted := lab.counts[0]).tail_days:
-        return (
-            f"On {tail(counted.tail_dependence, 'had')} ({counted.joint_days} of {counted.tail_days}). "
-            f"That is {_EXCESS[counted.excess]} the {share(counted.normal)} that a normal model gives for "
-            f"their {correlation}, {number(counted.correlation)}. The fixed fit says "
-            f"{share(now.tail_dependence)}."
+        facts = counted.joint_days, counted.tail_days, counted.excess, counted.normal
+        said = counted_sentence(
+            tail(counted.tail_dependence, "had"), *facts, f"{correlation}, {number(counted.correlation)}"
         )
+        return f"{said} The fixed fit says {share(now.tail_dependence)}."
     return (
         f"In {start}, on {tail(now.tail_dependence)}. A normal model with the same {correlation}, "
         f"{number(now.correlation)}, says {share(lab.normal(now.correlation))}."

@@ -11,11 +11,13 @@ from tailviz.models.registry import family
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.kupiec import beyond_chance
+from tailviz.scoring.ranking import errors_allowed
 
 DEPENDENT_TESTS = (
     "Rejections are a diagnostic and do not rank: errors in single assets' tails can cancel errors in their "
     "links, and pairs share their crash days, so rejections come in bunches."
 )
+MAX_NAMED = 3
 
 
 class Column(NamedTuple):
@@ -35,11 +37,7 @@ def _percent(rate: float) -> str:
 
 _three, _five = partial(number, digits=3), partial(number, digits=5)
 SCORES = {
-    "top_set": Column(
-        "Top set",
-        "The best model, and those too close to it to call.",
-        {True: "✓ Yes", False: "No"}.__getitem__,
-    ),
+    "top_set": Column("Top set", "The best model, and those too close to it to call.", str),
     "crash_score": Column(
         "Crash score",
         "How well it forecast the days on which both of a pair were extreme. Higher is better.",
@@ -84,6 +82,7 @@ def ranking_tables(backtest: Backtest, ranking: pd.DataFrame) -> list[ReportTabl
     named = (
         ranking.rename(index=lambda name: family(name).label).rename_axis("Model").dropna(axis=1, how="all")
     )
+    named["top_set"] = named["top_set"].map({True: "✓ Yes", False: "No"})
     titled = {"Scores, best first": SCORES, "Coverage tests": DIAGNOSTICS if backtest.pair_count else {}}
     return [
         ReportTable(
@@ -103,8 +102,9 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
         return "Nothing can be ranked. Add a second asset or another model."
     sentences, skill = [], "forecast joint extremes best" if backtest.pair_count else "has the best log score"
     if tied:
+        rivals = listed(tied) if len(tied) <= MAX_NAMED else f"{len(tied)} others"
         sentences.append(
-            f"{best} {skill}, but {listed(tied, 4)} {'is' if len(tied) == 1 else 'are'} too close to call."
+            f"{best} {skill}, but {rivals} {'is' if len(tied) == 1 else 'are'} too close to call."
         )
     elif len(ranking) > 1:
         sentences.append(f"{best} {skill}, clearly ahead of the rest.")
@@ -112,7 +112,14 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
         rejections, chance = int(ranking["rejections"].iloc[0]), float(ranking["by_chance"].iloc[0])
         rejected = beyond_chance(rejections, pairs, chance / pairs)
         sentences.append(
-            f"{best} fails {rejections:,} of {counted(pairs, 'pair test')}, where a correct model would fail "
-            f"{chance_text(chance)}" + (": too many to trust it fully." if rejected else ".")
+            f"{'It' if sentences else best} fails {rejections:,} of {counted(pairs, 'pair test')}, "
+            "where a correct "
+            f"model would fail {chance_text(chance)}" + (": too many to trust it fully." if rejected else ".")
         )
+        scored = ranking.dropna(subset="gap").sort_values("gap", ascending=False)
+        margins = errors_allowed(len(scored)) * scored["gap_error"]
+        if len(scored) > 1 and (scored["gap"] < -margins).iloc[1:].all():
+            sentences.append(
+                f"On all days, by the log score, {family(scored.index[0]).label} is clearly the best."
+            )
     return " ".join(sentences) or f"{best} is the only model. Add another to compare it with."

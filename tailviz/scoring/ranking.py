@@ -14,7 +14,7 @@ from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 # Fewer days give no usable estimate of a variance.
 MIN_ERROR_DAYS = 20
 # The chance that the best model is left out of the top set.
-TOP_SET_RISK = 0.025
+TOP_SET_RISK = 0.05
 COLUMNS = (
     *("rejections", "by_chance", "too_bold", "too_cautious", "exact_rejections", "clustered"),
     *("log_score", "gap", "gap_error", "parameters", "fit_seconds"),
@@ -68,10 +68,15 @@ def _against_best(daily: Mapping[str, Floats | None]) -> pd.DataFrame:
     return table.reindex(list(daily))
 
 
+def errors_allowed(models: int) -> float:
+    """A gap's margin in standard errors: a one-sided test, widened for the number of rivals to the best."""
+    return float(-ndtri(TOP_SET_RISK / max(2, models - 1)))
+
+
 def _top_set(scores: pd.DataFrame) -> "pd.Series[bool]":
-    """One-sided tests against the best, widened for their number. Unlike a bootstrap's, they need no seed."""
-    errors = -ndtri(TOP_SET_RISK / max(1, scores["score"].count() - 1))
-    return scores["score"].notna() & ~(scores["gap"] < -errors * scores["error"])
+    """Unlike a bootstrap's confidence set, it needs no seed."""
+    margins = errors_allowed(scores["score"].count()) * scores["error"]
+    return scores["score"].notna() & ~(scores["gap"] < -margins)
 
 
 def _diagnostics(result: ModelResult, confidence: float) -> dict[str, float]:

@@ -38,9 +38,9 @@ def test_a_t_is_found_out_and_a_normal_seldom_accused():
 @pytest.mark.parametrize(
     ("days", "question", "expected"),
     [
-        (HEAVY, PairQuestion(0, 1, 0.01, "down"), "A and B crash together more than"),
+        (HEAVY, PairQuestion(0, 1, 0.01, "down"), "That is clearly more than"),
         (HEAVY, PairQuestion(2, 0, 0.01, "down-up"), "On C's worst day in 100, A had one of its best"),
-        (HEAVY[:100], PairQuestion(0, 1, 0.01, "up"), "No clear sign that A and B rally together"),
+        (HEAVY[:100], PairQuestion(0, 1, 0.01, "up"), "That is within chance of"),
         (HEAVY[:99], PairQuestion(0, 1, 0.01, "down"), "Too few days to tell"),
     ],
 )

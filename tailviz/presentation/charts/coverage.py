@@ -10,6 +10,7 @@ from tailviz.formats import counted, listed
 from tailviz.models.registry import family
 from tailviz.presentation.charts.style import CRASH, FITTED, GUIDE, PASS, label, new_figure, translucent
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
+from tailviz.scoring.ranking import errors_allowed
 
 _SYMBOLS = {PASSES: "circle", TOO_BOLD: "triangle-up", TOO_CAUTIOUS: "triangle-down"}
 _NAMED_PAIRS = 3
@@ -81,7 +82,7 @@ def rejections_chart(ranking: pd.DataFrame, labels: Sequence[str], pairs: int) -
 
 def gap_chart(gaps: pd.DataFrame, title: str) -> go.Figure:
     """`gaps` has a row a model, by registry name, with its gap to the best score and that gap's error."""
-    families = list(map(family, gaps.index))
+    families, errors = list(map(family, gaps.index)), errors_allowed(gaps.iloc[:, 0].count())
     figure = new_figure(
         title,
         height=_ranked_height(len(gaps)),
@@ -95,7 +96,7 @@ def gap_chart(gaps: pd.DataFrame, title: str) -> go.Figure:
             y=[line],
             mode="markers",
             marker={"color": each.colour, "size": 11},
-            error_x={"array": [2 * error], "color": each.colour, "width": 4},
+            error_x={"array": [errors * error], "color": each.colour, "width": 4},
             hovertemplate=f"{label(each.label)}: %{{x:.2g}}<extra></extra>",
         )
     return figure

@@ -101,7 +101,7 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
 
 
 def refit_offer(test: Backtest, tables: Mapping[str, pd.DataFrame]) -> None:
-    if refits_may_help(test, sum(int(table["rejected"].sum()) for table in tables.values())):
+    if refits_may_help(test, min(int(table["rejected"].sum()) for table in tables.values())):
         walk_forward_button("primary")
 
 

@@ -10,6 +10,7 @@ from tailviz.data.periods import PER_YEAR
 from tailviz.formats import counted, listed
 from tailviz.models.registry import Family, family
 from tailviz.scoring.backtest import Backtest
+from tailviz.scoring.kupiec import SIGNIFICANCE, beyond_chance
 from tailviz.ui import results, state, url
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
@@ -20,10 +21,10 @@ Emphasis = Literal["primary", "secondary"]
 CHALLENGERS = ("dcc-t", "t-copula", "historical", "lower-triangular-shock", "one-factor-shock")
 
 
-def refits_may_help(test: Backtest, rejections: int) -> bool:
-    """Whether most tests fail on one fit that had time to go stale."""
+def refits_may_help(test: Backtest, fewest_rejections: int) -> bool:
+    """Whether every model fails too many pairs, on one fit that had time to go stale."""
     stale = len(test.filters) == 1 and test.test_days > PER_YEAR[test.period]
-    return stale and 2 * rejections > test.pair_count * len(test.results)
+    return stale and beyond_chance(fewest_rejections, test.pair_count, SIGNIFICANCE)
 
 
 def walk_forward_button(emphasis: Emphasis) -> None:
@@ -41,7 +42,7 @@ def walk_forward_button(emphasis: Emphasis) -> None:
 
 
 def after_ranking(test: Backtest, ranking: pd.DataFrame) -> None:
-    stale = refits_may_help(test, int(ranking["rejections"].sum()))
+    stale = refits_may_help(test, int(ranking["rejections"].min()))
     with control_row():
         if stale:
             walk_forward_button("primary")

@@ -54,7 +54,7 @@ def lab_view(
     correlation = words.correlation_name(lab)
     # A slider that can go below 0 can turn the correlation round. The axes allow for it from the start.
     lowest = -1 if swept.low < 0 or min(lab.baseline.correlation, now.correlation) < 0 else 0
-    offsets = crash_offsets(lab.fitted, scenario)
+    offsets = crash_offsets(lab.fitted, scenario, sliders)
     # Like its slider, the axis shows the value in use.
     offset = offsets.get(swept.key, 0)
     span, symbol = (swept.low + offset, swept.high + offset), swept.label.partition(",")[0]

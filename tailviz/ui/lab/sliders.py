@@ -13,6 +13,8 @@ from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.live import Slider
 from tailviz.ui.live.knobs import crash_slider, knob_slider
 
+# Above this many assets no model shares a shock's tails, so only the pair's knobs need listing.
+MAX_LISTED = 40
 _ON_A_BOUND: dict[Kind, str] = {
     FitNote.TAIL_AT_ONE: "Fitted at its lower bound: no extra tail",
     FitNote.TAIL_AT_MOST: "Fitted at its upper bound: a few days set it",
@@ -27,7 +29,7 @@ def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) ->
     # The later asset holds the pair's links.
     places = {None: 0, later: 1, earlier: 2}
 
-    everything = knobs_of(model)
+    everything = knobs_of(model, (earlier, later) if len(model.names) > MAX_LISTED else None, moved)
     own = {knob.key for knob in everything if knob.asset in places}
     felt = {knob.factor for knob in everything if knob.asset == later and knob.factor is not None}
     # A link with no tail knobs of its own takes them from the asset that the shock belongs to.

@@ -49,18 +49,23 @@ def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping
     return scenario
 
 
-def crash_offsets(fitted: Model, scenario: Scenario) -> dict[str, float]:
-    """What "All crash links up" adds to each knob that it moves."""
+def crash_offsets(fitted: Model, scenario: Scenario, sliders: Sequence[Slider]) -> dict[str, float]:
+    """What "All crash links up" adds to each of these sliders that it moves."""
     if not scenario.crash_shift:
         return {}
-    return dict.fromkeys(_crash_links(fitted, scenario.values), scenario.crash_shift)
+    return dict.fromkeys(
+        _crash_links(fitted, scenario.values, tuple(each.key for each in sliders)), scenario.crash_shift
+    )
 
 
 @lru_cache(maxsize=8)
-def _crash_links(fitted: Model, moves: tuple[tuple[str, float], ...]) -> tuple[str, ...]:
+def _crash_links(
+    fitted: Model, moves: tuple[tuple[str, float], ...], keys: tuple[str, ...]
+) -> tuple[str, ...]:
     """They depend on the other moves, since a loading's sign chooses between u and v."""
     before, after = (
-        knobs_of(fitted.adjusted(dict(moves), crash_shift=shift, keep_moments=False)) for shift in (0, 1)
+        knobs_of(fitted.adjusted(dict(moves), crash_shift=shift, keep_moments=False), (), keys)
+        for shift in (0, 1)
     )
     return tuple(knob.key for knob, moved in zip(before, after, strict=True) if moved.value != knob.value)
 

@@ -107,7 +107,7 @@ def links_view(analysis: Analysis) -> None:
         view = portfolio_view(analysis, name, found.after, record, before, ("Fitted", "Your scenario"))
         if example and not before:
             view = replace(view, headline=f"{wording.links_sentence(example)} {record}")
-        return replace(view, offsets=crash_offsets(model, moved) if len(model.names) <= MAX_FULL_ROW else {})
+        return replace(view, offsets=crash_offsets(model, moved, sliders))
 
     def keep(values: Values) -> None:
         scenario_state.store(scenario_with(scenario, sliders, values))
