@@ -1,5 +1,6 @@
 // The browser's half of keeping (see keeper.py): one record in IndexedDB, its files under a key of their own.
 const STORE = "work";
+const CONNECTED = "[data-test-connection-state=CONNECTED]";
 // A live slider changes the address without a run of the page. Once it rests, the server is asked to look.
 const REST_MILLISECONDS = 1000;
 const COOKIE_SECONDS = 400 * 24 * 3600;
@@ -63,7 +64,8 @@ function startTab() {
 export default function ({ data, setTriggerValue }) {
   window.tailvizStore ??= startTab();
   const tab = window.tailvizStore;
-  tab.send = (message) => setTriggerValue("message", message);
+  // After a lost connection the page runs again, and this with it.
+  tab.send = (message) => document.querySelector(CONNECTED) && setTriggerValue("message", message);
   tab.queue = tab.queue.then(async () => {
     if (data.forgetting) {
       setCookie(data.cookie, 0);
