@@ -8,9 +8,13 @@ from tailviz import Analysis, LowerTriangular
 from tailviz.data.tables import Dataset
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT
+from tailviz.scoring.coverage import coverage_table
+from tailviz.scoring.kupiec import chance_of_rejection, passing_range
 from tailviz.settings import Settings
 
 RUNS, DAYS = 20, 6000
+WINDOW, STEP = 1000, 250
+SPLITS = range(WINDOW, 3500, STEP)
 RIVALS = ("normal", "t", "clayton", "gumbel", "t-copula", "historical", "lower-triangular")
 _CORRELATION = np.array([[1, 0.6, 0.5], [0.6, 1, 0.4], [0.5, 0.4, 1]])
 _LINKS = [[1, 0, 0], [0.6, 0.8, 0], [0.6, 0.2, 0.8]]
@@ -34,8 +38,20 @@ def run() -> None:
             [ranking(truth, seed, RIVALS, Settings())["top_set"] for seed in range(RUNS)]
         ).sum()
         report(f"true {truth} in the top set", f"{tops[truth]} of {RUNS}", "90%", tops[truth] >= 0.9 * RUNS)
-        report("  the Gumbel copula, which has its tail on the wrong side", f"{tops['gumbel']} of {RUNS}")
-    rolling = Settings(refit_every=250, window=1000, train_share=0.3)
-    rows = pd.concat([ranking("t", seed, ("t",), rolling, 3400) for seed in range(10 * RUNS)])
-    rejected, stated = (100 * rows[column].mean() / 3 for column in ("rejections", "by_chance"))
-    report("pairs that a true t fails under rolling refits", f"{rejected:.1f}%, stated as {stated:.1f}%")
+        report("  others in it", ", ".join(f"{name} {tops[name]}" for name in RIVALS if name != truth))
+    stated = chance_of_rejection([(split - WINDOW, split, split + STEP) for split in SPLITS], 0.95)
+    fewest, most = passing_range(STEP * len(SPLITS), 0.01)
+    for truth in ("lower-triangular", "t"):
+        counts = np.array([_rolling_violations(truth, seed) for seed in range(10 * RUNS)])
+        failed = ((counts < fewest) | (counts > most)).mean()
+        report(
+            f"pairs that a true {truth} fails under rolling refits", f"{failed:.1%}, stated as {stated:.1%}"
+        )
+
+
+def _rolling_violations(truth: str, seed: int) -> "pd.Series[int]":
+    """On the residuals themselves, with no volatility filter."""
+    model = TRUTHS[truth]
+    days = pd.DataFrame(model.sample(SPLITS[-1] + STEP, seed), columns=model.names)
+    tests = (coverage_table(model.fit(days[at - WINDOW : at]), days[at : at + STEP], 0.01) for at in SPLITS)
+    return sum(test["violations"] for test in tests)
