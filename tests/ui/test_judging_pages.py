@@ -146,7 +146,7 @@ def test_cancelled_work_shows_the_finished_models_and_resumes(make_returns):
     app = open_page("Ranking", returns, models="normal")
     work = loaded(returns).dataset.fingerprint, Settings(), ("normal", "t"), 0.01, "down"
     app.session_state["work:cancelled"] = work
-    run(app.multiselect[0].set_value(["normal", "t"]))
+    run(app.multiselect(key="results:models").set_value(["normal", "t"]))
     assert "Cancelled with 1 of 2 models finished" in text(app)
     assert app.dataframe[0].value["Model"].tolist() == ["Normal"]
     run(app.button(key="work:resume").click())
