@@ -19,7 +19,7 @@ from tailviz.risk.horizon_backtest import HorizonBacktest, horizon_backtest
 from tailviz.risk.least_shortfall import Limits, least_shortfall
 from tailviz.risk.loss import draw_count
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.replay import Dates, History, history
+from tailviz.risk.replay import Dates, RealPath, history
 from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.walk_forward import WalkForward, walk_forward
 from tailviz.risk.what_if import CURRENT, Answer
@@ -49,7 +49,7 @@ class Eve:
 
 
 @dataclass(frozen=True, eq=False)
-class Replay(History):
+class Replay(RealPath):
     """A real path beside the forecast of its eve. Where there is none, `no_forecast` says why."""
 
     eve: Eve | None
@@ -103,7 +103,7 @@ class Decisions:
 
         return self._remember(("periods", days), test)
 
-    def history(self, dates: Dates) -> History:
+    def history(self, dates: Dates) -> RealPath:
         return history(self.levels(), self.portfolio, dates)
 
     def levels(self) -> pd.DataFrame:
@@ -159,7 +159,7 @@ class Decisions:
 
         return self._remember(("walk", max_weight), walk)
 
-    def _eve(self, past: History) -> Eve:
+    def _eve(self, past: RealPath) -> Eve:
         dataset, (first, last) = self.analysis.dataset, past.path.index[[0, -1]]
         known = dataset.returns.loc[:first]
         # With weekly returns, or a day that another asset lacks, the eve is a little before the first close.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailviz.data.faults import Fault, Kind, find_faults, repair
+from tailviz.data.faults import Fault, FaultKind, find_faults, repair
 from tailviz.data.findings import Flag, iso, leave_out
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note, Remedy
@@ -17,23 +17,23 @@ from tailviz.notes.data import PriceNote
 MAX_NOTES = 5
 
 _REPAIR_LABELS = {
-    Kind.UNIT: "Undo the change of unit",
-    Kind.SPLIT: "Adjust for the split",
-    Kind.TICK: "Leave out the bad price",
-    Kind.STALE: "Leave out the stale days",
+    FaultKind.UNIT: "Undo the change of unit",
+    FaultKind.SPLIT: "Adjust for the split",
+    FaultKind.TICK: "Leave out the bad price",
+    FaultKind.STALE: "Leave out the stale days",
 }
 _KIND_NAMES = {
-    Kind.UNIT: "a change of unit",
-    Kind.SPLIT: "an unadjusted split",
-    Kind.TICK: "a bad price",
-    Kind.STALE: "a stale price",
+    FaultKind.UNIT: "a change of unit",
+    FaultKind.SPLIT: "an unadjusted split",
+    FaultKind.TICK: "a bad price",
+    FaultKind.STALE: "a stale price",
 }
 _FLAG_KINDS = {
-    Kind.UNIT: "unit",
-    Kind.SPLIT: "split",
-    Kind.TICK: "bad price",
-    Kind.STALE: "stale",
-    Kind.JUMP: "large move",
+    FaultKind.UNIT: "unit",
+    FaultKind.SPLIT: "split",
+    FaultKind.TICK: "bad price",
+    FaultKind.STALE: "stale",
+    FaultKind.JUMP: "large move",
 }
 
 
@@ -54,21 +54,21 @@ class _Case:
     def event(self) -> str:
         """What the price did, to follow the asset's name."""
         fault = self.fault
-        if fault.kind is Kind.STALE:
+        if fault.kind is FaultKind.STALE:
             return f"does not move from {self.first} to {self.last}"
         ratio = math.exp(min(abs(fault.step) / 100, 700))
         if ratio > 10:
             move = f"{'rises' if fault.step > 0 else 'falls'} by a factor of {ratio:.4g}"
         else:
             move = f"rises {ratio - 1:.0%}" if fault.step > 0 else f"falls {1 - 1 / ratio:.0%}"
-        detail = " and comes straight back" if fault.kind is Kind.TICK else ""
-        if fault.kind is Kind.SPLIT:
+        detail = " and comes straight back" if fault.kind is FaultKind.TICK else ""
+        if fault.kind is FaultKind.SPLIT:
             detail = f" (close to {_split_terms(fault.factor)})"
         return f"{move} on {self.first}{detail}"
 
     def flag(self, action: str) -> Flag:
         kind = self.fault.kind
-        key = "" if kind is Kind.JUMP else self.key
+        key = "" if kind is FaultKind.JUMP else self.key
         return Flag(self.asset, self.first, self.last, _FLAG_KINDS[kind], self.event, action, key)
 
 
@@ -94,7 +94,7 @@ def clean_levels(
         column[present] = np.cumsum(column[present]) if holds_returns else 100 * np.log(column[present])
         for fault in find_faults(column, quotes.splits_adjusted):
             case = _Case(name, fault, iso(dates[fault.first]), iso(dates[fault.last]))
-            if fault.kind is not Kind.JUMP and (case.key in repairs or name in repairs):
+            if fault.kind is not FaultKind.JUMP and (case.key in repairs or name in repairs):
                 repair(column, fault)
                 repaired.append(case)
             else:
@@ -106,7 +106,7 @@ def clean_levels(
     findings = _unusable_findings(unusable) + _repair_findings(repaired, repairs)
     for kind in _KIND_NAMES:
         findings += _fault_findings(kind, [case for case in flagged if case.fault.kind is kind])
-    findings += _jump_findings([case for case in flagged if case.fault.kind is Kind.JUMP])
+    findings += _jump_findings([case for case in flagged if case.fault.kind is FaultKind.JUMP])
     flags = [case.flag("kept") for case in flagged] + [case.flag("repaired") for case in repaired]
     flags += [
         Flag(name, day, day, "no price", "is zero, negative or infinite", "left out")
@@ -137,7 +137,7 @@ def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Note]:
     findings = []
     for kind, name in _KIND_NAMES.items():
         if events := [f"{case.asset} {case.event}" for case in repaired if case.fault.kind is kind]:
-            done = PriceNote.RESCALED if kind in (Kind.UNIT, Kind.SPLIT) else PriceNote.REMOVED
+            done = PriceNote.RESCALED if kind in (FaultKind.UNIT, FaultKind.SPLIT) else PriceNote.REMOVED
             findings.append(done(fault=name, events=events))
     matched = {case.key for case in repaired} | {case.asset for case in repaired}
     if idle := [key for key in asked if key not in matched]:
@@ -145,7 +145,7 @@ def _repair_findings(repaired: list[_Case], asked: Sequence[str]) -> list[Note]:
     return findings
 
 
-def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Note]:
+def _fault_findings(kind: FaultKind, cases: list[_Case]) -> list[Note]:
     by_asset: dict[str, list[_Case]] = {}
     for case in sorted(cases, key=lambda case: -abs(case.fault.step) - (case.fault.last - case.fault.first)):
         by_asset.setdefault(case.asset, []).append(case)
@@ -154,7 +154,7 @@ def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Note]:
     for name in names[:MAX_NOTES]:
         own = sorted(by_asset[name], key=lambda case: case.first)
         events: list[str] | list[Note] = [case.event for case in own]
-        if kind is Kind.STALE and len(own) > 1:
+        if kind is FaultKind.STALE and len(own) > 1:
             events = [PriceNote.OTHER_RUNS(event=by_asset[name][0].event, count=len(own) - 1)]
         remedies = (*_repairs(kind, own), leave_out([name]))
         findings.append(PriceNote.SUSPECT(*remedies, asset=name, events=events, fault=fault))
@@ -166,9 +166,9 @@ def _fault_findings(kind: Kind, cases: list[_Case]) -> list[Note]:
     return findings
 
 
-def _repairs(kind: Kind, cases: list[_Case]) -> list[Remedy]:
+def _repairs(kind: FaultKind, cases: list[_Case]) -> list[Remedy]:
     # One of two halvings can be a split and the other a crash, so splits are offered one by one.
-    if kind is Kind.SPLIT and 1 < len(cases) <= 4:
+    if kind is FaultKind.SPLIT and 1 < len(cases) <= 4:
         return [Remedy(f"{_REPAIR_LABELS[kind]} of {case.first}", repairs=(case.key,)) for case in cases]
     return [Remedy(_REPAIR_LABELS[kind], repairs=tuple(case.key for case in cases))]
 

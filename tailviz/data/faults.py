@@ -30,7 +30,7 @@ NEIGHBOURS = 20
 MEDIAN_TO_SPREAD = 1.4826
 
 
-class Kind(Enum):
+class FaultKind(Enum):
     UNIT = auto()
     SPLIT = auto()
     TICK = auto()
@@ -50,7 +50,7 @@ class Fault:
         factor: What a split or a change of unit multiplied the price by.
     """
 
-    kind: Kind
+    kind: FaultKind
     first: int
     last: int
     step: float = 0.0
@@ -63,7 +63,9 @@ def find_faults(levels: Floats, splits_adjusted: bool) -> list[Fault]:
     steps = np.diff(levels[rows])
     if not steps.any():
         return []
-    faults = [Fault(Kind.STALE, int(rows[begin + 1]), int(rows[end])) for begin, end in _zero_runs(steps)]
+    faults = [
+        Fault(FaultKind.STALE, int(rows[begin + 1]), int(rows[end])) for begin, end in _zero_runs(steps)
+    ]
     long_run = _spread(steps)
     recovery = -1
     for at in np.flatnonzero(np.abs(steps) > MIN_STEP).tolist():
@@ -74,20 +76,20 @@ def find_faults(levels: Floats, splits_adjusted: bool) -> list[Fault]:
         stands_out = abs(step) > OUTLIER_SPREADS * nearby
         comes_back = at + 1 < len(steps) and abs(step + steps[at + 1]) < TICK_REMAINDER * abs(step)
         if comes_back and abs(step) > TICK_SPREADS * nearby:
-            faults.append(Fault(Kind.TICK, row, row, step))
+            faults.append(Fault(FaultKind.TICK, row, row, step))
             recovery = at + 1
         elif factor := _matching_factor(step, UNIT_FACTORS, tolerance=25.0):
-            faults.append(Fault(Kind.UNIT, row, row, step, factor))
+            faults.append(Fault(FaultKind.UNIT, row, row, step, factor))
         elif stands_out and (factor := _split_factor(step, nearby, splits_adjusted)):
-            faults.append(Fault(Kind.SPLIT, row, row, step, factor))
+            faults.append(Fault(FaultKind.SPLIT, row, row, step, factor))
         elif abs(step) > min(JUMP_SPREADS * long_run, JUMP_STEP):
-            faults.append(Fault(Kind.JUMP, row, row, step))
+            faults.append(Fault(FaultKind.JUMP, row, row, step))
     return faults
 
 
 def repair(levels: Floats, fault: Fault) -> None:
     """Mend `levels` in place. Bad prices are removed, never replaced."""
-    if fault.kind in (Kind.TICK, Kind.STALE):
+    if fault.kind in (FaultKind.TICK, FaultKind.STALE):
         levels[fault.first : fault.last + 1] = np.nan
     else:
         levels[fault.first :] -= 100 * math.log(fault.factor)

@@ -78,7 +78,7 @@ class Levers:
 
 
 @dataclass(frozen=True)
-class Shocks:
+class TwoStocks:
     """Two like stocks in one market."""
 
     stocks: World
@@ -113,12 +113,12 @@ def levers(values: Mapping[str, float]) -> Levers:
     return Levers(_measures({}), _measures(values))
 
 
-def shocks(crash_link: float, own_tail: float) -> Shocks:
+def shocks(crash_link: float, own_tail: float) -> TwoStocks:
     """The other parameters are round figures near those of the paper's Table 2."""
     market = {"alpha": 0, "beta": 0.6, "u_market": 1.5, "v_market": 1.8}
     stock = market | {"beta": 0.35, "v_market": crash_link, "gamma": 0.5, "u": 1.5, "v": own_tail}
     model = OneFactor(pd.DataFrame([market, stock, stock], index=["Market", "A", "B"]))
-    return Shocks(_world(model, 1, 2), _world(model, 0, 1))
+    return TwoStocks(_world(model, 1, 2), _world(model, 0, 1))
 
 
 def _world(model: Model, i: int, j: int) -> World:

@@ -16,7 +16,7 @@ from tailviz.models.elliptical.corners import normal_tail_dependence, t_tail_dep
 from tailviz.models.scenario import CRASH_SHIFT, Scenario
 from tailviz.pairs.counted import count_excess
 from tailviz.pairs.interpolation import TOLERANCE, Interpolation, Measured
-from tailviz.pairs.reading import PairReading, Reader, Reading
+from tailviz.pairs.reading import LabReading, PairReading, Reader
 from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 
 # Up to this many assets, the lab shows every pair and every knob.
@@ -91,15 +91,15 @@ class Exploration:
         self._along = lru_cache(KEPT_SWEEPS)(self._start_along)
 
     @cached_property
-    def baseline(self) -> Reading:
+    def baseline(self) -> LabReading:
         return self._reader.read(self._reader.measure(self.fitted))
 
-    def reading(self, scenario: Scenario) -> Reading:
+    def reading(self, scenario: Scenario) -> LabReading:
         if not scenario.moved:
             return self.baseline
         return self._reader.read(self._reader.measure(scenario.apply(self.fitted)))
 
-    def passing(self, scenario: Scenario, key: str, low: float, high: float) -> Reading:
+    def passing(self, scenario: Scenario, key: str, low: float, high: float) -> LabReading:
         """The reading while the slider `key` is dragged. It is interpolated where that is safe."""
         value = scenario.crash_shift or None if key == CRASH_SHIFT else dict(scenario.values).get(key)
         if value is None:

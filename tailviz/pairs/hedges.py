@@ -16,7 +16,7 @@ OUTWEIGHED = 0.5
 
 
 @dataclass(frozen=True)
-class Hedge:
+class HedgeRecord:
     """`asset` rose on `rises` of the worst `days` of `others`, and its mean simple return was `mean_move`."""
 
     asset: str
@@ -26,7 +26,7 @@ class Hedge:
     mean_move: float
 
 
-def find_hedges(sizes: pd.DataFrame, returns: pd.DataFrame, tau: float) -> tuple[Hedge, ...]:
+def find_hedges(sizes: pd.DataFrame, returns: pd.DataFrame, tau: float) -> tuple[HedgeRecord, ...]:
     """Those that rose on more of the others' worst days than their everyday share of rises explains.
 
     `sizes` are the percent log `returns` over their expected size. The others are the assets that move with
@@ -47,5 +47,5 @@ def find_hedges(sizes: pd.DataFrame, returns: pd.DataFrame, tau: float) -> tuple
         then = moves[np.argsort(total - crowd[asset] * values[:, asset], kind="stable")[:days], asset]
         rises, everyday = int((then > 0).sum()), max(0.5, (moves[:, asset] > 0).mean())
         if then.mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / len(crowd):
-            found.append(Hedge(name, tuple(sizes.columns[others]), rises, days, float(then.mean())))
+            found.append(HedgeRecord(name, tuple(sizes.columns[others]), rises, days, float(then.mean())))
     return tuple(sorted(found, key=lambda hedge: -hedge.rises))

@@ -18,7 +18,7 @@ from tailviz.formats import listed
 from tailviz.models.protocols import Moving
 from tailviz.models.registry import Family
 from tailviz.pairs.counted import beyond_chance, joint_counts, tail_size, worst_days
-from tailviz.pairs.hedges import Hedge, find_hedges
+from tailviz.pairs.hedges import HedgeRecord, find_hedges
 from tailviz.pairs.measures import tail_matrix
 
 # The history visits evenly spaced days: as many as this budget of pairs times days allows, within limits.
@@ -71,7 +71,7 @@ class Linkage:
     shares: Floats
     stops: pd.DatetimeIndex
     crashes: pd.DataFrame
-    hedges: tuple[Hedge, ...]
+    hedges: tuple[HedgeRecord, ...]
 
     @cached_property
     def names(self) -> tuple[str, ...]:

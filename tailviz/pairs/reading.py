@@ -51,7 +51,7 @@ class PairReading:
 
 
 @dataclass(frozen=True)
-class Reading(PairReading):
+class LabReading(PairReading):
     """The chosen pair's reading, with its simulated days (a column an asset) and the other pairs'."""
 
     draws: Floats
@@ -72,13 +72,13 @@ class Reader:
         figures = [self._figures(model, question) for question in self.questions]
         return np.array(figures), model.sample_pair(*chosen.pair, DRAWS)
 
-    def read(self, measured: Measured) -> Reading:
+    def read(self, measured: Measured) -> LabReading:
         figures, draws = measured
         chosen, *others = (
             PairReading(min(max(row[0], 0), 1), row[1], row[2], row[3], (row[4], row[5]), coverage)
             for row, coverage in zip(figures.tolist(), self._coverage(figures[:, 6:]), strict=True)
         )
-        return Reading(**vars(chosen), draws=draws, others=tuple(others))
+        return LabReading(**vars(chosen), draws=draws, others=tuple(others))
 
     def _figures(self, model: Model, question: PairQuestion) -> list[float]:
         pair, tau, corner = question.pair, question.tau, question.corner

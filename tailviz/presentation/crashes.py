@@ -5,7 +5,7 @@ import pandas as pd
 
 from tailviz.formats import counted, listed, number, one_in, share
 from tailviz.pairs.counted import SIGNIFICANCE
-from tailviz.pairs.hedges import Hedge
+from tailviz.pairs.hedges import HedgeRecord
 from tailviz.pairs.linkage import LEAST_CHANGE, Linkage, Standing
 
 NOW = -1
@@ -79,7 +79,7 @@ def meaning(found: Linkage, stop: int = NOW) -> str:
     )
 
 
-def hedge_record(hedge: Hedge, found: Linkage) -> str:
+def hedge_record(hedge: HedgeRecord, found: Linkage) -> str:
     """'rose on 60 of the 64 worst days of the others, and moved +18% on average'."""
     everyone = len(hedge.others) == len(found.names) - 1 > 1
     others = "the others" if everyone else listed(hedge.others, 3)

@@ -5,7 +5,7 @@ from functools import partial
 
 from tailviz.formats import expected_count, number, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
-from tailviz.pairs.reading import PairReading, Reading
+from tailviz.pairs.reading import LabReading, PairReading
 from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
 from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
@@ -26,7 +26,7 @@ def baseline_name(lab: Exploration) -> str:
     return "Fitted" if lab.test_days else "Today" if lab.counts else "Paper"
 
 
-def headline(lab: Exploration, now: Reading, period: str) -> str:
+def headline(lab: Exploration, now: LabReading, period: str) -> str:
     """While nothing is moved, the count comes before a fixed fit, which can be wrong or out of date.
 
     It holds the screen's only figure for a normal model, beside the correlation that gives it.
@@ -53,7 +53,7 @@ def headline(lab: Exploration, now: Reading, period: str) -> str:
     )
 
 
-def table(lab: Exploration, now: Reading, period: str) -> Table:
+def table(lab: Exploration, now: LabReading, period: str) -> Table:
     """The chosen pair before and after the moves, then a row for each other pair."""
     chosen, *others = (" & ".join(names) for names in lab.pair_names)
     before = lab.baseline
@@ -82,7 +82,7 @@ def table(lab: Exploration, now: Reading, period: str) -> Table:
     return Table((*columns, *_TEST_COLUMNS), rows, caption, 1)
 
 
-def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
+def small_print(lab: Exploration, now: LabReading, idle_slider: str | None) -> str:
     """What qualifies the numbers. `idle_slider` names the chosen slider if it leaves the pair unchanged."""
     lines = [f"{idle_slider} does not change this pair's λ or correlation."] if idle_slider else []
     if lab.test_days:
@@ -101,7 +101,7 @@ def small_print(lab: Exploration, now: Reading, idle_slider: str | None) -> str:
     return " ".join(lines)
 
 
-def _limit(now: Reading) -> str:
+def _limit(now: LabReading) -> str:
     if math.isnan(now.limit):
         return "The limit of λ, as τ → 0, is not known for this model."
     limit = f"to a limit of {share(now.limit)} (by an argument, not a proof)"

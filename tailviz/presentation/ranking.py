@@ -20,7 +20,7 @@ DEPENDENT_TESTS = (
 MAX_NAMED = 3
 
 
-class Column(NamedTuple):
+class ScoreColumn(NamedTuple):
     label: str
     meaning: str
     write: Callable[[Any], str] = "{:,}".format
@@ -37,41 +37,41 @@ def _percent(rate: float) -> str:
 
 _three, _five = partial(number, digits=3), partial(number, digits=5)
 SCORES = {
-    "top_set": Column("Top set", "The best model, and those too close to it to call.", str),
-    "crash_score": Column(
+    "top_set": ScoreColumn("Top set", "The best model, and those too close to it to call.", str),
+    "crash_score": ScoreColumn(
         "Crash score",
         "How well it forecast the days on which both of a pair were extreme. Higher is better.",
         _five,
     ),
-    "crash_gap": Column("Gap to best", "The crash score less the highest one.", _five),
-    "crash_gap_error": Column("± gap", "That gap's Newey–West standard error.", _five),
-    "log_score": Column(
+    "crash_gap": ScoreColumn("Gap to best", "The crash score less the highest one.", _five),
+    "crash_gap_error": ScoreColumn("± gap", "That gap's Newey–West standard error.", _five),
+    "log_score": ScoreColumn(
         "Log score", "How well it forecast every move, extreme or not. Copulas have none.", _three
     ),
-    "gap": Column("Log gap", "The log score less the highest one.", _three),
-    "gap_error": Column("± log gap", "That gap's Newey–West standard error.", _three),
-    "parameters": Column("Parameters", "Fitted parameters, without the volatility filter's."),
-    "fit_seconds": Column(
+    "gap": ScoreColumn("Log gap", "The log score less the highest one.", _three),
+    "gap_error": ScoreColumn("± log gap", "That gap's Newey–West standard error.", _three),
+    "parameters": ScoreColumn("Parameters", "Fitted parameters, without the volatility filter's."),
+    "fit_seconds": ScoreColumn(
         "Fit time (s)", "All of its fits together, without the volatility filter's.", number
     ),
 }
 DIAGNOSTICS = {
-    "violation_rate": Column(
+    "violation_rate": ScoreColumn(
         "Violation rate", "How often pairs were in the corner, over all pairs. It should be τ.", _percent
     ),
-    "violation_rate_error": Column(
+    "violation_rate_error": ScoreColumn(
         "± rate", "Its standard error, which allows for shared crash days.", _percent
     ),
-    "rejections": Column("Rejected", "Pairs that fail Kupiec's test."),
-    "by_chance": Column(
+    "rejections": ScoreColumn("Rejected", "Pairs that fail Kupiec's test."),
+    "by_chance": ScoreColumn(
         "By chance", "Pairs that a correct model would fail: fewer on a rolling window.", chance_text
     ),
-    "too_bold": Column("Too bold", "Rejected for more joint extremes than the model promised."),
-    "too_cautious": Column("Too cautious", "Rejected for fewer joint extremes than the model promised."),
-    "exact_rejections": Column(
+    "too_bold": ScoreColumn("Too bold", "Rejected for more joint extremes than the model promised."),
+    "too_cautious": ScoreColumn("Too cautious", "Rejected for fewer joint extremes than the model promised."),
+    "exact_rejections": ScoreColumn(
         "Exact test", "Pairs that fail the exact binomial test. Prefer it where few are expected."
     ),
-    "clustered": Column(
+    "clustered": ScoreColumn(
         "Clustered", "Pairs whose violations come on consecutive days, by Christoffersen's test."
     ),
 }

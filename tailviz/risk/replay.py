@@ -48,7 +48,7 @@ class Dates:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class RealPath:
     """A portfolio's real path. Losses are positive, and cash earns nothing.
 
     Attributes:
@@ -67,7 +67,7 @@ class History:
     parts: pd.DataFrame
 
 
-def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> History:
+def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> RealPath:
     """`levels` are 100·log(price) of the holdings, on the dates that they share."""
     first, last = iso(levels.index[0]), iso(levels.index[-1])
     if dates.start < first or dates.end > last:
@@ -87,7 +87,7 @@ def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> History
     parts = pd.DataFrame(
         {"weight": amounts / portfolio.value, "return": returns.iloc[-1], "loss": -amounts * returns.iloc[-1]}
     )
-    return History(
+    return RealPath(
         dates,
         (portfolio.value + gains).rename("value"),
         -float(gains.iloc[-1]),

@@ -9,14 +9,14 @@ from tailviz.data.files.grid import distinct, filled_down, is_filled
 from tailviz.data.files.headings import as_name
 from tailviz.data.files.log import Log, first_of
 from tailviz.data.files.options import ReadOptions, control
-from tailviz.data.files.table import Column, Table, labels
+from tailviz.data.files.table import Column, DatedTable, labels
 from tailviz.data.files.vocabulary import asset_heading_rank, field_of, is_symbol_heading
 from tailviz.errors import TailVizError
 from tailviz.formats import counted
 from tailviz.notes.files import FileNote
 
 
-def find_asset_column(table: Table, options: ReadOptions) -> Column | None:
+def find_asset_column(table: DatedTable, options: ReadOptions) -> Column | None:
     if options.asset_column is not None:
         return table.find(options.asset_column, "asset_column")
     if options.layout in ("wide", "single"):
@@ -29,7 +29,7 @@ def find_asset_column(table: Table, options: ReadOptions) -> Column | None:
     return column
 
 
-def _separating_column(table: Table) -> Column | None:
+def _separating_column(table: DatedTable) -> Column | None:
     """Where dates repeat, the column that tells their rows apart with the fewest names.
 
     An identifier that survives a change of ticker therefore beats the ticker.
@@ -70,7 +70,7 @@ def _is_few_whole_numbers(column: Column) -> bool:
     return bool((values == np.round(values)).all() and len(np.unique(values)) <= len(values) / 10)
 
 
-def _naming_column(table: Table) -> Column | None:
+def _naming_column(table: DatedTable) -> Column | None:
     """Where each date comes once, a ticker column beside one asset's fields."""
     numeric = [column for column in table.columns if column.numbers.is_numeric]
     ranked = []
@@ -94,7 +94,7 @@ def _naming_column(table: Table) -> Column | None:
     return min(ranked)[-1] if ranked else None
 
 
-def rows_by_asset(key: Column, table: Table, log: Log) -> dict[str, Integers]:
+def rows_by_asset(key: Column, table: DatedTable, log: Log) -> dict[str, Integers]:
     """Each asset's rows, in order of first appearance."""
     if _is_written_once(key):
         log.note(FileNote.NAME_ABOVE())

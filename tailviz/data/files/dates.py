@@ -23,7 +23,7 @@ _CENTURY = 36_525
 
 
 @dataclass(frozen=True)
-class Dates:
+class RowDates:
     """Each row's ordinal day (0 where the cell is no date) and time of day in seconds."""
 
     days: Integers
@@ -35,7 +35,7 @@ def iso(day: int) -> str:
     return dt.date.fromordinal(day).isoformat()
 
 
-def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: Log) -> Dates:
+def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: Log) -> RowDates:
     unique, codes = distinct(cells)
     texts = unique.to_pylist()
     spellings = [spell_date(text, numbers_too=True) or _NO_DATE for text in texts]
@@ -73,7 +73,7 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     seconds = np.array([spelling.seconds for spelling in spellings], dtype=np.int64)
     is_short = oddities.keys() & {DateNote.SHORT_YEARS, DateNote.SHORT_MONTHS}
     days = _one_century(days[codes], log) if is_short else days[codes]
-    return Dates(days, seconds[codes], any(spelling.in_utc for spelling in spellings))
+    return RowDates(days, seconds[codes], any(spelling.in_utc for spelling in spellings))
 
 
 def _drop_stray_numbers(spellings: list[Spelling], readings: Integers) -> None:

@@ -13,7 +13,7 @@ from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.plausibility import without_own_returns
 from tailviz.data.files.price_bars import close_of, open_and_close
-from tailviz.data.files.table import Column, Table, labels
+from tailviz.data.files.table import Column, DatedTable, labels
 from tailviz.data.files.vocabulary import Field, calendar_part, field_of, is_counter_heading, split_heading
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
@@ -37,7 +37,7 @@ class Pick:
     rows: Integers
 
 
-def pick_assets(table: Table, own_name: str, options: ReadOptions, log: Log) -> list[Pick]:
+def pick_assets(table: DatedTable, own_name: str, options: ReadOptions, log: Log) -> list[Pick]:
     """`own_name` is for an asset that the table does not name."""
     key = find_asset_column(table, options)
     numeric = [c for c in table.columns if c is not key and c.numbers.is_numeric and not _counts(c, table)]
@@ -90,12 +90,12 @@ def _without_fields(groups: dict[str, Integers], own_name: str, log: Log) -> dic
     return {own_name: groups[best]}
 
 
-def _example(table: Table) -> str:
+def _example(table: DatedTable) -> str:
     cell = next((cell for column in table.columns if (cell := column.cells[0].as_py())), None)
     return f" (row {table.row_numbers[0]} has {quoted(cell)})" if cell else ""
 
 
-def _counts(column: Column, table: Table) -> bool:
+def _counts(column: Column, table: DatedTable) -> bool:
     """Whether a column numbers the rows or repeats a part of the date."""
     values = column.numbers.under("point")
     if not (values == np.round(values)).all():
@@ -200,7 +200,7 @@ def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
     return open_and_close(columns) is not None
 
 
-def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log: Log) -> Column:
+def _value_column(table: DatedTable, numeric: list[Column], options: ReadOptions, log: Log) -> Column:
     if options.value_column is not None:
         column = table.find(options.value_column, "value_column")
     else:
@@ -212,7 +212,7 @@ def _value_column(table: Table, numeric: list[Column], options: ReadOptions, log
     return column
 
 
-def _guess_value_column(table: Table, numeric: list[Column], log: Log) -> Column:
+def _guess_value_column(table: DatedTable, numeric: list[Column], log: Log) -> Column:
     fields = {column: field_of(column.heading) for column in numeric}
     if usable := {column: field for column, field in fields.items() if field is not None and field.usable}:
         return min(usable, key=usable.__getitem__)

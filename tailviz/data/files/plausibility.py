@@ -4,7 +4,7 @@ import numpy as np
 
 from tailviz.data.files.grid import Grid
 from tailviz.data.files.log import Log, quoted
-from tailviz.data.files.table import Column, Table
+from tailviz.data.files.table import Column, DatedTable
 from tailviz.data.files.vocabulary import Field, asset_heading_rank, field_of, is_holding_heading
 from tailviz.errors import TailVizError
 from tailviz.notes.files import FileNote
@@ -35,7 +35,7 @@ def _is_numbers(cells: list[str]) -> bool:
     return not any((cell.isdigit() and len(cell) > 3) or any(map(str.isalpha, cell)) for cell in cells[:20])
 
 
-def without_own_returns(columns: list[Column], table: Table, log: Log) -> list[Column]:
+def without_own_returns(columns: list[Column], table: DatedTable, log: Log) -> list[Column]:
     """Leave out each column that only restates the changes in another."""
     rows = np.argsort(table.dates.days, kind="stable")[-_SAMPLE_ROWS:]
     if len(rows) <= _FEWEST_MOVES:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailviz.data.files.dates import Dates
+from tailviz.data.files.dates import RowDates
 from tailviz.data.files.table import Column
 
 _MOST_FIELDS = 12
@@ -32,7 +32,7 @@ def open_and_close(columns: list[Column]) -> tuple[Column, Column] | None:
     return None
 
 
-def close_of(pair: tuple[Column, Column], dates: Dates) -> Column | None:
+def close_of(pair: tuple[Column, Column], dates: RowDates) -> Column | None:
     """The one that the other takes up on the next row, if that is plain."""
     values = np.column_stack([column.values for column in pair])[np.lexsort((dates.seconds, dates.days))]
     values = np.log(values[(np.isfinite(values) & (values > 0)).all(axis=1)])

@@ -20,7 +20,7 @@ from tailviz.data.files.plausibility import refuse_holdings
 from tailviz.data.files.returns import interpret
 from tailviz.data.files.series import Series, by_date, column_values, without_empty
 from tailviz.data.files.sheets import Ods, Workbook, Xls, Xlsx, as_shown
-from tailviz.data.files.table import Table, find_table
+from tailviz.data.files.table import DatedTable, find_table
 from tailviz.data.files.text import split_single_column, text_grid
 from tailviz.data.files.units import currency_notes, currency_of
 from tailviz.data.files.vocabulary import is_detail_heading
@@ -207,7 +207,7 @@ def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> lis
     return series
 
 
-def _currencies(picks: list[Pick], table: Table) -> Iterator[str]:
+def _currencies(picks: list[Pick], table: DatedTable) -> Iterator[str]:
     """From the name, the heading, a row or column of units, or the sign on a price."""
     stated = [column for column in table.columns if is_detail_heading(column.heading)]
     for pick in picks:

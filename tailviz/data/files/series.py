@@ -10,7 +10,7 @@ from tailviz.data.files.layouts import Pick
 from tailviz.data.files.log import Log, first_of, quoted
 from tailviz.data.files.options import CHOICES, ReadOptions, control
 from tailviz.data.files.sheets import as_shown
-from tailviz.data.files.table import Column, Table
+from tailviz.data.files.table import Column, DatedTable
 from tailviz.data.files.vocabulary import Field
 from tailviz.errors import TailVizError
 from tailviz.formats import counted
@@ -32,7 +32,9 @@ class Series:
     currency: str = ""
 
 
-def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Log) -> dict[Column, Floats]:
+def column_values(
+    table: DatedTable, picks: list[Pick], options: ReadOptions, log: Log
+) -> dict[Column, Floats]:
     """The numbers in each column that is used."""
     values, mixed, guessed = {}, [], []
     evident = _table_mark(table)
@@ -61,12 +63,12 @@ def column_values(table: Table, picks: list[Pick], options: ReadOptions, log: Lo
     return values
 
 
-def _table_mark(table: Table) -> str | None:
+def _table_mark(table: DatedTable) -> str | None:
     points, commas = np.sum([column.numbers.votes() for column in table.columns], axis=0)
     return None if points == commas else "point" if points > commas else "comma"
 
 
-def _customary_mark(table: Table) -> str:
+def _customary_mark(table: DatedTable) -> str:
     """Spreadsheets separate with semicolons where the comma is the decimal mark."""
     return "comma" if table.separator == "semicolon" else "point"
 
@@ -77,7 +79,7 @@ def _without_crsp_signs(values: Floats, log: Log) -> Floats:
     return np.abs(values)
 
 
-def _note_unreadable(table: Table, values: dict[Column, Floats], log: Log) -> None:
+def _note_unreadable(table: DatedTable, values: dict[Column, Floats], log: Log) -> None:
     bad = {
         column: np.flatnonzero(np.isnan(found) & ~column.numbers.missing) for column, found in values.items()
     }
@@ -99,7 +101,7 @@ def _note_unreadable(table: Table, values: dict[Column, Floats], log: Log) -> No
         log.note(ValueNote.UNREADABLE(count=count, cells=first_of(examples, count)))
 
 
-def by_date(table: Table, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
+def by_date(table: DatedTable, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
     """Sort each series, which comes in file order, and leave it one value a day."""
     result, repeated, clashes = [], set(), []
     for pick, one in zip(picks, series, strict=True):

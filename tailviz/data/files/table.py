@@ -9,7 +9,7 @@ import pyarrow as pa
 from tailviz.arrays import Floats, Integers
 from tailviz.data.files import limits
 from tailviz.data.files.date_columns import column_number
-from tailviz.data.files.dates import Dates, read_dates
+from tailviz.data.files.dates import RowDates, read_dates
 from tailviz.data.files.extent import end_of_table, first_data_row
 from tailviz.data.files.grid import Grid, Mask, filled_down, is_filled, matches
 from tailviz.data.files.headings import Header, find_header
@@ -53,12 +53,12 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DatedTable:
     """`columns` are all but the dates and those that have neither a heading nor cells."""
 
     columns: list[Column]
     date_position: int
-    dates: Dates
+    dates: RowDates
     row_numbers: Integers
     title: str
     separator: str | None
@@ -76,7 +76,7 @@ def labels(columns: Iterable[Column]) -> str:
     return listed(dict.fromkeys(quoted(column.label) for column in columns))
 
 
-def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -> Table:
+def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -> DatedTable:
     first = first_data_row(grid, date_position, options.header_row)
     header = find_header(grid, first, date_position, options.header_row, log)
     if titles := [row for row in range(first) if row not in header.rows]:
@@ -116,7 +116,7 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
             break
     if "%" not in (options.date_format or ""):
         dates = on_trading_days(dates, log)
-    return Table(columns, date_position, dates, grid.numbers[rows], title, grid.separator)
+    return DatedTable(columns, date_position, dates, grid.numbers[rows], title, grid.separator)
 
 
 def _date_cells(grid: Grid, rows: Integers, date_position: int, log: Log) -> pa.Array:

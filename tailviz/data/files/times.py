@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from tailviz.arrays import Integers
 from tailviz.data.files.date_spelling import spell_date
-from tailviz.data.files.dates import FRIDAY, SATURDAY, SUNDAY, TELLING_DAYS, Dates
+from tailviz.data.files.dates import FRIDAY, SATURDAY, SUNDAY, TELLING_DAYS, RowDates
 from tailviz.data.files.grid import distinct, matches
 from tailviz.data.files.log import Log
 from tailviz.data.files.options import control
@@ -21,7 +21,7 @@ _MOST_ZONES = 23
 _WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 
 
-def read_clock(heading: str, cells: pa.Array, dates: Dates, log: Log) -> Integers | None:
+def read_clock(heading: str, cells: pa.Array, dates: RowDates, log: Log) -> Integers | None:
     """Each row's seconds, if the column holds times of day: 16:00, or as a number 1600 or 160000."""
     first = cells[0].as_py() if len(cells) else ""
     if ":" in first and matches(cells, r"^\d\d?:\d\d").all():
@@ -45,7 +45,7 @@ def read_clock(heading: str, cells: pa.Array, dates: Dates, log: Log) -> Integer
     )
 
 
-def on_trading_days(dates: Dates, log: Log) -> Dates:
+def on_trading_days(dates: RowDates, log: Log) -> RowDates:
     """Monday 00:00 in Tokyo or Berlin is Sunday in UTC, so the week seems to run from Sunday to Thursday."""
     days, seconds = dates.days, dates.seconds
     is_late = (seconds >= (_LATE_IN_UTC if dates.in_utc else _LATE)) & (seconds % 1800 == 0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailviz.pairs.exploration import YARDSTICK_DF, Counted, Yardsticks
-from tailviz.pairs.reading import Reading
+from tailviz.pairs.reading import LabReading
 from tailviz.pairs.sweep import SweepCurve
 from tailviz.presentation.charts.style import (
     BAND,
@@ -42,7 +42,7 @@ def sweep_figure(
     span: tuple[float, float],
     rest: float,
     value: float,
-    now: Reading,
+    now: LabReading,
     correlation_name: str,
     lowest: float,
 ) -> Figure:
@@ -78,8 +78,8 @@ def path_figure(
     curve: SweepCurve,
     yardsticks: Yardsticks,
     counted: Counted | None,
-    baseline: Reading,
-    now: Reading,
+    baseline: LabReading,
+    now: LabReading,
     baseline_name: str,
     correlation_name: str,
     lowest: float,
