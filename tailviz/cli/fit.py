@@ -57,8 +57,7 @@ def run(args: argparse.Namespace) -> int:
     print(
         one_line(
             f"{model.family.label}, fitted to {counted(len(dates), dataset.period)} of standardised "
-            "residuals, "
-            f"{iso(dates[0])} to {iso(dates[-1])}."
+            f"residuals, {iso(dates[0])} to {iso(dates[-1])}."
         )
     )
     print_table(f"Volatility filter: AR(1)-{FILTER_LABELS[settings.volatility]}(1,1)-t", filtered.parameters)

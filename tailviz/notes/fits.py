@@ -53,10 +53,9 @@ class FilterNote(Kind):
     LEFT_OUT = "Left out, as no volatility filter can be fitted: {problems}."
     NOT_SAVED = "Left out, as the saved analysis has no volatility filter for: {assets}."
     FAILED = (
-        "The {filter} fit {span} failed, or let volatility collapse to zero, for {assets}; repeated "
-        "prices are "
-        "the usual cause. Fixed parameters (α = 0.05, β = 0.9, ν = 5) stand in. "
-        "Check the prices or leave the asset out."
+        "The {filter} fit {span} failed, or let volatility collapse to zero, for {assets}; repeated prices "
+        "are the usual cause. Fixed parameters (α = 0.05, β = 0.9, ν = 5) stand in. Check the prices or "
+        "leave the asset out."
     )
     IMPLAUSIBLE = (
         "The {filter} fit {span} converged and is kept, but looks implausible for {symptoms}. "
@@ -104,8 +103,7 @@ class ScoreNote(Kind):
 
     NO_PAIRS = "The coverage test takes two assets or more, so only log scores are given."
     SHORT_TEST = (
-        "The test period is too short for a pass to mean much: at τ = {tau:g}, {expected:.2g} violations are "
-        "expected in {days:#{period}}, and any count from 0 to {most} passes. Rejecting a model as too "
-        "cautious "
-        "takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
+        "The test period is too short for a pass to mean much: at τ = {tau:g}, {expected:.2g} violations "
+        "are expected in {days:#{period}}, and any count from 0 to {most} passes. Rejecting a model as too "
+        "cautious takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
     )

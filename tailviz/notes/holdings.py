@@ -20,9 +20,8 @@ class HoldingsNote(Kind):
     SKIPPED = "Skipped, as they name no holding: {lines:3}."
     NO_AMOUNT = "Left out, with no amount beside them: {assets}."
     NO_PRICES = (
-        "Left out, with no prices in the data: {assets:20}; together {share} of the value. The figures "
-        "are for "
-        "the rest, worth {value}."
+        "Left out, with no prices in the data: {assets:20}; together {share} of the value. The figures are "
+        "for the rest, worth {value}."
     )
     NO_PRICES_OR_VALUE = (
         "Left out, with no prices in the data, so their share of the value is unknown: {assets:20}."

@@ -49,9 +49,8 @@ def design_sentence(backtest: Backtest, settings: Settings) -> str:
 def counted_sentence(tail: str, joint: int, days: int, excess: int, normal: float, correlation: str) -> str:
     """A pair's counted tail, then a normal's. `excess` is 1 or −1 beyond chance, else 0."""
     return (
-        f"On {tail} ({joint:,} of {days:,}). That is {_EXCESS[excess]} the {share(normal)} that a "
-        "normal model "
-        f"gives for their {correlation}."
+        f"On {tail} ({joint:,} of {days:,}). That is {_EXCESS[excess]} the {share(normal)} that a normal "
+        f"model gives for their {correlation}."
     )
 
 

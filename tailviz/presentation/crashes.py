@@ -105,9 +105,8 @@ def agreement(found: Linkage) -> str:
     total, period = len(found.pairs), found.dataset.period
     if found.crash_count < FEW_CRASHES:
         few = (
-            f" With {found.crash_count} per asset there are too few crashes for a count to say much. "
-            "Choose a "
-            f"milder crash, or load more {period}s."
+            f" With {found.crash_count} per asset there are too few crashes for a count to say much. Choose "
+            f"a milder crash, or load more {period}s."
         )
     else:
         few = ""
@@ -143,10 +142,9 @@ def plain_falls(found: Linkage, assets: tuple[int, int]) -> str:
     names, period = [found.names[asset] for asset in assets], found.dataset.period
     shared = found.shared_deepest_falls(*assets)
     return (
-        f"A crash is a fall far beyond what was expected that {period}, so a deep fall in the middle of "
-        "a panic "
-        f"may not be listed. By size alone, {listed(names)} shared {shared:,} of their {found.crash_count:,} "
-        "deepest falls."
+        f"A crash is a fall far beyond what was expected that {period}, so a deep fall in the middle of a "
+        f"panic may not be listed. By size alone, {listed(names)} shared {shared:,} of their "
+        f"{found.crash_count:,} deepest falls."
     )
 
 
@@ -170,19 +168,16 @@ def method(found: Linkage) -> list[str]:
         f"slightly different {period}s.",
         "The share of one asset's crashes on which the other crashes too is the same both ways. Other pages "
         f"call it tail dependence, λ(τ), with τ = {found.tau:g} here.",
-        f"Now: the model is fitted up to the last {period}. The history has the backtest's models "
-        "instead, on "
-        f"{len(found.stops):,} evenly spaced {period}s. Up to {day(found.train_end)} they are in sample, "
+        f"Now: the model is fitted up to the last {period}. The history has the backtest's models instead, "
+        f"on {len(found.stops):,} evenly spaced {period}s. Up to {day(found.train_end)} they are in sample, "
         "which flatters the model.",
         "Usual: the mean of the history. Higher than usual means above three quarters of the history, and at "
         f"least {100 * LEAST_CHANGE:g} points above its mean. Lower is the mirror image.",
         "Counted: it covers the whole history, so it is held against Usual and not against Now. ▲ and ▼ "
-        "mark a "
-        f"count that would be so high, or so low, less than {100 * SIGNIFICANCE:g}% of the time if the model "
-        "were right.",
+        f"mark a count that would be so high, or so low, less than {100 * SIGNIFICANCE:g}% of the time if "
+        "the model were right.",
         f"A hedge: an asset that rose on more of the others' worst {period}s than chance explains, and "
-        "gained "
-        "on average. That is its record, and no promise.",
+        "gained on average. That is its record, and no promise.",
     ]
 
 

@@ -59,9 +59,8 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
         "Shortfall at best size": (table["best_shortfall"], money),
     }
     notes = [
-        f"Shortfall is the average loss on the {wording.worst(question.tau, dataset.period)}; the "
-        "stress is that "
-        f"{question.stress.describe(dataset.names[0], dataset.period)}. The best size has the least "
+        f"Shortfall is the average loss on the {wording.worst(question.tau, dataset.period)}; the stress is "
+        f"that {question.stress.describe(dataset.names[0], dataset.period)}. The best size has the least "
         "shortfall.",
         "A short keeps every position, and its proceeds stay in cash."
         if hedge.short
@@ -124,10 +123,8 @@ def reweighting_section(asked: Decisions, limits: Limits) -> Section:
     return Section(
         "Least-shortfall weights",
         f"{kind.label} model: {wording.holdings(found.portfolio, 4)} would take the next {period}'s "
-        "shortfall from "
-        f"{money(before.capped_shortfall)}{capped} to {money(after.shortfall)}, with "
-        f"{share(round(found.turnover, 9))} of the "
-        f"portfolio changing hands. {RISK_ONLY}",
+        f"shortfall from {money(before.capped_shortfall)}{capped} to {money(after.shortfall)}, with "
+        f"{share(round(found.turnover, 9))} of the portfolio changing hands. {RISK_ONLY}",
         {"Weights now and after": paired_bars(weights, kind.colour, "Weight", ".0%")},
         [
             tables.side_by_side(
@@ -165,10 +162,9 @@ def walk_forward_section(asked: Decisions, limits: Limits) -> Section:
         f"{listed(f'{money(loss)} for {str(rule).lower()}' for rule, loss in ranked.items())}.",
         tables=[tables.table_of("Walk-forward record", columns, ranked.index.rename("Rule"))],
         notes=[
-            f"Each rule resets its weights every {counted(found.step, period)} from earlier {period}s "
-            "only, under the same cap and with no "
-            f"limit on turnover or costs. Minimum variance uses up to {COVARIANCE_DAYS} {period}s. "
-            "Each shortfall rests on "
+            f"Each rule resets its weights every {counted(found.step, period)} from earlier {period}s only, "
+            "under the same cap and with no limit on turnover or costs. Minimum variance uses up to "
+            f"{COVARIANCE_DAYS} {period}s. Each shortfall rests on "
             f"{counted(max(1, round(tau * len(found.returns))), period)}, so a small gap is luck."
         ],
     )

@@ -56,10 +56,9 @@ def horizon_record_section(asked: Decisions, days: int) -> Section:
     verdict = "it passes" if test.verdict == "passes" else f"it is {test.verdict}"
     return Section(
         title,
-        f"In {test.violations:,} of {counted(len(test.periods), 'past period')} of "
-        f"{counted(days, period)}, the portfolio lost more "
-        f"than the {kind.label} model's value at risk, where {expected_count(test.expected)} were "
-        f"expected: {verdict}.",
+        f"In {test.violations:,} of {counted(len(test.periods), 'past period')} of {counted(days, period)}, "
+        f"the portfolio lost more than the {kind.label} model's value at risk, where "
+        f"{expected_count(test.expected)} were expected: {verdict}.",
         {"Each period's loss against its forecast": var_timeline(test.periods, kind.colour, "period")},
         notes=[
             f"The periods do not overlap, and each forecast uses earlier {period}s only. Up to "
@@ -75,9 +74,8 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
     answer = (
         f"Bought on {first} and held to {last}, the portfolio of {money(value)} would have "
         f"{'lost' if found.loss >= 0 else 'gained'} {money(abs(found.loss))}, or "
-        f"{wording.percent(100 * abs(found.loss) / value)}. "
-        f"Its worst day was {iso(found.worst_day)}, with a "
-        f"{'loss' if found.worst_loss >= 0 else 'gain'} of {money(abs(found.worst_loss))}."
+        f"{wording.percent(100 * abs(found.loss) / value)}. Its worst day was {iso(found.worst_day)}, with "
+        f"a {'loss' if found.worst_loss >= 0 else 'gain'} of {money(abs(found.worst_loss))}."
     )
     notes = ["The path is arithmetic on real prices, with no trading, costs or interest on cash."]
     if (first, last) != (dates.start, dates.end):
@@ -118,8 +116,6 @@ def _eve_sentence(eve: Eve, label: str, period: str) -> str:
     real = "broke" if eve.loss > risk.var else "stayed within"
     return (
         f"On the eve, the {label} model gave a {one_in(risk.tau)} chance of losing more than "
-        f"{money(eve.next_day.risk.var)} "
-        f"on the first {period}, or {money(risk.var)} in {span}. The real "
-        f"{'loss' if eve.loss >= 0 else 'gain'} of "
-        f"{money(abs(eve.loss))} in {span} {real} that."
+        f"{money(eve.next_day.risk.var)} on the first {period}, or {money(risk.var)} in {span}. The real "
+        f"{'loss' if eve.loss >= 0 else 'gain'} of {money(abs(eve.loss))} in {span} {real} that."
     )

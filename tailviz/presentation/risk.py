@@ -72,11 +72,10 @@ def horizon_sentence(found: Answer, question: RiskQuestion, period: str) -> str:
     horizon, risk = found.paths.horizon, found.risk
     average = f"{money(risk.capped_shortfall)} on average{' (capped)' * bool(risk.unbounded_shorts)}"
     return (
-        f"over the next {counted(horizon.days, period)}, there is a {one_in(question.tau)} chance that "
-        "the portfolio of "
-        f"{money(question.portfolio.value)} {_beyond(found)}, and it then loses {average}. The chance "
-        "that it falls "
-        f"{horizon.drawdown:g}% from a peak on the way is {chance(found.paths.drawdown_chance)}."
+        f"over the next {counted(horizon.days, period)}, there is a {one_in(question.tau)} chance that the "
+        f"portfolio of {money(question.portfolio.value)} {_beyond(found)}, and it then loses {average}. The "
+        f"chance that it falls {horizon.drawdown:g}% from a peak on the way is "
+        f"{chance(found.paths.drawdown_chance)}."
     )
 
 
@@ -105,8 +104,7 @@ def record_sentence(record: Record, period: str) -> str:
     var, pairs = record.var, record.pair_count
     breaks = (
         f"losses beyond its value at risk came on {var.violations:,} of "
-        f"{counted(len(var.days), f'test {period}')}"
-        f" where {expected_count(var.expected)} were expected"
+        f"{counted(len(var.days), f'test {period}')} where {expected_count(var.expected)} were expected"
     )
     on_pairs = f"it misjudged joint crashes in {record.rejections:,} of {counted(pairs, 'pair')}"
     depth = (
@@ -147,11 +145,10 @@ def models_sentence(answers: Mapping[str, Answer], tau: float, period: str) -> s
 def links_sentence(found: WhatIf) -> str:
     before, after = found.before.risk, found.after.risk
     return (
-        f"If every crash link rose by {found.scenario.link_shift:g} and no asset became riskier by "
-        "itself, the "
-        f"{'capped ' * bool(before.unbounded_shorts)}shortfall would go from "
-        f"{money(before.capped_shortfall)} to {money(after.capped_shortfall)}. "
-        "The figures below are for the links as fitted, until you drag them."
+        f"If every crash link rose by {found.scenario.link_shift:g} and no asset became riskier by itself, "
+        f"the {'capped ' * bool(before.unbounded_shorts)}shortfall would go from "
+        f"{money(before.capped_shortfall)} to {money(after.capped_shortfall)}. The figures below are for "
+        "the links as fitted, until you drag them."
     )
 
 

@@ -147,9 +147,8 @@ class Universe:
     def _portfolio(self, listing: Listing, value: float | str | None, usual: float) -> Portfolio:
         if listing.entries and not any(self._find(each.name) for each in listing.entries):
             raise TailVizError(
-                f"None of the holdings ({listed(each.name for each in listing.entries)}) has prices in "
-                "the data, "
-                f"which has {listed(self.assets)}. Load their prices first, or use the data's names."
+                f"None of the holdings ({listed(each.name for each in listing.entries)}) has prices in the "
+                f"data, which has {listed(self.assets)}. Load their prices first, or use the data's names."
             )
         entries, notes = self._valued(listing.entries)
         shares, total, on_units = shares_of(entries)

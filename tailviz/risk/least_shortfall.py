@@ -46,9 +46,8 @@ class Limits:
         if count * self.max_weight < total - TOLERANCE:
             raise TailVizError(
                 f"At {100 * self.max_weight:g}% each, {counted(count, 'holding')} cannot make up "
-                f"{100 * total:.4g}% of the portfolio. Allow at least {_rounded_up(total / count)} in "
-                "one asset, "
-                "or hold more assets."
+                f"{100 * total:.4g}% of the portfolio. Allow at least {_rounded_up(total / count)} in one "
+                "asset, or hold more assets."
             )
         allowed = held.clip(0, self.max_weight)
         least = (np.abs(allowed - held).sum() + abs(total - allowed.sum())) / 2

@@ -194,9 +194,8 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
         # Margins that are taken from the data end at its worst day.
         if quantile(level / 10) >= quantile(level):
             raise TailVizError(
-                f"The {model.family.label} model knows no fall beyond its training days, and they are "
-                "too few for "
-                f"one in {1 / level:,.0f}. Choose a milder stress, or another model."
+                f"The {model.family.label} model knows no fall beyond its training days, and they are too "
+                f"few for one in {1 / level:,.0f}. Choose a milder stress, or another model."
             )
         return level, quantile(level)
     threshold = outlook.residual(position, -stress.fall / 100)
@@ -223,9 +222,8 @@ def _stressed_residuals(model: Model, position: int, level: float, threshold: fl
     most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
     if most * level < MIN_HITS:
         raise TailVizError(
-            f"The {model.family.label} model gives this stress one chance in {1 / level:,.0f}, which is "
-            "too rare "
-            f"to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
+            f"The {model.family.label} model gives this stress one chance in {1 / level:,.0f}, which is too "
+            f"rare to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
         )
     batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))
     return np.concatenate([batch[batch[:, position] <= threshold] for batch in batches])

@@ -154,9 +154,8 @@ def _matching_data(
             if (exact := wanted.is_exactly(dataset)) or wanted.is_nearly(dataset, quotes):
                 return quotes, chosen, dataset, [] if exact else [ForecastNote.ROUNDED_PRICES()]
     raise TailVizError(
-        f"This analysis was saved without its data, and the prices at hand ({quotes.source}) differ. "
-        f"It needs the returns of {listed(file.selection.assets or ())} from {wanted.first} to "
-        f"{wanted.last}, "
+        f"This analysis was saved without its data, and the prices at hand ({quotes.source}) differ. It "
+        f"needs the returns of {listed(file.selection.assets or ())} from {wanted.first} to {wanted.last}, "
         f"as in {wanted.source}. Nothing was loaded. {remedy}"
     )
 

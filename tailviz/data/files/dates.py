@@ -67,8 +67,7 @@ def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: L
     ):
         raise TailVizError(
             f"The date {cite(int((days > 0).argmax()))} seems to have no year. Write the dates as "
-            "2024-12-31, "
-            f"or set {control('date_format')}."
+            f"2024-12-31, or set {control('date_format')}."
         )
     seconds = np.array([spelling.seconds for spelling in spellings], dtype=np.int64)
     is_short = oddities.keys() & {DateNote.SHORT_YEARS, DateNote.SHORT_MONTHS}

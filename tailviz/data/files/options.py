@@ -139,9 +139,8 @@ def _date_format(text: str) -> str:
         or set(codes) - {*"aAbBdfGHIjmMpSuUVwWyYzZ"}
     ):
         raise TailVizError(
-            f"{control('date_format')} must be a pattern with a year, such as %d/%m/%Y or DD/MM/YYYY, "
-            "or one of "
-            f"{', '.join(DATE_CODINGS)}; not {text!r}."
+            f"{control('date_format')} must be a pattern with a year, such as %d/%m/%Y or DD/MM/YYYY, or "
+            f"one of {', '.join(DATE_CODINGS)}; not {text!r}."
         )
     return pattern
 

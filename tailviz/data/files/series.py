@@ -126,10 +126,9 @@ def by_date(table: DatedTable, picks: list[Pick], series: list[Series], log: Log
             first, second = np.sort(table.row_numbers[pick.rows][order][days == all_days[clash][0]])[:2]
             raise TailVizError(
                 f"{quoted(one.name)} has different values for the same day on "
-                f"{counted(clash.sum(), 'date')}, such as {iso(all_days[clash][0])} "
-                f"in rows {first} and {second}. "
-                f"If the rows are of different assets, set {control('asset_column')}; "
-                "otherwise keep one row for each date."
+                f"{counted(clash.sum(), 'date')}, such as {iso(all_days[clash][0])} in rows {first} and "
+                f"{second}. If the rows are of different assets, set {control('asset_column')}; otherwise "
+                "keep one row for each date."
             )
         clashes += [f"{one.name} on {iso(day)}" for day in all_days[clash]]
         is_repeat = (np.diff(days) == 0) & (np.diff(seconds) == 0) & ~clash[group[1:]]
