@@ -82,6 +82,12 @@ def shortened(name: str, letters: int = 15) -> str:
     return name if len(name) <= letters else name[: letters - 1] + "…"
 
 
+def facts_text(title: str, facts: Mapping[str, str]) -> str:
+    """Labelled plain text, a line each, as an object's `repr`."""
+    lines = "".join(f"\n  {label}: {fact}" for label, fact in facts.items())
+    return f"<{title}{lines}>"
+
+
 def facts_html(title: str, facts: Mapping[str, str]) -> str:
     """Labelled plain text, as a table for a notebook."""
     row = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'

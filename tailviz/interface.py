@@ -19,7 +19,7 @@ from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection, date_range, split_names
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError, WrongTypeError, refuse_failures
-from tailviz.formats import facts_html
+from tailviz.formats import facts_html, facts_text
 from tailviz.models.base import Asset, Model
 from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
@@ -307,8 +307,8 @@ class Analysis(PortfolioMethods):
             >>> list(analysis.contributions("one-factor").index)
             ['AAPL', 'JPM']
         """
-        table = self.next_day(self._scenario(name)).risk.contributions.copy()
-        return _dated(table, self.forecast(self._scenario(name).model))
+        scenario = self._scenario(name)
+        return _dated(self.next_day(scenario).risk.contributions.copy(), self.forecast(scenario.model))
 
     def stress(self, name: str) -> StressResult:
         """The stressed day: see its `loss`, `assets` and `crash_together`.
@@ -326,9 +326,7 @@ class Analysis(PortfolioMethods):
         return deepcopy(found.stress)
 
     def __repr__(self) -> str:
-        return (
-            "\n".join(["<Analysis", *(f"  {label}: {fact}" for label, fact in summary(self).items())]) + ">"
-        )
+        return facts_text("Analysis", summary(self))
 
     def _repr_html_(self) -> str:
         return facts_html("TailViz analysis", summary(self))

@@ -22,7 +22,7 @@ from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.replay import Dates, RealPath, history
 from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.walk_forward import WalkForward, walk_forward
-from tailviz.risk.what_if import CURRENT, Answer
+from tailviz.risk.what_if import Answer
 
 Part = TypeVar("Part")
 
@@ -94,14 +94,11 @@ class Decisions:
         return self.analysis.ahead(Scenario(self.model), horizon)
 
     def compared(self) -> dict[str, Answer]:
-        portfolios = {CURRENT: self.portfolio, **dict(self.analysis.question.compared)}
-        return {name: self.next_day(each) for name, each in portfolios.items()}
+        return {name: self.next_day(each) for name, each in self.analysis.question.portfolios.items()}
 
     def horizon_record(self, days: int) -> HorizonBacktest:
-        def test() -> HorizonBacktest:
-            return horizon_backtest(*self._past(), days, self.analysis.progress)
-
-        return self._remember(("periods", days), test)
+        progress = self.analysis.progress
+        return self._remember(("periods", days), lambda: horizon_backtest(*self._past(), days, progress))
 
     def history(self, dates: Dates) -> RealPath:
         return history(self.levels(), self.portfolio, dates)
@@ -134,10 +131,8 @@ class Decisions:
         return self._remember((hedge, question.stress), rank)
 
     def reweighting(self, limits: Limits) -> Reweighting:
-        held, tau = (
-            pd.Series(self.portfolio.weights, name="weight").rename_axis("asset"),
-            self.analysis.question.tau,
-        )
+        held = pd.Series(self.portfolio.weights, name="weight").rename_axis("asset")
+        tau = self.analysis.question.tau
         limits.check(held.to_numpy())
 
         def search() -> "pd.Series[float]":
@@ -154,10 +149,8 @@ class Decisions:
         return Reweighting(limits, held, weights, best, self.next_day(), self.next_day(best))
 
     def walk_forward(self, max_weight: float) -> WalkForward:
-        def walk() -> WalkForward:
-            return walk_forward(*self._past(), max_weight, self.analysis.progress)
-
-        return self._remember(("walk", max_weight), walk)
+        progress = self.analysis.progress
+        return self._remember(("walk", max_weight), lambda: walk_forward(*self._past(), max_weight, progress))
 
     def _eve(self, past: RealPath) -> Eve:
         dataset, (first, last) = self.analysis.dataset, past.path.index[[0, -1]]

@@ -125,13 +125,14 @@ class Pipeline:
         check_tau(self.question.tau)
         check_scenario_names(self.scenarios)
         first = self.forecast_of().fixed.model
-        for portfolio in (self.question.portfolio, *dict(self.question.compared).values()):
+        for portfolio in self.question.portfolios.values():
             portfolio.amounts(first.names)
-        first.position(0 if self.question.stress.asset is None else self.question.stress.asset)
+        self.question.stress.position_in(first)
         for each in filter(None, [*self.scenarios.values(), self.sliders]):
-            self.forecast_of(each.model).fixed.model.adjusted(dict(each.values), crash_shift=each.crash_shift)
+            model = self.forecast_of(each.model).fixed.model
+            model.adjusted(dict(each.values), crash_shift=each.crash_shift)
             if each.link_shift:
-                self.forecast_of(each.model).fixed.model.adjusted({}, crash_shift=each.link_shift)
+                model.adjusted({}, crash_shift=each.link_shift)
         return self
 
     def forecast_of(self, name: str | None = None) -> Forecast:

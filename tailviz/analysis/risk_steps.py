@@ -53,10 +53,8 @@ class RiskSteps(Pipeline):
         still: bool = False,
     ) -> Answer:
         """`next_day`, with the risk over `horizon`. A moved or `still` model is the same on every day."""
-        found, (portfolio, tau) = (
-            self.next_day(scenario, draws, everyone),
-            (self.question.portfolio, self.question.tau),
-        )
+        found = self.next_day(scenario, draws, everyone)
+        portfolio, tau = self.question.portfolio, self.question.tau
         if horizon is None:
             return found
 

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import textwrap
 from typing import TYPE_CHECKING
 
 from tailviz.arguments import read_number
@@ -10,7 +9,7 @@ from tailviz.cli import INTERRUPTED, Commands, add_command, typed
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
-from tailviz.cli.terminal import print_table
+from tailviz.cli.terminal import print_paragraph, print_table
 from tailviz.errors import TailVizError
 from tailviz.formats import number, p_value
 from tailviz.models.corners import CORNER_LABELS, CORNERS
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
 # Beyond this, the text lists each model's worst pairs. JSON always has them all.
 MAX_LISTED_PAIRS = 10
-TEXT_WIDTH = 110
 
 _HELP = """\
 Run the joint coverage test on every pair of assets, and rank the models.
@@ -100,12 +98,12 @@ def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> 
     from tailviz.scoring.ranking import ranking_table
 
     ranking = ranking_table(result, confidence)
-    print(textwrap.fill(ranking_sentence(result, ranking), TEXT_WIDTH))
-    print(textwrap.fill(design_sentence(result, settings), TEXT_WIDTH))
+    print_paragraph(ranking_sentence(result, ranking))
+    print_paragraph(design_sentence(result, settings))
     for table in ranking_tables(result, ranking):
         print_table(table.title, table.frame.set_axis(ranking.index.rename("Model")), table.formats)
     if result.pair_count:
-        print(textwrap.fill(DEPENDENT_TESTS, TEXT_WIDTH))
+        print_paragraph(DEPENDENT_TESTS)
         _print_pairs(result, confidence)
 
 

@@ -60,6 +60,7 @@ def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
     from tailviz.data.selection import find_assets
     from tailviz.risk.simulation import check_tau
     from tailviz.risk.stress import Stress
+    from tailviz.risk.what_if import MAX_PORTFOLIO_NAME
 
     check_tau(analysis.question.tau)
     stress = analysis.question.stress
@@ -92,7 +93,7 @@ def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
         other = (
             analysis.universe.typed(text, usual=value) if is_typed else _listed(analysis, text, None, value)
         )
-        question = question.comparing((text if is_typed else Path(text).name)[:60], other)
+        question = question.comparing((text if is_typed else Path(text).name)[:MAX_PORTFOLIO_NAME], other)
     return question
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,7 +12,7 @@ from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.questions import add_question_flags, question_from
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
-from tailviz.cli.terminal import print_table
+from tailviz.cli.terminal import print_paragraph, print_table
 from tailviz.errors import TailVizError
 from tailviz.models.registry import default_models, family
 
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from tailviz.presentation.section import Section
     from tailviz.presentation.tables import ReportTable
 
-TEXT_WIDTH = 110
 # Longer tables are cut short in text. JSON has every row.
 MAX_ROWS = 30
 
@@ -187,13 +185,13 @@ def _print_text(found: "Assessment", sections: "list[Section]") -> None:
     analysis, period = found.analysis, found.analysis.dataset.period
     holdings = f"Holdings: {wording.holdings(analysis.question.portfolio)}."
     for text in (wording.assessment_headline(found), holdings, wording.basis(found.fit, period)):
-        print(textwrap.fill(one_line(text), TEXT_WIDTH))
+        print_paragraph(text)
     for section in sections:
         print(f"\n{one_line(section.title).upper()}")
-        print(textwrap.fill(one_line(section.answer), TEXT_WIDTH))
+        print_paragraph(section.answer)
         _print_tables(filter(None, section.tables))
         for note in section.notes:
-            print(textwrap.fill(one_line(note), TEXT_WIDTH, initial_indent="- ", subsequent_indent="  "))
+            print_paragraph(note, "- ")
     if sections:
         print(f"\nTHE NEXT {period.upper()}")
     tables = assessment_tables(found)

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 QUIET_SECONDS = 1.0
 TERMINAL_INTERVAL = 0.1
 LOG_INTERVAL = 5.0
+TEXT_WIDTH = 110
 
 
 @contextmanager
@@ -47,6 +49,12 @@ def terminal_progress() -> Iterator[Progress]:
     finally:
         if width:
             print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+def print_paragraph(text: str, bullet: str = "") -> None:
+    print(
+        textwrap.fill(one_line(text), TEXT_WIDTH, initial_indent=bullet, subsequent_indent=" " * len(bullet))
+    )
 
 
 def print_table(

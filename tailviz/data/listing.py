@@ -120,7 +120,7 @@ def shares_of(entries: Sequence[Entry]) -> tuple[list[float], float | None, list
         raise TailVizError("Some weights are percent and others money. Give all of them in one way.")
     if "money" not in units and "" in units and ABOUT_100[0] <= net <= ABOUT_100[1]:
         bare = [each.amount for each in entries if not each.unit]
-        # In "A=95% B=0.05" the bare number is a share, as ever.
+        # In "A=95% B=0.05" the bare number is a share.
         if units == {""} or max(map(abs, bare)) > 2:
             return [amount / 100 for amount in amounts], None, [HoldingsNote.PERCENT(total=round(net, 6))]
     if gross and ("money" in units or (units == {""} and gross >= LEAST_MONEY)):

@@ -19,7 +19,7 @@ from tailviz.arguments import lenient_methods
 from tailviz.arrays import Floats
 from tailviz.blas import one_blas_thread
 from tailviz.errors import TailVizError
-from tailviz.formats import facts_html, listed
+from tailviz.formats import facts_html, facts_text, listed
 from tailviz.models import inputs
 from tailviz.models.corners import Signs, corner_signs, solve_joint_level
 from tailviz.models.options import DEFAULT_A, FitOptions
@@ -68,8 +68,7 @@ class Model(ABC):
         lenient_methods(cls)
 
     def __repr__(self) -> str:
-        facts = "".join(f"\n  {label}: {fact}" for label, fact in self._facts())
-        return f"<{self.family.label} model{facts}>"
+        return facts_text(f"{self.family.label} model", dict(self._facts()))
 
     def _repr_html_(self) -> str:
         return facts_html(f"{self.family.label} model", dict(self._facts()))

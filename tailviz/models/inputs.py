@@ -1,6 +1,7 @@
 """Checks on what callers hand to a model."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
@@ -109,3 +110,12 @@ def probability(value: float, what: str) -> float:
 def require_draws(n: int, seed: int) -> None:
     if not all(isinstance(x, int | np.integer) and x >= 0 for x in (n, seed)):
         raise TailVizError(f"n and seed must be whole numbers, 0 or more; got n = {n!r}, seed = {seed!r}.")
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """Turn whatever the reading of a damaged saved model raises into one message."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, OverflowError) as fault:
+        raise TailVizError(f"The saved model is damaged ({fault}). Fit it again.") from None

@@ -178,10 +178,15 @@ def path_of(model: Model, residuals: Floats) -> Path:
     return model.follow(residuals) if isinstance(model, Moving) else Path(model, residuals)
 
 
+def all_pairs(asset_count: int) -> Integers:
+    """A row of two positions a pair, in the order 1&2, 1&3, …, 2&3, …"""
+    return np.transpose(np.triu_indices(asset_count, 1))
+
+
 def sampled_pairs(asset_count: int) -> Integers:
     """Every pair, or at large sizes those of evenly spaced assets, whose draws a day can afford."""
     assets = np.linspace(0, asset_count - 1, min(asset_count, MAX_SAMPLED_ASSETS)).round().astype(np.int64)
-    return assets[np.transpose(np.triu_indices(len(assets), 1))]
+    return assets[all_pairs(len(assets))]
 
 
 def pair_blocks(pairs: int, days: int) -> Iterator[slice]:

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from tailviz.errors import TailVizError
-from tailviz.models.protocols import Density, Moving, Sampler, Sliders
+from tailviz.models.protocols import Moving, Sampler, Sliders
 
 if TYPE_CHECKING:
     from tailviz.models.base import Model
@@ -43,10 +43,6 @@ class Family:
     @property
     def model(self) -> "type[Model]":
         return resolve_name(f"tailviz.models.{self.home}")
-
-    @property
-    def has_density(self) -> bool:
-        return issubclass(self.model, Density)
 
     @property
     def has_joint_sample(self) -> bool:
@@ -117,8 +113,8 @@ _FAMILIES = (
            "Lower-triangular, shared tails", "#56B4E9",
            "The paper's smaller model: each shock has the same tails in every asset that feels it.",
            (1, 40), uses_options=True, has_crash_links=True, order_matters=True),
-    Family("lower-triangular-shock", "paper.shock:LowerTriangularShock", ("Lower-triangular + shock (our "
-    "extension)"), "#6A5ACD",
+    Family("lower-triangular-shock", "paper.shock:LowerTriangularShock",
+           "Lower-triangular + shock (our extension)", "#6A5ACD",
            "Our extension of the paper's full model, with days on which everything is more volatile.",
            (1, 25), uses_options=True, has_crash_links=True, order_matters=True),
     Family("one-factor", "paper.one_factor:OneFactor", "One-factor", "#009E73",

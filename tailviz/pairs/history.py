@@ -41,10 +41,8 @@ def pair_days(result: ModelResult, i: int, j: int) -> tuple[pd.DataFrame, tuple[
         [(min(i, j), max(i, j))], question.tau, question.corner
     )
     first, second = float(edges.first[0]), float(edges.second[0])
-    return days.assign(violation=result.hits(slice(row, row + 1))[0]), (first, second) if i < j else (
-        second,
-        first,
-    )
+    corner = (first, second) if i < j else (second, first)
+    return days.assign(violation=result.hits(slice(row, row + 1))[0]), corner
 
 
 def tail_history(

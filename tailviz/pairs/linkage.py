@@ -15,6 +15,7 @@ from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.forecasting.forecast import Forecast
 from tailviz.formats import listed
+from tailviz.models.path import all_pairs
 from tailviz.models.protocols import Moving
 from tailviz.models.registry import Family
 from tailviz.pairs.counted import beyond_chance, joint_counts, tail_size, worst_days
@@ -79,7 +80,7 @@ class Linkage:
 
     @cached_property
     def pairs(self) -> Integers:
-        return _every_pair(len(self.names))
+        return all_pairs(len(self.names))
 
     @property
     def crash_count(self) -> int:
@@ -152,7 +153,7 @@ class Linkage:
 
 def measure_linkage(forecast: Forecast, tau: float) -> Linkage:
     first, latest, dataset = forecast.fits("backtest")[0], forecast.latest.model, forecast.forecaster.dataset
-    names, pairs = list(first.model.names), _every_pair(len(first.model.names))
+    names, pairs = list(first.model.names), all_pairs(len(first.model.names))
     if not len(pairs):
         raise TailVizError("Crashing together takes two assets, and there is one. Add another.")
     if odd := [name for name in names if name not in latest.names]:
@@ -175,7 +176,3 @@ def measure_linkage(forecast: Forecast, tau: float) -> Linkage:
         worst_days(sizes, tau),
         find_hedges(sizes, dataset.returns.loc[sizes.index, names], tau),
     )
-
-
-def _every_pair(count: int) -> Integers:
-    return np.transpose(np.triu_indices(count, 1))

@@ -17,7 +17,6 @@ from tailviz.presentation.section import Section
 from tailviz.risk.hedges import Hedge, Hedges
 from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.walk_forward import COVARIANCE_DAYS
-from tailviz.risk.what_if import CURRENT
 
 RISK_ONLY = "This minimises risk and knows nothing of returns, costs or taxes."
 _RULES = {
@@ -48,7 +47,8 @@ def asked_sections(asked: Decisions) -> Iterator[Section]:
 def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
     found, kind, dataset = asked.hedges(hedge), family(asked.model), asked.analysis.dataset
     table, size, question = found.table, wording.percent(100 * hedge.share), asked.analysis.question
-    is_capped = bool(table["unbounded"].any() or asked.next_day().risk.unbounded_shorts)
+    shorts = asked.next_day().risk.unbounded_shorts
+    is_capped = bool(table["unbounded"].any() or shorts)
     name = "Capped shortfall" if is_capped else "Shortfall"
     columns: tables.Columns = {
         f"{name} at {size}": (table["shortfall"], money),
@@ -60,8 +60,8 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
     }
     notes = [
         f"Shortfall is the average loss on the {wording.worst(question.tau, dataset.period)}; the stress is "
-        f"that {question.stress.describe(dataset.names[0], dataset.period)}. The best size has the least "
-        "shortfall.",
+        f"that {wording.stress_clause(question.stress, dataset.names[0], dataset.period)}. The best size has "
+        "the least shortfall.",
         "A short keeps every position, and its proceeds stay in cash."
         if hedge.short
         else "Every position shrinks alike to pay for the hedge.",
@@ -69,11 +69,7 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
         "is quoted.",
     ]
     if is_capped:
-        notes.append(
-            wording.unbounded_note(
-                table.index[table["unbounded"]] if hedge.short else asked.next_day().risk.unbounded_shorts
-            )
-        )
+        notes.append(wording.unbounded_note(table.index[table["unbounded"]] if hedge.short else shorts))
     changes = {"Change": table["shortfall_change"]}
     return Section(
         "Find a hedge",
@@ -172,7 +168,7 @@ def walk_forward_section(asked: Decisions, limits: Limits) -> Section:
 
 def comparison_section(asked: Decisions) -> Section:
     found, question, period = asked.compared(), asked.analysis.question, asked.analysis.dataset.period
-    portfolios = {CURRENT: question.portfolio, **dict(question.compared)}
+    portfolios = question.portfolios
     shares = {name: each.risk.capped_shortfall / portfolios[name].value for name, each in found.items()}
     ranked = [
         f"{wording.percent(100 * shares[name])} for “{name}”"

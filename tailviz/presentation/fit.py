@@ -8,6 +8,7 @@ import pandas as pd
 from tailviz.formats import counted, listed, number, one_in, share
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
+from tailviz.models.path import all_pairs
 from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
@@ -49,7 +50,7 @@ def other_pairs(excess: Excess, names: tuple[str, ...]) -> str:
     if len(verdicts) < 2 or not excess.tail_days:
         return ""
     above, below = int((verdicts > 0).sum()), int((verdicts < 0).sum())
-    pairs = np.transpose(np.triu_indices(len(names), 1))[verdicts > 0]
+    pairs = all_pairs(len(names))[verdicts > 0]
     named = ", ".join(f"{names[i]} & {names[j]}" for i, j in pairs[:PAIRS_NAMED])
     which = f" ({named})" if 0 < above <= PAIRS_NAMED else ""
     return (

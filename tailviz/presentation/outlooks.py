@@ -1,18 +1,15 @@
 """Beyond the next day: a longer horizon with its record, and a real crisis."""
 
-import pandas as pd
-
 from tailviz.analysis.decisions import Decisions, Eve
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, expected_count, money, one_in
+from tailviz.formats import counted, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation import tables
 from tailviz.presentation.charts.decisions import fan_chart, replay_chart
 from tailviz.presentation.charts.risk import var_timeline
 from tailviz.presentation.section import Section
-from tailviz.presentation.tables import ReportTable
 from tailviz.risk.horizon import Horizon
 from tailviz.risk.replay import Dates
 
@@ -53,12 +50,10 @@ def horizon_record_section(asked: Decisions, days: int) -> Section:
         test = asked.horizon_record(days)
     except TailVizError as error:
         return Section(title, f"There is no record. {error}")
-    verdict = "it passes" if test.verdict == "passes" else f"it is {test.verdict}"
     return Section(
         title,
         f"In {test.violations:,} of {counted(len(test.periods), 'past period')} of {counted(days, period)}, "
-        f"the portfolio lost more than the {kind.label} model's value at risk, where "
-        f"{expected_count(test.expected)} were expected: {verdict}.",
+        f"{wording.var_broken(kind.label, test)}",
         {"Each period's loss against its forecast": var_timeline(test.periods, kind.colour, "period")},
         notes=[
             f"The periods do not overlap, and each forecast uses earlier {period}s only. Up to "
@@ -90,23 +85,16 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
         )
     else:
         notes.append(f"The model has no forecast for {first}. {found.no_forecast}")
-    parts = pd.DataFrame(
-        {
-            "Weight (%)": 100 * found.parts["weight"],
-            "Move (%)": 100 * found.parts["return"],
-            "Loss": found.parts["loss"],
-        }
-    )
-    formats: dict[str, tables.Writer] = {
-        "Weight (%)": wording.percent,
-        "Move (%)": tables.move,
-        "Loss": money,
+    columns: tables.Columns = {
+        "Weight (%)": (100 * found.parts["weight"], wording.percent),
+        "Move (%)": (100 * found.parts["return"], tables.move),
+        "Loss": (found.parts["loss"], money),
     }
     return Section(
         f"Replay of {f'the {dates.crisis.label}' if dates.crisis else f'{first} to {last}'}",
         answer,
         {"The portfolio's value": replay_chart(found, kind.colour)},
-        [ReportTable("Each holding's part", parts.rename_axis("Holding"), formats)],
+        [tables.table_of("Each holding's part", columns, found.parts.index.rename("Holding"))],
         notes,
     )
 

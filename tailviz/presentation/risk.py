@@ -10,9 +10,11 @@ from tailviz.formats import counted, expected_count, listed, money, number, one_
 from tailviz.models.registry import family
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.horizon_backtest import HorizonBacktest
 from tailviz.risk.portfolio import CASH_TOLERANCE, Portfolio
+from tailviz.risk.stress import Stress
 from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf
-from tailviz.scoring.coverage import TOO_BOLD
+from tailviz.scoring.coverage import PASSES, TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 
 TERMS = (
@@ -40,6 +42,14 @@ def worst(tau: float, period: str) -> str:
     return f"worst {one_in(tau, period).removeprefix('1 ')}"
 
 
+def stress_clause(stress: Stress, market: str, period: str) -> str:
+    """As in “SP500 has its worst day in 100”."""
+    asset = market if stress.asset is None else stress.asset
+    if stress.fall is not None:
+        return f"{asset} falls {stress.fall:g}% or more"
+    return f"{asset} has its worst {period} in {stress.one_in:,.0f}"
+
+
 def holdings(portfolio: Portfolio, most: int = 6) -> str:
     """The largest positions, and what is left as cash."""
     ranked = sorted(portfolio.weights.items(), key=lambda item: -abs(item[1]))
@@ -57,7 +67,7 @@ def headline(found: Answer, question: RiskQuestion, market: str, period: str) ->
         f"On {one_in(question.tau, period)}, the portfolio of {money(question.portfolio.value)} "
         f"{_beyond(found)}."
     )
-    condition = question.stress.describe(market, period)
+    condition = stress_clause(question.stress, market, period)
     if found.stress is None:
         return f"{text} The stress, that {condition}, is too rare for this model to simulate."
     loss = found.stress.loss
@@ -172,10 +182,15 @@ def basis(fit: Fit, period: str) -> str:
 
 
 def backtest_headline(label: str, test: VarBacktest, period: str) -> str:
-    verdict = "it passes" if test.verdict == "passes" else f"it is {test.verdict}"
+    return f"On {test.violations:,} of {len(test.days):,} test {period}s {var_broken(label, test)}"
+
+
+def var_broken(label: str, test: VarBacktest | HorizonBacktest) -> str:
+    """The end of a sentence that has said how often."""
+    verdict = "it passes" if test.verdict == PASSES else f"it is {test.verdict}"
     return (
-        f"On {test.violations:,} of {len(test.days):,} test {period}s the portfolio lost more than the "
-        f"{label} model's value at risk, where {expected_count(test.expected)} were expected: {verdict}."
+        f"the portfolio lost more than the {label} model's value at risk, where "
+        f"{expected_count(test.expected)} were expected: {verdict}."
     )
 
 

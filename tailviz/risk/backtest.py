@@ -80,7 +80,7 @@ class VarTest:
             in_doubt = _verdicts(chances * error, self.tau) != _verdicts(chances / error, self.tau)
             affordable = 4 * tail / self.tau * len(fits[0].model.names) <= MAX_CELLS
             if tail >= ENOUGH_TAIL_DRAWS and not (in_doubt and affordable):
-                return judge_var(windows, self.tau, in_doubt)
+                return _judged(pd.concat(windows), self.tau, in_doubt)
             tail *= 4
             for fit, days in zip(fits, windows, strict=True):
                 if len(near := np.flatnonzero(days["chance"] < error * self.tau)):
@@ -111,13 +111,11 @@ class VarTest:
         return pd.DataFrame(columns, index=fit.dates[days])
 
 
-def judge_var(windows: Sequence[pd.DataFrame], tau: float, borderline: bool = False) -> VarBacktest:
-    """The verdicts on each window's `VarBacktest.days`. Without chances, the shortfall is not tested."""
-    days = pd.concat(windows)
+def _judged(days: pd.DataFrame, tau: float, borderline: bool) -> VarBacktest:
     violations = int((days["loss"] > days["var"]).sum())
     test = kupiec(violations, len(days), tau)
-    on_count = float(test.p_value), float(test.exact_p_value), _count_verdict(violations, len(days), tau)
-    on_depth = shortfall_test(days["chance"].to_numpy(), tau) if "chance" in days else (math.nan, PASSES)
+    on_count = float(test.p_value), float(test.exact_p_value), count_verdict(violations, len(days), tau)
+    on_depth = shortfall_test(days["chance"].to_numpy(), tau)
     return VarBacktest(days, violations, len(days) * tau, *on_count, *on_depth, borderline)
 
 
@@ -129,13 +127,13 @@ def shortfall_test(chances: Floats, tau: float) -> tuple[float, str]:
     return p_value, PASSES if p_value >= SIGNIFICANCE else TOO_BOLD if score > 0 else TOO_CAUTIOUS
 
 
-def _count_verdict(violations: int, days: int, tau: float) -> str:
+def count_verdict(violations: int, days: int, tau: float) -> str:
     fewest, most = passing_range(days, tau)
     return TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
 
 
 def _verdicts(chances: Floats, tau: float) -> tuple[str, str]:
-    return _count_verdict(int((chances < tau).sum()), len(chances), tau), shortfall_test(chances, tau)[1]
+    return count_verdict(int((chances < tau).sum()), len(chances), tau), shortfall_test(chances, tau)[1]
 
 
 def portfolio_returns(residuals: Floats, mean: Floats, volatility: Floats, weights: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The record of a value at risk over several days, on test periods that do not overlap."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,11 @@ import pandas as pd
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.progress import Progress
+from tailviz.risk.backtest import count_verdict
 from tailviz.risk.horizon import at_end
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.simulator import Simulator
-from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 from tailviz.scoring.kupiec import kupiec, passing_range
 
 # A true model's outcome is beyond the k-th worst of k / τ − 1 paths with chance τ, however small k is.
@@ -34,9 +34,9 @@ class HorizonBacktest:
     verdict: str
 
 
-def period_starts(fits: Sequence[Fit], step: int) -> Iterator[tuple[Fit, int]]:
+def period_starts(fits: Sequence[Fit], step: int) -> list[tuple[Fit, int]]:
     """Every `step`-th test day, with the fit that is in force on it."""
-    return iter([(fit, day) for fit in fits for day in fit.test_days][::step])
+    return [(fit, day) for fit in fits for day in fit.test_days][::step]
 
 
 def horizon_backtest(
@@ -57,7 +57,7 @@ def horizon_backtest(
     losses = -np.expm1(totals / 100) @ portfolio.amounts(list(tested.columns))
     amounts = portfolio.amounts(fits[0].model.names)
     held, paths, limits = np.flatnonzero(amounts), math.ceil(TAIL_PATHS / tau) - 1, []
-    for number, (fit, day) in zip(range(count), period_starts(fits, days), strict=False):
+    for number, (fit, day) in enumerate(period_starts(fits, days)[:count]):
         if progress:
             progress(number, count, "Testing past periods")
         # The path knows each day's model, so none is built here.
@@ -65,7 +65,7 @@ def horizon_backtest(
         simulated = at_end(simulator.walk(held, days, paths, number)) @ -amounts[held]
         limits.append(np.sort(simulated)[-TAIL_PATHS])
     periods = pd.DataFrame({"loss": losses, "var": limits}, tested.index[: count * days : days])
-    violations, (fewest, most) = int((losses > limits).sum()), passing_range(count, tau)
-    verdict = TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
-    p_value = float(kupiec(violations, count, tau).p_value)
-    return HorizonBacktest(days, periods, violations, count * tau, p_value, int(most), verdict)
+    violations = int((losses > limits).sum())
+    p_value, most = float(kupiec(violations, count, tau).p_value), int(passing_range(count, tau)[1])
+    verdict = count_verdict(violations, count, tau)
+    return HorizonBacktest(days, periods, violations, count * tau, p_value, most, verdict)

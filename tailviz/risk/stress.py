@@ -58,12 +58,8 @@ class Stress:
         if self.one_in is not None and not 2 <= self.one_in <= MAX_ONE_IN:
             raise TailVizError(f"The worst day must be one in 2 to {MAX_ONE_IN:,}; got {self.one_in:g}.")
 
-    def describe(self, market: str, period: str = "day") -> str:
-        """The condition as a clause, such as "SP500 has its worst day in 100"."""
-        asset = market if self.asset is None else self.asset
-        if self.fall is not None:
-            return f"{asset} falls {self.fall:g}% or more"
-        return f"{asset} has its worst {period} in {self.one_in:,.0f}"
+    def position_in(self, model: Model) -> int:
+        return model.position(0 if self.asset is None else self.asset)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,13 +120,10 @@ def stress_test(
     """
     check_tau(tau)
     model, amounts = simulator.model, portfolio.amounts(simulator.names)
-    position = model.position(0 if stress.asset is None else stress.asset)
+    position = stress.position_in(model)
     assets = np.arange(len(amounts)) if everyone else np.union1d(np.flatnonzero(amounts), [position])
-    days, amounts, names = (
-        stressed_days(simulator, stress, assets),
-        amounts[assets],
-        np.array(model.names)[assets],
-    )
+    days = stressed_days(simulator, stress, assets)
+    amounts, names = amounts[assets], np.array(model.names)[assets]
     losses, means = days.returns @ -amounts, days.returns.mean(axis=0)
     crashed = days.returns <= simulator.quantiles(assets, (tau,))
 
@@ -161,7 +154,7 @@ def stress_test(
 def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> StressedDays:
     model, outlook = simulator.model, simulator.outlook
     require_portfolio(model.family)
-    position = model.position(0 if stress.asset is None else stress.asset)
+    position = stress.position_in(model)
 
     def draw() -> tuple[float, float, Floats, int]:
         level, threshold = _condition(model, outlook, stress, position)

@@ -53,7 +53,7 @@ def walk_forward(
     first = int(returns.index.searchsorted(fits[0].dates[fits[0].test_days[0]]))
     a_year = 365.25 * (len(returns) - 1) / (returns.index[-1] - returns.index[0]).days
     step = max(1, round(a_year / RESETS_A_YEAR), math.ceil((len(returns) - first) / MAX_RESETS))
-    starts, chosen, earned = list(period_starts(fits, step)), [], []
+    starts, chosen, earned = period_starts(fits, step), [], []
     for number, (fit, day) in enumerate(starts):
         if progress:
             progress(number, len(starts), "Choosing weights on past days")

@@ -57,6 +57,11 @@ class RiskQuestion:
                     f"“{CURRENT}”."
                 )
 
+    @property
+    def portfolios(self) -> dict[str, Portfolio]:
+        """Its own and the compared ones, by name."""
+        return {CURRENT: self.portfolio, **dict(self.compared)}
+
     def comparing(self, name: str, portfolio: Portfolio) -> "RiskQuestion":
         return replace(self, compared=tuple({**dict(self.compared), name: portfolio}.items()))
 
@@ -88,8 +93,7 @@ def answer(
     simulator: Simulator, question: RiskQuestion, draws: int | None = None, everyone: bool = False
 ) -> Answer:
     """The next day. The stress covers the holdings, or `everyone` in the data."""
-    if question.stress.asset is not None:
-        simulator.model.position(question.stress.asset)
+    question.stress.position_in(simulator.model)  # An unknown asset is an error, and no refusal.
     risk = loss_risk(simulator, question.portfolio, question.tau, draws)
     try:
         return Answer(

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
 from tailviz.forecasting.chains import Fit
-from tailviz.models.path import Violations, pair_blocks
+from tailviz.models.path import Violations, all_pairs, pair_blocks
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ScoreNote
-from tailviz.scoring.coverage import all_pairs, check_question, count, verdict_table, violations
+from tailviz.scoring.coverage import check_question, count, verdict_table, violations
 from tailviz.scoring.crash_score import crash_scores
 from tailviz.scoring.kupiec import chance_of_rejection, independence_p_values, short_test_note
 from tailviz.volatility import Filtered

@@ -15,7 +15,7 @@ from tailviz.errors import TailVizError
 from tailviz.models import inputs
 from tailviz.models.base import Model, Pairs
 from tailviz.models.corners import corner_signs
-from tailviz.models.path import Path, Violations
+from tailviz.models.path import Path, Violations, all_pairs
 from tailviz.scoring.kupiec import critical_value, kupiec
 
 PASSES, TOO_BOLD, TOO_CAUTIOUS = "passes", "too bold", "too cautious"
@@ -31,11 +31,6 @@ COVERAGE_LABELS = {
     "verdict": "Verdict",
 }
 MAX_TAU = 0.5
-
-
-def all_pairs(asset_count: int) -> Integers:
-    """A row of two positions a pair, in the order 1&2, 1&3, …, 2&3, …"""
-    return np.transpose(np.triu_indices(asset_count, 1))
 
 
 def check_question(tau: float, corner: str, confidence: float = 0.95) -> None:
@@ -72,7 +67,7 @@ def coverage_table(
 
 def violations(path: Path, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
     if len(pairs) == 0:
-        return Violations(np.empty((0, (len(days) + 7) // 8), dtype=np.uint8), np.empty(0))
+        return Violations.none(0, len(days))
     return path.violations(days, pairs, tau, corner)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from tailviz.cli import main, terminal
 from tailviz.models.elliptical.normal import Normal
+from tailviz.models.protocols import Density
 from tailviz.models.registry import MODELS, family
 
 
@@ -37,7 +38,7 @@ def test_json_has_the_promised_shape_for_every_model(run):
         pairs = model["pairs"]
         assert [(pair["a"], pair["b"]) for pair in pairs] == [("A0", "A1"), ("A0", "A2"), ("A1", "A2")]
         assert model["rejections"] == sum(pair["rejected"] is True for pair in pairs)
-        assert (model["log_score"] is not None) == family(name).has_density
+        assert (model["log_score"] is not None) == issubclass(family(name).model, Density)
         assert all(pair["expected"] == 10 and 2 <= pair["violations"] <= 25 for pair in pairs), name
         assert all(pair["rejected"] == (pair["statistic"] > 3.8415) for pair in pairs)
 

@@ -13,6 +13,7 @@ import pytest
 from tailviz.errors import TailVizError
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.student_t import StudentT
+from tailviz.models.protocols import Density
 from tailviz.models.registry import MODELS, family, family_of
 
 SCALE = [[1, 0.6, -0.3], [0.6, 1, -0.1], [-0.3, -0.1, 1]]
@@ -87,7 +88,7 @@ def test_correlations_match_the_models_own_draws(model):
 
 
 def test_density_integrates_to_one_or_is_refused(model):
-    if not model.family.has_density:
+    if not isinstance(model, Density):
         with pytest.raises(TailVizError, match="no joint density"):
             model.logpdf(DAYS)
         return

@@ -20,6 +20,7 @@ _WEEKDAY_NAMES = """monday tuesday wednesday thursday friday saturday sunday mon
     donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes
     miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì venerdì sabato domenica segunda
     terça quarta quinta sexta feira maandag dinsdag woensdag donderdag vrijdag zaterdag zondag"""
+_OTHER_WORDS = "st nd rd th er of de r г utc z"
 
 
 def _abbreviations(names: str, shortest: int) -> set[str]:
@@ -31,16 +32,4 @@ MONTHS = {
     for month, names in enumerate(_MONTH_NAMES, start=1)
     for word in _abbreviations(names, 3) - {"jui"}  # juin or juillet
 }
-FILLERS = _abbreviations(_WEEKDAY_NAMES, 2) | {
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "of",
-    "de",
-    "r",
-    "г",
-    "utc",
-    "z",
-}
+FILLERS = _abbreviations(_WEEKDAY_NAMES, 2) | {*_OTHER_WORDS.split()}

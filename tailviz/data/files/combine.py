@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tailviz.data.files import limits
+from tailviz.data.files.date_spelling import UNIX_DAY_ZERO
 from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note
 from tailviz.notes.files import FileNote
-
-_UNIX_DAY_ZERO = 719_163
 
 
 def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series], list[Note]]:
@@ -59,7 +58,7 @@ def _on(days: np.ndarray, series: Series) -> np.ndarray:
 def as_frame(series: list[Series]) -> pd.DataFrame:
     days = np.unique(np.concatenate([one.days for one in series]))
     limits.check_shape(len(days), len(series), len(days) * len(series))
-    dates = (days - _UNIX_DAY_ZERO).astype("datetime64[D]").astype("datetime64[us]")
+    dates = (days - UNIX_DAY_ZERO).astype("datetime64[D]").astype("datetime64[us]")
     return pd.DataFrame(
         np.array([_on(days, one) for one in series]).T,
         index=pd.DatetimeIndex(dates, name="Date"),
@@ -69,7 +68,7 @@ def as_frame(series: list[Series]) -> pd.DataFrame:
 
 
 def as_series(quotes: Quotes) -> list[Series]:
-    days = quotes.values.index.to_numpy().astype("datetime64[D]").astype(np.int64) + _UNIX_DAY_ZERO
+    days = quotes.values.index.to_numpy().astype("datetime64[D]").astype(np.int64) + UNIX_DAY_ZERO
     return [
         Series(name, days, quotes.values[name].to_numpy(), name in quotes.return_columns)
         for name in quotes.values.columns

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailviz.arrays import Floats
-from tailviz.data.files.date_spelling import ROC_YEAR_ZERO, western_year
+from tailviz.data.files.date_spelling import DAY_SECONDS, EXCEL_SERIALS, ROC_YEAR_ZERO, western_year
 from tailviz.data.files.grid import Grid, distinct, is_filled, matches
 from tailviz.data.files.log import Log, quoted
 from tailviz.data.files.options import DATE_CODINGS, control
@@ -23,11 +23,8 @@ from tailviz.notes.files import DateNote
 
 # Times here are days since 1970, with the time of day as a fraction, and NaN where there is none.
 _NUMBER = r"^-?\d+([.,]\d+)?([eE]\+?\d\d?)?$"
-_DAY_SECONDS = 86_400
 _EARLIEST, _LATEST = -98_615, 47_482  # 1700 and 2100
 _MODERN, _SEVEN_DAY_MARKETS = 3_652, 14_245  # 1980 and 2009
-# Smaller counts of days are likelier to count rows.
-_SMALLEST_SERIAL = 3_654
 _TOLERATED_SHARE = 0.05
 _SHORTEST_RUN = 5
 _COUNTS = ("excel", "days", "matlab")
@@ -55,20 +52,19 @@ def _months(numbers: Floats) -> Floats:
 
 def _minutes(numbers: Floats) -> Floats:
     clock = (numbers // 100 % 100 * 60 + numbers % 100) / 1440
-    return _day(numbers // 1e8, numbers // 1e6 % 100, numbers // 1e4 % 100) + np.where(
-        clock < 1, clock, np.nan
-    )
+    day = _day(numbers // 1e8, numbers // 1e6 % 100, numbers // 1e4 % 100)
+    return day + np.where(clock < 1, clock, np.nan)
 
 
 def _count(day_zero: int, numbers: Floats) -> Floats:
-    return np.where(numbers >= _SMALLEST_SERIAL, numbers + day_zero, np.nan)
+    return np.where(numbers >= EXCEL_SERIALS[0], numbers + day_zero, np.nan)
 
 
 def _unix(numbers: Floats) -> Floats:
     """In the coarsest unit, from seconds to nanoseconds, that keeps the times in range."""
     size = np.nanquantile(np.abs(numbers), 0.9)
     unit = next((unit for unit in (1, 1e3, 1e6) if size / unit < 4e9), 1e9)
-    return numbers / unit / _DAY_SECONDS
+    return numbers / unit / DAY_SECONDS
 
 
 _CODINGS: dict[str, Callable[[Floats], Floats]] = {
@@ -102,9 +98,8 @@ def decoded(grid: Grid, column: int, is_headed: bool, wanted: str | None, log: L
         if not len(run) or not coding:
             return None
         times = _times(coding, numbers)
-    if np.isnan(times).all() or 2 * (~np.isnan(times))[codes].sum() < matches(cells, r"\d").sum() * bool(
-        wanted
-    ):
+    is_dated = ~np.isnan(times)
+    if not is_dated.any() or (wanted and 2 * is_dated[codes].sum() < matches(cells, r"\d").sum()):
         return None
     log.settle("date_format", coding)
     if not wanted:
@@ -119,7 +114,7 @@ def _times(coding: str, numbers: Floats) -> Floats:
 
 
 def _iso(time: float, coding: str) -> str:
-    moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=round(time * _DAY_SECONDS))
+    moment = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=round(time * DAY_SECONDS))
     return f"{moment}Z" if coding == "unix" else str(moment).removesuffix(" 00:00:00")
 
 
@@ -132,7 +127,7 @@ def _formatted(text: str, pattern: str) -> float:
         return np.nan
     if not any(code in pattern for code in ("%d", "%j", "%w", "%u", "%a", "%A")):
         moment += pd.offsets.MonthEnd(0) if any(f"%{c}" in pattern for c in "mbB") else pd.offsets.YearEnd(0)
-    time = (moment - dt.datetime(1970, 1, 1)).total_seconds() / _DAY_SECONDS
+    time = (moment - dt.datetime(1970, 1, 1)).total_seconds() / DAY_SECONDS
     return time if _EARLIEST <= time < _LATEST else np.nan
 
 

@@ -25,16 +25,11 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
     """Each table in the grid, with the position of its date column. Nearly always there is one."""
     if options.date_column is not None:
         column = _named_column(grid, options.date_column)
-        is_written = options.date_format is None and _count_dates(grid, column, numbers_too=False)
-        return [
-            (
-                grid
-                if is_written
-                else _with_decoded(grid, [column], options.date_format, log)
-                or _unchanged(grid, options.date_format),
-                column,
+        if options.date_format or not _count_dates(grid, column, numbers_too=False):
+            grid = _with_decoded(grid, [column], options.date_format, log) or _unchanged(
+                grid, options.date_format
             )
-        ]
+        return [(grid, column)]
     columns = {} if options.date_format else _date_columns(grid)
     if max(columns.values(), default=0) <= 2 and (across := _date_row(grid)) is not None:
         log.note(FileNote.TRANSPOSED())
@@ -154,8 +149,12 @@ def _is_partly_written(grid: Grid, column: int) -> bool:
     return sum(not cell.isdigit() and spell_date(cell) is not None for cell in cells) > 2
 
 
+def _with_digits(grid: Grid, column: int) -> list[str]:
+    return [cell for cell in grid.column(column, slice(_SAMPLE_ROWS)).to_pylist() if re.search(r"\d", cell)]
+
+
 def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
-    cells = [cell for cell in grid.column(column, slice(_SAMPLE_ROWS)).to_pylist() if re.search(r"\d", cell)]
+    cells = _with_digits(grid, column)
     # A volume is now and then a valid 20110203, so a glance at the end weeds those columns out.
     if len(cells) > 20 and sum(spell_date(cell, numbers_too) is not None for cell in cells[-20:]) < 6:
         cells = cells[:-20] if any(spell_date(cell, numbers_too) for cell in cells[:20]) else []
@@ -212,5 +211,4 @@ def _is_field(cell: str) -> bool:
 
 
 def _is_mostly_dates(grid: Grid, column: int) -> bool:
-    cells = [cell for cell in grid.column(column, slice(_SAMPLE_ROWS)).to_pylist() if re.search(r"\d", cell)]
-    return 2 * _count_dates(grid, column, numbers_too=True) > len(cells)
+    return 2 * _count_dates(grid, column, numbers_too=True) > len(_with_digits(grid, column))

@@ -26,13 +26,13 @@ DATE_SHAPE = "|".join(
 
 _FIRST_YEAR, _LAST_YEAR = 1700, 2199
 _LONGEST = 80
-_DAY_SECONDS = 86_400
-_UNIX_DAY_ZERO = dt.date(1970, 1, 1).toordinal()
+DAY_SECONDS = 86_400
+UNIX_DAY_ZERO = dt.date(1970, 1, 1).toordinal()
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30).toordinal()
 ROC_YEAR_ZERO, _BUDDHIST_YEAR_ZERO = 1911, -543
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "r": 2018, "h": 1988, "s": 1925}
 _ERAS |= dict.fromkeys(("民國", "民国", ""), ROC_YEAR_ZERO)
-_EXCEL_SERIALS = (3_654, 73_051)  # 1910 to 2099: smaller numbers are likelier to count rows
+EXCEL_SERIALS = (3_654, 73_051)  # 1910 to 2099: smaller numbers are likelier to count rows
 
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: (\d\d):(\d\d):(\d\d)(Z?))?", re.ASCII)
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+?\d\d?)?", re.ASCII | re.IGNORECASE)
@@ -105,13 +105,13 @@ def _from_number(number: float, numbers_too: bool) -> Spelling | None:
         if day := _day(digits[:4], digits[4:6], digits[6:]):
             return Spelling((day,) * 3)
         return _from_numbers(digits[:2], digits[2:4], digits[4:])
-    if numbers_too and _EXCEL_SERIALS[0] <= number < _EXCEL_SERIALS[1]:
-        day, seconds = divmod(round(number * _DAY_SECONDS), _DAY_SECONDS)
+    if numbers_too and EXCEL_SERIALS[0] <= number < EXCEL_SERIALS[1]:
+        day, seconds = divmod(round(number * DAY_SECONDS), DAY_SECONDS)
         return Spelling((_EXCEL_DAY_ZERO + day,) * 3, seconds, oddity=DateNote.EXCEL)
     for per_second in (1, 1e3, 1e6, 1e9):
         if numbers_too and 1e8 <= number / per_second < 5e9:
-            day, seconds = divmod(int(number / per_second), _DAY_SECONDS)
-            return Spelling((_UNIX_DAY_ZERO + day,) * 3, seconds, in_utc=True, oddity=DateNote.UNIX)
+            day, seconds = divmod(int(number / per_second), DAY_SECONDS)
+            return Spelling((UNIX_DAY_ZERO + day,) * 3, seconds, in_utc=True, oddity=DateNote.UNIX)
     return None
 
 

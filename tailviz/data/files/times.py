@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from tailviz.arrays import Integers
-from tailviz.data.files.date_spelling import spell_date
+from tailviz.data.files.date_spelling import DAY_SECONDS, spell_date
 from tailviz.data.files.dates import FRIDAY, SATURDAY, SUNDAY, TELLING_DAYS, RowDates
 from tailviz.data.files.grid import distinct, matches
 from tailviz.data.files.log import Log
@@ -14,7 +14,7 @@ from tailviz.data.files.options import control
 from tailviz.data.files.vocabulary import asset_heading_rank, field_of, is_time_heading
 from tailviz.notes.files import DateNote
 
-_HOUR, _DAY = 3_600, 86_400
+_HOUR = 3_600
 # Midnight in New Zealand is 11:00 in UTC. In its own zone, no market that trades on Sundays closes so late.
 _LATE_IN_UTC, _LATE = 11 * _HOUR, 18 * _HOUR
 _MOST_ZONES = 23
@@ -62,7 +62,7 @@ def on_trading_days(dates: RowDates, log: Log) -> RowDates:
     if moved.any():
         log.note(DateNote.LOCAL_MIDNIGHTS(control=control("date_format")))
     _note_odd_week(np.unique(days + moved), bool(seconds.any()), log)
-    return replace(dates, days=days + moved, seconds=seconds - _DAY * moved)
+    return replace(dates, days=days + moved, seconds=seconds - DAY_SECONDS * moved)
 
 
 def _is_a_day_early(days: Integers) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
+from tailviz.models.inputs import refusing_damage
 
 VERSION = 1
 
@@ -15,12 +16,10 @@ VERSION = 1
 @contextmanager
 def reading(saved: Mapping[str, Any]) -> Iterator[None]:
     """Refuse a later layout, and turn whatever a damaged one raises into one message."""
-    try:
+    with refusing_damage():
         later = saved["version"] > VERSION
         if not later:
             yield
-    except (LookupError, TypeError, ValueError, OverflowError) as fault:
-        raise TailVizError(f"The saved model is damaged ({fault}). Fit it again.") from None
     if later:
         raise TailVizError("The saved model comes from a later TailViz. Upgrade to open it.")
 

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tailviz.errors import TailVizError
-from tailviz.models.inputs import asset_names
+from tailviz.models.inputs import asset_names, refusing_damage
 from tailviz.models.options import MIN_A
 from tailviz.models.paper.adjusting import checked_row, checked_shock
 from tailviz.models.paper.fitting import Parents
@@ -36,7 +35,7 @@ def dump(names: tuple[str, ...], rows: Rows, shock: float, errors: Errors | None
 
 
 def load(saved: Mapping[str, Any], parents: Parents) -> tuple[tuple[str, ...], Rows, float, Errors | None]:
-    try:
+    with refusing_damage():
         a, *dfs = (math.inf if x is None else float(x) for x in (saved["a"], *saved["df"]))
         rows = []
         for i, row in enumerate(saved["rows"]):
@@ -50,8 +49,6 @@ def load(saved: Mapping[str, Any], parents: Parents) -> tuple[tuple[str, ...], R
         errors = saved["errors"] and _load_errors(saved["errors"], rows)
         names = asset_names(saved["names"], len(rows))
         return names, tuple(rows), checked_shock(saved["shock"]), errors or None
-    except (LookupError, TypeError, ValueError, OverflowError) as fault:
-        raise TailVizError(f"The saved model is damaged ({fault}). Fit it again.") from None
 
 
 def _load_errors(saved: Mapping[str, Any], rows: list[Row]) -> Errors:

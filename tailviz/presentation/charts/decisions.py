@@ -8,7 +8,8 @@ import pandas as pd
 from tailviz.analysis.decisions import Replay
 from tailviz.data.findings import iso
 from tailviz.formats import shortened
-from tailviz.presentation.charts.style import CRASH, DATA, Figure, label, plain_layout, translucent
+from tailviz.presentation.charts.risk import bar_names, bars
+from tailviz.presentation.charts.style import CRASH, DATA, Figure, plain_layout, translucent
 
 MAX_BARS = 10
 _BANDS = ((0.01, 0.99, "98% of paths"), (0.05, 0.95, "90%"), (0.25, 0.75, "50%"))
@@ -44,31 +45,12 @@ def paired_bars(
     traces = []
     for position, (name, values) in enumerate(series.items(), start=1):
         shown, is_last = values.head(MAX_BARS), position == len(series)
-        traces.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": name,
-                "y": list(range(len(shown))),
-                "x": shown.tolist(),
-                "marker": {
-                    "color": colour if is_last else DATA,
-                    "pattern": {"shape": "" if is_last else "/"},
-                },
-                "hovertemplate": f"%{{y}}: %{{x:{form}}}",
-            }
-        )
-    names = [label(shortened(str(name), 24)) for name in shown.index]
-    yaxis = {
-        "tickvals": list(range(len(names))),
-        "ticktext": names,
-        "autorange": "reversed",
-        "showgrid": False,
-    }
+        drawn = bars(name, shown, colour if is_last else DATA, hatched=not is_last)
+        traces.append(drawn | {"hovertemplate": f"%{{y}}: %{{x:{form}}}"})
     layout = plain_layout(
         x_title,
         xaxis={"tickformat": form, "zeroline": True},
-        yaxis=yaxis,
+        yaxis=bar_names(shortened(str(name), 24) for name in shown.index),
         bargap=0.35,
         showlegend=len(traces) > 1,
     )

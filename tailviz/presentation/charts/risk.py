@@ -1,6 +1,6 @@
 """Charts of a portfolio's risk. They are dictionaries, which are quick enough to follow a slider."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,27 +58,32 @@ def stressed_moves(lines: Sequence[Line]) -> Figure:
     ranked = [results[0].asset, *held.index] if results else []
     shown = list(dict.fromkeys(ranked))[:MAX_BARS]
     traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": label(line.name),
-            "y": list(range(len(shown))),
-            "x": (-line.answer.stress.assets["fall"][shown]).tolist(),
-            "marker": {"color": line.colour, "pattern": {"shape": "/" if line.what_if else ""}},
-            "hovertemplate": "%{y}: %{x:.1f}%",
-        }
+        bars(label(line.name), -line.answer.stress.assets["fall"][shown], line.colour, line.what_if)
+        | {"hovertemplate": "%{y}: %{x:.1f}%"}
         for line in lines
         if line.answer.stress is not None
     ]
-    names = [label(shortened(name)) for name in shown]
-    yaxis = {
-        "tickvals": list(range(len(shown))),
-        "ticktext": names,
+    yaxis = bar_names(map(shortened, shown))
+    layout = plain_layout("Mean move (%)", yaxis=yaxis, bargap=0.35, showlegend=True)
+    return {"data": traces, "layout": layout}
+
+
+def bars(name: str, values: "pd.Series[float]", colour: str, hatched: bool) -> Figure:
+    """Level bars. They stand at positions, since two names may be shortened alike."""
+    marker = {"color": colour, "pattern": {"shape": "/" if hatched else ""}}
+    points = {"y": list(range(len(values))), "x": values.tolist()}
+    return {"type": "bar", "orientation": "h", "name": name, **points, "marker": marker}
+
+
+def bar_names(names: Iterable[str]) -> dict[str, Any]:
+    """The axis beside `bars`, with the first on top."""
+    texts = list(map(label, names))
+    return {
+        "tickvals": list(range(len(texts))),
+        "ticktext": texts,
         "autorange": "reversed",
         "showgrid": False,
     }
-    layout = plain_layout("Mean move (%)", yaxis=yaxis, bargap=0.35, showlegend=True)
-    return {"data": traces, "layout": layout}
 
 
 def crash_counts(lines: Sequence[Line]) -> Figure:
