@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtrc, chdtrc, chdtri, gammaln, xlogy
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models.inputs import probability
 from tailviz.notes import Note
@@ -110,26 +110,22 @@ def _every_count(days: int, tau: float) -> CountTest:
 
 
 def independence_p_values(blocks: Iterable[NDArray[np.bool_]]) -> Floats:
-    """A p-value for each row of each block, where a row marks one pair's violations day by day.
-
-    The test sees only how often each state follows each, so arch is asked once for each such pattern.
-    """
-    by_pattern: dict[tuple[int, ...], float] = {}
-    p_values = []
-    for hits in blocks:
-        repeats = np.count_nonzero(hits[:, 1:] & hits[:, :-1], axis=1)
-        patterns = np.column_stack([np.count_nonzero(hits, axis=1), repeats, hits[:, 0], hits[:, -1]])
-        for row, pattern in enumerate(map(tuple, patterns.tolist())):
-            if pattern not in by_pattern:
-                by_pattern[pattern] = _independence_p_value(hits[row])
-            p_values.append(by_pattern[pattern])
-    return np.array(p_values, dtype=float)
+    """A p-value for each row of each block, where a row marks one pair's violations day by day."""
+    return np.concatenate([np.empty(0), *map(_independence, blocks)])
 
 
-def _independence_p_value(hits: NDArray[np.bool_]) -> float:
-    from arch.univariate.backtest import christoffersen_independence
+def _independence(hits: NDArray[np.bool_]) -> Floats:
+    if (steps := hits.shape[1] - 1) < 1:
+        return np.full(len(hits), np.nan)
+    eves, morrows, repeats = (
+        np.count_nonzero(each, axis=1) for each in (hits[:, :-1], hits[:, 1:], hits[:, :-1] & hits[:, 1:])
+    )
 
-    if len(hits) < 2:
-        return float("nan")
-    # arch wants returns and a VaR: a loss of 2 breaks a VaR of 1.
-    return float(christoffersen_independence(np.where(hits, -2.0, 0.0).ravel(), np.ones(len(hits))).pval)
+    def likelihood(count: Integers, days: Integers | int) -> Floats:
+        rate = count / np.maximum(days, 1)
+        return np.asarray(xlogy(count, rate) + xlogy(days - count, 1 - rate))
+
+    gain = (
+        likelihood(repeats, eves) + likelihood(morrows - repeats, steps - eves) - likelihood(morrows, steps)
+    )
+    return np.asarray(chdtrc(1, np.maximum(2 * gain, 0)))

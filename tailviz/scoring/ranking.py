@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tailviz.arrays import Floats
+from tailviz.arrays import Floats, Integers
 from tailviz.scoring.backtest import Backtest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 
@@ -48,15 +48,25 @@ def ranking_table(backtest: Backtest, confidence: float = 0.95) -> pd.DataFrame:
 
 
 def mean_and_error(values: Floats) -> tuple[float, float]:
-    """A mean over days, and its Newey–West standard error, which allows for autocorrelation."""
-    from arch.covariance.kernel import NeweyWest
+    """A mean over days, and its Newey–West standard error, which allows for autocorrelation.
 
+    The bandwidth is their rule of 1994. Tests hold it to arch's, whose import would double Ranking's wait.
+    """
     if len(values) < MIN_ERROR_DAYS:
         return float(values.mean()), math.nan
     if np.ptp(values) == 0:
         return float(values.mean()), 0.0
-    long_run_variance = float(np.asarray(NeweyWest(values).cov.long_run).item())
-    return float(values.mean()), math.sqrt(long_run_variance / len(values))
+    days, centred = len(values), values - values.mean()
+
+    def products(lags: Integers) -> Floats:
+        return np.array([centred[lag:] @ centred[:-lag] for lag in lags])
+
+    squares, lags = centred @ centred, np.arange(1, int(4 * (days / 100) ** (2 / 9)) + 1)
+    pilot = products(lags)
+    persistence = 2 * (lags @ pilot) / (squares + 2 * pilot.sum())
+    width = min(1.1447 * (persistence**2 * days) ** (1 / 3), days - 1)
+    lags = np.arange(1, math.ceil(width))
+    return float(values.mean()), math.sqrt(squares + 2 * ((1 - lags / width) @ products(lags))) / days
 
 
 def _against_best(daily: Mapping[str, Floats | None]) -> pd.DataFrame:

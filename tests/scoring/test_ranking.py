@@ -1,14 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from arch.covariance.kernel import NeweyWest
+from scipy import signal, stats
 
 from benchmarks.bench_ranking import ranking
 from tailviz.data.tables import Dataset
 from tailviz.models.corners import CORNERS
 from tailviz.presentation.json_output import backtest_values
 from tailviz.scoring.kupiec import chance_of_rejection, passing_range
-from tailviz.scoring.ranking import ranking_table
+from tailviz.scoring.ranking import mean_and_error, ranking_table
 from tailviz.settings import Settings
 from tests.backtesting import backtest
 
@@ -62,3 +63,12 @@ def test_a_rolling_window_is_rejected_by_chance_less_often_than_one_fit(monkeypa
     fewest, most = passing_range(2500, 0.05, 0.6)
     failed = np.mean((counts < fewest) | (counts > most))
     assert chance_of_rejection(rolling, 0.6) == pytest.approx(failed, abs=0.04)
+
+
+@pytest.mark.parametrize("days", [20, 150, 3000])
+@pytest.mark.parametrize("carry_over", [-0.6, 0, 0.9])
+def test_the_newey_west_error_is_archs(days, carry_over):
+    for shocks in np.random.default_rng(days).standard_t(3, (20, days)):
+        values = signal.lfilter([1], [1, -carry_over], shocks)
+        expected = np.sqrt(NeweyWest(values).cov.long_run.item() / days)
+        assert mean_and_error(values) == pytest.approx((values.mean(), expected))

@@ -157,11 +157,11 @@ def refit_chart(
 ) -> go.Figure:
     """Each model's λ while each fit was in force. `styles` gives a model's label and colour."""
     figure = new_figure("", y_title, height=340, yaxis={"tickformat": ".0%", "rangemode": "tozero"})
+    path = pd.concat([path, path.iloc[-1:].set_axis([last_day])])
     for dash, (name, (text, colour)) in zip(cycle(_DASHES), styles.items()):
-        values = path[name].tolist()
         figure.add_scatter(
-            x=[*path.index, last_day],
-            y=[*values, values[-1]],
+            x=path.index.to_numpy(),
+            y=path[name].to_numpy(),
             mode="lines",
             name=label(text),
             line={"color": colour, "shape": "hv", "dash": dash},
