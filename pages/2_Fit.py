@@ -21,7 +21,7 @@ DETAILS = {
     "order": "Order of assets",
 }
 
-with page("Fit"):
+with page("Fit", instead="fixed fits"):
     controls = top_row()
     filtered, period = results.filtered(), state.dataset().period
     names, question = tuple(filtered.residuals.columns), None

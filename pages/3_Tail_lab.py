@@ -25,7 +25,9 @@ from tailviz.ui.text import notes
 chosen = start.chosen_start()
 example = chosen == start.EXAMPLE
 
-with page("Tail lab", data=start.EXAMPLE_DATA if example else None):
+with page(
+    "Tail lab", data=start.EXAMPLE_DATA if example else None, instead="a fixed fit" * (chosen == start.FIXED)
+):
     controls, panel = top_row(), st.container(gap=None)
     # Progress appears where the panel will be.
     waiting = panel.container(gap=None)

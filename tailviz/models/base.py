@@ -68,10 +68,10 @@ class Model(ABC):
         lenient_methods(cls)
 
     def __repr__(self) -> str:
-        return facts_text(f"{self.family.label} model", dict(self._facts()))
+        return facts_text(self.family.title, dict(self._facts()))
 
     def _repr_html_(self) -> str:
-        return facts_html(f"{self.family.label} model", dict(self._facts()))
+        return facts_html(self.family.title, dict(self._facts()))
 
     def _facts(self) -> Iterator[tuple[str, str]]:
         yield "About", self.family.summary

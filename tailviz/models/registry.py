@@ -45,6 +45,11 @@ class Family:
         return resolve_name(f"tailviz.models.{self.home}")
 
     @property
+    def title(self) -> str:
+        """Its name inside a sentence: "Daily model"."""
+        return f"{self.label.removesuffix(' (our extension)')} model"
+
+    @property
     def has_joint_sample(self) -> bool:
         return issubclass(self.model, Sampler)
 

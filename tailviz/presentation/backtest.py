@@ -13,6 +13,10 @@ from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
 
+COUNT_BASIS = (
+    "Counts allow for each asset's volatility. Crashes allows for the model's own forecast too, so its "
+    "counts can differ."
+)
 _MOVES = {
     "down": "Pairs fell together",
     "up": "Pairs rose together",
@@ -81,14 +85,16 @@ def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) ->
         misses = f"{moves} more often than promised in {bold:,} of {tests}{also}."
     rejections = {name: int(table["rejected"].sum()) for name, table in tables.items()}
     fewest = min(rejections.values())
-    leaders = [family(name).label for name, count in rejections.items() if count == fewest]
+    leaders = [name for name, count in rejections.items() if count == fewest]
     if len(leaders) == len(tables):
         return misses
+    named = listed([family(name).label for name in leaders], 3)
+    named = f"The {family(leaders[0]).title}" if len(leaders) == 1 else named
     if fewest == 0:
         verb = "passes" if len(leaders) == 1 else "pass"
-        return f"{misses} {listed(leaders, 3)} {verb}{' on every pair' if pairs > 1 else ''}."
+        return f"{misses} {named} {verb}{' on every pair' if pairs > 1 else ''}."
     verb = "fails" if len(leaders) == 1 else "fail"
-    return f"{misses} {listed(leaders, 3)} {verb} least, on {fewest:,} of {pairs:,} pairs."
+    return f"{misses} {named} {verb} least, on {fewest:,} of {pairs:,} pairs."
 
 
 def strongest_pair_sentence(
@@ -99,7 +105,8 @@ def strongest_pair_sentence(
     signs = corner_signs(question.corner)
     tail = tail_clause((top["a"], top["b"]), signs, question.tau, period, top["tail_dependence"])
     return (
-        f"The closest pair under {model.family.label}: on {tail}; a normal model says {share(top['normal'])}."
+        f"The closest pair under the {model.family.title}: on {tail}; a normal model says "
+        f"{share(top['normal'])}."
     )
 
 

@@ -93,7 +93,7 @@ def ranking(found: Linkage, count: int | None = None) -> ReportTable:
     )
     frame.index = pd.RangeIndex(1, len(frame) + 1, name="Rank")
     which = "Every pair" if len(pairs) == len(found.pairs) else "The most linked pairs"
-    title = f"{which} at {one_in(found.tau, found.dataset.period)}, {found.family.label} model"
+    title = f"{which} at {one_in(found.tau, found.dataset.period)}, {found.family.title}"
     return ReportTable(title, frame, dict.fromkeys(shares, share))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailviz.formats import counted, listed, number, one_in, share
-from tailviz.pairs.counted import SIGNIFICANCE
+from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.hedges import HedgeRecord
 from tailviz.pairs.linkage import LEAST_CHANGE, Linkage, Standing
 
@@ -65,7 +65,7 @@ def count(found: Linkage, pair: int) -> str:
 
 def meaning(found: Linkage, stop: int = NOW) -> str:
     """What a crash is, and where the figures come from."""
-    period, model = found.dataset.period, f"the {found.family.label} model"
+    period, model = found.dataset.period, f"the {found.family.title}"
     if stop == NOW:
         source = f"“Now” is the forecast of {model} for the {period} after {day(found.stops[-1])}."
     elif found.stops[stop] <= found.train_end:
@@ -146,6 +146,17 @@ def plain_falls(found: Linkage, assets: tuple[int, int]) -> str:
         f"panic may not be listed. By size alone, {listed(names)} shared {shared:,} of their "
         f"{found.crash_count:,} deepest falls."
     )
+
+
+def other_count(found: Linkage, pair: int, counted_there: Excess) -> list[str]:
+    """Why Fit and the Tail lab give another count, where they do. `counted_there` is of the pair alone."""
+    there = int(counted_there.joint_days[0, 1]), counted_there.tail_days
+    if there == (found.together[pair], found.crash_count):
+        return []
+    return [
+        f"Fit and the Tail lab count {there[0]:,} of {there[1]:,}. They take the size of move to expect "
+        f"from each asset's own past, and this page takes it from the {found.family.title}."
+    ]
 
 
 def fall_sentence(found: Linkage, asset: str, losses: "pd.Series[float]") -> str:

@@ -55,7 +55,7 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
         "Change": (table["shortfall_change"], tables.change),
         "Loss under stress": (table["stress_loss"], money),
         "Change under stress": (table["stress_loss_change"], tables.change),
-        "Best size (%)": (100 * table["best_share"], wording.percent),
+        "Best size (%)": (100 * table["best_share"], tables.unsigned),
         "Shortfall at best size": (table["best_shortfall"], money),
     }
     notes = [
@@ -73,7 +73,7 @@ def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
     changes = {"Change": table["shortfall_change"]}
     return Section(
         "Find a hedge",
-        f"{kind.label} model: {_hedge_sentence(found, name.lower())}",
+        f"{kind.title}: {_hedge_sentence(found, name.lower())}",
         {f"What {size} in each asset does": paired_bars(changes, kind.colour, f"Change in {name.lower()}")},
         [
             tables.table_of(
@@ -111,14 +111,14 @@ def reweighting_section(asked: Decisions, limits: Limits) -> Section:
     before, after = found.before.risk, found.after.risk
     order = found.weights.combine(found.held.abs(), max).sort_values(ascending=False, kind="stable").index
     weights = {"Now": found.held[order], "Least shortfall": found.weights[order]}
-    columns: tables.Columns = {f"{name} (%)": (100 * each, wording.percent) for name, each in weights.items()}
+    columns: tables.Columns = {f"{name} (%)": (100 * each, tables.unsigned) for name, each in weights.items()}
     capped = " (capped)" * bool(before.unbounded_shorts)
     turnover = (
         "" if limits.max_turnover is None else f", and at most {share(limits.max_turnover)} changing hands"
     )
     return Section(
         "Least-shortfall weights",
-        f"{kind.label} model: {wording.holdings(found.portfolio, 4)} would take the next {period}'s "
+        f"{kind.title}: {wording.holdings(found.portfolio, 4)} would take the next {period}'s "
         f"shortfall from {money(before.capped_shortfall)}{capped} to {money(after.shortfall)}, with "
         f"{share(round(found.turnover, 9))} of the portfolio changing hands. {RISK_ONLY}",
         {"Weights now and after": paired_bars(weights, kind.colour, "Weight", ".0%")},
@@ -147,9 +147,9 @@ def walk_forward_section(asked: Decisions, limits: Limits) -> Section:
     columns: tables.Columns = {
         "Real shortfall": (table["shortfall"], money),
         f"Worst {period}": (table["worst_loss"], money),
-        "Volatility a year (%)": (100 * table["volatility"], wording.percent),
+        "Volatility a year (%)": (100 * table["volatility"], tables.unsigned),
         "Return a year (%)": (100 * table["growth"], tables.move),
-        "Turnover a reset (%)": (100 * table["turnover"], wording.percent),
+        "Turnover a reset (%)": (100 * table["turnover"], tables.unsigned),
     }
     return Section(
         "Would such weights have helped?",
@@ -180,7 +180,7 @@ def comparison_section(asked: Decisions) -> Section:
     ]
     return Section(
         "Portfolios side by side",
-        f"{family(asked.model).label} model: on its {wording.worst(question.tau, period)}, the average "
+        f"{family(asked.model).title}: on its {wording.worst(question.tau, period)}, the average "
         f"loss is {listed(ranked, len(ranked))}.",
         {"How large a loss, how often": loss_curves(lines, period)},
         [tables.side_by_side(f"The next {period}", found, "Portfolio")],

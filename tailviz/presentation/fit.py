@@ -35,11 +35,11 @@ def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, per
 
 def fit_basis(models: Sequence[Model]) -> str:
     """Which fits the page shows, and why some have no curve."""
-    text = f"This page shows the paper's fixed split on purpose. {fitted_span(models[0])}"
-    if moving := [model.family.label for model in models if model.family.moves]:
+    text = f"These are the paper's fixed fits, on purpose. {fitted_span(models[0])}"
+    if moving := [f"the {model.family.title}" for model in models if model.family.moves]:
         text += (
-            f" Not drawn, having another curve every day: {listed(moving)}. "
-            "Ranking shows that history, and the parameters here are those of the first test day."
+            f" No curve is drawn for {listed(moving)}, whose links move every day: see Ranking. "
+            "Parameters shows the first test day's."
         )
     return text
 

@@ -6,7 +6,7 @@ from functools import partial
 from tailviz.formats import expected_count, number, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import LabReading, PairReading
-from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
+from tailviz.presentation.backtest import COUNT_BASIS, counted_sentence, fitted_span, tail_clause
 from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
@@ -91,7 +91,7 @@ def small_print(lab: Exploration, now: LabReading, idle_slider: str | None) -> s
         lines.append("The other pairs follow the sliders too.")
     lines.append(_limit(now))
     if lab.counts:
-        lines.append("Moves are measured against the volatility of their time.")
+        lines.append(COUNT_BASIS)
     else:
         lines.append("To share this picture, copy the address bar.")
     if now.error:

@@ -36,7 +36,7 @@ def horizon_section(asked: Decisions, horizon: Horizon) -> Section:
     )
     return Section(
         f"Over the next {span}",
-        f"{kind.label} model: {figures}",
+        f"{kind.title}: {figures}",
         {"Where the portfolio's value may go": fan_chart(found.paths.fan, kind.colour, period)},
         [tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
         [method, wording.TERMS, *wording.cautions([found], stress=False)],
@@ -53,7 +53,7 @@ def horizon_record_section(asked: Decisions, days: int) -> Section:
     return Section(
         title,
         f"In {test.violations:,} of {counted(len(test.periods), 'past period')} of {counted(days, period)}, "
-        f"{wording.var_broken(kind.label, test)}",
+        f"{wording.var_broken(kind.title, test)}",
         {"Each period's loss against its forecast": var_timeline(test.periods, kind.colour, "period")},
         notes=[
             f"The periods do not overlap, and each forecast uses earlier {period}s only. Up to "
@@ -78,7 +78,7 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
             f"{dates.start} to {dates.end} was asked. A date without prices takes the close before it."
         )
     if found.eve:
-        answer += " " + _eve_sentence(found.eve, kind.label, asked.analysis.dataset.period)
+        answer += " " + _eve_sentence(found.eve, kind.title, asked.analysis.dataset.period)
         notes.append(
             f"The forecast is from a fit to the data up to {iso(found.eve.dates[0])}, which saw "
             "nothing later."
@@ -86,7 +86,7 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
     else:
         notes.append(f"The model has no forecast for {first}. {found.no_forecast}")
     columns: tables.Columns = {
-        "Weight (%)": (100 * found.parts["weight"], wording.percent),
+        "Weight (%)": (100 * found.parts["weight"], tables.unsigned),
         "Move (%)": (100 * found.parts["return"], tables.move),
         "Loss": (found.parts["loss"], money),
     }
@@ -99,11 +99,11 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
     )
 
 
-def _eve_sentence(eve: Eve, label: str, period: str) -> str:
+def _eve_sentence(eve: Eve, title: str, period: str) -> str:
     risk, span = eve.ahead.risk, counted(len(eve.dates) - 1, period)
     real = "broke" if eve.loss > risk.var else "stayed within"
     return (
-        f"On the eve, the {label} model gave a {one_in(risk.tau)} chance of losing more than "
+        f"On the eve, the {title} gave a {one_in(risk.tau)} chance of losing more than "
         f"{money(eve.next_day.risk.var)} on the first {period}, or {money(risk.var)} in {span}. The real "
         f"{'loss' if eve.loss >= 0 else 'gain'} of {money(abs(eve.loss))} in {span} {real} that."
     )

@@ -97,9 +97,9 @@ def ranking_tables(backtest: Backtest, ranking: pd.DataFrame) -> list[ReportTabl
 
 def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     """The best model, those too close to call, and whether the best passes its coverage tests."""
-    best, *tied = [family(name).label for name in ranking.index[ranking["top_set"]]] or [""]
-    if not best:
+    if not (top := [family(name) for name in ranking.index[ranking["top_set"]]]):
         return "Nothing can be ranked. Add a second asset or another model."
+    best, tied = f"The {top[0].title}", [each.label for each in top[1:]]
     sentences, skill = [], "forecast joint extremes best" if backtest.pair_count else "has the best log score"
     if tied:
         rivals = listed(tied) if len(tied) <= MAX_NAMED else f"{len(tied)} others"
@@ -120,6 +120,6 @@ def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
         margins = errors_allowed(len(scored)) * scored["gap_error"]
         if len(scored) > 1 and (scored["gap"] < -margins).iloc[1:].all():
             sentences.append(
-                f"On all days, by the log score, {family(scored.index[0]).label} is clearly the best."
+                f"On all days, by the log score, the {family(scored.index[0]).title} is clearly the best."
             )
-    return " ".join(sentences) or f"{best} is the only model. Add another to compare it with."
+    return " ".join(sentences) or f"{best} is the only one. Add another to compare it with."

@@ -103,7 +103,7 @@ def headline_with_record(analysis: RiskSteps, model: str, found: Answer, lead: s
     """The one headline of pages, commands, Python and the report."""
     dataset = analysis.dataset
     figures = headline(found, analysis.question, dataset.names[0], dataset.period)
-    lead, record = lead or f"{family(model).label} model", analysis.record(model)
+    lead, record = lead or family(model).title, analysis.record(model)
     return f"{lead}: {figures[0].lower()}{figures[1:]} {record_sentence(record, dataset.period)}"
 
 
@@ -147,7 +147,7 @@ def models_sentence(answers: Mapping[str, Answer], tau: float, period: str) -> s
     low, high = (pick(answers, key=lambda name: answers[name].risk.var) for pick in (min, max))
     ends = [f"{money(answers[name].risk.var)} ({family(name).label})" for name in dict.fromkeys([low, high])]
     return (
-        f"The loss that is passed on {one_in(tau, period)} {'runs from' if low != high else 'is'} "
+        f"The loss that is exceeded on {one_in(tau, period)} {'runs from' if low != high else 'is'} "
         f"{' to '.join(ends)}."
     )
 
@@ -181,15 +181,15 @@ def basis(fit: Fit, period: str) -> str:
     )
 
 
-def backtest_headline(label: str, test: VarBacktest, period: str) -> str:
-    return f"On {test.violations:,} of {len(test.days):,} test {period}s {var_broken(label, test)}"
+def backtest_headline(title: str, test: VarBacktest, period: str) -> str:
+    return f"On {test.violations:,} of {len(test.days):,} test {period}s {var_broken(title, test)}"
 
 
-def var_broken(label: str, test: VarBacktest | HorizonBacktest) -> str:
+def var_broken(title: str, test: VarBacktest | HorizonBacktest) -> str:
     """The end of a sentence that has said how often."""
     verdict = "it passes" if test.verdict == PASSES else f"it is {test.verdict}"
     return (
-        f"the portfolio lost more than the {label} model's value at risk, where "
+        f"the portfolio lost more than the {title}'s value at risk, where "
         f"{expected_count(test.expected)} were expected: {verdict}."
     )
 

@@ -57,7 +57,7 @@ def closest_pairs(model: Model, pairs: pd.DataFrame, tau: float, period: str) ->
     }
     labels = {"a": "First", "b": "Second", **shares, "correlation": "Correlation"}
     return ReportTable(
-        f"The most linked pairs at {one_in(tau, period)}, {model.family.label} model",
+        f"The most linked pairs at {one_in(tau, period)}, {model.family.title}",
         pairs.filter(list(labels)).rename(columns=labels),
         {**dict.fromkeys(shares.values(), share), "Correlation": number},
         [_BY_RANK] if matching_correlation(model)[1] else [],
@@ -69,7 +69,7 @@ def assessment_tables(found: Assessment) -> list[ReportTable]:
     tables = [
         by_model(found.answers),
         crashes_together(found.answers, found.analysis.dataset.period),
-        by_asset(found.answers[name], family(name).label),
+        by_asset(found.answers[name], family(name).title),
     ]
     return [table for table in tables if table is not None]
 
@@ -104,14 +104,14 @@ def side_by_side(title: str, answers: Mapping[str, Answer], rows: str, stress: b
     return table_of(title, columns, table.index.rename(rows))
 
 
-def by_asset(found: Answer, label: str) -> ReportTable:
+def by_asset(found: Answer, title: str) -> ReportTable:
     """Contributions and stressed moves, with the largest contribution first."""
     shares = found.risk.contributions.sort_values("shortfall", ascending=False)
     if found.stress is not None:
         unheld = pd.Index([found.stress.asset]).difference(shares.index)
         shares = shares.reindex(shares.index.append(unheld), fill_value=0.0).join(found.stress.assets)
     columns: Columns = {
-        "Weight (%)": (100 * shares["weight"], wording.percent),
+        "Weight (%)": (100 * shares["weight"], unsigned),
         "Part of VaR": (shares["var"], money),
         f"Part of {'capped ' * bool(found.risk.unbounded_shorts)}shortfall": (shares["shortfall"], money),
     }
@@ -122,7 +122,7 @@ def by_asset(found: Answer, label: str) -> ReportTable:
             "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
         }
     return table_of(
-        f"Risk by asset, {label} model", columns, shares.index.rename("Asset"), wording.cautions([found])
+        f"Risk by asset, {title}", columns, shares.index.rename("Asset"), wording.cautions([found])
     )
 
 
@@ -190,6 +190,10 @@ def moves(scenario: Scenario, fitted: Model) -> str:
     if not scenario.keep_moments:
         parts.append("variances free to move")
     return "; ".join(parts) or "none"
+
+
+def unsigned(percent: float) -> str:
+    return number(percent, 1)
 
 
 def move(percent: float) -> str:

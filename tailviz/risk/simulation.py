@@ -79,7 +79,7 @@ class Outlook:
 def require_portfolio(family: Family) -> None:
     if not family.has_joint_sample:
         raise TailVizError(
-            f"The {family.label} model is fitted pair by pair, so it cannot describe a portfolio. "
+            f"The {family.title} is fitted pair by pair, so it cannot describe a portfolio. "
             "Choose a model of all the assets at once."
         )
 

@@ -166,7 +166,7 @@ def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> Str
     level, threshold, residuals, distinct = simulator.kept.remember(stress, draw, 8 * BATCH_CELLS)
     if distinct < MIN_DISTINCT_DAYS:
         raise TailVizError(
-            f"The {model.family.label} model knows only {distinct} such days, too few for an average. "
+            f"The {model.family.title} knows only {distinct} such days, too few for an average. "
             "Choose a milder stress, or another model."
         )
     heavy = simulator.unbounded[assets] & (assets != position)
@@ -187,14 +187,14 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
         # Margins that are taken from the data end at its worst day.
         if quantile(level / 10) >= quantile(level):
             raise TailVizError(
-                f"The {model.family.label} model knows no fall beyond its training days, and they are too "
+                f"The {model.family.title} knows no fall beyond its training days, and they are too "
                 f"few for one in {1 / level:,.0f}. Choose a milder stress, or another model."
             )
         return level, quantile(level)
     threshold = outlook.residual(position, -stress.fall / 100)
     if quantile(RAREST) > threshold:
         raise TailVizError(
-            f"At the forecast volatility the {model.family.label} model gives a {stress.fall:g}% fall of "
+            f"At the forecast volatility the {model.family.title} gives a {stress.fall:g}% fall of "
             f"{model.names[position]} less than one chance in a billion, so it cannot say what else happens. "
             "Choose a smaller fall, or a model with heavier tails."
         )
@@ -215,7 +215,7 @@ def _stressed_residuals(model: Model, position: int, level: float, threshold: fl
     most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
     if most * level < MIN_HITS:
         raise TailVizError(
-            f"The {model.family.label} model gives this stress one chance in {1 / level:,.0f}, which is too "
+            f"The {model.family.title} gives this stress one chance in {1 / level:,.0f}, which is too "
             f"rare to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
         )
     batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))

@@ -52,11 +52,13 @@ _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 
 
 @contextmanager
-def page(title: str, data: str | None = None, *, heading: str | None = None) -> Iterator[None]:
+def page(
+    title: str, data: str | None = None, *, heading: str | None = None, instead: str = ""
+) -> Iterator[None]:
     """Wrap a page's script. A page that changes the loaded data outside a callback must then rerun.
 
     `title` is its name in the navigation and, unless `heading` is given, on the page. `data` says what it
-    shows when that is not the visitor's loaded data.
+    shows when that is not the visitor's loaded data, and `instead` when it is not the model in force.
     """
     st.set_page_config(f"{title} · TailViz", _ICON, layout="wide")
     st.html(f"<style>{_STYLE}</style>")
@@ -66,7 +68,7 @@ def page(title: str, data: str | None = None, *, heading: str | None = None) -> 
         script(key="tv-frame", on_reconnected_change=lambda: None)
     keeper.keep(look=data is None or state.UNDO in st.session_state)
     _header(title)
-    _title_row(title, heading, data)
+    _title_row(title, heading, data, instead)
     with st.container(key="tv-notices", gap="xsmall"):
         keeper.show_status()
         show_notices(title)
@@ -131,7 +133,7 @@ def _tickers_button() -> None:
         st.caption("Type any Yahoo ticker. Dates, the market and your own files are on the Data page.")
 
 
-def _title_row(title: str, heading: str | None, data: str | None) -> None:
+def _title_row(title: str, heading: str | None, data: str | None, instead: str) -> None:
     with st.container(key="tv-title", horizontal=True, vertical_alignment="center"):
         place = next((name for name, titles in PLACES.items() if title in titles), title)
         st.title(heading or place, anchor=False, width="content")
@@ -139,7 +141,7 @@ def _title_row(title: str, heading: str | None, data: str | None) -> None:
             with st.container(key="tv-tabs", horizontal=True, wrap=False, gap="xxsmall", width="content"):
                 for each in neighbours:
                     _tab(each, _TAB_LABELS.get(each, each), each == title)
-        line, notes = _data_line() if data is None else (data, ())
+        line, notes = _data_line(instead) if data is None else (data, ())
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
             st.caption(plain(line), width="content")
             if notes:
@@ -149,7 +151,7 @@ def _title_row(title: str, heading: str | None, data: str | None) -> None:
                         st.caption("The Data page lists the rest.")
 
 
-def _data_line() -> tuple[str, tuple[str, ...]]:
+def _data_line(instead: str) -> tuple[str, tuple[str, ...]]:
     from tailviz.ui import results, scenario_state
 
     try:
@@ -158,7 +160,9 @@ def _data_line() -> tuple[str, tuple[str, ...]]:
         # The page meets the same error and shows it.
         return "No usable data is loaded", ()
     model = f"Model in force: {family(name).label}"
-    if wanted is not None and wanted != name:
+    if instead:
+        model = f"Shown: {instead}, not today's {family(name).title}"
+    elif wanted is not None and wanted != name:
         model += f", as {family(wanted).label} cannot serve this data"
     dates = dataset.returns.index
     span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"

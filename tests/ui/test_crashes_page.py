@@ -54,5 +54,14 @@ def test_every_closer_look_opens(link):
         assert not app.error and not re.search(r"\bnan\b", " ".join(each.value for each in app.markdown))
 
 
+def test_the_count_that_fit_gives_is_named_where_it_differs():
+    link = {"first": "SP500", "second": "JPM", "start": "1990-01-01"}
+    captions = " ".join(each.value for each in visit(**link).caption)
+    fit = AppTest.from_file(PAGE.with_name("2_Fit.py"), default_timeout=120)
+    fit.query_params.update(link | {"models": "normal"})
+    there = re.search(r"\((\d+ of \d+)\)", " ".join(each.value for each in fit.run().markdown))[1]
+    assert f"Fit and the Tail lab count {there}" in captions
+
+
 def test_one_asset_gets_one_message():
     assert "takes two assets" in visit(assets="AAPL", model="normal").error[0].value

@@ -195,6 +195,7 @@ def test_a_released_link_puts_its_model_in_force(page, link, model):
 
 def test_the_labs_own_model_leaves_the_one_in_force():
     app = visit("3_Tail_lab", start="2020-01-01")
-    line = next(caption.value for caption in app.caption if "Model in force" in caption.value)
+    line = next(caption.value for caption in app.caption if "not today's Daily model" in caption.value)
     checked(labelled(app.selectbox, "Model").set_value("one-factor"))
-    assert line in [caption.value for caption in visit(**address(app)).caption]
+    assert line in [caption.value for caption in app.caption]
+    assert any("in force: Daily" in caption.value for caption in visit(**address(app)).caption)

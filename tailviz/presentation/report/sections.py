@@ -123,12 +123,12 @@ def var_section(found: Assessment) -> Section | None:
         return None
     analysis = found.analysis
     name = analysis.model_in_force if analysis.model_in_force in tests else next(iter(tests))
-    label, period = family(name).label, analysis.dataset.period
+    title, period = family(name).title, analysis.dataset.period
     return Section(
         "Did the value at risk hold?",
-        wording.backtest_headline(label, tests[name], period),
+        wording.backtest_headline(title, tests[name], period),
         {
-            f"Losses against the {label} model's VaR": charts.var_timeline(
+            f"Losses against the {title}'s VaR": charts.var_timeline(
                 tests[name].days, family(name).colour, period
             )
         },

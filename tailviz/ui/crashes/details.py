@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tailviz import Analysis
+from tailviz.pairs.counted import count_excess
 from tailviz.pairs.linkage import Linkage
 from tailviz.pairs.measures import cluster_order
 from tailviz.presentation import crash_tables
@@ -52,7 +53,9 @@ def _real_days(found: Linkage, assets: tuple[int, int]) -> None:
         table(shown.frame, "crashes", shown.formats)
     with right:
         chart(days_scatter(found, assets), "crash-days", alt="Both assets' moves when the first crashed")
-    notes([wording.plain_falls(found, assets), *wording.hedge_sentences(found)])
+    on_fit = count_excess(results.filtered().residuals[[found.names[i] for i in assets]], found.tau, "down")
+    other = wording.other_count(found, int(found.numbers[assets]), on_fit)
+    notes([wording.plain_falls(found, assets), *other, *wording.hedge_sentences(found)])
 
 
 def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:

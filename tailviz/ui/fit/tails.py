@@ -14,6 +14,7 @@ from tailviz.pairs.counted import count_excess, empirical_tail_curve
 from tailviz.pairs.fit_checks import TailCurve, tail_curve
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation import fit as words
+from tailviz.presentation.backtest import COUNT_BASIS
 from tailviz.presentation.charts.fit import tail_curves_figure
 from tailviz.ui import results
 from tailviz.ui.controls import choice
@@ -47,7 +48,7 @@ def tails_section(
             st.markdown(plain(sentence))
         trained = number(train.iloc[:, question.first].corr(train.iloc[:, question.second]))
         basis = (
-            f"Moves are measured against each {period}'s volatility. Models saw only the {period}s to "
+            f"{COUNT_BASIS} Models saw only the {period}s to "
             f"{train.index[-1]:%b %Y}, when the correlation was {trained}."
         )
         _values_table(curves, question.tau, basis)

@@ -97,6 +97,8 @@ def model_control(start: str) -> str:
         help=family(name).summary,
         width=250,
     )
+    if start == TODAY and name != wishes[0]:
+        st.caption(f"The {family(wishes[0]).title}, in force on other pages, has no sliders.")
     return name
 
 

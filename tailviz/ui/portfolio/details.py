@@ -59,7 +59,7 @@ def _by_asset(name: str, question: RiskQuestion) -> None:
     with _working([name], question) as analysis:
         found = analysis.next_day(Scenario(name))
     answer(wording.parts_sentence(found))
-    show_table(tables.by_asset(found, f"fitted {family(name).label}"))
+    show_table(tables.by_asset(found, f"fitted {family(name).title}"))
 
 
 def scenarios(asked: Analysis) -> None:
@@ -88,7 +88,7 @@ def _backtest(name: str, question: RiskQuestion) -> None:
         tests, failures = analysis.var_tested()
     kind, period = family(name), analysis.dataset.period
     if name in tests:
-        answer(wording.backtest_headline(kind.label, tests[name], period))
+        answer(wording.backtest_headline(kind.title, tests[name], period))
         chart(go.Figure(var_timeline(tests[name].days, kind.colour, period)), "var-timeline")
     if tests:
         show_table(tables.var_record(tests))

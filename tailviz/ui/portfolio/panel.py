@@ -83,7 +83,7 @@ def links_view(analysis: Analysis) -> None:
     name = analysis.model_in_force
     model, panel = results.latest(name).model, st.container(gap=None)
     if not model.family.has_knobs:
-        answer(f"The {model.family.label} model has no crash links to move. The daily model has.")
+        answer(f"The {model.family.title} has no crash links to move. The daily model has.")
         st.button("Use the daily model", type="primary", on_click=results.set_model, args=("daily",))
         scenarios(analysis)
         return

@@ -32,7 +32,7 @@ def portfolio_view(
     figures = wording.headline(now, question, dataset.names[0], dataset.period)
     notes = [f"Holdings: {wording.holdings(question.portfolio)}.", *_odds(now, question, dataset.period)]
     return View(
-        f"{names[1] if before else f'{kind.label} model'}: {figures[0].lower()}{figures[1:]} {record}",
+        f"{names[1] if before else kind.title}: {figures[0].lower()}{figures[1:]} {record}",
         charts=drawn,
         stats=_stats(now, before, dataset.period),
         tables=[_holdings(now)],
@@ -49,7 +49,7 @@ def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
     shortfall = "Capped shortfall" if risk.unbounded_shorts else "Shortfall"
     stats = [
         stat(
-            f"Value at risk: passed {one_in(risk.tau, period)}",
+            f"Value at risk: exceeded {one_in(risk.tau, period)}",
             risk.var,
             risk.var_error,
             before.risk.var if before else None,
@@ -91,6 +91,7 @@ def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:
     return [
         f"The stress is a fall of {wording.percent(now.stress.fall)} or more in {now.stress.asset}, "
         f"{one_in(now.stress.probability, period)} at the forecast volatility; "
-        f"its figures rest on {now.stress.days:,} simulated {period}s. "
+        f"its figures rest on {now.stress.days:,} simulated {period}s, so a chance can be a point off "
+        "the one on Crashes. "
         f"An asset crashes when it has its own {wording.worst(question.tau, period)}."
     ]
