@@ -3,10 +3,10 @@
 import streamlit as st
 
 from tailviz.formats import one_in
-from tailviz.ui import controls, results, state
+from tailviz.ui import controls, results, state, url
 from tailviz.ui.crashes.details import details
 from tailviz.ui.crashes.panel import panel
-from tailviz.ui.frame import link, page
+from tailviz.ui.frame import PAGES, link, page
 
 with page("Crashes", heading="Do they crash together?"):
     period, row = state.dataset().period, controls.top_row()
@@ -16,6 +16,9 @@ with page("Crashes", heading="Do they crash together?"):
             "A crash is the worst", "tau", controls.TAUS, 0.01, lambda tau: one_in(tau, period), width=175
         )
         analysis = results.analysis([results.model_control()], tau=tau)
+        if st.button("What would protect me?", icon=":material/shield:"):
+            url.remember("ask", "hedge")
+            st.switch_page(PAGES["Portfolio"])
 
     with st.container(gap=None), results.working(analysis, "linkage") as busy:
         found = busy.linkage()

@@ -118,8 +118,9 @@ def reweighting_section(asked: Decisions, limits: Limits) -> Section:
     )
     return Section(
         "Least-shortfall weights",
-        f"{kind.title}: {wording.holdings(found.portfolio, 4)} would take the next {period}'s "
-        f"shortfall from {money(before.capped_shortfall)}{capped} to {money(after.shortfall)}, with "
+        f"{kind.title}: within the assets held, {wording.holdings(found.portfolio, 4)} would take the next "
+        f"{period}'s shortfall from {money(before.capped_shortfall)}{capped} to "
+        f"{money(after.shortfall)}, with "
         f"{share(round(found.turnover, 9))} of the portfolio changing hands. {RISK_ONLY}",
         {"Weights now and after": paired_bars(weights, kind.colour, "Weight", ".0%")},
         [

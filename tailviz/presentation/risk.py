@@ -125,7 +125,7 @@ def record_sentence(record: Record, period: str) -> str:
     if failed := on_losses + [on_pairs] * record.pairs_failed:
         return f"Caution: this model failed its backtest, as {', and '.join(failed)}."
     luck = f", and {on_pairs}, which chance explains" if record.rejections else ""
-    return f"It passed its backtest: {breaks}{luck}."
+    return f"The model passed its backtest: {breaks}{luck}."
 
 
 def cautions(answers: Iterable[Answer], stress: bool = True) -> list[str]:

@@ -23,6 +23,7 @@ NOTES_SHOWN = 3
 # Formatting costs Python time for each cell; beyond this the browser formats the numbers.
 MAX_FORMATTED_CELLS = 20_000
 MAX_MEASURED = 100
+MAX_STRETCH = 1.4
 PROGRESS_INTERVAL = 0.15
 
 _NOTICES = "text:notices"
@@ -95,12 +96,14 @@ def table(
     is_formatted = frame.size <= MAX_FORMATTED_CELLS and frame.index.is_unique and frame.columns.is_unique
     shown: Any = frame.style.format(writers, na_rep=MISSING) if is_formatted else frame
     columns: dict[str, Any] = {"_index": {"width": _width(frame.index.name or "", frame.index, str)}}
+    needed = columns["_index"]["width"] * has_row_names(frame)
     for column, cells in frame.items():
         config: Any = st.column_config.Column()
         if column in decimals and not is_formatted:
             config = st.column_config.NumberColumn(format="%.3f")
         alignment = "right" if cells.dtype.kind in "if" else None
         width = _width(column, cells.dropna(), writers.get(column, str))
+        needed += width
         columns[str(column)] = config | {"alignment": alignment, "width": width}
     for column, own in options.get("column_config", {}).items():
         is_partial = isinstance(own, dict) and column in columns
@@ -109,6 +112,8 @@ def table(
         )
     options["column_config"] = columns
     usual: dict[str, Any] = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name}
+    # Stretched across the page, a number would stand beside the next column's heading.
+    usual["width"] = round(MAX_STRETCH * needed) + 60
     result = st.dataframe(shown, **(usual | options))
     download(frame, name)
     return result

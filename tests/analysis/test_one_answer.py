@@ -55,4 +55,4 @@ def test_a_headline_says_whether_its_model_failed(prices):
     stale = Analysis.fit(None, "t", assets=["SP500", "AAPL", "MSFT"], window=1000).headline()
     assert "failed its backtest" in stale
     assert "3 of 3 pairs" in stale
-    assert "It passed its backtest" in Analysis.fit(prices, "t", tau=0.05).headline()
+    assert "The model passed its backtest" in Analysis.fit(prices, "t", tau=0.05).headline()

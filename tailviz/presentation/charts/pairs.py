@@ -161,7 +161,7 @@ def refit_chart(
     for dash, (name, (text, colour)) in zip(cycle(_DASHES), styles.items()):
         figure.add_scatter(
             x=path.index.to_numpy(),
-            y=path[name].to_numpy(),
+            y=path[name].tolist(),
             mode="lines",
             name=label(text),
             line={"color": colour, "shape": "hv", "dash": dash},

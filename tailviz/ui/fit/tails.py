@@ -21,8 +21,7 @@ from tailviz.ui.controls import choice
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 from tailviz.volatility import Filtered
 
-# In pixels. Left to itself, the table clips a long name and gives the room to the numbers.
-ROW_HEIGHT, LETTER_WIDTH, NUMBER_WIDTH = 30, 6, 60
+ROW_HEIGHT = 30
 
 
 def tails_section(
@@ -62,19 +61,8 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
         "Limit": [curve.limit for curve in curves],
     }
     frame = pd.DataFrame(columns, pd.Index([curve.model.family.label for curve in curves], name="Model"))
-    pixels = {"_index": LETTER_WIDTH * (max(map(len, frame.index)) + 4)} | dict.fromkeys(
-        columns, NUMBER_WIDTH
-    )
-    widths = {column: st.column_config.Column(width=width) for column, width in pixels.items()}
     formats = dict.fromkeys(columns, share) | {"± error": words.error_text}
-    table(
-        frame,
-        "Tail dependence by model",
-        formats,
-        height="content",
-        row_height=ROW_HEIGHT,
-        column_config=widths,
-    )
+    table(frame, "Tail dependence by model", formats, height="content", row_height=ROW_HEIGHT)
     small_print = [basis, "The limit, as τ → 0, comes slowly: act on λ(τ)."]
     if any(curve.model.family.has_knobs and not np.isnan(curve.limit) for curve in curves):
         small_print.append(

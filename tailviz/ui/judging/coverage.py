@@ -18,7 +18,6 @@ from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice
 from tailviz.ui.frame import link
 from tailviz.ui.judging.next_steps import refits_may_help, walk_forward_button
-from tailviz.ui.judging.shared import model_column
 from tailviz.ui.text import chart, download, plain, table
 
 SCENARIO_LABEL = "Your scenario (exploration)"
@@ -84,7 +83,10 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
         height="content",
         row_height=_TABLE_ROW_HEIGHT,
         column_config={
-            "Model": model_column(grid["Model"], len(keys) > 3),
+            # Left alone, it keeps the width of the first models it showed.
+            "Model": st.column_config.Column(
+                width=24 + 7 * max(map(len, grid["Model"])), pinned=len(keys) > 3
+            ),
             **headings,
         },
         alt="Violations and Kupiec's statistic for each model and pair",

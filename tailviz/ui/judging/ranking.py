@@ -12,7 +12,6 @@ from tailviz.presentation.ranking import DEPENDENT_TESTS, DIAGNOSTICS, SCORES, r
 from tailviz.scoring.backtest import Backtest
 from tailviz.ui import controls, results
 from tailviz.ui.frame import link
-from tailviz.ui.judging.shared import model_column
 from tailviz.ui.text import chart, table
 
 _COLUMNS = (*SCORES.values(), *DIAGNOSTICS.values())
@@ -23,8 +22,7 @@ def ranked_tables(ranking: pd.DataFrame, test: Backtest) -> None:
     for shown in ranking_tables(test, ranking):
         st.markdown(f"**{shown.title}**")
         frame = shown.frame.reset_index()
-        columns = {"Model": model_column(frame["Model"])} | helps
-        table(frame, shown.title, shown.formats, height="content", row_height=30, column_config=columns)
+        table(frame, shown.title, shown.formats, height="content", row_height=30, column_config=helps)
 
 
 def reading_guide(test: Backtest) -> None:

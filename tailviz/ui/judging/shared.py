@@ -1,7 +1,6 @@
 """What the pages that judge forecasts share: the checks on a backtest."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -24,11 +23,6 @@ def judged(names: Sequence[str], tau: float, corner: str) -> Backtest:
         for reason in test.failures.values():
             st.warning(plain(reason), icon=":material/warning:")
     return test
-
-
-def model_column(labels: Iterable[str], pinned: bool = False) -> Any:
-    """A table column that is wide enough. Left alone, it keeps the width of the first models it showed."""
-    return st.column_config.Column(width=24 + 7 * max(map(len, labels)), pinned=pinned)
 
 
 def require_pairs(names: Sequence[str]) -> None:

@@ -42,10 +42,8 @@ def weights_view(analysis: Analysis) -> None:
         _ease_stress(busy)
         before, record = busy.next_day(fit), wording.record_sentence(busy.record(name), period)
     ranked = sorted(resting.weights, key=lambda each: -abs(resting.weights[each]))[:MAX_WEIGHT_SLIDERS]
-    shown = {
-        f"w{names.index(each)}": each
-        for each in ([*names[1:], names[0]] if len(names) <= FEW_ASSETS else ranked)
-    }
+    held_first = sorted(names, key=lambda each: each not in resting.weights)
+    shown = {f"w{names.index(each)}": each for each in (held_first if len(names) <= FEW_ASSETS else ranked)}
     group = "Weights (%)" if len(ranked) == len(resting.weights) else f"The {len(ranked)} largest weights (%)"
     sliders = [
         _weight_slider(key, each, 100 * resting.weights.get(each, 0), group) for key, each in shown.items()
