@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.scoring.kupiec import short_test_note
@@ -18,7 +19,6 @@ from tailviz.ui.frame import link, page
 from tailviz.ui.lab import start
 from tailviz.ui.lab.guide import guide
 from tailviz.ui.lab.panel import lab_panel
-from tailviz.ui.lab.sliders import general_notes
 from tailviz.ui.options import expert_options, option_control
 from tailviz.ui.text import notes
 
@@ -60,7 +60,8 @@ with page(
         too_short = (
             short_test_note(lab.test_days, question.tau, confidence, period) if lab.test_days else None
         )
-        notes([*filter(None, [too_short]), *map(str, general_notes(origin.model)), *filtered.notes])
+        on_fit = (note for note in origin.model.findings if not is_about_a_bound(note))
+        notes([*filter(None, [too_short]), *on_fit, *filtered.notes])
     with panel:
         lab_panel(lab, scenario, origin.store, period)
     guide()

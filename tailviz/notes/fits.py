@@ -1,6 +1,6 @@
 """Notes on filters, models and their tests."""
 
-from tailviz.notes import Kind
+from tailviz.notes import Kind, Note
 
 
 class FitNote(Kind):
@@ -107,3 +107,10 @@ class ScoreNote(Kind):
         "are expected in {days:#{period}}, and any count from 0 to {most} passes. Rejecting a model as too "
         "cautious takes at least {needed:,} test {period}s. Use more {period}s or a larger τ."
     )
+
+
+def is_about_a_bound(note: Note) -> bool:
+    """Whether it, or the note inside it, belongs beside a parameter of the paper's models."""
+    if inner := dict(note.facts).get("note"):
+        return is_about_a_bound(inner)
+    return note.kind in (FitNote.TAIL_AT_ONE, FitNote.TAIL_AT_MOST, FitNote.NO_SHOCK, FitNote.SHOCK_AT_MOST)

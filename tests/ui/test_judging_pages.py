@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tailviz.data.selection import Selection
-from tailviz.data.tables import Quotes
+from tailviz.data.tables import Dataset, Quotes
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import MODELS, family
 from tailviz.settings import Settings
@@ -122,8 +122,8 @@ def test_a_winner_without_crash_links_comes_with_the_best_model_that_has_them(da
     app = open_page("Ranking", returns, models="t,one-factor", tau="0.05")
     ranked = app.dataframe[0].value["Model"].tolist()
     assert ranked == ["Student t", "One-factor"]
-    assert app.button(key="next:portfolio").label == "Open Portfolio with Student t"
-    assert app.button(key="next:what-if").label == "Raise crash links in One-factor (rank 2)"
+    assert app.button(key="next:portfolio").label == "Open Portfolio with the Student t model"
+    assert app.button(key="next:what-if").label == "Raise crash links in the One-factor model (rank 2)"
 
 
 def test_pairs_opens_on_the_pair_that_its_headline_names(make_returns):
@@ -200,3 +200,11 @@ def test_two_assets_work_and_one_says_what_to_do(dataset, title):
     assert figures(two)
     one = open_page(title, dataset.returns.iloc[:, :1], models="normal,t")
     assert ("two assets or more" if title == "Ranking" else "Add one on the Data page") in text(one)
+
+
+def test_notes_on_bounds_stay_with_the_parameters(dataset):
+    light_tails = dataset.returns.clip(-1, 1)
+    assert "lower bound" in " ".join(
+        map(str, backtest(Dataset(light_tails, "a file"), ["one-factor"], Settings()).fit_notes)
+    )
+    assert "lower bound" not in text(open_page("Coverage", light_tails, models="one-factor"))

@@ -12,8 +12,9 @@ from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.models.paper.one_factor import COLUMN_LABELS, OneFactor
 from tailviz.models.protocols import Moving
 from tailviz.models.registry import MODELS, family
+from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.sweep import PairQuestion
-from tailviz.ui.lab.sliders import first_sweep, general_notes, lab_sliders
+from tailviz.ui.lab.sliders import first_sweep, lab_sliders
 from tailviz.ui.launch import app_folder
 
 
@@ -126,7 +127,7 @@ def test_a_bound_is_noted_under_its_slider():
     sliders = lab_sliders(model, PairQuestion(0, 1, 0.01, "down"), ())
     noted = [slider.key for slider in sliders if "lower bound" in slider.note]
     assert noted == [slider.key for slider in sliders if slider.value == 1] != []
-    assert model.findings and not general_notes(model)
+    assert model.findings and all(map(is_about_a_bound, model.findings))
 
 
 def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():

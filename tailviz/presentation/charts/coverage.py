@@ -124,7 +124,7 @@ def _markers(row: CoverageRow, line: int) -> go.Scatter:
         names = [f"{a} & {b}" for a, b in zip(pairs["a"], pairs["b"], strict=True)]
         who = listed(names) if size <= _NAMED_PAIRS else f"{counted(size, 'pair')}, such as {names[0]}"
         texts.append(f"{count} violations: {verdict}<br>{label(who)}")
-    smallest = 12 if len(sizes) < 8 else 6
+    smallest = 12 if len(row.table) <= 15 else 6
     return go.Scatter(
         x=sizes.index.tolist(),
         y=[line] * len(sizes),

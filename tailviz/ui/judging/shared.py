@@ -6,6 +6,7 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.models.registry import family
+from tailviz.notes.fits import is_about_a_bound
 from tailviz.presentation.backtest import design_sentence
 from tailviz.scoring.backtest import Backtest
 from tailviz.ui import results, state
@@ -39,4 +40,4 @@ def limit_warnings(test: Backtest, confidence: float) -> None:
 
 def method_notes(test: Backtest) -> None:
     st.caption(plain(design_sentence(test, state.settings())))
-    notes(test.fit_notes)
+    notes([note for note in test.fit_notes if not is_about_a_bound(note)])

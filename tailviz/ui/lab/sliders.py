@@ -6,7 +6,7 @@ from dataclasses import replace
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.protocols import Knob, knobs_of
-from tailviz.notes import Kind, Note
+from tailviz.notes import Kind
 from tailviz.notes.fits import FitNote
 from tailviz.pairs.exploration import FEW_ASSETS
 from tailviz.pairs.sweep import PairQuestion
@@ -44,11 +44,6 @@ def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) ->
     knobs = sorted(filter(shown, everything), key=lambda knob: places.get(knob.asset, len(places)))
     lever = [crash_slider()] if model.family.has_crash_links else []
     return lever + [replace(knob_slider(knob, model.names), note=_bound(knob, model)) for knob in knobs]
-
-
-def general_notes(model: Model) -> list[Note]:
-    """The notes on a fit, less those that stand under their sliders."""
-    return [note for note in model.findings if note.kind not in _ON_A_BOUND]
 
 
 def _bound(knob: Knob, model: Model) -> str:
