@@ -43,6 +43,9 @@ def register(subparsers: Commands) -> None:
         "--yahoo", action="store_true", help="download the paper's tickers from Yahoo Finance"
     )
     parser.add_argument(
+        "--refresh", action="store_true", help="ask Yahoo even if a recent download is on disk"
+    )
+    parser.add_argument(
         "--method", type=str.lower, choices=METHOD_LABELS, help="use only this estimator (default: both)"
     )
     add_reading_flags(parser)
@@ -72,11 +75,13 @@ def _study(args: argparse.Namespace) -> "Study":
 
     if args.files and args.yahoo:
         raise TailVizError("Give files or --yahoo, not both.")
+    if args.refresh and not args.yahoo:
+        raise TailVizError("--refresh downloads from Yahoo again. Give --yahoo, or leave it out.")
     if args.files:
         return paper_study(read_paths(args.files, read_options(args)))
     if args.yahoo:
         with terminal_progress() as progress:
-            return yahoo_study(progress)
+            return yahoo_study(progress, args.refresh)
     print_notes([SAMPLE_NOTICE, "For the paper's own tickers and dates, give a file or --yahoo."])
     return sample_study()
 

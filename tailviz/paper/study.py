@@ -123,11 +123,11 @@ def sample_study() -> Study:
     return Study(quotes.source, datasets, {}, papers_tickers=False)
 
 
-def yahoo_study(progress: Progress | None = None) -> Study:
+def yahoo_study(progress: Progress | None = None, refresh: bool = False) -> Study:
     from tailviz.data.yahoo import download
 
     symbols = [_YAHOO_SYMBOLS.get(ticker, ticker) for ticker in TICKERS]
-    return paper_study(download(symbols, UNIVERSE.start, UNIVERSE.end, progress))
+    return paper_study(download(symbols, UNIVERSE.start, UNIVERSE.end, progress, refresh=refresh))
 
 
 def paper_study(quotes: Quotes) -> Study:

@@ -28,7 +28,12 @@ def test_a_file_with_one_group_gives_that_table_beside_the_papers(few_draws, cap
 
 @pytest.mark.parametrize(
     ("words", "cause"),
-    [(["absent.csv"], "absent.csv"), (["a.csv", "--yahoo"], "not both"), (["--yahoo"], "^GSPC")],
+    [
+        (["absent.csv"], "absent.csv"),
+        (["a.csv", "--yahoo"], "not both"),
+        (["--yahoo", "--refresh"], "^GSPC"),
+        (["--refresh"], "Give --yahoo"),
+    ],
 )
 def test_bad_input_is_refused_before_any_work(yahoo, capsys, words, cause):
     assert main(["reproduce", *words]) == 2

@@ -79,3 +79,5 @@ def test_yahoo_is_asked_for_the_papers_tickers_and_a_failure_is_named(yahoo):
         100 * np.log(prices["^GSPC"]["2019-05-21"] / prices["^GSPC"].iloc[0])
     )
     assert "MSFT" in study.skipped[TECHNOLOGY]
+    yahoo_study(refresh=True)
+    assert yahoo.asked.count("AAPL") == 2
