@@ -1,5 +1,6 @@
 """What any one distribution can answer by counting its own fixed draws."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,15 +14,23 @@ from tailviz.models.protocols import Pairwise, Sampler, StressSampler
 DRAW_BUDGET = 5_000_000
 DRAWS = (40_000, 200_000)
 BATCH = 20_000
+# A fit that is scored on few days needs few batches, so frequent refits add little work.
+DAYS_A_BATCH = 20
 
 
-def corner_probabilities(model: Model, pairs: Integers, thresholds: Floats, signs: Signs) -> Floats:
-    """P(both of a pair are beyond their thresholds), a row a level and a column a pair."""
+def corner_probabilities(
+    model: Model, pairs: Integers, thresholds: Floats, signs: Signs, days: int
+) -> Floats:
+    """P(both of a pair are beyond their thresholds), a row a level and a column a pair, to score `days`."""
     if isinstance(model, Pairwise):
         return model.chances_beyond(pairs, thresholds, signs)
     assets, places = np.unique(pairs, return_inverse=True)
     first, second = places.reshape(-1, 2).T
     counts, batches = np.zeros((len(thresholds), len(pairs))), _batches(model)
+    if (enough := math.ceil(days / DAYS_A_BATCH)) < len(batches):
+        # Each short window has draws of its own, so that their errors cancel over the windows.
+        own = int(1000 * np.abs(thresholds).sum())
+        batches = range(own, own + enough)
     for seed in batches:
         draws = model.sample(BATCH, seed)[:, assets]
         for count, edges in zip(counts, thresholds[:, assets], strict=True):

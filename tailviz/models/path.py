@@ -118,7 +118,7 @@ class Path:
         """
         signs = corner_signs(corner)
         found = self._by_day(
-            days, lambda model: counting.corner_probabilities(model, pairs, thresholds, signs)
+            days, lambda model: counting.corner_probabilities(model, pairs, thresholds, signs, len(days))
         )
         return np.moveaxis(found, 0, -1)
 

@@ -6,6 +6,7 @@ from scipy import signal, stats
 
 from benchmarks.bench_ranking import ranking
 from tailviz.data.tables import Dataset
+from tailviz.models.base import Model
 from tailviz.models.corners import CORNERS
 from tailviz.presentation.json_output import backtest_values
 from tailviz.scoring.kupiec import chance_of_rejection, passing_range
@@ -26,6 +27,18 @@ def test_the_crash_score_is_the_one_that_scipys_normal_gives(dataset, corner):
             p = max(law.cdf(edges), 0.5 / 601)
             days.append(np.log(np.where((test < edges).all(axis=1), p, 1 - p)))
     assert result.crash_scores == pytest.approx(np.mean(days, axis=0), rel=0.05)
+
+
+def test_frequent_refits_share_the_draws_and_keep_the_score(dataset, monkeypatch):
+    def scores():
+        return backtest(dataset, ["normal"], Settings(refit_every=20)).results["normal"].crash_scores
+
+    draws, sample = [], Model.sample
+    monkeypatch.setattr(Model, "sample", lambda model, n, seed: draws.append(n) or sample(model, n, seed))
+    shared = scores()
+    assert sum(draws) == 200_000
+    monkeypatch.setattr("tailviz.models.counting.DAYS_A_BATCH", 1)
+    assert shared.mean() == pytest.approx(scores().mean(), rel=0.005)
 
 
 def test_the_true_family_is_in_the_top_set_and_a_wrong_tail_is_not():
