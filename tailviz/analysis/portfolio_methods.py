@@ -121,7 +121,7 @@ class PortfolioMethods(RiskSteps):
                 self.question.horizon or Horizon(), **_given(days=horizon, drawdown=drawdown)
             )
         if replay is not None:
-            asked["replay"] = Dates.of(*replay) if isinstance(replay, tuple | list) else Dates.of(replay)
+            asked["replay"] = Dates.of(replay)
             Decisions.of(self).history(asked["replay"])
         if hedge is not None or short:
             asked["hedge"] = Hedge(**_given(share=hedge), short=short)

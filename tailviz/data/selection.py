@@ -71,7 +71,7 @@ class Selection:
                 return find_assets([repair], available)[0]
             with suppress(TailVizError):
                 name, _, day = repair.rpartition("@")
-                return f"{find_assets([name], available)[0]}@{_iso_date(day, 'start')}"
+                return f"{find_assets([name], available)[0]}@{iso_date(day, 'start')}"
             return repair
 
         return self.repairs if self.rules == 1 else tuple(map(spelled, self.repairs))
@@ -93,13 +93,14 @@ class Selection:
 
 def date_range(start: str | int | date | None, end: str | int | date | None) -> tuple[str | None, str | None]:
     """Both ends as YYYY-MM-DD, once checked."""
-    first, last = _iso_date(start, "start"), _iso_date(end, "end")
+    first, last = iso_date(start, "start"), iso_date(end, "end")
     if first and last and first > last:
         raise TailVizError(f"The start date, {first}, is after the end date, {last}. Swap them.")
     return first, last
 
 
-def _iso_date(value: str | int | date | None, which: str) -> str | None:
+def iso_date(value: str | int | date | None, which: str) -> str | None:
+    """A year, month or quarter gives its first day for the "start", and otherwise its last."""
     if value is None:
         return None
     text = value.isoformat()[:10] if isinstance(value, date) else str(value).strip()

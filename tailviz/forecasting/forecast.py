@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.data.findings import iso
+from tailviz.data.selection import iso_date
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecaster import Forecaster
@@ -40,7 +41,7 @@ class Forecast:
 
     def on(self, day: str | date) -> Model:
         """The backtest's model for this day. A training day's says that it is in sample."""
-        wanted, spans = _timestamp(day), self._spans()
+        wanted, spans = pd.Timestamp(iso_date(day, "forecast's") or ""), self._spans()
         for fit, days in spans:
             if wanted in fit.dates[days.start :]:
                 position = fit.dates.searchsorted(wanted)
@@ -76,12 +77,3 @@ class Forecast:
         return pd.DatetimeIndex(
             np.concatenate([fit.dates.to_numpy()[days] for fit, days in spans if days]), name="Date"
         )
-
-
-def _timestamp(day: str | date) -> pd.Timestamp:
-    try:
-        if isinstance(day, str | date | np.datetime64) and not pd.isna(found := pd.Timestamp(day)):
-            return found.tz_localize(None).normalize()
-    except ValueError:
-        pass
-    raise TailVizError(f"A day must be a date such as 2020-03-16; got {day!r}.")

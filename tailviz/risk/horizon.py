@@ -21,6 +21,8 @@ MAX_HORIZON = 60
 # The number of paths falls with the number of assets. It is the same for every horizon, so they agree.
 PATH_CELLS = 300_000
 DEFAULT_PATHS = (20_000, 100_000)
+# Draws times assets in a table that is handed over whole: 0.8 GB.
+MAX_SIMULATED_CELLS = 100_000_000
 FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 # From the third day on, volatility's own randomness leaves even a normal model's prices without a mean.
 LAST_BOUNDED_DAY = 2
@@ -98,6 +100,11 @@ def simulated_returns(simulator: Simulator, draws: int, days: int, seed: int) ->
     if not all(isinstance(each, Integral) for each in (draws, seed)) or draws < 1 or seed < 0:
         raise TailVizError(
             f"draws must be a whole number from 1, and seed one from 0; got {draws!r} and {seed!r}."
+        )
+    if draws > (most := MAX_SIMULATED_CELLS // len(simulator.names)):
+        raise TailVizError(
+            f"{draws:,} draws would not fit in memory. Ask for at most {most:,}, and for more with "
+            "another seed."
         )
     if days == 1:
         return np.concatenate(list(simulator.returns(int(draws), simulator.everyone, int(seed))))

@@ -1,5 +1,6 @@
 """What holding a portfolio between two real dates would have done. No model plays a part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -29,8 +30,12 @@ class Dates:
         object.__setattr__(self, "end", end)
 
     @classmethod
-    def of(cls, start: str | int | date, end: str | int | date | None = None) -> "Dates":
-        """Two dates, or one crisis by its name."""
+    def of(
+        cls, start: "str | int | date | Sequence[str | date]", end: str | int | date | None = None
+    ) -> "Dates":
+        """Two dates, apart or as a pair, or one crisis by its name."""
+        if isinstance(start, tuple | list) and end is None and len(start) in (1, 2):
+            return cls.of(*start)
         if end is not None:
             return cls(start, end)  # type: ignore[arg-type]
         name = str(start).strip().casefold().replace("-", "–")

@@ -185,3 +185,24 @@ def test_the_command_the_saved_file_and_the_report_give_pythons_numbers(held, tm
         assert found == pytest.approx(expected)
         assert money(expected) in report
         assert money(expected) in text
+
+
+@pytest.mark.parametrize(
+    ("ask", "cause"),
+    [
+        (lambda held: held.simulate(25_000_001), "at most 25,000,000"),
+        (lambda held: held.with_questions(replay=()), "Give two dates"),
+        (lambda held: held.with_questions(replay=("2018", "2019", "2020")), "Give two dates"),
+        (lambda held: held.forecast(on="03/04/2021"), "could be 2021-03-04 or 2021-04-03"),
+        (lambda held: held.forecast(on=pd.NaT), "real date"),
+    ],
+)
+def test_a_question_that_has_no_one_answer_is_refused(held, ask, cause):
+    with pytest.raises(TailVizError, match=cause):
+        ask(held)
+
+
+def test_a_day_is_taken_in_any_form_that_has_one_meaning(held):
+    days = ["2022/03/16", "16.03.2022", np.datetime64("2022-03-16", "ns"), pd.Timestamp("2022-03-16 16:00Z")]
+    wanted = held.forecast(on="2022-03-16").quantile(0, 0.01)
+    assert [held.forecast(on=day).quantile(0, 0.01) for day in days] == [wanted] * len(days)

@@ -50,7 +50,7 @@ def test_each_day_has_the_backtests_model_and_the_history_follows_it(dataset):
 
 
 @pytest.mark.parametrize(
-    ("day", "message"), [("2012-06-02", "such as 2012-06-01"), ("2030-01-01", "no return"), (3, "a date")]
+    ("day", "message"), [("2012-06-02", "such as 2012-06-01"), ("2030-01-01", "no return"), (3, "real date")]
 )
 def test_a_day_without_a_forecast_is_refused(dataset, day, message):
     with pytest.raises(TailVizError, match=message):
