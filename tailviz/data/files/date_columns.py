@@ -19,6 +19,7 @@ from tailviz.notes.files import DateNote, FileNote
 _SAMPLE_ROWS = 300
 _HEAD_ROWS = 60
 _SEARCHED_COLUMNS = 200
+_CODED_MONTH = re.compile(r"(18|19|20)\d\d(0[1-9]|1[0-2])")
 
 
 def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]]:
@@ -166,7 +167,8 @@ def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
 def _date_row(grid: Grid) -> int | None:
     for position in range(min(len(grid), 10)):
         cells = grid.row(position)[:_SAMPLE_ROWS]
-        if sum(spell_date(cell) is not None for cell in cells) > max(2, 0.7 * len(cells)):
+        dates = sum(bool(spell_date(cell) or _CODED_MONTH.fullmatch(cell)) for cell in cells)
+        if dates > max(2, 0.7 * len(cells)):
             return position
     return None
 

@@ -166,3 +166,10 @@ def test_a_period_beside_the_days_is_a_label(label):
 def test_a_column_of_dates_comes_before_a_year_and_a_month():
     rows = (f"{serial},2024,{day.month},1.5" for serial, day in zip(CODED["excel"][1], DAYS, strict=True))
     assert list(read("\n".join(["Date,Year,Month,A", *rows])).values.index) == list(DAYS)
+
+
+@pytest.mark.parametrize("corner", ["Ticker", "Date", ""])
+def test_coded_months_may_run_across_the_top(corner):
+    quotes = read(f"{corner},202311,202312,202401,202402\nA,10,11,12,13\nB,20,19,21,22\n")
+    assert dates(quotes) == ["2023-11-30", "2023-12-31", "2024-01-31", "2024-02-29"]
+    assert quotes.values.to_dict("list") == {"A": [10, 11, 12, 13], "B": [20, 19, 21, 22]}
