@@ -47,8 +47,18 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     findings += on_period
     if period == period_of(usual_gap(returns.index)) == "day":
         findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
+    findings += _currency_notes(list(returns.columns), quotes)
     findings += crowding_notes(len(returns), returns.shape[1])
     return Dataset(returns, quotes.source, period, (*quotes.notes, *findings), tuple(flags))
+
+
+def _currency_notes(names: list[str], quotes: Quotes) -> list[Note]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        if name in quotes.currencies:
+            groups.setdefault(quotes.currencies[name], []).append(name)
+    parts = [DataNote.CURRENCY(currency=currency, assets=assets) for currency, assets in groups.items()]
+    return [DataNote.CURRENCIES(groups=parts)] if len(parts) > 1 else []
 
 
 def _levels(

@@ -1,7 +1,7 @@
 """What the data layer hands on."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -22,6 +22,7 @@ class Quotes:
         notes: What was guessed, dropped or changed while reading.
         splits_adjusted: Whether the source says that its prices allow for splits.
         tickers: The symbols that were asked of Yahoo; empty for any other source.
+        currencies: Of the assets whose currency is known.
         by_rules: Reads the same files by another version of the rules; None for other sources.
     """
 
@@ -31,6 +32,7 @@ class Quotes:
     notes: tuple[Note, ...] = ()
     splits_adjusted: bool = False
     tickers: tuple[str, ...] = ()
+    currencies: Mapping[str, str] = field(default_factory=dict)
     by_rules: Callable[[int], "Quotes"] | None = field(default=None, repr=False)
 
 

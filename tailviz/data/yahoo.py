@@ -12,7 +12,7 @@ from tailviz.data.selection import date_range
 from tailviz.data.tables import Quotes
 from tailviz.data.yahoo_client import DownloadError, fetch, recent_outage
 from tailviz.data.yahoo_history import History, adjust_splits
-from tailviz.data.yahoo_review import age, review
+from tailviz.data.yahoo_review import age, currencies, review
 from tailviz.errors import TailVizError
 from tailviz.notes import Note
 from tailviz.notes.yahoo import Failure, YahooNote
@@ -93,6 +93,7 @@ def download(
         notes=tuple(notes),
         splits_adjusted=True,
         tickers=symbols,
+        currencies=currencies(used),
     )
 
 

@@ -39,15 +39,15 @@ def review(
             yield kind(days=days)
     if yields := [symbol for symbol in histories if _YIELD.fullmatch(symbol)]:
         yield YahooNote.YIELDS(leave_out(yields), symbols=yields)
-    quoted: dict[str, list[str]] = {}
-    for symbol, history in histories.items():
-        # An exchange rate (=X) is itself the move between two currencies.
-        if history.currency and symbol not in yields and not symbol.endswith("=X"):
-            quoted.setdefault(_WHOLE_UNITS.get(history.currency, history.currency), []).append(symbol)
-    if len(quoted) > 1:
-        yield YahooNote.CURRENCIES(
-            groups=[YahooNote.CURRENCY(currency=name, symbols=symbols) for name, symbols in quoted.items()]
-        )
+
+
+def currencies(histories: Mapping[str, History]) -> dict[str, str]:
+    """A yield has none, and an exchange rate (=X) is itself the move between two."""
+    return {
+        symbol: _WHOLE_UNITS.get(history.currency, history.currency)
+        for symbol, history in histories.items()
+        if history.currency and not _YIELD.fullmatch(symbol) and not symbol.endswith("=X")
+    }
 
 
 def age(symbol: str, history: History) -> Note:

@@ -91,12 +91,6 @@ class ValueNote(Kind):
         "prices: a bond gains when its yield falls, so a crash or a loss here is not a holder's. Use "
         "bond prices or a total return index."
     )
-    CURRENCIES = (
-        "The assets are in different currencies: {groups}. Exchange rates are left out, so each return "
-        "is in its own currency and a portfolio's figures hold no currency risk. To include it, convert "
-        "the prices."
-    )
-    CURRENCY = "{currency} for {assets:3}"
     CUMULATIVE = (
         "{assets}: read as prices, but the values start at 0 as cumulative returns do. "
         "If they are returns, add 1 to them, or 100 if they are in percent."

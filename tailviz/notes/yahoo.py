@@ -55,11 +55,6 @@ class YahooNote(Kind):
         "a fall. Refresh the download to ask again."
     )
     DAYS_NOT_ADJUSTED = "Left out, as Yahoo sent a close but no adjusted close: {days}."
-    CURRENCIES = (
-        "The tickers are quoted in different currencies: {groups}. Each return is in its own currency, so "
-        "exchange rates are left out, also of a portfolio's risk."
-    )
-    CURRENCY = "{currency} ({symbols})"
     YIELDS = (
         "Yahoo quotes {symbols} as a yield, not a price. A fall there is a gain for bonds, and its "
         "percent changes are not returns that anyone can hold. Use a bond fund, such as IEF or TLT."

@@ -62,6 +62,7 @@ class SavedQuotes(Struct):
     given_as_returns: list[str]
     dates: list[str]
     series: dict[str, list[float | None]]
+    currencies: dict[str, str] = {}
 
 
 class SavedFiles(Struct):

@@ -133,6 +133,7 @@ def loaded_quotes(data: saved.SavedQuotes, source: str) -> Quotes:
         frozenset(data.given_as_returns),
         tuple(map(verbatim, data.notes)),
         data.splits_adjusted,
+        currencies=data.currencies,
     )
 
 

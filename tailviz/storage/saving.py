@@ -87,6 +87,7 @@ def saved_quotes(quotes: Quotes, assets: tuple[str, ...]) -> saved.SavedQuotes:
         notes=list(map(str, quotes.notes)),
         splits_adjusted=quotes.splits_adjusted,
         given_as_returns=[name for name in assets if name in quotes.return_columns],
+        currencies={name: quotes.currencies[name] for name in assets if name in quotes.currencies},
         dates=iso_dates(table),
         series={
             name: table[name].astype(object).where(np.isfinite(table[name]), None).tolist() for name in assets

@@ -116,11 +116,10 @@ def test_a_midnight_written_an_hour_early_is_the_next_day(yahoo):
     assert list(download("A").values.index) == list(DAYS)
 
 
-def test_different_currencies_get_a_note_but_pence_and_pounds_do_not(yahoo):
+def test_pence_are_pounds_and_an_exchange_rate_has_no_currency(yahoo):
     for symbol, currency in {"BP.L": "GBp", "^FTSE": "GBP", "JPY=X": "JPY", "KO": "USD"}.items():
         yahoo.add(symbol, PRICES, currency=currency)
-    assert download("BP.L ^FTSE JPY=X").notes == ()
-    assert "GBP (BP.L and ^FTSE) and USD (KO)" in said(download("BP.L KO ^FTSE"))[-1]
+    assert download("BP.L ^FTSE JPY=X KO").currencies == {"BP.L": "GBP", "^FTSE": "GBP", "KO": "USD"}
 
 
 def test_a_yield_is_named_with_the_way_to_leave_it_out(yahoo):

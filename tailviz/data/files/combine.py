@@ -70,7 +70,13 @@ def as_frame(series: list[Series]) -> pd.DataFrame:
 def as_series(quotes: Quotes) -> list[Series]:
     days = quotes.values.index.to_numpy().astype("datetime64[D]").astype(np.int64) + UNIX_DAY_ZERO
     return [
-        Series(name, days, quotes.values[name].to_numpy(), name in quotes.return_columns)
+        Series(
+            name,
+            days,
+            quotes.values[name].to_numpy(),
+            name in quotes.return_columns,
+            currency=quotes.currencies.get(name, ""),
+        )
         for name in quotes.values.columns
     ]
 

@@ -22,7 +22,7 @@ from tailviz.data.files.series import Series, by_date, column_values, without_em
 from tailviz.data.files.sheets import Ods, Workbook, Xls, Xlsx, as_shown
 from tailviz.data.files.table import DatedTable, find_table
 from tailviz.data.files.text import split_single_column, text_grid
-from tailviz.data.files.units import currency_notes, currency_of
+from tailviz.data.files.units import currency_of
 from tailviz.data.files.vocabulary import is_detail_heading
 from tailviz.data.rules import RULES
 from tailviz.data.tables import Quotes
@@ -81,7 +81,6 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
     if not names:
         raise TailVizError("No file was given. Choose at least one.")
     series, joining_notes = with_unique_names(series, join=True)
-    joining_notes += currency_notes({one.name: one.currency for one in series})
     return Quotes(
         values=as_frame(series),
         source=_source(names),
@@ -90,6 +89,7 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
             *(FileNote.OF_FILES(files=files, note=note) for note, files in files_by_note.items()),
             *joining_notes,
         ),
+        currencies={one.name: one.currency for one in series if one.currency},
         by_rules=partial(_quotes_by_rules, again),
     )
 
@@ -106,6 +106,7 @@ def joined_quotes(tables: Sequence[Quotes]) -> Quotes:
         _source([table.source for table in tables]),
         frozenset(one.name for one in series if one.is_returns),
         (*(note for table in tables for note in table.notes), *notes),
+        currencies={one.name: one.currency for one in series if one.currency},
     )
 
 

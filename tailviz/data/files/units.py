@@ -1,14 +1,12 @@
 """What the numbers are measured in: currencies, and yields that pass for prices."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
 from tailviz.arrays import Floats
 from tailviz.data.files.vocabulary import CURRENCIES, fold
-from tailviz.notes import Note
-from tailviz.notes.files import ValueNote
 
 _SIGNS = {"$": "USD", "us$": "USD", "€": "EUR", "£": "GBP", "gbx": "GBP", "¥": "JPY", "円": "JPY", "₹": "INR"}
 _SIGNS |= {"元": "CNY", "rmb": "CNY", "美元": "USD", "港元": "HKD", "hk$": "HKD", "₩": "KRW", "원": "KRW"}
@@ -49,16 +47,6 @@ def currency_of(name: str, hints: Iterable[str]) -> str:
         if len(found := _CURRENCY.findall(text.lower())) == 1:
             return _SIGNS.get(found[0], found[0].upper())
     return _EXCHANGES.get(name.rpartition(".")[2], "") if "." in name else ""
-
-
-def currency_notes(currencies: Mapping[str, str]) -> list[Note]:
-    """A note if the assets, by name, are not all in one currency."""
-    groups: dict[str, list[str]] = {}
-    for name, currency in currencies.items():
-        if currency:
-            groups.setdefault(currency, []).append(name)
-    parts = [ValueNote.CURRENCY(currency=currency, assets=names) for currency, names in groups.items()]
-    return [ValueNote.CURRENCIES(groups=parts)] if len(parts) > 1 else []
 
 
 def looks_like_yield(values: Floats, descriptions: Iterable[str]) -> bool:

@@ -61,9 +61,15 @@ class Upload:
             )
             return replace(self, name=label, quotes=quotes, reading=reading, label=label)
         values, returns = quotes.values.set_axis([label], axis=1), {label for _ in quotes.return_columns}
+        currencies = dict(zip([label], quotes.currencies.values(), strict=False))
         return replace(
             self,
-            quotes=replace(quotes, values=values, return_columns=frozenset(returns)),
+            quotes=replace(
+                quotes,
+                values=values,
+                return_columns=frozenset(returns),
+                currencies=currencies,
+            ),
             reading=reading and replace(reading, series=[replace(one, name=label) for one in reading.series]),
             label=label,
         )

@@ -56,7 +56,7 @@ def test_units_are_no_names(header):
 def test_exchange_rates_keep_their_names():
     quotes = read(table("Rates,Euro,Pound\nDate,EUR,GBP", *PRICES.T))
     assert list(quotes.values) == ["EUR", "GBP"]
-    assert not noted(quotes, "different currencies")
+    assert len(set(quotes.currencies.values())) < 2
 
 
 def test_headings_without_vowels():
@@ -84,8 +84,8 @@ def test_the_first_of_several_tables_is_taken(second):
         + "".join(f"2024-01-1{d},A,1.5,USD\n2024-01-1{d},B,2.5,JPY\n" for d in (5, 6)),
     ],
 )
-def test_different_currencies_are_noted(text):
-    assert noted(read(text), "USD for", "JPY for", "Exchange rates are left out")
+def test_currencies_are_read(text):
+    assert sorted(read(text).currencies.values()) == ["JPY", "USD"]
 
 
 @pytest.mark.parametrize(
