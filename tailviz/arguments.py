@@ -4,7 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, get_args
 
@@ -16,10 +16,16 @@ Reader = Callable[[Any, str], Any]
 
 # These are given in percent, so for them "5%" is 5.
 _IN_PERCENT = ("fall", "drawdown")
+# These cannot exceed the whole, so for them 25 is 25%.
+_SHARES = ("share", "hedge", "max_weight", "max_turnover")
 
 
 def read_number(value: Any, name: str) -> float:
     """From a number, or from text such as "1%", "0,01" or "250,000"."""
+    if name in _SHARES and (isinstance(value, str) or (isinstance(value, Real) and float(value) > 1)):
+        from tailviz.data.listing import typed_share
+
+        return typed_share(str(value))
     if not isinstance(value, str):
         is_number = isinstance(value, Number) or getattr(value, "shape", None) == ()
         return (

@@ -56,7 +56,6 @@ def add_question_flags(parser: ArgumentParser) -> None:
 
 def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
     """The flags, over what a loaded file asked. They are checked before anything is fitted."""
-    from tailviz.data.listing import typed_share
     from tailviz.data.selection import find_assets
     from tailviz.risk.simulation import check_tau
     from tailviz.risk.stress import Stress
@@ -72,19 +71,17 @@ def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
         raise TailVizError(
             "--replay takes two dates, or one crisis such as 2020. Name price files before it."
         )
-    hedge, cap, turnover = (
-        text and typed_share(text) for text in (args.hedge, args.max_weight, args.max_turnover)
-    )
+    cap = args.max_weight
     question = (
         analysis.asking(portfolio=_portfolio(args, analysis), stress=stress)
         .with_questions(
             horizon=args.horizon,
-            drawdown=args.drawdown and 100 * typed_share(args.drawdown.removesuffix("%") + "%"),
+            drawdown=args.drawdown,
             replay=args.replay,
-            hedge=hedge,
+            hedge=args.hedge,
             short=args.short,
             max_weight=1.0 if cap is None and args.least_shortfall and not analysis.question.limits else cap,
-            max_turnover=turnover,
+            max_turnover=args.max_turnover,
         )
         .question
     )

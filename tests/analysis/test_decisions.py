@@ -146,7 +146,7 @@ def test_the_stress_counts_holdings_apart_from_the_other_assets(held):
         ({"replay": "2008"}, "prices from 2017-01-03"),
         ({"replay": "1929"}, "no crisis"),
         ({"replay": ("2020-03-23", "2020-02-19")}, "Swap"),
-        ({"hedge": 2}, "at most 1"),
+        ({"hedge": 1.5}, "at most 1"),
         ({"max_weight": 0.3}, "at least 33.4%"),
     ],
 )
@@ -206,3 +206,9 @@ def test_a_day_is_taken_in_any_form_that_has_one_meaning(held):
     days = ["2022/03/16", "16.03.2022", np.datetime64("2022-03-16", "ns"), pd.Timestamp("2022-03-16 16:00Z")]
     wanted = held.forecast(on="2022-03-16").quantile(0, 0.01)
     assert [held.forecast(on=day).quantile(0, 0.01) for day in days] == [wanted] * len(days)
+
+
+@pytest.mark.parametrize("share", [60, "60", "60%", "0,6", 0.6])
+def test_a_share_is_read_in_python_as_it_is_in_a_flag(held, share):
+    question = held.with_questions(hedge=share, max_weight=share, max_turnover=share).question
+    assert (question.hedge.share, question.limits.max_weight, question.limits.max_turnover) == (0.6, 0.6, 0.6)
