@@ -1,7 +1,7 @@
 """From a measured risk to a decision: replays, hedges, least-shortfall weights and comparisons."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -163,7 +163,7 @@ class Decisions:
             raise TailVizError(
                 f"The loaded returns have no {dataset.period} before these dates, or none within."
             )
-        then = Decisions(replace(self.analysis, dataset=replace(dataset, returns=known)), self.model)
+        then = Decisions(self.analysis.until(iso(first)), self.model)
         loss = self.history(Dates(iso(dates[0]), iso(dates[-1]))).loss
         return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Self
+from typing import Literal, Self
 
 from tailviz.analysis.assessment import Record
 from tailviz.cache import Cache
@@ -29,6 +29,9 @@ from tailviz.risk.what_if import RiskQuestion
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.kupiec import beyond_chance
 from tailviz.settings import Settings
+
+Occasion = Schedule | Literal["eve"]
+"""What fits are for: a schedule, or the forecast on the eve of the question's replay."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,21 +106,29 @@ class Pipeline:
             notes.append(ForecastNote.LOST_SCENARIOS(scenarios=lost))
         return replace(rest, left_out=(*self.left_out, *notes))
 
+    def until(self, day: str) -> Self:
+        """The same with no return after this date."""
+        return replace(self, dataset=replace(self.dataset, returns=self.dataset.returns.loc[:day]))
+
     def fitted(self) -> Self:
         """With the fixed split fitted, and less the models that cannot be."""
         return self.without(self.forecaster.fit(self.model_names, "fixed").failures)
 
-    def with_every_fit(self) -> tuple[Self, dict[Schedule, Fitted]]:
+    def with_every_fit(self) -> tuple[Self, dict[Occasion, Fitted]]:
         """`fitted`, and all the fits that its figures use."""
         usable = self.fitted()
         schedules: list[Schedule] = ["fixed", "latest"]
         if self.forecaster.windows("backtest") != self.forecaster.windows("fixed"):
             schedules.append("backtest")
-        found = {}
+        found: dict[Occasion, Fitted] = {}
         for schedule in schedules:
             # Where no filter suits these days, there is no figure to keep a fit for.
             with suppress(TailVizError):
                 found[schedule] = self.forecaster.fit(usable.model_names, schedule)
+        if self.question.replay:
+            with suppress(TailVizError):
+                eve = usable.until(self.question.replay.start)
+                found["eve"] = eve.forecaster.fit([usable.model_in_force], "latest")
         return usable, found
 
     def checked(self) -> Self:

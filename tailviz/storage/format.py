@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 from msgspec import Struct
 
+from tailviz.analysis.pipeline import Occasion
 from tailviz.arrays import Floats
 from tailviz.data.selection import Selection
-from tailviz.forecasting.windows import Schedule, Window
+from tailviz.forecasting.windows import Window
 from tailviz.models.scenario import Scenario
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FitNote, ForecastNote
@@ -97,7 +98,7 @@ class SavedAnalysis(Struct, omit_defaults=True):
     focus: str | None
     returns: Fingerprint
     fits_checksum: str
-    fits: dict[Schedule, SavedFits]
+    fits: dict[Occasion, SavedFits]
     data: SavedQuotes | None
     kept: Kept | None = None
     files: SavedFiles | None = None

@@ -62,7 +62,10 @@ def from_json(kind: type[Opened], content: bytes, own_quotes: Callable[[], Quote
         choices = file.settings, tuple(file.models), file.question, quotes, selection, file.scenarios
         analysis = kind(dataset, *choices, file.sliders, file.focus, tuple(notes)).without(missing)
         for schedule, fits in file.fits.items():
-            _adopt(analysis, schedule, fits)
+            if schedule != "eve":
+                _adopt(analysis, schedule, fits)
+            elif file.question.replay:
+                _adopt(analysis.until(file.question.replay.start), "latest", fits)
         return analysis.checked()
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.pipeline import Occasion, Pipeline
 from tailviz.data.tables import Quotes
 from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecaster import Fitted
-from tailviz.forecasting.windows import Schedule, Window
+from tailviz.forecasting.windows import Window
 from tailviz.storage import format as saved
 from tailviz.storage.fingerprint import Fingerprint, iso_dates
 from tailviz.volatility.recursion import Garch
@@ -22,11 +22,11 @@ def to_json(analysis: Pipeline, with_data: bool = True) -> str:
     return as_text(document_of(*analysis.with_every_fit(), with_data))
 
 
-def document_of(analysis: Pipeline, fitted: dict[Schedule, Fitted], with_data: bool) -> saved.SavedAnalysis:
+def document_of(analysis: Pipeline, fitted: dict[Occasion, Fitted], with_data: bool) -> saved.SavedAnalysis:
     dataset = analysis.dataset
     quotes = analysis.quotes or Quotes(dataset.returns, dataset.source, frozenset(dataset.names))
     assets = analysis.selection.names(list(quotes.values.columns))
-    fits: dict[Schedule, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
+    fits: dict[Occasion, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
     return saved.SavedAnalysis(
         format=saved.FORMAT,
         version=saved.VERSION,
