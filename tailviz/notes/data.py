@@ -14,7 +14,7 @@ class DataNote(Kind):
         "is in its own currency and a portfolio's figures hold no currency risk. To include it, convert "
         "the prices."
     )
-    CURRENCY = "{currency} for {assets:3}"
+    CURRENCY = "{currency} ({assets:3})"
     CROWDED = (
         "With {assets:,} assets and only {days:#return} to fit, models that relate every "
         "asset to every other cannot be fitted. Use a one-factor model, fewer assets or more dates."
