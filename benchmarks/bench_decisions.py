@@ -12,8 +12,8 @@ from benchmarks.harness import reference_file, report
 from tailviz import Analysis
 from tailviz.data.files import read_paths
 from tailviz.models.scenario import Scenario
+from tailviz.presentation.portfolio_view import portfolio_view
 from tailviz.risk.least_shortfall import Limits, least_shortfall
-from tailviz.ui.portfolio.view import portfolio_view
 
 TAU, CAP = 0.01, 0.25
 

@@ -77,6 +77,11 @@ def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def mid_sentence(text: str) -> str:
+    """A sentence, to follow a colon or a comma."""
+    return text[0].lower() + text[1:]
+
+
 def shortened(name: str, letters: int = 15) -> str:
     """A name cut to fit an axis or a title line."""
     return name if len(name) <= letters else name[: letters - 1] + "…"

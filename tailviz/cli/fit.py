@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _print_pairs(model: "Model", tau: float, period: str) -> None:
     from tailviz.pairs.measures import strongest_pairs
-    from tailviz.presentation.tables import closest_pairs
+    from tailviz.presentation.backtest import closest_pairs
 
     pairs = strongest_pairs(model, tau, "down", MAX_LISTED_PAIRS)
     rises = [model.tail_dependence(i, j, tau, "up") for i, j in zip(pairs["i"], pairs["j"], strict=True)]

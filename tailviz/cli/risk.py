@@ -180,7 +180,7 @@ def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ..
 def _print_text(found: "Assessment", sections: "list[Section]") -> None:
     from tailviz.presentation import risk as wording
     from tailviz.presentation.backtest import schedule
-    from tailviz.presentation.tables import assessment_tables, by_scenario, var_record
+    from tailviz.presentation.risk_tables import assessment_tables, by_scenario, var_record
 
     analysis, period = found.analysis, found.analysis.dataset.period
     holdings = f"Holdings: {wording.holdings(analysis.question.portfolio)}."

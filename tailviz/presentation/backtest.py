@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailviz.data.findings import iso
-from tailviz.formats import counted, expected_count, listed, one_in, share, verdict
+from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import family
+from tailviz.pairs.measures import matching_correlation
+from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
@@ -24,6 +26,7 @@ _MOVES = {
     "up-down": "The first of a pair rose while the second fell",
 }
 _EXCESS = {1: "clearly more than", 0: "within chance of", -1: "clearly less than"}
+_BY_RANK = "This model has no correlation, so the normal beside it is the one with the same rank correlation."
 
 
 def schedule(settings: Settings, period: str = "day") -> str:
@@ -116,4 +119,20 @@ def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> s
     return (
         f"{verdict(tested['verdict'])}: {counted(int(tested['violations']), 'violation')} where "
         f"{expected_count(tested['expected'])} are expected."
+    )
+
+
+def closest_pairs(model: Model, pairs: pd.DataFrame, tau: float, period: str) -> ReportTable:
+    """Rows of `strongest_pairs`, with a "rises" column if the caller has added one."""
+    shares = {
+        "tail_dependence": "λ(τ), tail dependence",
+        "rises": "λ(τ) of rises",
+        "normal": "λ(τ) if normal",
+    }
+    labels = {"a": "First", "b": "Second", **shares, "correlation": "Correlation"}
+    return ReportTable(
+        f"The most linked pairs at {one_in(tau, period)}, {model.family.title}",
+        pairs.filter(list(labels)).rename(columns=labels),
+        {**dict.fromkeys(shares.values(), share), "Correlation": number},
+        [_BY_RANK] if matching_correlation(model)[1] else [],
     )

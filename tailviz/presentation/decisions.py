@@ -8,7 +8,7 @@ from tailviz.analysis.decisions import Decisions
 from tailviz.formats import counted, listed, money, share
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables
+from tailviz.presentation import risk_tables, tables
 from tailviz.presentation.charts.decisions import paired_bars
 from tailviz.presentation.charts.risk import Line, loss_curves
 from tailviz.presentation.charts.style import SERIES
@@ -124,7 +124,7 @@ def reweighting_section(asked: Decisions, limits: Limits) -> Section:
         f"{share(round(found.turnover, 9))} of the portfolio changing hands. {RISK_ONLY}",
         {"Weights now and after": paired_bars(weights, kind.colour, "Weight", ".0%")},
         [
-            tables.side_by_side(
+            risk_tables.side_by_side(
                 "Before and after, on fresh draws",
                 {"Now": found.before, "Least shortfall": found.after},
                 "Weights",
@@ -184,7 +184,7 @@ def comparison_section(asked: Decisions) -> Section:
         f"{family(asked.model).title}: on its {wording.worst(question.tau, period)}, the average "
         f"loss is {listed(ranked, len(ranked))}.",
         {"How large a loss, how often": loss_curves(lines, period)},
-        [tables.side_by_side(f"The next {period}", found, "Portfolio")],
+        [risk_tables.side_by_side(f"The next {period}", found, "Portfolio")],
         [
             *(
                 f"{name}, worth {money(each.value)}: {wording.holdings(each)}."

@@ -6,7 +6,7 @@ from tailviz.errors import TailVizError
 from tailviz.formats import counted, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables
+from tailviz.presentation import risk_tables, tables
 from tailviz.presentation.charts.decisions import fan_chart, replay_chart
 from tailviz.presentation.charts.risk import var_timeline
 from tailviz.presentation.section import Section
@@ -38,7 +38,7 @@ def horizon_section(asked: Decisions, horizon: Horizon) -> Section:
         f"Over the next {span}",
         f"{kind.title}: {figures}",
         {"Where the portfolio's value may go": fan_chart(found.paths.fan, kind.colour, period)},
-        [tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
+        [risk_tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
         [method, wording.TERMS, *wording.cautions([found], stress=False)],
     )
 

@@ -6,7 +6,7 @@ from tailviz.analysis.assessment import Assessment, Record
 from tailviz.analysis.risk_steps import RiskSteps
 from tailviz.data.findings import iso
 from tailviz.forecasting.chains import Fit
-from tailviz.formats import counted, expected_count, listed, money, number, one_in, share
+from tailviz.formats import counted, expected_count, listed, mid_sentence, money, number, one_in, share
 from tailviz.models.registry import family
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
@@ -40,6 +40,10 @@ def chance(value: float) -> str:
 def worst(tau: float, period: str) -> str:
     """As in “its worst day in 100”."""
     return f"worst {one_in(tau, period).removeprefix('1 ')}"
+
+
+def crash_meaning(tau: float, period: str) -> str:
+    return f"An asset crashes when it has its own {worst(tau, period)}."
 
 
 def stress_clause(stress: Stress, market: str, period: str) -> str:
@@ -104,7 +108,7 @@ def headline_with_record(analysis: RiskSteps, model: str, found: Answer, lead: s
     dataset = analysis.dataset
     figures = headline(found, analysis.question, dataset.names[0], dataset.period)
     lead, record = lead or family(model).title, analysis.record(model)
-    return f"{lead}: {figures[0].lower()}{figures[1:]} {record_sentence(record, dataset.period)}"
+    return f"{lead}: {mid_sentence(figures)} {record_sentence(record, dataset.period)}"
 
 
 def record_sentence(record: Record, period: str) -> str:

@@ -21,8 +21,6 @@ from tailviz.ui.portfolio import choices
 from tailviz.ui.text import clear_notices
 
 MAX_UNDO = 10
-# What a link says in place of too many weights.
-UNLISTED = "unlisted"
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,7 @@ def unheld() -> list[str]:
 def hold_every_stock() -> None:
     names = results.analysis().forecaster.assets
     choices.set_portfolio(choices.every_stock(names, choices.portfolio(names)[0].value))
-    if url.recall("weights") == UNLISTED:
+    if url.recall("weights") == choices.UNLISTED:
         # The link's market is enough to give these weights.
         url.remember("weights", None)
 

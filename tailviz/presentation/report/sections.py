@@ -13,7 +13,7 @@ from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.formats import money, one_in
 from tailviz.models.registry import family
-from tailviz.presentation import crash_tables, crashes, tables
+from tailviz.presentation import crash_tables, crashes, risk_tables
 from tailviz.presentation import risk as wording
 from tailviz.presentation.backtest import design_sentence
 from tailviz.presentation.charts import risk as charts
@@ -35,13 +35,13 @@ def portfolio_section(found: Assessment) -> Section:
     portfolio, period = found.analysis.question.portfolio, found.analysis.dataset.period
     lines = charts.model_lines(found.answers)
     drawn = {"How large a loss, how often": charts.loss_curves(lines, period)}
-    if tables.crashes_together(found.answers, period):
+    if risk_tables.crashes_together(found.answers, period):
         drawn["Holdings that crash under the stress"] = charts.crash_counts(lines)
     return Section(
         "What the portfolio could lose",
         wording.assessment_headline(found),
         drawn,
-        tables.assessment_tables(found),
+        risk_tables.assessment_tables(found),
         [
             f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio)}.",
             *portfolio.notes,
@@ -82,7 +82,7 @@ def scenario_section(found: Assessment) -> Section | None:
     notes = ["Scenarios are moved by hand. Each uses the same draws as the fit that it is compared with."]
     if len(shown) < len(found.what_ifs):
         notes.append(f"The charts show the first {len(shown)}.")
-    return Section("What if", figures=drawn, tables=[tables.by_scenario(found.what_ifs)], notes=notes)
+    return Section("What if", figures=drawn, tables=[risk_tables.by_scenario(found.what_ifs)], notes=notes)
 
 
 def pair_section(analysis: Pipeline) -> Section | None:
@@ -132,7 +132,7 @@ def var_section(found: Assessment) -> Section | None:
                 tests[name].days, family(name).colour, period
             )
         },
-        [tables.var_record(tests)],
+        [risk_tables.var_record(tests)],
         list(map(str, wording.backtest_cautions(tests.values(), analysis.question.tau, period))),
     )
 

@@ -6,9 +6,8 @@ import streamlit as st
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.pairs.history import pair_days
-from tailviz.presentation.backtest import pair_verdict_sentence
+from tailviz.presentation.backtest import closest_pairs, pair_verdict_sentence
 from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
-from tailviz.presentation.tables import closest_pairs
 from tailviz.scoring.backtest import ModelResult
 from tailviz.ui import controls, state
 from tailviz.ui.text import chart, notes, plain, table

@@ -76,7 +76,7 @@ def restore(record: SavedAnalysis) -> bool:
             )
     elif not _is_shown(record):
         return False
-    if url.linked("weights") == workspace.UNLISTED:
+    if url.linked("weights") == choices.UNLISTED:
         url.remember("weights", None)
     linked, own = workspace.current(), _work(record, state.quotes())
     options = {name: getattr(linked.settings, name) for name in options_of(Settings) if url.linked(name)}

@@ -20,17 +20,17 @@ _STYLE = Path(__file__).with_name("lesson.css").read_text(encoding="utf-8")
 
 def current_step() -> Step:
     """The step in view. The address names it, and holds no other step's sliders."""
-    held = st.session_state.setdefault("learn:sliders", {})
+    by_step = st.session_state.setdefault("learn:sliders", {})
     for key in _KEYS:
         if (positions := url.recall(key)) is not None:
-            held[key] = positions
+            by_step[key] = positions
     # Released links leave out `step` on what was then the first.
-    released_link = st.session_state.setdefault("learn:opening", bool(held))
+    released_link = st.session_state.setdefault("learn:opening", bool(by_step))
     st.session_state["learn:opening"] = False
     step = chosen("step", _KEYS, "bend" if released_link else _KEYS[0])
     url.remember("step", step)
     for key in _KEYS:
-        url.remember(key, held.pop(key, None) if key == step else None)
+        url.remember(key, by_step.pop(key, None) if key == step else None)
     return STEPS[step]
 
 

@@ -29,9 +29,10 @@ Choice = TypeVar("Choice")
 
 # Longer addresses are cut off by some servers and mail programs.
 MAX_LINKED_WEIGHTS = 1500
-_NOT_IN_LINK = "unlisted"
+# What a link says in place of too many weights.
+UNLISTED = "unlisted"
 _PORTFOLIO, _RESTING, _STRESS, _COMPARED = (
-    f"portfolio:{each}" for each in ("held", "resting", "stress", "compared")
+    f"portfolio:{each}" for each in ("own", "resting", "stress", "compared")
 )
 
 
@@ -86,7 +87,7 @@ def resting(names: Sequence[str]) -> Portfolio:
 def set_portfolio(own: Portfolio, moved_from: Portfolio | None = None) -> None:
     st.session_state[_PORTFOLIO], st.session_state[_RESTING] = own, moved_from
     packed = url.pack((quote(name, safe=""), weight) for name, weight in own.weights.items()) or ""
-    url.remember("weights", packed if len(packed) <= MAX_LINKED_WEIGHTS else _NOT_IN_LINK)
+    url.remember("weights", packed if len(packed) <= MAX_LINKED_WEIGHTS else UNLISTED)
     url.remember("value", None if own.value == DEFAULT_VALUE else f"{own.value:.15g}")
 
 
@@ -187,7 +188,7 @@ def _linked_portfolio(names: Sequence[str]) -> Portfolio | None:
     if packed is None and value is None:
         return None
     try:
-        if packed == _NOT_IN_LINK:
+        if packed == UNLISTED:
             raise TailVizError("It had too many holdings for a link. Ask for the saved analysis.")
         weights = {unquote(name): weight for name, weight in url.unpack(packed).items()}
         worth = typed_value(value or DEFAULT_VALUE)

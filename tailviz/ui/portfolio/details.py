@@ -12,7 +12,7 @@ from tailviz.formats import listed
 from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import MAX_SCENARIO_NAME, Scenario
 from tailviz.presentation import risk as wording
-from tailviz.presentation import tables
+from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
 from tailviz.risk.what_if import RiskQuestion
@@ -49,8 +49,8 @@ def _by_model(name: str, question: RiskQuestion) -> None:
     with st.container(gap=None), _working(_compared(name), question) as analysis:
         found = analysis.assess()
     answer(wording.models_sentence(found.answers, question.tau, analysis.dataset.period))
-    show_table(tables.by_model(found.answers))
-    if together := tables.crashes_together(found.answers, analysis.dataset.period):
+    show_table(risk_tables.by_model(found.answers))
+    if together := risk_tables.crashes_together(found.answers, analysis.dataset.period):
         show_table(together)
     notes([*_left_out(), *found.notes])
 
@@ -59,7 +59,7 @@ def _by_asset(name: str, question: RiskQuestion) -> None:
     with _working([name], question) as analysis:
         found = analysis.next_day(Scenario(name))
     answer(wording.parts_sentence(found))
-    show_table(tables.by_asset(found, f"fitted {family(name).title}"))
+    show_table(risk_tables.by_asset(found, f"fitted {family(name).title}"))
 
 
 def scenarios(asked: Analysis) -> None:
@@ -75,7 +75,7 @@ def scenarios(asked: Analysis) -> None:
         return
     with st.container(gap=None), _working([each.model for each in kept.values()], asked.question) as analysis:
         found = {name: analysis.what_if(each) for name, each in kept.items()}
-    show_table(tables.by_scenario(found))
+    show_table(risk_tables.by_scenario(found))
     with control_row():
         picked = st.selectbox("Kept scenario", tuple(kept), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
@@ -91,7 +91,7 @@ def _backtest(name: str, question: RiskQuestion) -> None:
         answer(wording.backtest_headline(kind.title, tests[name], period))
         chart(go.Figure(var_timeline(tests[name].days, kind.colour, period)), "var-timeline")
     if tests:
-        show_table(tables.var_record(tests))
+        show_table(risk_tables.var_record(tests))
     method = (
         f"Each {period}'s value at risk uses earlier {period}s only, with the models "
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "

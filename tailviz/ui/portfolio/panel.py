@@ -7,10 +7,12 @@ import streamlit as st
 
 from tailviz import Analysis
 from tailviz.errors import TailVizError
+from tailviz.formats import mid_sentence
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
 from tailviz.models.scenario import LINK_SHIFT, Scenario
 from tailviz.presentation import risk as wording
+from tailviz.presentation.portfolio_view import portfolio_view
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulator import MAX_EXACT_ASSETS
 from tailviz.risk.stress import Stress
@@ -21,7 +23,6 @@ from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_offsets, crash_slider, knob_slider, scenario_values, scenario_with
 from tailviz.ui.portfolio import choices
 from tailviz.ui.portfolio.details import scenarios
-from tailviz.ui.portfolio.view import portfolio_view
 from tailviz.ui.text import answer, plain, tell
 
 # Up to this many assets, each has a weight slider, held or not, and every parameter has one.
@@ -60,7 +61,7 @@ def weights_view(analysis: Analysis) -> None:
         if moved.question.portfolio == resting:
             return portfolio_view(moved, name, before, record)
         # A backtest takes seconds, so it does not follow the sliders.
-        earlier = f"Before your moves, {record[0].lower()}{record[1:]}"
+        earlier = f"Before your moves, {mid_sentence(record)}"
         return portfolio_view(moved, name, moved.next_day(fit), earlier, before, ("Before", "Your weights"))
 
     def keep(values: Values) -> None:

@@ -1,20 +1,20 @@
 """The next day's figures as a live view, with their differences from an earlier answer."""
 
-from tailviz import Analysis
-from tailviz.formats import MISSING, money, one_in
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.formats import MISSING, mid_sentence, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SCENARIO
-from tailviz.presentation.tables import by_asset
+from tailviz.presentation.risk_tables import by_asset
+from tailviz.presentation.view import Chart, Stat, Table, View
 from tailviz.risk.what_if import Answer, RiskQuestion
-from tailviz.ui.live import Chart, Stat, Table, View
 
 MAX_HOLDINGS_SHOWN = 6
 
 
 def portfolio_view(
-    analysis: Analysis,
+    analysis: Pipeline,
     model: str,
     now: Answer,
     record: str,
@@ -32,7 +32,7 @@ def portfolio_view(
     figures = wording.headline(now, question, dataset.names[0], dataset.period)
     notes = [f"Holdings: {wording.holdings(question.portfolio)}.", *_odds(now, question, dataset.period)]
     return View(
-        f"{names[1] if before else kind.title}: {figures[0].lower()}{figures[1:]} {record}",
+        f"{names[1] if before else kind.title}: {mid_sentence(figures)} {record}",
         charts=drawn,
         stats=_stats(now, before, dataset.period),
         tables=[_holdings(now)],
@@ -93,5 +93,5 @@ def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:
         f"{one_in(now.stress.probability, period)} at the forecast volatility; "
         f"its figures rest on {now.stress.days:,} simulated {period}s, so a chance can be a point off "
         "the one on Crashes. "
-        f"An asset crashes when it has its own {wording.worst(question.tau, period)}."
+        f"{wording.crash_meaning(question.tau, period)}"
     ]
