@@ -16,7 +16,8 @@ from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
 
 COUNT_BASIS = (
-    "Counts allow for each asset's volatility. Crashes allows for the model's own forecast too, so its "
+    "Counts allow for each asset's volatility. The Crashes page allows for the model's own forecast "
+    "too, so its "
     "counts can differ."
 )
 _MOVES = {

@@ -45,7 +45,8 @@ def headline(found: Linkage, assets: tuple[int, int], stop: int = NOW) -> str:
     if verdict := found.verdicts[pair]:
         side = "more" if verdict > 0 else "less"
         parts.append(
-            f"But they really crashed together {side} than the model expected: {count(found, pair)}."
+            f"Since {found.crashes.index[0].year} they crashed together {count(found, pair)}, {side} "
+            f"than the {share(found.usual[pair])} that the model expected."
         )
     if found.hedges:
         parts.append(f"{found.hedges[0].asset} has been a hedge.")

@@ -49,8 +49,7 @@ def same_correlation_picture() -> None:
         usual, crashing = (share(each.joint_days / WORST_DAYS) for each in (normal, linked))
         return View(
             f"Correlation cannot tell you. It is {CORRELATION} in both of these made-up markets. "
-            f"Yet when A crashes, B crashes too {usual} of the time in the first, "
-            f"and {crashing} in the second.",
+            f"Yet of A's {WORST_DAYS} crashes, B shares {usual} in the first, and {crashing} in the second.",
             charts=[calm, _chart(linked, FITTED, "The same correlation, with a crash link")],
         )
 

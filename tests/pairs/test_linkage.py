@@ -90,7 +90,7 @@ def test_the_days_listed_add_up_to_the_count_across_refits(dataset):
 def test_a_model_that_misses_a_pair_is_contradicted(reference_data):
     found = Analysis.fit(reference_data / "world_indices.csv", ["one-factor"]).linkage()
     pair = found.names.index("CSI"), found.names.index("SSEC")
-    assert "more than the model expected: 20 times in 23 (87%)" in crashes.headline(found, pair)
+    assert "crashed together 20 times in 23 (87%), more than the" in crashes.headline(found, pair)
     assert "cannot say if that is unusual" in crashes.headline(found, pair)
     assert crashes.widest_miss(found) == found.numbers[pair]
 

@@ -1,7 +1,7 @@
 """What every model of the form e_t = L_t x_t shares: one set of draws of x serves all its days."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -27,6 +27,7 @@ class LinearPath(Path, ABC):
         """`usual` is L on the day after training, and `shock` about the standard deviation of log W."""
         super().__init__(model, residuals)
         self._usual, self._shock = usual, shock
+        self._last_roots: tuple[Hashable, list[Floats]] | None = None
 
     @abstractmethod
     def _roots(self, days: Integers, count: int) -> Iterator[Floats]:
@@ -96,9 +97,18 @@ class LinearPath(Path, ABC):
         count = max(assets) + 1
         shocks = self._with_root(np.eye(len(self._usual))).sample(n, seed)[:, :count].T
         shocks = shocks.astype(np.float32, order="C")
-        roots = (root for block in self._roots(self._checked(days), count) for root in block)
+        roots = (root for block in self._kept_roots(self._checked(days), count) for root in block)
         for day, root in zip(days, roots, strict=True):
             yield range(day, day + 1), root[list(assets)].astype(np.float32) @ shocks
+
+    def _kept_roots(self, days: Integers, count: int) -> Iterable[Floats]:
+        """A backtest in doubt asks for the same few days again for each batch of draws."""
+        if len(days) * count**2 > CHUNK_CELLS:
+            return self._roots(days, count)
+        key, last = (days.tobytes(), count), self._last_roots
+        if last is None or last[0] != key:
+            last = self._last_roots = key, [block.copy() for block in self._roots(days, count)]
+        return last[1]
 
     def given_market_fall(self, days: range, assets: Sequence[int], tau: float) -> GivenFall:
         """The market is its own x times a number, so its fall is the same event on every day."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from tailviz import Analysis
+from tailviz.formats import money
 from tailviz.presentation import risk as wording
 from tailviz.ui import results, url
 from tailviz.ui.controls import choice, tau_control, top_row
@@ -31,7 +32,7 @@ def portfolio_page() -> None:
     portfolio, warning = choices.portfolio(loaded.forecaster.assets)
     with (row := top_row()):
         holdings_control(portfolio)
-        tau_control()
+        tau = tau_control()
         name = results.model_control(for_portfolio=True)
     _open_linked_view(name)
     labels = {key: label.format(period=loaded.dataset.period) for key, (label, _) in _VIEWS.items()}
@@ -52,11 +53,17 @@ def portfolio_page() -> None:
     with st.container(gap=None):
         if warning:
             st.warning(plain(warning), icon=":material/warning:")
-        if read := [note for note in portfolio.notes if note != warning]:
-            st.caption(plain(" ".join(read)))
+        about = [note for note in portfolio.notes if note != warning]
+        # The other views list the holdings themselves.
+        if view not in ("risk", "links", "compare"):
+            about.insert(0, f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio, 4)}.")
+        if view in ("hedge", "weights"):
+            about.insert(
+                1, f"Shortfall is their average loss on the {wording.worst(tau, loaded.dataset.period)}."
+            )
+        if about:
+            st.caption(plain(" ".join(about)))
     _VIEWS[view][1](results.analysis([name], **vars(choices.question())))
-    if view not in ("risk", "links", "compare"):
-        st.caption(plain(f"Holdings: {wording.holdings(portfolio)}."))
 
 
 def _open_linked_view(model: str) -> None:
