@@ -141,9 +141,8 @@ def pair_control(names: Sequence[str], default: Sequence[str] = (), made_up: boo
 
     for label, name, value in (("First asset", "first", first), ("Second asset", "second", second)):
         st.session_state[f"choice:{name}"] = value
-        st.selectbox(
-            label, names, key=f"choice:{name}", on_change=keep, width=min(190, max(125, 60 + 8 * len(value)))
-        )
+        width = min(190, max(125, 60 + 8 * len(str(value))))
+        st.selectbox(label, names, key=f"choice:{name}", on_change=keep, width=width)
     return names.index(first), names.index(second)
 
 

@@ -114,7 +114,7 @@ def test_one_asset_shows_its_own_tails():
 def test_names_stay_text(detail):
     prices = sample_quotes().values.iloc[-600:, :3].set_axis(["<b>A</b>", "![x](y)", "=1+1"], axis=1)
     app = open_page(prices, models="clayton,lower-triangular", detail=detail)
-    assert "&lt;b&gt;A&lt;/b&gt; and" in text(app)
+    assert "&lt;b&gt;A&lt;/b&gt;'s worst" in text(app)
     assert not any("<b>" in json.dumps(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart"))
 
 

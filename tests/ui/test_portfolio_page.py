@@ -85,13 +85,13 @@ def test_an_unusable_link_says_so_and_shows_the_example(link):
 def test_holdings_that_the_data_lacks_are_named_and_a_lone_asset_works():
     app = visit(PORTFOLIO, assets="AAPL", weights="JPM:1")
     assert "holds JPM" in app.warning[0].value
-    assert holdings(app) == [["AAPL", "100%"]]
+    assert holdings(app) == [["AAPL", "100.0"]]
 
 
 def test_losing_one_holding_keeps_the_other_weights():
     app = visit(PORTFOLIO, risk_model="normal", weights="AAPL:0.7,KO:0.3")
     assert "lacks KO" in app.warning[0].value
-    assert holdings(app) == [["AAPL", "70%"]]
+    assert holdings(app) == [["AAPL", "70.0"]]
 
 
 def test_a_refused_list_keeps_the_portfolio_and_a_good_one_loads_its_assets():
@@ -104,7 +104,7 @@ def test_a_refused_list_keeps_the_portfolio_and_a_good_one_loads_its_assets():
     app.text_area[0].set_value("ko\t140\nGE\t-40")
     app.text_input[0].set_value("250,000")
     checked(widget(app.button, "Apply").click())
-    assert holdings(app) == [["KO", "140%"], ["GE", "−40%"]]
+    assert holdings(app) == [["KO", "140.0"], ["GE", "−40.0"]]
     assert "portfolio of 250,000" in view(app)["headline"]
 
 
@@ -128,7 +128,7 @@ def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfoli
     checked(widget(app.button, "Apply these weights").click())
     assert list(app.dataframe[0].value.index) == ["Your portfolio", "Before least shortfall"]
     assert "over the next 10 days" in headline(ask(app, "horizon"))
-    assert sorted(weight for _, weight in holdings(ask(app, "risk"))) == ["45%", "55%"]
+    assert sorted(weight for _, weight in holdings(ask(app, "risk"))) == ["45.0", "55.0"]
 
 
 def test_named_scenarios_compare_side_by_side_and_return_to_the_sliders():

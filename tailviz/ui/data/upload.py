@@ -113,7 +113,7 @@ def _file_row(
                 lambda label: name(upload, as_name(label)),
             ),
             label_visibility="collapsed",
-            width="stretch",
+            width=150,
         )
         if upload.quotes is None:
             holds = "Not read"

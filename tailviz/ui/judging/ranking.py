@@ -50,9 +50,7 @@ def charts(ranking: pd.DataFrame, test: Backtest) -> None:
                     f"To compare by {title.lower()}, add a model that has one, such as Normal or Student t."
                 )
                 continue
-            figure = gap_chart(
-                ranking[columns], f"{title} less the best. A bar that reaches 0 is too close to call."
-            )
+            figure = gap_chart(ranking[columns], f"{title} less the best<br>Reaching 0: too close to call")
             chart(figure, title, alt=f"Each model's {title.lower()} less the best, with its uncertainty")
 
 

@@ -98,7 +98,7 @@ def model_control(start: str) -> str:
         width=250,
     )
     if start == TODAY and name != wishes[0]:
-        st.caption(f"The {family(wishes[0]).title}, in force on other pages, has no sliders.")
+        st.caption(f"The {family(wishes[0]).title}, in force on other pages, has no sliders.", width=190)
     return name
 
 
