@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
+from itertools import count, repeat
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -197,7 +198,9 @@ def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
         for future in futures:
             future.add_done_callback(done.put)
         for _ in futures:
-            yield _next_done(done, client).result()
+            finished = _while_workers_last(done.get, repeat(1), client)
+            # A result dies with its worker. A large one needs longer to arrive, so the wait doubles.
+            yield _while_workers_last(finished.result, (2**tries for tries in count(1)), client)
     except (KilledWorker, CancelledError, OSError, ImportError) as error:
         raise TailVizError(
             f"The Dask cluster could not finish the work ({type(error).__name__}). Check that the scheduler "
@@ -208,11 +211,11 @@ def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
             client.cancel(futures)
 
 
-def _next_done(done: SimpleQueue[Any], client: Any) -> Any:
+def _while_workers_last(wait: Callable[..., Any], timeouts: Iterator[int], client: Any) -> Any:
     """Dask itself would wait for ever for a new worker."""
     while True:
-        with suppress(Empty):
-            return done.get(timeout=1)
+        with suppress(Empty, TimeoutError):
+            return wait(timeout=next(timeouts))
         try:
             client.wait_for_workers(1, timeout=CLUSTER_WAIT_SECONDS)
         except TimeoutError:

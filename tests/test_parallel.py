@@ -124,6 +124,13 @@ def test_a_cluster_gives_the_serial_results_after_a_worker_is_killed(cluster, da
     assert not psutil.wait_procs([victim], timeout=60)[1]
 
 
+def lose_workers(cluster):
+    time.sleep(0.5)  # further results are then finished, but still on the worker
+    cluster.scale(0)
+    while cluster.scheduler.workers:
+        time.sleep(0.05)
+
+
 def test_a_cluster_that_loses_all_its_workers_says_so(monkeypatch):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     monkeypatch.setattr(parallel, "CLUSTER_WAIT_SECONDS", 2)
@@ -138,7 +145,7 @@ def test_a_cluster_that_loses_all_its_workers_says_so(monkeypatch):
         workers(scheduler=shrinking.scheduler_address),
         pytest.raises(TailVizError, match="lost all its workers"),
     ):
-        run_tasks(time.sleep, [0.1] * 200, keep=lambda *_: shrinking.scale(0))
+        run_tasks(time.sleep, [0.1] * 200, keep=lambda *_: lose_workers(shrinking))
 
 
 def test_a_cluster_without_workers_is_named(monkeypatch):
