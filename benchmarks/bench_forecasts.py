@@ -70,6 +70,8 @@ def compare(
     ranking = ranking_table(test)
     print(f"\n### {title}\n\n{len(test.names)} assets. {design_sentence(test, settings)}")
     print("τ = 0.01, both fall.\n", *map(_markdown, ranking_tables(test, ranking)), sep="\n\n", end="\n\n")
+    scores = ranking["log_score"].dropna() - test.mean_log_volatility
+    report("log score of the returns", ", ".join(f"{name} {score:.2f}" for name, score in scores.items()))
     for reason in test.failures.values():
         print(f"Not run: {reason}")
     report("whole run", f"{time.perf_counter() - started:.0f} s")

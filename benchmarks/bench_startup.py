@@ -12,6 +12,7 @@ from benchmarks import dashboard
 from benchmarks.harness import report
 
 REPEATS = 3
+MAX_RATIO = 1.5
 
 _ONE_CHART = """
 import plotly.graph_objects as go
@@ -36,7 +37,7 @@ def run() -> None:
                 times[case].append(_first_chart(browser, command, folder, path))
     baseline, home, lab = map(statistics.median, times.values())
     measured = f"{home:.2f} s; {home / baseline:.2f}× a one-chart app's {baseline:.2f} s"
-    report("Start to the first chart", measured, "at most 2×", home <= 2 * baseline)
+    report("Start to the first chart", measured, f"at most {MAX_RATIO}×", home <= MAX_RATIO * baseline)
     report("Start to the Tail lab by direct link, with its fit", f"{lab:.2f} s; {lab / baseline:.2f}×")
 
 

@@ -18,7 +18,7 @@ from tailviz.notes.fits import ScoreNote
 # With fewer expected violations than this, Kupiec's chi-square p-value is rough.
 FEW_EXPECTED = 10
 # The share of a violation count's variance that a fit to the same days takes in. With it, refits every 250
-# days on the last 1,000 reject a correct model 1% of the time, as they do in simulation.
+# days on the last 1,000 reject a correct model 1% of the time: the strict end of simulation's 1% to 3%.
 LEARNED_SHARE = 0.65
 SIGNIFICANCE = 0.05
 
