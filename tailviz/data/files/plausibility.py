@@ -41,6 +41,8 @@ def without_own_returns(columns: list[Column], table: DatedTable, log: Log) -> l
     if len(rows) <= _FEWEST_MOVES:
         return columns
     values = np.array([column.values[rows] for column in columns])
+    # A ratio to the last price is a return plus 1, and unlike a price it keeps crossing 1.
+    values = values - ((np.diff(values > 1).mean(axis=1) > 0.25) & ~(values < 0).any(axis=1))[:, None]
     is_signed = np.array([(column < 0).any() for column in values])
     # CRSP's price jumps at splits, so there the return is the better column.
     priced = [

@@ -116,3 +116,9 @@ def test_holdings_are_sent_to_their_place(text):
 def test_a_history_with_a_column_of_shares_is_no_list_of_holdings():
     text = dated("Date,Index,Ticker,Close,Shares", *(f"{row},A,1.5,100" for row in range(5)))
     assert columns(read(text)) == {"A": [1.5] * 5}
+
+
+def test_a_prices_ratio_to_the_last_is_no_asset_but_a_price_near_1_is():
+    near_one = PRICES[:, 1] / PRICES[0, 1]
+    quotes = read(table("Date,A,Factor,Euro", PRICES[:, 0], (1 + SIMPLE[:, 0]).round(5), near_one))
+    assert list(quotes.values) == ["A", "Euro"]
