@@ -32,7 +32,7 @@ _COUNTS = ("excel", "days", "matlab")
 
 def _day(year: Floats, month: Floats, day: Floats | None = None) -> Floats:
     """Without `day`, the month's last."""
-    valid = (year > 0) & (year < 3000) & (month >= 1) & (month <= 12) & (month % 1 == 0)
+    valid = (year > 0) & (year < 3000) & (year % 1 == 0) & (month >= 1) & (month <= 12) & (month % 1 == 0)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")
     first, last = ((months + step).astype("datetime64[D]").astype(float) - step for step in (0, 1))
     found = last if day is None else first + day - 1
@@ -72,10 +72,13 @@ _CODINGS: dict[str, Callable[[Floats], Floats]] = {
     "excel-1904": partial(_count, -24_107),
     "days-1970": partial(_count, 0),
     "days-1960": partial(_count, -3_653),
+    "days-1": partial(_count, -719_163),
     "matlab": partial(_count, -719_529),
+    "ticks": lambda numbers: numbers / 1e7 / DAY_SECONDS - 719_162,
     "unix": _unix,
     "roc": lambda numbers: _day(numbers // 10_000 + ROC_YEAR_ZERO, numbers // 100 % 100, numbers % 100),
     "yyyy": lambda numbers: _day(numbers, np.full_like(numbers, 12)),
+    "yyyy.q": lambda numbers: _day(numbers // 1, 3 * np.round(10 * (numbers % 1), 6)),
     "yyyymm": _months,
     "yyyymmddhhmm": _minutes,
     **{"".join(2 * part for part in order): partial(_six_digits, order) for order in ("ymd", "dmy", "mdy")},
@@ -161,7 +164,7 @@ def _choose(numbers: Floats, is_headed: bool, log: Log) -> str:
     # What spreadsheets and programs write needs no question, where nothing speaks against it.
     modern = [coding for coding, days in readings.items() if days.max() >= _MODERN] or list(readings)
     excel = "excel-1904" if log.counts_from_1904 else "excel"
-    best: list[str] = [coding for coding in (excel, "unix", "yyyymm") if coding in modern][:1]
+    best: list[str] = [coding for coding in (excel, "ticks", "unix", "yyyymm") if coding in modern][:1]
     best = best or [coding for coding in readings if coding == excel or coding in modern]
     best = list({readings[coding].tobytes(): coding for coding in best[::-1]}.values())[::-1]
     if len(best) > 1:

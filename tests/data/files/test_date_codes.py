@@ -28,6 +28,7 @@ def seconds(days):
 
 
 AROUND_1970 = pd.bdate_range("1969-12-08", periods=40)
+NINETIES = pd.bdate_range("1990-01-02", periods=40)
 FIFTIES, NOUGHTIES = pd.bdate_range("1954-01-04", periods=40), pd.bdate_range("1999-12-01", periods=60)
 CODED = {
     "excel": (DAYS, since("1899-12-30", DAYS)),
@@ -39,6 +40,10 @@ CODED = {
     "1970 months": (MONTHS, since("1970-01-01", MONTHS)),
     "stata": (DAYS, since("1960-01-01", DAYS)),
     "matlab": (DAYS, since("1970-01-01", DAYS) + 719_529),
+    "ordinal": (DAYS, [day.toordinal() for day in DAYS]),
+    "ticks": (DAYS, [(day.toordinal() - 1) * 864 * 10**9 for day in DAYS]),
+    "yyyy.q": (QUARTERS, [f"{day.year}.{day.quarter}" for day in QUARTERS]),
+    "unix nanoseconds in 1990": (NINETIES, 10**9 * seconds(NINETIES)),
     "unix around 1970": (AROUND_1970, seconds(AROUND_1970)),
     "unix milliseconds in the fifties": (FIFTIES, 1000 * seconds(FIFTIES)),
     "yyyymm": (MONTHS, MONTHS.strftime("%Y%m")),
