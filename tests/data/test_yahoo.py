@@ -226,6 +226,6 @@ def test_a_version_2_file_still_opens(yahoo):
         "no adjusted closes for DEMO",
         "2020-03-09",
         "2020-03-10",
-        "GBP (DEMO)",
     ]
     assert all(fact in note for fact, note in zip(facts, said(quotes)[1:], strict=True))
+    assert quotes.currencies == {"DEMO": "GBP", "A": "USD"}
