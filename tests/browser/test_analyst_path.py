@@ -47,7 +47,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         page.get_by_label("Type or paste").fill(f"tech 70\n{BANK} 30")
         page.get_by_role("button", name="Apply").click()
         expect(headline).to_contain_text("portfolio of 250,000")
-        expect(page.locator(".tv-table tbody tr").last).to_contain_text(f"{BANK}30%")
+        expect(page.locator(".tv-table tbody tr").last).to_contain_text(f"{BANK}30.0")
         pick(page, "Stress", "falls")
         expect(headline).to_contain_text("If Index falls 5% or more")
         settle(page)
