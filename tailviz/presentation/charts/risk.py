@@ -54,11 +54,13 @@ def loss_curves(lines: Sequence[Line], period: str) -> Figure:
 def stressed_moves(lines: Sequence[Line]) -> Figure:
     """The mean move under the stress: of the stressed asset, and of the largest holdings."""
     results = [line.answer.stress for line in lines if line.answer.stress is not None]
-    held = lines[0].answer.risk.contributions["weight"].abs().sort_values(ascending=False, kind="stable")
-    ranked = [results[0].asset, *held.index] if results else []
+    # Lines can differ in their holdings, and each has bars for its own.
+    sizes = (line.answer.risk.contributions["weight"].abs() for line in lines)
+    held = [name for size in sizes for name in size.sort_values(ascending=False, kind="stable").index]
+    ranked = [results[0].asset, *held] if results else []
     shown = list(dict.fromkeys(ranked))[:MAX_BARS]
     traces = [
-        bars(label(line.name), -line.answer.stress.assets["fall"][shown], line.colour, line.what_if)
+        bars(label(line.name), -line.answer.stress.assets["fall"].reindex(shown), line.colour, line.what_if)
         | {"hovertemplate": "%{y}: %{x:.1f}%"}
         for line in lines
         if line.answer.stress is not None
