@@ -36,7 +36,7 @@ class Bend:
         worst, best = number(self.bent.worst, 1), number(self.bent.best, 1, signed=True)
         return (
             f"The worst day in {1 / RARE:,.0f} is {worst} and the best is {best}, where a "
-            f"normal has ±{number(self.normal.best, 1)}. The older product form gives "
+            f"normal has ±{number(self.normal.best, 1)}. An earlier formula for the bend gives "
             f"{number(self.older.worst, 1)} and {number(self.older.best, 1, signed=True)}."
         )
 

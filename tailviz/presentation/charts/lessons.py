@@ -178,7 +178,7 @@ def _shapes(bend: "Bend") -> tuple[tuple["Shape", str, Trace], ...]:
     return (
         (bend.normal, "Normal", {"color": style.DATA, "width": 2}),
         (bend.bent, "Bent by g", {"color": style.FITTED, "width": 4}),
-        (bend.older, "Product form", {"color": style.ACCENT, "width": 3, "dash": "dot"}),
+        (bend.older, "Earlier formula", {"color": style.ACCENT, "width": 3, "dash": "dot"}),
     )
 
 

@@ -145,7 +145,7 @@ _STEPS = (
                 r"\qquad u, v \ge 1,\ A \ge 3",
             ),
             (
-                r"The older product form is the paper's equation 2. It is drawn with $u' = \ln u$ and "
+                r"The earlier formula is the paper's equation 2. It is drawn with $u' = \ln u$ and "
                 r"$v' = \ln v$, so that both forms grow at the same rate.",
                 r"z \left( \frac{e^{u' z}}{A} + 1 \right) \left( \frac{e^{-v' z}}{A} + 1 \right)",
             ),
