@@ -85,7 +85,10 @@ def test_violations_begin_at_the_days_own_thresholds(fit, path, corner, tau):
 @pytest.mark.parametrize("corner", ["down", "down-up"])
 def test_corner_probabilities_match_counted_draws(path, corner):
     days, edges = range(1000, 1002), THRESHOLDS * ([1, 1, 1, -1, -1] if corner == "down-up" else 1)
-    counted = Path.corner_probabilities(path, days, PAIRS, edges, corner)
+    counted = np.empty((len(edges), len(PAIRS), len(days)))
+    for place, day in enumerate(days):
+        excess = (path.on(day).sample(200_000, 0)[:, None] - edges)[..., PAIRS]
+        counted[..., place] = (excess * CORNERS[corner] > 0).all(axis=-1).mean(axis=0)
     assert path.corner_probabilities(days, PAIRS, edges, corner) == pytest.approx(counted, rel=0.07, abs=8e-4)
 
 
