@@ -16,6 +16,7 @@ PATIENCE_SECONDS = 180
 
 _SETTLED = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('.st-key-tv-title, [data-testid=stException]')
+    && (window.tailvizRunAgain || !document.querySelector('.st-key-tv-nav'))
     && !document.querySelector('[data-testid=stSkeleton], [data-stale=true], .tv-live:not([aria-busy=false])')
     && !document.querySelector('[class*=st-key-live-]:not(:has(.tv-live))')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
@@ -69,7 +70,7 @@ def _listening(port: int) -> bool:
 
 
 def settle(page: Page) -> None:
-    """Wait until the script has run and every chart is painted."""
+    """Wait until the script has run, the frame's JavaScript has loaded and every chart is painted."""
     page.wait_for_function(_SETTLED, timeout=PATIENCE_SECONDS * 1000)
 
 
