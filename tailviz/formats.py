@@ -53,9 +53,15 @@ def verdict(outcome: str) -> str:
     return f"{VERDICT_MARKS[outcome]} {outcome.capitalize()}"
 
 
-def money(value: float, *, signed: bool = False) -> str:
-    """An amount in the user's own currency: whole units, or cents below 100."""
-    return number(value, 2 if 0 < abs(value) < 100 else 0, signed=signed)
+def money(value: float, currency: str | None = None, *, signed: bool = False) -> str:
+    """An amount in whole units, or with cents below 100, and its currency where that is known: 12,346 EUR."""
+    amount = number(value, 2 if 0 < abs(value) < 100 else 0, signed=signed)
+    return f"{amount} {currency}" if currency and amount != MISSING else amount
+
+
+def money_label(label: str, currency: str | None) -> str:
+    """The title of an axis or a column of bare amounts: "Loss (EUR)"."""
+    return f"{label} ({currency or 'your currency'})"
 
 
 def one_in(tau: float, period: str = "") -> str:

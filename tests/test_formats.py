@@ -29,6 +29,8 @@ from tailviz.ui.text import plain
         (p_value(math.nan), "–"),
         (money(12345.6), "12,346"),
         (money(-1.5), "−1.50"),
+        (money(1500, "EUR", signed=True), "+1,500 EUR"),
+        (money(float("nan"), "EUR"), "–"),
         (one_in(0.001, "day"), "1 day in 1,000"),
         (one_in(0.4), "1 in 2.5"),
         (expected_count(20.78), "20.8"),
