@@ -21,6 +21,8 @@ Unit = Literal["", "percent", "money", "quantity"]
 # Bare numbers are percent if they add up to this, and money if they are this large.
 ABOUT_100 = (90, 110)
 LEAST_MONEY = 500
+# Beyond this many times the value, percentages or amounts of money were given in place of shares.
+MAX_WEIGHT = 20.0
 MAX_LINE = 100_000
 MAX_NAME = 200
 
@@ -112,6 +114,12 @@ def given_entry(name: object, weight: object) -> Entry:
     raise WrongTypeError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
 
 
+def value_of(amounts: Sequence[float]) -> float:
+    """What weights are shares of: the sum, or the gross size where longs and shorts all but cancel."""
+    net = math.fsum(amounts)
+    return net if net * MAX_WEIGHT > max(map(abs, amounts)) else math.fsum(map(abs, amounts))
+
+
 def shares_of(entries: Sequence[Entry]) -> tuple[list[float], float | None, list[Note]]:
     """Each entry's share of the value; and that value, if the entries are money."""
     amounts, units = [each.amount for each in entries], {each.unit for each in entries}
@@ -124,7 +132,9 @@ def shares_of(entries: Sequence[Entry]) -> tuple[list[float], float | None, list
         if units == {""} or max(map(abs, bare)) > 2:
             return [amount / 100 for amount in amounts], None, [HoldingsNote.PERCENT(total=round(net, 6))]
     if gross and ("money" in units or (units == {""} and gross >= LEAST_MONEY)):
-        # Longs and shorts that cancel have no net value to take shares of.
-        total = net if net > gross / 10 else gross
-        return [amount / total for amount in amounts], total, [HoldingsNote.MONEY(total=money(total))]
+        total = value_of(amounts)
+        note = HoldingsNote.MONEY(total=money(net))
+        if total != net:
+            note = HoldingsNote.GROSS(net=money(net), gross=money(gross))
+        return [amount / total for amount in amounts], total, [note]
     return [each.amount / (100 if each.unit else 1) for each in entries], None, []

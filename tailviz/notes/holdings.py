@@ -1,4 +1,7 @@
-"""Notes on how weights and lists of holdings were read."""
+"""Notes on how weights and lists of holdings were read.
+
+Saved files hold these by their names and facts, so rename neither. The wording is free to change.
+"""
 
 from tailviz.notes import Kind
 
@@ -6,6 +9,10 @@ from tailviz.notes import Kind
 class HoldingsNote(Kind):
     PERCENT = "The weights add up to {total:g}, so they are read as percent."
     MONEY = "The amounts are read as money, and add up to {total}."
+    GROSS = (
+        "The longs and shorts add up to only {net}, so the weights are shares of their gross size, {gross}."
+    )
+    MOVED = "The positions were worth {value} on {day}, and have moved with their prices since."
     RESCALED = "Their proportions are applied to the value of {value}."
     LEVERAGE = (
         "The positions come to {times:.3g} times the portfolio's value. If percent was meant, write 25% "
@@ -28,3 +35,15 @@ class HoldingsNote(Kind):
     )
     NO_LONGER_IN_DATA = "This data lacks {assets}, so that part counts as cash. The other weights are kept."
     ADDED = "Added to the loaded assets: {assets}."
+
+
+# These change the answer, so they stand beside it.
+WARNINGS = frozenset(
+    {
+        HoldingsNote.LEVERAGE,
+        HoldingsNote.NO_AMOUNT,
+        HoldingsNote.NO_PRICES,
+        HoldingsNote.NO_PRICES_OR_VALUE,
+        HoldingsNote.NO_LONGER_IN_DATA,
+    }
+)

@@ -1,20 +1,24 @@
-"""What is held."""
+"""A portfolio: the share of a value that each asset has, and the positions that those came from."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
 
 from tailviz.arrays import Floats
+from tailviz.data.listing import MAX_WEIGHT, value_of
+from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
-from tailviz.formats import listed
+from tailviz.formats import listed, money
+from tailviz.notes import Note
+from tailviz.notes.holdings import WARNINGS, HoldingsNote
+from tailviz.notes.stored import StoredNote, restored, stored
+from tailviz.risk.positions import Position, moved
 
 DEFAULT_VALUE = 1_000_000.0
 MAX_VALUE = 1e18
-# Beyond this, percentages or amounts of money were given in place of shares.
-MAX_WEIGHT = 20.0
 # Weights that add up to within this of the value leave no cash worth a remark.
 CASH_TOLERANCE = 0.0005
 
@@ -27,12 +31,16 @@ class Portfolio:
         weights: Each held asset's share: 0.25 is a quarter of the value, and a negative share is a short.
             They are used as given. What they leave of 1 is cash, which neither gains nor loses.
         value: What the portfolio is worth, in any currency.
-        notes: How it was read, and what was left out.
+        notes: How it was read, and what was left out, as a file holds them. Read them as `findings`, and add
+            to them with `noting`. Files of the first two versions hold sentences.
+        positions: The amounts or quantities that the user gave, if any. The weights and the value then
+            follow from them, so change those with `reweighted` and `with_value`, not with `replace`.
     """
 
     weights: Mapping[str, float]
     value: float = DEFAULT_VALUE
-    notes: tuple[str, ...] = field(default=(), compare=False)
+    notes: tuple[StoredNote | str, ...] = field(default=(), compare=False)
+    positions: tuple[Position, ...] = ()
 
     def __post_init__(self) -> None:
         given = dict(self.weights)
@@ -62,6 +70,79 @@ class Portfolio:
         """Equal shares of the assets after the market, which comes first; or all of a lone asset."""
         held = names[1:] or names
         return cls(dict.fromkeys(held, 1 / len(held)), value)
+
+    @classmethod
+    def of_positions(cls, positions: Iterable[Position]) -> "Portfolio":
+        """The amounts must be in one currency."""
+        positions = tuple(positions)
+        value = value_of([each.amount for each in positions] or [0.0]) or 1.0
+        weights: dict[str, float] = {}
+        for each in positions:
+            if each.asset is not None:
+                weights[each.asset] = weights.get(each.asset, 0.0) + each.amount / value
+        return cls(weights, value, positions=positions)
+
+    @property
+    def findings(self) -> tuple[Note, ...]:
+        return tuple(map(restored, self.notes))
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        """The findings that change the answer, such as a holding left out. They stand beside the headline."""
+        return tuple(note for note in self.findings if note.kind in WARNINGS)
+
+    def noting(self, *notes: Note) -> "Portfolio":
+        return replace(self, notes=(*self.notes, *map(stored, notes)))
+
+    def revalued(self, dataset: Dataset) -> "Portfolio":
+        """With its positions at the dataset's last prices. Weights without positions stay as they are."""
+        positions = moved(self.positions, dataset)
+        if positions == self.positions:
+            return self
+        today = replace(Portfolio.of_positions(positions), notes=self.notes)
+        if any(note.kind is HoldingsNote.MOVED for note in self.findings):
+            return today
+        return today.noting(HoldingsNote.MOVED(value=money(self.value), day=self.positions[0].day))
+
+    def reweighted(self, weights: Mapping[str, float]) -> "Portfolio":
+        """The same value under other weights, as after a hedge. Positions stay positions."""
+        changed = Portfolio(weights, self.value).noting(*self.warnings)
+        held = {each.asset: each for each in self.positions if each.asset and each.amount}
+        if not held:
+            return changed
+        latest = max(held.values(), key=lambda each: each.day)
+
+        def resized(asset: str | None, weight: float) -> Position:
+            amount, old = weight * self.value, held.get(asset or "")
+            quantity = old.quantity * amount / old.amount if old and old.quantity else None
+            return Position(asset, amount, latest.day, latest.currency, quantity)
+
+        shares = [*changed.weights.items(), (None, changed.cash)]
+        return replace(changed, positions=tuple(resized(*each) for each in shares if abs(each[1]) > 1e-12))
+
+    def with_value(self, value: float) -> "Portfolio":
+        """The same weights applied to another value. They are then no longer positions."""
+        return self if value == self.value else Portfolio(self.weights, value).noting(*self.warnings)
+
+    def within(self, names: Collection[str]) -> "Portfolio | None":
+        """With the holdings that are not among `names` counted as cash; None if that leaves nothing."""
+        if not (missing := [name for name in self.weights if name not in names]):
+            return self
+        if not (rest := {name: weight for name, weight in self.weights.items() if name in names}):
+            return None
+        positions = (
+            Position(None, each.amount, each.day, each.currency) if each.asset in missing else each
+            for each in self.positions
+        )
+        kept = replace(self, weights=rest, positions=tuple(positions))
+        return kept.noting(HoldingsNote.NO_LONGER_IN_DATA(assets=missing))
+
+    def renamed(self, new_name: Callable[[str], str]) -> "Portfolio":
+        return replace(
+            self,
+            weights={new_name(name): weight for name, weight in self.weights.items()},
+            positions=tuple(replace(p, asset=p.asset and new_name(p.asset)) for p in self.positions),
+        )
 
     @property
     def cash(self) -> float:
