@@ -35,12 +35,14 @@ class Portfolio:
             to them with `noting`. Files of the first two versions hold sentences.
         positions: The amounts or quantities that the user gave, if any. The weights and the value then
             follow from them, so change those with `reweighted` and `with_value`, not with `replace`.
+        currency: The currency of the value, where it is known. `revalued` fills it in.
     """
 
     weights: Mapping[str, float]
     value: float = DEFAULT_VALUE
     notes: tuple[StoredNote | str, ...] = field(default=(), compare=False)
     positions: tuple[Position, ...] = ()
+    currency: str | None = None
 
     def __post_init__(self) -> None:
         given = dict(self.weights)
@@ -106,7 +108,7 @@ class Portfolio:
 
     def reweighted(self, weights: Mapping[str, float]) -> "Portfolio":
         """The same value under other weights, as after a hedge. Positions stay positions."""
-        changed = Portfolio(weights, self.value).noting(*self.warnings)
+        changed = Portfolio(weights, self.value, currency=self.currency).noting(*self.warnings)
         held = {each.asset: each for each in self.positions if each.asset and each.amount}
         if not held:
             return changed
@@ -122,7 +124,9 @@ class Portfolio:
 
     def with_value(self, value: float) -> "Portfolio":
         """The same weights applied to another value. They are then no longer positions."""
-        return self if value == self.value else Portfolio(self.weights, value).noting(*self.warnings)
+        if value == self.value:
+            return self
+        return Portfolio(self.weights, value, currency=self.currency).noting(*self.warnings)
 
     def within(self, names: Collection[str]) -> "Portfolio | None":
         """With the holdings that are not among `names` counted as cash; None if that leaves nothing."""
