@@ -7,30 +7,54 @@ from tailviz.data.findings import iso, leave_out
 from tailviz.data.periods import usual_gap
 from tailviz.errors import TailVizError
 from tailviz.formats import counted
-from tailviz.notes import Note
+from tailviz.notes import Note, Remedy
 from tailviz.notes.data import DataNote
 
 # An asset that misses fewer dates at either end only keeps other holidays.
 SHORT_HISTORY_DATES = 10
 # Longer than any regular holiday, such as the Chinese New Year.
 LONG_GAP_DAYS = 14
+# More than a long weekend. Where the user asked for the latest answer, so many lost dates deserve a note.
+LAGGING_DATES = 4
+_SATURDAY = 5
 
 
-def shared_levels(levels: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
-    """The rows of `levels` on which every asset has a price."""
+def shared_levels(levels: pd.DataFrame, extend: bool = False) -> tuple[pd.DataFrame, list[Note]]:
+    """The rows of `levels` on which every asset has a price.
+
+    To `extend` the history, an asset that starts late has no say in the dates before its first price.
+    """
     present = levels.notna()
     present = present[present.any(axis=1)]
+    if extend:
+        present |= _not_started(present)
     starts, ends = pd.to_datetime(present.idxmax()), pd.to_datetime(present[::-1].idxmax())
-    shared = levels.dropna()
+    shared = levels.loc[present.index[present.all(axis=1)]]
     if shared.empty:
         raise TailVizError(_no_overlap(present, starts, ends))
     findings = [
-        *_short_histories(present, starts, late=True),
-        *_short_histories(present, ends, late=False),
+        *_short_histories(present, starts, late=True, extend=extend),
+        *_short_histories(present, ends, late=False, extend=extend),
         *_calendar_findings(present, starts.max(), ends.min()),
         *_gap_findings(present, pd.DatetimeIndex(shared.index)),
     ]
     return shared, findings
+
+
+def late_starters(present: pd.DataFrame) -> list[str]:
+    """The assets that start later than other holidays can explain. `present` is true for each price."""
+    missed = present[present.any(axis=1)].to_numpy().argmax(axis=0)
+    return list(present.columns[missed >= SHORT_HISTORY_DATES])
+
+
+def _not_started(present: pd.DataFrame) -> pd.DataFrame:
+    """True on the dates before a late starter's first price, unless it rests on that day of the week."""
+    waiting = ~present.cummax() & present.columns.isin(late_starters(present))
+    weekday = pd.DatetimeIndex(present.index).day_of_week
+    # Otherwise an old asset that trades at weekends would give the early years seven returns a week.
+    if usual_gap(present.index) == 1:
+        waiting &= present.groupby(weekday).transform("any") | (weekday < _SATURDAY)[:, None]
+    return waiting
 
 
 def week_ends(levels: pd.DataFrame) -> pd.DataFrame:
@@ -54,11 +78,13 @@ def _no_overlap(
     )
 
 
-def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", late: bool) -> list[Note]:
+def _short_histories(
+    present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", late: bool, extend: bool
+) -> list[Note]:
     """Notes on the assets that start `late`, or else on those that end early."""
     rows = present.index.get_indexer(pd.Index(edges))
     missed = pd.Series(rows if late else len(present) - 1 - rows, index=edges.index)
-    if missed.max() < SHORT_HISTORY_DATES:
+    if missed.max() < (LAGGING_DATES if extend and not late else SHORT_HISTORY_DATES):
         return []
     shared = int(present.all(axis=1).sum())
 
@@ -69,7 +95,10 @@ def _short_histories(present: pd.DataFrame, edges: "pd.Series[pd.Timestamp]", la
     worst = list(missed.index[missed == missed.max()])
     kind = DataNote.STARTS_LATE if late else DataNote.ENDS_EARLY
     facts = {"date": iso(edges[worst[0]]), "lost": int(missed.max()), "s": "s" if len(worst) == 1 else ""}
-    findings = [kind(leave_out(worst), assets=worst, gain=gain(worst), **facts)]
+    remedies = [leave_out(worst)]
+    if not extend:
+        remedies.append(Remedy("Estimate the missing past" if late else "Keep the latest dates", extend=True))
+    findings = [kind(*remedies, assets=worst, gain=gain(worst), **facts)]
     beyond_most = missed[missed >= missed.quantile(0.5, interpolation="lower") + SHORT_HISTORY_DATES]
     if len(beyond_most) > len(worst):
         names = list(beyond_most.sort_values(ascending=False, kind="stable").index)
@@ -93,11 +122,11 @@ def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Times
     lacking = [DataNote.LACKS(asset=name, count=count) for name, count in missing[missing > 0].items()]
     span = DataNote.BETWEEN(first=iso(dates[0]), last=iso(dates[-1]))
     when = list(map(iso, dates)) if len(dates) <= 3 else span
-    weekend_share = partial[dates.day_of_week >= 5].sum() / len(present)
+    weekend_share = partial[dates.day_of_week >= _SATURDAY].sum() / len(present)
     seven_day = list(weekend_share.index[weekend_share > 0.2])
     weekends = DataNote.WEEKEND_MOVES(assets=seven_day) if seven_day else ""
     # An asset that alone costs a tenth of the dates is patchy, not on holiday.
-    alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.day_of_week < 5)]).sum()
+    alone = (~partial[((~partial).sum(axis=1) == 1).to_numpy() & (dates.day_of_week < _SATURDAY)]).sum()
     patchy = list(alone.index[alone > len(present) / 10])
     remedies = [leave_out(patchy)] if patchy else []
     return [DataNote.UNSHARED(*remedies, count=len(dates), when=when, lacking=lacking, weekends=weekends)]

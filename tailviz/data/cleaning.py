@@ -73,11 +73,12 @@ class _Case:
 
 
 def clean_levels(
-    values: pd.DataFrame, quotes: Quotes, repairs: Sequence[str]
+    values: pd.DataFrame, quotes: Quotes, repairs: Sequence[str], extend: bool = False
 ) -> tuple[pd.DataFrame, list[Note], list[Flag]]:
     """100·log(price) for each column of `values`, a part of `quotes`, with notes on what looks wrong.
 
-    Returns are added up into levels, so that they compound over any day that alignment drops.
+    Returns are added up into levels, so that they compound over any day that alignment drops. Unless
+    the history is to `extend`, a fault outside the span that all assets share reaches no return and no note.
     """
     levels = np.array(values.to_numpy(dtype=float), order="F")
     dates = pd.DatetimeIndex(values.index)
@@ -99,9 +100,9 @@ def clean_levels(
                 repaired.append(case)
             else:
                 flagged.append(case)
-    # Faults outside the span that all assets share reach no return.
     usable = ~np.isnan(levels)
     begin, end = usable.argmax(axis=0).max(), len(dates) - 1 - usable[::-1].argmax(axis=0).max()
+    begin = 0 if extend else begin
     flagged = [case for case in flagged if case.fault.last >= begin and case.fault.first <= end]
     findings = _unusable_findings(unusable) + _repair_findings(repaired, repairs)
     for kind in _KIND_NAMES:

@@ -1,16 +1,20 @@
-"""From quotes to aligned returns: choose, check, align, and only then take differences."""
+"""From quotes to returns in one chain: choose assets, mend faults, convert the currency, align the dates."""
 
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
-from tailviz.data.alignment import shared_levels, week_ends
+from tailviz.data.alignment import late_starters, shared_levels, week_ends
 from tailviz.data.cleaning import clean_levels
 from tailviz.data.closed_days import copied_prices
-from tailviz.data.findings import Flag, iso
+from tailviz.data.findings import iso
+from tailviz.data.lifetimes import estimated_past_notes, stopped_assets, too_young_assets
 from tailviz.data.periods import find_period, period_of, usual_gap
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
-from tailviz.data.sufficiency import crowding_notes
-from tailviz.data.tables import Dataset, Quotes
+from tailviz.data.sufficiency import MIN_REAL_PRICES, crowding_notes
+from tailviz.data.tables import Dataset, History, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Note, Remedy
@@ -20,7 +24,7 @@ __all__ = ["Selection", "prepare"]
 
 
 def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundant: bool = False) -> Dataset:
-    """The percent log returns of the selected assets, on the dates that they all share.
+    """The percent log returns of the selected assets, on the dates that they share.
 
     Args:
         quotes: Prices, returns or a mix.
@@ -29,54 +33,98 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     """
     selection = selection or Selection()
     names = selection.names(list(quotes.values.columns))
-    chosen = quotes.values[list(names)].dropna(how="all")
-    levels, findings, flags = _levels(_within_dates(chosen, selection), quotes, selection)
-    if empty := list(levels.columns[levels.isna().all()]):
-        levels = _without(levels, empty, selection, "has no usable price in these dates")
-        findings.append(DataNote.NO_PRICES(assets=empty))
-    returns, found = _aligned_returns(levels, chosen, quotes, selection)
-    redundant, on_redundant = redundant_assets(returns)
-    if redundant and not keep_redundant:
-        levels = _without(levels, redundant, selection, "is constant")
-        # The dates that only they lacked come back.
-        returns, found = _aligned_returns(levels, chosen, quotes, selection)
-    findings += on_redundant + found
-    if returns.columns[0] != names[0]:
-        findings.append(DataNote.OTHER_MARKET(market=returns.columns[0], wanted=names[0]))
-    period, on_period = find_period(pd.DatetimeIndex(returns.index), selection.period)
-    findings += on_period
-    if period == period_of(usual_gap(returns.index)) == "day":
-        findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
-    findings += _currency_notes(list(returns.columns), quotes)
-    findings += crowding_notes(len(returns), returns.shape[1])
-    return Dataset(returns, quotes.source, period, (*quotes.notes, *findings), tuple(flags))
+    values = _within_dates(quotes.values[list(names)].dropna(how="all"), selection)
+    stopped = stopped_assets(values, quotes.return_columns) if selection.extend else {}
+
+    history = _mended(values.drop(columns=list(stopped)).dropna(how="all"), quotes, selection)
+    history = _converted(history, quotes, selection)
+    dataset = _aligned(history, quotes, selection, keep_redundant)
+
+    findings = list(quotes.notes)
+    if stopped:
+        findings.append(DataNote.STOPPED(assets=list(stopped.values()), last=iso(dataset.returns.index[-1])))
+    findings += dataset.findings
+    if dataset.names[0] != names[0]:
+        findings.append(DataNote.OTHER_MARKET(market=dataset.names[0], wanted=names[0]))
+    return replace(dataset, findings=tuple(findings), left_out={**stopped, **dataset.left_out})
 
 
-def _currency_notes(names: list[str], quotes: Quotes) -> list[Note]:
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        if name in quotes.currencies:
-            groups.setdefault(quotes.currencies[name], []).append(name)
-    parts = [DataNote.CURRENCY(currency=currency, assets=assets) for currency, assets in groups.items()]
-    return [DataNote.CURRENCIES(groups=parts)] if len(parts) > 1 else []
-
-
-def _levels(
-    values: pd.DataFrame, quotes: Quotes, selection: Selection
-) -> tuple[pd.DataFrame, list[Note], list[Flag]]:
+def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> History:
+    """The levels after the chosen repairs, and without the days on which a closed market was filled in."""
     copied = copied_prices(values, quotes.return_columns)
+    if selection.extend and (young := late_starters(values.notna())):
+        copied |= copied_prices(values.drop(columns=young), quotes.return_columns).reindex(
+            columns=values.columns, fill_value=False
+        )
     closed, repairs = copied.any(axis=1), selection.spelled_repairs(list(values.columns))
     facts = {"count": int(closed.sum()), "dates": [iso(day) for day in values.index[closed]]}
     if selection.keep_copied or selection.rules == 1 or not closed.any():
-        levels, findings, flags = clean_levels(values, quotes, repairs)
-        return levels, [DataNote.COPIED_KEPT(**facts), *findings] if closed.any() else findings, flags
-    # The rows go only once they are levels, so that given returns compound over them.
-    levels, findings, flags = clean_levels(values.mask(copied), quotes, repairs)
-    return (
-        levels[~closed],
-        [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts), *findings],
-        flags,
-    )
+        levels, findings, flags = clean_levels(values, quotes, repairs, selection.extend)
+        on_closed_days = [DataNote.COPIED_KEPT(**facts)] if closed.any() else []
+    else:
+        levels, findings, flags = clean_levels(values.mask(copied), quotes, repairs, selection.extend)
+        # The rows go only once they are levels, so that given returns compound over them.
+        levels = levels[~closed]
+        on_closed_days = [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts)]
+    prices = values.loc[levels.index].where(levels.notna())
+    prices = prices.drop(columns=list(quotes.return_columns), errors="ignore")
+    return History(levels, prices, None, (*on_closed_days, *findings), tuple(flags))
+
+
+def _converted(history: History, quotes: Quotes, selection: Selection) -> History:
+    """The history with its currency, or with a note if the assets have several."""
+    groups: dict[str, list[str]] = {}
+    for name in history.levels.columns:
+        if name in quotes.currencies:
+            groups.setdefault(quotes.currencies[name], []).append(name)
+    if len(groups) > 1:
+        parts = [DataNote.CURRENCY(currency=currency, assets=assets) for currency, assets in groups.items()]
+        return replace(history, findings=(*history.findings, DataNote.CURRENCIES(groups=parts)))
+    is_known = set(history.levels.columns) <= set(quotes.currencies)
+    return replace(history, currency=next(iter(groups)) if is_known else None)
+
+
+def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redundant: bool) -> Dataset:
+    """The returns between shared dates, without the assets that no model can use."""
+    levels, findings = history.levels, list(history.findings)
+    if empty := list(levels.columns[levels.isna().all()]):
+        levels = _without(levels, empty, selection, "has no usable price in these dates")
+        findings.append(DataNote.NO_PRICES(assets=empty))
+    if selection.extend:
+        levels = _with_opening_levels(levels, quotes)
+    # Whenever an asset is left out, the dates that only it lacked come back.
+    returns, on_dates = _aligned_returns(levels, quotes, selection)
+    if too_young := too_young_assets(returns):
+        levels = levels.drop(columns=list(too_young))
+        returns, on_dates = _aligned_returns(levels, quotes, selection)
+    redundant, on_redundant = redundant_assets(_oldest_first(returns).dropna())
+    if redundant and not keep_redundant:
+        levels = _without(levels, redundant, selection, "is constant")
+        returns, on_dates = _aligned_returns(levels, quotes, selection)
+    period, on_period = find_period(pd.DatetimeIndex(returns.index), selection.period)
+    if too_young:
+        findings.append(
+            DataNote.TOO_YOUNG(assets=list(too_young.values()), needed=MIN_REAL_PRICES, period=period)
+        )
+    findings += on_redundant + estimated_past_notes(returns, levels, period) + on_dates + on_period
+    if period == period_of(usual_gap(returns.index)) == "day":
+        findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore").dropna())
+    findings += crowding_notes(len(returns), returns.shape[1])
+    history = replace(history, levels=levels)
+    return Dataset(returns, quotes.source, period, tuple(findings), history.flags, history, too_young)
+
+
+def _with_opening_levels(levels: pd.DataFrame, quotes: Quotes) -> pd.DataFrame:
+    """A late starter that was given as returns stood at 0 on the date before, so its first return counts."""
+    levels = levels.copy()
+    for name in quotes.return_columns.intersection(late_starters(levels.notna())):
+        levels.loc[levels.index[int(levels[name].notna().argmax()) - 1], name] = 0.0
+    return levels
+
+
+def _oldest_first(returns: pd.DataFrame) -> pd.DataFrame:
+    """Of two twins the later column is left out, and that should be the one with less history."""
+    return returns.iloc[:, np.argsort(returns.isna().sum().to_numpy(), kind="stable")]
 
 
 def _within_dates(values: pd.DataFrame, selection: Selection) -> pd.DataFrame:
@@ -103,22 +151,19 @@ def _without(levels: pd.DataFrame, names: list[str], selection: Selection, reaso
 
 
 def _aligned_returns(
-    levels: pd.DataFrame, chosen: pd.DataFrame, quotes: Quotes, selection: Selection
+    levels: pd.DataFrame, quotes: Quotes, selection: Selection
 ) -> tuple[pd.DataFrame, list[Note]]:
-    shared, findings = shared_levels(levels)
+    shared, findings = shared_levels(levels, selection.extend)
     period, dates = selection.period, len(shared)
     if period == "week":
         shared = week_ends(shared)
     returns = shared.diff()
-    given = chosen.loc[: shared.index[0], list(shared.columns)].dropna(how="all")
+    oldest = list(shared.columns[shared.iloc[0].notna()])
+    given = quotes.values.loc[: shared.index[0], oldest].dropna(how="all")
     is_as_given = period == "day" or (len(shared) == dates > 1 and selection.rules > 1)
     # Given returns need no earlier price, so their first row counts.
-    if (
-        is_as_given
-        and set(shared.columns) <= quotes.return_columns
-        and _spans_the_same_days(given, selection.rules)
-    ):
-        returns.iloc[0] = given.iloc[-1]
+    if is_as_given and set(oldest) <= quotes.return_columns and _spans_the_same_days(given, selection.rules):
+        returns.iloc[0] = given.iloc[-1].reindex(returns.columns)
     else:
         returns = returns.iloc[1:]
     if returns.empty:

@@ -30,6 +30,10 @@ class Selection:
         repairs: Flagged faults to repair: ASSET@DATE for one, or ASSET for all of that asset's.
         keep_copied: Whether to keep the days on which a closed market's prices were copied forward.
         rules: The version of the rules that make the returns. A saved analysis keeps its own.
+        extend: Whether to keep the older assets' whole history and let each fit estimate a younger asset's
+            missing past. Assets that are too young for that, or whose prices have stopped, are then left out.
+        currency: The currency to convert all prices to; None converts nothing.
+        quoted_in: Pairs of an asset and the currency of its prices, where the source does not say.
     """
 
     assets: tuple[str, ...] | None = None
@@ -40,12 +44,16 @@ class Selection:
     repairs: tuple[str, ...] = ()
     keep_copied: bool = False
     rules: int = RULES
+    extend: bool = False
+    currency: str | None = None
+    quoted_in: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         start, end = date_range(self.start, self.end)
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "end", end)
         object.__setattr__(self, "repairs", tuple(map(str, self.repairs)))
+        object.__setattr__(self, "quoted_in", tuple((str(name), str(code)) for name, code in self.quoted_in))
         if self.assets is not None:
             object.__setattr__(self, "assets", tuple(map(str, self.assets)))
         if self.market is not None:
@@ -83,6 +91,7 @@ class Selection:
             repairs=tuple(dict.fromkeys(self.repairs + remedy.repairs)),
             period="week" if remedy.weekly else self.period,
             keep_copied=self.keep_copied or remedy.keep_copied,
+            extend=self.extend if remedy.extend is None else remedy.extend,
         )
         if not remedy.drop:
             return changed

@@ -8,6 +8,9 @@ from tailviz.notes.data import DataNote
 
 # The filter has six parameters, and starts from the variance of the first 75 days.
 MIN_TRAIN_DAYS = 100
+# With this many prices, an asset whose earlier past is estimated forecasts nearly as well as an old one.
+MIN_REAL_PRICES = 60
+MIN_REAL_RETURNS = MIN_REAL_PRICES - 1
 
 
 def require_enough_returns(total: int, train_share: float) -> None:

@@ -2,12 +2,13 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
 from tailviz.data.findings import Flag
+from tailviz.data.sufficiency import MIN_REAL_RETURNS
 from tailviz.notes import Note
 
 
@@ -37,15 +38,38 @@ class Quotes:
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
-    """Aligned returns, ready to model.
+class History:
+    """The chosen assets on their way from quotes to returns. Each step of `prepare` hands one to the next.
 
     Attributes:
-        returns: 100·log(P_t / P_t−1) on the dates that all assets share, with the market first.
+        levels: 100·log(price), or the sum of given returns, with NaN where an asset has no price. Only its
+            differences have a meaning, since a repair may shift it.
+        prices: What one unit cost on each date. Assets that were given as returns have no column.
+        currency: The currency of all the assets; None if it is unknown or they differ.
+        findings: The notes of the steps so far.
+        flags: Every suspect price, by asset and date.
+    """
+
+    levels: pd.DataFrame
+    prices: pd.DataFrame
+    currency: str | None = None
+    findings: tuple[Note, ...] = ()
+    flags: tuple[Flag, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Aligned returns, ready to model, and all that later steps need to know of the prices.
+
+    Attributes:
+        returns: 100·log(P_t / P_t−1), with the market first. Every number is real. If the selection extends
+            the history, a younger asset's column begins with NaN; there is no NaN anywhere else.
         source: Where they came from, in a few words of plain text.
         period: "day", "week", "month", "quarter" or "year", the span of one return.
         findings: What was guessed, dropped or flagged, from the reading on, each with its remedies.
         flags: Every suspect price, by asset and date.
+        history: The levels and prices behind the returns; None for returns that were not made from quotes.
+        left_out: For each chosen asset that is too young or whose prices have stopped, the reason.
     """
 
     returns: pd.DataFrame
@@ -53,6 +77,8 @@ class Dataset:
     period: str = "day"
     findings: tuple[Note, ...] = ()
     flags: tuple[Flag, ...] = ()
+    history: History | None = field(default=None, repr=False)
+    left_out: Mapping[str, Note] = field(default_factory=dict)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,6 +87,44 @@ class Dataset:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self.returns.columns)
+
+    @property
+    def currency(self) -> str | None:
+        """The currency of all the assets; None if it is unknown or they differ."""
+        return self.history.currency if self.history else None
+
+    @property
+    def levels(self) -> pd.DataFrame:
+        """100·log(price) of each asset, up to a constant, on all its own chosen dates and NaN on others."""
+        return self.history.levels if self.history else self.returns.cumsum()
+
+    @cached_property
+    def last_prices(self) -> "pd.Series[float]":
+        """Each asset's latest price up to the last return. Assets that were given as returns are absent."""
+        prices = self.history.prices.loc[: self.returns.index[-1]] if self.history else pd.DataFrame()
+        return prices.ffill().iloc[-1].dropna() if len(prices) else pd.Series(dtype=float)
+
+    @property
+    def real(self) -> pd.DataFrame:
+        """For each date and asset, whether it has a real return."""
+        return self.returns.notna()
+
+    @cached_property
+    def young(self) -> "dict[str, pd.Timestamp]":
+        """The assets whose past is missing, each with the date of its first return."""
+        real = self.real
+        return {name: real.index[real[name].argmax()] for name in real.columns[~real.iloc[0]]}
+
+    @cached_property
+    def shared_days(self) -> int:
+        """On how many of the latest dates every asset has a real return."""
+        return int(self.real.all(axis=1).sum())
+
+    def until(self, day: str) -> "Dataset":
+        """The same with no return after this date, and without the assets that were too young by then."""
+        returns = self.returns.loc[:day]
+        too_young = [name for name in self.young if returns[name].count() < MIN_REAL_RETURNS]
+        return replace(self, returns=returns.drop(columns=too_young))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -22,6 +22,7 @@ class Remedy:
         repairs: Faults to repair, as ASSET@DATE.
         weekly: Whether to move to weekly returns.
         keep_copied: Whether to keep the days of copied prices.
+        extend: Whether to estimate younger assets' missing past; None leaves that choice as it is.
     """
 
     label: str
@@ -29,6 +30,11 @@ class Remedy:
     repairs: tuple[str, ...] = ()
     weekly: bool = False
     keep_copied: bool = False
+    extend: bool | None = None
+
+
+class Prominent(str):
+    """The wording of a note that changes the answer. Pages show such a note beside the answer."""
 
 
 class Kind(Enum):
@@ -50,6 +56,10 @@ class Note:
     kind: Kind
     facts: tuple[tuple[str, Any], ...] = ()
     remedies: tuple[Remedy, ...] = ()
+
+    @property
+    def is_prominent(self) -> bool:
+        return isinstance(self.kind.value, Prominent)
 
     def __str__(self) -> str:
         return _Wording().vformat(self.kind.value, (), dict(self.facts))

@@ -1,12 +1,12 @@
 """Notes on the way from prices to returns. `span` reads "from 2001-01-02 to 2010-12-31"."""
 
-from tailviz.notes import Kind
+from tailviz.notes import Kind, Prominent
 
 
 class DataNote(Kind):
     """On the choice of assets and dates."""
 
-    NO_PRICES = "Left out, with no usable price in these dates: {assets}."
+    NO_PRICES = Prominent("Left out, with no usable price in these dates: {assets}.")
     OTHER_MARKET = "{market} is the market in place of {wanted}."
     RENAMED = "{old} is taken as {new}."
     CURRENCIES = (
@@ -37,8 +37,22 @@ class DataNote(Kind):
         "Kept {count:#day} on which a closed market's prices seem copied forward ({dates:3}). They "
         "count as calm days, which lowers volatility and flatters the models."
     )
-    STARTS_LATE = "{assets} start{s} on {date}, so every asset loses the {lost:,} dates before that. {gain}"
-    ENDS_EARLY = "{assets} end{s} on {date}, so every asset loses the {lost:,} dates after that. {gain}"
+    STARTS_LATE = Prominent(
+        "{assets} start{s} on {date}, so every asset loses the {lost:,} dates before that. {gain}"
+    )
+    ENDS_EARLY = Prominent(
+        "{assets} end{s} on {date}, so every asset loses the {lost:,} dates after that. {gain}"
+    )
+    ESTIMATED_PAST = Prominent(
+        "To keep the history since {first}, the earlier past of {assets:3} is estimated from older assets. "
+        "Estimated {period}s help to fit the models, and are never counted, tested or drawn."
+    )
+    FROM = "{asset} (prices from {date})"
+    TOO_YOUNG = Prominent("Left out, since a forecast needs {needed} {period}s of prices: {assets}.")
+    HAS_ONLY = "{asset} has {count}"
+    STOPPED = Prominent("Left out, so that the answer can run to {last}: {assets}.")
+    ENDED = "{asset} has no price after {date}"
+    FROZEN = "{asset} has not moved since {date}"
     MANY_START_LATE = "{count} assets start later than most: {assets}. {gain}"
     MANY_END_EARLY = "{count} assets end earlier than most: {assets}. {gain}"
     GAIN = "The assets share {shared:#date}; without {them} they would share {without:,}."

@@ -52,6 +52,7 @@ def test_it_gives_its_figures_again_without_a_fit(monkeypatch):
 
 def test_saving_it_again_keeps_every_choice():
     before, after = json.loads(VERSION_2.read_bytes()), json.loads(to_json(Analysis.load(VERSION_2)))
-    for part in ("selection", "settings", "models", "question", "scenarios", "data"):
+    assert before["selection"].items() <= after["selection"].items()
+    for part in ("settings", "models", "question", "scenarios", "data"):
         assert after[part] == before[part]
     assert list(after["fits"]) == ["fixed", "latest", "backtest", "eve"]
