@@ -6,6 +6,7 @@ That is enough for every score, and it may override those too where it has a qui
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,9 +92,18 @@ class Path:
             raise TailVizError("Tail dependence takes two assets. Add a second.")
         return self._tail_dependences(days, pairs, inputs.probability(tau, "tau"), corner).mean(axis=1)
 
-    def pair_tail_dependence(self, days: range, pairs: Integers, tau: float) -> Floats:
-        """λ(τ) of falls, a row a day and a column a pair. It works harder than a mean needs to."""
-        return self._tail_dependences(days, pairs, inputs.probability(tau, "tau"), "down", effort=4)
+    def pair_tail_dependence(self, days: Sequence[int], pairs: Integers, tau: float) -> Floats:
+        """λ(τ) of falls, a row a day and a column a pair. The days must rise, and may have gaps.
+
+        Uses four times the points of `mean_tail_dependence`, since each pair is shown by itself.
+        """
+        level = inputs.probability(tau, "tau")
+        return self._tail_dependences(cast(range, days), pairs, level, "down", effort=4)
+
+    def crashes(self, days: range, assets: Integers, tau: float) -> NDArray[np.bool_]:
+        """Whether each asset fell below that day's τ-quantile, a row a day and a column an asset."""
+        edges = self._by_day(days, lambda model: np.array([model.quantile(i, tau) for i in assets.tolist()]))
+        return self.residuals[days][:, assets] < edges
 
     def spreads(self, days: range) -> Floats:
         """How large each asset's residual is expected to be on each day, against its other days."""
@@ -183,9 +193,14 @@ def all_pairs(asset_count: int) -> Integers:
     return np.transpose(np.triu_indices(asset_count, 1))
 
 
+def sampled_assets(asset_count: int) -> Integers:
+    """Every asset's position, or at large sizes evenly spaced ones, whose draws a day can afford."""
+    return np.linspace(0, asset_count - 1, min(asset_count, MAX_SAMPLED_ASSETS)).round().astype(np.int64)
+
+
 def sampled_pairs(asset_count: int) -> Integers:
-    """Every pair, or at large sizes those of evenly spaced assets, whose draws a day can afford."""
-    assets = np.linspace(0, asset_count - 1, min(asset_count, MAX_SAMPLED_ASSETS)).round().astype(np.int64)
+    """The pairs of `sampled_assets`."""
+    assets = sampled_assets(asset_count)
     return assets[all_pairs(len(assets))]
 
 
