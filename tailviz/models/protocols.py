@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, Self, runtime_checkable
+from typing import Protocol, Self, TypeVar, runtime_checkable
 
-if TYPE_CHECKING:
-    from tailviz.arrays import Floats, Integers
-    from tailviz.models.base import Model
-    from tailviz.models.path import Path
+from tailviz.arrays import Floats, Integers
+
+_Forecasts_co = TypeVar("_Forecasts_co", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -44,14 +43,14 @@ class Knob:
 class Density(Protocol):
     """A model with a joint density, and so with a log score."""
 
-    def _logpdf(self, values: "Floats") -> "Floats": ...
+    def _logpdf(self, values: Floats) -> Floats: ...
 
 
 @runtime_checkable
 class Sampler(Protocol):
     """A model of all the assets at once, rather than pair by pair. Only these describe a portfolio."""
 
-    def _sample(self, n: int, seed: int) -> "Floats": ...
+    def _sample(self, n: int, seed: int) -> Floats: ...
 
     def mean_exp_is_finite(self, asset: int, scale: float) -> bool:
         """Whether E[exp(scale · y)] is finite for a `scale` above 0. If not, a short's loss is unbounded."""
@@ -59,7 +58,7 @@ class Sampler(Protocol):
 
 @runtime_checkable
 class StressSampler(Protocol):
-    def sample_given_fall(self, asset: int, level: float, n: int, seed: int = 0) -> "Floats | None":
+    def sample_given_fall(self, asset: int, level: float, n: int, seed: int = 0) -> Floats | None:
         """Up to `n` draws given that `asset` is below its `level` quantile; None if they are too rare."""
 
 
@@ -67,7 +66,7 @@ class StressSampler(Protocol):
 class Pairwise(Protocol):
     """A model that is fitted pair by pair, whose corners are closed forms at any thresholds."""
 
-    def chances_beyond(self, pairs: "Integers", thresholds: "Floats", signs: tuple[int, int]) -> "Floats": ...
+    def chances_beyond(self, pairs: Integers, thresholds: Floats, signs: tuple[int, int]) -> Floats: ...
 
 
 @runtime_checkable
@@ -81,15 +80,19 @@ class Sliders(Protocol):
 
 
 @runtime_checkable
-class Moving(Protocol):
+class Moving(Protocol[_Forecasts_co]):
     """A fit whose distribution changes from day to day. By itself it is the day after its training days."""
 
-    def follow(self, residuals: "Floats") -> "Path":
+    def follow(self, residuals: Floats) -> _Forecasts_co:
         """Its distribution on each row of `residuals`, which begin with its training days."""
 
 
+class _HasNames(Protocol):
+    names: tuple[str, ...]
+
+
 def knobs_of(
-    model: "Model", assets: Iterable[int] | None = None, keys: Iterable[str] = ()
+    model: _HasNames, assets: Iterable[int] | None = None, keys: Iterable[str] = ()
 ) -> tuple[Knob, ...]:
     """Every knob, or those of these assets and of the assets that `keys` name. There can be a million."""
     if not isinstance(model, Sliders):
@@ -97,6 +100,6 @@ def knobs_of(
     if assets is None:
         return model.knobs()
     named = (
-        int(found[1]) - 1 for key in keys if (found := re.fullmatch(r"[a-z]+_([1-9][0-9]{0,5})_.*", key))
+        int(match[1]) - 1 for key in keys if (match := re.fullmatch(r"[a-z]+_([1-9][0-9]{0,5})_.*", key))
     )
     return model.knobs([*assets, *(i for i in named if i < len(model.names))])

@@ -3,13 +3,10 @@
 from dataclasses import KW_ONLY, dataclass
 from importlib.util import find_spec
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import Any
 
 from tailviz.errors import TailVizError
 from tailviz.models.protocols import Moving, Sampler, Sliders
-
-if TYPE_CHECKING:
-    from tailviz.models.base import Model
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,8 @@ class Family:
     needs: str | None = None
 
     @property
-    def model(self) -> "type[Model]":
+    def model(self) -> type[Any]:
+        """Its subclass of `Model`, imported on first use. `Model` imports this module, so is not named."""
         return resolve_name(f"tailviz.models.{self.home}")
 
     @property
@@ -157,7 +155,7 @@ def family(name: str) -> Family:
     return MODELS[key]
 
 
-def family_of(model: "type[Model]") -> Family:
+def family_of(model: type) -> Family:
     """The family of this class, or of its nearest ancestor that has one."""
     homes = {f"tailviz.models.{each.home}": each for each in MODELS.values()}
     ancestors = (f"{each.__module__}:{each.__name__}" for each in model.__mro__)
