@@ -230,6 +230,23 @@ class Model(ABC):
         """`n` draws of two assets. Families that are fitted pair by pair offer this too."""
         return self.sample(n, seed)[:, [self.position(i), self.position(j)]]
 
+    @property
+    def has_hidden_market(self) -> bool:
+        """Whether the market is a factor of its own, which is never observed, and not the first asset."""
+        return False
+
+    def require_hidden_market(self) -> None:
+        if not self.has_hidden_market:
+            raise TailVizError(
+                f"This {self.family.title} has no hidden market. Name an asset, or fit the daily model."
+            )
+
+    def sample_given_market_fall(self, level: float, n: int, seed: int = 0) -> Floats:
+        """`n` draws, a row each, given that the hidden market is below its `level` quantile."""
+        self.require_hidden_market()
+        inputs.require_draws(n, seed)
+        return self._sample_given_market_fall(inputs.probability(level, "level"), n, seed)
+
     def logpdf(self, x: inputs.TableLike) -> Floats:
         """The log density of each row of `x`, which has a column an asset.
 
@@ -321,6 +338,9 @@ class Model(ABC):
 
     def _corner_probability_error(self, i: int, j: int, level: float, signs: Signs) -> float:
         return 0.0
+
+    def _sample_given_market_fall(self, level: float, n: int, seed: int) -> Floats:
+        raise NotImplementedError
 
     def _limit(self, i: int, j: int, signs: Signs) -> float:
         return float("nan")

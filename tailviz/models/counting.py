@@ -39,14 +39,19 @@ def corner_probabilities(
     return counts / (BATCH * len(batches))
 
 
-def given_market_fall(model: Model, assets: Sequence[int], tau: float) -> Floats:
-    """Each asset's τ-quantile and its mean, a row each, given that the first is at or below its own."""
+def given_market_fall(model: Model, assets: Sequence[int], tau: float, hidden: bool) -> Floats:
+    """Each asset's τ-quantile and its mean, a row each, given that the market is at or below its own.
+
+    The market is the first asset, or with `hidden` the model's hidden market.
+    """
     edge = model.quantile(0, tau)
 
     def fallen(draws: Floats) -> Floats:
         return draws[draws[:, 0] <= max(edge, draws[:, 0].min())]
 
-    if isinstance(model, StressSampler) and (given := model.sample_given_fall(0, tau, BATCH)) is not None:
+    if hidden:
+        columns = list(model.sample_given_market_fall(tau, BATCH).T[list(assets)])
+    elif isinstance(model, StressSampler) and (given := model.sample_given_fall(0, tau, BATCH)) is not None:
         columns = list(given.T[list(assets)])
     elif isinstance(model, Sampler):
         columns = list(

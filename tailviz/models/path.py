@@ -47,7 +47,7 @@ class Violations:
 
 @dataclass(frozen=True, eq=False)
 class GivenFall:
-    """Residuals given that the market, the first asset, is at or below its τ-quantile.
+    """Residuals given that the market is at or below its τ-quantile.
 
     Attributes:
         quantile: Each asset's τ-quantile then, from which its CoVaR follows. A row a day, a column an asset.
@@ -132,9 +132,14 @@ class Path:
         )
         return np.moveaxis(found, 0, -1)
 
-    def given_market_fall(self, days: range, assets: Sequence[int], tau: float) -> GivenFall:
+    def given_market_fall(
+        self, days: range, assets: Sequence[int], tau: float, hidden: bool = False
+    ) -> GivenFall:
+        """The market is the first asset, or with `hidden` the model's hidden market."""
+        if hidden:
+            self.model.require_hidden_market()
         tau = inputs.probability(tau, "tau")
-        found = self._by_day(days, lambda model: counting.given_market_fall(model, assets, tau))
+        found = self._by_day(days, lambda model: counting.given_market_fall(model, assets, tau, hidden))
         return GivenFall(found[:, 0], found[:, 1])
 
     def draws(

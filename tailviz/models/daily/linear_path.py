@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from tailviz.arrays import Floats, Integers
@@ -71,6 +72,24 @@ class LinearPath(Path, ABC):
             shares.append(found.reshape(len(rows), -1))
         return np.concatenate(shares)
 
+    def crashes(self, days: range, assets: Integers, tau: float) -> NDArray[np.bool_]:
+        turns, outcomes = np.ones(len(assets)), self.residuals[self._outcome_days(days)][:, assets]
+        level = inputs.probability(tau, "tau")
+        cloud = self._cloud(assets, turns, level, point_count(len(assets), 4 * POINT_BUDGET, 2**14, 2**15))
+        # Rows of length 1 have much the same quantile on all days, so most outcomes need no points.
+        usual = self._usual[assets, : assets.max() + 1]
+        mildest = cloud.tails(cloud.values(usual / np.linalg.norm(usual, axis=1)[:, None]), level)[0].max()
+        cut = mildest + 0.3 * abs(mildest) + 0.1
+        crashed, start = np.zeros(outcomes.shape, bool), 0
+        for rows, sizes in self._unit_rows(days, assets, turns, 1):
+            scaled = outcomes[start : start + len(rows)] / sizes
+            near = np.argwhere(scaled < cut)
+            for day, asset in (part.T for part in np.array_split(near, 1 + len(near) // 64)):
+                below = cloud.below(cloud.values(rows[day, asset]), scaled[day, asset])
+                crashed[start + day, asset] = cloud.chance(below) < level
+            start += len(rows)
+        return crashed
+
     def corner_probabilities(
         self, days: range, pairs: Integers, thresholds: Floats, corner: str = "down"
     ) -> Floats:
@@ -110,8 +129,12 @@ class LinearPath(Path, ABC):
             last = self._last_roots = key, [block.copy() for block in self._roots(days, count)]
         return last[1]
 
-    def given_market_fall(self, days: range, assets: Sequence[int], tau: float) -> GivenFall:
+    def given_market_fall(
+        self, days: range, assets: Sequence[int], tau: float, hidden: bool = False
+    ) -> GivenFall:
         """The market is its own x times a number, so its fall is the same event on every day."""
+        if hidden:
+            self.model.require_hidden_market()
         chosen, turns = np.array(assets), np.ones(len(assets))
         count = point_count(len(chosen), POINT_BUDGET, most=2**14)
         scores, weights = self._tilted(chosen, turns, inputs.probability(tau, "tau"), count)
