@@ -3,41 +3,52 @@
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from functools import wraps
-from numbers import Integral, Number, Real
+from numbers import Integral, Number
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar, get_args
+from types import UnionType
+from typing import Any, NoReturn, TypeVar, Union, get_args, get_origin
 
 from tailviz.errors import WrongTypeError
+from tailviz.options import Day, Percent, Share
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Class = TypeVar("Class", bound=type)
 Reader = Callable[[Any, str], Any]
 
-# These are given in percent, so for them "5%" is 5.
-_IN_PERCENT = ("fall", "drawdown")
-# These cannot exceed the whole, so for them 25 is 25%.
-_SHARES = ("share", "hedge", "max_weight", "max_turnover")
-
 
 def read_number(value: Any, name: str) -> float:
     """From a number, or from text such as "1%", "0,01" or "250,000"."""
-    if name in _SHARES and (isinstance(value, str) or (isinstance(value, Real) and float(value) > 1)):
-        from tailviz.data.listing import typed_share
+    number, is_percent = _number(value, name)
+    return number / 100 if is_percent else number
 
-        return typed_share(str(value))
+
+def read_percent(value: Any, name: str) -> float:
+    """For a number of percent, so "5%" is 5."""
+    return _number(value, name)[0]
+
+
+def read_share(value: Any, name: str) -> float:
+    """For what cannot exceed the whole, so 25 is 25%."""
+    number, is_percent = _number(value, name)
+    return number / 100 if is_percent or number >= 2 else number
+
+
+def _number(value: Any, name: str) -> tuple[float, bool]:
+    """The number as it was written, and whether a percent sign followed it."""
     if not isinstance(value, str):
         is_number = isinstance(value, Number) or getattr(value, "shape", None) == ()
-        return (
-            float(value) if is_number and not isinstance(value, complex) else _refuse(value, name, "a number")
-        )
+        if not is_number or isinstance(value, complex):
+            _refuse(value, name, "a number")
+        return float(value), False
     try:
-        return float(value)
+        return float(value), False
     except ValueError:
         from tailviz.data.listing import typed_amount
 
-        found = typed_amount(value) or _refuse(value, name, "a number")
-    return found.amount / 100 if found.unit == "percent" and name not in _IN_PERCENT else found.amount
+        typed = typed_amount(value) or _refuse(value, name, "a number")
+        return typed.amount, typed.unit == "percent"
 
 
 def read_count(value: Any, name: str) -> int:
@@ -52,11 +63,16 @@ def read_text(value: Any, name: str) -> str:
     return str(value) if isinstance(value, str | Integral) else _refuse(value, name, "text")
 
 
+def _read_date(value: Any, name: str) -> Any:
+    """Only its type is checked here, since a year or a month means another day as a start than as an end."""
+    return value if isinstance(value, date) else read_text(value, name)
+
+
 def read_choice(value: Any, name: str) -> str:
     return read_text(value, name).strip().lower()
 
 
-def _read_flag(value: Any, name: str) -> bool:
+def read_flag(value: Any, name: str) -> bool:
     return (
         bool(value)
         if value is None or isinstance(value, Number) or _is_numpy_bool(value)
@@ -69,8 +85,22 @@ def _is_numpy_bool(value: Any) -> bool:
 
 
 def _read_names(value: Any, name: str) -> tuple[str, ...]:
-    names = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    return tuple(read_text(each, name) for each in names)
+    return tuple(read_text(each, name) for each in _several(value))
+
+
+def _read_named_texts(value: Any, name: str) -> tuple[tuple[str, str], ...]:
+    """From a dictionary, from pairs, or from words such as "AAPL=USD"."""
+    pairs = []
+    for each in value.items() if hasattr(value, "items") else _several(value):
+        pair = each.rsplit("=", 1) if isinstance(each, str) else each
+        if not isinstance(pair, Sequence) or len(pair) != 2:
+            _refuse(each, name, "written as NAME=VALUE")
+        pairs.append((read_text(pair[0], name).strip(), read_text(pair[1], name).strip()))
+    return tuple(pairs)
+
+
+def _several(value: Any) -> Iterable[Any]:
+    return value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def _read_numbers(value: Any, name: str) -> dict[str, float]:
@@ -94,13 +124,31 @@ def _refuse(value: Any, name: str, wanted: str) -> NoReturn:
 
 _READERS: dict[object, Reader] = {
     float: read_number,
+    Percent: read_percent,
+    Share: read_share,
+    Day: _read_date,
     int: read_count,
     str: read_text,
-    bool: _read_flag,
+    bool: read_flag,
     Sequence[str]: _read_names,
+    tuple[str, ...]: _read_names,
+    tuple[tuple[str, str], ...]: _read_named_texts,
     Mapping[str, float]: _read_numbers,
     str | Path: read_path,
 }
+
+
+def reader_of(kind: object) -> Reader:
+    """The one parser of this type of value."""
+    return _READERS[kind]
+
+
+def without_none(kind: Any) -> Any:
+    """`float` for `float | None`."""
+    if get_origin(kind) not in (Union, UnionType):
+        return kind
+    others = [each for each in get_args(kind) if each is not type(None)]
+    return others[0] if len(others) == 1 else kind
 
 
 def lenient(function: Function) -> Function:

@@ -21,9 +21,9 @@ from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError, WrongTypeError, refuse_failures
 from tailviz.formats import facts_html, facts_text
 from tailviz.models.base import Asset, Model
-from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario
+from tailviz.options import options_of
 from tailviz.pairs.history import covar_history, tail_history
 from tailviz.presentation.risk import headline_with_record
 from tailviz.presentation.settings import summary

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from tailviz.arguments import read_choice, read_count, read_number
 from tailviz.errors import TailVizError
-from tailviz.models.options import FitOptions, option, options_of
+from tailviz.models.options import FitOptions
+from tailviz.options import option, options_of
 
 FILTER_LABELS = {"garch": "GARCH", "gjr": "GJR-GARCH"}
 
@@ -15,34 +15,30 @@ class Settings(FitOptions):
 
     volatility: str = option(
         "garch",
-        read_choice,
-        "Volatility filter",
         "GJR-GARCH lets falls raise volatility more than rises.",
-        "{} filter",
+        label="Volatility filter",
+        phrase="{} filter",
         choices=FILTER_LABELS,
     )
     train_share: float = option(
         0.75,
-        read_number,
-        "Training share",
         "The leading share of the returns that trains; the rest are test days.",
-        "training share {:g}",
+        label="Training share",
+        phrase="training share {:g}",
     )
     refit_every: int | None = option(
         None,
-        read_count,
-        "Refit interval",
         "Walk forward: fit the filter and the models again after this many test days, on earlier days only.",
-        "backtests refit after every {:,} returns",
+        label="Refit interval",
+        phrase="backtests refit after every {:,} returns",
         least=1,
     )
     window: int | None = option(
         None,
-        read_count,
-        "Window",
         "Fit on only this many of the latest days. A short window forgets old markets, and a long one has "
         "more extremes to learn from.",
-        "fits use the last {:,} returns",
+        label="Window",
+        phrase="fits use the last {:,} returns",
         least=1,
     )
 

@@ -15,6 +15,7 @@ from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets
 from tailviz.formats import has_row_names
 from tailviz.models.scenario import Scenario
+from tailviz.options import Percent, Share
 from tailviz.risk.hedges import Hedge
 from tailviz.risk.holdings import Weights
 from tailviz.risk.horizon import Horizon, simulated_returns
@@ -65,7 +66,7 @@ class PortfolioMethods(RiskSteps):
         return self._checked(portfolio=self.universe.listed(name, data, value))
 
     def with_stress(
-        self, asset: str | None = None, *, one_in: float | None = None, fall: float | None = None
+        self, asset: str | None = None, *, one_in: float | None = None, fall: Percent | None = None
     ) -> Self:
         """Choose the bad day that the stress figures assume.
 
@@ -97,12 +98,12 @@ class PortfolioMethods(RiskSteps):
         self,
         *,
         horizon: int | None = None,
-        drawdown: float | None = None,
+        drawdown: Percent | None = None,
         replay: str | int | tuple[str | date, str | date] | None = None,
-        hedge: float | None = None,
+        hedge: Share | None = None,
         short: bool = False,
-        max_weight: float | None = None,
-        max_turnover: float | None = None,
+        max_weight: Share | None = None,
+        max_turnover: Share | None = None,
     ) -> Self:
         """Add further questions to the saved analysis and the report. Those that are not given stay.
 
@@ -156,7 +157,7 @@ class PortfolioMethods(RiskSteps):
         return pd.DataFrame(simulated_returns(simulator, draws, days, seed), columns=list(simulator.names))
 
     def horizon_risk(
-        self, horizon: int = 10, drawdown: float = 10, *, model: str | None = None
+        self, horizon: int = 10, drawdown: Percent = 10, *, model: str | None = None
     ) -> "pd.Series[float]":
         """The `var`, `shortfall` and `drawdown_chance` of buying the weights now and holding them.
 
@@ -205,7 +206,7 @@ class PortfolioMethods(RiskSteps):
         """
         return deepcopy(Decisions.of(self, model).replay(Dates.of(start, end)))
 
-    def hedges(self, share: float = 0.1, *, short: bool = False, model: str | None = None) -> pd.DataFrame:
+    def hedges(self, share: Share = 0.1, *, short: bool = False, model: str | None = None) -> pd.DataFrame:
         """A row an asset, best first: the next day's `shortfall` and `stress_loss`, and its `best_share`.
 
         Args:
@@ -217,7 +218,7 @@ class PortfolioMethods(RiskSteps):
         """
         return Decisions.of(self, model).hedges(Hedge(share, short)).table.copy()
 
-    def with_hedge(self, asset: str, share: float = 0.1, *, short: bool = False) -> Self:
+    def with_hedge(self, asset: str, share: Share = 0.1, *, short: bool = False) -> Self:
         """Apply a row of `hedges`, with the same arguments.
 
         Example:
@@ -227,7 +228,7 @@ class PortfolioMethods(RiskSteps):
         return self._checked(portfolio=Hedge(share, short).applied(self.question.portfolio, name))
 
     def least_shortfall(
-        self, max_weight: float = 1.0, max_turnover: float | None = None, *, model: str | None = None
+        self, max_weight: Share = 1.0, max_turnover: Share | None = None, *, model: str | None = None
     ) -> "pd.Series[float]":
         """The long-only weights of the held assets with the least shortfall on the next day. Cash stays.
 
@@ -242,7 +243,7 @@ class PortfolioMethods(RiskSteps):
         """
         return Decisions.of(self, model).reweighting(Limits(max_weight, max_turnover)).weights
 
-    def least_shortfall_record(self, max_weight: float = 1.0, *, model: str | None = None) -> pd.DataFrame:
+    def least_shortfall_record(self, max_weight: Share = 1.0, *, model: str | None = None) -> pd.DataFrame:
         """How such weights, equal weights and minimum variance did on the test days: a row each.
 
         Args:

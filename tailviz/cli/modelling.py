@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from tailviz.arguments import read_count
 from tailviz.cli import typed
 from tailviz.data.files.options import flag
-from tailviz.models.options import options_of
+from tailviz.fields import fields_of
+from tailviz.options import options_of
 from tailviz.parallel import MAX_DEFAULT_JOBS
 from tailviz.settings import Settings
 
@@ -19,9 +19,9 @@ def add_settings_flags(parser: ArgumentParser, walk_forward: bool = False) -> No
             default = getattr(Settings(), name)
             fitting.add_argument(
                 flag(name),
-                type=typed(option.read, name),
+                type=typed(lambda text, name: fields_of(Settings)[name].read(text), name),
                 choices=option.choices,
-                metavar=None if option.choices else "N" if option.read is read_count else "X",
+                metavar=None if option.choices else "N" if fields_of(Settings)[name].kind is int else "X",
                 help=option.help + f" Default: {default}." * (default is not None),
             )
     where = parser.add_argument_group("where fits run").add_mutually_exclusive_group()

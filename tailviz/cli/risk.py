@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tailviz.arguments import read_count, read_number
+from tailviz.arguments import read_count, read_number, read_percent
 from tailviz.cli import Commands, add_command, one_line, typed
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.questions import add_question_flags, question_from
@@ -86,7 +86,7 @@ def register(subparsers: Commands) -> None:
         help="it has its worst day in N (default 100)",
     )
     size.add_argument(
-        "--fall", type=typed(read_number, "fall"), metavar="PERCENT", help="it falls this much or more"
+        "--fall", type=typed(read_percent, "fall"), metavar="PERCENT", help="it falls this much or more"
     )
     what_if.add_argument(
         "--crash-shift",

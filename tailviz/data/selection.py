@@ -13,40 +13,51 @@ from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Remedy
 from tailviz.notes.files import DateNote
+from tailviz.options import Day, option
 
 PERIODS = ("day", "week")
 
 
 @dataclass(frozen=True)
 class Selection:
-    """What to take from some quotes. `Selection(**asdict(selection))` survives a trip through JSON.
+    """What to take from some quotes.
 
     Attributes:
-        assets: Their names, in the order to model them; None takes all.
-        market: The asset to put first; None keeps the order.
-        start: The first price date, included. It is kept as YYYY-MM-DD; a year or a month is its first day.
-        end: The last price date, included.
-        period: "day" or "week", the span of one return.
-        repairs: Flagged faults to repair: ASSET@DATE for one, or ASSET for all of that asset's.
-        keep_copied: Whether to keep the days on which a closed market's prices were copied forward.
         rules: The version of the rules that make the returns. A saved analysis keeps its own.
-        extend: Whether to keep the older assets' whole history and let each fit estimate a younger asset's
-            missing past. Assets that are too young for that, or whose prices have stopped, are then left out.
-        currency: The currency to convert all prices to; None converts nothing.
-        quoted_in: Pairs of an asset and the currency of its prices, where the source does not say.
     """
 
-    assets: tuple[str, ...] | None = None
-    market: str | None = None
-    start: str | None = None
-    end: str | None = None
-    period: str = "day"
-    repairs: tuple[str, ...] = ()
-    keep_copied: bool = False
+    assets: tuple[str, ...] | None = option(
+        None, "The assets to use, in this order. By default, all of them.", metavar="ASSET"
+    )
+    market: str | None = option(None, "The asset to put first. By default the order stays.", metavar="ASSET")
+    start: Day | None = option(None, "The first price date, month or year, as in 2021-03-01.", metavar="DATE")
+    end: Day | None = option(None, "The last price date, month or year, included.", metavar="DATE")
+    period: str = option(
+        "day", "Weekly returns, for markets that close at different hours.", switch=("weekly", "week")
+    )
+    repairs: tuple[str, ...] = option(
+        (),
+        "Repair a flagged fault, or all of an asset's faults.",
+        name="repair",
+        metavar="ASSET[@DATE]",
+    )
+    keep_copied: bool = option(
+        False,
+        "Keep the days on which a closed market's prices were copied forward.",
+        linked_as=("copied", "keep"),
+    )
     rules: int = RULES
-    extend: bool = False
-    currency: str | None = None
-    quoted_in: tuple[tuple[str, str], ...] = ()
+    extend: bool = option(
+        False,
+        "Keep the older assets' whole history, and let each fit estimate a younger asset's missing past. "
+        "An asset that is too young for that, or whose prices have stopped, is left out.",
+    )
+    currency: str | None = option(
+        None, "Convert all prices to this currency. By default nothing is converted.", metavar="CODE"
+    )
+    quoted_in: tuple[tuple[str, str], ...] = option(
+        (), "The currency of an asset's prices, as in SHEL.L=GBp.", metavar="NAME=CODE"
+    )
 
     def __post_init__(self) -> None:
         start, end = date_range(self.start, self.end)

@@ -1,16 +1,11 @@
-"""The choices that shape a fit. Each is declared once, as a field.
-
-Its name serves as the Python argument, the flag, the link's parameter and the saved file's key, and the
-commands, pages and reports take their words from its `Option`.
-"""
+"""The choices that shape the fit of one of the paper's models."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass
 
-from tailviz.arguments import read_choice, read_count, read_number
 from tailviz.errors import TailVizError
+from tailviz.fields import fields_of
+from tailviz.options import option
 
 METHOD_LABELS = {"mle": "Maximum likelihood", "paper": "The paper's Algorithm 1"}
 DEFAULT_A = 4.0
@@ -20,76 +15,44 @@ MIN_A = 3.0
 MIN_LATENT_DF = 3.0
 
 
-@dataclass(frozen=True)
-class Option:
-    """How a choice is read, checked and shown.
-
-    Attributes:
-        read: Makes its value from what was typed, given its name.
-        label: Its control's name.
-        phrase: A format string that states its value, or its choice's label, inside a sentence.
-        choices: The values that it allows, with their labels.
-        least: The smallest value that it allows.
-    """
-
-    read: Callable[[Any, str], Any]
-    label: str
-    help: str
-    phrase: str
-    choices: Mapping[Any, str] | None = None
-    least: float | None = None
-
-
-def option(default: Any, *details: Any, **named: Any) -> Any:
-    return field(default=default, metadata={"option": Option(*details, **named)})
-
-
-def options_of(owner: Any) -> dict[str, Option]:
-    return {each.name: each.metadata["option"] for each in fields(owner)}
-
-
 @dataclass(frozen=True, kw_only=True)
 class FitOptions:
     """How the paper's models are fitted. Other families ignore these."""
 
     method: str = option(
         "mle",
-        read_choice,
-        "Estimator",
         "How the paper's own models are fitted; the others ignore it. Algorithm 1 cannot tell a crash link "
         "from a rally link, and gives no standard errors.",
-        "{}",
+        label="Estimator",
+        phrase="{}",
         choices=METHOD_LABELS,
     )
     constant_a: float = option(
         DEFAULT_A,
-        read_number,
-        "Constant A",
         "How gently g(z) = z (u^z / A + v^−z / A + 1) bends the tails.",
-        "A = {:g}",
+        label="Constant A",
+        phrase="A = {:g}",
         least=MIN_A,
     )
     latent_df: float | None = option(
         None,
-        read_number,
-        "Latent degrees of freedom",
         "Makes z a Student t in place of a normal. With u or v above 1 there is then no variance.",
-        "a latent t with {:g} degrees of freedom",
+        label="Latent degrees of freedom",
+        phrase="a latent t with {:g} degrees of freedom",
         least=MIN_LATENT_DF,
     )
     levels: int = option(
         99,
-        read_count,
-        "Quantile levels",
         "The size of the grid that Algorithm 1 matches.",
-        "{} quantile levels",
+        label="Quantile levels",
+        phrase="{} quantile levels",
         choices={99: "99", 21: "21"},
     )
 
     def __post_init__(self) -> None:
-        for name, rule in options_of(self).items():
-            if (value := getattr(self, name)) is not None or getattr(type(self), name) is not None:
-                object.__setattr__(self, name, value := rule.read(value, name))
+        for name, field in fields_of(type(self)).items():
+            rule, value = field.option, field.read(getattr(self, name))
+            object.__setattr__(self, name, value)
             if rule.choices and value not in rule.choices:
                 raise TailVizError(f"{name} must be {' or '.join(map(repr, rule.choices))}; got {value!r}.")
             if rule.least is not None and value is not None and not rule.least <= value < math.inf:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tailviz.formats import counted, listed, money
-from tailviz.models.options import options_of
+from tailviz.options import options_of
 from tailviz.settings import Settings
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from tailviz.formats import counted
-from tailviz.models.options import FitOptions, options_of
+from tailviz.models.options import FitOptions
+from tailviz.options import options_of
 from tailviz.settings import Settings
 from tailviz.ui import state
 from tailviz.ui.controls import bound

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 import streamlit as st
 
 from tailviz.errors import TailVizError
-from tailviz.models.options import options_of
+from tailviz.options import options_of
 from tailviz.settings import Settings
 from tailviz.ui import url
 from tailviz.ui.text import notice, progress_bar, tell
@@ -171,11 +171,11 @@ def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | N
 
 def _linked_settings() -> Settings:
     linked = Settings()
-    for name, option in options_of(Settings).items():
+    for name in options_of(Settings):
         if (text := url.recall(name)) is None:
             continue
         try:
-            linked = replace(linked, **{name: option.read(text, name)})
+            linked = replace(linked, **{name: text})
         except ValueError:
             tell(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies.")
     return linked

@@ -7,8 +7,8 @@ import msgspec
 from tailviz.data.sample import sample_quotes
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
-from tailviz.models.options import options_of
 from tailviz.models.registry import default_models
+from tailviz.options import options_of
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import RiskQuestion
 from tailviz.settings import Settings
