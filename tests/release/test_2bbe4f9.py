@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from tailviz import Analysis
 from tailviz.cli import main
+from tests.release.observing import json_fields
 
 ROOT = Path(__file__).parents[2]
 RELEASE = Path(__file__).with_name("2bbe4f9")
@@ -30,15 +31,6 @@ def saved(name):
 def printed_json(capsys, *arguments):
     assert main(arguments) == 0
     return json.loads(capsys.readouterr().out)
-
-
-def fields(value, path=""):
-    """Every path in a JSON value, with the type at its end."""
-    if isinstance(value, dict):
-        return {found for key, each in value.items() for found in fields(each, f"{path}.{key}")}
-    if isinstance(value, list):
-        return {found for each in value for found in fields(each, f"{path}[]")}
-    return set() if value is None else {(path, type(value))}
 
 
 @pytest.mark.parametrize("code", PROMISES["python"], ids=range(len(PROMISES["python"])))
@@ -63,7 +55,7 @@ def test_flags_stay(command, capsys):
 
 def test_backtest_json_keeps_its_fields_and_the_fixed_splits_numbers(capsys):
     now, then = printed_json(capsys, "backtest", *DATA), PROMISES["backtest"]
-    assert fields(then) <= fields(now)
+    assert json_fields(then) <= json_fields(now)
     for name, model in then["models"].items():
         assert now["models"][name]["log_score"] == pytest.approx(model["log_score"], abs=1e-4)
         for pair, old in zip(now["models"][name]["pairs"], model["pairs"], strict=True):
@@ -72,7 +64,9 @@ def test_backtest_json_keeps_its_fields_and_the_fixed_splits_numbers(capsys):
 
 
 def test_risk_json_keeps_its_fields(capsys):
-    assert fields(PROMISES["risk"]) <= fields(printed_json(capsys, "risk", *DATA, "--crash-shift", "0.5"))
+    assert json_fields(PROMISES["risk"]) <= json_fields(
+        printed_json(capsys, "risk", *DATA, "--crash-shift", "0.5")
+    )
 
 
 def test_tables_keep_their_columns_and_risk_stays_numeric():
