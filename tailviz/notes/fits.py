@@ -66,6 +66,10 @@ class FilterNote(Kind):
         "and understate risk. So the filter is set by rule, and models see those returns as small random "
         "moves. The figures are rough, and links to other assets look weaker than they are."
     )
+    ACCRUING = (
+        "Next to never fell {span}, like a fund that only accrues interest: {assets}. Models see its "
+        "rounded steps as small random moves, so that they do not fatten the other assets' tails."
+    )
     WILD_RESIDUAL = "{asset} (a residual of {size:,.0f} standard deviations on {day})"
     NO_VARIANCE = "{asset} (ν on its bound of {bound})"
     REPEATING = "{asset} (each return repeats {share:.0%} of the last)"

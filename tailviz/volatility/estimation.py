@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from tailviz.arrays import Floats
+from tailviz.volatility.accruing import accruing_filter
 from tailviz.volatility.recursion import Garch, backcast, forecasts, loss_and_gradient
 from tailviz.volatility.thin_trading import thin_filter
 
@@ -37,8 +38,8 @@ _STEPS = np.array([1.0, 1.0, 0.5, 0.3, 0.3, 0.3, 0.7])
 
 def fit_garch(train: Floats, asymmetric: bool) -> Garch:
     """The best sound fit to returns in any unit, or the stand-in if there is none. `train` must vary."""
-    if thin := thin_filter(train):
-        return thin
+    if by_rule := accruing_filter(train) or thin_filter(train):
+        return by_rule
     scale = float(np.abs(train - train.mean()).mean())
     returns = train / scale
     start = backcast(returns)

@@ -16,6 +16,7 @@ from tailviz.notes.fits import FilterNote
 from tailviz.parallel import run_tasks
 from tailviz.progress import Progress
 from tailviz.settings import FILTER_LABELS, Settings
+from tailviz.volatility.accruing import is_accruing, without_rounding
 from tailviz.volatility.estimation import fit_garch
 from tailviz.volatility.recursion import Garch, forecasts
 from tailviz.volatility.review import review_fits
@@ -38,7 +39,7 @@ class Filtered:
         next_mean: The mean of the day after the last.
         next_volatility: Its volatility.
         findings: Fits that failed, sit on a bound or look implausible, and assets left out.
-        thin: For each asset that rarely trades, the training residuals that models should learn from.
+        thin: For each asset that rarely trades or only accrues, the training residuals for models to learn.
     """
 
     residuals: pd.DataFrame
@@ -140,9 +141,11 @@ def apply_filter(
         next_volatility=pd.Series(volatility[-1], index=names),
         findings=tuple(findings),
         thin={
-            name: spread_out(residuals[name].to_numpy()[:train_days], train, str(name))
+            name: (spread_out if is_thin(model) else without_rounding)(
+                residuals[name].to_numpy()[:train_days], train, str(name)
+            )
             for name, model, train in zip(names, models, values[:train_days].T, strict=True)
-            if is_thin(model)
+            if is_thin(model) or is_accruing(model)
         },
     )
 

@@ -10,6 +10,7 @@ from tailviz.data.findings import iso, leave_out
 from tailviz.notes import Note, Remedy
 from tailviz.notes.fits import FilterNote
 from tailviz.settings import FILTER_LABELS
+from tailviz.volatility.accruing import is_accruing
 from tailviz.volatility.estimation import MIN_NU, is_stand_in
 from tailviz.volatility.recursion import Garch
 from tailviz.volatility.thin_trading import is_thin
@@ -29,11 +30,14 @@ def review_fits(
     models: Sequence[Garch], returns: Floats, train: pd.DataFrame, kind: str, span: str
 ) -> list[Note]:
     """One note for each kind of doubt, from the training days alone: their `returns` and residuals."""
-    failed, integrated, implausible, thin = [], [], {}, {}
+    failed, integrated, accruing, implausible, thin = [], [], [], {}, {}
     assets = zip(map(str, train.columns), models, returns.T, train.to_numpy().T, strict=True)
-    for name, model, own, residuals in assets:
+    for name, model, asset_returns, residuals in assets:
         if is_thin(model):
-            thin[name] = FilterNote.STILL(asset=name, share=(own == 0).mean())
+            thin[name] = FilterNote.STILL(asset=name, share=(asset_returns == 0).mean())
+            continue
+        if is_accruing(model):
+            accruing.append(name)
             continue
         if is_stand_in(model):
             failed.append(name)
@@ -46,6 +50,8 @@ def review_fits(
     if thin:
         remedies = leave_out(list(thin)), Remedy("Use weekly returns", weekly=True)
         findings.append(FilterNote.THIN(*remedies, assets=list(thin.values()), span=span))
+    if accruing:
+        findings.append(FilterNote.ACCRUING(assets=accruing, span=span))
     if failed:
         findings.append(FilterNote.FAILED(leave_out(failed), assets=failed, **fit))
     if implausible:

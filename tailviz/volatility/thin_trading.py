@@ -41,6 +41,11 @@ def spread_out(residuals: Floats, returns: Floats, asset: str) -> Floats:
 
     That range ends at 1.73 standard deviations, so no crash is added and none is changed.
     """
-    # Saved models depend on these draws, and NumPy does not promise its random streams for ever.
-    draws = np.frombuffer(hashlib.shake_128(asset.encode()).digest(4 * len(residuals)), "<i4") / 2**31
+    draws = fixed_uniforms(asset, len(residuals))
     return np.where(returns == 0, math.sqrt(3) * residuals.std() * draws, residuals)
+
+
+def fixed_uniforms(asset: str, count: int) -> Floats:
+    """Uniform draws from −1 to 1 that depend on the asset's name alone."""
+    # Saved models depend on these draws, and NumPy does not promise its random streams for ever.
+    return np.frombuffer(hashlib.shake_128(asset.encode()).digest(4 * count), "<i4") / 2**31
