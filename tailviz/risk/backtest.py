@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from tailviz.arrays import Floats, Integers
 from tailviz.forecasting.chains import Fit
+from tailviz.risk.own_history import historical_var
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import BATCH_CELLS, BATCH_DRAWS, MAX_LOG_RETURN, check_tau
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
@@ -29,6 +30,24 @@ DAYS_AT_ONCE = 128
 # Up to this log return, four terms of exp's series are right to 0.0003% of the position.
 SERIES_REACH = 0.2
 SERIES_TERMS = 4
+BETTER, TIED, WORSE = "better", "tied", "worse"
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The record of filtered historical simulation (see `own_history`) on the same test days as a model's.
+
+    Attributes:
+        violations, verdict, quantile_loss: As in `VarBacktest`.
+        gap_error: The standard error of the model's quantile loss minus this one.
+        outcome: Whether the model did "better" or "worse" than this rival at 95% confidence, or is "tied".
+    """
+
+    violations: int
+    verdict: str
+    quantile_loss: float
+    gap_error: float
+    outcome: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +55,13 @@ class VarBacktest:
     """The record of one model's VaR and shortfall. A verdict is "passes", "too bold" or "too cautious".
 
     Attributes:
-        days: A row a test day, with the actual "loss", the "var" that was forecast for it, and the model's
-            "chance" of a loss that large.
+        days: A row a test day, with the actual "loss", the "var" that was forecast for it, the model's
+            "chance" of a loss that large, and the "rival_var" from the portfolio's own history.
         violations: The days on which the loss exceeded the VaR.
         p_value: Kupiec's test of that count.
         shortfall_p_value: Du and Escanciano's test of how deep in the tail those losses lay. It needs only
             their chances, so it also serves where the shortfall is infinite.
+        quantile_loss: The mean of `quantile_losses`, in money. Lower is better.
         borderline: Whether other draws might still give another verdict.
     """
 
@@ -53,12 +73,14 @@ class VarBacktest:
     verdict: str
     shortfall_p_value: float
     shortfall_verdict: str
+    quantile_loss: float
+    rival: Rival
     borderline: bool = False
 
 
 @dataclass(frozen=True)
 class VarTest:
-    """Called with a fit, it gives the `VarBacktest.days` of that fit's test days."""
+    """The backtest of one portfolio. Call it with each window's fit, and pass what it gives to `settled`."""
 
     portfolio: Portfolio
     tau: float
@@ -68,10 +90,12 @@ class VarTest:
         check_tau(self.tau)
 
     def __call__(self, fit: Fit) -> pd.DataFrame:
-        return self._days(fit, np.array(fit.test_days), FIRST_TAIL_DRAWS)
+        """The `VarBacktest.days` of this fit's test days, from a first, small set of draws."""
+        rival_var = historical_var(fit.filtered, self.portfolio, self.tau)[:-1]
+        return self._days(fit, np.array(fit.test_days), FIRST_TAIL_DRAWS).assign(rival_var=rival_var)
 
     def settled(self, fits: Sequence[Fit], windows: Sequence[pd.DataFrame]) -> VarBacktest:
-        """The verdicts on what this test gave for each fit, with more draws where they matter."""
+        """Judge the `windows` of all the fits together, after giving days near the VaR more draws."""
         windows, tail = [days.copy() for days in windows], FIRST_TAIL_DRAWS
         while True:
             # The days share their draws, so their chances err together, by about this factor.
@@ -84,9 +108,14 @@ class VarTest:
             tail *= 4
             for fit, days in zip(fits, windows, strict=True):
                 if len(near := np.flatnonzero(days["chance"] < error * self.tau)):
-                    days.iloc[near] = self._days(fit, near + fit.test_days.start, tail).to_numpy()
+                    finer = self._days(fit, near + fit.test_days.start, tail)
+                    # The other days share the error just found, which would bias their quantile loss.
+                    if (coarse := days["var"].iloc[near]).min() > 0:
+                        days["var"] *= finer["var"].sum() / coarse.sum()
+                    days.iloc[near, : finer.shape[1]] = finer.to_numpy()
 
     def _days(self, fit: Fit, days: Integers, tail: int) -> pd.DataFrame:
+        """Each day's loss, VaR and chance, from enough draws for `tail` of them to lie beyond the VaR."""
         weights = self.portfolio.amounts(fit.model.names) / self.portfolio.value
         assets, filtered = np.flatnonzero(weights), fit.filtered
         residuals, mean, volatility = (
@@ -116,11 +145,39 @@ def _judged(days: pd.DataFrame, tau: float, borderline: bool) -> VarBacktest:
     test = kupiec(violations, len(days), tau)
     on_count = float(test.p_value), float(test.exact_p_value), count_verdict(violations, len(days), tau)
     on_depth = shortfall_test(days["chance"].to_numpy(), tau)
-    return VarBacktest(days, violations, len(days) * tau, *on_count, *on_depth, borderline)
+    scores = quantile_losses(days["loss"].to_numpy(), days["var"].to_numpy(), tau)
+    rival = _rival(days, scores, tau)
+    return VarBacktest(
+        days, violations, len(days) * tau, *on_count, *on_depth, float(scores.mean()), rival, borderline
+    )
+
+
+def _rival(days: pd.DataFrame, model_scores: Floats, tau: float) -> Rival:
+    violations = int((days["loss"] > days["rival_var"]).sum())
+    scores = quantile_losses(days["loss"].to_numpy(), days["rival_var"].to_numpy(), tau)
+    gaps = model_scores - scores
+    # A gap between two VaRs lasts for weeks, so the error is taken over runs of days.
+    runs = np.add.reduceat(gaps - gaps.mean(), np.arange(0, len(gaps), math.isqrt(len(gaps))))
+    error = float(np.linalg.norm(runs)) / len(gaps)
+    is_tied = abs(gaps.mean()) <= -ndtri(SIGNIFICANCE / 2) * error
+    outcome = TIED if is_tied else BETTER if gaps.mean() < 0 else WORSE
+    return Rival(violations, count_verdict(violations, len(days), tau), float(scores.mean()), error, outcome)
+
+
+def quantile_losses(losses: Floats, var: Floats, tau: float) -> Floats:
+    """The score of each day's VaR: τ times the room left under it, or 1 − τ times the loss beyond it.
+
+    The true quantile has the lowest mean score, so a VaR cannot win by being merely large or small.
+    """
+    return (losses - var) * ((losses > var) - tau)
 
 
 def shortfall_test(chances: Floats, tau: float) -> tuple[float, str]:
-    """The p-value and verdict. Under a correct model the depths have mean τ/2 and variance τ(1/3 − τ/4)."""
+    """Du and Escanciano's p-value and its verdict, from the model's chance of a loss as large as each day's.
+
+    A day's depth is 1 − chance / τ beyond the VaR, and 0 within it. Under a correct model the depths have
+    mean τ/2 and variance τ(1/3 − τ/4).
+    """
     depths = np.maximum(1 - chances / tau, 0)
     score = (depths.mean() - tau / 2) / math.sqrt(tau * (1 / 3 - tau / 4) / len(depths))
     p_value = float(2 * ndtr(-abs(score)))

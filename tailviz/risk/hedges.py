@@ -37,7 +37,7 @@ class Hedge:
     def applied(self, portfolio: Portfolio, asset: str) -> Portfolio:
         keep, add = _change(self.share, self.short)
         weights = {name: keep * weight for name, weight in portfolio.weights.items()}
-        return Portfolio(weights | {asset: weights.get(asset, 0.0) + add}, portfolio.value)
+        return portfolio.reweighted(weights | {asset: weights.get(asset, 0.0) + add})
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,8 @@ def rank_hedges(
         new[asset] += add
         worst = largest(moved, tail)
         if is_unbounded := bool((heavy & (new < 0)).any()):
-            moved[soaring] += excess @ new
+            var = np.partition(moved, [-tail - 1, -tail])[[-tail - 1, -tail]].mean()
+            moved[soaring] = np.maximum(moved[soaring] + excess @ new, var)
         return (
             portfolio.value * float(moved[worst].mean()),
             portfolio.value * float(falls @ new),

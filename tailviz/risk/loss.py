@@ -33,8 +33,9 @@ class LossRisk:
         tau: The chance of a loss beyond `var`.
         var: Value at risk: the loss that is exceeded with probability τ.
         shortfall: The mean loss on those days. It is infinite where `unbounded_shorts` has a name.
-        capped_shortfall: The same mean with no price counted beyond a doubling, if `shortfall` is
-            infinite; otherwise equal to it. Its error and its contributions are the ones reported.
+        capped_shortfall: Where `shortfall` is infinite, the same mean with no price counted beyond a doubling
+            and no day counted below `var`. Otherwise it equals `shortfall`. The error and the contributions
+            are those of this figure.
         unbounded_shorts: The shorts whose expected loss does not exist under the model.
         contributions: A row a held asset, with its "weight" and its mean loss on days at the "var" and
             in the "shortfall". Those two columns add up to the portfolio's figures.
@@ -72,7 +73,10 @@ def tail_of(
     tau: float,
     draws: int,
 ) -> LossRisk:
-    """The figures from `draws` rows of simple returns in all, with a column for each of `names`."""
+    """The tail of the loss, from batches of simple returns: a row a draw, a column for each of `names`.
+
+    `unbounded` says of each column whether its price has no finite mean. There are `draws` rows in all.
+    """
     amounts = portfolio.amounts(names)
     held = np.flatnonzero(amounts)
     tail = round(draws * tau)
@@ -88,9 +92,11 @@ def tail_of(
 
     heavy = unbounded[held]
     shorts = tuple(names[i] for i in held[heavy].tolist() if amounts[i] < 0)
-    beyond = -amounts[held] * (capped(returns[:tail], heavy) if shorts else returns[:tail])
+    beyond = -amounts[held] * returns[:tail]
+    if shorts:
+        beyond = _no_less_than(var, -amounts[held] * capped(returns[:tail], heavy), beyond)
     excess = beyond.sum(axis=1) - var
-    shortfall = var + float(excess.mean())
+    shortfall = var + max(0.0, float(excess.mean()))
     shortfall_error = math.sqrt((excess.var() + (1 - tau) * excess.mean() ** 2) / tail)
 
     contributions = pd.DataFrame(
@@ -114,6 +120,7 @@ def tail_of(
 
 
 def draw_count(assets: int, tau: float, asked: int | None) -> int:
+    """The number of days to simulate: `asked` once it is checked, or the default for this many assets."""
     check_tau(tau)
     fewest = math.ceil(MIN_TAIL_DRAWS / tau)
     if asked is None:
@@ -122,6 +129,17 @@ def draw_count(assets: int, tau: float, asked: int | None) -> int:
     if not fewest <= asked <= most:
         raise TailVizError(f"At tau = {tau:g}, draws must be from {fewest:,} to {most:,}; got {asked:,}.")
     return asked
+
+
+def _no_less_than(var: float, capped_losses: Floats, real_losses: Floats) -> Floats:
+    """Capped losses, a row a tail draw and a column a holding, eased so that no row is below `var`.
+
+    Each of these draws really lost more than the VaR, so an average of them below it would be nonsense.
+    """
+    removed = real_losses - capped_losses
+    missing, total = var - capped_losses.sum(axis=1), removed.sum(axis=1)
+    restored = np.divide(missing, total, out=np.zeros(len(total)), where=(missing > 0) & (total > 0))
+    return capped_losses + restored[:, None] * removed
 
 
 def _worst_days(batches: Iterable[Floats], amounts: Floats, keep: int) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""From a model's draws to simple returns."""
+"""Turn a model's draws of standardised residuals into simple returns, over one day or along a path."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -22,6 +22,8 @@ BATCH_DRAWS = 50_000
 MAX_LOG_RETURN = 30.0
 # Where a price has no finite mean, averages count no simple return above this one: a doubling.
 CAPPED_RETURN = 1.0
+# One draw beyond this many standard deviations must not set the variance of all the paths' residuals.
+WILDEST_RESIDUAL = 12.0
 MIN_TAU, MAX_TAU = 0.0001, 0.5
 
 
@@ -31,26 +33,31 @@ class Outlook:
 
     Attributes:
         parameters: A row an asset, in `Garch`'s order. Only `compounded` needs them.
+        peak_volatility: Each asset's highest volatility up to and including this day. No path exceeds it.
     """
 
     mean: Floats
     volatility: Floats
     parameters: Floats | None = None
+    peak_volatility: Floats | None = None
 
     @classmethod
     def of(cls, filtered: Filtered, day: int | None = None) -> "Outlook":
-        """The forecast for this row, or for the day after the last."""
+        """The forecast for row `day` of the filtered returns, or by default for the day after the last."""
         parts = (
             (filtered.next_mean, filtered.next_volatility)
             if day is None
             else (filtered.mean.iloc[day], filtered.volatility.iloc[day])
         )
         mean, volatility = (np.asarray(part, float) for part in parts)
-        return cls(mean, volatility, filtered.parameters[list(Garch._fields)].to_numpy())
+        peak = np.nanmax(np.vstack([filtered.volatility.to_numpy()[:day], volatility]), axis=0)
+        return cls(mean, volatility, filtered.parameters[list(Garch._fields)].to_numpy(), peak)
 
     def only(self, assets: Integers) -> "Outlook":
-        rows = None if self.parameters is None else self.parameters[assets]
-        return Outlook(self.mean[assets], self.volatility[assets], rows)
+        parameters, peak = (
+            None if each is None else each[assets] for each in (self.parameters, self.peak_volatility)
+        )
+        return Outlook(self.mean[assets], self.volatility[assets], parameters, peak)
 
     def simple_returns(self, residuals: Floats) -> Floats:
         """The simple returns, as fractions, of rows of standardised residuals."""
@@ -59,8 +66,14 @@ class Outlook:
         return np.expm1(np.minimum(logs, MAX_LOG_RETURN, out=logs), out=logs)
 
     def compounded(self, days: Iterable[Floats]) -> Iterator[Floats]:
-        """Simple returns up to each day's close. Each path's residuals drive its own mean and volatility."""
+        """Simple returns up to each day's close, from each day's residuals with a row a path.
+
+        Each path's residuals drive its own GARCH mean and volatility. The filter was fitted to residuals of
+        variance 1, and a model's can be wider, which would make the volatility grow without end. So the shock
+        that moves the volatility is scaled back to that variance, and volatility stops at its past peak.
+        """
         assert self.parameters is not None
+        assert self.peak_volatility is not None
         mu, phi, omega, alpha, gamma, beta, _ = self.parameters.T
         mean, variance, total, limit = self.mean, self.volatility**2, np.zeros(1), 100 * MAX_LOG_RETURN
         for residuals in days:
@@ -69,7 +82,9 @@ class Outlook:
             total = total + returns
             yield np.expm1(np.minimum(total, limit) / 100)
             mean = mu + phi * returns
-            variance = omega + np.maximum(alpha + gamma * (shocks < 0), 0) * shocks**2 + beta * variance
+            width = np.minimum(residuals**2, WILDEST_RESIDUAL**2).mean(axis=0)
+            news = np.maximum(alpha + gamma * (shocks < 0), 0) * shocks**2 / np.maximum(width, 1)
+            variance = np.minimum(omega + news + beta * variance, self.peak_volatility**2)
 
     def residual(self, position: int, simple_return: float) -> float:
         """The residual at which one asset has this simple return."""
@@ -90,7 +105,7 @@ def check_tau(tau: float) -> None:
 
 
 def batches(assets: int, draws: int, seed: int = 0) -> Iterator[tuple[int, int]]:
-    """The size and the seed of each batch. No two seeds share a batch."""
+    """Split `draws` into batches, and give each one's size and seed. Different `seed`s share no batch."""
     size = min(BATCH_DRAWS, max(1, BATCH_CELLS // assets))
     for number, start in enumerate(range(0, draws, size)):
         yield min(size, draws - start), (seed << 20) + number

@@ -16,6 +16,7 @@ from tailviz.models.base import Model
 from tailviz.models.path import Path
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook, require_portfolio, residual_batches, unbounded
+from tailviz.volatility import Filtered
 
 # Draws up to this size are kept, so that new weights cost one product.
 KEPT_CELLS = 20_000_000
@@ -28,23 +29,31 @@ MARGIN_LEVELS = tuple(ndtr(np.linspace(-6.5, 5, 70)).tolist())
 
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """Arguments named `assets` are positions, in rising order.
+    """Draws of one day's returns, from a model of the residuals and the filter's forecast for that day.
+
+    Arguments named `assets` are positions in `names`, in rising order.
 
     Attributes:
-        path: Moves the model from `day` on, or from the day after its last. Without one, the model stays.
+        path: Moves the model over the following days. Without one, the model is the same on every day.
+        day: The row of the fit that is forecast; None for the day after its last.
+        past: The filtered returns before the day, where it is the day after a fit's last.
+        kept: Draws that were made already, so that new weights need none.
     """
 
     model: Model
     outlook: Outlook
     path: Path | None = None
     day: int | None = None
+    past: Filtered | None = None
     kept: Cache = field(default_factory=lambda: Cache(12 * KEPT_CELLS))
 
     @classmethod
     def of(cls, fit: Fit, day: int | None = None) -> "Simulator":
         """For one of the fit's days, or for the day after its last."""
         require_portfolio(fit.model.family)
-        return cls(fit.model if day is None else fit.on(day), Outlook.of(fit.filtered, day), fit.path, day)
+        if day is None:
+            return cls(fit.model, Outlook.of(fit.filtered), fit.path, past=fit.filtered)
+        return cls(fit.on(day), Outlook.of(fit.filtered, day), fit.path, day)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,9 @@ from tailviz.risk.hedges import Hedge
 from tailviz.risk.horizon import Horizon, Paths
 from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.loss import LossRisk, loss_risk
+from tailviz.risk.own_history import Offset, find_offset
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.protection import Protection
 from tailviz.risk.replay import Dates
 from tailviz.risk.simulator import Simulator
 from tailviz.risk.stress import Stress, StressResult, stress_test
@@ -29,7 +32,7 @@ class RiskQuestion:
     """What is held, how rare a loss or a crash is meant, and what else is asked about it.
 
     Attributes:
-        horizon, replay, hedge, limits: The choices of each further question, or None while it is not asked.
+        horizon, replay, hedge, limits, protection: Each further question's choices, or None until asked.
         compared: Other portfolios, by the user's own names.
     """
 
@@ -41,6 +44,7 @@ class RiskQuestion:
     hedge: Hedge | None = None
     limits: Limits | None = None
     compared: tuple[tuple[str, Portfolio], ...] = ()
+    protection: Protection | None = None
 
     def __post_init__(self) -> None:
         if len(self.compared) > MAX_COMPARED:
@@ -70,13 +74,15 @@ class RiskQuestion:
 class Answer:
     """One model's figures. Where it cannot simulate the stress, `stress` is None and `refusal` says why.
 
-    With `paths`, `risk` is over their horizon. A stress is always one day.
+    With `paths`, `risk` is over their horizon. A stress is always one day. `offset` is set where holdings
+    cancel so exactly that the model overstates their risk.
     """
 
     risk: LossRisk
     stress: StressResult | None
     refusal: str | None = None
     paths: Paths | None = None
+    offset: Offset | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +101,12 @@ def answer(
     """The next day. The stress covers the holdings, or `everyone` in the data."""
     question.stress.position_in(simulator.model)  # An unknown asset is an error, and no refusal.
     risk = loss_risk(simulator, question.portfolio, question.tau, draws)
+    offset = simulator.past and find_offset(simulator.past, question.portfolio, question.tau, risk.var)
     try:
-        return Answer(
-            risk, stress_test(simulator, question.portfolio, question.stress, question.tau, everyone)
-        )
+        stress = stress_test(simulator, question.portfolio, question.stress, question.tau, everyone)
     except TailVizError as refusal:
-        return Answer(risk, None, str(refusal))
+        return Answer(risk, None, str(refusal), offset=offset)
+    return Answer(risk, stress, offset=offset)
 
 
 def answer_table(answers: Mapping[str, Answer]) -> pd.DataFrame:
@@ -124,6 +130,7 @@ def answer_table(answers: Mapping[str, Answer]) -> pd.DataFrame:
 def backtest_table(backtests: Mapping[str, VarBacktest]) -> pd.DataFrame:
     """A row a model."""
     columns: tuple[str, ...] = ("violations", "expected", "p_value", "exact_p_value", "verdict")
-    columns += ("shortfall_p_value", "shortfall_verdict", "borderline")
-    rows = {name: [getattr(test, column) for column in columns] for name, test in backtests.items()}
-    return pd.DataFrame.from_dict(rows, orient="index", columns=list(columns))
+    columns += ("shortfall_p_value", "shortfall_verdict", "borderline", "quantile_loss")
+    columns += ("rival.violations", "rival.verdict", "rival.quantile_loss", "rival.outcome")
+    rows = {name: attrgetter(*columns)(test) for name, test in backtests.items()}
+    return pd.DataFrame.from_dict(rows, orient="index", columns=[each.replace(".", "_") for each in columns])

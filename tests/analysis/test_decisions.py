@@ -30,7 +30,7 @@ def tail_mean(losses, tau=0.05):
 
 def test_one_assets_ten_days_agree_with_archs_simulation():
     analysis = Analysis.fit(
-        models="historical", assets=["JPM"], start="2012-01-01", end="2020-03-20", volatility="gjr"
+        models="historical", assets=["JPM"], start="2012-01-01", end="2021-03-19", volatility="gjr"
     )
     fit = arch_model(analysis.returns["JPM"], mean="AR", lags=1, o=1, dist="t").fit(disp="off")
     draws = fit.forecast(

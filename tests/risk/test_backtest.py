@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from arch import arch_model
 from scipy import stats
 
 from tailviz import Analysis
@@ -56,6 +57,7 @@ def test_the_true_model_passes_and_wrong_ones_fail_on_their_side(returns, spread
     model = Normal([0, 0], spread**2 * np.array([[1, rho], [rho, 1]]), ["A", "B"])
     result = var_backtest([(filtered, model)], PORTFOLIO, 0.05)
     assert (result.verdict, result.shortfall_verdict, result.expected) == (verdict, verdict, 20)
+    assert result.rival.outcome == ("tied" if spread == 1 else "worse")
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(refit_every=150, window=600)])
@@ -70,7 +72,8 @@ def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings, name):
     before, after = forecasts(returns), forecasts(changed)
     assert before.index.equals(returns.index[1200:])
     # Days share a choice between the series and exp, which moves only the last digits.
-    np.testing.assert_allclose(after["var"].iloc[:201], before["var"].iloc[:201], rtol=1e-6)
+    for column in ("var", "rival_var"):
+        np.testing.assert_allclose(after[column].iloc[:201], before[column].iloc[:201], rtol=1e-6)
     assert not np.allclose(after["var"].iloc[201:], before["var"].iloc[201:], rtol=0.01)
 
 
@@ -93,3 +96,18 @@ def test_no_verdict_turns_on_the_seed(returns):
         (verdicts,) = {(each.verdict, each.shortfall_verdict) for each in results}
         seen.add(verdicts[0])
     assert seen == {"passes", "too bold"}
+
+
+def test_the_rival_is_archs_filtered_historical_simulation(make_returns):
+    returns = make_returns(1200, 2).set_axis(["A", "B"], axis=1)
+    result = var_backtest(
+        [(filter_returns(returns, 900), Normal([0, 0], np.eye(2), ["A", "B"]))], PORTFOLIO, 0.05
+    )
+    percent = 100 * np.expm1(returns / 100) @ pd.Series(PORTFOLIO.weights)
+    fit = arch_model(percent, mean="AR", lags=1, dist="t").fit(last_obs=900, disp="off")
+    ahead = fit.forecast(start=899)
+    edge = ahead.mean["h.1"] + np.sqrt(ahead.variance["h.1"]) * fit.std_resid.dropna().quantile(0.05)
+    np.testing.assert_allclose(result.days["rival_var"], -10 * edge.iloc[:-1], rtol=0.02)
+    gaps = result.days["loss"] - result.days["rival_var"]
+    assert result.rival.quantile_loss == pytest.approx(np.maximum(0.95 * gaps, -0.05 * gaps).mean())
+    assert result.rival.violations == (gaps > 0).sum()
