@@ -108,7 +108,7 @@ def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redund
         )
     findings += on_redundant + estimated_past_notes(returns, levels, period) + on_dates + on_period
     if period == period_of(usual_gap(returns.index)) == "day":
-        findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore").dropna())
+        findings += closing_time_findings(returns.drop(columns=redundant, errors="ignore"))
     findings += crowding_notes(len(returns), returns.shape[1])
     history = replace(history, levels=levels)
     return Dataset(returns, quotes.source, period, tuple(findings), history.flags, history, too_young)

@@ -18,6 +18,8 @@ TWIN_CORRELATION = 1 - 1e-9
 NEAR_TWIN_CORRELATION = 0.98
 # Stocks on one exchange stay below 0.1; New York leads Europe by about 0.25 and Tokyo by 0.4.
 LEAD_CORRELATION = 0.15
+# The standard errors that a weaker lead needs, of an asset that clearly follows some other.
+WEAK_LEAD_ERRORS = 2.5
 
 
 def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Note]]:
@@ -27,7 +29,7 @@ def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Note]]:
     span = f"from {iso(returns.index[0])} to {iso(returns.index[-1])}"
     flat = np.ptp(returns.to_numpy(), axis=0) < ROUNDING
     constant, names = list(returns.columns[flat]), list(returns.columns[~flat])
-    correlation = np.abs(_products(returns.to_numpy()[:, ~flat], lag=0))
+    correlation = np.abs(_correlations(returns.to_numpy()[:, ~flat]))
     twins: dict[str, Note] = {}
     near: dict[str, Note] = {}
     for later, earlier in np.argwhere(np.tril(correlation, -1) > NEAR_TWIN_CORRELATION):
@@ -47,17 +49,33 @@ def redundant_assets(returns: pd.DataFrame) -> tuple[list[str], list[Note]]:
     return constant + list(twins), findings
 
 
-def closing_time_findings(returns: pd.DataFrame) -> list[Note]:
-    """A warning where one asset's return foretells another's of the next day."""
+def leads(returns: pd.DataFrame) -> Floats:
+    """How strongly the row's return foretells the column's of the next day, and 0 where it does not.
+
+    That is the sign of a market that closes earlier: it meets the other's news a date later. Each pair is
+    measured on the days that both have.
+    """
     days, count = returns.shape
     if days < MIN_RETURNS or count < 2:
-        return []
+        return np.zeros((count, count))
     # Signs and a soft size: a few crisis days must not pass for a pattern.
-    values = returns.to_numpy()
-    lead = np.abs(_products(np.tanh(values / np.abs(values).mean(axis=0)), lag=1))
-    chance = (math.sqrt(2 * math.log(count * (count - 1))) + 2) / math.sqrt(days)
-    one_way = np.where((lead > max(LEAD_CORRELATION, chance)) & (lead > 2 * lead.T), lead, 0)
-    followers = [column for column in np.argsort(-one_way.max(axis=0)) if one_way[:, column].any()]
+    soft = np.tanh((returns / returns.abs().mean().clip(lower=ROUNDING)).to_numpy())
+    unit = np.nan_to_num((soft - np.nanmean(soft, axis=0)) / np.maximum(np.nanstd(soft, axis=0), ROUNDING))
+    shared = np.minimum.outer(real_days := returns.count().to_numpy(), real_days)
+    lead = np.abs(unit[:-1].T @ unit[1:]) / shared
+    one_way, error = lead > 2 * lead.T, 1 / np.sqrt(shared)
+    chance = (math.sqrt(2 * math.log(count * (count - 1))) + 2) * error
+    clear = one_way & (lead > np.maximum(LEAD_CORRELATION, chance))
+    # A market that is known to close earlier follows the loosely related assets of the later one too.
+    follows = clear.any(axis=0)
+    weak = one_way & follows & ~follows[:, None] & (lead > WEAK_LEAD_ERRORS * error)
+    return np.where(clear | weak, lead, 0)
+
+
+def closing_time_findings(returns: pd.DataFrame) -> list[Note]:
+    """A warning where one asset's return foretells another's of the next day."""
+    one_way = leads(returns)
+    followers = [column for column in np.argsort(-one_way.max(axis=0, initial=0)) if one_way[:, column].any()]
     if not followers:
         return []
     names = list(returns.columns)
@@ -71,8 +89,7 @@ def closing_time_findings(returns: pd.DataFrame) -> list[Note]:
     ]
 
 
-def _products(values: Floats, lag: int) -> Floats:
-    """Correlations of each column (rows of the result) with each column `lag` days later."""
+def _correlations(values: Floats) -> Floats:
     centred = values - values.mean(axis=0)
     unit = centred / np.maximum(np.linalg.norm(centred, axis=0), ROUNDING)
-    return unit[: len(unit) - lag].T @ unit[lag:]
+    return unit.T @ unit
