@@ -15,6 +15,7 @@ from tailviz.presentation.charts.style import CONFIG
 from tailviz.presentation.view import Click, Slider, Values
 from tailviz.ui import url
 from tailviz.ui.live import files, wire
+from tailviz.ui.live.inbox import Inbox
 
 # The longest that a batch keeps other requests waiting, and that for one which the hand is waiting for.
 BATCH_SECONDS = 0.15
@@ -46,7 +47,7 @@ def live(
         on_click: Called when a chart's point or cell is clicked, before the view is drawn again.
         rerun: Run the whole page after a release or a click, for what depends on them outside the panel.
         slow: For a `draw` of more than about 20 ms. It is called for some 35 steps of a slider, and the
-            browser blends the marks and the figures in the text between them.
+            browser interpolates the charts between them, and any text that is declared as `Figures`.
         active: The slider to mark until another is touched.
         columns: Charts in a row; all of them by default.
     """
@@ -68,8 +69,7 @@ def live(
         "plotly": files.plotly_addresses(),
     }
     shown: dict[str, Any] = {}
-    component = files.panel_component()
-    widget_key, seen_key = f"live-{key}", f"live-seen:{key}"
+    component, inbox = files.panel_component(), Inbox(key)
 
     def settle(move: Mapping[str, Any]) -> None:
         values.update(_usable(move["values"], by_key))
@@ -92,8 +92,8 @@ def live(
 
     @st.fragment
     def follow() -> None:
-        move, batch = st.session_state.get(widget_key, {}).get("move") or {}, None
-        if move.get("id") != st.session_state.get(seen_key) and move.get("edition") == data["edition"]:
+        move, batch = inbox.latest(), None
+        if inbox.is_new(move) and move.get("edition") == data["edition"]:
             if move["wants"] == "release":
                 settle(move)
             elif move["wants"] == "detail":
@@ -101,13 +101,13 @@ def live(
             elif shown:
                 batch = frames(move)
             # Marked last: if another control interrupts this run, the next one takes the move again.
-            st.session_state[seen_key] = move["id"]
+            inbox.mark_handled(move)
             if rerun and move["wants"] == "release":
                 st.rerun()
         if not shown:
             shown.update(wire.frame(draw, values), values=values, active=values.active, stamp=uuid4().hex)
         answer = {**data, **shown, "answers": move.get("id"), "batch": batch}
-        component(key=widget_key, data=wire.encode(answer), on_move_change=lambda: None)
+        component(key=inbox.widget_key, data=wire.encode(answer), on_move_change=lambda: None)
 
     if start is None:
         url.remember(key, url.pack(positions.items()))
