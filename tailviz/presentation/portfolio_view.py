@@ -7,7 +7,7 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SCENARIO
 from tailviz.presentation.risk_tables import by_asset
-from tailviz.presentation.view import Chart, Stat, Table, View
+from tailviz.presentation.view import Chart, Figures, Stat, Table, View
 from tailviz.risk.what_if import Answer, RiskQuestion
 
 MAX_HOLDINGS_SHOWN = 6
@@ -32,18 +32,18 @@ def portfolio_view(
     figures = wording.headline(now, question, dataset.names[0], dataset.period)
     notes = [f"Holdings: {wording.holdings(question.portfolio)}.", *_odds(now, question, dataset.period)]
     return View(
-        f"{names[1] if before else kind.title}: {mid_sentence(figures)} {record}",
+        Figures(f"{names[1] if before else kind.title}: {mid_sentence(figures)} {record}", dataset.names),
         charts=drawn,
         stats=_stats(now, before, dataset.period),
         tables=[_holdings(now)],
-        note=" ".join([*notes, *wording.cautions([now])]),
+        note=Figures(" ".join([*notes, *wording.cautions([now])]), dataset.names),
     )
 
 
 def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
     def stat(label: str, value: float, error: float, base: float | None) -> Stat:
         change = "" if base is None else f" · {money(value - base, signed=True)} from before"
-        return Stat(label, money(value), f"± {wording.margin(error)}{change}")
+        return Stat(label, Figures(money(value)), Figures(f"± {wording.margin(error)}{change}"))
 
     risk, stress, base = now.risk, now.stress, before.stress if before else None
     shortfall = "Capped shortfall" if risk.unbounded_shorts else "Shortfall"
@@ -73,7 +73,7 @@ def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
         detail = (
             f"{wording.chance(base.holdings_together[k])} before" if base and is_alike else "under the stress"
         )
-        stats.append(Stat(label, wording.chance(stress.holdings_together[k]), detail))
+        stats.append(Stat(label, Figures(wording.chance(stress.holdings_together[k])), detail))
     return stats
 
 
@@ -81,7 +81,8 @@ def _holdings(now: Answer) -> Table:
     weights = now.risk.contributions["weight"]
     cells = by_asset(now, "").cells().loc[weights.abs().nlargest(MAX_HOLDINGS_SHOWN).index]
     first = "Holding" if len(cells) == len(weights) else f"Largest {len(cells)} of {len(weights)} holdings"
-    return Table([first, *cells.columns], cells.reset_index().to_numpy().tolist())
+    rows = [[str(name), *map(Figures, row)] for name, row in cells.iterrows()]
+    return Table([first, *cells.columns], rows)
 
 
 def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:

@@ -1,10 +1,45 @@
 """What a page hands to a live panel. All text is plain: the browser never reads it as markup."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import plotly.graph_objects as go
+
+# A number that stands alone. The digits of SP500, 7203.T and 2020-03-16 do not.
+_STARTS, _ENDS = r"(?<![\w.,/^-])", r"(?!\w|[.,/=-]\w)"
+_NUMBER = r"[−+]?\d+(?:,\d{3})*(?:\.\d+)?"
+
+
+class Figures(str):
+    """A text whose numbers are declared to be amounts that change smoothly with a slider.
+
+    A slow panel draws only some positions, and in between the browser interpolates these numbers. Any other
+    text is shown just as it was drawn at the nearest position. A `Figures` can be a view's headline or note,
+    a stat's value or detail, or a table's cell. Joining or formatting it gives plain text again.
+
+    Args:
+        names: The assets or scenarios that the text may name, so that a ticker such as 7203 stays a name.
+    """
+
+    names: tuple[str, ...]
+
+    def __new__(cls, text: str, names: Iterable[str] = ()) -> Self:
+        figures = super().__new__(cls, text)
+        figures.names = tuple(name for name in names if name in text)
+        return figures
+
+    def parts(self) -> list[str]:
+        """The text cut into words and numbers in turn, with words first and last."""
+        names = (re.escape(name) for name in sorted(self.names, key=len, reverse=True))
+        pattern = _STARTS + "(?:" + "|".join([*names, f"({_NUMBER})"]) + ")" + _ENDS
+        parts, start = [], 0
+        for match in re.finditer(pattern, self):
+            if match[1]:
+                parts += [self[start : match.start()], match[1]]
+                start = match.end()
+        return [*parts, self[start:]]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from plotly.utils import PlotlyJSONEncoder
 
 from tailviz.errors import TailVizError
-from tailviz.presentation.view import Chart, Values, View
+from tailviz.presentation.view import Chart, Figures, Values, View
 
 Draw = Callable[[Values], View]
 
@@ -21,7 +21,8 @@ def frame(draw: Draw, values: Values, clouds: bool = True) -> dict[str, Any]:
         view = draw(values)
     except TailVizError as error:
         return {"error": str(error)}
-    return {"view": {**vars(view), "charts": [_chart(chart, clouds) for chart in view.charts]}}
+    charts = [_chart(chart, clouds) for chart in view.charts]
+    return {"view": {**vars(view), "charts": charts, "figures": _figures(view)}}
 
 
 def batch(draw: Draw, wanted: Iterable[Values], clouds: bool, seconds: float) -> dict[str, Any]:
@@ -49,7 +50,20 @@ def _chart(chart: Chart, clouds: bool) -> dict[str, Any]:
     return {"title": chart.title, "data": traces, "layout": figure["layout"]}
 
 
+def _figures(view: View) -> dict[str, list[str]]:
+    """The parts of each text that was declared as `Figures`, under the key that js/blend.js looks for."""
+    texts = {"headline": view.headline, "note": view.note}
+    for stat in view.stats:
+        texts |= {f"value\n{stat.label}": stat.value, f"detail\n{stat.label}": stat.detail}
+    for position, table in enumerate(view.tables):
+        for row in table.rows:
+            texts |= {f"cell\n{position}\n{column}\n{row[0]}": cell for column, cell in enumerate(row)}
+    return {place: text.parts() for place, text in texts.items() if isinstance(text, Figures)}
+
+
 def _plain(value: Any) -> Any:
+    if isinstance(value, Figures):
+        return str(value)
     if isinstance(value, np.ndarray) and value.dtype == np.float32 and value.ndim == 1:
         return {"dtype": "f4", "bdata": value.tobytes()}
     if isinstance(value, np.generic) and value.dtype.kind != "M":

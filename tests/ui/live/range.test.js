@@ -5,7 +5,9 @@ import { Steps } from "../../../tailviz/ui/live/js/steps.js";
 
 function frame(position, clouds, curve = []) {
   const cloud = { meta: "cloud", x: clouds ? [2 * position] : null, y: clouds ? [0] : null };
-  return { view: { headline: `At ${3 * position}`, charts: [{ data: [cloud, { meta: "steady", y: curve }] }] } };
+  const charts = [{ data: [cloud, { meta: "steady", y: curve }] }];
+  const figures = { headline: ["At ", `${3 * position}`, ""] };
+  return { view: { headline: `At ${3 * position}`, charts, stats: [], tables: [], figures } };
 }
 
 const empty = (slow, labels = []) => new Range(new Steps({ low: 0, high: 200, step: 1, value: 7, labels }), slow);

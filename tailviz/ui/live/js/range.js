@@ -1,6 +1,6 @@
 // The views along one slider while the others hold still: which to ask for next, and which to show.
 
-import { blend } from "./blend.js";
+import { blend, blendView } from "./blend.js";
 
 // Clouds are sent at this many positions and blended between them, and so is all of a slow panel's view.
 export const KEY_FRAMES = 33;
@@ -64,7 +64,7 @@ export class Range {
     if (this.frames.size === 0) return undefined;
     const { below, above, share } = around([...this.frames.keys()], value);
     const [from, to] = [this.frames.get(below), this.frames.get(above)];
-    if (this.blends && from?.view && to?.view) return { view: blend(from.view, to.view, share, true) };
+    if (this.blends && from?.view && to?.view) return { view: blendView(from.view, to.view, share) };
     const position = value - below < above - value ? below : above;
     const frame = this.frames.get(position);
     return frame.view ? { view: { ...frame.view, charts: this.chartsAt(position) } } : frame;
