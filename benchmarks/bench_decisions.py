@@ -13,7 +13,8 @@ from tailviz import Analysis
 from tailviz.data.files import read_paths
 from tailviz.models.scenario import Scenario
 from tailviz.presentation.portfolio_view import portfolio_view
-from tailviz.risk.least_shortfall import Limits, least_shortfall
+from tailviz.risk.least_shortfall import least_shortfall
+from tailviz.risk.questions import Limits
 
 TAU, CAP = 0.01, 0.25
 

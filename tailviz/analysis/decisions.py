@@ -13,13 +13,13 @@ from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.models.scenario import Scenario
-from tailviz.risk.hedges import Hedge, Hedges, rank_hedges
-from tailviz.risk.horizon import MAX_HORIZON, Horizon
+from tailviz.risk.hedges import Hedges, rank_hedges
 from tailviz.risk.horizon_backtest import HorizonBacktest, horizon_backtest
-from tailviz.risk.least_shortfall import Limits, least_shortfall
+from tailviz.risk.least_shortfall import least_shortfall
 from tailviz.risk.loss import draw_count
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.replay import Dates, RealPath, history
+from tailviz.risk.questions import MAX_HORIZON, Dates, Hedge, Horizon, Limits
+from tailviz.risk.replay import RealPath, history
 from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.walk_forward import WalkForward, walk_forward
 from tailviz.risk.what_if import Answer

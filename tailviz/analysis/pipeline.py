@@ -24,8 +24,7 @@ from tailviz.pairs.linkage import Linkage, measure_linkage
 from tailviz.progress import Progress
 from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import check_tau
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import RiskQuestion, check_tau
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.kupiec import beyond_chance
 from tailviz.settings import Settings

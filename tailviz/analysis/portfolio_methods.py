@@ -16,13 +16,10 @@ from tailviz.data.selection import find_assets
 from tailviz.formats import has_row_names
 from tailviz.models.scenario import Scenario
 from tailviz.options import Percent, Share
-from tailviz.risk.hedges import Hedge
 from tailviz.risk.holdings import Weights
-from tailviz.risk.horizon import Horizon, simulated_returns
+from tailviz.risk.horizon import simulated_returns
 from tailviz.risk.horizon_backtest import HorizonBacktest
-from tailviz.risk.least_shortfall import Limits
-from tailviz.risk.replay import Dates
-from tailviz.risk.stress import Stress
+from tailviz.risk.questions import Dates, Hedge, Horizon, Limits, Stress
 from tailviz.risk.what_if import answer_table
 
 

@@ -8,11 +8,12 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
 from tailviz.risk.holdings import Universe
-from tailviz.risk.horizon import Horizon, Paths, horizon_risk
+from tailviz.risk.horizon import Paths, horizon_risk
 from tailviz.risk.loss import DEFAULT_DRAWS, LossRisk
+from tailviz.risk.questions import Horizon, RiskQuestion
 from tailviz.risk.simulation import BATCH_CELLS, require_portfolio
 from tailviz.risk.simulator import Relinked, Simulator
-from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf, answer
+from tailviz.risk.what_if import Answer, WhatIf, answer
 
 SLIDERS_NAME = "On the sliders"
 
@@ -38,7 +39,7 @@ class RiskSteps(Pipeline):
 
     def next_day(self, scenario: Scenario, draws: int | None = None, everyone: bool = False) -> Answer:
         """The portfolio's risk on the day after the last. The stress covers the holdings, or `everyone`."""
-        question = RiskQuestion(self.question.portfolio, self.question.stress, self.question.tau)
+        question = RiskQuestion(self.question.portfolio, stress=self.question.stress, tau=self.question.tau)
         return self.cache.remember(
             (self._subject, scenario, question, draws, everyone),
             lambda: answer(self.simulator(scenario), question, draws, everyone),

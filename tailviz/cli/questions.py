@@ -12,7 +12,7 @@ from tailviz.errors import TailVizError
 if TYPE_CHECKING:
     from tailviz import Analysis
     from tailviz.risk.portfolio import Portfolio
-    from tailviz.risk.what_if import RiskQuestion
+    from tailviz.risk.questions import RiskQuestion
 
 
 def add_question_flags(parser: ArgumentParser) -> None:
@@ -57,9 +57,7 @@ def add_question_flags(parser: ArgumentParser) -> None:
 def question_from(args: Namespace, analysis: "Analysis") -> "RiskQuestion":
     """The flags, over what a loaded file asked. They are checked before anything is fitted."""
     from tailviz.data.selection import find_assets
-    from tailviz.risk.simulation import check_tau
-    from tailviz.risk.stress import Stress
-    from tailviz.risk.what_if import MAX_PORTFOLIO_NAME
+    from tailviz.risk.questions import MAX_PORTFOLIO_NAME, Stress, check_tau
 
     check_tau(analysis.question.tau)
     stress = analysis.question.stress

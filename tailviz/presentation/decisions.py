@@ -14,8 +14,8 @@ from tailviz.presentation.charts.risk import Line, loss_curves
 from tailviz.presentation.charts.style import SERIES
 from tailviz.presentation.outlooks import horizon_record_section, horizon_section, replay_section
 from tailviz.presentation.section import Section
-from tailviz.risk.hedges import Hedge, Hedges
-from tailviz.risk.least_shortfall import Limits
+from tailviz.risk.hedges import Hedges
+from tailviz.risk.questions import Hedge, Limits
 from tailviz.risk.walk_forward import COVARIANCE_DAYS
 
 RISK_ONLY = "This minimises risk and knows nothing of returns, costs or taxes."

@@ -10,8 +10,7 @@ from tailviz.presentation import risk_tables, tables
 from tailviz.presentation.charts.decisions import fan_chart, replay_chart
 from tailviz.presentation.charts.risk import var_timeline
 from tailviz.presentation.section import Section
-from tailviz.risk.horizon import Horizon
-from tailviz.risk.replay import Dates
+from tailviz.risk.questions import Dates, Horizon
 
 _MOVING = {
     "daily": (

@@ -8,7 +8,8 @@ from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.style import SCENARIO
 from tailviz.presentation.risk_tables import by_asset
 from tailviz.presentation.view import Chart, Figures, Stat, Table, View
-from tailviz.risk.what_if import Answer, RiskQuestion
+from tailviz.risk.questions import RiskQuestion
+from tailviz.risk.what_if import Answer
 
 MAX_HOLDINGS_SHOWN = 6
 

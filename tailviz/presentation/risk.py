@@ -12,8 +12,8 @@ from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
 from tailviz.risk.horizon_backtest import HorizonBacktest
 from tailviz.risk.portfolio import CASH_TOLERANCE, Portfolio
-from tailviz.risk.stress import Stress
-from tailviz.risk.what_if import Answer, RiskQuestion, WhatIf
+from tailviz.risk.questions import RiskQuestion, Stress
+from tailviz.risk.what_if import Answer, WhatIf
 from tailviz.scoring.coverage import PASSES, TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 

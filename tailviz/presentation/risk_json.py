@@ -13,7 +13,7 @@ from tailviz.errors import TailVizError
 from tailviz.presentation.json_output import finite
 from tailviz.presentation.risk import assessment_headline
 from tailviz.risk.hedges import Hedges
-from tailviz.risk.least_shortfall import Limits
+from tailviz.risk.questions import Limits
 from tailviz.risk.stress import StressResult
 from tailviz.risk.what_if import Answer, backtest_table
 

@@ -16,7 +16,8 @@ from tailviz.arrays import Floats, Integers
 from tailviz.forecasting.chains import Fit
 from tailviz.risk.own_history import historical_var
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import BATCH_CELLS, BATCH_DRAWS, MAX_LOG_RETURN, check_tau
+from tailviz.risk.questions import check_tau
+from tailviz.risk.simulation import BATCH_CELLS, BATCH_DRAWS, MAX_LOG_RETURN
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 from tailviz.scoring.kupiec import SIGNIFICANCE, kupiec, passing_range
 

@@ -4,7 +4,6 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -13,31 +12,13 @@ from tailviz.errors import TailVizError
 from tailviz.progress import Progress
 from tailviz.risk.loss import draw_count, largest
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Hedge, Stress
 from tailviz.risk.simulation import CAPPED_RETURN, capped
 from tailviz.risk.simulator import Simulator
-from tailviz.risk.stress import Stress, stressed_days
+from tailviz.risk.stress import stressed_days
 
 # The best size is found to a whole percent.
 SIZES = 100
-
-
-@dataclass(frozen=True)
-class Hedge:
-    """Move `share` of every position into one asset; or keep them all, and sell that much of it `short`."""
-
-    share: float = 0.1
-    short: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.share, Real) or not 0 < self.share <= 1:
-            raise TailVizError(
-                f"A hedge's share must be above 0 and at most 1, such as 0.1; got {self.share!r}."
-            )
-
-    def applied(self, portfolio: Portfolio, asset: str) -> Portfolio:
-        keep, add = _change(self.share, self.short)
-        weights = {name: keep * weight for name, weight in portfolio.weights.items()}
-        return portfolio.reweighted(weights | {asset: weights.get(asset, 0.0) + add})
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +64,7 @@ def rank_hedges(
 
     @cache
     def figures(asset: int, share: float) -> tuple[float, float, bool]:
-        keep, add = _change(share, hedge.short)
+        keep, add = hedge.changes(share)
         new, moved = keep * weights, keep * losses - add * returns[:, asset]
         new[asset] += add
         worst = largest(moved, tail)
@@ -121,8 +102,3 @@ def rank_hedges(
         )
     table = pd.DataFrame(rows, pd.Index(names, name="asset")).sort_values("shortfall", kind="stable")
     return Hedges(hedge, shortfall, stress_loss, table)
-
-
-def _change(share: float, short: bool) -> tuple[float, float]:
-    """What the old weights are multiplied by, and what the candidate gains."""
-    return (1.0, -share) if short else (1 - share, share)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,10 @@ from tailviz.errors import TailVizError
 from tailviz.progress import Progress
 from tailviz.risk.loss import MIN_TAIL_DRAWS, LossRisk, draw_count, tail_of
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Horizon
 from tailviz.risk.simulation import batches
 from tailviz.risk.simulator import Simulator
 
-MAX_HORIZON = 60
 # The number of paths falls with the number of assets. It is the same for every horizon, so they agree.
 PATH_CELLS = 300_000
 DEFAULT_PATHS = (20_000, 100_000)
@@ -26,26 +26,6 @@ MAX_SIMULATED_CELLS = 100_000_000
 FAN_LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 # From the third day on, volatility's own randomness leaves even a normal model's prices without a mean.
 LAST_BOUNDED_DAY = 2
-
-
-@dataclass(frozen=True)
-class Horizon:
-    """So many days ahead, and a `drawdown` in percent: a fall from the highest value so far."""
-
-    days: int = 10
-    drawdown: float = 10.0
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.days, Real) or not 1 <= self.days <= MAX_HORIZON or self.days % 1:
-            raise TailVizError(
-                f"The horizon must be a whole number from 1 to {MAX_HORIZON}; got {self.days!r}."
-            )
-        if not isinstance(self.drawdown, Real) or not 0 < self.drawdown < 100:
-            raise TailVizError(
-                f"The drawdown must be between 0 and 100 percent, such as 10; got {self.drawdown!r}."
-            )
-        object.__setattr__(self, "days", int(self.days))
-        object.__setattr__(self, "drawdown", float(self.drawdown))
 
 
 @dataclass(frozen=True, eq=False)

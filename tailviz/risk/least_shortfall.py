@@ -1,66 +1,18 @@
 """The long-only weights with the least shortfall on some draws: a linear programme."""
 
 import math
-from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
-from tailviz.formats import counted
 from tailviz.risk.loss import largest
-from tailviz.risk.portfolio import CASH_TOLERANCE
+from tailviz.risk.questions import Limits, invested
 
 TOLERANCE = 1e-9
 # A wild draw would spoil the programme's scale. One with a rise this large is in no tail.
 MAX_RETURN = 100.0
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Shares of the portfolio's value.
-
-    Attributes:
-        max_weight: The most in one asset.
-        max_turnover: The most that changes hands: half the sum of the changes in weight. None is no limit.
-    """
-
-    max_weight: float = 1.0
-    max_turnover: float | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.max_weight, Real) or not 0 < self.max_weight <= 1:
-            raise TailVizError(
-                f"The most in one asset must be above 0 and at most 1, such as 0.25; got {self.max_weight!r}."
-            )
-        if self.max_turnover is not None and not (
-            isinstance(self.max_turnover, Real) and 0 <= self.max_turnover < math.inf
-        ):
-            raise TailVizError(f"The turnover must be 0 or more, such as 0.2; got {self.max_turnover!r}.")
-
-    def check(self, held: Floats) -> None:
-        """Refuse limits that no weights can meet, starting from these."""
-        total, count = invested(held), len(held)
-        if count * self.max_weight < total - TOLERANCE:
-            raise TailVizError(
-                f"At {100 * self.max_weight:g}% each, {counted(count, 'holding')} cannot make up "
-                f"{100 * total:.4g}% of the portfolio. Allow at least {_rounded_up(total / count)} in one "
-                "asset, or hold more assets."
-            )
-        allowed = held.clip(0, self.max_weight)
-        least = (np.abs(allowed - held).sum() + abs(total - allowed.sum())) / 2
-        if self.max_turnover is not None and self.max_turnover < least - TOLERANCE:
-            raise TailVizError(
-                f"Reaching long-only weights of at most {100 * self.max_weight:g}% takes a turnover of "
-                f"{_rounded_up(least)}, and the limit is {100 * self.max_turnover:g}%. Raise either limit."
-            )
-
-
-def invested(held: Floats) -> float:
-    """What the new weights add up to. Cash beside long positions stays; shorts and loans are closed."""
-    return float(held.sum()) if held.min() >= 0 and held.sum() < 1 - CASH_TOLERANCE else 1.0
 
 
 def least_shortfall(returns: Floats, tau: float, held: Floats, limits: Limits) -> Floats:
@@ -110,7 +62,3 @@ def _solve(returns: Floats, tail: float, held: Floats, limits: Limits) -> tuple[
         raise TailVizError("No weights could be found within these limits. Loosen them a little.")
     weights = np.clip(-found.ineqlin.marginals[:count], 0, limits.max_weight)
     return np.where(weights > TOLERANCE, weights, 0.0), -scale * float(found.eqlin.marginals[0])
-
-
-def _rounded_up(share: float) -> str:
-    return f"{math.ceil(1000 * share - 1e-6) / 10:g}%"

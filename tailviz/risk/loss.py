@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import capped, check_tau
+from tailviz.risk.questions import check_tau
+from tailviz.risk.simulation import capped
 from tailviz.risk.simulator import Simulator
 
 # The default number of draws falls with the number of assets, so that sliders stay quick.

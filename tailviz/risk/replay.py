@@ -1,55 +1,14 @@
 """What holding a portfolio between two real dates would have done. No model plays a part."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from tailviz.data.crises import CRISES, Crisis
 from tailviz.data.findings import iso
-from tailviz.data.selection import date_range
 from tailviz.errors import TailVizError
-from tailviz.formats import listed
 from tailviz.risk.portfolio import Portfolio
-
-
-@dataclass(frozen=True)
-class Dates:
-    """Bought at the close of `start` and held to that of `end`, both as YYYY-MM-DD."""
-
-    start: str
-    end: str
-
-    def __post_init__(self) -> None:
-        start, end = date_range(self.start, self.end)
-        if start == end:
-            raise TailVizError(f"A replay needs two different dates; got {start} twice.")
-        object.__setattr__(self, "start", start)
-        object.__setattr__(self, "end", end)
-
-    @classmethod
-    def of(
-        cls, start: "str | int | date | Sequence[str | date]", end: str | int | date | None = None
-    ) -> "Dates":
-        """Two dates, apart or as a pair, or one crisis by its name."""
-        if isinstance(start, tuple | list) and end is None and len(start) in (1, 2):
-            return cls.of(*start)
-        if end is not None:
-            return cls(start, end)  # type: ignore[arg-type]
-        name = str(start).strip().casefold().replace("-", "–")
-        for crisis in CRISES:
-            if name in (crisis.key, crisis.label.split()[0], crisis.label.casefold().replace("-", "–")):
-                return cls(crisis.start, crisis.end)
-        raise TailVizError(
-            f"There is no crisis called {start!r}. Give two dates, or one of "
-            f"{listed(each.key for each in CRISES)}."
-        )
-
-    @property
-    def crisis(self) -> Crisis | None:
-        return next((each for each in CRISES if (each.start, each.end) == (self.start, self.end)), None)
+from tailviz.risk.questions import Dates
 
 
 @dataclass(frozen=True, eq=False)

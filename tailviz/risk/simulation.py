@@ -24,7 +24,6 @@ MAX_LOG_RETURN = 30.0
 CAPPED_RETURN = 1.0
 # One draw beyond this many standard deviations must not set the variance of all the paths' residuals.
 WILDEST_RESIDUAL = 12.0
-MIN_TAU, MAX_TAU = 0.0001, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +96,6 @@ def require_portfolio(family: Family) -> None:
             f"The {family.title} is fitted pair by pair, so it cannot describe a portfolio. "
             "Choose a model of all the assets at once."
         )
-
-
-def check_tau(tau: float) -> None:
-    if not MIN_TAU <= tau <= MAX_TAU:
-        raise TailVizError(f"tau must be from {MIN_TAU:g} to {MAX_TAU:g}, such as 0.01; got {tau}.")
 
 
 def batches(assets: int, draws: int, seed: int = 0) -> Iterator[tuple[int, int]]:

@@ -12,18 +12,10 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import StressSampler
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import (
-    BATCH_CELLS,
-    Outlook,
-    capped,
-    check_tau,
-    require_portfolio,
-    residual_batches,
-)
+from tailviz.risk.questions import DEFAULT_ONE_IN, MAX_ONE_IN, Stress, check_tau
+from tailviz.risk.simulation import BATCH_CELLS, Outlook, capped, require_portfolio, residual_batches
 from tailviz.risk.simulator import Simulator
 
-DEFAULT_ONE_IN = 100.0
-MAX_ONE_IN = 10**9
 RAREST = 1 / MAX_ONE_IN
 DIRECT_DRAWS = 20_000
 # A family that cannot draw stressed days directly draws ordinary days, and the stressed ones are picked out.
@@ -33,33 +25,6 @@ MAX_SEARCH_DRAWS = 2_000_000
 MAX_SEARCH_CELLS = 24_000_000
 # A family that replays history repeats the same few days, however many are drawn.
 MIN_DISTINCT_DAYS = 20
-
-
-@dataclass(frozen=True)
-class Stress:
-    """A day on which one asset is among its worst one in `one_in`, or falls `fall` percent or more.
-
-    With neither it is the worst day in 100. `asset` is the market unless it is named.
-    """
-
-    asset: str | None = None
-    one_in: float | None = None
-    fall: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.fall is not None and self.one_in is not None:
-            raise TailVizError(
-                "A stress is either a worst day in so many or a fall in percent. Give only one."
-            )
-        if self.fall is None and self.one_in is None:
-            object.__setattr__(self, "one_in", DEFAULT_ONE_IN)
-        if self.fall is not None and not 0 < self.fall < 100:
-            raise TailVizError(f"The fall must be between 0 and 100 percent, such as 5; got {self.fall:g}.")
-        if self.one_in is not None and not 2 <= self.one_in <= MAX_ONE_IN:
-            raise TailVizError(f"The worst day must be one in 2 to {MAX_ONE_IN:,}; got {self.one_in:g}.")
-
-    def position_in(self, model: Model) -> int:
-        return model.position(0 if self.asset is None else self.asset)
 
 
 @dataclass(frozen=True, eq=False)

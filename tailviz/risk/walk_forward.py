@@ -11,8 +11,9 @@ from tailviz.arrays import Floats
 from tailviz.forecasting.chains import Fit
 from tailviz.progress import Progress
 from tailviz.risk.horizon_backtest import period_starts
-from tailviz.risk.least_shortfall import Limits, invested, least_shortfall
+from tailviz.risk.least_shortfall import least_shortfall
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Limits, invested
 from tailviz.risk.simulator import Simulator
 
 RULES = ("least_shortfall", "equal", "minimum_variance")

@@ -1,7 +1,7 @@
 """One question put to several models or scenarios, and their answers side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from operator import attrgetter
 
 import numpy as np
@@ -11,63 +11,12 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.backtest import VarBacktest
-from tailviz.risk.hedges import Hedge
-from tailviz.risk.horizon import Horizon, Paths
-from tailviz.risk.least_shortfall import Limits
+from tailviz.risk.horizon import Paths
 from tailviz.risk.loss import LossRisk, loss_risk
 from tailviz.risk.own_history import Offset, find_offset
-from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.protection import Protection
-from tailviz.risk.replay import Dates
+from tailviz.risk.questions import RiskQuestion
 from tailviz.risk.simulator import Simulator
-from tailviz.risk.stress import Stress, StressResult, stress_test
-
-CURRENT = "Your portfolio"
-MAX_COMPARED = 8
-MAX_PORTFOLIO_NAME = 60
-
-
-@dataclass(frozen=True)
-class RiskQuestion:
-    """What is held, how rare a loss or a crash is meant, and what else is asked about it.
-
-    Attributes:
-        horizon, replay, hedge, limits, protection: Each further question's choices, or None until asked.
-        compared: Other portfolios, by the user's own names.
-    """
-
-    portfolio: Portfolio
-    stress: Stress = field(default_factory=Stress)
-    tau: float = 0.01
-    horizon: Horizon | None = None
-    replay: Dates | None = None
-    hedge: Hedge | None = None
-    limits: Limits | None = None
-    compared: tuple[tuple[str, Portfolio], ...] = ()
-    protection: Protection | None = None
-
-    def __post_init__(self) -> None:
-        if len(self.compared) > MAX_COMPARED:
-            raise TailVizError(f"At most {MAX_COMPARED} portfolios can be compared. Remove one first.")
-        for name, _ in self.compared:
-            if (
-                not isinstance(name, str)
-                or not name.strip()
-                or len(name) > MAX_PORTFOLIO_NAME
-                or name == CURRENT
-            ):
-                raise TailVizError(
-                    f"Give the portfolio a name of 1 to {MAX_PORTFOLIO_NAME} characters, other than "
-                    f"“{CURRENT}”."
-                )
-
-    @property
-    def portfolios(self) -> dict[str, Portfolio]:
-        """Its own and the compared ones, by name."""
-        return {CURRENT: self.portfolio, **dict(self.compared)}
-
-    def comparing(self, name: str, portfolio: Portfolio) -> "RiskQuestion":
-        return replace(self, compared=tuple({**dict(self.compared), name: portfolio}.items()))
+from tailviz.risk.stress import StressResult, stress_test
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from tailviz.forecasting.windows import Window
 from tailviz.models.scenario import Scenario
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FitNote, ForecastNote
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.storage.fingerprint import Fingerprint
 

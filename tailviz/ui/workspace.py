@@ -13,7 +13,7 @@ from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.models.scenario import Scenario
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.ui import results, scenario_state, state, url
 from tailviz.ui.data import library

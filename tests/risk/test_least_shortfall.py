@@ -3,7 +3,8 @@ import pytest
 from scipy import optimize, sparse
 
 from tailviz.errors import TailVizError
-from tailviz.risk.least_shortfall import Limits, least_shortfall
+from tailviz.risk.least_shortfall import least_shortfall
+from tailviz.risk.questions import Limits
 from tailviz.risk.walk_forward import minimum_variance
 
 TAU = 0.05

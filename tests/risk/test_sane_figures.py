@@ -7,12 +7,12 @@ import pytest
 from tailviz import Analysis
 from tailviz.models.elliptical.student_t import StudentT
 from tailviz.notes.fits import FilterNote
-from tailviz.risk.hedges import Hedge, rank_hedges
+from tailviz.risk.hedges import rank_hedges
 from tailviz.risk.loss import loss_risk
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Hedge, Stress
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.simulator import Simulator
-from tailviz.risk.stress import Stress
 from tailviz.volatility import filter_returns
 
 

@@ -10,10 +10,11 @@ from tailviz.models.copulas.historical import Historical
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import RiskQuestion, Stress
 from tailviz.risk.simulation import Outlook
 from tailviz.risk.simulator import Simulator
-from tailviz.risk.stress import Stress, stress_test
-from tailviz.risk.what_if import RiskQuestion, answer
+from tailviz.risk.stress import stress_test
+from tailviz.risk.what_if import answer
 
 SIGMA = np.array([[0.6, 0, 0], [0.35, 0.5, 0], [0.3, 0.1, 0.5]])
 U, V = np.full((3, 3), 1.3), np.array([[1.7, 1, 1], [2.0, 1.5, 1], [1.4, 1.5, 1.5]])
@@ -81,7 +82,7 @@ def test_a_one_in_a_million_fall_matches_the_normal_closed_form():
     ],
 )
 def test_a_stress_too_rare_to_simulate_is_refused_and_the_var_still_given(model, stress, message):
-    found = answer(Simulator(model, OUTLOOK), RiskQuestion(Portfolio.equal(model.names), stress))
+    found = answer(Simulator(model, OUTLOOK), RiskQuestion(Portfolio.equal(model.names), stress=stress))
     assert found.stress is None
     assert message in found.refusal
     assert found.risk.var > 0

@@ -10,7 +10,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.registry import default_models
 from tailviz.options import options_of
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import RiskQuestion
 from tailviz.settings import Settings
 from tailviz.storage import kept
 from tailviz.storage.format import Kept, SavedAnalysis

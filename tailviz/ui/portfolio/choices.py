@@ -14,13 +14,8 @@ from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.scenario import Scenario
 from tailviz.notes.holdings import HoldingsNote
-from tailviz.risk.hedges import Hedge
-from tailviz.risk.horizon import Horizon
-from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
-from tailviz.risk.replay import Dates
-from tailviz.risk.stress import DEFAULT_ONE_IN, Stress
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import DEFAULT_ONE_IN, Dates, Hedge, Horizon, Limits, RiskQuestion, Stress
 from tailviz.ui import results, scenario_state, state, url
 from tailviz.ui.controls import TAUS, chosen
 from tailviz.ui.text import tell
@@ -42,13 +37,13 @@ def question() -> RiskQuestion:
     kept = {name: _within(each, names) for name, each in compared().items()}
     return RiskQuestion(
         portfolio(names)[0],
-        stress(names),
-        chosen("tau", TAUS, RiskQuestion.tau),
-        _linked(_horizon, days="horizon", fall="drawdown"),
-        _linked(lambda text: Dates.of(*text.split(",", 1)), text="replay"),
-        _linked(_hedge, share="hedge", short="short"),
-        _linked(_limits, cap="max_weight", most="max_turnover"),
-        tuple((name, each) for name, each in kept.items() if each),
+        stress=stress(names),
+        tau=chosen("tau", TAUS, RiskQuestion.tau),
+        horizon=_linked(_horizon, days="horizon", fall="drawdown"),
+        replay=_linked(lambda text: Dates.of(*text.split(",", 1)), text="replay"),
+        hedge=_linked(_hedge, share="hedge", short="short"),
+        limits=_linked(_limits, cap="max_weight", most="max_turnover"),
+        compared=tuple((name, each) for name, each in kept.items() if each),
     )
 
 

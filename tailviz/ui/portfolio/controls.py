@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailviz.risk.stress import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
+from tailviz.risk.questions import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
 from tailviz.ui.controls import bound
 from tailviz.ui.portfolio import choices
 from tailviz.ui.portfolio.layout import guarded

@@ -16,12 +16,17 @@ from tailviz.formats import listed
 from tailviz.presentation import decisions as sections
 from tailviz.presentation import outlooks
 from tailviz.presentation import risk as wording
-from tailviz.risk.hedges import Hedge
-from tailviz.risk.horizon import MAX_HORIZON, Horizon
-from tailviz.risk.least_shortfall import Limits
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.replay import Dates
-from tailviz.risk.what_if import MAX_COMPARED, MAX_PORTFOLIO_NAME, RiskQuestion
+from tailviz.risk.questions import (
+    MAX_COMPARED,
+    MAX_HORIZON,
+    MAX_PORTFOLIO_NAME,
+    Dates,
+    Hedge,
+    Horizon,
+    Limits,
+    RiskQuestion,
+)
 from tailviz.ui import url
 from tailviz.ui.controls import bound, control_row
 from tailviz.ui.portfolio import choices

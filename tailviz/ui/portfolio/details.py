@@ -15,7 +15,7 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
-from tailviz.risk.what_if import RiskQuestion
+from tailviz.risk.questions import RiskQuestion
 from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls

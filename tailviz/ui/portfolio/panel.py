@@ -14,8 +14,8 @@ from tailviz.models.scenario import LINK_SHIFT, Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation.portfolio_view import portfolio_view
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Stress
 from tailviz.risk.simulator import MAX_EXACT_ASSETS
-from tailviz.risk.stress import Stress
 from tailviz.ui import results, scenario_state, url
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.lab.start import Start, moments_control
