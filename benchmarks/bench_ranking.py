@@ -5,10 +5,12 @@ import pandas as pd
 
 from benchmarks.harness import report
 from tailviz import Analysis, LowerTriangular
+from tailviz.arrays import Integers
 from tailviz.data.tables import Dataset
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT
-from tailviz.scoring.coverage import coverage_table
+from tailviz.models.path import Path, all_pairs
+from tailviz.scoring.coverage import count
 from tailviz.scoring.kupiec import chance_of_rejection, passing_range
 from tailviz.settings import Settings
 
@@ -49,9 +51,10 @@ def run() -> None:
         )
 
 
-def _rolling_violations(truth: str, seed: int) -> "pd.Series[int]":
+def _rolling_violations(truth: str, seed: int) -> Integers:
     """On the residuals themselves, with no volatility filter."""
     model = TRUTHS[truth]
-    days = pd.DataFrame(model.sample(SPLITS[-1] + STEP, seed), columns=model.names)
-    tests = (coverage_table(model.fit(days[at - WINDOW : at]), days[at : at + STEP], 0.01) for at in SPLITS)
-    return sum(test["violations"] for test in tests)
+    days, pairs = model.sample(SPLITS[-1] + STEP, seed), all_pairs(len(model.names))
+    paths = {at: Path(model.fit(days[at - WINDOW : at]), days) for at in SPLITS}
+    marked = [path.violations(range(at, at + STEP), pairs, 0.01, "down") for at, path in paths.items()]
+    return np.sum([count(each) for each in marked], axis=0)

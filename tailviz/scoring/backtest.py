@@ -21,7 +21,7 @@ from tailviz.volatility import Filtered
 
 @dataclass(frozen=True, eq=False)
 class WindowScore:
-    """One fit's record on its own test days."""
+    """One fit's violations, and its log density and crash score on each of its own test days."""
 
     violations: Violations
     log_densities: Floats | None
@@ -43,8 +43,8 @@ class CoverageTest:
         check_question(self.tau, self.corner)
 
     def __call__(self, fit: Fit) -> WindowScore:
-        found = violations(fit.path, fit.test_days, all_pairs(len(fit.model.names)), self.tau, self.corner)
-        return WindowScore(found, fit.log_densities, fit.scored(crash_scores, self.corner))
+        marked = violations(fit.path, fit.test_days, all_pairs(len(fit.model.names)), self.tau, self.corner)
+        return WindowScore(marked, fit.log_densities, fit.scored(crash_scores, self.corner))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +70,12 @@ class ModelResult:
 
     @cached_property
     def crash_scores(self) -> Floats | None:
-        """One a test day, or None with one asset."""
+        """The crash score of each test day, or None with one asset."""
         return _joined([score.crash_scores for score in self.scores])
 
     @property
     def log_score(self) -> float | None:
-        """Their mean. It compares models under one filter and window only."""
+        """The mean log density. It compares only models that share a filter and a window."""
         return None if self.log_densities is None else float(self.log_densities.mean())
 
     @cached_property
@@ -114,6 +114,7 @@ class ModelResult:
         return np.hstack(days).view(bool)
 
     def hit_blocks(self) -> Iterator[NDArray[np.bool_]]:
+        """`hits` for all pairs, a few at a time to limit memory."""
         return map(self.hits, pair_blocks(len(self.positions), self.test_days))
 
     def pair_row(self, i: int, j: int) -> int:
@@ -121,7 +122,7 @@ class ModelResult:
         return int(np.flatnonzero((self.positions == sorted((i, j))).all(axis=1))[0])
 
     def table(self, confidence: float = 0.95) -> pd.DataFrame:
-        """The columns of `coverage_table`. The level is that of the last window."""
+        """Each pair's verdict, with the columns of `verdict_table`. The level is that of the last window."""
         levels, tau = self.scores[-1].violations.levels, self.question.tau
         return verdict_table(
             self.names, self.positions, levels, self.violations, self.test_days, tau, confidence
@@ -172,7 +173,7 @@ class Backtest:
         return float(total / self.test_days)
 
     def test_notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
-        """What limits the coverage test itself."""
+        """A note if the coverage test has no pair to judge, or too few days to mean much."""
         if self.pair_count == 0:
             return (ScoreNote.NO_PAIRS(),)
         short = short_test_note(self.test_days, self.question.tau, confidence, self.period)

@@ -12,10 +12,8 @@ import pandas as pd
 
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
-from tailviz.models import inputs
-from tailviz.models.base import Model, Pairs
 from tailviz.models.corners import corner_signs
-from tailviz.models.path import Path, Violations, all_pairs
+from tailviz.models.path import Path, Violations
 from tailviz.scoring.kupiec import critical_value, kupiec
 
 PASSES, TOO_BOLD, TOO_CAUTIOUS = "passes", "too bold", "too cautious"
@@ -44,35 +42,16 @@ def check_question(tau: float, corner: str, confidence: float = 0.95) -> None:
     critical_value(confidence)
 
 
-def coverage_table(
-    model: Model,
-    test: pd.DataFrame,
-    tau: float,
-    corner: str = "down",
-    confidence: float = 0.95,
-    pairs: Pairs | None = None,
-) -> pd.DataFrame:
-    """Test one model on the residuals of days that it has not seen, a row a pair.
-
-    `pairs` holds positions and defaults to every pair. The columns are a, b, level (τ*), violations,
-    expected, statistic, p_value, exact_p_value, rejected and verdict.
-    """
-    check_question(tau, corner, confidence)
-    positions = all_pairs(len(model.names)) if pairs is None else np.array(pairs, dtype=np.int64)
-    in_order = tuple(test.columns) == model.names
-    values = inputs.scoring_table(test.to_numpy() if in_order else test, model.names)
-    found = violations(Path(model, values), range(len(values)), positions, tau, corner)
-    return verdict_table(model.names, positions, found.levels, count(found), len(values), tau, confidence)
-
-
 def violations(path: Path, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
+    """For each pair, which of these days were violations."""
     if len(pairs) == 0:
         return Violations.none(0, len(days))
     return path.violations(days, pairs, tau, corner)
 
 
-def count(found: Violations) -> Integers:
-    return np.bitwise_count(found.bits).sum(axis=1, dtype=np.int64)
+def count(marked: Violations) -> Integers:
+    """Each pair's number of violations."""
+    return np.bitwise_count(marked.bits).sum(axis=1, dtype=np.int64)
 
 
 def verdict_table(
@@ -84,7 +63,11 @@ def verdict_table(
     tau: float,
     confidence: float,
 ) -> pd.DataFrame:
-    """Kupiec's verdict on each pair's count."""
+    """Kupiec's verdict on each pair's count of violations in `days`, a row a pair.
+
+    The columns are a, b, level (τ*, each asset's own chance of passing its threshold), violations, expected,
+    statistic, p_value, exact_p_value, rejected and verdict.
+    """
     tests = kupiec(counts, days, tau)
     rejected = tests.statistic > critical_value(confidence)
     labels = np.array(names, dtype=object)

@@ -39,7 +39,11 @@ def crash_scores(fit: Fit, corner: str) -> Floats | None:
 
 
 def _groups(pairs: Integers, assets: int, mixed: bool) -> Iterator[tuple[Integers, NDArray[np.bool_]]]:
-    """The pairs in a few groups, within which each asset has one side. Also which assets take the second."""
+    """Split the pairs into groups in which each asset needs only one threshold.
+
+    In a `mixed` corner a pair's first asset falls and its second rises, or the reverse. Each group comes with
+    a mask of the assets that are second in its pairs.
+    """
     if not mixed:
         yield pairs, np.zeros(assets, dtype=bool)
         return

@@ -25,7 +25,7 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class CountTest:
-    """One entry a count.
+    """The test of some counts of violations. Each array has one entry for each count.
 
     Attributes:
         statistic: Kupiec's likelihood ratio.
@@ -64,10 +64,11 @@ def passing_range(days: int, tau: float, confidence: float = 0.95) -> tuple[int,
 
 
 def chance_of_rejection(windows: Sequence[tuple[int, int, int]], confidence: float) -> float:
-    """How often a correct model fails. A window is its first training day, first test day and end.
+    """How often Kupiec's test rejects a correct model that is refitted on these windows.
 
-    A rolling fit takes in its own violations and leans against them, so its count varies less than a
-    binomial one. A day then counts once as a test day, less its pull on the days that it helps to forecast.
+    A window is the rows of its first training day, its first test day and its end. A refit learns from past
+    violations and moves its thresholds against them, so the count varies less than a binomial one. A day's
+    weight in the count is 1 as a test day, less its effect on the later days that it helps to forecast.
     """
     weights = np.zeros(windows[-1][2])
     for start, split, stop in windows:

@@ -84,7 +84,7 @@ def errors_allowed(models: int) -> float:
 
 
 def _top_set(scores: pd.DataFrame) -> "pd.Series[bool]":
-    """Unlike a bootstrap's confidence set, it needs no seed."""
+    """Whether each model is within its margin of the best. Unlike a bootstrap, this needs no seed."""
     margins = errors_allowed(scores["score"].count()) * scores["error"]
     return scores["score"].notna() & ~(scores["gap"] < -margins)
 

@@ -12,7 +12,7 @@ from tailviz.pairs import sweep
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion, Sweep
 from tailviz.presentation.charts.cloud import corner_scatter
-from tailviz.scoring.coverage import coverage_table
+from tests.backtesting import verdicts_on
 
 UNMOVED = Scenario("lower-triangular")
 
@@ -106,7 +106,7 @@ def test_the_count_tells_a_crash_link_from_chance_and_the_test_uses_the_last_day
 def test_the_labs_rows_are_those_of_the_coverage_page(corner):
     days = residuals(paper_example(), 2000)
     reading = Exploration(paper_example(), PairQuestion(2, 0, 0.05, corner), days, 2000).baseline
-    table = coverage_table(paper_example(), days, 0.05, corner, pairs=[(2, 0), (0, 1), (1, 2)])
+    table = verdicts_on(paper_example(), days, 0.05, corner, pairs=[(2, 0), (0, 1), (1, 2)])
     assert [each.coverage.violations for each in (reading, *reading.others)] == table["violations"].tolist()
 
 

@@ -6,9 +6,8 @@ from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import family
 from tailviz.pairs import measures as pair_measures
 from tailviz.pairs.history import pair_days
-from tailviz.scoring.coverage import coverage_table
 from tailviz.settings import Settings
-from tests.backtesting import backtest
+from tests.backtesting import backtest, verdicts_on
 
 # Assets 0 and 2 belong together, and so do 1 and 3.
 TWO_GROUPS = Normal(
@@ -51,7 +50,7 @@ def test_a_pair_below_the_diagonal_is_tested_in_the_corner_asked_for(dataset):
         backtest(dataset, ["one-factor"], Settings(), 0.05, corner).results["one-factor"]
         for corner in ("down-up", "up-down")
     )
-    direct = coverage_table(
+    direct = verdicts_on(
         result.fits[0].model, result.fits[0].filtered.test, 0.05, "down-up", pairs=[(2, 0)]
     ).iloc[0]
     days, edges = pair_days(mirrored, 2, 0)

@@ -10,8 +10,9 @@ from tailviz.errors import TailVizError
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.normal import Normal
 from tailviz.pairs.counted import empirical_tail_curve
-from tailviz.scoring.coverage import coverage_table
+from tailviz.scoring.coverage import check_question
 from tailviz.scoring.kupiec import independence_p_values, kupiec, passing_range, short_test_note
+from tests.backtesting import verdicts_on
 
 
 def normal(rho, assets=2):
@@ -54,7 +55,7 @@ def test_a_short_test_period_is_noted_until_zero_violations_fail():
 def test_independent_assets_have_the_closed_form_corner(corner):
     model, signs = normal(0.0), np.array(CORNERS[corner])
     days = days_from(model, 3000)
-    row = coverage_table(model, days, 0.01, corner).iloc[0]
+    row = verdicts_on(model, days, 0.01, corner).iloc[0]
     edge = stats.norm.ppf(0.9)
     assert row["level"] == pytest.approx(0.1, rel=1e-4)
     found = model.joint_thresholds([(0, 1)], 0.01, corner)
@@ -64,29 +65,29 @@ def test_independent_assets_have_the_closed_form_corner(corner):
 
 @pytest.mark.parametrize(("rho", "verdict"), [(0.1, "too bold"), (0.95, "too cautious")])
 def test_verdict_names_the_direction_of_the_miss(rho, verdict):
-    assert coverage_table(normal(rho), days_from(normal(0.6), 20_000), 0.01)["verdict"].item() == verdict
+    assert verdicts_on(normal(rho), days_from(normal(0.6), 20_000), 0.01)["verdict"].item() == verdict
 
 
 def test_a_correct_model_is_rejected_about_one_time_in_twenty():
     model = normal(0.6)
-    rows = pd.concat([coverage_table(model, days_from(model, 2000, seed), 0.05) for seed in range(200)])
+    rows = pd.concat([verdicts_on(model, days_from(model, 2000, seed), 0.05) for seed in range(200)])
     assert rows["violations"].mean() == pytest.approx(100, abs=2)
     assert 0.02 <= (rows["verdict"] != "passes").mean() <= 0.09
 
 
 def test_zero_violations_is_a_valid_count():
     model = normal(0.5)
-    row = coverage_table(model, days_from(model, 500).abs(), 0.01).iloc[0]
+    row = verdicts_on(model, days_from(model, 500).abs(), 0.01).iloc[0]
     assert (row["violations"], row["verdict"]) == (0, "too cautious")
     assert row["statistic"] == pytest.approx(-2 * 500 * math.log(0.99))
 
 
-def test_blocks_and_column_order_do_not_change_the_counts(monkeypatch):
+def test_blocks_do_not_change_the_counts(monkeypatch):
     model = normal(0.4, assets=5)
     days = days_from(model, 400) * [1, 2, 1, 0.5, 1]
-    whole = coverage_table(model, days, 0.05)
+    whole = verdicts_on(model, days, 0.05)
     monkeypatch.setattr("tailviz.models.path.BLOCK_CELLS", 1200)
-    pd.testing.assert_frame_equal(coverage_table(model, days.iloc[:, ::-1], 0.05), whole)
+    pd.testing.assert_frame_equal(verdicts_on(model, days, 0.05), whole)
     plain = [(days[[r.a, r.b]] < stats.norm.ppf(r.level)).all(axis=1).sum() for r in whole.itertuples()]
     assert whole["violations"].tolist() == plain
     assert list(zip(whole["a"], whole["b"], strict=True))[3:5] == [("y1", "y5"), ("y2", "y3")]
@@ -97,7 +98,7 @@ def test_blocks_and_column_order_do_not_change_the_counts(monkeypatch):
 )
 def test_senseless_questions_are_refused(bad):
     with pytest.raises(TailVizError, match="got"):
-        coverage_table(normal(0.5), days_from(normal(0.5), 100), **{"tau": 0.01, **bad})
+        check_question(**{"tau": 0.01, "corner": "down", **bad})
 
 
 def test_independence_is_archs_for_every_row():
