@@ -11,6 +11,10 @@ MIN_TRAIN_DAYS = 100
 # With this many prices, an asset whose earlier past is estimated forecasts nearly as well as an old one.
 MIN_REAL_PRICES = 60
 MIN_REAL_RETURNS = MIN_REAL_PRICES - 1
+# However small the training share, so many of a young asset's returns train, to estimate its past from.
+MIN_REAL_TRAIN_DAYS = 30
+# In fewer test days, not even one crash of the usual size, 1 day in 100, is expected.
+MIN_TEST_DAYS = 100
 
 
 def require_enough_returns(total: int, train_share: float) -> None:

@@ -53,15 +53,16 @@ class Fit:
 
     @cached_property
     def path(self) -> Path:
-        return path_of(self.model, self.filtered.residuals.to_numpy())
+        """The model's distribution on each day. Mask what it says of a young asset's estimated days."""
+        return path_of(self.model, self.filtered.completed.to_numpy())
 
     @cached_property
     def log_densities(self) -> Floats | None:
-        """Of each test day's residuals, or None without a joint density."""
+        """The log density of each test day's residuals, or None if the model has no joint density."""
         return self.path.log_densities(self.test_days)
 
     def scored(self, score: Callable[["Fit", str], Floats | None], corner: str) -> Floats | None:
-        """A score that no τ changes, kept so that a new τ does not repeat it."""
+        """`score` of this fit in a corner. It does not depend on τ, so it is computed once for every τ."""
         if (score, corner) not in self._scores:
             self._scores[score, corner] = score(self, corner)
         return self._scores[score, corner]
@@ -75,12 +76,15 @@ class Fit:
 
 
 Judge = Callable[[Fit], Any]
-"""Scores a fit on its test days. It keys the cache, so it is hashable, and a large score has `nbytes`."""
+"""A function that scores a fit on its test days.
+
+It is part of a cache key, so it must be hashable. A large score should have `nbytes`, for the cache to count.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A model's windows, and what is known of it there: its fits and their scores, or why there are none."""
+    """One model on a few consecutive windows: their filters, then its fits and scores or why it failed."""
 
     family: Family
     options: FitOptions
@@ -94,7 +98,7 @@ class Chain:
 
 
 def complete_chain(judge: Judge | None, chain: Chain) -> Chain:
-    """Fit what is not fitted yet, and let `judge` score each fit. A failure is returned."""
+    """Fit what is not fitted yet, and let `judge` score each fit. A failure is recorded, not raised."""
     fits, model = list(chain.fits), f"The {chain.family.name} model"
     for filtered in chain.filters[len(fits) :]:
         started, train = time.perf_counter(), filtered.train

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from tailviz.cache import Cache
@@ -80,6 +81,14 @@ def filter_windows(
         filtered[-1] = replace(extended, findings=last.findings)
         skipped.append(ForecastNote.REFIT_SKIPPED(date=iso(returns.index[window.split]), cause=refit))
     return Filters(tuple(filtered), tuple(skipped))
+
+
+def restore_filter(dataset: Dataset, window: Window, parameters: pd.DataFrame, kind: str) -> Filtered:
+    """A window's filter from its saved `parameters`, with no fit."""
+    filtered = apply_filter(window.rows(dataset.returns), window.train_days, parameters, kind)
+    if not np.isfinite(filtered.completed.to_numpy()).all():
+        raise TailVizError("its volatility filter gives no finite result")
+    return filtered
 
 
 def _refit(kind: str, span: tuple[pd.DataFrame, int]) -> Filtered | str:

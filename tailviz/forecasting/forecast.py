@@ -21,7 +21,7 @@ from tailviz.notes.fits import ForecastNote
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Nothing is fitted until it is asked for. A fit that fails raises TailVizError."""
+    """The fits of the model called `name`, each made when asked for. A failure raises TailVizError."""
 
     forecaster: Forecaster
     name: str
@@ -40,7 +40,7 @@ class Forecast:
         return self.fits("latest")[0]
 
     def on(self, day: str | date) -> Model:
-        """The backtest's model for this day. A training day's says that it is in sample."""
+        """The backtest's model for this day. For a training day, it has a note that it has seen that day."""
         wanted, spans = pd.Timestamp(iso_date(day, "forecast's") or ""), self._spans()
         for fit, days in spans:
             if wanted in fit.dates[days.start :]:
@@ -69,6 +69,7 @@ class Forecast:
         return pd.DataFrame(values, self._dates(spans))
 
     def _spans(self) -> list[tuple[Fit, range]]:
+        """Each of the backtest's fits, with the rows of its window on which it is in force."""
         first, *later = self.fits("backtest")
         return [(first, range(len(first.dates))), *((fit, fit.test_days) for fit in later)]
 

@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from tailviz.cache import Cache
-from tailviz.data.sufficiency import require_enough_returns
+from tailviz.data.sufficiency import MIN_TEST_DAYS, MIN_TRAIN_DAYS, require_enough_returns
 from tailviz.data.tables import Dataset
 from tailviz.errors import refuse_failures
 from tailviz.forecasting.chains import CHAIN_LENGTH, Chain, Fit, Judge, complete_chain
 from tailviz.forecasting.filters import Filters, filter_windows
-from tailviz.forecasting.windows import Schedule, Window, plan_windows
+from tailviz.forecasting.windows import Schedule, Window, first_test_day, plan_windows
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import family
@@ -40,22 +40,22 @@ class Fitted:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """On the filters and the fits."""
+        """The notes on the filters and on each model's fits."""
         notes = [*self.filters.skipped, *once_a_kind([each.findings for each in self.filters.filtered])]
         for name, fits in self.fits.items():
-            own = once_a_kind([fit.model.findings for fit in fits])
-            notes += [ForecastNote.OF_MODEL(model=family(name).label, note=note) for note in own]
+            on_model = once_a_kind([fit.model.findings for fit in fits])
+            notes += [ForecastNote.OF_MODEL(model=family(name).label, note=note) for note in on_model]
         return tuple(notes)
 
     def complete(self) -> "Fitted":
-        """Itself, unless a model failed."""
+        """Return these fits, or raise TailVizError if any model failed."""
         refuse_failures(self.failures)
         return self
 
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Fits some returns. Each finished part goes to the cache, so a cancelled run can resume."""
+    """Fits filters and models to a dataset. Each finished part is cached, so a cancelled run can resume."""
 
     dataset: Dataset
     settings: Settings
@@ -63,37 +63,54 @@ class Forecaster:
     progress: Progress | None = None
 
     @property
+    def train_days(self) -> int:
+        """How many returns come before the first test day."""
+        return first_test_day(self.dataset, self.settings)
+
+    @property
     def assets(self) -> tuple[str, ...]:
-        """Those that the fixed split can filter. Finding them takes no fit."""
-        return usable_assets(self.dataset.returns, self.settings.train_days(len(self.dataset.returns)))
+        """The assets that can be filtered on the training days. Finding them takes no fit."""
+        returns, train_days = self.dataset.returns, self.train_days
+        key = "assets", self.dataset.fingerprint, train_days
+        return self.cache.remember(key, partial(usable_assets, returns, train_days))
+
+    @property
+    def untested(self) -> Note | None:
+        """A note if a young asset leaves too few test days to judge the forecast by."""
+        young, days = self.dataset.young, len(self.dataset.returns) - self.train_days
+        if not young or days >= MIN_TEST_DAYS:
+            return None
+        return ForecastNote.UNTESTED(
+            asset=max(young, key=young.__getitem__), days=days, period=self.dataset.period
+        )
 
     def windows(self, schedule: Schedule) -> tuple[Window, ...]:
-        require_enough_returns(len(self.dataset.returns), self.settings.train_share)
+        if self.train_days < MIN_TRAIN_DAYS:
+            require_enough_returns(len(self.dataset.returns), self.settings.train_share)
         return plan_windows(self.dataset, self.settings, schedule)
 
     def filters(self, schedule: Schedule) -> Filters:
-        # Tomorrow's figures are about the assets that have a record.
-        assets = self.assets if schedule == "latest" else None
+        windows, assets = self.windows(schedule), self._required_assets(schedule)
         return self.cache.get(self._key(schedule)) or filter_windows(
-            self.dataset, self.settings.volatility, self.windows(schedule), assets, self.cache, self.progress
+            self.dataset, self.settings.volatility, windows, assets, self.cache, self.progress
         )
 
     def fit(self, names: Sequence[str], schedule: Schedule, judge: Judge | None = None) -> Fitted:
-        """Fit each model on every window, and let `judge` score it. One's failure leaves the others."""
+        """Fit each model on every window, and let `judge` score it. A failure stops only that model."""
         failures = {name: why for name in names if (why := family(name).unavailable(len(self.dataset.names)))}
         filters = self.filters(schedule)
         chains = self._chains([name for name in names if name not in failures], schedule, filters, judge)
         missing = [key for key, chain in chains.items() if not chain.is_done(judge)]
 
         def keep(position: int, done: Chain) -> None:
-            key, own = missing[position], chains[missing[position]].filters
+            key, filtered = missing[position], chains[missing[position]].filters
             # A worker sends back copies of the filters.
-            if done.filters is not own:
-                fits = (replace(fit, filtered=each) for fit, each in zip(done.fits, own, strict=False))
-                done = replace(done, filters=own, fits=tuple(fits))
+            if done.filters is not filtered:
+                fits = (replace(fit, filtered=each) for fit, each in zip(done.fits, filtered, strict=False))
+                done = replace(done, filters=filtered, fits=tuple(fits))
             chains[key] = done
             # At most, a model holds its residuals twice, as values and as ranks.
-            size = 16 * sum(each.residuals.size for each in own)
+            size = 16 * sum(each.residuals.size for each in filtered)
             self.cache.remember(
                 key, lambda: replace(done, scores=(), failure=None) if done.fits else done, size
             )
@@ -137,14 +154,24 @@ class Forecaster:
     def _chains(
         self, names: Sequence[str], schedule: Schedule, filters: Filters, judge: Judge | None
     ) -> dict[Hashable, Chain]:
-        """Fits serve every judge, so they are kept apart from their scores."""
+        """Each model's chains by cache key, with whatever the cache has of their fits and `judge`'s scores.
+
+        The same fits serve every judge, so scores are cached under keys of their own.
+        """
         chains = {}
         for name in names:
             for first in range(0, len(filters.filtered), CHAIN_LENGTH):
-                key, own = self._key(schedule, name, first), filters.filtered[first : first + CHAIN_LENGTH]
-                chain = self.cache.get(key) or Chain(family(name), self.settings.fit, own)
+                key, filtered = (
+                    self._key(schedule, name, first),
+                    filters.filtered[first : first + CHAIN_LENGTH],
+                )
+                chain = self.cache.get(key) or Chain(family(name), self.settings.fit, filtered)
                 chains[key] = replace(chain, **(self.cache.get((key, judge)) or {}))
         return chains
+
+    def _required_assets(self, schedule: Schedule) -> tuple[str, ...] | None:
+        """The latest fit has the backtest's assets, so that its record is about the same ones."""
+        return self.assets if schedule == "latest" else None
 
     def _key(self, schedule: Schedule, name: str | None = None, first: int = 0) -> Hashable:
         options = self.settings.fit if name and family(name).uses_options else FitOptions()
@@ -152,6 +179,7 @@ class Forecaster:
             self.dataset.fingerprint,
             self.settings.volatility,
             self.windows(schedule),
+            self._required_assets(schedule),
             name,
             options,
             first,
@@ -159,7 +187,7 @@ class Forecaster:
 
 
 def once_a_kind(notes_by_fit: Sequence[Sequence[Note]]) -> list[Note]:
-    """The notes of a single fit as they are; of many, the latest of each kind and how often it came."""
+    """The notes of one fit as they are. For many fits, the latest note of each kind and how many had one."""
     if len(notes_by_fit) == 1:
         return list(notes_by_fit[0])
     kinds: dict[Kind, dict[int, list[Note]]] = {}

@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from tailviz.data.sufficiency import MIN_REAL_TRAIN_DAYS
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.settings import Settings
@@ -33,8 +34,17 @@ class Window:
         return returns.iloc[self.start : self.stop]
 
 
+def first_test_day(dataset: Dataset, settings: Settings) -> int:
+    """The row at which the test days begin. The training share applies to the days that all assets share."""
+    shared = dataset.shared_days
+    training = settings.train_days(shared)
+    if dataset.young:
+        training = max(training, MIN_REAL_TRAIN_DAYS)
+    return len(dataset.returns) - shared + training
+
+
 def plan_windows(dataset: Dataset, settings: Settings, schedule: Schedule = "backtest") -> tuple[Window, ...]:
-    """Consecutive windows. The backtest's test days are exactly those of the fixed split."""
+    """The windows of a schedule, in order of time. The backtest has the fixed split's test days."""
     total, assets = dataset.returns.shape
     if schedule == "latest":
         return (Window(max(0, total - (settings.window or total)), total, total),)
@@ -43,7 +53,7 @@ def plan_windows(dataset: Dataset, settings: Settings, schedule: Schedule = "bac
     step = settings.refit_every or max(total, 1)
     windows = tuple(
         Window(max(0, split - (settings.window or total)), split, min(split + step, total))
-        for split in range(settings.train_days(total), total, step)
+        for split in range(first_test_day(dataset, settings), total, step)
     )
     if not windows:
         raise TailVizError("There are no test days. Use more days or a smaller training share.")

@@ -1,6 +1,6 @@
 """Notes on filters, models and their tests."""
 
-from tailviz.notes import Kind, Note
+from tailviz.notes import Kind, Note, Prominent
 
 
 class FitNote(Kind):
@@ -89,6 +89,9 @@ class ForecastNote(Kind):
         "Only {available:#{period}} come before the first test {period}, fewer than the window of "
         "{window:,}. "
         "A fit uses all that come before it until there are enough."
+    )
+    UNTESTED = Prominent(
+        "This forecast is untested: the short history of {asset} leaves only {days:#{period}} to test it on."
     )
     REFIT_SKIPPED = "The refit on {date} was skipped, and the one before it stays in force. {cause}"
     IN_ONE_FIT = "{note} (Fit {latest} of {total}.)"

@@ -8,7 +8,12 @@ import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.data.findings import iso
-from tailviz.data.sufficiency import MIN_TRAIN_DAYS, crowding_notes, require_enough_returns
+from tailviz.data.sufficiency import (
+    MIN_REAL_TRAIN_DAYS,
+    MIN_TRAIN_DAYS,
+    crowding_notes,
+    require_enough_returns,
+)
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Note
@@ -18,6 +23,7 @@ from tailviz.progress import Progress
 from tailviz.settings import FILTER_LABELS, Settings
 from tailviz.volatility.accruing import is_accruing, without_rounding
 from tailviz.volatility.estimation import fit_garch
+from tailviz.volatility.missing_past import with_drawn_past
 from tailviz.volatility.recursion import Garch, forecasts
 from tailviz.volatility.review import review_fits
 from tailviz.volatility.thin_trading import is_thin, spread_out
@@ -30,6 +36,8 @@ CONSTANT_RANGE = 1e-9
 class Filtered:
     """Returns with their changing mean and volatility taken out: return = mean + volatility · residual.
 
+    The residuals, means and volatilities are NaN before a young asset's first return.
+
     Attributes:
         residuals: Standardised to unit variance, on the returns' own index.
         mean: Each day's expected return given the days before it, in the returns' unit.
@@ -40,6 +48,7 @@ class Filtered:
         next_volatility: Its volatility.
         findings: Fits that failed, sit on a bound or look implausible, and assets left out.
         thin: For each asset that rarely trades or only accrues, the training residuals for models to learn.
+        with_estimates: The residuals with those of each estimated past filled in; None if no asset is young.
     """
 
     residuals: pd.DataFrame
@@ -51,15 +60,21 @@ class Filtered:
     next_volatility: "pd.Series[float]"
     findings: tuple[Note, ...] = ()
     thin: dict[str, Floats] = field(default_factory=dict)
+    with_estimates: pd.DataFrame | None = None
 
     @property
     def notes(self) -> tuple[str, ...]:
         return tuple(map(str, self.findings))
 
     @property
+    def completed(self) -> pd.DataFrame:
+        """The residuals that models follow. Estimated days are among them, so never count or show these."""
+        return self.residuals if self.with_estimates is None else self.with_estimates
+
+    @property
     def train(self) -> pd.DataFrame:
-        """What models are fitted to."""
-        train = self.residuals.iloc[: self.train_days]
+        """The residuals that models are fitted to, estimated days included."""
+        train = self.completed.iloc[: self.train_days]
         for name in self.thin.keys() & set(train.columns):
             train[name] = self.thin[name]
         return train
@@ -81,7 +96,8 @@ def filter_returns(
     """Fit each column on its first `train_days` rows, and run the fit forward over all rows.
 
     Args:
-        returns: A row a day and a column an asset, in any unit.
+        returns: A row a day and a column an asset, in any unit. A column's leading NaN are a missing past,
+            which is estimated from the training rows of the older assets.
         train_days: The rows that the fit may see.
         kind: "garch", or "gjr" to let falls raise volatility more than rises.
         progress: Told as each asset is fitted.
@@ -99,7 +115,7 @@ def filter_returns(
     usable = returns.drop(columns=list(problems))
     fits = run_tasks(
         partial(fit_garch, asymmetric=kind == "gjr"),
-        np.ascontiguousarray(usable.to_numpy(dtype=float)[:train_days].T),
+        np.ascontiguousarray(with_drawn_past(usable, train_days).to_numpy(dtype=float)[:train_days].T),
         jobs=jobs,
         progress=progress,
         what=f"Fitting {FILTER_LABELS[kind]}",
@@ -118,7 +134,8 @@ def apply_filter(
     _check_request(returns, train_days, kind)
     models = _stored_models(parameters, returns.columns)
     names = parameters.index
-    values = returns[names].to_numpy(dtype=float)
+    is_real = returns[names].notna().to_numpy()
+    values = with_drawn_past(returns[names], train_days).to_numpy(dtype=float)
     paths = [
         forecasts(model, np.ascontiguousarray(column), train_days)
         for model, column in zip(models, values.T, strict=True)
@@ -126,15 +143,19 @@ def apply_filter(
     mean, volatility = (np.array(part).T for part in zip(*paths, strict=True))
     table = partial(pd.DataFrame, index=returns.index, columns=names)
     residuals = table((values - mean[:-1]) / volatility[:-1])
+
+    def real(part: pd.DataFrame) -> pd.DataFrame:
+        return part if is_real.all() else part.where(is_real)
+
     findings = review_fits(
-        models, values[:train_days], residuals.iloc[:train_days], kind, _span(returns, train_days)
+        models, values[:train_days], real(residuals).iloc[:train_days], kind, _span(returns, train_days)
     )
     if len(names) < len(returns):
         findings += crowding_notes(train_days, len(names))
     return Filtered(
-        residuals=residuals,
-        mean=table(mean[:-1]),
-        volatility=table(volatility[:-1]),
+        residuals=real(residuals),
+        mean=real(table(mean[:-1])),
+        volatility=real(table(volatility[:-1])),
         train_days=train_days,
         parameters=pd.DataFrame(models, index=names),
         next_mean=pd.Series(mean[-1], index=names),
@@ -147,6 +168,7 @@ def apply_filter(
             for name, model, train in zip(names, models, values[:train_days].T, strict=True)
             if is_thin(model) or is_accruing(model)
         },
+        with_estimates=None if is_real.all() else residuals,
     )
 
 
@@ -173,10 +195,12 @@ def _check_request(returns: pd.DataFrame, train_days: int, kind: str) -> None:
 
 
 def _unfit_assets(returns: pd.DataFrame, train_days: int) -> dict[str, str]:
+    """The assets that no filter can be fitted to, each with the reason."""
     problems = {}
     for name, column in zip(returns.columns, returns.to_numpy(dtype=float).T, strict=True):
-        train = column[:train_days]
-        if not np.isfinite(column).all():
+        first = int(np.isnan(column).argmin())
+        train = column[first:train_days]
+        if not np.isfinite(column[first:]).all() or len(train) < MIN_REAL_TRAIN_DAYS:
             problems[name] = f"{name} has missing or infinite returns"
         elif np.ptp(train) <= CONSTANT_RANGE * np.abs(train).max():
             problems[name] = f"{name} is constant {_span(returns, train_days)}"

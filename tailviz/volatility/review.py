@@ -66,7 +66,7 @@ def review_fits(
 
 
 def _symptom(asset: str, model: Garch, residuals: Floats, days: pd.Index) -> Note | None:
-    worst = int(np.abs(residuals).argmax())
+    worst = int(np.nanargmax(np.abs(residuals)))
     if abs(residuals[worst]) > MAX_RESIDUAL:
         day = iso(days[worst]) if isinstance(days, pd.DatetimeIndex) else f"row {worst + 1}"
         return FilterNote.WILD_RESIDUAL(asset=asset, size=residuals[worst], day=day)
@@ -74,6 +74,6 @@ def _symptom(asset: str, model: Garch, residuals: Floats, days: pd.Index) -> Not
         return FilterNote.NO_VARIANCE(asset=asset, bound=MIN_NU)
     if abs(model.phi) > MAX_PHI:
         return FilterNote.REPEATING(asset=asset, share=model.phi)
-    if not SPREAD_RANGE[0] < residuals.std() < SPREAD_RANGE[1]:
-        return FilterNote.WRONG_SPREAD(asset=asset, spread=residuals.std())
+    if not SPREAD_RANGE[0] < (spread := np.nanstd(residuals)) < SPREAD_RANGE[1]:
+        return FilterNote.WRONG_SPREAD(asset=asset, spread=spread)
     return None
