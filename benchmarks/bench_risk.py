@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.harness import reference_file, report, seconds
 from tailviz.data.files import read_paths
-from tailviz.interface import Analysis
+from tailviz.interface.analysis import Analysis
 from tailviz.risk.backtest import DAYS_AT_ONCE, portfolio_returns
 
 MODEL = "one-factor"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tailviz.errors import TailVizError
-    from tailviz.interface import Analysis
+    from tailviz.interface.analysis import Analysis
     from tailviz.models.paper.lower_triangular import LowerTriangular
     from tailviz.models.paper.one_factor import OneFactor
     from tailviz.presentation.report.document import write_report
@@ -19,7 +19,7 @@ __all__ = ["Analysis", "LowerTriangular", "OneFactor", "TailVizError", "write_re
 
 # Imported on first use, so that the command and the first page start without SciPy and arch.
 _HOMES = {
-    "Analysis": "tailviz.interface",
+    "Analysis": "tailviz.interface.analysis",
     "LowerTriangular": "tailviz.models.paper.lower_triangular",
     "OneFactor": "tailviz.models.paper.one_factor",
     "TailVizError": "tailviz.errors",

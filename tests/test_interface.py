@@ -13,7 +13,7 @@ from tailviz import interface
 from tailviz.analysis import portfolio_methods
 from tailviz.errors import TailVizError
 from tailviz.formats import money
-from tailviz.interface import Analysis
+from tailviz.interface.analysis import Analysis
 from tailviz.models import base
 from tailviz.models.paper import one_factor
 from tailviz.presentation.report import document

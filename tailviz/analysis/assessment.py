@@ -12,7 +12,7 @@ from tailviz.risk.what_if import Answer, WhatIf
 from tailviz.scoring.coverage import PASSES
 
 if TYPE_CHECKING:
-    from tailviz.analysis.risk_steps import RiskSteps
+    from tailviz.analysis.pipeline import Pipeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Assessment:
         notes: On the fits behind the figures, and on models that were left out.
     """
 
-    analysis: "RiskSteps"
+    analysis: "Pipeline"
     answers: Mapping[str, Answer]
     what_ifs: Mapping[str, WhatIf]
     notes: tuple[Note, ...]

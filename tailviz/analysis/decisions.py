@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.cleaning import clean_levels
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
@@ -76,11 +76,11 @@ class Reweighting:
 class Decisions:
     """The further questions about an analysis's portfolio, put to one of its models."""
 
-    analysis: RiskSteps
+    analysis: Pipeline
     model: str
 
     @classmethod
-    def of(cls, analysis: RiskSteps, model: str | None = None) -> "Decisions":
+    def of(cls, analysis: Pipeline, model: str | None = None) -> "Decisions":
         return cls(analysis, analysis.forecast_of(model).name)
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from tailviz.analysis.assessment import Assessment, Record
-from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.forecasting.chains import Fit
 from tailviz.formats import counted, expected_count, listed, mid_sentence, money, number, one_in, share
@@ -103,7 +103,7 @@ def assessment_headline(found: Assessment, name: str | None = None) -> str:
     return headline_with_record(found.analysis, name, found.answers[name])
 
 
-def headline_with_record(analysis: RiskSteps, model: str, found: Answer, lead: str | None = None) -> str:
+def headline_with_record(analysis: Pipeline, model: str, found: Answer, lead: str | None = None) -> str:
     """The one headline of pages, commands, Python and the report."""
     dataset = analysis.dataset
     figures = headline(found, analysis.question, dataset.names[0], dataset.period)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from msgspec import Struct
 
-from tailviz.analysis.pipeline import Occasion
+from tailviz.analysis.fit_steps import Occasion
 from tailviz.arrays import Floats
 from tailviz.data.selection import Selection
 from tailviz.forecasting.windows import Window

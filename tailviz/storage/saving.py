@@ -7,7 +7,8 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from tailviz.analysis.pipeline import Occasion, Pipeline
+from tailviz.analysis.fit_steps import Occasion
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Quotes
 from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecaster import Fitted

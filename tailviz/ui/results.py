@@ -16,8 +16,8 @@ from tailviz.models.registry import MODELS, default_models, family
 from tailviz.scoring.backtest import Backtest
 from tailviz.ui import state, url
 from tailviz.ui.controls import bound
+from tailviz.ui.progress import CancelledError, cancellable, offer_resume
 from tailviz.ui.text import plain, tell
-from tailviz.ui.work import CancelledError, cancellable, offer_resume
 from tailviz.volatility import Filtered
 
 # A new τ on fitted models usually takes less than this, and a bar would only make the page jump.

@@ -4,7 +4,7 @@ import pytest
 
 from tailviz.cli import main
 from tailviz.formats import money
-from tailviz.interface import Analysis
+from tailviz.interface.analysis import Analysis
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tailviz.errors import TailVizError
-from tailviz.interface import Analysis
+from tailviz.interface.analysis import Analysis
 from tailviz.models.registry import family
 from tailviz.settings import Settings
 from tailviz.storage.format import checksum

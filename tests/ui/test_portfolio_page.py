@@ -5,7 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tailviz.formats import money
-from tailviz.interface import Analysis
+from tailviz.interface.analysis import Analysis
 from tailviz.models.registry import MODELS, family
 
 ROOT = Path(__file__).parents[2]

@@ -8,7 +8,7 @@ from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from tailviz import __version__
-from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.arguments import lenient
 from tailviz.data.findings import iso
 from tailviz.errors import WrongTypeError
@@ -24,7 +24,7 @@ MAX_OPEN_NOTES = 12
 
 
 @lenient
-def write_report(analysis: RiskSteps, path: str | Path) -> None:
+def write_report(analysis: Pipeline, path: str | Path) -> None:
     """Write one HTML file that needs no network, with the figures, scenarios and backtests.
 
     Args:
@@ -34,13 +34,13 @@ def write_report(analysis: RiskSteps, path: str | Path) -> None:
     Example:
         >>> write_report(analysis, "report.html")
     """
-    if not isinstance(analysis, RiskSteps):
+    if not isinstance(analysis, Pipeline):
         raise WrongTypeError(f"analysis must be an Analysis; got {type(analysis).__name__}.")
     check_writable(path)
     write_atomically(path, report_html(analysis))
 
 
-def report_html(analysis: RiskSteps, draws: int | None = None) -> str:
+def report_html(analysis: Pipeline, draws: int | None = None) -> str:
     dataset, tested = analysis.dataset, analysis.tested()
     latest = analysis.forecaster.fit(analysis.model_names, "latest")
     analysis = analysis.without(latest.failures)

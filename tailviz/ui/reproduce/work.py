@@ -10,7 +10,7 @@ from tailviz.cache import Cache
 from tailviz.paper import simulations
 from tailviz.paper.verdicts import METHODS
 from tailviz.progress import Progress
-from tailviz.ui.work import CancelledError, cancellable, offer_resume
+from tailviz.ui.progress import CancelledError, cancellable, offer_resume
 
 if TYPE_CHECKING:
     from tailviz.paper.experiments import Outcome

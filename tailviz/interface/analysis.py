@@ -10,7 +10,6 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tailviz.analysis.portfolio_methods import PortfolioMethods
 from tailviz.arguments import lenient_methods
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.files.frames import marked_as_returns, read_frame
@@ -20,6 +19,7 @@ from tailviz.data.selection import Selection, date_range, split_names
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError, WrongTypeError, refuse_failures
 from tailviz.formats import facts_html, facts_text
+from tailviz.interface.portfolio_methods import PortfolioMethods
 from tailviz.models.base import Asset, Model
 from tailviz.models.registry import default_models
 from tailviz.models.scenario import Scenario

@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from tailviz.analysis.decisions import Decisions, Replay
-from tailviz.analysis.risk_steps import RiskSteps
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.arguments import lenient_methods, read_path
 from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets
@@ -24,7 +24,7 @@ from tailviz.risk.what_if import answer_table
 
 
 @lenient_methods
-class PortfolioMethods(RiskSteps):
+class PortfolioMethods(Pipeline):
     """Part of `tailviz.Analysis`. Every `model` is one of its models' names; by default, the one in force.
 
     The examples assume `analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"])`.
