@@ -109,7 +109,7 @@ def test_a_saved_analysis_keeps_its_questions_and_the_json_its_fields(saved_agai
         "scenarios/Fixed/model"
     )
     simulated = (
-        "models/daily/var scenarios/Tighter/shortfall replay/eve/var hedges/assets/Bank/shortfall "
+        "models/daily/var scenarios/Tighter/shortfall replay/eve/next_day/var hedges/assets/Bank/shortfall "
         "least_shortfall/weights portfolios/Hedged/var"
     )
     for places, tolerance in ((exact, 1e-9), (simulated, SIMULATED)):
