@@ -1,4 +1,4 @@
-"""Parameters by hand: their sliders, their allowed values, and rows with one of them changed."""
+"""Changing parameters by hand: each parameter's slider, its allowed values, and the changed rows."""
 
 import math
 import re
@@ -23,11 +23,12 @@ _KEY = re.compile(r"(sigma|u|v)_([1-9][0-9]{0,5})_([1-9][0-9]{0,5})")
 
 
 def subscript(*positions: int) -> str:
-    """Positions from 0 as the paper's subscripts from 1."""
+    """Write positions that count from 0 as the paper's subscripts, which count from 1: (1, 0) gives ₂₁."""
     return ("," if max(positions) > 8 else "").join(str(p + 1) for p in positions).translate(_SUBSCRIPTS)
 
 
 def term_knob(kind: str, i: int, term: Term, symbol: str, tied: bool) -> Knob:
+    """Describe the slider for one parameter of a term of asset i. `kind` is "sigma", "u" or "v"."""
     own, value = term.factor == i, getattr(term, kind)
     if kind == "sigma":
         meaning, (low, high) = ("own size", OWN_RANGE) if own else ("everyday link", LINK_RANGE)
@@ -44,7 +45,10 @@ def shock_knob(shock: float) -> Knob:
 
 
 def parse_key(key: str) -> tuple[str, int, int]:
-    """A knob's kind, asset and factor. A malformed key gives positions that no model has."""
+    """Split a key such as "v_2_1" into its kind, asset and factor, which count from 0: ("v", 1, 0).
+
+    A malformed key gives the position −1, which no model has.
+    """
     match = _KEY.fullmatch(key)
     return (match[1], int(match[2]) - 1, int(match[3]) - 1) if match else (key, -1, -1)
 

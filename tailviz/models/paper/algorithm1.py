@@ -1,4 +1,8 @@
-"""The paper's Algorithm 1 for one row: moment equations for each link, then quantile regression."""
+"""The paper's Algorithm 1, which fits one asset at a time.
+
+Each link is fitted by matching moments of the asset with its parent's shock. What the links leave unexplained
+is the own term, which is fitted by quantile regression at a grid of levels.
+"""
 
 import math
 
@@ -22,7 +26,11 @@ ON_BOUND = 1e-4
 
 
 def fit_row(y: Floats, parents: Floats, start: Row, levels: int, tied: bool) -> tuple[Row, bool]:
-    """The fitted row and whether it converged. With `tied`, the links keep the start's u and v."""
+    """Fit one asset's values `y`. Gives its row, and whether every search converged.
+
+    `parents` holds the shocks z of the assets that it is linked to, one to a row. `levels` chooses one of
+    `LEVEL_GRIDS`. With `tied`, the links keep the u and v that they have in `start`.
+    """
     solve = _solve_loading if tied else _solve_moments
     solved = [solve(y, z, term) for z, term in zip(parents, start.links, strict=True)]
     links = tuple(term for term, _ in solved)
@@ -32,11 +40,16 @@ def fit_row(y: Floats, parents: Floats, start: Row, levels: int, tied: bool) -> 
 
 
 def _solve_loading(y: Floats, z: Floats, term: Term) -> tuple[Term, bool]:
+    """Solve mean(y z) = σ mean(z g(z)) for σ, with u and v held. It always converges."""
     return term._replace(sigma=float(y @ z / (z @ g(z, term.u, term.v, term.a)))), True
 
 
 def _solve_moments(y: Floats, z: Floats, term: Term) -> tuple[Term, bool]:
-    """mean(y z^l) = σ mean(z^l g(z)) for l = 1, 3, 5, as least squares: often no root has u, v ≥ 1."""
+    """Solve mean(y z^l) = σ mean(z^l g(z)), for l = 1, 3 and 5, for a link's σ, u and v.
+
+    The equations often have no root with u, v ≥ 1, so their squared gaps are minimised. The search is over x
+    = (σ, log u, log v).
+    """
     square = z * z
     powers = np.array([z, z * square, z * square * square])
     powers /= (powers @ z)[:, None]
@@ -61,7 +74,11 @@ def _solve_moments(y: Floats, z: Floats, term: Term) -> tuple[Term, bool]:
 
 
 class _QuantileLoss:
-    """Minus the summed quantile loss. With the data sorted, a level costs one binary search."""
+    """The quantile loss of a row's own term, summed over levels and negated so that it can be maximised.
+
+    `ordered` is the sorted data and `sums` its running total, so each level costs one binary search. `z`
+    holds the shock's quantile at each level.
+    """
 
     def __init__(self, row: Row, ordered: Floats, sums: Floats, levels: Floats, z: Floats) -> None:
         self._own, self._z, self._days = row.own, z, len(ordered)
@@ -80,6 +97,7 @@ class _QuantileLoss:
 
 
 def _regress_quantiles(y: Floats, own: Term, levels: Floats) -> tuple[Row, bool]:
+    """Fit μ and the own term to `y`, starting from the tails of `own`. Also says if the search converged."""
     low, middle, high = np.quantile(y, [0.05, 0.5, 0.95])
     z = law.from_normal(ndtri(levels), own.df)
     ends = g(law.from_normal(ndtri(np.array([0.05, 0.95])), own.df), own.u, own.v, own.a)

@@ -1,8 +1,11 @@
-"""Every pair of a one-factor model at once: one matrix product a level.
+"""Corner probabilities for all pairs of a one-factor model at once.
 
-Given the market's shock (and W), assets are independent. So a table of each asset's conditional tail
-probability, times its transpose, holds every corner. NaN marks the pairs that the table cannot resolve,
-which callers integrate one by one: the market's own, and those of an asset that is nearly its twin.
+Once the market's shock and W are known, the assets are independent. So take a table of each asset's chance of
+being in its tail, at each value of the market's shock. That table, weighted and multiplied by its own
+transpose, holds every pair's corner probability.
+
+The table is too coarse for the market itself and for an asset that is nearly its twin. Their pairs are NaN,
+and callers integrate them one by one.
 """
 
 import numpy as np
@@ -26,7 +29,7 @@ INTERPOLATION_TOLERANCE = 5e-4
 
 
 def corner_tables(rows: Rows, shock: float, levels: Floats, signs: Signs) -> Floats:
-    """P(corner), indexed by level, first asset and second asset."""
+    """The probability that both assets are in their tails, indexed by level, first asset and second asset."""
     require_measurable(float(levels.min()))
     others = [term.factor for row in rows for term in row.terms[1:]]
     if any(row.terms[0].factor != 0 for row in rows) or len(set(others)) < len(others):
@@ -43,7 +46,10 @@ def corner_tables(rows: Rows, shock: float, levels: Floats, signs: Signs) -> Flo
 
 
 def joint_levels(rows: Rows, shock: float, pairs: Integers, tau: float, signs: Signs) -> Floats:
-    """τ* for each pair, interpolated between tables at a few levels."""
+    """For each pair, the level τ* at which its corner has the probability `tau`.
+
+    It is interpolated between tables at a few levels, and is NaN where that is not accurate enough.
+    """
     level_scores = np.linspace(ndtri(tau), ndtri((1 + tau) / 2) + 0.1, LEVEL_COUNT)
     corners = corner_tables(rows, shock, ndtr(level_scores), signs)[:, pairs[:, 0], pairs[:, 1]]
     gaps = ndtri(np.clip(corners, 1e-300, 1)) - ndtri(tau)

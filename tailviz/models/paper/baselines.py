@@ -51,7 +51,7 @@ class OneFactorNormal(OneFactor):
 
 
 def straight_term(factor: int, sigma: float, df: float) -> Term:
-    """σ · z: an infinite A takes the bends out of g."""
+    """The unbent term σ · z. An infinite A makes g the identity."""
     return Term(factor, sigma, 1.0, 1.0, math.inf, df)
 
 

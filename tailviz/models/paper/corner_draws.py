@@ -1,7 +1,8 @@
-"""A pair's corner probability on fixed Sobol points, where the two assets share three factors or more.
+"""A pair's corner probability by simulation, for two assets that share too many factors to integrate.
 
-The first asset's own shock is drawn inside its tail and the second's remaining terms are integrated out,
-so the estimate is smooth in every parameter. The other factors are oversampled in their tails.
+The draws are fixed quasi-random (Sobol) points. The first asset's own shock is drawn inside its tail, and the
+terms that only the second asset has are integrated exactly, so the estimate moves smoothly with every
+parameter. The other factors are drawn more often in their tails, and weighted to make up for it.
 """
 
 import math
@@ -22,7 +23,7 @@ WIDE = 2.5
 
 
 class CornerDraws:
-    """The part of a pair's estimate that does not depend on its thresholds."""
+    """The draws for one pair. They are made once, and then serve any thresholds."""
 
     def __init__(self, first: Side, second: Side, shock: float) -> None:
         assert first.rest is None, "the last shared factor is the first asset's own"
@@ -54,7 +55,10 @@ class CornerDraws:
 
 @lru_cache(maxsize=32)
 def _points(factors: int) -> tuple[Floats, Floats, Floats]:
-    """Scores (the common shock's, then each factor's), uniforms for the own shock, and weights."""
+    """The fixed draws: normal scores, uniform numbers for the first asset's own shock, and weights.
+
+    The scores have a row for W and then one for each factor.
+    """
     from scipy.stats import qmc
 
     replicates = [qmc.Sobol(factors + 2, rng=seed).random(POINTS) for seed in range(REPLICATES)]
@@ -68,7 +72,11 @@ def _points(factors: int) -> tuple[Floats, Floats, Floats]:
 
 
 def oversample(scores: Floats, widened: Integers) -> tuple[Floats, Floats]:
-    """Normal scores (a column a draw) with each draw's `widened` row stretched, and weights that undo it."""
+    """Make extreme draws more common, and give the weights that correct for it.
+
+    `scores` has a row for each factor and a column for each draw, and is changed in place. In draw k, the
+    factor `widened[k]` is multiplied by `WIDE`.
+    """
     scores[widened, np.arange(len(widened))] *= WIDE
     shares = np.bincount(widened, minlength=len(scores)) / len(widened)
     return within_grid(scores), WIDE / (shares @ np.exp(0.5 * scores**2 * (1 - WIDE**-2)))

@@ -1,8 +1,11 @@
-"""A pair's corner probability by quadrature, where the two assets share one or two factors.
+"""A pair's corner probability by numerical integration, where the two assets share one or two factors.
 
-Given the shared factors, each asset is in its tail with a probability that is a normal CDF of a table
-look-up. That turns into a step when an asset's own term is small, so panels end wherever the factor *or*
-either asset's remaining score crosses a coarse grid. Inside such a panel everything is smooth.
+Given the shared factors, the chance that an asset is in its tail can be read from a table. The integral of
+the two chances' product runs over the shared factors' scores, and is cut into intervals, called panels.
+
+If an asset's own term is small, its chance jumps from 0 to 1 almost in a step. So a panel ends wherever the
+factor's score, or the score that either asset's other terms need to reach its tail, crosses a coarse grid.
+Inside a panel everything is then smooth.
 """
 
 import math
@@ -35,10 +38,10 @@ _NORMAL_PEAK = 1 / math.sqrt(2 * math.pi)
 
 
 class Side(NamedTuple):
-    """One asset of a pair, turned so that its tail is the lower one.
+    """One asset of a pair, with its sign flipped if need be so that the tail in question is the lower one.
 
-    `shared` has a curve for each shared factor. `rest` is the quantile function of its other terms, or None
-    if it has none.
+    `shared` has a curve for each factor that the pair shares. `rest` is the quantile function of the sum of
+    its other terms, or None if it has none.
     """
 
     shared: tuple[Curve, ...]
@@ -46,12 +49,15 @@ class Side(NamedTuple):
 
 
 def reach_for(level: float) -> float:
-    """How many scores out the integrals must go for a tail of probability `level`."""
+    """The largest score that an integral must cover, for a tail whose probability is `level`."""
     return min(float(REACH), math.sqrt(-2 * math.log(NEGLECTED * level)) - 0.5)
 
 
 def corner_integral(first: Side, second: Side, a: Floats, b: Floats, weights: Floats, level: float) -> float:
-    """Σ weights · P(first < a, second < b). `level`, the size of each tail, sets the accuracy."""
+    """The weighted sum of P(first < a, second < b) over several pairs of thresholds `a` and `b`.
+
+    The thresholds differ by the value of W. `level`, the probability of each tail, sets the accuracy.
+    """
     count = math.ceil(reach_for(level) / PANEL_WIDTH)
     grid = PANEL_WIDTH * np.arange(-count, count + 1, dtype=np.float64)
     if len(first.shared) == 1:
@@ -60,6 +66,7 @@ def corner_integral(first: Side, second: Side, a: Floats, b: Floats, weights: Fl
 
 
 def _on_grid(curve: Curve, grid: Floats) -> Floats:
+    """The curve's quantiles at the scores in `grid`, which must be among the tabulated ones."""
     return curve.ascending.take((grid * STEPS_PER_SCORE).astype(np.intp) + CENTRE)
 
 
@@ -89,6 +96,7 @@ def _over_last_factor(first: Side, second: Side, a: Floats, b: Floats, grid: Flo
 def _over_two_factors(
     first: Side, second: Side, a: Floats, b: Floats, weights: Floats, grid: Floats, level: float
 ) -> float:
+    """Integrate over the first shared factor. At each of its nodes, the second is integrated in full."""
     edges = [np.broadcast_to(grid, (len(a), len(grid)))]
     for side, threshold in ((first, a), (second, b)):
         others = _on_grid(side.shared[1], grid)
@@ -114,7 +122,7 @@ def _over_two_factors(
 
 
 def _panels(edges: Floats) -> tuple[Integers, Floats, Floats]:
-    """The row, start and end of each gap between a row's edges."""
+    """Turn rows of edges into panels. Gives each panel's row (its `owner`), its start and its end."""
     edges.sort(axis=1)
     start, end = edges[:, :-1], edges[:, 1:]
     wide = end > start

@@ -1,7 +1,8 @@
-"""Variables as monotone functions of one standard normal score, tabulated on a fixed grid.
+"""Random variables written as functions of one standard normal score, and tabulated on a fixed grid.
 
-An increasing curve is a quantile function. Tables make g's inverse a look-up, and let any sum of
-independent terms act as one term.
+If Z is standard normal and the curve c is increasing, c(Z) is a variable whose quantile at p is c(Φ⁻¹(p)). So
+an increasing curve is a quantile function. With these tables, inverting g is a look-up, and a sum of
+independent terms can be treated as a single term.
 """
 
 import math
@@ -52,11 +53,14 @@ class Curve:
         return self.values.take(cell) + (place - cell) * self._rises.take(cell)
 
     def score(self, value: Floats) -> Floats:
-        """Its inverse, which stops at the grid's ends."""
+        """The score at which the curve takes each value. Values beyond its range give the grid's ends."""
         return np.interp(value, self.ascending, self._scores)
 
     def toward(self, sign: int) -> "Curve":
-        """For an increasing curve, the variable whose lower tail is this one's tail on the side `sign`."""
+        """The curve itself for `sign` = −1, and the quantile function of the negated variable for +1.
+
+        Either way, the tail on the side `sign` becomes the lower tail. The curve must be increasing.
+        """
         return self if sign < 0 else Curve(-self.values[::-1])
 
 
@@ -66,12 +70,13 @@ def within_grid(score: Floats) -> Floats:
 
 @lru_cache(maxsize=CACHED_CURVES)
 def latent_curve(df: float) -> Curve:
+    """The quantile function of a shock z that has `df` degrees of freedom."""
     return Curve(law.from_normal(SCORES, df))
 
 
 @lru_cache(maxsize=CACHED_CURVES)
 def term_curve(term: Term, sign: int = -1) -> Curve:
-    """A term against its factor's score, negated for `sign` = +1 so that the side in question is low."""
+    """A term as a function of its factor's score. `sign` = +1 negates it, so its rises become falls."""
     return Curve(-sign * term.sigma * g(latent_curve(term.df).values, term.u, term.v, term.a))
 
 
@@ -102,12 +107,12 @@ def row_quantile(row: Row, shock: float, p: Floats) -> Floats:
 
 
 def shock_step(shock: float) -> float:
-    """The spacing in log W / s that integrates a smooth tail. It tightens as W moves tails faster."""
+    """The spacing of nodes, in scores of W, for integrating over W. A larger s needs closer nodes."""
     return 1 / math.hypot(1, 3.5 * shock)
 
 
 def shock_nodes(shock: float, reach: float) -> tuple[Floats, Floats]:
-    """Values of W and their trapezoid weights."""
+    """Values of W at evenly spaced scores out to `reach`, and weights for them that add up to 1."""
     if shock == 0:
         return np.ones(1), np.ones(1)
     step = shock_step(shock)
@@ -165,4 +170,5 @@ def _between_knots(at_knots: Floats) -> Floats:
 
 
 def _resampled(scores: Floats, values: Floats) -> Curve:
+    """The increasing curve that takes these values at these uneven scores."""
     return Curve(np.interp(SCORES, np.maximum.accumulate(scores), values))

@@ -1,4 +1,8 @@
-"""The exact density. The model is triangular, so each z follows from the ones before it."""
+"""The model's exact density.
+
+The first asset's return gives its shock z by inverting g. Each later asset's z then follows from its return
+and the earlier shocks. With a common shock, that density is also integrated over W, day by day.
+"""
 
 import math
 
@@ -20,18 +24,18 @@ DAYS_PER_CHUNK = 1024
 
 
 def own_shock(row: Row, centred: Floats, earlier: Floats | list[Floats]) -> Floats:
-    """A row's z, from its values less μ and the earlier rows' z."""
+    """Recover an asset's own shock z, from its returns less μ (`centred`) and the earlier assets' shocks."""
     own = row.own
     remainder = centred - sum(term.at(earlier[term.factor]) for term in row.links)
     return g_inverse(remainder / own.sigma, own.u, own.v, own.a)
 
 
 def latent_values(rows: Rows, centred: Floats) -> list[Floats]:
-    """Every z. The first axis of `centred`, the values less μ, is the asset."""
-    found: list[Floats] = []
+    """Recover every asset's shock z. `centred` holds the returns less μ, one asset to a row."""
+    shocks: list[Floats] = []
     for row, values in zip(rows, centred, strict=True):
-        found.append(own_shock(row, values, found))
-    return found
+        shocks.append(own_shock(row, values, shocks))
+    return shocks
 
 
 def centre(rows: Rows, values: Floats) -> Floats:
@@ -51,7 +55,11 @@ def log_density(rows: Rows, shock: float, values: Floats) -> Floats:
 def shock_posterior(
     rows: Rows, shock: float, centred: Floats, start: tuple[Floats, Floats] | None = None
 ) -> tuple[Floats, Floats]:
-    """Each day's posterior mean and standard deviation of log W / s, near enough to place nodes."""
+    """The mean and standard deviation of W's score, log W / s, given each day's returns.
+
+    They are rough, since they only say where to put the nodes of that day's integral. `start` is an earlier
+    result to search from.
+    """
     days = centred.shape[1]
     middle, width = (np.zeros(days), np.ones(days)) if start is None else (start[0].copy(), start[1].copy())
     moving = np.arange(days)
@@ -72,7 +80,7 @@ def shock_posterior(
 
 
 def _joint_log_density(rows: Rows, shock: float, centred: Floats, scores: Floats) -> Floats:
-    """log p(y, log W / s) at `scores`, which has a row a node and a column a day."""
+    """The log density of the returns and W's score together. `scores` is indexed by node and day."""
     joint = law.log_density(scores) - len(rows) * shock * scores
     for first in range(0, centred.shape[1], DAYS_PER_CHUNK):
         days = slice(first, first + DAYS_PER_CHUNK)
@@ -81,6 +89,7 @@ def _joint_log_density(rows: Rows, shock: float, centred: Floats, scores: Floats
 
 
 def _plain_log_density(rows: Rows, centred: Floats) -> Floats:
+    """The log density where W = 1, as in the paper."""
     total = np.zeros(centred.shape[1:])
     for row, z in zip(rows, latent_values(rows, centred), strict=True):
         own = row.own

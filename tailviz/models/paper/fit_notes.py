@@ -24,6 +24,10 @@ def fit_notes(
     has_shock: bool,
     by_likelihood: bool,
 ) -> tuple[Note, ...]:
+    """Notes on searches that did not converge, parameters on a bound and moments that do not exist.
+
+    `symbol(kind, asset, factor)` gives a parameter's symbol in the family's notation.
+    """
     notes = []
     if assets := [names[i] for i in fit.degrees_on_bound]:
         notes.append(FitNote.DEGREES_ON_BOUND(assets=assets, low=DF_BOUNDS[0], high=DF_BOUNDS[1]))

@@ -1,4 +1,4 @@
-"""Fit a model row by row, by likelihood or by Algorithm 1."""
+"""Fitting a model one asset at a time, by maximum likelihood or by the paper's Algorithm 1."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -27,6 +27,12 @@ DF_BOUNDS = (2.05, 200.0)
 
 
 class Estimate(NamedTuple):
+    """The result of a fit.
+
+    `unconverged` has the positions of the assets whose search failed, and `degrees_on_bound` of those whose
+    degrees of freedom stopped at a bound.
+    """
+
     rows: Rows
     unconverged: tuple[int, ...]
     shock: float = 0.0
@@ -34,7 +40,10 @@ class Estimate(NamedTuple):
 
 
 def standardise(values: Floats) -> tuple[Floats, list[float], list[float]]:
-    """Columns as rows of order 1, with their centres and spreads, so that no fit depends on the unit."""
+    """Centre and scale each asset, so that no fit depends on the unit of the data.
+
+    Gives the scaled values with one asset to a row, and each asset's median and mean absolute deviation.
+    """
     centres = np.median(values, axis=0)
     spreads = np.abs(values - centres).mean(axis=0)
     return np.ascontiguousarray(((values - centres) / spreads).T), centres.tolist(), spreads.tolist()
@@ -53,7 +62,11 @@ def refuse_twins(values: Floats, names: Sequence[str]) -> None:
 def fit_rows(
     values: Floats, parents: Parents, options: FitOptions, tied: bool, start: Rows | None
 ) -> Estimate:
-    """With `tied`, every link takes its factor's u and v."""
+    """Fit each asset in turn, given the shocks recovered from the assets before it.
+
+    `parents(i)` lists the assets that asset i is linked to. With `tied`, every link takes its factor's u and
+    v. `start` is an earlier fit, from which a search begins if that is better than the first guess.
+    """
     columns, centres, spreads = standardise(values)
     latent = np.empty(columns.shape)
     rows: list[Row] = []
@@ -78,7 +91,11 @@ def fit_rows(
 def _first_guess(
     y: Floats, linked: Floats, factors: list[Term], position: int, options: FitOptions, tied: bool
 ) -> Row:
-    """Loadings by least squares, at the factors' own u and v where the links must or should follow them."""
+    """A row to start a search from: usual values for u and v, and the σ that least squares then gives.
+
+    `linked` holds the parents' shocks and `factors` their own terms. The links start at those terms' u and v,
+    except in an untied fit by Algorithm 1.
+    """
     df = options.latent_df or math.inf
     tail = START_TAIL if math.isinf(df) else START_TAIL_FOR_T
     own = Term(position, 1.0, tail, tail, options.constant_a, df)
@@ -118,5 +135,5 @@ def _maximise_likelihood(
 
 
 def link_rates(link_count: int) -> list[int]:
-    """Where the links' log u and −log v stand in a row's parameter vector."""
+    """The positions of the links' log u and −log v in a row's parameter vector (see `row_likelihood`)."""
     return [3 * link + offset for link in range(link_count) for offset in (2, 3)]

@@ -1,4 +1,4 @@
-"""The law of a latent z: Student t with `df` degrees of freedom, or normal where `df` is infinite."""
+"""The distribution of a shock z: Student t with `df` degrees of freedom, or normal if `df` is infinite."""
 
 import math
 

@@ -19,7 +19,11 @@ def limit_tail_dependence(first: Row, second: Row, signs: Signs) -> float:
 
 
 def _shares(row: Row, sign: int) -> dict[tuple[int, bool], float]:
-    """The share of the row's far tail that each (factor, rising or not) causes."""
+    """How a row's most extreme moves on the side `sign` are divided among their causes.
+
+    A cause is a factor and whether it rises. The shares add up to 1, unless the tail is Gaussian and so has
+    no single cause.
+    """
     terms = [term for term in row.terms if term.sigma != 0]
 
     def rises(term: Term) -> bool:

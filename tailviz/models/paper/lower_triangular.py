@@ -117,6 +117,7 @@ def _square(values: ArrayLike, what: str, count: int) -> list[list[float]]:
 
 
 def _triangle(lines: Sequence[ArrayLike], above: float) -> Floats:
+    """A square matrix with these lines on and below its diagonal, and `above` everywhere else."""
     matrix = np.full((len(lines), len(lines)), above)
     for i, line in enumerate(lines):
         matrix[i, : i + 1] = line

@@ -48,7 +48,10 @@ class LatentModel(Model):
 
     @abstractmethod
     def _tables(self, values: Sequence[Floats], mu: Floats) -> dict[str, pd.DataFrame]:
-        """Numbers in the parameters' places (for each row, a (σ, u, v) a term) as the family's tables."""
+        """Lay out numbers, which are parameters or their standard errors, as the family's labelled tables.
+
+        `values` has an array for each asset, with a line of σ, u and v for each of its terms.
+        """
 
     @classmethod
     def _from_rows(cls, rows: Rows, names: tuple[str, ...], shock: float = 0.0) -> Self:
@@ -137,7 +140,7 @@ class LatentModel(Model):
         return (*knobs, adjusting.shock_knob(self._shock)) if self._has_shock else tuple(knobs)
 
     def _kinds(self, i: int, j: int) -> tuple[str, ...]:
-        """Which of a term's parameters are free."""
+        """Which parameters of asset i's term in factor j can be set: σ alone, or u and v too."""
         bent = math.isfinite(self._rows[i].own.a)
         return ("sigma", "u", "v") if bent and (i == j or not self._tied) else ("sigma",)
 
@@ -162,6 +165,7 @@ class LatentModel(Model):
         return self._from_rows(rows, self.names, shock)
 
     def _place_of(self, key: str) -> tuple[str, int, int]:
+        """The kind, asset and factor of a slider's key. A key that this model lacks is refused."""
         kind, i, j = adjusting.parse_key(key)
         if not (0 <= i < len(self.names) and j in (i, *self._parents(i)) and kind in self._kinds(i, j)):
             raise TailVizError(f"This {self.family.name} model has no parameter {key!r}. Reset the sliders.")
@@ -178,7 +182,7 @@ class LatentModel(Model):
         return model
 
     def _tail_rows(self, *assets: int) -> Rows:
-        """The rows on which these assets' tails are integrated."""
+        """The rows used for these assets' quantiles and corners. A subclass may give simpler equivalents."""
         return tuple(self._rows[i] for i in assets)
 
     def _quantile(self, i: int, p: Floats) -> Floats:

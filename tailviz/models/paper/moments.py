@@ -11,7 +11,10 @@ from tailviz.models.paper.rows import Row, Rows, Term
 
 
 def mean_and_covariance(rows: Rows, shock: float) -> tuple[Floats, Floats]:
-    """NaN where a moment does not exist, as for a Student-t z under u or v above 1."""
+    """The assets' means and covariance matrix.
+
+    They are NaN where a moment does not exist, as for a Student-t z with u or v above 1.
+    """
     by_factor: dict[int, list[tuple[int, Term]]] = defaultdict(list)
     for position, row in enumerate(rows):
         for term in row.terms:
@@ -37,7 +40,10 @@ def correlation(rows: Rows, shock: float) -> Floats:
 
 
 def matched(row: Row, shock: float, target: Row, target_shock: float) -> Row:
-    """`row`, shifted and scaled to the target's mean and variance, or quartiles where those do not exist."""
+    """Shift and scale `row` so that it has the mean and variance of `target`.
+
+    Where those do not exist, the median and the distance between the quartiles are matched.
+    """
     both = ((row, shock), (target, target_shock))
     moments = [mean_and_covariance((one,), s) for one, s in both]
     centres, spreads = [m[0][0] for m in moments], [math.sqrt(m[1][0, 0]) for m in moments]
@@ -49,7 +55,10 @@ def matched(row: Row, shock: float, target: Row, target_shock: float) -> Row:
 
 
 def term_moments(terms: list[Term]) -> tuple[Floats, Floats]:
-    """Means and raw cross moments of terms in one factor. Each is z times a sum of three exponentials."""
+    """E[t] for each term t, and E[t t′] for each two of them. All must be terms in the same factor.
+
+    Each term is z times a sum of three exponentials in z, so the formulas at the top of this module apply.
+    """
     rates = np.array([(math.log(term.u), -math.log(term.v), 0.0) for term in terms])
     sizes = np.array([(term.sigma / term.a, term.sigma / term.a, term.sigma) for term in terms])
     df = terms[0].df

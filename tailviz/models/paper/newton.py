@@ -1,4 +1,4 @@
-"""Damped Newton ascent inside bounds.
+"""Maximising a function within bounds, by Newton steps that are damped until they improve it.
 
 SciPy's bounded methods either ignore the Hessian or spend longer on overhead than these fits take in all.
 """
@@ -45,9 +45,14 @@ def maximise(
     longest_step: float = 0.5,
     max_steps: int = 200,
 ) -> Optimum:
-    """Climb until a Newton step promises less than `tolerance`.
+    """Climb from `start` until a Newton step predicts a gain of less than `tolerance`.
 
-    Parameters should be of order 1, and `scale` is the curvature's order. Equal bounds fix a parameter.
+    Args:
+        objective: Evaluates the function at a vector of parameters, each of a size near 1.
+        bounds: The lowest and highest values. Equal bounds fix a parameter.
+        scale: The usual size of the curvature, such as the number of days. Damping is measured in it.
+        stalled_gain: If no step helps, the search has converged if the predicted gain is below this.
+        longest_step: The most that one step may change a parameter.
     """
     low, high = bounds
     theta = np.clip(start, low, high)
@@ -56,7 +61,7 @@ def maximise(
         gradient, curvature = point.derivatives()
         if not (np.isfinite(gradient).all() and np.isfinite(curvature).all()):
             break
-        # Every round starts with a real step, so that a small promise means a summit.
+        # Heavy damping predicts a small gain anywhere, so each round starts with light damping.
         promised, damping = None, min(damping, LIGHT_DAMPING)
         room = np.maximum(low - theta, -longest_step), np.minimum(high - theta, longest_step)
         while damping < MAX_DAMPING:
@@ -83,7 +88,10 @@ def maximise(
 def _bounded_step(
     gradient: Floats, curvature: Floats, ridge: float, low: Floats, high: Floats
 ) -> Floats | None:
-    """The damped Newton step, with parameters stopped on the bounds they reach. None if it is no climb."""
+    """A Newton step, with `ridge` added to the curvature's diagonal and each part kept within its bounds.
+
+    Gives None if the damped curvature is not positive definite, so that more damping is needed.
+    """
     held: NDArray[np.bool_] = ((low == 0) & (gradient <= 0)) | ((high == 0) & (gradient >= 0))
     step = np.zeros(len(gradient))
     while not held.all():

@@ -1,4 +1,8 @@
-"""A pair of rows in one corner: its probability at any level, by the method that its structure allows."""
+"""The probability that two assets are in their tails together.
+
+It is integrated if they share one or two factors (`corner_integral`), and simulated if they share more
+(`corner_draws`). Results are cached by the two rows.
+"""
 
 import math
 from functools import lru_cache
@@ -33,12 +37,13 @@ def corner_probability(
 
 @lru_cache(maxsize=CACHED_RESULTS)
 def joint_level(first: Row, second: Row, shock: float, tau: float, signs: Signs) -> float:
+    """The level τ* for each row's tail at which both are in their tails with the probability `tau`."""
     pair = _pair(first, second, shock, signs)
     return solve_joint_level(lambda level: pair.probability(level)[0], tau)
 
 
 def side_of(row: Row, shared: int, sign: int) -> Side:
-    """A row whose first `shared` terms are shared, as seen from the side `sign`."""
+    """Split a row into its first `shared` terms and the rest, for its tail on the side `sign`."""
     rest = curves.sum_curve(row.terms[shared:]).toward(sign) if row.terms[shared:] else None
     return Side(tuple(curves.term_curve(term, sign) for term in row.terms[:shared]), rest)
 
@@ -60,6 +65,8 @@ def _shared_factors(first: Row, second: Row) -> int:
 
 
 class _Pair:
+    """The curves of two rows, the earlier asset first, prepared once for use at many levels."""
+
     def __init__(self, rows: tuple[Row, Row], shock: float, signs: Signs) -> None:
         shared = _shared_factors(*rows)
         self._shock, self._unshocked = shock, curves.sum_curve(rows[0].terms).toward(signs[0])
@@ -72,6 +79,7 @@ class _Pair:
         )
 
     def probability(self, level: float) -> tuple[float, float]:
+        """The corner's probability when each tail has the probability `level`, and its standard error."""
         require_measurable(level)
         score = curves.within_grid(np.asarray(ndtri(level)))
         a, b = (float(margin(score)) for margin in self._margins)
@@ -84,7 +92,11 @@ class _Pair:
         return self._over_shock(a, b, level), 0.0
 
     def _over_shock(self, a: float, b: float, level: float) -> float:
-        """A trapezoid rule in log W, halved until it settles: a kink lies where the two tails swap order."""
+        """P(first < a, second < b), integrated over log W by the trapezoid rule.
+
+        The integrand has a kink where the two assets' tails swap order, so the step is halved until the
+        result settles.
+        """
 
         def part(scores: Floats, step: float) -> float:
             shrink, weights = np.exp(-self._shock * scores), step * np.exp(law.log_density(scores))

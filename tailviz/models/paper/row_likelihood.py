@@ -1,7 +1,10 @@
-"""One row's likelihood, given the earlier rows' z, with its exact gradient and Hessian.
+"""One asset's log-likelihood, given the earlier assets' shocks, with its exact gradient and Hessian.
 
-A row's parameter vector is μ, then for each term (σ, log u, −log v). The own term comes last and holds
-log σ. The two logarithms are the *rates* of g's exponentials.
+The parameter vector, `theta`, is μ and then (σ, log u, −log v) for each term. The own term comes last, and
+holds log σ in place of σ. log u and −log v are called *rates*, since they multiply z in g's exponentials.
+
+The *remainder* is r = (y − μ − links) / σ. It equals g(z), where z is the asset's own shock. A day's
+log-likelihood is then l − log σ, with l = log p(z) − log g′(z) and p the density of z.
 """
 
 import math
@@ -19,17 +22,19 @@ MAX_TAIL = 6.0
 # In units of the asset's spread. A smaller own term means that the asset is a copy of others.
 MIN_OWN_SIGMA = 1e-7
 MAX_OWN_SIGMA = 1e3
+# The position of the own term's log σ in the parameter vector.
 LOG_SIGMA = -3
 
 
 def pack(row: Row) -> Floats:
+    """A row's parameters as the vector `theta`."""
     theta = np.array([row.mu, *(x for t in row.terms for x in (t.sigma, math.log(t.u), -math.log(t.v)))])
     theta[LOG_SIGMA] = math.log(row.own.sigma)
     return theta
 
 
 def unpack(theta: Floats, like: Row) -> Row:
-    """The row with `like`'s factors and these parameters."""
+    """The inverse of `pack`. The factors, A and the degrees of freedom are taken from `like`."""
     values = theta[1:].reshape(-1, 3).tolist()
     values[-1][0] = math.exp(values[-1][0])
     terms = (
@@ -96,9 +101,10 @@ class RowLikelihood:
         return gradient, -(np.tril(hessian) + np.tril(hessian, -1).T)
 
     def scores(self, z_pull: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """Each observation's gradient in theta, and in the remainder r.
+        """Each day's gradient of the log-likelihood in theta, and its derivative in the remainder r.
 
-        `z_pull` is the derivative of whatever else depends on this row's z.
+        In a joint fit, later rows depend on this row's z too. `z_pull` is the derivative of their
+        log-likelihood in it.
         """
         first = self._first + z_pull * self._z_slopes
         scores = np.concatenate([self._r_jacobian * first[0], first[1:]])
@@ -106,16 +112,16 @@ class RowLikelihood:
         return scores, first[0]
 
     def z_jacobian(self) -> Floats:
-        """dz/dtheta."""
+        """The derivative of each day's own shock z in each parameter."""
         return np.concatenate([self._r_jacobian * self._z_slopes[0], self._z_slopes[1:]])
 
     @cached_property
     def r_by_parent(self) -> Floats:
-        """dr/dz_j for each parent."""
+        """The derivative of the remainder r in each parent's shock."""
         return self._link_slopes * (-self._loadings[:, None] / self.sigma)
 
     def z_by_parent(self) -> Floats:
-        """dz/dz_j for each parent."""
+        """The derivative of the own shock z in each parent's shock."""
         return self.r_by_parent * self._z_slopes[0]
 
     def scores_by_parent(self, link: int) -> Floats:
@@ -155,7 +161,7 @@ class RowLikelihood:
 
     @cached_property
     def _z_slopes(self) -> Floats:
-        """dz/dx."""
+        """The derivatives of z in x: in the remainder, and in the own term's two rates."""
         return np.concatenate([[1 / self._slope], -self.z * self.z * self._relative_bends])
 
     @cached_property
@@ -170,14 +176,14 @@ class RowLikelihood:
 
     @cached_property
     def _first(self) -> Floats:
-        """dl/dx."""
+        """The first derivatives of l in x, indexed by the part of x and the day."""
         first = self._l_by_z * self._z_slopes
         first[1:] -= self._log_slope_partials[1]
         return first
 
     @cached_property
     def _second(self) -> Floats:
-        """d²l/dx²."""
+        """The second derivatives of l in x, indexed by two parts of x and the day."""
         z, kz, bends, z_x, l_z = self.z, self._exponents, self._relative_bends, self._z_slopes, self._l_by_z
         by_z, by_rate = self._log_slope_partials
         third = (3 + kz) * bends

@@ -39,7 +39,7 @@ class Row(NamedTuple):
         return self.terms[:-1]
 
     def scaled(self, scale: float, shift: float = 0.0) -> "Row":
-        """The row of scale · y + shift."""
+        """The row that describes scale · y + shift, where this one describes y."""
         terms = tuple(term._replace(sigma=term.sigma * scale) for term in self.terms)
         return Row(self.mu * scale + shift, terms)
 

@@ -1,4 +1,4 @@
-"""Draws. Each factor has its own stream, so a seed gives the same shocks whatever the parameters."""
+"""Random draws. Each factor has its own stream, so a seed gives the same shocks for any parameters."""
 
 import math
 from collections.abc import Callable
@@ -32,13 +32,18 @@ _cached_stream = lru_cache(maxsize=CACHED_COLUMNS)(_stream)
 
 
 def streams_for(rows: Rows, n: int, seed: int) -> Callable[[int], Floats]:
-    """Each factor's normal scores. A large sample's are kept only while the next row may need them."""
+    """A function that gives a factor's `n` normal scores.
+
+    For a large sample it remembers only as many factors as one row needs, to save memory.
+    """
     if n <= MAX_CACHED_DRAWS:
         return lambda factor: _cached_stream(factor, n, seed)
     return lru_cache(max(len(row.terms) for row in rows) + 2)(lambda factor: _stream(factor, n, seed))
 
 
 def column(row: Row, shock: float, streams: Callable[[int], Floats]) -> Floats:
+    """One asset's draws, made from the scores that `streams` gives for each factor."""
+
     def latent(factor: int, df: float) -> Floats:
         return streams(factor) if math.isinf(df) else latent_curve(df)(within_grid(streams(factor)))
 

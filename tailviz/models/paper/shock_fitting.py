@@ -48,7 +48,10 @@ DAYS_PER_CHUNK = 1024
 
 
 def fit_jointly(values: Floats, plain: Estimate) -> Estimate:
-    """Improve `plain`, the fit at s = 0, which stands if the data show no shock."""
+    """Fit all rows and s together, starting from `plain`, the fit with s = 0.
+
+    If the data show no common shock, `plain` is returned.
+    """
     columns, centres, spreads = standardise(values)
     rows = tuple(r.scaled(1 / s, -c / s) for r, c, s in zip(plain.rows, centres, spreads, strict=True))
     start = tuple(moments.matched(_lighter(row), START_SHOCK, row, 0.0) for row in rows)
@@ -76,7 +79,7 @@ def fit_jointly(values: Floats, plain: Estimate) -> Estimate:
 
 
 def joint_errors(rows: Rows, shock: float, values: Floats) -> Errors:
-    """Errors from the outer product of each day's gradient, which takes the model to be right."""
+    """Standard errors from the outer product of the days' gradients. They assume that the model is right."""
     if shock == 0:
         return row_errors(rows, values, tied=False)
     problem = _Problem(rows, np.ascontiguousarray(values.T))
@@ -89,12 +92,15 @@ def joint_errors(rows: Rows, shock: float, values: Floats) -> Errors:
 
 
 def _lighter(row: Row) -> Row:
-    """The shock takes over some of the tails' weight."""
+    """The row with thinner tails, as a starting point: the common shock will supply some of their weight."""
     return Row(row.mu, tuple(term._replace(u=term.u**0.8, v=term.v**0.8) for term in row.terms))
 
 
 class _Problem:
-    """The data, the nodes, and a running estimate of the curvature."""
+    """What a joint fit keeps between steps: the data, the nodes for W and an estimate of the curvature.
+
+    `like` gives the rows' structure, and `slices` says where each row stands in the parameter vector.
+    """
 
     def __init__(self, like: Rows, columns: Floats) -> None:
         self.like, self.columns = like, columns
@@ -114,6 +120,7 @@ class _Problem:
         return tuple(unpack(theta[part], row) for part, row in zip(self.slices, self.like, strict=True))
 
     def place_nodes(self, theta: Floats) -> None:
+        """Centre each day's nodes on the values of W that are likely for that day under `theta`."""
         rows = self.unpack(theta)
         centred = density.centre(rows, self.columns.T)
         middle, width = self._posterior = density.shock_posterior(rows, theta[-1], centred, self._posterior)
@@ -127,7 +134,7 @@ class _Problem:
         return _JointLikelihood(self, theta)
 
     def curvature(self, theta: Floats, scores: Floats) -> Floats:
-        """The scores' outer product at first, and then BFGS updates of it."""
+        """Estimate minus the Hessian: first by the gradients' outer product, and then by BFGS updates."""
         gradient = scores.sum(axis=1)
         if self._last is None:
             estimate = scores @ scores.T
@@ -137,8 +144,8 @@ class _Problem:
             expected = estimate @ step
             if (promised := step @ expected) > 0:
                 # Powell's damping keeps the estimate positive where the likelihood is not concave.
-                if (found := step @ change) < 0.2 * promised:
-                    change = expected + (change - expected) * 0.8 * promised / (promised - found)
+                if (observed := step @ change) < 0.2 * promised:
+                    change = expected + (change - expected) * 0.8 * promised / (promised - observed)
                 estimate = estimate + np.outer(change, change / (step @ change))
                 estimate -= np.outer(expected, expected / promised)
         self._last = theta, gradient, estimate
@@ -146,6 +153,8 @@ class _Problem:
 
 
 class _JointLikelihood:
+    """The penalised log-likelihood of all assets at one parameter vector."""
+
     def __init__(self, problem: _Problem, theta: Floats) -> None:
         self._problem, self._theta = problem, theta
         days = problem.columns.shape[1]
@@ -163,7 +172,10 @@ class _JointLikelihood:
         return scores.sum(axis=1) - penalty @ self._theta, curvature + penalty
 
     def _pass(self, days: slice) -> tuple[float, Floats]:
-        """Forwards through the rows for the likelihood, then backwards for its gradient."""
+        """The log-likelihood of these days, and each day's gradient.
+
+        It goes forwards through the rows for the likelihood, and backwards for the gradient.
+        """
         problem, theta = self._problem, self._theta
         nodes = problem.nodes[:, days]
         shrink = np.exp(-theta[-1] * nodes).ravel()

@@ -21,9 +21,9 @@ from tailviz.models.paper.rows import Row, Rows
 
 
 class Errors(NamedTuple):
-    """NaN marks a parameter that has none, such as one on a bound.
+    """The standard errors of a fit. NaN marks a parameter that has none, such as one on a bound.
 
-    `terms` has an array a row, with a line a term: the errors of σ, u, v and u − v.
+    `terms` has an array for each asset. It has a line for each term, with the errors of σ, u, v and u − v.
     """
 
     mu: Floats
@@ -32,6 +32,7 @@ class Errors(NamedTuple):
 
 
 def row_errors(rows: Rows, values: Floats, tied: bool) -> Errors:
+    """Sandwich standard errors for rows that were fitted to `values` one after another."""
     latent = np.empty(values.T.shape)
     linked = {term.factor for row in rows for term in row.links}
     # For each row that others feel: dz/dtheta, dz/dz_parent and each day's influence on its parameters.
@@ -70,9 +71,10 @@ def bounded_places(row: Row) -> list[int]:
 
 
 def invert_information(information: Floats, bounded: list[int], fixed: list[int]) -> Floats:
-    """The inverse over the free parameters, and zero elsewhere.
+    """Invert an information matrix over its free parameters. The `fixed` ones get zeros.
 
-    A parameter on a bound counts as free where the curvature allows: holding it would flatter the others.
+    Parameters on a bound (`bounded`) count as free if the matrix can then be inverted, since holding them
+    would understate the others' errors. If it cannot be inverted either way, the result is NaN.
     """
     inverse = np.zeros(information.shape)
     for held in (fixed, fixed + bounded):
@@ -87,7 +89,7 @@ def invert_information(information: Floats, bounded: list[int], fixed: list[int]
 
 
 def collect_errors(rows: Rows, covariances: Sequence[Floats], shock: float = math.nan) -> Errors:
-    """Errors in the paper's parameters, from each row's covariance in its packed ones."""
+    """Convert each row's covariance matrix, which is in the packed parameters, to errors of σ, u and v."""
     tables = []
     for row, covariance in zip(rows, covariances, strict=True):
         table = np.empty((len(row.terms), 4))

@@ -15,7 +15,11 @@ MIN_DRAWS = 400
 
 
 def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int, seed: int) -> Floats | None:
-    """Up to `n` draws. W and the asset's links come first; its own shock is then drawn inside its tail."""
+    """Up to `n` draws of all assets on days when `asset` is below its quantile at `level`.
+
+    W and the asset's links are drawn first, given the fall. Its own shock is then drawn from the values that
+    complete the fall. Gives None if the fall is too rare to draw.
+    """
     row = rows[asset]
     threshold = float(row_quantile(row, shock, np.array(level))) - row.mu
     streams = streams_for(rows, n, seed)
@@ -32,7 +36,11 @@ def sample_given_fall(rows: Rows, shock: float, asset: int, level: float, n: int
 
 
 def causes(row: Row, shock: float, threshold: float, uniforms: Floats, seed: int) -> dict[int, Floats] | None:
-    """Scores of W and of the row's links given its fall: at most one for each of `uniforms`."""
+    """Draw the scores of W and of the row's linked factors, given that the row is below `threshold`.
+
+    The result maps each factor (`SHOCK` for W) to at most one score for each of `uniforms`. It is None if too
+    few draws were found.
+    """
     if not row.links:
         weights = np.exp(-0.5 * SCORES**2) * _chance(row, shock, threshold, {SHOCK: SCORES})
         return {SHOCK: np.interp(uniforms * weights.sum(), weights.cumsum() - weights / 2, SCORES)}
@@ -49,7 +57,10 @@ def _chance(row: Row, shock: float, threshold: float, given: dict[int, Floats]) 
 
 
 def _resampled(row: Row, shock: float, threshold: float, seed: int) -> dict[int, Floats]:
-    """Scores of W and the links, given the fall. Each proposal widens one of them, so rare causes occur."""
+    """Draw the causes of a fall by proposing many, and keeping each in proportion to its chance of the fall.
+
+    Each proposal widens one factor, so that rare causes occur too.
+    """
     factors = [SHOCK, *(term.factor for term in row.links)]
     rng = np.random.default_rng(seed)
     # Half of the proposals widen the market, the likeliest cause.

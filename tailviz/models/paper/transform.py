@@ -66,7 +66,7 @@ def _value_and_slope(z: Floats, up: float, down: float, a: float) -> tuple[Float
 
 
 def _reach(size: float, rate: float, a: float) -> float:
-    """A |z| at which |g| is at least `size`, on the side that grows at `rate`."""
+    """A distance from 0 at which |g| is at least `size`, on the side where g grows at `rate`."""
     if size <= 1 or rate == 0:
         return max(size, 1.0)
     return min(size, max(1.0, math.log(a * size) / rate))
