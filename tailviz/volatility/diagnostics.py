@@ -16,7 +16,13 @@ EXTREME_RESIDUAL = 4.0
 
 @dataclass(frozen=True)
 class Summary:
-    """One asset's volatility, and the tail that filtering leaves, over all days."""
+    """One asset's volatility, and the tail that filtering leaves, over all its real days.
+
+    Attributes:
+        lowest, highest: The range of its volatility, which was highest on the day `peak`.
+        extreme_falls: How many residuals lie below −`EXTREME_RESIDUAL`.
+        normal_falls: How many a normal distribution would expect there.
+    """
 
     lowest: float
     highest: float
@@ -26,7 +32,7 @@ class Summary:
 
 
 def summarise(filtered: Filtered, asset: str) -> Summary:
-    volatility, residuals = filtered.volatility[asset], filtered.residuals[asset]
+    volatility, residuals = filtered.volatility[asset].dropna(), filtered.residuals[asset].dropna()
     return Summary(
         lowest=float(volatility.min()),
         highest=float(volatility.max()),
@@ -57,8 +63,8 @@ def residual_checks(residuals: pd.DataFrame) -> pd.DataFrame:
 
 
 def autocorrelations(values: Floats, lags: int) -> Floats:
-    """A row for each lag from 1 to `lags`, for all columns of `values` at once."""
-    centred = values - values.mean(axis=0)
+    """A row for each lag from 1 to `lags`, for all columns of `values` at once. Leading NaN are skipped."""
+    centred = np.nan_to_num(values - np.nanmean(values, axis=0))
     products = np.array(
         [np.einsum("ij,ij->j", centred[lag:], centred[: len(centred) - lag]) for lag in range(lags + 1)]
     )
@@ -71,6 +77,6 @@ def chance_band(days: int) -> float:
 
 
 def _ljung_box(values: Floats) -> Floats:
-    days = len(values)
-    weights = days * (days + 2) / (days - np.arange(1, LJUNG_BOX_LAGS + 1))
-    return chdtrc(LJUNG_BOX_LAGS, weights @ autocorrelations(values, LJUNG_BOX_LAGS) ** 2)
+    days = np.isfinite(values).sum(axis=0)
+    weights = days * (days + 2) / (days - np.arange(1, LJUNG_BOX_LAGS + 1)[:, None])
+    return chdtrc(LJUNG_BOX_LAGS, (weights * autocorrelations(values, LJUNG_BOX_LAGS) ** 2).sum(axis=0))

@@ -63,13 +63,14 @@ def is_stand_in(model: Garch) -> bool:
 
 
 def _other_guesses(first: Garch | None, days: int) -> tuple[Garch, ...]:
-    """With few days or weak clustering, the likelihood often has more than one peak."""
+    """More starts for the search. With few days or weak clustering, the likelihood can have several peaks."""
     if first is None or days < 500 or first.alpha + first.gamma / 2 < 0.05:
         return _FORGETFUL, _DRIFTING
     return (_FORGETFUL,) if days < 1500 else ()
 
 
 def _if_sound(fit: Garch | None, returns: Floats) -> Garch | None:
+    """The fit, unless its volatility collapses or its own training days often surprise it."""
     if fit is None or not np.isfinite(fit).all():
         return None
     mean, volatility = forecasts(fit, returns, len(returns))
@@ -79,7 +80,8 @@ def _if_sound(fit: Garch | None, returns: Floats) -> Garch | None:
 
 
 def _maximise(returns: Floats, start: float, guess: Garch, asymmetric: bool) -> Garch | None:
-    # The search's coordinates times `spread` are all seven; plain GARCH has one weight for rises and falls.
+    """The peak of the likelihood that a search from `guess` reaches, or None if the search fails."""
+    # `spread` maps the search's coordinates to the seven above. Plain GARCH has six, since its γ is 0.
     free = [0, 1, 2, 3, 4, 5, 6] if asymmetric else [0, 1, 2, 3, 5, 6]
     spread = np.diag(_STEPS)[free]
     if not asymmetric:

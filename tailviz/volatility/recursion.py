@@ -21,6 +21,8 @@ BACKCAST_DECAY = 0.94
 
 
 class Garch(NamedTuple):
+    """The parameters of the model above."""
+
     mu: float
     phi: float
     omega: float
@@ -51,7 +53,9 @@ def forecasts(model: Garch, returns: Floats, train_days: int) -> tuple[Floats, F
     train = returns[:train_days]
     # The first day has no lag: it takes the training mean as one, and the second day's variance.
     mean = model.mu + model.phi * np.r_[train.mean(), returns]
-    variance = _variances(model, returns[1:] - mean[1:-1], backcast(train))
+    shocks = returns[1:] - mean[1:-1]
+    news = model.alpha * shocks**2 + model.gamma * np.minimum(shocks, 0) ** 2
+    variance = _variances(model, news, backcast(train), _band(model.beta, len(returns)))
     return mean, np.sqrt(np.r_[variance[0], variance])
 
 
@@ -59,44 +63,50 @@ def loss_and_gradient(model: Garch, returns: Floats, start: float) -> tuple[floa
     """Minus the mean log likelihood, given the backcast `start`, and its gradient in `Garch`'s order."""
     nu, lagged = model.nu, returns[:-1]
     shocks = returns[1:] - model.mu - model.phi * lagged
-    variance = _variances(model, shocks[:-1], start)
-    days, squares = len(shocks), shocks**2
+    days, squares, falls = len(shocks), shocks**2, np.minimum(shocks[:-1], 0)
+    squared_falls, band = falls**2, _band(model.beta, days)
+    variance = _variances(model, model.alpha * squares[:-1] + model.gamma * squared_falls, start, band)
     widened = (nu - 2) * variance + squares
-    log_variance = np.log(variance).mean()
-    log_kernel = np.log(widened).mean() - log_variance - math.log(nu - 2)
+    log_variance = np.log(variance).sum() / days
+    log_kernel = np.log(widened).sum() / days - log_variance - math.log(nu - 2)
     constant = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi * (nu - 2)) / 2
     loss = log_variance / 2 + (nu + 1) / 2 * log_kernel - constant
 
+    # `pull` is the loss's slope in each day's shock.
     pull = (nu + 1) * shocks / widened
     weight = pull * shocks
     # One backward pass gives the whole effect of each day's variance, through all later days.
-    effect = _accumulate((1 - weight) / (2 * variance), model.beta, backward=True)
+    effect = _accumulate((1 - weight) / (2 * variance), band, backward=True)
     first, later = effect[0] * start, effect[1:]
-    falls = np.minimum(shocks[:-1], 0)
     pull[:-1] += 2 * later * (model.alpha * shocks[:-1] + model.gamma * falls)
-    by_nu = log_kernel + (1 - weight.mean()) / (nu - 2) + digamma(nu / 2) - digamma((nu + 1) / 2)
+    by_nu = log_kernel + (1 - weight.sum() / days) / (nu - 2) + digamma(nu / 2) - digamma((nu + 1) / 2)
     gradient = [
         -pull.sum(),
         -pull @ lagged,
         effect.sum(),
         first + later @ squares[:-1],
-        first / 2 + later @ falls**2,
+        first / 2 + later @ squared_falls,
         first + later @ variance[:-1],
         by_nu / 2 * days,
     ]
     return float(loss), np.array(gradient) / days
 
 
-def _variances(model: Garch, shocks: Floats, start: float) -> Floats:
-    """The variance on the day of each shock, and on the day after the last."""
-    news = np.empty(len(shocks) + 1)
-    news[0] = model.persistence * start
-    news[1:] = model.alpha * shocks**2 + model.gamma * np.minimum(shocks, 0) ** 2
+def _variances(model: Garch, news: Floats, start: float, band: Floats) -> Floats:
+    """The variance on the day of each shock, and on the day after the last. `news` is (α + γ [e < 0]) e²."""
+    steps = np.empty(len(news) + 1)
+    steps[0] = model.persistence * start
     # An optimiser's trial step can leave α + γ a rounding error below zero.
-    return _accumulate(np.maximum(news, 0) + model.omega, model.beta)
+    np.maximum(news, 0, out=steps[1:])
+    steps += model.omega
+    return _accumulate(steps, band)
 
 
-def _accumulate(values: Floats, decay: float, backward: bool = False) -> Floats:
-    """x_t = values_t + decay · x_t−1, as a bidiagonal solve: scipy.signal takes a second to import."""
-    band = np.full((2, len(values)), -decay, order="F")
+def _band(decay: float, days: int) -> Floats:
+    """The bidiagonal matrix of the recursion x_t = value_t + decay · x_t−1, as BLAS stores it."""
+    return np.full((2, days), -decay, order="F")
+
+
+def _accumulate(values: Floats, band: Floats, backward: bool = False) -> Floats:
+    """Run the recursion of `band` over `values`, in place. scipy.signal would take a second to import."""
     return dtbsv(1, band, values, lower=1, trans=int(backward), diag=1, overwrite_x=1)

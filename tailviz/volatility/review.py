@@ -66,6 +66,7 @@ def review_fits(
 
 
 def _symptom(asset: str, model: Garch, residuals: Floats, days: pd.Index) -> Note | None:
+    """The first sign, if there is one, that a converged fit cannot be right."""
     worst = int(np.nanargmax(np.abs(residuals)))
     if abs(residuals[worst]) > MAX_RESIDUAL:
         day = iso(days[worst]) if isinstance(days, pd.DatetimeIndex) else f"row {worst + 1}"
