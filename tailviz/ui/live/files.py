@@ -1,4 +1,4 @@
-"""Where the browser finds the panel's modules and Plotly. This server offers both, so no other is asked."""
+"""Serves the panel's JavaScript and Plotly to the browser, so that it needs no other host."""
 
 import zlib
 from functools import cache
@@ -13,6 +13,7 @@ _HERE = Path(__file__).parent
 
 
 def panel_component() -> Any:
+    """The Streamlit component that loads `js/panel.js`."""
     folder = file_components.declare_component(f"js{_digest()}", path=_HERE / "js")
     entry = f'new URL("component/{folder.name}/panel.js", document.baseURI)'
     script = f"const panel = await import({entry});\nexport default panel.default;"
@@ -20,10 +21,10 @@ def panel_component() -> Any:
 
 
 def plotly_addresses() -> list[str]:
-    """Best first.
+    """Addresses from which the browser can load Plotly, in the order in which to try them.
 
-    Streamlit's own copy is cached by the browser and shared with static charts, but its place is no promise.
-    The plotly package's copy stands behind it.
+    Streamlit's copy comes first, since the browser has it cached for static charts. A later Streamlit may
+    move it, so the plotly package's copy follows.
     """
     folder = file_components.declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
     return [*_streamlit_plotly(), f"component/{folder.name}/plotly.min.js"]
@@ -31,7 +32,7 @@ def plotly_addresses() -> list[str]:
 
 @cache
 def _digest() -> int:
-    """Part of the modules' address, so that a browser never keeps those of another version."""
+    """A checksum of the modules. It is part of their address, so a browser never uses stale ones."""
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(_HERE.glob("js/*.js"))))
 
 

@@ -1,4 +1,4 @@
-"""A model's knobs as sliders, and slider positions as a scenario."""
+"""Converts between a model's adjustable parameters (its knobs), sliders and scenarios."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -14,7 +14,7 @@ ALL_ASSETS = "All assets"
 
 
 def crash_slider() -> Slider:
-    """The one lever for every crash link."""
+    """The slider that raises every crash link at once."""
     return Slider(
         CRASH_SHIFT,
         "All crash links up",
@@ -31,7 +31,7 @@ def knob_slider(knob: Knob, names: Sequence[str]) -> Slider:
 
 
 def scenario_values(scenario: Scenario | None) -> dict[str, float]:
-    """Where a scenario puts the sliders."""
+    """The sliders' positions under a scenario, by key. Sliders that it leaves at rest may be missing."""
     return (
         {}
         if scenario is None
@@ -41,10 +41,10 @@ def scenario_values(scenario: Scenario | None) -> dict[str, float]:
 
 def scenario_with(scenario: Scenario, sliders: Sequence[Slider], values: Mapping[str, float]) -> Scenario:
     """`scenario` with these sliders at `values`. Knobs that have no slider here keep their moves."""
-    held = scenario_values(scenario)
+    already_moved = scenario_values(scenario)
     for slider in sliders:
         moved = values[slider.key] != slider.value
-        if moved or slider.key in held:
+        if moved or slider.key in already_moved:
             scenario = scenario.setting(slider.key, values[slider.key] if moved else None)
     return scenario
 
@@ -62,7 +62,10 @@ def crash_offsets(fitted: Model, scenario: Scenario, sliders: Sequence[Slider]) 
 def _crash_links(
     fitted: Model, moves: tuple[tuple[str, float], ...], keys: tuple[str, ...]
 ) -> tuple[str, ...]:
-    """They depend on the other moves, since a loading's sign chooses between u and v."""
+    """Which of `keys` a crash shift raises.
+
+    That depends on the other `moves`: the shift raises v under a positive σ, and u under a negative one.
+    """
     before, after = (
         knobs_of(fitted.adjusted(dict(moves), crash_shift=shift, keep_moments=False), (), keys)
         for shift in (0, 1)
@@ -71,6 +74,7 @@ def _crash_links(
 
 
 def _group(knob: Knob, names: Sequence[str]) -> str:
+    """The heading over a knob's slider: whose shock it scales, and on which asset."""
     if knob.factor is None:
         return ALL_ASSETS if knob.asset is None else names[knob.asset]
     shock = shortened(names[knob.factor])

@@ -17,7 +17,7 @@ from tailviz.ui import url
 from tailviz.ui.live import files, wire
 from tailviz.ui.live.inbox import Inbox
 
-# The longest that a batch keeps other requests waiting, and that for one which the hand is waiting for.
+# How long the server may spend on one batch of frames. It is shorter while the user waits for the batch.
 BATCH_SECONDS = 0.15
 URGENT_SECONDS = 0.06
 
@@ -40,7 +40,7 @@ def live(
 
     Args:
         key: The panel's name, and its URL parameter when there is no `start`.
-        draw: The view at these positions. It is also called ahead of the hand, for each step of a slider,
+        draw: The view at these positions. It is also called in advance, for each step of a slider,
             so it must not call Streamlit or keep the positions.
         start: Positions that the page keeps itself. Without it, the panel keeps them.
         on_settle: Called with the positions when a slider is released.
@@ -57,9 +57,9 @@ def live(
     values = Values({name: positions.get(name, slider.value) for name, slider in by_key.items()}, active)
     data: dict[str, Any] = {
         "sliders": sliders,
-        # A position that was sent for other sliders must not move these.
+        # Identifies this set of sliders, so that a late request about another set is ignored.
         "edition": str(hash(tuple(sliders))),
-        # The browser's ranges last until this changes.
+        # The browser discards the frames that it holds when this changes.
         "run": uuid4().hex,
         "slow": slow,
         "clicks": on_click is not None,
@@ -72,6 +72,7 @@ def live(
     component, inbox = files.panel_component(), Inbox(key)
 
     def settle(move: Mapping[str, Any]) -> None:
+        """Take in a release: keep the positions, and tell the page of them and of any click."""
         values.update(_usable(move["values"], by_key))
         values.active = move["active"] if move["active"] in by_key else values.active
         shown.clear()
@@ -84,6 +85,7 @@ def live(
             on_click(Click(int(click["chart"]), int(click["trace"]), tuple(map(int, click["point"]))))
 
     def frames(move: Mapping[str, Any]) -> dict[str, Any]:
+        """The batch that the browser asked for, along the slider that is being dragged."""
         wanted = (
             Values(values | _usable({**move["values"], move["active"]: place}, by_key), move["active"], True)
             for place in move["positions"]
@@ -92,6 +94,7 @@ def live(
 
     @st.fragment
     def follow() -> None:
+        """Answer the browser's latest request. As a fragment, it runs without the rest of the page."""
         move, batch = inbox.latest(), None
         if inbox.is_new(move) and move.get("edition") == data["edition"]:
             if move["wants"] == "release":
@@ -115,6 +118,7 @@ def live(
 
 
 def _usable(positions: Mapping[str, Any], sliders: Mapping[str, Slider]) -> dict[str, float]:
+    """The browser's positions that belong to a slider and are numbers, each held within its range."""
     return {
         key: min(max(float(value), sliders[key].low), sliders[key].high)
         for key, value in positions.items()

@@ -1,4 +1,4 @@
-"""Views as the browser reads them: see `js/wire.js`."""
+"""Encodes views for the browser, where `js/wire.js` decodes them."""
 
 import zlib
 from collections.abc import Callable, Iterable, Mapping
@@ -16,7 +16,10 @@ Draw = Callable[[Values], View]
 
 
 def frame(draw: Draw, values: Values, clouds: bool = True) -> dict[str, Any]:
-    """The view at `values`, or the reason why there is none."""
+    """The view at `values`, or the reason why there is none.
+
+    With `clouds` false the clouds' dots are left out, and the browser interpolates them from other frames.
+    """
     try:
         view = draw(values)
     except TailVizError as error:
@@ -26,14 +29,14 @@ def frame(draw: Draw, values: Values, clouds: bool = True) -> dict[str, Any]:
 
 
 def batch(draw: Draw, wanted: Iterable[Values], clouds: bool, seconds: float) -> dict[str, Any]:
-    """The first of the wanted frames, and as many more as are likely to be done within `seconds`."""
+    """Draw the first of the `wanted` positions, and as many more as fit in `seconds`, compressed."""
     start, frames, spent = perf_counter(), [], 0.0
     for values in wanted:
         frames.append(frame(draw, values, clouds))
         spent = perf_counter() - start
         if spent + spent / len(frames) > seconds:
             break
-    # Neighbouring frames are nearly the same text, so this leaves little more than what moved.
+    # Neighbouring frames are nearly the same text, so they compress to little more than their differences.
     return {"frames": zlib.compress(encode(frames), 1), "seconds": spent}
 
 
@@ -62,6 +65,7 @@ def _figures(view: View) -> dict[str, list[str]]:
 
 
 def _plain(value: Any) -> Any:
+    """Make JSON of what msgspec cannot encode itself. Long float32 arrays stay binary, as in Plotly."""
     if isinstance(value, Figures):
         return str(value)
     if isinstance(value, np.ndarray) and value.dtype == np.float32 and value.ndim == 1:

@@ -21,6 +21,7 @@ function colouring({ colorscale, reversescale, zmin, zmax }) {
   };
 }
 
+/** Repaint the heatmap in `node` with new values and labels. False if only Plotly can do it. */
 export function moveCells(node, { z, text }, xaxis, yaxis) {
   const [{ x, y, trace }] = node.__data__;
   const image = node.querySelector("image");

@@ -1,9 +1,12 @@
+// One chart of a live panel. Plotly draws it, and during a drag marks.js and cloud.js move its marks.
+
 import { drawClouds } from "./cloud.js";
 import { element, setText } from "./dom.js";
 import { moveMarks } from "./marks.js";
 
 let plotlyLoading;
 
+/** Load Plotly once, from the first of `addresses` that has it. */
 export function loadPlotly(addresses) {
   plotlyLoading ??= (async () => {
     for (const address of addresses) {
@@ -17,7 +20,7 @@ export function loadPlotly(addresses) {
 }
 
 const isCloud = (trace) => trace.meta === "cloud";
-// It holds a cloud's place, so that the other traces keep their numbers.
+// Plotly gets this in place of a cloud, so that the other traces keep their positions.
 const NO_TRACE = { visible: false };
 
 export class ChartSlot {

@@ -1,5 +1,6 @@
 // Moves the marks of a chart that Plotly has drawn. Plotly's own redraw takes a frame or two for each chart.
-// Only places and labels change here, so every mark keeps Plotly's styling.
+// Only places and labels change here, so every mark keeps Plotly's styling. Each `move…` function gives false
+// if it cannot make its change, and Plotly then redraws the chart.
 
 import { hasFixedScale, moveCells } from "./cells.js";
 
@@ -22,7 +23,7 @@ function movable(trace, layout) {
   return type === "scatter" && trace.mode && simple ? ["x", "y"] : [];
 }
 
-/** All of a figure that only Plotly can change. */
+/** A figure without its movable fields, as text. Two figures with the same skeleton differ only in those. */
 export function skeleton({ data, layout }) {
   const leansOnOthers = data.some((trace) => trace.fill?.startsWith("tonext"));
   const moving = (trace) => (leansOnOthers && trace.mode !== "markers" ? [] : movable(trace, layout));
@@ -87,7 +88,7 @@ function moveBars(node, trace, xaxis, yaxis) {
   return true;
 }
 
-/** Text that outgrows its place by more than `spare` letters needs a new layout. */
+/** Replace a label's text. False if it grows by more than `spare` letters, since Plotly must then make room. */
 function reword(node, text, spare) {
   if (!(text?.length <= node?.dataset.unformatted.length + spare)) return false;
   node.textContent = text;

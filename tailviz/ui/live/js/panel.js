@@ -1,5 +1,7 @@
-// One request is on its way at a time, and the next is chosen when its answer comes. So a fast drag builds no
-// queue, a release is always sent, and a range fills only while its slider has the pointer or the focus.
+// The browser's half of a live panel: it joins the sliders, the view and the server (see ../__init__.py for terms).
+//
+// Only one request is on its way at a time, and the next is chosen when its answer comes. So a fast drag builds
+// no queue, a release is always sent, and frames are fetched only for the slider that has the pointer or the focus.
 
 import { element, nextFrame } from "./dom.js";
 import { Range } from "./range.js";
@@ -9,9 +11,15 @@ import { readFrames, unpacked } from "./wire.js";
 
 // If an answer is lost, as when the connection drops, the request is sent again after this long.
 const RESEND_MS = 8000;
-// How long the pointer stays on a slider before its range is fetched. A slow draw would hold up a first move.
+// How long the pointer must stay on a slider before its frames are fetched. A slow panel waits longer, since
+// a batch under way would delay the answer to the first move.
 const DWELL_MS = { quick: 80, slow: 700 };
 
+/**
+ * Besides `data`, the server's latest message, a panel keeps:
+ * `near`, the key of the slider whose frames are being fetched; `awaited`, the request that has no answer yet;
+ * `dragging`, whether a slider is held; and `released`, whether a release has yet to be sent.
+ */
 class Panel {
   constructor(parent) {
     this.sliders = new SliderList(this);
@@ -37,13 +45,14 @@ class Panel {
     if (key) this.dwell = setTimeout(fill, DWELL_MS[this.data.slow ? "slow" : "quick"]);
   }
 
-  /** Nothing is asked at once, so that a move which follows finds the server free. */
+  /** The slider `key` was pressed. Nothing is requested yet, so that the first move finds the server free. */
   grabbed(key) {
     this.approached(key);
     this.dragging = true;
     if (this.near) this.repaint();
   }
 
+  /** The slider `key` has a new value. It is still held if `dragging`, and otherwise released. */
   moved(key, dragging) {
     if (dragging) {
       clearTimeout(this.dwell);
@@ -74,7 +83,7 @@ class Panel {
     return this.ranges.get(key);
   }
 
-  /** Send what matters most: a release, the position under the hand, the rest of the range, a draft's detail. */
+  /** Send the most urgent request: a release, else the frame being shown, else other frames, else more detail. */
   ask() {
     if (this.awaited) return;
     const { values, active = null } = this.sliders;
@@ -93,7 +102,7 @@ class Panel {
     this.node.dataset.range = rest ? "filling" : "arrived";
     if (!missing && !rest) return;
     const waitedFor = missing && this.dragging;
-    // The first answers to a drag wait for nothing else.
+    // Early in a drag, ask for the one frame alone, so that it comes back quickly.
     const more = waitedFor && range.frames.size < 3 ? [] : (rest?.positions ?? []);
     const positions = missing ? [...new Set([here, ...more])] : more;
     const urgent = waitedFor || range.frames.size < 5;
@@ -110,6 +119,7 @@ class Panel {
     send();
   }
 
+  /** Take in a message from the server: new sliders, a new view, a batch of frames, or several of these. */
   async receive(data, setStateValue) {
     const before = this.data;
     const fresh = data.stamp !== before?.stamp;
@@ -136,6 +146,7 @@ class Panel {
     this.repaint();
   }
 
+  /** Add a batch of frames to the range that asked for it. */
   async keep(batch, { move, range }) {
     const { frames, bytes } = await readFrames(batch.frames);
     frames.forEach((frame, index) => {

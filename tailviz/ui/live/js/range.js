@@ -4,9 +4,9 @@ import { blend, blendView } from "./blend.js";
 
 // Clouds are sent at this many positions and blended between them, and so is all of a slow panel's view.
 export const KEY_FRAMES = 33;
-// A blend is final across a gap of this share of the track.
+// A blend is accurate enough if its two frames are at most this share of the track apart.
 const NARROW = 1 / 14;
-// A range that costs more stays unfinished, and its other positions are asked for one by one.
+// Fetching in advance stops at these costs. Positions that are still missing are then fetched when reached.
 const MAX_BYTES = 40e6;
 const MAX_SECONDS = 60;
 
@@ -23,7 +23,7 @@ export class Range {
     const all = steps.coarseToFine();
     this.blends = slow && !labels.length;
     this.span = steps.max - steps.min;
-    // Words change as a slider leaves its rest, so a blend needs the positions beside it.
+    // The wording changes as soon as a slider leaves its rest, so blending needs a frame on each side of it.
     const beside = this.blends ? [steps.snap(value + step), steps.snap(value - step)] : [];
     this.keyPositions = [...new Set([...all.slice(0, 3), ...beside, ...all.slice(3, KEY_FRAMES)])];
     this.finePositions = this.blends ? [] : all.slice(KEY_FRAMES);
@@ -54,7 +54,7 @@ export class Range {
     return null;
   }
 
-  /** Whether `at(value)` is as good as it will get. */
+  /** Whether `at(value)` is final, so that no frame needs to be fetched for it. */
   covers(value) {
     return this.frames.has(value) || (this.blends && around([...this.frames.keys()], value).gap <= NARROW * this.span);
   }
@@ -70,6 +70,7 @@ export class Range {
     return frame.view ? { view: { ...frame.view, charts: this.chartsAt(position) } } : frame;
   }
 
+  /** A frame's charts, with the newest steady traces, and with interpolated clouds if it came without them. */
   chartsAt(position) {
     const { below, above, share } = around(this.clouded, position);
     return this.frames.get(position).view.charts.map((chart, place) => {

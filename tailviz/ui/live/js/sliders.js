@@ -1,3 +1,5 @@
+// A live panel's sliders, each with a box for its exact value.
+
 import { element, setText } from "./dom.js";
 import { Steps } from "./steps.js";
 
@@ -80,7 +82,7 @@ class SliderRow {
     const { node, spec, steps, range } = this;
     const inUse = value + this.offset;
     this.value = value;
-    // The track grows to hold a value that another slider has pushed past its end, but not under the hand.
+    // The track grows if another slider has pushed the value past its end, but never while it is being dragged.
     if (!byUser) range.max = Math.max(steps.max, Math.ceil(inUse - 1e-9) * (inUse > steps.max));
     range.value = inUse;
     range.ariaValueText = steps.write(inUse, this.moved);
@@ -145,6 +147,7 @@ export class SliderList {
     if (node) this.list.scrollTop = node.offsetTop + 3 * node.offsetHeight - this.list.clientHeight;
   }
 
+  /** Highlight the slider that the charts follow. */
   mark(active) {
     this.active = active;
     for (const row of this.rows) row.node.classList.toggle("tv-active", row.spec.key === active);

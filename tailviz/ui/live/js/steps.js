@@ -32,7 +32,7 @@ export class Steps {
     return [...new Set(order.map((index) => this.snap(index * this.spec.step)))];
   }
 
-  /** `exact` keeps digits that are finer than a step. */
+  /** A value as the text in its box. `exact` keeps digits that are finer than a step. */
   write(value, exact = false) {
     if (this.spec.labels.length) return this.spec.labels[Math.round(value)];
     const rounded = value.toFixed(this.digits);

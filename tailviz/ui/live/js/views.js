@@ -1,3 +1,5 @@
+// Everything in a live panel but its sliders: the headline, stats, charts, tables and note.
+
 import { ChartSlot, loadPlotly } from "./chart.js";
 import { element, refill, setText } from "./dom.js";
 
@@ -78,7 +80,7 @@ export class ViewArea {
     );
   }
 
-  /** What scrolls sideways takes the focus, so that arrow keys can scroll it. */
+  /** Let the keyboard focus any part that scrolls sideways, so that arrow keys can scroll it. */
   openToKeyboard() {
     for (const part of [this.charts, ...this.tables.children]) {
       if (part.scrollWidth > part.clientWidth + 1) part.tabIndex = 0;
