@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.data.cleaning import clean_levels
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
+from tailviz.formats import listed
 from tailviz.models.scenario import Scenario
 from tailviz.risk.hedges import Hedges, rank_hedges
 from tailviz.risk.horizon_backtest import HorizonBacktest, horizon_backtest
@@ -19,7 +19,7 @@ from tailviz.risk.least_shortfall import least_shortfall
 from tailviz.risk.loss import draw_count
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import MAX_HORIZON, Dates, Hedge, Horizon, Limits
-from tailviz.risk.replay import RealPath, history
+from tailviz.risk.replay import RealPath, history, replay_levels
 from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.walk_forward import WalkForward, walk_forward
 from tailviz.risk.what_if import Answer
@@ -101,16 +101,11 @@ class Decisions:
         return self._remember(("periods", days), lambda: horizon_backtest(*self._past(), days, progress))
 
     def history(self, dates: Dates) -> RealPath:
-        return history(self.levels(), self.portfolio, dates)
+        return history(self.analysis.dataset, self.portfolio, dates)
 
     def levels(self) -> pd.DataFrame:
-        """100·log(price) of the holdings on every chosen date that they share, whatever other assets lack."""
-        analysis, held = self.analysis, list(self.portfolio.weights)
-        if (quotes := analysis.quotes) is None:
-            return analysis.dataset.returns[held].cumsum()
-        chosen = analysis.selection
-        prices = quotes.values.loc[chosen.start : chosen.end, held].dropna(how="all")
-        return clean_levels(prices, quotes, chosen.spelled_repairs(list(quotes.values.columns)))[0].dropna()
+        """100·log(price) of the holdings on every date that a replay can use."""
+        return replay_levels(self.analysis.dataset, list(self.portfolio.weights))
 
     def replay(self, dates: Dates) -> Replay:
         past = self.history(dates)
@@ -164,6 +159,8 @@ class Decisions:
                 f"The loaded returns have no {dataset.period} before these dates, or none within."
             )
         then = Decisions(self.analysis.until(iso(first)), self.model)
+        if too_young := [name for name in self.portfolio.weights if name not in then.analysis.dataset.names]:
+            raise TailVizError(f"By then there were too few prices, or none, of {listed(too_young)}.")
         loss = self.history(Dates(iso(dates[0]), iso(dates[-1]))).loss
         return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
 

@@ -1,14 +1,17 @@
-"""What holding a portfolio between two real dates would have done. No model plays a part."""
+"""What holding a portfolio between two real dates would have done."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tailviz.data.findings import iso
+from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import Dates
+from tailviz.volatility.missing_past import with_expected_past
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,8 @@ class RealPath:
         loss: The money lost from the first close to the last.
         worst_day: The close with the largest loss of money since the one before, which is `worst_loss`.
         parts: A row a holding, with its "weight", its simple "return" and its "loss". Those add up to `loss`.
+        estimated: The holdings that had no price yet at the first close, each with the date of its first
+            price. Until then their part of the path is an estimate from the older assets.
     """
 
     dates: Dates
@@ -29,10 +34,27 @@ class RealPath:
     worst_day: pd.Timestamp
     worst_loss: float
     parts: pd.DataFrame
+    estimated: dict[str, pd.Timestamp]
 
 
-def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> RealPath:
-    """`levels` are 100·log(price) of the holdings, on the dates that they share."""
+def replay_levels(dataset: Dataset, held: Sequence[str]) -> pd.DataFrame:
+    """100·log(price) of the holdings on every date that they share, whatever the other assets lack.
+
+    Before its first price, a young holding follows its regression on the older assets, with no noise.
+    """
+    levels = dataset.levels[list(held)]
+    if young := [name for name in held if name in dataset.young]:
+        expected = with_expected_past(dataset.returns)[young].cumsum()
+        for name in young:
+            joint = dataset.young[name]
+            past = expected[name] - expected[name][joint] + levels[name][joint]
+            levels[name] = levels[name].where(levels[name].notna().cummax(), past)
+    return levels.dropna()
+
+
+def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> RealPath:
+    """The path of a portfolio that is bought and held, with no trading."""
+    levels = replay_levels(dataset, list(portfolio.weights))
     first, last = iso(levels.index[0]), iso(levels.index[-1])
     if dates.start < first or dates.end > last:
         raise TailVizError(
@@ -51,6 +73,7 @@ def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> RealPat
     parts = pd.DataFrame(
         {"weight": amounts / portfolio.value, "return": returns.iloc[-1], "loss": -amounts * returns.iloc[-1]}
     )
+    first_prices = pd.to_datetime(dataset.levels[levels.columns].notna().idxmax())
     return RealPath(
         dates,
         (portfolio.value + gains).rename("value"),
@@ -58,4 +81,5 @@ def history(levels: pd.DataFrame, portfolio: Portfolio, dates: Dates) -> RealPat
         daily.index[int(daily.argmax())],
         float(daily.max()),
         parts.rename_axis("asset").sort_values("loss", ascending=False),
+        {str(name): day for name, day in first_prices[first_prices > levels.index[start]].items()},
     )
