@@ -23,13 +23,18 @@ def market_among(names: Sequence[str]) -> str | None:
 
 def usual_holdings(names: Sequence[str]) -> tuple[str, ...]:
     """Every asset but the indices; or the indices, where the user chose nothing else."""
-    holdable = tuple(name for name in names if not _GAUGE.fullmatch(_bare(name)))
+    holdable = tuple(name for name in names if not is_gauge(name))
     return tuple(name for name in holdable if not _is_market(name)) or holdable or tuple(names)
+
+
+def is_gauge(name: str) -> bool:
+    """Whether the series measures fear, interest rates or a currency, and so is no price."""
+    return bool(_GAUGE.fullmatch(_bare(name)))
 
 
 def _is_market(name: str) -> bool:
     named = name.startswith("^") or re.search(r"(?<![a-z])index(?![a-z])", name, re.IGNORECASE)
-    return bool(named or _MARKET.fullmatch(_bare(name))) and not _GAUGE.fullmatch(_bare(name))
+    return bool(named or _MARKET.fullmatch(_bare(name))) and not is_gauge(name)
 
 
 def _bare(name: str) -> str:

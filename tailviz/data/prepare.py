@@ -8,6 +8,7 @@ import pandas as pd
 from tailviz.data.alignment import late_starters, shared_levels, week_ends
 from tailviz.data.cleaning import clean_levels
 from tailviz.data.closed_days import copied_prices
+from tailviz.data.currency.conversion import converted, currency_notes
 from tailviz.data.findings import iso
 from tailviz.data.lifetimes import estimated_past_notes, stopped_assets, too_young_assets
 from tailviz.data.periods import find_period, period_of, usual_gap
@@ -37,13 +38,13 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     stopped = stopped_assets(values, quotes.return_columns) if selection.extend else {}
 
     history = _mended(values.drop(columns=list(stopped)).dropna(how="all"), quotes, selection)
-    history = _converted(history, quotes, selection)
+    history = converted(history, quotes, selection)
     dataset = _aligned(history, quotes, selection, keep_redundant)
 
     findings = list(quotes.notes)
     if stopped:
         findings.append(DataNote.STOPPED(assets=list(stopped.values()), last=iso(dataset.returns.index[-1])))
-    findings += dataset.findings
+    findings += [*dataset.findings, *currency_notes(dataset.names, history.currencies, quotes)]
     if dataset.names[0] != names[0]:
         findings.append(DataNote.OTHER_MARKET(market=dataset.names[0], wanted=names[0]))
     return replace(dataset, findings=tuple(findings), left_out={**stopped, **dataset.left_out})
@@ -68,20 +69,7 @@ def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> Histo
         on_closed_days = [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts)]
     prices = values.loc[levels.index].where(levels.notna())
     prices = prices.drop(columns=list(quotes.return_columns), errors="ignore")
-    return History(levels, prices, None, (*on_closed_days, *findings), tuple(flags))
-
-
-def _converted(history: History, quotes: Quotes, selection: Selection) -> History:
-    """The history with its currency, or with a note if the assets have several."""
-    groups: dict[str, list[str]] = {}
-    for name in history.levels.columns:
-        if name in quotes.currencies:
-            groups.setdefault(quotes.currencies[name], []).append(name)
-    if len(groups) > 1:
-        parts = [DataNote.CURRENCY(currency=currency, assets=assets) for currency, assets in groups.items()]
-        return replace(history, findings=(*history.findings, DataNote.CURRENCIES(groups=parts)))
-    is_known = set(history.levels.columns) <= set(quotes.currencies)
-    return replace(history, currency=next(iter(groups)) if is_known else None)
+    return History(levels, prices, findings=(*on_closed_days, *findings), flags=tuple(flags))
 
 
 def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redundant: bool) -> Dataset:
@@ -92,15 +80,16 @@ def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redund
         findings.append(DataNote.NO_PRICES(assets=empty))
     if selection.extend:
         levels = _with_opening_levels(levels, quotes)
+    is_converted = bool(history.currencies.foreign(levels.columns))
     # Whenever an asset is left out, the dates that only it lacked come back.
-    returns, on_dates = _aligned_returns(levels, quotes, selection)
+    returns, on_dates = _aligned_returns(levels, quotes, selection, is_converted)
     if too_young := too_young_assets(returns):
         levels = levels.drop(columns=list(too_young))
-        returns, on_dates = _aligned_returns(levels, quotes, selection)
+        returns, on_dates = _aligned_returns(levels, quotes, selection, is_converted)
     redundant, on_redundant = redundant_assets(_oldest_first(returns).dropna())
     if redundant and not keep_redundant:
         levels = _without(levels, redundant, selection, "is constant")
-        returns, on_dates = _aligned_returns(levels, quotes, selection)
+        returns, on_dates = _aligned_returns(levels, quotes, selection, is_converted)
     period, on_period = find_period(pd.DatetimeIndex(returns.index), selection.period)
     if too_young:
         findings.append(
@@ -151,7 +140,7 @@ def _without(levels: pd.DataFrame, names: list[str], selection: Selection, reaso
 
 
 def _aligned_returns(
-    levels: pd.DataFrame, quotes: Quotes, selection: Selection
+    levels: pd.DataFrame, quotes: Quotes, selection: Selection, is_converted: bool
 ) -> tuple[pd.DataFrame, list[Note]]:
     shared, findings = shared_levels(levels, selection.extend)
     period, dates = selection.period, len(shared)
@@ -161,8 +150,9 @@ def _aligned_returns(
     oldest = list(shared.columns[shared.iloc[0].notna()])
     given = quotes.values.loc[: shared.index[0], oldest].dropna(how="all")
     is_as_given = period == "day" or (len(shared) == dates > 1 and selection.rules > 1)
-    # Given returns need no earlier price, so their first row counts.
-    if is_as_given and set(oldest) <= quotes.return_columns and _spans_the_same_days(given, selection.rules):
+    # Given returns need no earlier price, so their first row counts, unless it needs an earlier rate.
+    needs_no_price = set(oldest) <= quotes.return_columns and not is_converted
+    if is_as_given and needs_no_price and _spans_the_same_days(given, selection.rules):
         returns.iloc[0] = given.iloc[-1].reindex(returns.columns)
     else:
         returns = returns.iloc[1:]

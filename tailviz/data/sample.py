@@ -27,4 +27,6 @@ def sample_quotes() -> Quotes:
     """The whole sample, with the index first as SP500."""
     with (files("tailviz.data") / "bundled" / "sp500.csv.gz").open("rb") as file:
         prices = pd.read_csv(file, compression="gzip", index_col="Date", parse_dates=True)
-    return Quotes(prices, SAMPLE_SOURCE, splits_adjusted=True)
+    return Quotes(
+        prices, SAMPLE_SOURCE, splits_adjusted=True, currencies=dict.fromkeys(prices.columns, "USD")
+    )

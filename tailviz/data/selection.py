@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from difflib import get_close_matches
 
+from tailviz.data.currency.units import home_code, pair_named, unit_code
 from tailviz.data.files.date_spelling import spell_date
 from tailviz.data.rules import RULES
 from tailviz.errors import TailVizError
@@ -16,6 +17,8 @@ from tailviz.notes.files import DateNote
 from tailviz.options import Day, option
 
 PERIODS = ("day", "week")
+# In `quoted_in`, this name stands for every asset whose currency is neither stated nor guessed.
+OTHER_ASSETS = "*"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Selection:
 
     Attributes:
         rules: The version of the rules that make the returns. A saved analysis keeps its own.
+        listed_in: The currencies that a list of holdings gave its assets. They serve where the data has none.
     """
 
     assets: tuple[str, ...] | None = option(
@@ -56,15 +60,21 @@ class Selection:
         None, "Convert all prices to this currency. By default nothing is converted.", metavar="CODE"
     )
     quoted_in: tuple[tuple[str, str], ...] = option(
-        (), "The currency of an asset's prices, as in SHEL.L=GBp.", metavar="NAME=CODE"
+        (),
+        "The currency of an asset's prices, as in SHEL.L=GBp. *=USD gives it for all that have none.",
+        metavar="NAME=CODE",
     )
+    listed_in: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         start, end = date_range(self.start, self.end)
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "end", end)
         object.__setattr__(self, "repairs", tuple(map(str, self.repairs)))
-        object.__setattr__(self, "quoted_in", tuple((str(name), str(code)) for name, code in self.quoted_in))
+        object.__setattr__(self, "quoted_in", _units_by_asset(self.quoted_in))
+        object.__setattr__(self, "listed_in", _units_by_asset(self.listed_in))
+        if self.currency is not None:
+            object.__setattr__(self, "currency", home_code(self.currency))
         if self.assets is not None:
             object.__setattr__(self, "assets", tuple(map(str, self.assets)))
         if self.market is not None:
@@ -75,8 +85,14 @@ class Selection:
             raise TailVizError(f"The period must be 'day' or 'week'; got {self.period!r}.")
 
     def names(self, available: Sequence[str]) -> tuple[str, ...]:
-        """The chosen assets as `available` spells them, with the market first."""
-        chosen = tuple(available) if self.assets is None else find_assets(self.assets, available)
+        """The chosen assets as `available` spells them, with the market first.
+
+        With a home currency, a column such as EURUSD is an exchange rate, and an asset only if it is chosen.
+        """
+        if self.assets is None:
+            chosen = tuple(name for name in available if not (self.currency and pair_named(name)))
+        else:
+            chosen = find_assets(self.assets, available)
         market = () if self.market is None else find_assets([self.market], available)
         if not market + chosen:
             raise TailVizError("No asset is chosen. Choose at least one.")
@@ -109,6 +125,11 @@ class Selection:
         dropped = find_assets(remedy.drop, available)
         kept = tuple(name for name in self.names(available) if name not in dropped)
         return replace(changed, assets=kept, market=None)
+
+
+def _units_by_asset(pairs: Iterable[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
+    """Each asset once, with the last code that it was given in its usual spelling."""
+    return tuple({str(name): unit_code(code, f"The currency of {name}") for name, code in pairs}.items())
 
 
 def date_range(start: str | int | date | None, end: str | int | date | None) -> tuple[str | None, str | None]:

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from tailviz.data.currency.amounts import Currencies
+from tailviz.data.currency.rates import RateRun
 from tailviz.data.findings import Flag
 from tailviz.data.sufficiency import MIN_REAL_RETURNS
 from tailviz.notes import Note
@@ -23,8 +25,10 @@ class Quotes:
         notes: What was guessed, dropped or changed while reading.
         splits_adjusted: Whether the source says that its prices allow for splits.
         tickers: The symbols that were asked of Yahoo; empty for any other source.
-        currencies: Of the assets whose currency is known.
+        currencies: What the source says that assets are quoted in, such as "USD", or "GBp" for pence.
         by_rules: Reads the same files by another version of the rules; None for other sources.
+        rates: The exchange rates that a saved analysis used. They serve before any other.
+        online: Whether Yahoo may be asked for exchange rates. It always may if `tickers` came from there.
     """
 
     values: pd.DataFrame
@@ -35,6 +39,8 @@ class Quotes:
     tickers: tuple[str, ...] = ()
     currencies: Mapping[str, str] = field(default_factory=dict)
     by_rules: Callable[[int], "Quotes"] | None = field(default=None, repr=False)
+    rates: tuple[RateRun, ...] = field(default=(), repr=False)
+    online: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +50,16 @@ class History:
     Attributes:
         levels: 100·log(price), or the sum of given returns, with NaN where an asset has no price. Only its
             differences have a meaning, since a repair may shift it.
-        prices: What one unit cost on each date. Assets that were given as returns have no column.
-        currency: The currency of all the assets; None if it is unknown or they differ.
+        prices: What one share cost on each date. Once converted, that is in the home currency, or else in
+            whole units of the asset's own. Assets that were given as returns have no column.
+        currencies: The home currency, what each asset was quoted in, and the rates between them.
         findings: The notes of the steps so far.
         flags: Every suspect price, by asset and date.
     """
 
     levels: pd.DataFrame
     prices: pd.DataFrame
-    currency: str | None = None
+    currencies: Currencies = field(default_factory=Currencies)
     findings: tuple[Note, ...] = ()
     flags: tuple[Flag, ...] = ()
 
@@ -91,7 +98,14 @@ class Dataset:
     @property
     def currency(self) -> str | None:
         """The currency of all the assets; None if it is unknown or they differ."""
-        return self.history.currency if self.history else None
+        return self.currencies.common(self.names)
+
+    @cached_property
+    def currencies(self) -> Currencies:
+        """What each asset was quoted in, and how to convert an amount on the last day."""
+        if self.history is None:
+            return Currencies()
+        return replace(self.history.currencies, last_day=self.returns.index[-1])
 
     @property
     def levels(self) -> pd.DataFrame:

@@ -9,12 +9,6 @@ class DataNote(Kind):
     NO_PRICES = Prominent("Left out, with no usable price in these dates: {assets}.")
     OTHER_MARKET = "{market} is the market in place of {wanted}."
     RENAMED = "{old} is taken as {new}."
-    CURRENCIES = (
-        "The assets are in different currencies: {groups}. Exchange rates are left out, so each return "
-        "is in its own currency and a portfolio's figures hold no currency risk. To include it, convert "
-        "the prices."
-    )
-    CURRENCY = "{currency} ({assets:3})"
     CROWDED = (
         "With {assets:,} assets and only {days:#return} to fit, models that relate every "
         "asset to every other cannot be fitted. Use a one-factor model, fewer assets or more dates."

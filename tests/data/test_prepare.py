@@ -289,10 +289,3 @@ def test_the_sample_is_skfolios_and_its_examples_need_no_remedy():
         dataset = prepare(sample_quotes(), Selection(assets))
         assert dataset.returns.shape == (8312, len(assets))
         assert not any(finding.remedies for finding in dataset.findings)
-
-
-def test_a_mix_of_currencies_is_noted_for_the_chosen_assets_only():
-    prices = sample_quotes().values.loc["2022":, ["KO", "PG", "JPM"]]
-    quotes = Quotes(prices, "a file", currencies={"KO": "USD", "PG": "JPY", "JPM": "USD"})
-    assert "USD (KO and JPM) and JPY (PG). Exchange rates are left out" in " ".join(prepare(quotes).notes)
-    assert "currenc" not in " ".join(prepare(quotes, Selection(("KO", "JPM"))).notes)

@@ -6,31 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from tailviz.arrays import Floats
+from tailviz.data.currency.units import CODES, Unit
 from tailviz.data.files.vocabulary import CURRENCIES, fold
 
-_SIGNS = {"$": "USD", "us$": "USD", "€": "EUR", "£": "GBP", "gbx": "GBP", "¥": "JPY", "円": "JPY", "₹": "INR"}
-_SIGNS |= {"元": "CNY", "rmb": "CNY", "美元": "USD", "港元": "HKD", "hk$": "HKD", "₩": "KRW", "원": "KRW"}
-_SIGNS |= {"c$": "CAD", "a$": "AUD", "r$": "BRL"}
-_CURRENCY = re.compile(rf"(?<![a-z])(?:{CURRENCIES})(?![a-z])|" + "|".join(map(re.escape, _SIGNS)))
-# Yahoo's endings for the larger exchanges.
-_EXCHANGES = {
-    ending: currency
-    for currency, endings in {
-        "EUR": "DE F PA AS MI MC BR HE LS VI",
-        "GBP": "L",
-        "JPY": "T",
-        "CHF": "SW",
-        "CAD": "TO",
-        "AUD": "AX",
-        "HKD": "HK",
-        "CNY": "SS SZ",
-        "INR": "NS BO",
-        "KRW": "KS",
-        "BRL": "SA",
-        "SEK": "ST",
-    }.items()
-    for ending in endings.split()
-}
+_SIGNS = ("$", "us$", "€", "£", "¥", "円", "₹", "元", "美元", "港元", "hk$", "₩", "원", "c$", "a$", "r$")
+_CURRENCY = re.compile(
+    rf"(?<![a-z])(?:{CURRENCIES}|pence|zac)(?![a-z])|" + "|".join(map(re.escape, _SIGNS)), re.IGNORECASE
+)
 _SAYS_YIELD = re.compile(
     r"yield|yld|interest rate|funds ?rate|t-?bill|libor|euribor|sofr|sonia|zins|rendite|%"
     r"|收益率|利率|利回り|금리|^(dgs|dtb|gs|tb)\d|^dff$|^\^(tnx|tyx|fvx|irx)"
@@ -40,13 +22,15 @@ _HIGHEST_YIELD = 25
 
 
 def currency_of(name: str, hints: Iterable[str]) -> str:
-    """From an asset's name, or from what stands around its prices. Empty if nothing says."""
+    """The unit that an asset's name, or the text around its prices, states. Empty if nothing says."""
     # USD/JPY and a bare EUR are exchange rates, and "USD Index" need not be in dollars.
     tail = re.search(r"[(\[][^()\[\]]*[)\]]$|(?<=\w{4})[ _]\S+$|(?<=\w)[ _](in )\S+$", name)
     for text in (tail[0] if tail else "", *hints):
-        if len(found := _CURRENCY.findall(text.lower())) == 1:
-            return _SIGNS.get(found[0], found[0].upper())
-    return _EXCHANGES.get(name.rpartition(".")[2], "") if "." in name else ""
+        if len(mentions := _CURRENCY.findall(text)) == 1 and (unit := Unit.parse(mentions[0])):
+            return unit.code
+    # A cell or a bracket that holds nothing but a code may name a rarer currency too.
+    codes = [text for text in ((tail[0] if tail else "").strip("()[]"), *hints) if text.strip() in CODES]
+    return codes[0].strip() if codes else ""
 
 
 def looks_like_yield(values: Floats, descriptions: Iterable[str]) -> bool:

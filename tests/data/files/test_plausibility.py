@@ -79,13 +79,18 @@ def test_the_first_of_several_tables_is_taken(second):
         dated("Date,US (USD),Japan [JPY]", "1.5,2.5"),
         dated("Date,A,B\nCurrency,USD,JPY", "1.5,2.5"),
         dated("Date,A,B", "$1.5,¥2.5"),
-        dated("Date,Gold USD,7203.T", "1.5,2.5"),
+        dated("Date,Gold USD,7203.T in JPY", "1.5,2.5"),
         "Date,Ticker,Close,Currency\n"
         + "".join(f"2024-01-1{d},A,1.5,USD\n2024-01-1{d},B,2.5,JPY\n" for d in (5, 6)),
     ],
 )
 def test_currencies_are_read(text):
     assert sorted(read(text).currencies.values()) == ["JPY", "USD"]
+
+
+def test_minor_units_and_rare_currencies_are_read_and_an_ending_states_nothing():
+    text = dated("Date,A (GBp),B (pence),C (GBP),D (TWD),E.L", "1.5,2.5,3.5,4.5,5.5")
+    assert list(read(text).currencies.values()) == ["GBp", "GBp", "GBP", "TWD"]
 
 
 @pytest.mark.parametrize(
