@@ -1,4 +1,4 @@
-"""Families whose corner probabilities come as one array expression over many pairs."""
+"""A base for families that have a formula for a pair's corner, and so can do all pairs at once."""
 
 from abc import abstractmethod
 
@@ -15,7 +15,7 @@ LEVEL_TOLERANCE = 1e-8
 
 
 class ClosedFormModel(Model):
-    """Derives single pairs, the matrix and τ* from `_corner_probabilities`."""
+    """A subclass gives the formula. Tail dependence, its matrix and the levels τ* are derived from it."""
 
     @abstractmethod
     def _pair_parameters(self, first: Integers, second: Integers) -> Floats:

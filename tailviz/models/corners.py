@@ -34,8 +34,9 @@ def corner_signs(corner: str) -> Signs:
 def solve_joint_level(corner_probability: Callable[[float], float], tau: float) -> float:
     """The coverage test's τ*: the level at which the increasing function `corner_probability` equals `tau`.
 
-    The Fréchet bounds put it between τ and (1 + τ) / 2. The function is nearly a power law, so guarded
-    secant steps on logarithms need about four of its costly evaluations, half of what Brent's method takes.
+    For any pair it lies between τ (for twins) and (1 + τ) / 2 (for opposites). The function is costly, but
+    nearly a straight line on logarithmic axes. So secant steps there, kept inside those bounds, need about
+    four evaluations, which is half of what Brent's method takes.
     """
     low, high = math.log(tau), math.log((1 + tau) / 2)
     point, slope = min(0.65 * low, (low + high) / 2), 1.5

@@ -1,4 +1,4 @@
-"""What any one distribution can answer by counting its own fixed draws."""
+"""Estimates made by counting a model's simulated days, for questions that it has no formula for."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from tailviz.models.base import Model
 from tailviz.models.corners import Signs
 from tailviz.models.protocols import Pairwise, Sampler, StressSampler
 
-# Draws times assets, within these limits on the draws. They are made a batch at a time.
+# The number of draws is this budget divided by the number of assets, held within the limits of `DRAWS`.
 DRAW_BUDGET = 5_000_000
 DRAWS = (40_000, 200_000)
 BATCH = 20_000
@@ -21,7 +21,11 @@ DAYS_A_BATCH = 20
 def corner_probabilities(
     model: Model, pairs: Integers, thresholds: Floats, signs: Signs, days: int
 ) -> Floats:
-    """P(both of a pair are beyond their thresholds), a row a level and a column a pair, to score `days`."""
+    """The probability that both assets of a pair are beyond their thresholds, indexed by level and pair.
+
+    `thresholds` has a row for each level and a column for each asset. `days` is the number of days that will
+    be scored with the result: the fewer they are, the fewer draws are made.
+    """
     if isinstance(model, Pairwise):
         return model.chances_beyond(pairs, thresholds, signs)
     assets, places = np.unique(pairs, return_inverse=True)
@@ -29,8 +33,8 @@ def corner_probabilities(
     counts, batches = np.zeros((len(thresholds), len(pairs))), _batches(model)
     if (enough := math.ceil(days / DAYS_A_BATCH)) < len(batches):
         # Each short window has draws of its own, so that their errors cancel over the windows.
-        own = int(1000 * np.abs(thresholds).sum())
-        batches = range(own, own + enough)
+        first_seed = int(1000 * np.abs(thresholds).sum())
+        batches = range(first_seed, first_seed + enough)
     for seed in batches:
         draws = model.sample(BATCH, seed)[:, assets]
         for count, edges in zip(counts, thresholds[:, assets], strict=True):
@@ -63,4 +67,5 @@ def given_market_fall(model: Model, assets: Sequence[int], tau: float, hidden: b
 
 
 def _batches(model: Model) -> range:
+    """The seeds of the batches that make up a full sample."""
     return range(int(np.clip(DRAW_BUDGET // len(model.names), *DRAWS)) // BATCH)

@@ -64,7 +64,10 @@ def training_table(x: TableLike) -> tuple[Floats, tuple[str, ...]]:
 
 
 def require_full_rank(values: Floats, names: Sequence[str]) -> None:
-    """Refuse data on which a model that relates every asset to every other has no density."""
+    """Refuse data with too few days, or in which an asset is an exact mix of others.
+
+    A model that relates every asset to every other has no density on such data.
+    """
     days, count = values.shape
     if days <= count:
         raise TailVizError(
@@ -91,7 +94,7 @@ def scoring_table(x: TableLike, names: tuple[str, ...]) -> Floats:
 
 
 def followed_table(x: ArrayLike, names: tuple[str, ...], train_days: int) -> Floats:
-    """The rows that a moving model follows."""
+    """Check the residuals that a moving model is to run through. They must begin with its training days."""
     values = scoring_table(x, names)
     if len(values) < train_days:
         raise TailVizError(
