@@ -22,7 +22,13 @@ DRAWN_DAYS = 3000
 
 @dataclass(frozen=True)
 class World:
-    """A pair's correlation, its down-tail λ at TAU, some of its days, and where its lower tails begin."""
+    """What a lesson shows of one simulated pair.
+
+    Attributes:
+        tail_dependence: λ for falls, at `TAU`.
+        days: Simulated days, with a column for each asset.
+        edges: Each asset's quantile at `TAU`, below which it has crashed.
+    """
 
     correlation: float
     tail_dependence: float
@@ -48,7 +54,7 @@ class SameCorrelation:
 
 @dataclass(frozen=True)
 class Measures:
-    """Correlation, and λ on both sides at SWEEP_TAU."""
+    """A pair's correlation, and its λ for falls (`down`) and for rises (`up`) at `SWEEP_TAU`."""
 
     correlation: float
     down: float
@@ -79,7 +85,7 @@ class Levers:
 
 @dataclass(frozen=True)
 class TwoStocks:
-    """Two like stocks in one market."""
+    """Two stocks with the same parameters in one market: the two together, and one with the market."""
 
     stocks: World
     with_market: World
@@ -94,7 +100,7 @@ class TwoStocks:
 
 
 def same_correlation(correlation: float, v: float) -> SameCorrelation:
-    """The shared shock has lower tail `v`, and B's loading is whatever gives `correlation`."""
+    """Two pairs with this correlation: a normal one, and one whose shared shock has the crash tail `v`."""
 
     def pair(loading: float) -> LowerTriangular:
         return LowerTriangular([0, 0], [[1.0, 0.0], [loading, 1.0]], np.ones((2, 2)), [[v, 1.0], [v, 1.0]])
@@ -109,12 +115,15 @@ def same_correlation(correlation: float, v: float) -> SameCorrelation:
 
 
 def levers(values: Mapping[str, float]) -> Levers:
-    """The paper's example with knobs set by key."""
+    """The paper's example before and after setting these parameters, such as {"v_2_1": 3}."""
     return Levers(_measures({}), _measures(values))
 
 
 def shocks(crash_link: float, own_tail: float) -> TwoStocks:
-    """The other parameters are round figures near those of the paper's Table 2."""
+    """Two stocks whose link to the market has the v `crash_link`, and whose own shock has the v `own_tail`.
+
+    The other parameters are round figures near those of the paper's Table 2.
+    """
     market = {"alpha": 0, "beta": 0.6, "u_market": 1.5, "v_market": 1.8}
     stock = market | {"beta": 0.35, "v_market": crash_link, "gamma": 0.5, "u": 1.5, "v": own_tail}
     model = OneFactor(pd.DataFrame([market, stock, stock], index=["Market", "A", "B"]))
@@ -122,9 +131,10 @@ def shocks(crash_link: float, own_tail: float) -> TwoStocks:
 
 
 def _world(model: Model, i: int, j: int) -> World:
-    """Days are in units of a normal with each asset's interquartile range.
+    """Measure and simulate the assets i and j.
 
-    A heavier tail then stretches the picture's edge and leaves its middle alone.
+    Each is scaled by its interquartile range over 1.349, which for a normal is its standard deviation. A
+    heavier tail then stretches the picture's edge and leaves its middle alone.
     """
     edges, lower, median, upper = np.transpose([model.quantile(k, [TAU, 0.25, 0.5, 0.75]) for k in (i, j)])
     spread = (upper - lower) / 1.349

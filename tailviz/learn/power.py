@@ -44,6 +44,7 @@ class Power:
 
 
 def power(days: int, ratio: float) -> Power:
+    """The exact chance that a test over `days` days rejects a model that is wrong by the factor `ratio`."""
     fewest, most = passing_range(days, COVERAGE_TAU, CONFIDENCE)
     rate = ratio * COVERAGE_TAU
     # Wide enough that the axis holds still for ratios up to 2.

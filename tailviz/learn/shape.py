@@ -15,7 +15,13 @@ RARE = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """One distribution: its quantile at each of Z, its density there, and its two ends at RARE."""
+    """One bent distribution, for drawing.
+
+    Attributes:
+        quantiles: What each normal value in `Z` is bent into.
+        density: The density at each of `quantiles`.
+        worst, best: The quantiles at `RARE` and at 1 − `RARE`.
+    """
 
     quantiles: Floats
     density: Floats
@@ -42,7 +48,10 @@ class Bend:
 
 
 def bend(u: float, v: float, a: float) -> Bend:
-    """The product form writes e^(uz) where g writes u^z, so it is given ln u and ln v."""
+    """A normal beside its two bent forms, with the rally tail u, the crash tail v and the constant A.
+
+    The older product form writes e^(uz) where g writes u^z, so it is given ln u and ln v.
+    """
     older = product_form(Z, np.log(u), np.log(v), a) / (1 + 1 / a) ** 2
     return Bend(_shape(Z), _shape(g(Z, u, v, a) / (1 + 2 / a)), _shape(older))
 
