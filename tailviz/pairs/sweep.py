@@ -69,7 +69,7 @@ class Sweep:
         self.seconds += time.thread_time() - start
 
     def curve(self) -> SweepCurve:
-        """The finest curve that is complete."""
+        """The curve on the finest grid whose points have all been measured. It is empty before the first."""
         values = [np.empty(0), *(grid for grid in self._grids if len(grid) <= len(self._points))][-1]
         enough = ENOUGH_POINTS if self.seconds > ENOUGH_SECONDS else GRID_SIZES[-1]
         tail_dependence, correlation = np.reshape([self._points[value] for value in values], (-1, 2)).T
