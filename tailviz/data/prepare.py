@@ -59,11 +59,12 @@ def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> Histo
         )
     closed, repairs = copied.any(axis=1), selection.spelled_repairs(list(values.columns))
     facts = {"count": int(closed.sum()), "dates": [iso(day) for day in values.index[closed]]}
-    if selection.keep_copied or selection.rules == 1 or not closed.any():
-        levels, findings, flags = clean_levels(values, quotes, repairs, selection.extend)
+    extend, rules = selection.extend, selection.rules
+    if selection.keep_copied or rules == 1 or not closed.any():
+        levels, findings, flags = clean_levels(values, quotes, repairs, extend, rules)
         on_closed_days = [DataNote.COPIED_KEPT(**facts)] if closed.any() else []
     else:
-        levels, findings, flags = clean_levels(values.mask(copied), quotes, repairs, selection.extend)
+        levels, findings, flags = clean_levels(values.mask(copied), quotes, repairs, extend, rules)
         # The rows go only once they are levels, so that given returns compound over them.
         levels = levels[~closed]
         on_closed_days = [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts)]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailviz.data.currency.amounts import Currencies
 from tailviz.data.currency.rates import RateRun
-from tailviz.data.findings import Flag
+from tailviz.data.findings import Flag, WrongPayout
 from tailviz.data.sufficiency import MIN_REAL_RETURNS
 from tailviz.notes import Note
 
@@ -26,9 +26,10 @@ class Quotes:
         splits_adjusted: Whether the source says that its prices allow for splits.
         tickers: The symbols that were asked of Yahoo; empty for any other source.
         currencies: What the source says that assets are quoted in, such as "USD", or "GBp" for pence.
-        by_rules: Reads the same files by another version of the rules; None for other sources.
+        by_rules: Reads the same files or download by another version of the rules; None for other sources.
         rates: The exchange rates that a saved analysis used. They serve before any other.
         online: Whether Yahoo may be asked for exchange rates. It always may if `tickers` came from there.
+        wrong_payouts: The wrong adjustments for payouts that are in the prices, for the user to repair.
     """
 
     values: pd.DataFrame
@@ -41,6 +42,7 @@ class Quotes:
     by_rules: Callable[[int], "Quotes"] | None = field(default=None, repr=False)
     rates: tuple[RateRun, ...] = field(default=(), repr=False)
     online: bool = False
+    wrong_payouts: tuple[WrongPayout, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

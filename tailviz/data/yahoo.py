@@ -1,17 +1,20 @@
 """Adjusted closes from Yahoo Finance: kept on disk, and never replaced by other data."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 
 import pandas as pd
 
 from tailviz.data import yahoo_cache
+from tailviz.data.rules import RULES
 from tailviz.data.selection import date_range
 from tailviz.data.tables import Quotes
 from tailviz.data.yahoo_client import DownloadError, fetch, recent_outage
-from tailviz.data.yahoo_history import History, adjust_splits
+from tailviz.data.yahoo_history import History
+from tailviz.data.yahoo_mending import mend
 from tailviz.data.yahoo_review import age, currencies, review
 from tailviz.errors import TailVizError
 from tailviz.notes import Note
@@ -39,6 +42,15 @@ def parse_tickers(words: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(re.findall(r"[^\s,;]+", text.upper())))
 
 
+def is_symbol(text: str) -> bool:
+    """Whether the text could be a ticker as Yahoo spells it."""
+    return bool(_SYMBOL.fullmatch(text))
+
+
+def is_isin(text: str) -> bool:
+    return bool(_ISIN.fullmatch(text))
+
+
 def download(
     tickers: str | Iterable[str],
     start: str | date | None = None,
@@ -51,7 +63,7 @@ def download(
 
     A symbol that fails is left out with a note; if all fail, the causes are raised. Each symbol's whole
     history is fetched and kept, so that any other dates work offline. `refresh` asks Yahoo even if the kept
-    copy is fresh.
+    copy is fresh. Exchange rates, such as EURUSD=X, come on their right dates: see `closing_rates`.
     """
     symbols = parse_tickers(tickers)
     first, last = date_range(start, end)
@@ -66,11 +78,19 @@ def download(
         batch.add(symbol)
     if progress:
         progress(len(symbols), len(symbols), "Downloading from Yahoo")
+    return _quotes(batch, symbols, first, last, RULES)
 
+
+def _quotes(
+    batch: "_Batch", symbols: Sequence[str], first: str | None, last: str | None, rules: int
+) -> Quotes:
     problems = [cause(symbols=names) for cause, names in batch.failed.items()]
-    prices, splits, outside = {}, {}, []
+    prices, mended, outside = {}, {}, []
     for symbol, history in batch.histories.items():
-        closes, splits[symbol] = adjust_splits(history)
+        mended[symbol] = mend(symbol, history, rules)
+        if (closes := mended[symbol].prices).empty:
+            problems.append(Failure.EMPTY(symbols=[symbol]))
+            continue
         days = closes.index.to_numpy().astype("datetime64[D]")
         inside = (days >= days.dtype.type(first or days[0])) & (days <= days.dtype.type(last or days[-1]))
         if inside.any():
@@ -83,7 +103,7 @@ def download(
         raise TailVizError(" ".join(map(str, problems)))
     used = {symbol: batch.histories[symbol] for symbol in prices}
     notes = [YahooNote.OTHERS_KEPT(problem=problem) for problem in problems]
-    notes += [*batch.notes(used), *review(used, splits, first, last)]
+    notes += [*batch.notes(used), *review(used, mended, first, last)]
     if symbols[0] not in prices:
         notes.append(YahooNote.NEW_MARKET(symbol=next(iter(prices))))
     oldest = min(history.fetched for history in used.values())
@@ -92,14 +112,23 @@ def download(
         f"Yahoo Finance, downloaded {oldest:%Y-%m-%d %H:%M} UTC",
         notes=tuple(notes),
         splits_adjusted=True,
-        tickers=symbols,
+        tickers=tuple(symbols),
         currencies=currencies(used),
+        by_rules=partial(_quotes, batch, symbols, first, last),
+        wrong_payouts=tuple(payout for symbol in used for payout in mended[symbol].wrong_payouts),
     )
 
 
 @dataclass
 class _Batch:
-    """The histories of one download, and what happened on the way."""
+    """The histories of one download, and what happened on the way.
+
+    Attributes:
+        failed: The symbols that have no history, by cause.
+        from_disk: The symbols served by a kept copy, by the failure that made it serve; None if it was fresh.
+        unsaved: The symbols whose download could not be written to disk.
+        stopped: A failure that would hit every symbol, after which no more are asked for.
+    """
 
     end: str | None
     refresh: bool
@@ -110,10 +139,10 @@ class _Batch:
     stopped: Failure | None = None
 
     def add(self, symbol: str) -> None:
-        if not _SYMBOL.fullmatch(symbol):
+        if not is_symbol(symbol):
             self.failed.setdefault(Failure.ODD, []).append(repr(symbol[:30]))
             return
-        if _ISIN.fullmatch(symbol):
+        if is_isin(symbol):
             self.failed.setdefault(Failure.ISIN, []).append(symbol)
             return
         kept, cause = yahoo_cache.read(symbol), None
@@ -137,7 +166,7 @@ class _Batch:
 
     def _is_fresh(self, kept: History) -> bool:
         now = datetime.now(UTC)
-        if kept.splits is None or now < kept.fetched:
+        if kept.payouts is None or now < kept.fetched:
             return False
         # Two days cover every time zone.
         if self.end is not None and self.end <= (kept.fetched - timedelta(days=2)).date().isoformat():

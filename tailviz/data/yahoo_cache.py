@@ -1,7 +1,8 @@
 """Downloads kept on disk, one gzipped JSON file a symbol, so that they work offline later.
 
 Version 1: {"version": 1, "symbol": "AAPL", "fetched": ISO time, "dates": [ISO dates], "prices": [numbers]}
-Version 2 adds the other fields of `History`, and holds finished days only.
+Version 2 adds the fields of `History` up to `next_close`, and holds finished days only.
+Version 3 adds `payouts`, `late_closes` and `inherited`.
 """
 
 import gzip
@@ -20,17 +21,28 @@ import msgspec
 import pandas as pd
 from platformdirs import user_cache_path
 
-from tailviz.data.yahoo_history import History
+from tailviz.data.yahoo_history import History, Payout, is_rate
 
+VERSION = 3
 # Forty years of one symbol take about 110 kB.
 MAX_BYTES = 200 * 2**20
 ABANDONED_SECONDS = 3600
-_DETAILS = ("currency", "splits", "adjusted", "skipped", "unfinished", "next_close")
+_DETAILS = (
+    "currency",
+    "splits",
+    "adjusted",
+    "skipped",
+    "unfinished",
+    "next_close",
+    "payouts",
+    "late_closes",
+    "inherited",
+)
 _Positive = Annotated[float, msgspec.Meta(gt=0)]
 
 
 class _Record(msgspec.Struct):
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     symbol: str
     fetched: Annotated[datetime, msgspec.Meta(tz=True)]
     dates: list[str]
@@ -41,6 +53,9 @@ class _Record(msgspec.Struct):
     skipped: list[str] = []
     unfinished: str | None = None
     next_close: Annotated[datetime, msgspec.Meta(tz=True)] | None = None
+    payouts: list[Payout] | None = None
+    late_closes: bool = False
+    inherited: int = 0
 
 
 def folder() -> Path:
@@ -59,6 +74,10 @@ def read(symbol: str) -> History | None:
     # Version 1 did not ask whether the last day's session had closed.
     if record.version == 1 and record.dates and record.dates[-1] >= fetched.date().isoformat():
         prices, record.unfinished = prices.iloc[:-1], record.dates[-1]
+    if record.version < 3:
+        record.late_closes = is_rate(symbol)
+    if any(min(payout.price_before, payout.price) <= 0 for payout in record.payouts or ()):
+        return None
     ordered = prices.index.is_monotonic_increasing and prices.index.is_unique
     if record.symbol != symbol or prices.empty or not ordered:
         return None
@@ -71,7 +90,7 @@ def read(symbol: str) -> History | None:
 def write(symbol: str, history: History) -> None:
     """Keep a history. A reader sees the old file or the new one, never a part. Raises OSError."""
     record = _Record(
-        2,
+        VERSION,
         symbol,
         history.fetched,
         history.prices.index.to_numpy().astype("datetime64[D]").astype(str).tolist(),
@@ -95,6 +114,7 @@ def _path(symbol: str) -> Path:
 
 
 def _evict() -> None:
+    """Delete the copies that were used longest ago until the rest fit, and any half-written files."""
     files = []
     for path in folder().glob("prices-*"):
         # Another process may be evicting too.

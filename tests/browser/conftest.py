@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks import dashboard
+from tests import fake_yahoo
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -38,16 +39,41 @@ def start_server(browser, tmp_path_factory):
     install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, CHECKOUT]
     subprocess.run(install, check=True)
     assert (site / "tailviz" / "_app" / "app.py").is_file()
-    command = [str(site / "bin" / "tailviz"), "--no-browser", "--port"]
     # A lost connection outlasts its session at once, and not after two minutes.
     environment = {"PYTHONPATH": str(site), "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
-    return lambda port=0: dashboard.serving(command, folder, environment, port)
+
+    def start(port=0, yahoo_folder=None):
+        program = (
+            [sys.executable, "-P", fake_yahoo.__file__] if yahoo_folder else [str(site / "bin" / "tailviz")]
+        )
+        variables = environment | ({"FAKE_YAHOO_FOLDER": str(yahoo_folder)} if yahoo_folder else {})
+        return dashboard.serving([*program, "--no-browser", "--port"], folder, variables, port)
+
+    return start
 
 
 @pytest.fixture(scope="session")
 def server(start_server):
     with start_server() as address:
         yield address
+
+
+@pytest.fixture(scope="session")
+def _yahoo_server(start_server, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("yahoo")
+    fake_yahoo.ServedYahoo(folder).publish()
+    with start_server(yahoo_folder=folder) as address:
+        yield address, folder
+
+
+@pytest.fixture
+def served_yahoo(_yahoo_server):
+    """An empty fake Yahoo. Fill it, call `publish()`, and visit the server at its `address`."""
+    address, folder = _yahoo_server
+    fake = fake_yahoo.ServedYahoo(folder)
+    fake.address = address
+    fake.publish()
+    return fake
 
 
 @pytest.fixture

@@ -136,13 +136,15 @@ def test_an_old_copy_is_renewed_and_serves_offline_with_its_age(yahoo):
     assert download(["A"], refresh=True).notes == ()
 
 
-@pytest.mark.parametrize("sent", [slice(-1, None), slice(4, None), slice(6)])
-def test_a_short_reply_never_replaces_a_longer_copy(yahoo, sent):
+@pytest.mark.parametrize(
+    ("sent", "failure"), [(slice(-1, None), "only one day"), (slice(6), "the longer copy is kept")]
+)
+def test_a_reply_that_cannot_be_joined_never_replaces_a_longer_copy(yahoo, sent, failure):
     yahoo.add("A", PRICES)
     download("A")
     yahoo.add("A", 2 * PRICES.iloc[sent])
     quotes = download("A", refresh=True)
-    assert "the longer copy is kept" in said(quotes)[0]
+    assert failure in said(quotes)[0]
     assert list(quotes.values["A"]) == list(yahoo_cache.read("A").prices) == list(PRICES)
 
 
@@ -162,7 +164,7 @@ def test_a_one_day_reply_is_not_kept_and_costs_the_others_no_days(yahoo):
         lambda whole: whole[: len(whole) // 2],
         lambda whole: whole[:40] + bytes(8) + whole[48:],
         lambda whole: gzip.compress(b"[1, 2]"),
-        lambda whole: gzip.compress(json.dumps(json.loads(gzip.decompress(whole)) | {"version": 3}).encode()),
+        lambda whole: gzip.compress(json.dumps(json.loads(gzip.decompress(whole)) | {"version": 4}).encode()),
         lambda whole: gzip.compress(
             json.dumps(json.loads(gzip.decompress(whole)) | {"prices": [1]}).encode()
         ),
@@ -228,4 +230,4 @@ def test_a_version_2_file_still_opens(yahoo):
         "2020-03-10",
     ]
     assert all(fact in note for fact, note in zip(facts, said(quotes)[1:], strict=True))
-    assert quotes.currencies == {"DEMO": "GBP", "A": "USD"}
+    assert quotes.currencies == {"DEMO": "GBp", "A": "USD"}

@@ -10,7 +10,8 @@ import pytest
 from tailviz.data import yahoo_cache
 from tailviz.data.sample import sample_quotes
 from tailviz.data.yahoo import download
-from tailviz.data.yahoo_history import History, adjust_splits, parse_chart
+from tailviz.data.yahoo_history import History, parse_chart
+from tailviz.data.yahoo_splits import adjust_splits
 from tests.fake_yahoo import FakeYahoo, said
 from tests.fake_yahoo import yahoo as yahoo
 
@@ -116,10 +117,10 @@ def test_a_midnight_written_an_hour_early_is_the_next_day(yahoo):
     assert list(download("A").values.index) == list(DAYS)
 
 
-def test_pence_are_pounds_and_an_exchange_rate_has_no_currency(yahoo):
+def test_pence_stay_pence_and_an_exchange_rate_has_no_currency(yahoo):
     for symbol, currency in {"BP.L": "GBp", "^FTSE": "GBP", "JPY=X": "JPY", "KO": "USD"}.items():
         yahoo.add(symbol, PRICES, currency=currency)
-    assert download("BP.L ^FTSE JPY=X KO").currencies == {"BP.L": "GBP", "^FTSE": "GBP", "KO": "USD"}
+    assert download("BP.L ^FTSE JPY=X KO").currencies == {"BP.L": "GBp", "^FTSE": "GBP", "KO": "USD"}
 
 
 def test_a_yield_is_named_with_the_way_to_leave_it_out(yahoo):
