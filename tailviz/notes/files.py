@@ -9,6 +9,10 @@ class FileNote(Kind):
     OF_FILES = "{files}: {note}"
     READ_AS = "Read as: {guesses}."
     JOINED = "Given more than once with no disagreement, and joined: {assets}."
+    UPDATED = (
+        "Updated from the newer file: {assets}. The returns agree apart from rounding and a few days, so the "
+        "newer values are used, and any earlier prices are rescaled to meet them."
+    )
     NUMBERED = "Different series had the same name, so the later ones are numbered: {assets}."
     STRAY_BYTES = "A few bytes in this UTF-8 text are not UTF-8. They were read as cp1252."
     CODE_PAGE = (

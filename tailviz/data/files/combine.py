@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -10,46 +11,97 @@ from tailviz.data.files import limits
 from tailviz.data.files.date_spelling import UNIX_DAY_ZERO
 from tailviz.data.files.dates import iso
 from tailviz.data.files.series import Series
+from tailviz.data.joining import joined_prices, same_prices, same_returns
+from tailviz.data.rules import RULES
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note
 from tailviz.notes.files import FileNote
 
 
-def with_unique_names(series: Iterable[Series], join: bool) -> tuple[list[Series], list[Note]]:
-    """Series that share a name become one if they agree, and are numbered if they do not.
+def with_unique_names(
+    series: Iterable[Series], join: bool, rules: int = RULES
+) -> tuple[list[Series], list[Note]]:
+    """Series that share a name become one if they are copies of one history, and are numbered if not.
 
-    Series with no date in common agree only if `join`: a file for each year, say.
+    Args:
+        join: Whether the series come from several files. They may then have no date in common, as with a file
+            for each year, and a newer copy updates an older one. Otherwise their values must be equal.
     """
-    by_name: dict[str, Series] = {}
-    joined, renamed = [], []
-    for one in series:
-        earlier = by_name.get(one.name)
-        if earlier is None:
-            by_name[one.name] = one
-        elif merged := _merged(earlier, one, join):
-            by_name[one.name] = merged
-            joined.append(one.name)
+    given, may_update = list(series), join and rules >= 3
+    order = sorted(range(len(given)), key=lambda at: _last_day(given[at]) if may_update else 0)
+    # Each history stands at the position of its first copy, so that the order of assets stays as given.
+    histories: dict[str, dict[int, Series]] = {}
+    joined, updated = [], []
+    for at in order:
+        newer = given[at]
+        namesakes = histories.setdefault(newer.name, {})
+        for place, older in list(namesakes.items())[: None if may_update else 1]:
+            if merged := _merged(older, newer, join):
+                joined.append(newer.name)
+            elif may_update and (merged := _updated(older, newer)):
+                updated.append(newer.name)
+            else:
+                continue
+            del namesakes[place]
+            namesakes[min(place, at)] = merged
+            break
         else:
-            name = next(
-                name for n in range(2, len(by_name) + 2) if (name := f"{one.name} ({n})") not in by_name
+            namesakes[at] = newer
+    by_place = {place: one for namesakes in histories.values() for place, one in namesakes.items()}
+    by_name: dict[str, Series] = {}
+    numbered = []
+    for place in sorted(by_place):
+        one = by_place[place]
+        if one.name in by_name:
+            one = replace(
+                one, name=next(name for n in count(2) if (name := f"{one.name} ({n})") not in by_name)
             )
-            by_name[name] = replace(one, name=name)
-            renamed.append(name)
-    notes = [FileNote.JOINED(assets=list(dict.fromkeys(joined)))] if joined else []
-    notes += [FileNote.NUMBERED(assets=renamed)] if renamed else []
-    return list(by_name.values()), notes
+            numbered.append(one.name)
+        by_name[one.name] = one
+    groups = (
+        (FileNote.JOINED, [name for name in joined if name not in updated]),
+        (FileNote.UPDATED, updated),
+        (FileNote.NUMBERED, numbered),
+    )
+    return list(by_name.values()), [
+        kind(assets=list(dict.fromkeys(names))) for kind, names in groups if names
+    ]
+
+
+def are_one_history(first: Series, second: Series) -> bool:
+    """Whether two files' series of one name would be joined."""
+    return bool(_merged(first, second, join=True) or _updated(first, second))
+
+
+def _last_day(series: Series) -> int:
+    return int(series.days[~np.isnan(series.values)].max(initial=0))
 
 
 def _merged(first: Series, second: Series, join: bool) -> Series | None:
+    """Both series as one, if no day has two different values."""
     days = np.union1d(first.days, second.days)
     one, other = _on(days, first), _on(days, second)
     both = ~np.isnan(one) & ~np.isnan(other)
     if first.is_returns != second.is_returns or (one[both] != other[both]).any() or not (join or both.any()):
         return None
-    return replace(first, days=days, values=np.where(np.isnan(one), other, one))
+    values = np.where(np.isnan(one), other, one)
+    return replace(first, days=days, values=values, currency=first.currency or second.currency)
+
+
+def _updated(older: Series, newer: Series) -> Series | None:
+    """The newer series with the older one's other days, if both have the same returns."""
+    if older.is_returns != newer.is_returns or len({older.currency, newer.currency} - {""}) > 1:
+        return None
+    days = np.union1d(older.days, newer.days)
+    old, new = _on(days, older), _on(days, newer)
+    if not (same_returns if newer.is_returns else same_prices)(old, new):
+        return None
+    values = np.where(np.isnan(new), old, new) if newer.is_returns else joined_prices(old, new)
+    return replace(newer, days=days, values=values, currency=newer.currency or older.currency)
 
 
 def _on(days: np.ndarray, series: Series) -> np.ndarray:
+    """The series' values on `days`, which include its own, with NaN on the others."""
     values = np.full(len(days), np.nan)
     values[np.searchsorted(days, series.days)] = series.values
     return values

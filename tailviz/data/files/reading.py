@@ -59,14 +59,14 @@ def read_file(name: str, data: bytes, options: ReadOptions, rules: int = RULES) 
                 series += _read_content(as_name(member), content, options, log)
             except TailVizError as error:
                 raise error if len(members) == 1 else TailVizError(f"{as_name(member)}: {error}") from None
-        series, notes = with_unique_names(series, join=len(members) > 1)
+        series, notes = with_unique_names(series, len(members) > 1, rules)
     except TailVizError as error:
         return Reading(name, [], log, again, f"{name}: {error}")
     log.notes += notes
     return Reading(name, series, log, again)
 
 
-def quotes_from(readings: Iterable[Reading]) -> Quotes:
+def quotes_from(readings: Iterable[Reading], rules: int = RULES) -> Quotes:
     """Join the files, or raise the first one's problem."""
     names, series, files_by_note, again = [], [], defaultdict(list), []
     for reading in readings:
@@ -80,7 +80,7 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
             files_by_note[note].append(reading.name)
     if not names:
         raise TailVizError("No file was given. Choose at least one.")
-    series, joining_notes = with_unique_names(series, join=True)
+    series, joining_notes = with_unique_names(series, join=True, rules=rules)
     return Quotes(
         values=as_frame(series),
         source=_source(names),
@@ -95,18 +95,22 @@ def quotes_from(readings: Iterable[Reading]) -> Quotes:
 
 
 def _quotes_by_rules(files: list[Callable[[int], Reading]], rules: int) -> Quotes:
-    return quotes_from(read(rules) for read in files)
+    return quotes_from((read(rules) for read in files), rules)
 
 
-def joined_quotes(tables: Sequence[Quotes]) -> Quotes:
+def joined_quotes(tables: Sequence[Quotes], rules: int = RULES) -> Quotes:
     """Join series whose files are gone, by the same rules."""
-    series, notes = with_unique_names((one for table in tables for one in as_series(table)), join=True)
+    series, notes = with_unique_names(
+        (one for table in tables for one in as_series(table)), join=True, rules=rules
+    )
     return Quotes(
         as_frame(series),
         _source([table.source for table in tables]),
         frozenset(one.name for one in series if one.is_returns),
         (*(note for table in tables for note in table.notes), *notes),
         currencies={one.name: one.currency for one in series if one.currency},
+        by_rules=partial(joined_quotes, tables),
+        wrong_payouts=tuple(payout for table in tables for payout in table.wrong_payouts),
     )
 
 
