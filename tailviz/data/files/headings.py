@@ -105,11 +105,16 @@ def _aligned(
 
 
 def _best_row(above: dict[int, list[str]], values: list[int], date_position: int, log: Log) -> int | None:
+    """The row that looks most like headings, and the lowest among equals."""
+
     def merit(row: int) -> tuple[int, ...]:
         cells = above[row] + [""] * (max([*values, date_position]) + 1)
         names = [cells[position] for position in values]
         label = cells[date_position]
         is_fields = _names_fields(cells, values) and (len(values) > 1 or is_date_heading(label) or not label)
+        # A row of fields stands over most columns. A few such words are the tops of tall headings.
+        covered = _spread(cells, date_position)
+        is_fields &= log.rules < 3 or 2 * sum(bool(covered[position]) for position in values) >= len(values)
         return (
             # A row of assets may hold a field's word too, as in Value and Growth.
             is_fields and sum(field_of(name) is not None for name in names),

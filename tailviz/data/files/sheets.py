@@ -23,6 +23,10 @@ from tailviz.errors import TailVizError
 LONGEST_TEXT = 2_000
 _STRICT = re.compile(rb"http://purl.oclc.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _FORMULA_END = rb"(</f>|<f [^>]*/>)"
+# A formula that was calculated, and gave an empty text.
+_EMPTY_TEXT_RESULT = re.compile(
+    rb'<c [^<>]*t="str"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)<v(?: [^<>]*)?(?:/>|></v>)'
+)
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}%s"
 
 
@@ -79,8 +83,9 @@ class Xlsx(Workbook):
         results: set[bytes] = set()
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
+                cells = _EMPTY_TEXT_RESULT.sub(b"", archive.read(name))
                 results.update(
-                    v for _, v in re.findall(_FORMULA_END + rb"(?:<v>([^<]{0,2}))?", archive.read(name))
+                    value for _, value in re.findall(_FORMULA_END + rb"(?:<v>([^<]{0,2}))?", cells)
                 )
         self.has_uncalculated_formulas = b"" in results or results == {b"0"}
         has_stand_ins = results - {b""} == {b"0"}

@@ -185,3 +185,10 @@ def test_several_files():
     assert columns(quotes) == {"KO": [1.5, 1.6, 1.7], "BRK.B": [2.5]}
     assert quotes.values["BRK.B"].first_valid_index().day == 16
     assert noted(quotes, "joined: KO")
+
+
+def test_a_word_of_a_tall_heading_does_not_make_its_row_the_header(reference_data):
+    quotes = read((reference_data / "holdings" / "headings-spread-over-rows.csv").read_bytes())
+    assert columns(quotes)["P"][:3] == [32.42, 29.82, 30.44]
+    assert {"CAPE", "TR CAPE"} < set(quotes.values)
+    assert quotes.by_rules(2).values.iloc[0].tolist() == [15.624]

@@ -86,6 +86,17 @@ def test_formulas_stored_as_zero_are_not_numbers():
     assert not noted(read(edited(book, (empty, "<v>0.5</v>"))), "formulas")
 
 
+@pytest.mark.parametrize("result", ["<v></v>", "<v/>"])
+def test_a_formula_whose_result_is_an_empty_text_is_calculated(result):
+    book = workbook(S=[*ROWS, ["2024-01-17", 1.7, "=X1"]])
+    sheet = zipfile.ZipFile(io.BytesIO(book)).read("xl/worksheets/sheet1.xml").decode()
+    cell = sheet[sheet.index('<c r="C4"') : sheet.rindex("</c>")]
+    assert noted(read(book), "formulas")
+    quotes = read(edited(book, (cell, f'<c r="C4" t="str"><f>IF(X1&gt;0,X1,"")</f>{result}')))
+    assert not noted(quotes, "formulas")
+    assert columns(quotes) == BOTH | {"A": [1.5, 1.6, 1.7]}
+
+
 @pytest.mark.parametrize(
     ("unit", "ends"), [("D", DAYS), ("M", ["2024-01-31", "2024-02-29"]), ("Q", ["2024-03-31", "2024-06-30"])]
 )
