@@ -1,6 +1,15 @@
 """The one reader of people's files, for the upload, the commands and the library.
 
-bytes → `containers` → `text` or `sheets` → a grid of cells → `table` → `layouts` → `series` → `combine`.
+A file goes through these modules in turn:
+
+1. `containers` unpacks it and tells its kind.
+2. `text`, `sheets` or `parquet` turns it into a grid of cells, all held as text.
+3. `date_columns` finds the dates, and `table` the headings and the rows that belong to them.
+4. `layouts` decides which columns are assets.
+5. `series` and `returns` turn those into prices or percent log returns, one value a day.
+6. `combine` joins the series of all the files.
+
+Days are ordinals, as `date.toordinal` gives them. Each guess and note goes into a `Log`.
 """
 
 import glob
@@ -39,7 +48,7 @@ def read_files(files: Sequence[tuple[str, bytes]], options: ReadOptions = GUESS_
 def read_paths(paths: Sequence[str | Path], options: ReadOptions = GUESS_ALL) -> "Quotes":
     """Like `read_files`, from the disk. Patterns such as *.csv are expanded, as Windows' shells do not."""
     files: list[tuple[str, bytes]] = []
-    for path in (found for given in paths for found in _expanded(Path(given))):
+    for path in (match for given in paths for match in _expanded(Path(given))):
         files.append((path.name, read_bytes(path)))
         limits.check_batch([len(data) for _, data in files])
     return read_files(files, options)
@@ -59,6 +68,6 @@ def read_bytes(path: Path) -> bytes:
 def _expanded(path: Path) -> list[Path]:
     if not set("*?[") & set(str(path)) or os.path.lexists(path):
         return [path]
-    if not (found := sorted(filter(os.path.isfile, glob.glob(str(path))))):  # noqa: PTH207
+    if not (matches := sorted(filter(os.path.isfile, glob.glob(str(path))))):  # noqa: PTH207
         raise TailVizError(f"No file matches {path}. Check the path.")
-    return list(map(Path, found))
+    return list(map(Path, matches))

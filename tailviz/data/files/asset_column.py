@@ -1,4 +1,4 @@
-"""The column that says which asset each row of a long table belongs to."""
+"""Find the column that names each row's asset in a long table, which stacks its assets in rows."""
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +17,7 @@ from tailviz.notes.files import FileNote
 
 
 def find_asset_column(table: DatedTable, options: ReadOptions) -> Column | None:
+    """The column of asset names, as the user chose it or as guessed. None if the table has none."""
     if options.asset_column is not None:
         return table.find(options.asset_column, "asset_column")
     if options.layout in ("wide", "single"):
@@ -30,9 +31,10 @@ def find_asset_column(table: DatedTable, options: ReadOptions) -> Column | None:
 
 
 def _separating_column(table: DatedTable) -> Column | None:
-    """Where dates repeat, the column that tells their rows apart with the fewest names.
+    """In a table whose dates repeat, the column that best tells the rows of one date apart.
 
-    An identifier that survives a change of ticker therefore beats the ticker.
+    Among equals, the one with the fewest names wins. An identifier that survives a change of ticker therefore
+    beats the ticker.
     """
     moments = table.dates.days * 200_000 + table.dates.seconds
     moment_count = len(np.unique(moments))
@@ -48,11 +50,13 @@ def _separating_column(table: DatedTable) -> Column | None:
         pairs = len(np.unique(moments * len(names) + codes))
         if len(names) <= max(2, len(moments) / 2) and pairs > moment_count * (1 if rank is not None else 1.3):
             scored.append((pairs, len(names), rank, column))
-    most = max((pairs for pairs, *_ in scored), default=0)
-    good = [
-        (rank is None, count, rank or 0, c.position, c) for pairs, count, rank, c in scored if pairs == most
+    most_pairs = max((pairs for pairs, *_ in scored), default=0)
+    candidates = [
+        (rank is None, count, rank or 0, c.position, c)
+        for pairs, count, rank, c in scored
+        if pairs == most_pairs
     ]
-    return min(good)[-1] if good else None
+    return min(candidates)[-1] if candidates else None
 
 
 def _is_written_once(column: Column) -> bool:
@@ -66,12 +70,13 @@ def _names(column: Column) -> pa.Array:
 
 
 def _is_few_whole_numbers(column: Column) -> bool:
+    """Whether a numeric column could hold codes for assets, such as CRSP's PERMNO."""
     values = column.numbers.point
     return bool((values == np.round(values)).all() and len(np.unique(values)) <= len(values) / 10)
 
 
 def _naming_column(table: DatedTable) -> Column | None:
-    """Where each date comes once, a ticker column beside one asset's fields."""
+    """In a table of one asset, a column that repeats its ticker or name beside the prices."""
     numeric = [column for column in table.columns if column.numbers.is_numeric]
     ranked = []
     for column in table.columns:

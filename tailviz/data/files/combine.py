@@ -108,6 +108,7 @@ def _on(days: np.ndarray, series: Series) -> np.ndarray:
 
 
 def as_frame(series: list[Series]) -> pd.DataFrame:
+    """The series as one table, with a row for each day that any of them has."""
     days = np.unique(np.concatenate([one.days for one in series]))
     limits.check_shape(len(days), len(series), len(days) * len(series))
     dates = (days - UNIX_DAY_ZERO).astype("datetime64[D]").astype("datetime64[us]")

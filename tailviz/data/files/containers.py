@@ -69,7 +69,7 @@ def check_unpacked_batch(files: Sequence[tuple[str, bytes]]) -> None:
 
 
 def _full_size(data: bytes) -> int:
-    """Workbooks and Parquet files are packed inside."""
+    """A file's size once unpacked. Workbooks and Parquet files are compressed inside."""
     if data.startswith(_ZIP):
         return sum(member.file_size for member in _listing(data))
     return parquet_size(data) if data.startswith(b"PAR1") else len(data)
@@ -90,10 +90,12 @@ def kind_of(data: bytes) -> str:
 
 
 def foreign(what: str) -> TailVizError:
+    """The error for a kind of file that cannot be read. `what` is a phrase such as "a PDF"."""
     return TailVizError(f"It is {what}, which TailViz does not read. Save the table as CSV or xlsx.")
 
 
 def _bounded(stream: io.BufferedIOBase) -> bytes:
+    """Read a compressed stream, and stop as soon as it passes the limit on size."""
     unpacked = io.BytesIO()
     with stream:
         while chunk := stream.read(limits.MEGABYTE):

@@ -1,6 +1,7 @@
 """Dates that are bare numbers, or in a format that the user gives, rewritten as ISO dates.
 
-One number can mean many days, so a coding is chosen for the whole column by whether its days make sense.
+A coding is one way to write a date as a number, such as Excel's count of days or 202403 for a month. One
+number can mean many days, so a coding is chosen for the whole column by whether its days make sense.
 """
 
 import datetime as dt
@@ -31,37 +32,41 @@ _COUNTS = ("excel", "days", "matlab")
 
 
 def _day(year: Floats, month: Floats, day: Floats | None = None) -> Floats:
-    """Without `day`, the month's last."""
+    """Days since 1970, or NaN where there is no such date. Without `day`, the last of the month."""
     valid = (year > 0) & (year < 3000) & (year % 1 == 0) & (month >= 1) & (month <= 12) & (month % 1 == 0)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(int).astype("datetime64[M]")
     first, last = ((months + step).astype("datetime64[D]").astype(float) - step for step in (0, 1))
-    found = last if day is None else first + day - 1
-    return np.where(valid & (found >= first) & (found <= last) & (found % 1 == 0), found, np.nan)
+    days = last if day is None else first + day - 1
+    return np.where(valid & (days >= first) & (days <= last) & (days % 1 == 0), days, np.nan)
 
 
 def _six_digits(order: str, numbers: Floats) -> Floats:
+    """Read numbers such as 240315, whose parts are in an `order` such as "ymd"."""
     part = dict(zip(order, (numbers // 10_000, numbers // 100 % 100, numbers % 100), strict=True))
     year = part["y"] + np.where(2000 + part["y"] <= dt.date.today().year + 1, 2000, 1900)
     return np.where((numbers > 0) & (numbers < 1e6), _day(year, part["m"], part["d"]), np.nan)
 
 
 def _months(numbers: Floats) -> Floats:
+    """Read 202403 or 2024.03 as the last day of that month."""
     digits = np.where(numbers < 10_000, np.round(100 * numbers, 6), numbers)
     return _day(digits // 100, digits % 100)
 
 
 def _minutes(numbers: Floats) -> Floats:
+    """Read numbers such as 202403151600."""
     clock = (numbers // 100 % 100 * 60 + numbers % 100) / 1440
     day = _day(numbers // 1e8, numbers // 1e6 % 100, numbers // 1e4 % 100)
     return day + np.where(clock < 1, clock, np.nan)
 
 
 def _count(day_zero: int, numbers: Floats) -> Floats:
+    """Read a count of days. `day_zero` is the day that it counts from, in days since 1970."""
     return np.where(numbers >= EXCEL_SERIALS[0], numbers + day_zero, np.nan)
 
 
 def _unix(numbers: Floats) -> Floats:
-    """In the coarsest unit, from seconds to nanoseconds, that keeps the times in range."""
+    """Read Unix times, in the coarsest unit from seconds to nanoseconds that keeps them in range."""
     size = np.nanquantile(np.abs(numbers), 0.9)
     unit = next((unit for unit in (1, 1e3, 1e6) if size / unit < 4e9), 1e9)
     return numbers / unit / DAY_SECONDS
@@ -86,7 +91,12 @@ _CODINGS: dict[str, Callable[[Floats], Floats]] = {
 
 
 def decoded(grid: Grid, column: int, is_headed: bool, wanted: str | None, log: Log) -> Grid | None:
-    """The grid with ISO dates in `column`, if it holds dates. `is_headed`: a heading or the user says so."""
+    """The grid with ISO dates in `column`, or None if that column does not hold dates.
+
+    Args:
+        is_headed: Whether a heading or the user says that the column holds dates.
+        wanted: The coding or pattern that the user gave; None to guess a coding.
+    """
     cells = grid.column(column)
     unique, codes = distinct(cells)
     is_number = matches(unique, _NUMBER)
@@ -122,6 +132,7 @@ def _iso(time: float, coding: str) -> str:
 
 
 def _formatted(text: str, pattern: str) -> float:
+    """Read one cell by a `strptime` pattern. A month or a year is dated on its last day."""
     if pattern == "roc":
         text, pattern = western_year(text, roc=True), "%Y/%m/%d"
     try:
@@ -135,7 +146,10 @@ def _formatted(text: str, pattern: str) -> float:
 
 
 def _first_run(codes: np.ndarray, is_number: np.ndarray) -> np.ndarray:
-    """The first table's cells. A title may be a number, and a later table may count in another way."""
+    """The codes of the first long run of numbers in a column, which belongs to the first table.
+
+    A title may be a number too, and a later table may code its dates in another way.
+    """
     edges = np.flatnonzero(np.diff(np.r_[False, is_number[codes], False])).reshape(-1, 2)
     lengths = edges[:, 1] - edges[:, 0]
     long = edges[lengths >= min(_SHORTEST_RUN, lengths.max(initial=0))]
@@ -143,7 +157,10 @@ def _first_run(codes: np.ndarray, is_number: np.ndarray) -> np.ndarray:
 
 
 def _choose(numbers: Floats, is_headed: bool, log: Log) -> str:
-    """`numbers` are distinct, in the file's order."""
+    """The coding under which the numbers make the most sensible dates; empty if none does.
+
+    The numbers are distinct and in the file's order. If two codings do equally well, the user is asked.
+    """
     readings = {}
     # No calendar has more than 31 days in a row, so such numbers can only be a count.
     is_count = len(numbers) > 31 and (np.abs(np.diff(numbers)) == 1).mean() > 0.98
@@ -178,7 +195,10 @@ def _choose(numbers: Floats, is_headed: bool, log: Log) -> str:
 
 
 def _could_be_dates(days: Floats, is_headed: bool, coding: str) -> bool:
-    """Prices wander, and row numbers go on through every weekend."""
+    """Whether the days are orderly enough to be dates, and not prices or row numbers.
+
+    Prices read as dates go back and forth, and row numbers run on through every weekend.
+    """
     step = _step(days)
     skips_weekends = len(days) > 1 and np.diff(np.sort(days)).max() > 1 and len(np.unique(days % 7)) < 7
     is_serial = coding.startswith(_COUNTS)
@@ -194,6 +214,7 @@ def _could_be_dates(days: Floats, is_headed: bool, coding: str) -> bool:
 
 
 def _step(days: Floats) -> float:
+    """The usual number of days from one date to the next."""
     return float(np.quantile(np.diff(np.sort(days)), 0.5, method="lower")) if len(days) > 1 else 1.0
 
 

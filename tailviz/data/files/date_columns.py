@@ -1,4 +1,4 @@
-"""Where a grid keeps its dates, and its rearrangement into grids with one column of dates each."""
+"""Find where a grid keeps its dates, and rearrange it into tables with one column of dates each."""
 
 import re
 from itertools import dropwhile, pairwise
@@ -62,10 +62,14 @@ def arrange(grid: Grid, options: ReadOptions, log: Log) -> list[tuple[Grid, int]
 
 
 def _with_other_dates(grid: Grid, written: dict[int, int], wanted: str | None, log: Log) -> Grid:
-    """Dates that are numbers, in parts or in the `wanted` format: by heading, or else by how they move."""
+    """The grid with ISO dates, where its dates are numbers, in several columns or in the `wanted` format.
+
+    Columns under a heading for dates are tried first, and then any whose numbers move as dates do. `written`
+    counts the plainly written dates in each column that has some.
+    """
     others = [column for column in range(min(grid.width, _SEARCHED_COLUMNS)) if column not in written]
-    if found := _with_decoded(grid, [c for c in others if _has_date_heading(grid, c)], wanted, log):
-        return found
+    if with_dates := _with_decoded(grid, [c for c in others if _has_date_heading(grid, c)], wanted, log):
+        return with_dates
     if not written and not wanted and (joined := _join_calendar(grid)):
         log.note(DateNote.FROM_PARTS())
         return joined
@@ -79,13 +83,15 @@ def _with_other_dates(grid: Grid, written: dict[int, int], wanted: str | None, l
 
 
 def _with_decoded(grid: Grid, columns: list[int], wanted: str | None, log: Log) -> Grid | None:
-    result = None
+    """The grid with ISO dates in each of `columns` that holds coded ones; None if none does."""
+    with_dates = None
     for column in columns:
-        result = decoded(result or grid, column, True, wanted, log) or result
-    return result
+        with_dates = decoded(with_dates or grid, column, True, wanted, log) or with_dates
+    return with_dates
 
 
 def _unchanged(grid: Grid, wanted: str | None) -> Grid:
+    """The grid as it is, unless the user gave a format of dates that no column has."""
     if wanted:
         raise TailVizError(
             f"No column has dates in the format {quoted(wanted)}. Change {control('date_format')}, or "
@@ -95,6 +101,7 @@ def _unchanged(grid: Grid, wanted: str | None) -> Grid:
 
 
 def _holds_periods(grid: Grid, column: int) -> bool:
+    """Whether a column has weeks, months or quarters, under a heading that does not call them dates."""
     last = next(filter(None, map(spell_date, _head(grid, column)[::-1])), None)
     periods = (DateNote.MONTHS, DateNote.SHORT_MONTHS, DateNote.QUARTERS, DateNote.WEEKS)
     return last is not None and last.oddity in periods and not _has_date_heading(grid, column)
@@ -121,6 +128,7 @@ def _named_column(grid: Grid, wanted: str) -> int:
 
 
 def column_number(wanted: str) -> int | None:
+    """The number in "3" or "Column 3", counted from 1; None for any other text."""
     match = re.fullmatch(r"(?:column )?([0-9]{1,6})", wanted.strip(), re.IGNORECASE)
     return int(match[1]) if match else None
 
@@ -155,6 +163,7 @@ def _with_digits(grid: Grid, column: int) -> list[str]:
 
 
 def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
+    """How many of a column's first cells are dates; 0 if bare numbers outnumber them."""
     cells = _with_digits(grid, column)
     # A volume is now and then a valid 20110203, so a glance at the end weeds those columns out.
     if len(cells) > 20 and sum(spell_date(cell, numbers_too) is not None for cell in cells[-20:]) < 6:
@@ -165,6 +174,7 @@ def _count_dates(grid: Grid, column: int, numbers_too: bool) -> int:
 
 
 def _date_row(grid: Grid) -> int | None:
+    """The row of dates, in a table whose dates run across the top."""
     for position in range(min(len(grid), 10)):
         cells = grid.row(position)[:_SAMPLE_ROWS]
         dates = sum(bool(spell_date(cell) or _CODED_MONTH.fullmatch(cell)) for cell in cells)
@@ -174,6 +184,7 @@ def _date_row(grid: Grid) -> int | None:
 
 
 def _join_calendar(grid: Grid) -> Grid | None:
+    """The grid with its columns of years, months and days made into one; None if it has none."""
     for position in range(min(len(grid), _HEAD_ROWS)):
         parts = [calendar_part(cell) for cell in grid.row(position)[:20]]
         if "year" in parts and {"month", "quarter"} & set(parts):
@@ -187,7 +198,10 @@ def _join_calendar(grid: Grid) -> Grid | None:
 
 
 def _block_starts(grid: Grid, columns: list[int]) -> list[int]:
-    """Date, AAPL, Date, MSFT: each price belongs to the dates on its left, which may differ."""
+    """The first column of each of the tables that stand side by side.
+
+    Under the headings Date, AAPL, Date, MSFT, each price belongs to the dates on its left, which may differ.
+    """
     starts = [
         column
         for column in columns

@@ -1,4 +1,4 @@
-"""The days that one cell could mean."""
+"""Read one cell as a date. A cell such as 03/04/05 has several readings, and all are kept."""
 
 import calendar
 import datetime as dt
@@ -53,7 +53,14 @@ _DATE_CHARACTERS = re.compile(r"\w[\w ,./'-]*(?<![,/'-])")
 
 
 class Spelling(NamedTuple):
-    """`days` has the cell's ordinal day under each of `ORDERS`, or 0 where that order is impossible."""
+    """What one cell could mean as a date.
+
+    Attributes:
+        days: Its ordinal day under each of `ORDERS`, or 0 where that order is impossible.
+        seconds: Its time of day.
+        in_utc: Whether it says that this time is in UTC.
+        oddity: The note that its form calls for, such as the one on two-digit years.
+    """
 
     days: tuple[int, ...]
     seconds: int = 0
@@ -62,7 +69,10 @@ class Spelling(NamedTuple):
 
 
 def spell_date(cell: str, numbers_too: bool = False) -> Spelling | None:
-    """With `numbers_too`, a bare number may be an Excel serial number or a Unix time."""
+    """The cell's readings as a date, or None if it has none.
+
+    With `numbers_too`, a bare number may be an Excel serial number or a Unix time.
+    """
     if len(cell) > _LONGEST:
         return None
     if (iso := _ISO.fullmatch(cell)) and (day := _day(*iso.groups()[:3])):
@@ -89,7 +99,10 @@ def spell_date(cell: str, numbers_too: bool = False) -> Spelling | None:
 
 
 def western_year(cell: str, roc: bool = False) -> str:
-    """The cell with a Taiwanese, Japanese or Thai year replaced. With `roc`, 99 is Taiwan's year too."""
+    """The cell with a Taiwanese, Japanese or Thai year replaced by the Western one.
+
+    With `roc`, a two-digit year is taken for Taiwan's too, which counts from 1912.
+    """
     if date := _ERA_DATE.fullmatch(cell.lower()):
         era, year, month, day = date.groups()
         if era or roc or (len(year) == 3 and year < "150"):
@@ -178,6 +191,7 @@ def _spelling(days: list[int], short_year: bool = False) -> Spelling | None:
 
 
 def _day(year: str, month: str, day: str) -> int:
+    """The ordinal day, or 0 if there is no such date."""
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return 0
     number = int(year)

@@ -36,6 +36,11 @@ def iso(day: int) -> str:
 
 
 def read_dates(cells: pa.Array, row_numbers: Integers, order: str | None, log: Log) -> RowDates:
+    """Read a column of dates. `order` is one of `ORDERS`, or None to guess it.
+
+    Here and below, `readings` has a row for each distinct cell and a column for each order. It holds the
+    ordinal day, or 0 where the cell is no date in that order.
+    """
     unique, codes = distinct(cells)
     texts = unique.to_pylist()
     spellings = [spell_date(text, numbers_too=True) or _NO_DATE for text in texts]
@@ -97,6 +102,10 @@ def _check_order(readings: Integers, order: str, cite: Callable[[int], str]) -> 
 
 
 def _guess_order(readings: Integers, cite: Callable[[int], str]) -> str:
+    """The order of year, month and day that fits every date, and gives the most plausible days.
+
+    Each test of plausibility compares one order's `days` with its `rivals`, the days of all possible orders.
+    """
     positions = np.flatnonzero(readings.any(axis=1))
     dated = readings[positions]
     possible = {order: days for order, days in zip(ORDERS, dated.T, strict=True) if days.all()}
@@ -124,15 +133,18 @@ def _guess_order(readings: Integers, cite: Callable[[int], str]) -> str:
 
 
 def _detour(days: Integers) -> float:
-    """How far the dates travel down the file, in spans: 1 if they are sorted either way."""
+    """The sum of the steps between rows, divided by the span of the dates. It is 1 if they are sorted."""
     return float(np.abs(np.diff(days)).sum() / max(np.ptp(days), 1)) if len(days) > 1 else 1.0
 
 
 def _zigzags(days: Integers, rivals: list[Integers]) -> bool:
+    """Whether these days go back and forth, though a rival reading is sorted."""
     return _detour(days) > 1.5 and any(_detour(rival) == 1 for rival in rivals)
 
 
 def _takes_in_weekends(days: Integers, rivals: list[Integers]) -> bool:
+    """Whether many of these days are on weekends, though a rival reading has none there."""
+
     def weekends(candidate: Integers) -> float:
         return float(np.isin(candidate % 7, (SATURDAY, SUNDAY)).mean())
 
@@ -140,12 +152,16 @@ def _takes_in_weekends(days: Integers, rivals: list[Integers]) -> bool:
 
 
 def _leaps_years(days: Integers, rivals: list[Integers]) -> bool:
-    """Taking the day for the year spreads a few weeks over decades."""
+    """Whether these days span far longer than a rival's, as they do when the day is taken for the year."""
     return len(days) > 1 and bool(np.ptp(days) > 2 * 365 + 1.5 * min(np.ptp(rival) for rival in rivals))
 
 
 def _unswap(days: Integers, is_plain: Mask, log: Log) -> Integers:
-    """A spreadsheet set to the other order turns 03/04 into a wrong date and leaves 13/04 as text."""
+    """Undo the swap of day and month by a spreadsheet that was set to the other order.
+
+    Such a program turns 03/04 into a wrong date and leaves 13/04 as text. `is_plain` marks the cells that
+    have only one reading, which the converted ones are.
+    """
     dates = [dt.date.fromordinal(day) for day in days[is_plain]]
     if not dates or any(date.day > 12 for date in dates):
         return days
@@ -158,7 +174,10 @@ def _unswap(days: Integers, is_plain: Mask, log: Log) -> Integers:
 
 
 def _is_lumpy(days: Integers, rivals: list[Integers]) -> bool:
-    """The first of each month, read the other way, is twelve days in January and then a year's gap."""
+    """Whether these days come in bunches, though a rival reading is evenly spaced.
+
+    The first of each month, read the other way, is twelve days in January and then a year's gap.
+    """
 
     def lumpiness(candidate: Integers) -> float:
         steps = np.diff(np.unique(candidate))
@@ -168,7 +187,10 @@ def _is_lumpy(days: Integers, rivals: list[Integers]) -> bool:
 
 
 def _one_century(days: Integers, log: Log) -> Integers:
-    """Where sorted dates leap a century, from 2027 to 1928, the earlier ones are a century older."""
+    """Mend two-digit years that were put in the wrong century.
+
+    Where sorted dates leap back a century, as from 2027 to 1928, the earlier ones are a century older.
+    """
     dated = days[days > 0]
     steps = np.diff(dated)
     forward = 1 if np.sign(steps).sum() >= 0 else -1

@@ -60,6 +60,7 @@ def to_utf8(data: bytes, encoding: str | None, log: Log) -> bytes:
 
 
 def _marked(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or a pattern of zero bytes shows, if any does."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -79,7 +80,7 @@ def _fits(data: bytes, encoding: str) -> bool:
 
 
 def _mostly_utf8(data: bytes) -> bytes | None:
-    """UTF-8 into which a line from an older file was pasted."""
+    """The text as clean UTF-8, if it is UTF-8 apart from a few bytes pasted in from an older file."""
     text = data.decode("utf-8", errors="surrogateescape")
     foreign = re.sub(r"[\x00-\x7f]+", "", text[: 50 * _SAMPLE_BYTES])
     if 5 * len(_STRAY_BYTE.findall(foreign)) > len(foreign) or not foreign:
@@ -88,7 +89,10 @@ def _mostly_utf8(data: bytes) -> bytes | None:
 
 
 def _code_page(data: bytes) -> str:
-    """A price file has too few letters for statistics alone, so known headings decide first."""
+    """Guess the encoding of a text that is not Unicode.
+
+    A price file has too few letters for statistics alone, so the code page that reveals known headings wins.
+    """
     foreign_lines = (line for line in data[: 50 * _SAMPLE_BYTES].splitlines() if not line.isascii())
     sample = b"\n".join(dict.fromkeys(foreign_lines))[:_SAMPLE_BYTES]
     fitting = [page for page in CODE_PAGES if _fits(data, page)]  # never empty: cp850 takes any byte
@@ -116,6 +120,9 @@ def _known_headings(sample: bytes, encoding: str) -> int:
 
 
 def _has_symbols(cell: str) -> bool:
-    """Matching ignores symbols and brackets, so one wrongly decoded there would pass unnoticed."""
+    """Whether a heading's foreign characters are symbols or in brackets, and so prove no code page.
+
+    Headings are matched without their symbols and brackets, so a wrong decoding there would pass unnoticed.
+    """
     letters = re.sub(r"\(.*?\)|\[.*?\]", "", cell)
     return letters.isascii() or any(not char.isascii() and not char.isalpha() for char in letters)

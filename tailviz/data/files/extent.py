@@ -40,12 +40,12 @@ def _has_values(grid: Grid, row: int, date_position: int) -> bool:
 
 
 def _is_misdated(grid: Grid, row: int, date_cell: str, date_position: int) -> bool:
-    """A first row of data with a slip in its date must not pass for the headings."""
+    """Whether a row is data with a slip in its date. Such a first row must not pass for the headings."""
     return sum(map(str.isdigit, date_cell)) >= 4 and _has_values(grid, row, date_position)
 
 
 def end_of_table(grid: Grid, first: int, date_position: int, header: Header, log: Log) -> int:
-    """Where a second table begins. The same headings again, as on a new page, continue the first."""
+    """The row after the first table's last. Repeated headings, as on a new page, do not end it."""
     if not header.rows:
         return len(grid)
     cells = grid.column(date_position, slice(first, None))

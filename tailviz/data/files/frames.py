@@ -30,9 +30,10 @@ def read_frame(prices: "pd.DataFrame | pd.Series[Any]", options: ReadOptions) ->
 
 
 def marked_as_returns(returns: pd.DataFrame) -> pd.DataFrame:
-    """A copy that `read_frame` knows for percent log returns, which numbers alone cannot show.
+    """A copy that `read_frame` will recognise as percent log returns, which numbers alone cannot show.
 
-    pandas hands `attrs` on through arithmetic too, so the mark is a sample of the values themselves.
+    The mark is kept in `attrs`. pandas hands those on through arithmetic too, so the mark is a sample of the
+    values themselves, which no longer matches once they are changed.
     """
     marked = returns.copy()
     marked.attrs[_MARK] = returns.to_numpy(float)[:: max(1, len(returns) // _MARKED_ROWS)].tobytes().hex()
@@ -40,12 +41,14 @@ def marked_as_returns(returns: pd.DataFrame) -> pd.DataFrame:
 
 
 def _is_marked(frame: pd.DataFrame) -> bool:
+    """Whether every column still has one of the values that `marked_as_returns` sampled."""
     known = np.frombuffer(bytes.fromhex(frame.attrs.get(_MARK, "")))
     values = frame.select_dtypes("float").to_numpy()
     return len(known) > 0 and values.size > 0 and bool(np.isin(values, known[known != 0]).any(axis=0).all())
 
 
 def _numbers_rows(index: pd.Index) -> bool:
+    """Whether an index only numbers the rows, and holds no dates."""
     name = str(index.name or "")
     is_named = is_date_heading(name) or calendar_part(name) is not None
     return index.dtype.kind in "iu" and not is_named and not (index >= _MOST_ROW_NUMBER).any()

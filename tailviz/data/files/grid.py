@@ -59,7 +59,7 @@ class Grid:
 
     @classmethod
     def from_unquoted(cls, lines: Iterable[str], delimiter: str) -> "Grid":
-        """The fast path: without quotation marks, every delimiter ends a cell."""
+        """Split text that has no quotation marks. This is fast, since every delimiter ends a cell."""
         chunks, lengths = _gather(pc.split_pattern(pa.array(batch), delimiter) for batch in _batches(lines))
         return cls._build(chunks, lengths, np.arange(1, len(lengths) + 1))
 

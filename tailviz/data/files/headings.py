@@ -24,7 +24,14 @@ _LONGEST_NAME = 100
 
 @dataclass(frozen=True)
 class Header:
-    """Each column's heading and asset (empty where it has none), and the grid rows they came from."""
+    """What the rows above a table say of each column.
+
+    Attributes:
+        headings: Each column's heading, or an empty text.
+        assets: Each column's asset, where a second row of headings names one.
+        rows: The rows of the grid that these came from.
+        units: What any rows of units say, by column.
+    """
 
     headings: list[str]
     assets: list[str]
@@ -33,6 +40,7 @@ class Header:
 
 
 def as_name(text: str) -> str:
+    """A cell or a file name as a short, printable name on one line."""
     return tidy(text[: 10 * _LONGEST_NAME])[:_LONGEST_NAME]
 
 
@@ -95,7 +103,10 @@ def _is_units(cells: list[str], values: list[int], date_position: int) -> bool:
 def _aligned(
     cells: list[str], usual_length: int, used: list[int], date_position: int, grid: Grid
 ) -> list[str]:
-    """R writes no heading for its row names, and spaces cannot show an empty first cell."""
+    """A row of headings, moved one place to the right if it lacks a cell for the first column.
+
+    R writes no heading for its row names, and text that is separated by spaces cannot show an empty cell.
+    """
     if not grid.separator or len(cells) != usual_length - 1 or used[-1] != usual_length - 1:
         return cells
     dates_at = [position for position, cell in enumerate(cells) if is_date_heading(cell)]
@@ -105,7 +116,10 @@ def _aligned(
 
 
 def _best_row(above: dict[int, list[str]], values: list[int], date_position: int, log: Log) -> int | None:
-    """The row that looks most like headings, and the lowest among equals."""
+    """The row that looks most like headings, or the lowest of several that look alike.
+
+    `values` are the positions of the columns other than the dates. In `merit`, each sign outranks the next.
+    """
 
     def merit(row: int) -> tuple[int, ...]:
         cells = above[row] + [""] * (max([*values, date_position]) + 1)
@@ -159,7 +173,7 @@ def _asset_row(
 
 
 def _spread(cells: list[str], date_position: int) -> list[str]:
-    """A merged cell holds its text in its first column only."""
+    """The row with each empty cell filled from its left, as a merged cell has its text only there."""
     spread = list(cells)
     for position in range(date_position + 2, len(spread)):
         spread[position] = spread[position] or spread[position - 1]

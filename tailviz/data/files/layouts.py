@@ -1,4 +1,8 @@
-"""Which columns of a table are assets: wide, long, or one asset with several fields."""
+"""Decide which columns of a table are assets.
+
+A wide table has a column for each asset, a long one stacks its assets in rows, and a single one holds one
+asset. A field is one of an asset's several columns, such as its open, close or volume.
+"""
 
 import re
 from collections import defaultdict
@@ -37,8 +41,8 @@ class Pick:
     rows: Integers
 
 
-def pick_assets(table: DatedTable, own_name: str, options: ReadOptions, log: Log) -> list[Pick]:
-    """`own_name` is for an asset that the table does not name."""
+def pick_assets(table: DatedTable, default_name: str, options: ReadOptions, log: Log) -> list[Pick]:
+    """Where each asset's values are. `default_name` is given to an asset that the table does not name."""
     key = find_asset_column(table, options)
     numeric = [c for c in table.columns if c is not key and c.numbers.is_numeric and not _counts(c, table)]
     if not numeric:
@@ -50,7 +54,7 @@ def pick_assets(table: DatedTable, own_name: str, options: ReadOptions, log: Log
         numeric = without_own_returns(numeric, table, log)
     every_row = np.arange(len(table.row_numbers))
     if key is not None:
-        groups = _without_fields(rows_by_asset(key, table, log), own_name, log)
+        groups = _without_fields(rows_by_asset(key, table, log), default_name, log)
         log.settle("layout", "long" if len(groups) > 1 else "single")
         log.settle("asset_column", key.label)
         column = _value_column(table, numeric, options, log)
@@ -67,12 +71,12 @@ def pick_assets(table: DatedTable, own_name: str, options: ReadOptions, log: Log
         column = _value_column(table, numeric, options, log)
         has_name = column.heading not in _NO_HEADING and field_of(column.heading) is None
         is_named = has_name and not _has_fields(numeric) and not open_and_close(numeric)
-        name = column.asset or (column.heading if is_named else own_name)
+        name = column.asset or (column.heading if is_named else default_name)
         picks = [Pick(name, column, field_of(column.heading), every_row)]
     else:
         log.settle("layout", "wide")
         assets = numeric if options.layout == "wide" else _wide_assets(numeric)
-        picks = [Pick(c.heading or f"{own_name} {c.position + 1}", c, None, every_row) for c in assets]
+        picks = [Pick(c.heading or f"{default_name} {c.position + 1}", c, None, every_row) for c in assets]
     limits.check_shape(columns=len(picks))
     used = {pick.column for pick in picks} | {key}
     if unused := [column for column in table.columns if column not in used]:
@@ -80,14 +84,17 @@ def pick_assets(table: DatedTable, own_name: str, options: ReadOptions, log: Log
     return picks
 
 
-def _without_fields(groups: dict[str, Integers], own_name: str, log: Log) -> dict[str, Integers]:
-    """A melted table of one asset stacks its Close and Volume as if they were assets."""
+def _without_fields(groups: dict[str, Integers], default_name: str, log: Log) -> dict[str, Integers]:
+    """The rows by asset, less those that are really one asset's other fields.
+
+    A melted table of one asset stacks its Close and Volume as if they were assets.
+    """
     fields = {name: field for name in groups if (field := field_of(name)) is not None}
     if len(fields) < max(2, len(groups)) or min(fields.values()) > Field.CLOSE:
         return groups
     best = min(fields, key=fields.__getitem__)
     log.note(FileNote.MELTED(fields=list(map(quoted, groups)), used=quoted(best)))
-    return {own_name: groups[best]}
+    return {default_name: groups[best]}
 
 
 def _example(table: DatedTable) -> str:
@@ -125,17 +132,20 @@ def _fields_by_asset(columns: list[Column]) -> dict[str, Fields]:
     for column in columns:
         name, field = split_heading(column.heading) or (column.label, None)
         groups[name].append((column, field))
-    real = {name for name, fields in groups.items() if _are_fields_of_one(name, fields)}
-    if not real:
+    with_fields = {name for name, fields in groups.items() if _are_fields_of_one(name, fields)}
+    if not with_fields:
         return {}
-    result: dict[str, Fields] = {}
+    by_asset: dict[str, Fields] = {}
     for name, fields in groups.items():
-        result |= {name: fields} if name in real else {c.label: [(c, None)] for c, _ in fields}
-    return result
+        by_asset |= {name: fields} if name in with_fields else {c.label: [(c, None)] for c, _ in fields}
+    return by_asset
 
 
 def _are_fields_of_one(name: str, fields: Fields) -> bool:
-    """Only a close or a volume proves it: "MSCI World" and "MSCI World Value" are two assets."""
+    """Whether columns whose headings begin alike are the fields of one asset.
+
+    Only a close or a volume proves it, since "MSCI World" and "MSCI World Value" are two assets.
+    """
     kinds = {field for _, field in fields}
     if len(kinds) < 2 or (field_of(name) is not None and not name.isupper()):
         return False
@@ -145,6 +155,7 @@ def _are_fields_of_one(name: str, fields: Fields) -> bool:
 
 
 def _rank(field: Field | None) -> float:
+    """How good a source of prices a field is, lowest first. A bare name comes just after "Price"."""
     return Field.PRICE + 0.5 if field is None else field
 
 
@@ -157,7 +168,7 @@ def _field_words(asset: str, column: Column) -> str:
 
 
 def _wanted_field(wanted: str, by_asset: dict[str, Fields]) -> str:
-    """Choosing one asset's column chooses the same field of every asset."""
+    """The field that the user chose. Choosing one asset's column chooses that field for every asset."""
     for asset, fields in by_asset.items():
         for column, _ in fields:
             if column.is_called(wanted):
@@ -180,6 +191,7 @@ def _best_field(asset: str, fields: Fields, wanted: str | None) -> tuple[Column,
 
 
 def _is_one_asset(columns: list[Column], options: ReadOptions) -> bool:
+    """Whether the columns are the fields of one asset, and not an asset each."""
     if options.value_column is not None:
         return True
     known = {column: field for column in columns if (field := field_of(column.heading)) is not None}

@@ -33,13 +33,16 @@ _PHRASES = {
 
 @dataclass
 class Log:
-    """Filled in as the reading goes, so that the page can offer corrections even after a refusal.
+    """The guesses and notes of one file's reading.
+
+    It is filled in as the reading goes, so that the page can offer corrections even after a refusal.
 
     Attributes:
+        rules: The version of the rules to read by; see `data/rules.py`.
+        counts_from_1904: Whether the workbook says that it counts days from 1904.
         settled: The value that each option took, whether guessed or given.
+        sheets, columns: Their names, for the user to choose from.
         excerpt: The first rows of the file, by row number.
-        rules: The version of the rules to read by; see `Selection`.
-        counts_from_1904: Whether the workbook says that its serial numbers do.
     """
 
     rules: int = RULES
@@ -55,6 +58,7 @@ class Log:
             self.notes.append(note)
 
     def settle(self, option: str, value: object) -> None:
+        """Record the value that an option took. In a file with several tables, the first one counts."""
         self.settled.setdefault(option, str(value))
 
     def summary(self) -> Note:
@@ -80,6 +84,6 @@ def tidy(text: str) -> str:
 
 
 def first_of(items: Iterable[object], count: int) -> str:
-    """The first few of `count` items, and how many more there are. The rest are never drawn."""
+    """A list in words of the first few of `count` items, and how many more there are."""
     more = [f"{count - _LISTED:,} more"] if count > _LISTED else []
     return listed([*map(str, islice(items, _LISTED)), *more])

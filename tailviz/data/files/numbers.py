@@ -34,7 +34,13 @@ _GLANCE = 20
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column under both decimal marks: NaN where a cell is missing or makes no sense under that mark."""
+    """A column read in both ways: with a decimal point, and with a decimal comma.
+
+    Attributes:
+        point, comma: The values, with NaN where a cell is missing or makes no sense with that mark.
+        missing: The cells that are empty or say so, such as #N/A.
+        percent_signs: How many of the numbers have one.
+    """
 
     point: Floats
     comma: Floats
@@ -54,7 +60,8 @@ class Numbers:
         no_point, no_comma = np.isnan(self.point), np.isnan(self.comma)
         return int((no_comma & ~no_point).sum()), int((no_point & ~no_comma).sum())
 
-    def own_mark(self) -> str | None:
+    def evident_mark(self) -> str | None:
+        """The decimal mark that this column's own cells show, or None if they fit both."""
         points, commas = self.votes()
         if points or commas:
             return "point" if points >= commas else "comma"
@@ -93,7 +100,7 @@ def has_numbers(row: list[str]) -> Mask:
 
 
 def _parse_plain(cells: pa.Array) -> Numbers | None:
-    """The fast path: one cast, for a column that a program wrote with decimal points."""
+    """Read a column that a program wrote with decimal points, in one cast. None for any other."""
     missing = pc.is_in(cells, _COMMON_MISSING)
     present = pc.if_else(missing, None, cells) if missing.true_count else cells
     try:

@@ -68,7 +68,10 @@ def parquet_grid(data: bytes, log: Log) -> Grid:
 
 
 def _typed(values: pa.Array, field: pa.Field, in_utc: bool) -> pa.Array:
-    """pandas stores a period as a count, whose unit is in the field's type or else in its metadata."""
+    """A column with its periods as dates, and with its times marked if they are in UTC.
+
+    pandas stores a period as a count, whose unit is in the field's type or else in its metadata.
+    """
     about = field.metadata or {}
     values, unit = getattr(values, "storage", values), getattr(field.type, "freq", None)
     if about.get(b"ARROW:extension:name") == b"pandas.period":
@@ -82,6 +85,7 @@ def _typed(values: pa.Array, field: pa.Field, in_utc: bool) -> pa.Array:
 
 
 def _column_text(values: pa.Array) -> pa.Array:
+    """A column as text. A stored number gets an exponent, for the reason that `sheets` gives."""
     if pa.types.is_dictionary(values.type):
         return _column_text(values.dictionary).take(values.indices).fill_null("")
     text = values.cast(pa.string()).fill_null("")

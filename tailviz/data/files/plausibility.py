@@ -16,7 +16,7 @@ _MISMATCH, _MATCHING_SHARE = 0.03, 0.75
 
 
 def refuse_holdings(grid: Grid) -> None:
-    """A list of holdings names each asset once, beside a weight or an amount."""
+    """Refuse a list of holdings, which names each asset once beside a weight or an amount."""
     for row in range(min(len(grid) - 1, _HEAD_ROWS)):
         cells = grid.row(row)[:_HEAD_COLUMNS]
         keys = [at for at, cell in enumerate(cells) if asset_heading_rank(cell) is not None]
@@ -31,7 +31,7 @@ def refuse_holdings(grid: Grid) -> None:
 
 
 def _is_numbers(cells: list[str]) -> bool:
-    """Row numbers and prices, which are all different too. Codes such as 600519 are longer."""
+    """Whether cells are row numbers or prices, and not names. Long codes such as 600519 are names."""
     return not any((cell.isdigit() and len(cell) > 3) or any(map(str.isalpha, cell)) for cell in cells[:20])
 
 

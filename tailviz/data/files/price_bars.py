@@ -1,4 +1,4 @@
-"""One asset's open, high, low and close, known by their numbers where no heading tells."""
+"""Recognise one asset's open, high, low and close by their numbers, where no heading names them."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ _CLEARLY_NEARER = 0.6
 
 
 def open_and_close(columns: list[Column]) -> tuple[Column, Column] | None:
-    """The inner two, in either order, of four close neighbours with one always highest and one lowest."""
+    """The open and the close, in either order, if four columns side by side look like price bars.
+
+    Of the four, one is always the highest and one the lowest, and the other two take turns.
+    """
     if not 4 <= len(columns) <= _MOST_FIELDS:
         return None
     values = np.column_stack([column.values for column in columns])
@@ -33,7 +36,7 @@ def open_and_close(columns: list[Column]) -> tuple[Column, Column] | None:
 
 
 def close_of(pair: tuple[Column, Column], dates: RowDates) -> Column | None:
-    """The one that the other takes up on the next row, if that is plain."""
+    """Which of the two is the close: the one that the other's next value lies near. None if unclear."""
     values = np.column_stack([column.values for column in pair])[np.lexsort((dates.seconds, dates.days))]
     values = np.log(values[(np.isfinite(values) & (values > 0)).all(axis=1)])
     if len(values) < _TELLING_ROWS:

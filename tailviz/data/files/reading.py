@@ -40,7 +40,12 @@ _EXTENSIONS = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One file's series, or the `problem` that stopped the reading, and the record of either."""
+    """The result of reading one file.
+
+    Attributes:
+        by_rules: Reads the same file again, by another version of the rules.
+        problem: The message that stopped the reading; `series` is then empty.
+    """
 
     name: str
     series: list[Series]
@@ -50,7 +55,7 @@ class Reading:
 
 
 def read_file(name: str, data: bytes, options: ReadOptions, rules: int = RULES) -> Reading:
-    name, log, again = as_name(name) or "file", Log(rules), partial(read_file, name, data, options)
+    name, log, by_rules = as_name(name) or "file", Log(rules), partial(read_file, name, data, options)
     try:
         members = unpack(name, data)
         series = []
@@ -61,19 +66,19 @@ def read_file(name: str, data: bytes, options: ReadOptions, rules: int = RULES) 
                 raise error if len(members) == 1 else TailVizError(f"{as_name(member)}: {error}") from None
         series, notes = with_unique_names(series, len(members) > 1, rules)
     except TailVizError as error:
-        return Reading(name, [], log, again, f"{name}: {error}")
+        return Reading(name, [], log, by_rules, f"{name}: {error}")
     log.notes += notes
-    return Reading(name, series, log, again)
+    return Reading(name, series, log, by_rules)
 
 
 def quotes_from(readings: Iterable[Reading], rules: int = RULES) -> Quotes:
     """Join the files, or raise the first one's problem."""
-    names, series, files_by_note, again = [], [], defaultdict(list), []
+    names, series, files_by_note, readers = [], [], defaultdict(list), []
     for reading in readings:
         if reading.problem:
             raise TailVizError(reading.problem)
         names.append(reading.name)
-        again.append(reading.by_rules)
+        readers.append(reading.by_rules)
         series += reading.series
         limits.check_shape(columns=len(series), cells=sum(len(one.days) for one in series))
         for note in (reading.log.summary(), *reading.log.notes):
@@ -90,7 +95,7 @@ def quotes_from(readings: Iterable[Reading], rules: int = RULES) -> Quotes:
             *joining_notes,
         ),
         currencies={one.name: one.currency for one in series if one.currency},
-        by_rules=partial(_quotes_by_rules, again),
+        by_rules=partial(_quotes_by_rules, readers),
     )
 
 
@@ -99,7 +104,7 @@ def _quotes_by_rules(files: list[Callable[[int], Reading]], rules: int) -> Quote
 
 
 def joined_quotes(tables: Sequence[Quotes], rules: int = RULES) -> Quotes:
-    """Join series whose files are gone, by the same rules."""
+    """Join tables that were read earlier, when their files are no longer at hand."""
     series, notes = with_unique_names(
         (one for table in tables for one in as_series(table)), join=True, rules=rules
     )
@@ -123,14 +128,14 @@ def open_workbook(data: bytes) -> Workbook | None:
 
 
 def _read_content(name: str, data: bytes, options: ReadOptions, log: Log) -> list[Series]:
-    own_name = _EXTENSIONS.sub("", name).removesuffix(" Historical Data").strip() or "Asset"
+    default_name = _EXTENSIONS.sub("", name).removesuffix(" Historical Data").strip() or "Asset"
     if book := open_workbook(data):
-        return _read_workbook(book, own_name, options, log)
+        return _read_workbook(book, default_name, options, log)
     grid = parquet_grid(data, log) if kind_of(data) == "parquet" else text_grid(data, options, log)
-    return _read_grid(grid, own_name, options, log)
+    return _read_grid(grid, default_name, options, log)
 
 
-def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
+def _read_workbook(book: Workbook, default_name: str, options: ReadOptions, log: Log) -> list[Series]:
     log.sheets, log.counts_from_1904 = book.names, book.counts_from_1904
     sheets = _choose_sheets(book, options)
     log.settle("sheet", listed(sheets))
@@ -141,7 +146,7 @@ def _read_workbook(book: Workbook, own_name: str, options: ReadOptions, log: Log
     try:
         for sheet in sheets:
             grid = split_single_column(book.grid(sheet), options, log)
-            series += _read_grid(grid, as_name(sheet) if len(sheets) > 1 else own_name, options, log)
+            series += _read_grid(grid, as_name(sheet) if len(sheets) > 1 else default_name, options, log)
     except TailVizError as error:
         raise TailVizError(f"{error} {advice}") if book.has_uncalculated_formulas else error from None
     if book.has_uncalculated_formulas:
@@ -177,7 +182,7 @@ def _choose_sheets(book: Workbook, options: ReadOptions) -> list[str]:
 
 
 def _glance(book: Workbook, sheet: str, options: ReadOptions) -> tuple[int, Log]:
-    """How many rows of a table the top of a sheet has, and how they read."""
+    """Try the first rows of a sheet. Gives how many of them belong to a table, and how they were read."""
     log = Log()
     grid = book.grid(sheet, _SHEET_GLANCE_ROWS)
     try:
@@ -187,7 +192,7 @@ def _glance(book: Workbook, sheet: str, options: ReadOptions) -> tuple[int, Log]
         return len(grid) if "date_column" in log.settled else 0, log
 
 
-def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> list[Series]:
+def _read_grid(grid: Grid, default_name: str, options: ReadOptions, log: Log) -> list[Series]:
     if not len(grid):
         raise TailVizError("It has no cells with anything in them. Export it again.")
     log.excerpt = log.excerpt or {
@@ -201,14 +206,14 @@ def _read_grid(grid: Grid, own_name: str, options: ReadOptions, log: Log) -> lis
     for block, date_position in blocks:
         table = find_table(block, date_position, options, log)
         # Tables side by side are named by the title above each.
-        picks = pick_assets(table, (len(blocks) > 1 and as_name(table.title)) or own_name, options, log)
+        picks = pick_assets(table, (len(blocks) > 1 and as_name(table.title)) or default_name, options, log)
         values = column_values(table, picks, options, log)
-        found = [
+        in_file_order = [
             Series(pick.name, table.dates.days[pick.rows], values[pick.column][pick.rows], currency=currency)
             for pick, currency in zip(picks, _currencies(picks, table), strict=True)
         ]
-        found = interpret(found, picks, f"{own_name} {table.title}", options.values, log)
-        series += without_empty(by_date(table, picks, found, log), log)
+        in_file_order = interpret(in_file_order, picks, f"{default_name} {table.title}", options.values, log)
+        series += without_empty(by_date(table, picks, in_file_order, log), log)
     return series
 
 

@@ -62,7 +62,7 @@ def interpret(
 
 
 def _written_by_tailviz(column: Column) -> bool:
-    """`tailviz returns` writes log returns with ten decimals, where others write a few or all they have."""
+    """Whether a column has exactly ten decimals, as the log returns of `tailviz returns` have."""
     return bool(
         matches(column.cells, r"^-?\d+\.\d{10}$").mean() > 0.6
         and not matches(column.cells, r"\.\d{11}").any()
@@ -76,12 +76,12 @@ def _in_time_order(series: Series) -> Floats:
 
 
 def _persists(values: Floats) -> bool:
-    """A price is near yesterday's. A return is as far from yesterday's as from any other."""
+    """Whether each value lies near the one before it, as prices do and returns do not."""
     return bool(np.abs(np.diff(values)).mean() < 0.7 * np.abs(values - np.median(values)).mean())
 
 
 def _looks_like_returns(values: Floats) -> bool:
-    """Both signs are common, and unlike a spread or a yield below zero they do not persist."""
+    """Whether both signs are common and the values do not persist, as a spread or a yield would."""
     moves = values[(values != 0) & ~np.isin(values, _MISSING_CODES)]
     if len(moves) < 2 or (moves < 0).mean() < 0.15:
         return False
@@ -93,6 +93,8 @@ def _looks_like_returns(values: Floats) -> bool:
 
 
 def _find_returns(series: list[Series], picks: list[Pick], log: Log) -> list[Series]:
+    """The series that hold returns: those that clearly do, and any interest rates beside them."""
+
     def is_returns(one: Series, pick: Pick) -> bool:
         values = one.values[~np.isnan(one.values)]
         if pick.field == Field.RETURN:  # but "Total return" may head an index
@@ -101,25 +103,32 @@ def _find_returns(series: list[Series], picks: list[Pick], log: Log) -> list[Ser
             return True
         return bool((values < 0).any()) and _looks_like_returns(_in_time_order(one))
 
-    found = {one for one, pick in zip(series, picks, strict=True) if is_returns(one, pick)}
-    if not found:
+    clear_returns = {one for one, pick in zip(series, picks, strict=True) if is_returns(one, pick)}
+    if not clear_returns:
         return []
     # A risk-free rate never falls below zero. It is known by the returns beside it.
-    size = max(np.abs(_in_time_order(one)).mean() if not np.isnan(one.values).all() else 0 for one in found)
-    columns = {pick.column for one, pick in zip(series, picks, strict=True) if one in found}
+    size = max(
+        np.abs(_in_time_order(one)).mean() if not np.isnan(one.values).all() else 0 for one in clear_returns
+    )
+    columns = {pick.column for one, pick in zip(series, picks, strict=True) if one in clear_returns}
     # Beside just as many columns of returns in percent, a small number may be a penny price.
-    is_one_kind = log.rules > 1 and (2 * len(found) > len(series) or size < _CALMEST_PERCENT)
-    is_mostly_returns = 2 * len(found) >= len(series)
+    is_one_kind = log.rules > 1 and (2 * len(clear_returns) > len(series) or size < _CALMEST_PERCENT)
+    is_mostly_returns = 2 * len(clear_returns) >= len(series)
     return [
         one
         for one, pick in zip(series, picks, strict=True)
-        if one in found
+        if one in clear_returns
         or (is_mostly_returns and (pick.column in columns or _is_rate(one, size, is_one_kind)))
     ]
 
 
 def _is_rate(series: Series, size: float, is_one_kind: bool) -> bool:
-    """A table is of one kind, so what is no larger than the returns beside it is a return too."""
+    """Whether a series that is never negative holds returns, such as those of cash.
+
+    Args:
+        size: The mean size of the largest of the clear returns beside it.
+        is_one_kind: Whether the table seems to hold only returns, so that anything small is one too.
+    """
     values = _in_time_order(series)
     if len(values) < _TELLING_DAYS:
         return len(values) > 0 and bool(np.median(np.abs(values)) < 3 * size)
@@ -131,13 +140,14 @@ def _is_rate(series: Series, size: float, is_one_kind: bool) -> bool:
 
 
 def _size(series: Series) -> float:
-    """About the standard deviation, without a wild day's pull on it."""
+    """About the standard deviation of the returns, measured so that one wild day does not move it."""
     values = _in_time_order(series)
     moves = np.abs(values[values != 0])
     return float(np.quantile(moves, 0.7)) if len(moves) else 0.0
 
 
 def _guess_unit(returns: list[Series], words: str) -> str:
+    """Whether returns are in "percent" or "decimal". `words` are the titles and headings around them."""
     size = float(np.quantile([_size(one) for one in returns], 0.75))
     if size <= _WILDEST_DECIMAL:
         return "percent" if size > _WILDEST_DECIMAL / 2 and _SAYS_PERCENT.search(words) else "decimal"
@@ -154,6 +164,7 @@ def _guess_unit(returns: list[Series], words: str) -> str:
 
 
 def _check_one_unit(cleaned: dict[Series, Series], units: dict[Series, str], log: Log) -> None:
+    """Refuse or note returns whose size does not fit the unit that the others are in."""
     sizes = {one: _size(values) for one, values in cleaned.items() if (values.values < 0).any()}
     if wild := [one.name for one, size in sizes.items() if units[one] == "decimal" and size > 0.5]:
         raise TailVizError(
@@ -166,6 +177,7 @@ def _check_one_unit(cleaned: dict[Series, Series], units: dict[Series, str], log
 
 
 def _without_codes(series: Series, log: Log) -> Series:
+    """The series with NaN for each number that stands for a missing return."""
     is_code = np.isin(series.values, _MISSING_CODES)
     for code in np.unique(series.values[is_code]):
         log.note(ValueNote.MISSING_CODE(code=code))
@@ -173,6 +185,7 @@ def _without_codes(series: Series, log: Log) -> Series:
 
 
 def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
+    """The series as percent log returns."""
     if is_log:
         values = series.values if unit == "percent" else 100 * np.clip(series.values, -1e300, 1e300)
         return replace(series, values=values, is_returns=True)
@@ -206,6 +219,7 @@ def _note_cumulative_returns(series: list[Series], log: Log) -> None:
 
 
 def _note_gross_returns(series: list[Series], log: Log) -> None:
+    """Warn of prices that jump about near 1, which are probably one plus a return."""
     near_one = [one for one in series if not (np.abs(one.values - 1) > 0.5).any()]
     suspects = [
         one.name

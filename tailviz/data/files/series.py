@@ -41,7 +41,7 @@ def column_values(
     usual = evident or _customary_mark(table)
     for column, field in {pick.column: pick.field for pick in picks}.items():
         numbers = column.numbers
-        mark = options.decimal or numbers.own_mark()
+        mark = options.decimal or numbers.evident_mark()
         if mark is None and not np.array_equal(numbers.point, numbers.comma, equal_nan=True):
             mark = usual
             if evident is None:
@@ -64,16 +64,18 @@ def column_values(
 
 
 def _table_mark(table: DatedTable) -> str | None:
+    """The decimal mark that most of the table's cells call for, or None on a tie."""
     points, commas = np.sum([column.numbers.votes() for column in table.columns], axis=0)
     return None if points == commas else "point" if points > commas else "comma"
 
 
 def _customary_mark(table: DatedTable) -> str:
-    """Spreadsheets separate with semicolons where the comma is the decimal mark."""
+    """The usual decimal mark for the file's separator: a comma with semicolons, and otherwise a point."""
     return "comma" if table.separator == "semicolon" else "point"
 
 
 def _without_crsp_signs(values: Floats, log: Log) -> Floats:
+    """CRSP writes a price as negative where it is the midpoint of a bid and an ask."""
     if count := int((values < 0).sum()):
         log.note(ValueNote.MIDPOINTS(count=count))
     return np.abs(values)
@@ -81,7 +83,8 @@ def _without_crsp_signs(values: Floats, log: Log) -> Floats:
 
 def _note_unreadable(table: DatedTable, values: dict[Column, Floats], log: Log) -> None:
     bad = {
-        column: np.flatnonzero(np.isnan(found) & ~column.numbers.missing) for column, found in values.items()
+        column: np.flatnonzero(np.isnan(numbers) & ~column.numbers.missing)
+        for column, numbers in values.items()
     }
     count = sum(map(len, bad.values()))
     examples = (

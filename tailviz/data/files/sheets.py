@@ -32,7 +32,7 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}%s"
 
 @contextmanager
 def damage_reported(what: str) -> Iterator[None]:
-    """The parsers raise errors of every type on a damaged file."""
+    """Turn any error of a parser into one message. On a damaged file they raise errors of every type."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -125,7 +125,10 @@ class Xls(Workbook):
 
 
 class Ods(Workbook):
-    """Read as a stream: a few bytes can repeat a cell a billion times, and libraries lay them all out."""
+    """An OpenDocument workbook, read as a stream.
+
+    A few bytes of it can repeat a cell a billion times, and the usual libraries lay all of those out.
+    """
 
     def __init__(self, data: bytes) -> None:
         with damage_reported("OpenDocument workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -160,7 +163,10 @@ def _ods_value(cell: Element) -> Any:
 
 
 def _filled_rows(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int, list[str]]]:
-    """Empty rows and cells take no room in the file, so a small one can have millions."""
+    """The rows that have cells, with their numbers, within the limits on size.
+
+    Empty rows and cells take no room in the file, so a small one can have millions.
+    """
     total = 0
     for number, values in enumerate(rows, start=1):
         if values and (filled := [position for position, value in enumerate(values) if value is not None]):

@@ -28,7 +28,7 @@ _TOLERATED_ROWS = 2
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`asset` and `unit` are what further rows of headings say of the column, or are empty."""
+    """One column of a table. `asset` and `unit` come from further rows of headings, or are empty."""
 
     position: int
     heading: str
@@ -39,8 +39,8 @@ class Column:
 
     @property
     def values(self) -> Floats:
-        """Good enough to judge the column by. `series` settles the decimal mark."""
-        return self.numbers.under(self.numbers.own_mark() or "point")
+        """The numbers by this column's own decimal mark. `series.column_values` makes the final choice."""
+        return self.numbers.under(self.numbers.evident_mark() or "point")
 
     @property
     def label(self) -> str:
@@ -54,7 +54,13 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class DatedTable:
-    """`columns` are all but the dates and those that have neither a heading nor cells."""
+    """The rows of a grid that have dates.
+
+    Attributes:
+        columns: All but the dates and those that have neither a heading nor cells.
+        row_numbers: Each row's number as an editor shows it.
+        title: The text above the headings.
+    """
 
     columns: list[Column]
     date_position: int
@@ -120,7 +126,7 @@ def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -
 
 
 def _date_cells(grid: Grid, rows: Integers, date_position: int, log: Log) -> pa.Array:
-    """A long table may write each date once, above the other assets' rows of that day."""
+    """The cells of the date column, filled down if a long table writes each date only once."""
     cells = grid.column(date_position, rows)
     blank = ~is_filled(cells)
     if blank.mean() < 0.4 or date_position + 1 == grid.width:
@@ -146,6 +152,7 @@ def _cite_rows(grid: Grid, rows: list[int] | Integers) -> str:
 def _dated_rows(
     grid: Grid, rows: Integers, dated: Mask, date_position: int, header: Header, log: Log
 ) -> Mask:
+    """Note the rows that have no date, or refuse the table if too many of them have numbers."""
     end = len(dated) - int(dated[::-1].argmax())
     undated = rows[~dated]
     if not len(undated):
@@ -199,7 +206,10 @@ def _whole_rows(grid: Grid, rows: Integers, header: Header, log: Log) -> Mask:
 
 
 def _last_is_number(grid: Grid, rows: Integers, width: int) -> bool:
-    """If the last column holds text, text beyond it may have been pushed there by a stray separator."""
+    """Whether the table's last column is numeric, so that any text beyond it is only a remark.
+
+    After a column of text, it may have been pushed there by a stray separator.
+    """
     return parse_numbers(grid.column(width - 1, rows)).is_numeric
 
 

@@ -38,7 +38,10 @@ def text_grid(data: bytes, options: ReadOptions, log: Log) -> Grid:
 
 
 def split_single_column(grid: Grid, options: ReadOptions, log: Log) -> Grid:
-    """A spreadsheet that expects another separator opens a CSV with each whole line in one cell."""
+    """Split a grid of one column again.
+
+    A spreadsheet that expects another separator opens a CSV file with each whole line in one cell.
+    """
     if grid.width != 1:
         return grid
     log.settled.pop("separator", None)
@@ -111,13 +114,17 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _has_date(row: list[str]) -> float:
-    """A cell such as "Jan 15" counts half: it is a month, or what a comma leaves of "Jan 15, 2024"."""
+    """1 if a row has a date, and otherwise 0.
+
+    A cell such as "Jan 15" gives 0.5, since it is either a month or what a comma leaves of "Jan 15, 2024".
+    """
     cells = (cell.strip().strip("'") for cell in (*row[:8], row[-1]))
-    found = next(filter(None, (spell_date(cell) for cell in cells if re.search(DATE_SHAPE, cell))), None)
-    return 0 if found is None else 0.5 if found.oddity is DateNote.SHORT_MONTHS else 1
+    spelling = next(filter(None, (spell_date(cell) for cell in cells if re.search(DATE_SHAPE, cell))), None)
+    return 0 if spelling is None else 0.5 if spelling.oddity is DateNote.SHORT_MONTHS else 1
 
 
 def _has_serial(row: list[str]) -> bool:
+    """Whether a row begins with a number that could be a coded date."""
     return any(re.fullmatch(r"-?\d{5,}([.,]\d+)?([eE]\+?\d+)?", cell.strip()) for cell in row[:2])
 
 
@@ -145,7 +152,7 @@ def _rows(lines: Iterable[str], separator: str, sample: list[str]) -> Iterator[t
 
 
 def _is_aligned(sample: list[str]) -> bool:
-    """Columns lined up for the eye are two or more spaces apart, so a cell may have single spaces in it."""
+    """Whether the columns are lined up two or more spaces apart, so that a cell may hold single spaces."""
     rows = [_WIDE_GAP.split(line.strip()) for line in sample[len(sample) // 2 :] if line.strip()]
     clean = [row for row in rows if len(row) > 1 and not any(map(_holds_two_values, row))]
     return len(clean) > 0.8 * len(rows) and not any('"' in line for line in sample)

@@ -46,7 +46,10 @@ def read_clock(heading: str, cells: pa.Array, dates: RowDates, log: Log) -> Inte
 
 
 def on_trading_days(dates: RowDates, log: Log) -> RowDates:
-    """Monday 00:00 in Tokyo or Berlin is Sunday in UTC, so the week seems to run from Sunday to Thursday."""
+    """Move each time that is really a local midnight on to the day that it begins.
+
+    Monday 00:00 in Tokyo or Berlin is still Sunday in UTC, so the week seems to run from Sunday to Thursday.
+    """
     days, seconds = dates.days, dates.seconds
     is_late = (seconds >= (_LATE_IN_UTC if dates.in_utc else _LATE)) & (seconds % 1800 == 0)
     moved = np.zeros(len(days), dtype=bool)
@@ -56,9 +59,10 @@ def on_trading_days(dates: RowDates, log: Log) -> RowDates:
     elif len(np.unique(seconds)) <= _MOST_ZONES:
         # Each exchange has its own midnight, which summer time moves by an hour.
         for time in np.unique(seconds[is_late]):
-            own = seconds == time
-            near = own if len(np.unique(days[own])) >= 5 else is_late & (np.abs(seconds - time) <= _HOUR)
-            moved |= own & _is_a_day_early(days[near])
+            at_time = seconds == time
+            within_hour = is_late & (np.abs(seconds - time) <= _HOUR)
+            near = at_time if len(np.unique(days[at_time])) >= 5 else within_hour
+            moved |= at_time & _is_a_day_early(days[near])
     if moved.any():
         log.note(DateNote.LOCAL_MIDNIGHTS(control=control("date_format")))
     _note_odd_week(np.unique(days + moved), bool(seconds.any()), log)
@@ -66,7 +70,7 @@ def on_trading_days(dates: RowDates, log: Log) -> RowDates:
 
 
 def _is_a_day_early(days: Integers) -> bool:
-    """Sunday to Thursday, or Saturday to Wednesday for a market that opens on Sundays."""
+    """Whether the week runs from Sunday to Thursday, or from Saturday for a market open on Sundays."""
     weekdays = set((days % 7).tolist())
     return any(
         first in weekdays and not weekdays & {(first - 1) % 7, (first - 2) % 7}
@@ -75,6 +79,7 @@ def _is_a_day_early(days: Integers) -> bool:
 
 
 def _note_odd_week(days: Integers, has_times: bool, log: Log) -> None:
+    """Warn if the two days without prices are not a weekend, since the dates may then be shifted."""
     absent = set(range(7)) - set((days % 7).tolist())
     if len(days) < TELLING_DAYS or len(absent) != 2 or absent == {SATURDAY, SUNDAY}:
         return

@@ -30,6 +30,7 @@ def fold(text: str) -> str:
 
 
 def _key(text: str) -> str:
+    """The form in which headings are compared: folded, and with only letters and digits."""
     return re.sub(r"[\W_]+", "", fold(text))
 
 
@@ -142,10 +143,12 @@ _LONGEST_HEADING = 100
 
 
 def _bare(heading: str) -> str:
+    """A heading's key without its brackets, numbering and units."""
     return _key(_DECORATION.sub("", fold(heading[:_LONGEST_HEADING])))
 
 
 def field_of(heading: str) -> Field | None:
+    """What a heading such as "Adj Close" says that its column holds; None for any other heading."""
     whole = _FIELDS.get(_key(heading[:_LONGEST_HEADING]))  # "Close (adjusted)" needs its bracket
     bare = _bare(heading)
     short = _consonants(bare)
@@ -166,7 +169,7 @@ def is_detail_heading(heading: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    """A bare sign such as % or (€) counts, and so does USD/bbl."""
+    """Whether a cell names a unit or a frequency. A bare sign such as % counts, and so does USD/bbl."""
     return _key(cell[:_LONGEST_HEADING].partition("/")[0]) in ("", *_UNIT_WORDS)
 
 
@@ -179,7 +182,7 @@ def is_symbol_heading(heading: str) -> bool:
 
 
 def asset_heading_rank(heading: str) -> int | None:
-    """How good a source of asset names a heading promises: 0 is best."""
+    """How well a column with this heading would name assets: 0 is best, and None is not at all."""
     words, key = _SYMBOL_WORDS + _NAME_WORDS, _bare(heading)
     return words.index(key) if key in words else None
 
@@ -202,12 +205,12 @@ def split_heading(heading: str) -> tuple[str, Field] | None:
     """The asset and the field in "AAPL.Close", "Adj Close_AAPL", "('Close', 'AAPL')" or "PX_LAST(CL1)"."""
     if len(heading) > _LONGEST_HEADING:
         return None
-    found = []
+    readings = []
     for gap in re.finditer(r"[ _.:|/,(-]+", heading):
         left, right = heading[: gap.start()], heading[gap.end() :]
         for asset, words in ((left, right), (right, left)):
             name = asset.strip("()'\" ")
             if (field := _FIELDS.get(_key(words))) is not None and name:
-                found.append((name, field))
+                readings.append((name, field))
     # The longest field wins ("Adj Close" over "Close"), then the more useful ("LOW.Close" is Lowe's close).
-    return min(found, key=lambda pair: (not pair[1].usable, len(pair[0])), default=None)
+    return min(readings, key=lambda pair: (not pair[1].usable, len(pair[0])), default=None)
