@@ -158,9 +158,10 @@ class Decisions:
             raise TailVizError(
                 f"The loaded returns have no {dataset.period} before these dates, or none within."
             )
-        then = Decisions(self.analysis.until(iso(first)), self.model)
-        if too_young := [name for name in self.portfolio.weights if name not in then.analysis.dataset.names]:
+        old_enough = dataset.until(iso(first)).names
+        if too_young := [name for name in self.portfolio.weights if name not in old_enough]:
             raise TailVizError(f"By then there were too few prices, or none, of {listed(too_young)}.")
+        then = Decisions(self.analysis.until(iso(first)), self.model)
         loss = self.history(Dates(iso(dates[0]), iso(dates[-1]))).loss
         return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, gammaln
 
+from tailviz.data.alignment import late_starters
 from tailviz.data.periods import period_of, usual_gap
 
 # On a holiday at least this many assets stand still, and this share of all. Other markets may be open.
@@ -35,6 +36,23 @@ def copied_prices(values: pd.DataFrame, return_columns: Collection[str]) -> pd.D
     weekends = _filled_weekends(still)
     closed = weekends.union(_filled_holidays(still.drop(weekends)))
     return is_still & values.index.isin(closed)[:, None]
+
+
+def copied_prices_by_age(values: pd.DataFrame, return_columns: Collection[str]) -> pd.DataFrame:
+    """`copied_prices` for assets that start on different dates.
+
+    That looks only at dates that all share, so ever fewer of the oldest assets are asked about earlier ones.
+    """
+    copied = copied_prices(values, return_columns)
+    if not late_starters(values.notna()):
+        return copied
+    oldest = values.columns[np.argsort(values.notna().to_numpy().argmax(axis=0), kind="stable")]
+    count = len(oldest)
+    while count > 2:
+        count = max(2, min(count - 1, 2 * count // 3 + 1))
+        earlier = copied_prices(values[oldest[:count]], return_columns)
+        copied |= earlier.reindex(columns=values.columns, fill_value=False)
+    return copied
 
 
 def _filled_weekends(still: pd.DataFrame) -> pd.Index:

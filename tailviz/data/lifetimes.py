@@ -56,7 +56,7 @@ def too_young_assets(returns: pd.DataFrame) -> dict[str, Note]:
     """The late starters with too few returns to estimate their past from, each with its number of prices."""
     counts = returns.count()[returns.iloc[0].isna()]
     return {
-        str(name): DataNote.HAS_ONLY(asset=name, count=count + 1)
+        str(name): DataNote.HAS_ONLY(asset=name, count=count + 1 if count else 0)
         for name, count in counts[counts < MIN_REAL_RETURNS].items()
     }
 

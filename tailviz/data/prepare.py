@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailviz.data.alignment import late_starters, shared_levels, week_ends
 from tailviz.data.cleaning import clean_levels
-from tailviz.data.closed_days import copied_prices
+from tailviz.data.closed_days import copied_prices, copied_prices_by_age
 from tailviz.data.currency.conversion import converted, currency_notes
 from tailviz.data.findings import iso
 from tailviz.data.lifetimes import estimated_past_notes, stopped_assets, too_young_assets
@@ -52,11 +52,8 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
 
 def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> History:
     """The levels after the chosen repairs, and without the days on which a closed market was filled in."""
-    copied = copied_prices(values, quotes.return_columns)
-    if selection.extend and (young := late_starters(values.notna())):
-        copied |= copied_prices(values.drop(columns=young), quotes.return_columns).reindex(
-            columns=values.columns, fill_value=False
-        )
+    find_copied = copied_prices_by_age if selection.extend else copied_prices
+    copied = find_copied(values, quotes.return_columns)
     closed, repairs = copied.any(axis=1), selection.spelled_repairs(list(values.columns))
     facts = {"count": int(closed.sum()), "dates": [iso(day) for day in values.index[closed]]}
     extend, rules = selection.extend, selection.rules
@@ -87,7 +84,7 @@ def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redund
     if too_young := too_young_assets(returns):
         levels = levels.drop(columns=list(too_young))
         returns, on_dates = _aligned_returns(levels, quotes, selection, is_converted)
-    redundant, on_redundant = redundant_assets(_oldest_first(returns).dropna())
+    redundant, on_redundant = redundant_assets(_oldest_first(returns, selection).dropna())
     if redundant and not keep_redundant:
         levels = _without(levels, redundant, selection, "is constant")
         returns, on_dates = _aligned_returns(levels, quotes, selection, is_converted)
@@ -112,9 +109,12 @@ def _with_opening_levels(levels: pd.DataFrame, quotes: Quotes) -> pd.DataFrame:
     return levels
 
 
-def _oldest_first(returns: pd.DataFrame) -> pd.DataFrame:
-    """Of two twins the later column is left out, and that should be the one with less history."""
-    return returns.iloc[:, np.argsort(returns.isna().sum().to_numpy(), kind="stable")]
+def _oldest_first(returns: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    """Of two twins the later column is left out. It should be the younger, unless that is the market."""
+    missing = np.array(returns.isna().sum())
+    if selection.market is not None:
+        missing[0] = 0
+    return returns.iloc[:, np.argsort(missing, kind="stable")]
 
 
 def _within_dates(values: pd.DataFrame, selection: Selection) -> pd.DataFrame:

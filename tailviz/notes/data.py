@@ -42,7 +42,7 @@ class DataNote(Kind):
         "Estimated {period}s help to fit the models, and are never counted, tested or drawn."
     )
     FROM = "{asset} (prices from {date})"
-    TOO_YOUNG = Prominent("Left out, since a forecast needs {needed} {period}s of prices: {assets}.")
+    TOO_YOUNG = Prominent("Left out, since a forecast needs {needed} {period}s of shared prices: {assets}.")
     HAS_ONLY = "{asset} has {count}"
     STOPPED = Prominent("Left out, so that the answer can run to {last}: {assets}.")
     ENDED = "{asset} has no price after {date}"

@@ -104,3 +104,11 @@ def test_faults_before_the_young_asset_are_flagged(table):
     table.iloc[:300, 1] = np.nan
     table.iloc[100:, 2] /= 100
     assert [(flag.asset, flag.kind) for flag in extended(table).flags] == [("A2", "unit")]
+
+
+def test_filled_holidays_are_found_before_the_youngest_asset(make_returns):
+    returns = make_returns(600, 5)
+    returns.iloc[110::40] = 0.0
+    table = 100 * np.exp(returns.cumsum() / 100)
+    table.iloc[:100, 1:] = table.iloc[:520, 4] = np.nan
+    assert extended(table).returns.index.equals(returns.index[returns.any(axis=1)][1:])
