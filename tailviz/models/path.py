@@ -92,13 +92,15 @@ class Path:
             raise TailVizError("Tail dependence takes two assets. Add a second.")
         return self._tail_dependences(days, pairs, inputs.probability(tau, "tau"), corner).mean(axis=1)
 
-    def pair_tail_dependence(self, days: Sequence[int], pairs: Integers, tau: float) -> Floats:
-        """λ(τ) of falls, a row a day and a column a pair. The days must rise, and may have gaps.
+    def pair_tail_dependence(
+        self, days: Sequence[int], pairs: Integers, tau: float, corner: str = "down"
+    ) -> Floats:
+        """λ(τ), a row a day and a column a pair. The days must rise, and may have gaps.
 
         Uses four times the points of `mean_tail_dependence`, since each pair is shown by itself.
         """
         level = inputs.probability(tau, "tau")
-        return self._tail_dependences(cast(range, days), pairs, level, "down", effort=4)
+        return self._tail_dependences(cast(range, days), pairs, level, corner, effort=4)
 
     def crashes(self, days: range, assets: Integers, tau: float) -> NDArray[np.bool_]:
         """Whether each asset fell below that day's τ-quantile, a row a day and a column an asset."""
