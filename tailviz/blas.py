@@ -1,4 +1,7 @@
-"""One BLAS thread for fits. More wait for each other, which doubles a fit's time when the cores are busy."""
+"""Limit BLAS, the linear algebra under NumPy and SciPy, to one thread while a model is fitted.
+
+Several threads wait for each other, which doubles a fit's time when the cores are busy.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -8,23 +11,27 @@ from typing import Any
 
 
 class _OneThread:
-    """The limit is the whole process's and visitors overlap: the first in sets it, the last out lifts it."""
+    """A context manager that several threads may be inside at once.
+
+    The limit applies to the whole process, and visitors' fits overlap. So the first thread to enter sets the
+    limit, and the last to leave lifts it.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._inside = 0
+        self._threads_inside = 0
 
     def __enter__(self) -> None:
         with self._lock:
-            if not self._inside:
+            if not self._threads_inside:
                 with _from_any_thread():
-                    self._limit = _libraries().limit(limits=1)
-            self._inside += 1
+                    self._limit = _blas_libraries().limit(limits=1)
+            self._threads_inside += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._inside -= 1
-            if not self._inside:
+            self._threads_inside -= 1
+            if not self._threads_inside:
                 with _from_any_thread():
                     self._limit.restore_original_limits()
 
@@ -34,7 +41,10 @@ one_blas_thread = _OneThread()
 
 @contextmanager
 def _from_any_thread() -> Iterator[None]:
-    """threadpoolctl otherwise heeds only the first thread that set a limit, for as long as that one lives."""
+    """Let the current thread change the limit.
+
+    threadpoolctl otherwise obeys only the first thread that set one, for as long as that thread lives.
+    """
     from threadpoolctl import OpenBLASController
 
     OpenBLASController.clear_controlling_thread(force=True)
@@ -43,7 +53,7 @@ def _from_any_thread() -> Iterator[None]:
 
 
 @cache
-def _libraries() -> Any:
+def _blas_libraries() -> Any:
     # SciPy brings a BLAS of its own, and only loaded libraries are found.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import ThreadpoolController

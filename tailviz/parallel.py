@@ -21,6 +21,7 @@ from tailviz.progress import Progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task = Callable[[], tuple[int, Any]]
+"""One piece of work. It returns its position with its result, since results arrive in any order."""
 
 # A worker needs two or three seconds to import SciPy and arch, so less work than this is quicker here.
 POOL_WORTH_SECONDS = 6.0
@@ -32,6 +33,8 @@ CLUSTER_WAIT_SECONDS = 10
 
 @dataclass(frozen=True)
 class _Workers:
+    """Where tasks run: on at most `jobs` local processes, or through a Dask `client`."""
+
     jobs: int | None = None
     client: Any = None
 
@@ -65,19 +68,24 @@ def run_tasks(
     what: str = "",
     keep: Callable[[int, Result], None] | None = None,
 ) -> list[Result]:
-    """`function` of each item, in the items' order.
+    """Call `function` on each item, and return the results in the items' order.
 
-    Work starts in this process and moves to a pool only once its pace shows that a pool would pay.
-    `jobs` caps the pool; None follows the enclosing `workers`, or else the number of cores. `keep` gets each
-    position and result as soon as it is ready, so that a cancelled run loses only what was under way.
+    The work starts in this process. It moves to a pool of processes only when the first tasks show that
+    enough is left to repay the pool's start.
+
+    Args:
+        jobs: The most processes to use. None follows the enclosing `workers`, or else the number of cores.
+        what: The words that `progress` shows.
+        keep: Called with each position and result as soon as it is ready, so that a cancelled run loses only
+            the tasks that were under way.
     """
-    tasks: list[Task] = [partial(_numbered, function, *entry) for entry in enumerate(items)]
+    tasks: list[Task] = [partial(_run_numbered, function, *entry) for entry in enumerate(items)]
     if not tasks:
         return []
     results: dict[int, Result] = {}
     if progress:
         progress(0, len(tasks), what)
-    with closing(_stream(tasks, jobs)) as stream:
+    with closing(_results_as_ready(tasks, jobs)) as stream:
         for position, result in stream:
             results[position] = result
             if keep:
@@ -87,18 +95,19 @@ def run_tasks(
     return [results[position] for position in range(len(tasks))]
 
 
-def _numbered(function: Callable[[Item], Result], position: int, item: Item) -> tuple[int, Result]:
+def _run_numbered(function: Callable[[Item], Result], position: int, item: Item) -> tuple[int, Result]:
     with one_blas_thread:
         return position, function(item)
 
 
-def _alone(task: Task) -> tuple[int, Any]:
+def _run_in_worker(task: Task) -> tuple[int, Any]:
     """Run a task that has been sent to a worker, which must start no pool of its own."""
     with workers(jobs=1):
         return task()
 
 
-def _stream(tasks: list[Task], jobs: int | None) -> Generator[tuple[int, Any], None, None]:
+def _results_as_ready(tasks: list[Task], jobs: int | None) -> Generator[tuple[int, Any], None, None]:
+    """Run the tasks wherever is best, and yield each position and result as it finishes."""
     chosen = _workers.get() or _Workers()
     if chosen.client is not None and jobs != 1 and len(tasks) > 1:
         yield from _on_cluster(tasks, chosen.client)
@@ -119,6 +128,7 @@ def _stream(tasks: list[Task], jobs: int | None) -> Generator[tuple[int, Any], N
 
 
 def _pool_would_pay(times: list[float], waiting: int) -> bool:
+    """Whether the `waiting` tasks will take long enough for a pool, given the finished tasks' `times`."""
     if not times or waiting < 2:
         return False
     # The first task also pays for imports, so its time counts only when it is long in itself.
@@ -147,7 +157,7 @@ def _on_pool(tasks: Iterable[Task], size: int) -> Iterator[tuple[int, Any]]:
     # One BLAS thread a worker, or the workers fight over the cores.
     with parallel_config(backend="loky", inner_max_num_threads=1):
         pool = Parallel(n_jobs=size, return_as="generator_unordered", max_nbytes=None)
-    results = pool(delayed(_alone)(task) for task in tasks)
+    results = pool(delayed(_run_in_worker)(task) for task in tasks)
     try:
         # Not `yield from`, which would close the generator outside the filter below.
         for result in results:  # noqa: UP028
@@ -187,20 +197,24 @@ def _connect(scheduler: str) -> Any:
 
 
 def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
-    """Dask's own futures rather than joblib's backend, whose scattered inputs die with their worker."""
+    """Run the tasks on a Dask cluster.
+
+    This uses Dask's own futures. joblib's Dask backend sends the inputs to one worker first, and loses them
+    if that worker dies.
+    """
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
 
-    futures = [client.submit(partial(_alone, task), pure=False) for task in tasks]
+    futures = [client.submit(partial(_run_in_worker, task), pure=False) for task in tasks]
     try:
         done: SimpleQueue[Any] = SimpleQueue()
         for future in futures:
             future.add_done_callback(done.put)
         for _ in futures:
-            finished = _while_workers_last(done.get, repeat(1), client)
+            finished = _wait_while_workers_live(done.get, repeat(1), client)
             # A result dies with its worker. A large one needs longer to arrive, so the wait doubles.
-            yield _while_workers_last(finished.result, (2**tries for tries in count(1)), client)
+            yield _wait_while_workers_live(finished.result, (2**tries for tries in count(1)), client)
     except (KilledWorker, CancelledError, OSError, ImportError) as error:
         raise TailVizError(
             f"The Dask cluster could not finish the work ({type(error).__name__}). Check that the scheduler "
@@ -211,8 +225,11 @@ def _on_cluster(tasks: list[Task], client: Any) -> Iterator[tuple[int, Any]]:
             client.cancel(futures)
 
 
-def _while_workers_last(wait: Callable[..., Any], timeouts: Iterator[int], client: Any) -> Any:
-    """Dask itself would wait for ever for a new worker."""
+def _wait_while_workers_live(wait: Callable[..., Any], timeouts: Iterator[int], client: Any) -> Any:
+    """Call `wait` with each timeout in turn until it returns, and raise if the cluster has no worker left.
+
+    Dask itself would wait for ever for a new worker.
+    """
     while True:
         with suppress(Empty, TimeoutError):
             return wait(timeout=next(timeouts))
