@@ -41,21 +41,23 @@ def limit_tail_dependence(rho: float, df: float) -> float:
 
 
 def corner_probability(rho: ArrayLike, df: float, level: ArrayLike) -> Floats:
-    """P(both are in their lower tails of probability `level`)."""
+    """The probability that both assets are in their lower tails, each of which has probability `level`."""
     levels = np.asarray(level, dtype=float)
-    ends, squares = np.broadcast_arrays(
+    upper_limits, squared_thresholds = np.broadcast_arrays(
         np.arcsin(np.sqrt((1 + np.clip(np.asarray(rho, dtype=float), -1, 1)) / 2)),
         standard_quantile(df, levels) ** 2,
     )
-    flat_ends, flat_squares = ends.ravel(), squares.ravel()
-    integrals = np.empty(ends.size)
-    for start in range(0, ends.size, _PAIRS_AT_ONCE):
+    flat_limits, flat_thresholds = upper_limits.ravel(), squared_thresholds.ravel()
+    integrals = np.empty(upper_limits.size)
+    for start in range(0, upper_limits.size, _PAIRS_AT_ONCE):
         block = slice(start, start + _PAIRS_AT_ONCE)
-        sines = np.maximum(np.sin(flat_ends[block, None] * _NODES), 1e-100)
-        radii = flat_squares[block, None] / sines**2
-        integrals[block] = np.exp(-(radii if math.isinf(df) else df * np.log1p(radii / df)) / 2) @ _WEIGHTS
+        sines = np.maximum(np.sin(flat_limits[block, None] * _NODES), 1e-100)
+        squared_radii = flat_thresholds[block, None] / sines**2
+        integrals[block] = (
+            np.exp(-(squared_radii if math.isinf(df) else df * np.log1p(squared_radii / df)) / 2) @ _WEIGHTS
+        )
     # Past the median, the corner is the opposite one plus the overlap of the two tails.
-    return ends * integrals.reshape(ends.shape) / np.pi + np.maximum(2 * levels - 1, 0)
+    return upper_limits * integrals.reshape(upper_limits.shape) / np.pi + np.maximum(2 * levels - 1, 0)
 
 
 def standard_quantile(df: float, p: Floats) -> Floats:

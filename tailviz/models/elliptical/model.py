@@ -20,22 +20,26 @@ from tailviz.models.elliptical import corners as elliptical
 class EllipticalModel(ClosedFormModel):
     """A model whose dependence is that of a multivariate t, or of a normal when `df` is infinite.
 
+    Args:
+        scatter: The normal's covariance matrix, or the t's scale matrix.
+        matrix_name: What error messages call that matrix.
+
     Attributes:
-        rho: The correlation parameters.
-        df: The degrees of freedom.
+        rho: The scatter matrix, rescaled to have ones on its diagonal.
+        df: The degrees of freedom ν.
     """
 
-    def __init__(self, scatter: ArrayLike, df: float, names: tuple[str, ...], what: str) -> None:
-        matrix = inputs.finite_array(scatter, what)
+    def __init__(self, scatter: ArrayLike, df: float, names: tuple[str, ...], matrix_name: str) -> None:
+        matrix = inputs.finite_array(scatter, matrix_name)
         if matrix.shape != (len(names),) * 2 or not np.allclose(matrix, matrix.T):
-            raise TailVizError(f"{what} must be a symmetric {len(names)} × {len(names)} matrix.")
+            raise TailVizError(f"{matrix_name} must be a symmetric {len(names)} × {len(names)} matrix.")
         if not df > 0:
             raise TailVizError(f"The degrees of freedom must be above 0; got {df}.")
         try:
             root = np.linalg.cholesky(matrix)
         except np.linalg.LinAlgError:
             raise TailVizError(
-                f"{what} must be positive definite: no asset may be an exact mix of the others."
+                f"{matrix_name} must be positive definite: no asset may be an exact mix of the others."
             ) from None
         self.names, self.df = names, float(df)
         self._scatter = matrix
@@ -64,7 +68,11 @@ class EllipticalModel(ClosedFormModel):
         return elliptical.limit_tail_dependence(signs[0] * signs[1] * self.rho[i, j], self.df)
 
     def sample_given_fall(self, asset: Asset, level: float, n: int, seed: int = 0) -> Floats:
-        """Given one asset's score x, the others are a t with ν + 1 degrees of freedom around ρx."""
+        """Draw `n` days on which `asset` is in its lower tail of probability `level`.
+
+        No draw is wasted: given that asset's score x, the others' scores are a t with ν + 1 degrees of
+        freedom, centred on ρx.
+        """
         i, level = self.position(asset), inputs.probability(level, "level")
         inputs.require_draws(n, seed)
         normals, uniforms = self._base_draws(n, seed)
@@ -84,22 +92,26 @@ class EllipticalModel(ClosedFormModel):
         return self._from_scores(scores)
 
     def _base_draws(self, n: int, seed: int) -> tuple[Floats, Floats]:
-        """Correlated normals, and a uniform a day that sets its χ², whatever the degrees of freedom."""
+        """The random numbers behind `n` days: correlated normals, and one uniform a day.
+
+        A t divides each day's normals by √(χ² / ν), and the uniform gives that χ². Models that differ only in
+        ν thus share their random numbers.
+        """
         generator = np.random.default_rng(seed)
         return generator.standard_normal((n, len(self.names))) @ self._root.T, generator.random((n, 1))
 
     @abstractmethod
     def _from_scores(self, scores: Floats) -> Floats:
-        """Residuals from draws with location 0 and scale 1."""
+        """Turn draws of scores, which have location 0 and scale 1, into residuals."""
 
 
 class LocationScaleModel(EllipticalModel):
     """An elliptical model with its own margins: location + scale × a standard normal or t."""
 
     def __init__(
-        self, location: ArrayLike, scatter: ArrayLike, df: float, names: tuple[str, ...], what: str
+        self, location: ArrayLike, scatter: ArrayLike, df: float, names: tuple[str, ...], matrix_name: str
     ) -> None:
-        super().__init__(scatter, df, names, what)
+        super().__init__(scatter, df, names, matrix_name)
         self._location = inputs.finite_array(location, "The location").reshape(-1)
 
     def correlation(self) -> Floats:
