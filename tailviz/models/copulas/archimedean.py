@@ -1,7 +1,9 @@
-"""One-parameter copulas, fitted pair by pair by likelihood on ranks, on empirical margins.
+"""What Clayton and Gumbel share: one parameter θ for each pair, fitted by likelihood on ranks.
 
-Formulas take *depths*, −log u. A family gives the excess −log C(u, v) − max(−log u, −log v), from which
-every corner follows without overflow or loss of digits in the tail.
+Levels near 0 lose digits, so the formulas take *depths*: the depth of a level u is −log u. Of a pair's two
+depths, `deep` is the larger and `shallow` the smaller. Each family supplies its *excess*, which is −log C(u,
+v) − `deep`. It is 0 for assets that move as one, and `shallow` for independent ones. Every corner's
+probability follows from it without overflow.
 """
 
 from abc import abstractmethod
@@ -28,7 +30,7 @@ from tailviz.notes.fits import FitNote
 # The search runs over Kendall's tau, on which the likelihood is nearly a parabola. At 1, θ is infinite.
 MAX_KENDALL = 0.99
 KENDALL_TOLERANCE = 1e-4
-# Neighbouring Fibonacci numbers make the most even lattice in the unit square.
+# Fixed points in the unit square, for correlations. Two neighbouring Fibonacci numbers space them evenly.
 _LATTICE = (np.outer(np.arange(17711), [1, 10946]) % 17711 + 0.5) / 17711
 
 
@@ -50,7 +52,12 @@ class PairCopula(ClosedFormModel):
     _stored: ClassVar = {"theta": "_by_pair", "margins": "margins.ordered"}
 
     def __init__(self, theta: ArrayLike, margins: ArrayLike, names: Sequence[str] | None = None) -> None:
-        """`theta` has a value for each pair, in the order 1&2, 1&3, 2&3; `margins` a row of days an asset."""
+        """Make the model from its parameters.
+
+        Args:
+            theta: One value for each pair, in the order 1&2, 1&3, 2&3.
+            margins: A row for each asset, with its training residuals.
+        """
         self.margins = EmpiricalMargins(margins)
         self.names = inputs.asset_names(names, len(self.margins))
         values = inputs.finite_array(theta, "theta").reshape(-1)
@@ -77,7 +84,7 @@ class PairCopula(ClosedFormModel):
     @staticmethod
     @abstractmethod
     def _excess(deep: Floats, shallow: Floats, theta: Floats | float) -> Floats:
-        """−log C − `deep`, given the larger and the smaller depth."""
+        """The excess −log C − `deep`, given a pair's larger and smaller depth."""
 
     @classmethod
     @abstractmethod
@@ -86,7 +93,10 @@ class PairCopula(ClosedFormModel):
     @staticmethod
     @abstractmethod
     def _second_depth(first: Floats, conditional: Floats, theta: float) -> Floats:
-        """The depth of v, given those of u and of P(V ≤ v | U = u)."""
+        """Solve for the depth of v, given the depth of u and that of the probability P(V ≤ v | U = u).
+
+        With a uniform draw as that probability, this draws the second asset given the first.
+        """
 
     @staticmethod
     @abstractmethod
@@ -100,6 +110,7 @@ class PairCopula(ClosedFormModel):
 
     @classmethod
     def _fit_pair(cls, first: Floats, second: Floats) -> float:
+        """The θ that maximises the likelihood of two assets' depths. Next to a bound, it is put on it."""
         deep, shallow = np.maximum(first, second), np.minimum(first, second)
         kendall = optimize.minimize_scalar(
             lambda kendall: -cls._log_density(deep, shallow, cls._theta_of(kendall)).mean(),
@@ -156,7 +167,10 @@ class PairCopula(ClosedFormModel):
         return 2 * levels + np.expm1(-up - self._excess(up, up, parameters))
 
     def chances_beyond(self, pairs: Integers, thresholds: Floats, signs: Signs) -> Floats:
-        """P(both of a pair are beyond their thresholds), which have a row a level and a column an asset."""
+        """For each pair, the probability that both assets are beyond their thresholds on the sides `signs`.
+
+        `thresholds` are residuals, with a row for each case and a column for each asset.
+        """
         margins = self.margins
         by_asset = zip(thresholds.T, margins.ordered, strict=True)
         below = np.transpose([np.interp(edges, ordered, margins.levels) for edges, ordered in by_asset])
@@ -172,13 +186,14 @@ class PairCopula(ClosedFormModel):
         return self._linked_limit(float(self.theta[i, j])) if signs == (side, side) else 0.0
 
     def _pair_levels(self, i: int, j: int, uniforms: Floats) -> Floats:
-        """Independent uniform pairs turned into this pair's copula."""
+        """Turn rows of two independent uniforms into levels that follow the copula of assets i and j."""
         first, conditional = -np.log(np.clip(uniforms, 1e-16, 1 - 1e-16)).T
         second = first if i == j else self._second_depth(first, conditional, float(self.theta[i, j]))
         levels = np.exp(-np.column_stack([first, second]))
         return 1 - levels if self.rotated else levels
 
     def _pair_values(self, i: int, j: int, uniforms: Floats) -> Floats:
+        """Turn rows of two independent uniforms into residuals of assets i and j."""
         first, second = self._pair_levels(i, j, uniforms).T
         return np.column_stack([self._quantile(i, first), self._quantile(j, second)])
 
@@ -188,6 +203,7 @@ class PairCopula(ClosedFormModel):
         )
 
     def _symmetric(self, by_pair: Floats, diagonal: float) -> Floats:
+        """A matrix over the assets, from one value for each pair."""
         matrix = np.full((len(self.names),) * 2, diagonal)
         matrix[self._pairs] = matrix[self._pairs[::-1]] = by_pair
         return matrix

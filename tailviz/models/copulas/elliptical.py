@@ -24,7 +24,10 @@ from tailviz.notes.fits import FitNote
 
 
 class EllipticalCopula(EllipticalModel):
-    """Empirical margins have no density, so neither has the model, and it gets no log score."""
+    """The dependence of a normal or a t, with each asset's training residuals as its margin.
+
+    Such margins have no density. So the model has none either, and gets no log score.
+    """
 
     def __init__(self, rho: ArrayLike, df: float, margins: ArrayLike, names: Sequence[str] | None) -> None:
         self.margins = EmpiricalMargins(margins)
@@ -54,9 +57,9 @@ class EllipticalCopula(EllipticalModel):
 
     def _from_scores(self, scores: Floats) -> Floats:
         # Looking draws up among the days' own scores spares a costly t distribution function for each.
-        known = elliptical.standard_quantile(self.df, self.margins.levels)
+        training_scores = elliptical.standard_quantile(self.df, self.margins.levels)
         by_asset = zip(scores.T, self.margins.ordered, strict=True)
-        return np.column_stack([np.interp(column, known, ordered) for column, ordered in by_asset])
+        return np.column_stack([np.interp(column, training_scores, ordered) for column, ordered in by_asset])
 
 
 def distinct_rank_levels(values: Floats, names: Sequence[str]) -> Floats:
@@ -67,7 +70,12 @@ def distinct_rank_levels(values: Floats, names: Sequence[str]) -> Floats:
 
 
 class GaussianCopula(EllipticalCopula):
-    """`rho` is the correlation of the ranks' normal scores; `margins` has a row of days for each asset."""
+    """The normal's dependence on empirical margins.
+
+    Args:
+        rho: The correlations of the assets' ranks, once those are turned into normal quantiles.
+        margins: A row for each asset, with its training residuals.
+    """
 
     _stored: ClassVar = {"rho": "rho", "margins": "margins.ordered"}
 
@@ -85,7 +93,12 @@ class GaussianCopula(EllipticalCopula):
 
 
 class TCopula(EllipticalCopula):
-    """Fitted by likelihood on ranks. `margins` has a row of days for each asset."""
+    """The t's dependence on empirical margins, fitted by likelihood on ranks.
+
+    Args:
+        rho, df: The t's correlation matrix and degrees of freedom.
+        margins: A row for each asset, with its training residuals.
+    """
 
     _stored: ClassVar = {"rho": "rho", "df": "df", "margins": "margins.ordered"}
 

@@ -36,8 +36,10 @@ class Gumbel(PairCopula):
         if theta == 1:
             return conditional
         # −log C solves s + (θ − 1) log s = constant, which is the equation of Wright's omega function.
-        lift = theta - 1
-        joint = lift * special.wrightomega((first + conditional) / lift + np.log(first) - math.log(lift))
+        theta_less_one = theta - 1
+        joint = theta_less_one * special.wrightomega(
+            (first + conditional) / theta_less_one + np.log(first) - math.log(theta_less_one)
+        )
         return joint * np.maximum(1 - (first / joint) ** theta, 0) ** (1 / theta)
 
     @staticmethod

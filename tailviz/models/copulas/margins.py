@@ -1,4 +1,4 @@
-"""Margins and corners that come from counting days, real or simulated, on their ranks."""
+"""Margins and corner probabilities that are found by ranking and counting real or simulated days."""
 
 import numpy as np
 import pandas as pd
@@ -15,18 +15,19 @@ _VALUES_AT_ONCE = 200_000
 
 
 def rank_levels(values: Floats) -> Floats:
-    """Each value's rank in its column over days + 1, so inside (0, 1). Ties share their mean rank."""
+    """Each value's rank in its column, divided by the number of days + 1. Ties share their mean rank."""
     return pd.DataFrame(values).rank().to_numpy() / (len(values) + 1)
 
 
 class EmpiricalMargins:
-    """The k-th smallest of n days is the k / (n + 1) quantile, the chance that a new day falls below it.
+    """Each asset's distribution, taken straight from its training days.
 
-    Quantiles are linear between days and stop at the worst and the best of them.
+    A new day falls below the k-th smallest of n days with probability k / (n + 1), so that day is the k / (n
+    + 1) quantile. Quantiles are linear between days, and stop at the worst and the best of them.
 
     Attributes:
-        ordered: A row an asset, ascending.
-        levels: The probability at each of its columns.
+        ordered: A row for each asset, with its days in ascending order.
+        levels: The probability that belongs to each column of `ordered`.
     """
 
     def __init__(self, by_asset: ArrayLike) -> None:
@@ -43,14 +44,18 @@ class EmpiricalMargins:
         return np.asarray(np.interp(p, self.levels, self.ordered[i]))
 
     def table(self, names: tuple[str, ...]) -> pd.DataFrame:
-        """Landmarks of each margin."""
+        """A few quantiles of each margin, for display."""
         marks = {"Lowest": 0.0, "1% quantile": 0.01, "Median": 0.5, "99% quantile": 0.99, "Highest": 1.0}
         rows = [self.quantile(i, np.array(list(marks.values()))) for i in range(len(self))]
         return pd.DataFrame(rows, index=list(names), columns=list(marks))
 
 
 class RankedDays:
-    """A corner that holds k of n days has probability k / (n + 1), the chance that a new day joins them."""
+    """Days ranked from both ends, so that the days in any corner can be counted.
+
+    A corner that holds k of n days has probability k / (n + 1), the chance that a new day falls in it. A
+    day's *tail level* on a side is its rank from that end, divided by n + 1.
+    """
 
     def __init__(self, values: Floats) -> None:
         self.days = len(values)
@@ -65,7 +70,11 @@ class RankedDays:
         return first @ second.T / (self.days + 1)
 
     def joint_levels(self, pairs: Pairs, tau: float, signs: Signs) -> Floats:
-        """A day enters the corner at the larger of its two tail levels, so τ* is their τ-quantile."""
+        """For each pair, the level τ* at which its corner holds a share τ of the days.
+
+        A day is in the corner once the level reaches the larger of its two tail levels. So τ* is the
+        τ-quantile of those larger levels.
+        """
         positions = np.array(pairs, dtype=int).reshape(-1, 2)
         below, fraction = divmod(min(max(tau * (self.days + 1) - 1, 0), self.days - 1 - 1e-9), 1)
         place, step = int(below), max(1, _VALUES_AT_ONCE // self.days)

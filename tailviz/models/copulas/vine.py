@@ -1,4 +1,8 @@
-"""pyvinecopulib's Student vine, on margins of the paper's form μ + σ g(z)."""
+"""A vine copula of Student t pairs, fitted by pyvinecopulib, on margins of the paper's form μ + σ g(z).
+
+A vine builds the dependence of many assets from pairs, called edges, in a series of trees. The first tree
+links assets directly. Each later tree links two assets given the ones between them.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -68,7 +72,7 @@ class Vine(Model):
                 f"margins, structure and edges do not fit {count} assets; got shapes {shapes}."
             )
         self.names, self.findings = inputs.asset_names(names, count), tuple(notes)
-        self._singles = [LowerTriangular([m], [[s]], [[u]], [[v]]) for m, s, u, v in self.margins]
+        self._margin_models = [LowerTriangular([m], [[s]], [[u]], [[v]]) for m, s, u, v in self.margins]
         self._copula = _assemble(self.structure, self.edges)
         self._neighbours = {
             frozenset(self._edge_assets(0, edge)[:2]): self.edges[edge] for edge in range(count - 1)
@@ -79,17 +83,19 @@ class Vine(Model):
         from pyvinecopulib import FitControlsVinecop, Vinecop, families
 
         inputs.require_full_rank(values, names)
-        singles = [
+        margin_models = [
             LowerTriangular.fit(pd.DataFrame({name: x})) for name, x in zip(names, values.T, strict=True)
         ]
         controls = FitControlsVinecop(family_set=[families.student], num_threads=THREADS)
-        copula = Vinecop.from_data(_levels(singles, values), controls=controls)
+        copula = Vinecop.from_data(_levels(margin_models, values), controls=controls)
         edges = np.array([edge.ravel() for tree in copula.parameters for edge in tree])
-        notes = [FitNote.OF_MARGIN(note=note) for single in singles for note in single.findings]
+        notes = [FitNote.OF_MARGIN(note=note) for margin in margin_models for note in margin.findings]
         for bound, kind in zip(DF_BOUNDS, (FitNote.HEAVY_LINKS, FitNote.GAUSSIAN_LINKS), strict=True):
-            if stuck := int(np.isclose(edges[:, 1], bound, rtol=1e-3).sum()):
-                notes.append(kind(bound=bound, count=stuck, total=len(edges)))
-        margins = [[single.mu[0], single.sigma[0, 0], single.u[0, 0], single.v[0, 0]] for single in singles]
+            if on_bound := int(np.isclose(edges[:, 1], bound, rtol=1e-3).sum()):
+                notes.append(kind(bound=bound, count=on_bound, total=len(edges)))
+        margins = [
+            [margin.mu[0], margin.sigma[0, 0], margin.u[0, 0], margin.v[0, 0]] for margin in margin_models
+        ]
         return cls(margins, copula.matrix, edges, names, notes)
 
     def correlation(self) -> Floats:
@@ -100,7 +106,7 @@ class Vine(Model):
         return np.asarray(np.corrcoef(self._draws, rowvar=False))
 
     def mean_exp_is_finite(self, asset: Asset, scale: float) -> bool:
-        return self._singles[self.position(asset)].mean_exp_is_finite(0, scale)
+        return self._margin_models[self.position(asset)].mean_exp_is_finite(0, scale)
 
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
         count, links = len(self.names), []
@@ -124,6 +130,7 @@ class Vine(Model):
 
     @cached_property
     def _draws(self) -> Floats:
+        """Fixed, evenly spread draws of the assets' levels, on which distant pairs are counted."""
         from pyvinecopulib.utils import sobol
 
         return self._copula.inverse_rosenblatt(sobol(DRAWS, len(self.names), [1]), num_threads=THREADS)
@@ -133,6 +140,7 @@ class Vine(Model):
         return RankedDays(self._draws)
 
     def _values(self, levels: Floats) -> Floats:
+        """Turn draws of levels into residuals."""
         inside = np.clip(levels, _EDGE, 1 - _EDGE)
         return np.column_stack([self._quantile(i, column) for i, column in enumerate(inside.T)])
 
@@ -174,16 +182,18 @@ class Vine(Model):
     def _logpdf(self, values: Floats) -> Floats:
         if not len(values):
             return np.empty(0)
-        margins = sum(single.logpdf(x) for single, x in zip(self._singles, values.T, strict=True))
-        return margins + self._copula.logpdf(_levels(self._singles, values), num_threads=THREADS)
+        margins = sum(margin.logpdf(x) for margin, x in zip(self._margin_models, values.T, strict=True))
+        return margins + self._copula.logpdf(_levels(self._margin_models, values), num_threads=THREADS)
 
 
-def _levels(singles: Sequence[LowerTriangular], values: Floats) -> Floats:
-    latent = np.hstack([single.latent_values(x) for single, x in zip(singles, values.T, strict=True)])
+def _levels(margin_models: Sequence[LowerTriangular], values: Floats) -> Floats:
+    """Pass each asset's values through its margin, to get the levels that the copula takes."""
+    latent = np.hstack([margin.latent_values(x) for margin, x in zip(margin_models, values.T, strict=True)])
     return np.asfortranarray(np.clip(special.ndtr(latent), _EDGE, 1 - _EDGE))
 
 
 def _assemble(structure: ArrayLike, edges: Floats) -> Any:
+    """Build pyvinecopulib's vine from the stored parameters."""
     from pyvinecopulib import Bicop, Vinecop, families
 
     matrix = np.asfortranarray(structure)
