@@ -1,4 +1,7 @@
-"""Our results beside the published ones, as tables for the page and the command."""
+"""Our results beside the published ones, as tables and sentences for the page and the command.
+
+`beside_paper` says whether to show the published values. They apply only to the paper's own tickers.
+"""
 
 from collections.abc import Sequence
 
@@ -24,7 +27,7 @@ _PUBLISHED_COVERAGE = {TECHNOLOGY: published.TABLE_1A, SECTORS: published.TABLE_
 
 
 def sweep_table(figure: Figure1) -> pd.DataFrame:
-    """A few points of each sweep."""
+    """Figure 1 as a table: λ and correlation at a few values of each parameter that is moved."""
     rows = []
     for sweep in figure.sweeps:
         points = np.column_stack([sweep.values, sweep.tail_dependence, sweep.correlation])
@@ -34,7 +37,7 @@ def sweep_table(figure: Figure1) -> pd.DataFrame:
 
 
 def curve_table(figure: Imitation, taus: Sequence[float] = SHOWN_TAUS) -> pd.DataFrame:
-    """λ at a few levels, a row a pair and model."""
+    """Figure 2 or 3 as a table: λ at a few levels τ, with a row for each pair and model."""
     columns = np.searchsorted(TAUS, taus)
     rows = [
         (
@@ -64,9 +67,9 @@ def coverage_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
     rows = []
     for run in outcome.runs:
         row = {"Model": run.label}
-        theirs = published_coverage(outcome, run.model.family.name)
+        in_paper = published_coverage(outcome, run.model.family.name)
         for (_, ours), pair, (statistic, count) in zip(
-            run.coverage.iterrows(), PAIR_LABELS, theirs, strict=True
+            run.coverage.iterrows(), PAIR_LABELS, in_paper, strict=True
         ):
             cell = _cell(ours["statistic"], ours["rejected"], ours["violations"], ours["expected"])
             row[f"{ours['a']} & {ours['b']}"] = cell
@@ -78,6 +81,7 @@ def coverage_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
 
 
 def rejection_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
+    """On how many of Table 2's pairs each model fails the coverage test, and in which direction."""
     table = pd.DataFrame(
         {
             "Model": run.label,
@@ -92,6 +96,7 @@ def rejection_comparison(outcome: Outcome, beside_paper: bool) -> pd.DataFrame:
 
 
 def rejections_by_chance(outcome: Outcome) -> float:
+    """On how many pairs a correct model is expected to fail the coverage test."""
     return len(outcome.runs[0].coverage) * (1 - published.CONFIDENCE)
 
 
@@ -127,7 +132,7 @@ def coverage_sentence(outcomes: Sequence[Outcome], beside_paper: bool) -> str:
         sum(run.rejections for run in runs) for runs in zip(*(each.rivals for each in outcomes), strict=True)
     ]
     ours = {method: sum(each.ours[method].rejections for each in outcomes) for method in outcomes[0].ours}
-    theirs = sum(
+    in_paper = sum(
         statistic > published.CRITICAL_STATISTIC
         for outcome in outcomes
         for statistic, _ in published_coverage(outcome, outcome.experiment.model)
@@ -135,16 +140,16 @@ def coverage_sentence(outcomes: Sequence[Outcome], beside_paper: bool) -> str:
     span = f"{min(rivals)}" if min(rivals) == max(rivals) else f"{min(rivals)} to {max(rivals)}"
     return (
         f"Of {pairs} pairs, the lower-triangular model fails the coverage test on {_by_estimator(ours)}"
-        f"{f' (published: {theirs})' if beside_paper else ''}. Its rivals fail on {span}."
+        f"{f' (published: {in_paper})' if beside_paper else ''}. Its rivals fail on {span}."
     )
 
 
 def rejection_sentence(outcome: Outcome, beside_paper: bool) -> str:
     pairs = len(outcome.runs[0].coverage)
     ours = {method: run.rejections for method, run in outcome.ours.items()}
-    theirs = f" (published: {published.REJECTIONS[outcome.experiment.model]})" if beside_paper else ""
+    in_paper = f" (published: {published.REJECTIONS[outcome.experiment.model]})" if beside_paper else ""
     return (
-        f"Of {pairs} pairs, the one-factor model fails the coverage test on {_by_estimator(ours)}{theirs}. "
+        f"Of {pairs} pairs, the one-factor model fails the coverage test on {_by_estimator(ours)}{in_paper}. "
         f"Its baselines fail on {' and '.join(str(run.rejections) for run in outcome.rivals)}, where a "
         f"correct model expects about {rejections_by_chance(outcome):.0f}."
     )
@@ -153,8 +158,8 @@ def rejection_sentence(outcome: Outcome, beside_paper: bool) -> str:
 def parameter_sentence(outcome: Outcome, beside_paper: bool) -> str:
     stocks = {method: outcome.parameters(method).iloc[1:] for method in outcome.ours}
     lower = {method: int((table["u_market"] < table["v_market"]).sum()) for method, table in stocks.items()}
-    theirs = published.TABLE_2.iloc[1:]
-    note = f" (published: {(theirs['u_market'] < theirs['v_market']).sum()})" if beside_paper else ""
+    in_paper = published.TABLE_2.iloc[1:]
+    note = f" (published: {(in_paper['u_market'] < in_paper['v_market']).sum()})" if beside_paper else ""
     return (
         f"Of {len(outcome.degrees) - 1} stocks, the crash link is above the rally link for "
         f"{_by_estimator(lower)}{note}."
@@ -166,4 +171,5 @@ def _by_estimator(counts: dict[str, int]) -> str:
 
 
 def _cell(statistic: float, rejected: bool, violations: int, expected: float) -> str:
+    """A cell of Table 1: Kupiec's statistic, a star if it rejects, and (violations/expected)."""
     return f"{number(statistic)}{'*' if rejected else ''} ({violations}/{expected:.0f})"

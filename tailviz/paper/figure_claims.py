@@ -6,7 +6,9 @@ from tailviz.paper.verdicts import Check, Verdict
 
 # Half of the range of λ, or of a positive correlation.
 LARGE_MOVE = 0.5
+# Correlation "stays nearly the same" if λ moves this many times as far.
 DOMINANCE = 4
+# A fit "captures" λ if it is within this of the truth.
 CLOSE = 0.05
 
 
@@ -66,7 +68,7 @@ def figure_1_sentence(figure: Figure1) -> str:
 
 
 def imitation_sentence(figure: Imitation) -> str:
-    """The widest gap of the fit that comes closest."""
+    """The headline of Figure 2 or 3: the largest error in λ of the better fit."""
     gap = min(map(figure.widest_gap, figure.fits), key=lambda gap: gap.size)
     fit = "the fit" if len(figure.fits) == 1 else "the closer fit"
     return (
@@ -76,6 +78,7 @@ def imitation_sentence(figure: Imitation) -> str:
 
 
 def _rises(sweep: Figure1Panel) -> tuple[float, float]:
+    """How much λ and correlation rise from the first value of a sweep to the last."""
     tail, correlation = sweep.tail_dependence, sweep.correlation
     return tail[-1] - tail[0], correlation[-1] - correlation[0]
 

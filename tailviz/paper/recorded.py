@@ -1,6 +1,7 @@
-"""The verdicts on the paper's own tickers and dates. Those prices cannot be shipped, so a run is recorded.
+"""The verdicts on the paper's own tickers and dates, as recorded from one run.
 
-`scripts/record_verdicts.py` writes the record, and a test runs it again.
+Those prices cannot be shipped, so the run cannot be repeated on every installation.
+`scripts/record_verdicts.py` writes the record, and a test checks it against the reference prices.
 """
 
 from functools import cache

@@ -1,4 +1,9 @@
-"""The paper's Figures 1 to 3. It gives neither its ranges nor its parameters, so these are ours."""
+"""The paper's Figures 1 to 3, which need no prices.
+
+Figure 1 *sweeps* one parameter at a time across a range. Figures 2 and 3 draw days from one model and fit
+another family to them, to see whether it can *imitate* the first one's tail dependence. The paper gives
+neither its ranges nor its parameters, so those here are ours.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +62,7 @@ class Figure1Panel:
 
 @dataclass(frozen=True, eq=False)
 class Figure1:
-    """The sweeps of σ₂₁ and σ₃₂, and of v₂₁ and v₃₂."""
+    """The sweeps of the loadings σ₂₁ and σ₃₂, and of the crash links v₂₁ and v₃₂."""
 
     loadings: tuple[Figure1Panel, ...]
     crash_links: tuple[Figure1Panel, ...]
@@ -135,6 +140,7 @@ def figure_3(progress: Progress | None = None) -> Imitation:
 
 
 def _sweep(parameter: str, i: int, j: int, span: tuple[float, float]) -> Figure1Panel:
+    """Move asset j's `parameter` on asset i's shock across `span`, and measure that pair at each value."""
     example = paper_example()
     knob = next(knob for knob in example.knobs() if knob.key == f"{parameter}_{j + 1}_{i + 1}")
     values = np.linspace(*span, SWEEP_POINTS)

@@ -91,7 +91,7 @@ class Study:
     papers_tickers: bool
 
     def is_papers(self, experiment: Experiment) -> bool:
-        """Whether the experiment runs on the paper's tickers and dates."""
+        """Whether the experiment runs on the paper's tickers, with nearly its number of returns."""
         gap = len(self.datasets[experiment].returns) / experiment.return_count - 1
         return self.papers_tickers and abs(gap) <= COUNT_TOLERANCE
 
@@ -164,9 +164,9 @@ def _with_papers_names(quotes: Quotes) -> Quotes:
     spelled = {str(name).upper(): str(name) for name in quotes.values.columns}
     renames = {}
     for ticker in TICKERS:
-        found = [spelled[name] for name in (ticker, *_OTHER_NAMES.get(ticker, ())) if name in spelled]
-        if found and ticker not in quotes.values:
-            renames[found[0]] = ticker
+        matches = [spelled[name] for name in (ticker, *_OTHER_NAMES.get(ticker, ())) if name in spelled]
+        if matches and ticker not in quotes.values:
+            renames[matches[0]] = ticker
     notes = [DataNote.RENAMED(old=old, new=new) for old, new in renames.items() if old.upper() != new]
     return replace(
         quotes,

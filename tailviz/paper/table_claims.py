@@ -1,4 +1,8 @@
-"""The claims that the paper draws from real prices. An outcome is None where the prices are missing."""
+"""The claims that the paper draws from real prices, in its Tables 1 and 2.
+
+An experiment's `Outcome` is None where its prices are missing. u and v are the rally and crash tails of a
+stock's own shock, and uᴹ and vᴹ are its links to the market's rallies and crashes.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -14,45 +18,54 @@ MANY = 0.25
 # Below this, a parameter would print as 1.00.
 ON_BOUND = 1.005
 
-Result = tuple[bool, str]
+Judgement = tuple[bool, str]
+"""Whether a rule holds, and the evidence in words."""
 
 
 def table_verdicts(outcomes: Mapping[Experiment, Outcome]) -> tuple[Verdict, ...]:
-    first, second, universe = map(outcomes.get, (TECHNOLOGY, SECTORS, UNIVERSE))
-    return table_1_verdicts(first, second) + rejection_verdicts(universe) + table_2_verdicts(universe)
+    technology, sectors, universe = map(outcomes.get, (TECHNOLOGY, SECTORS, UNIVERSE))
+    return table_1_verdicts(technology, sectors) + rejection_verdicts(universe) + table_2_verdicts(universe)
 
 
-def table_1_verdicts(first: Outcome | None, second: Outcome | None) -> tuple[Verdict, ...]:
+def table_1_verdicts(technology: Outcome | None, sectors: Outcome | None) -> tuple[Verdict, ...]:
     return (
         Verdict(
             "Table 1a",
             "The model passes on all three technology pairs.",
             "No pair is rejected.",
-            _by_method(first, lambda run, _: (run.rejections == 0, _rejected_pairs(run.coverage))),
+            _check_each_estimator(
+                technology, lambda run, _: (run.rejections == 0, _rejected_pairs(run.coverage))
+            ),
         ),
         Verdict(
             "Table 1a",
             "Every rival fails on some technology pair.",
             "Normal, t, Clayton and Gumbel each have a rejection.",
-            _once(first, lambda found: (all(run.rejections for run in found.rivals), _counts(found.rivals))),
+            _check_once(
+                technology,
+                lambda outcome: (
+                    all(run.rejections for run in outcome.rivals),
+                    _rejection_counts(outcome.rivals),
+                ),
+            ),
         ),
         Verdict(
             "Table 1b",
             "Across sectors, the model passes on pairs 1 & 2 and 2 & 3.",
             "Neither pair is rejected.",
-            _by_method(second, _passes_outer_pairs),
+            _check_each_estimator(sectors, _passes_outer_pairs),
         ),
         Verdict(
             "Table 1b",
             "Across sectors, every method fails on pair 1 & 3.",
             "The model and all four rivals are rejected there.",
-            _by_method(second, _all_fail_middle_pair),
+            _check_each_estimator(sectors, _all_fail_middle_pair),
         ),
         Verdict(
             "Table 1",
             "The model forecasts better than all four rivals.",
             "It has fewer rejections over the six pairs than each of them.",
-            _overall(first, second),
+            _beats_rivals_in_table_1(technology, sectors),
         ),
     )
 
@@ -63,20 +76,23 @@ def rejection_verdicts(universe: Outcome | None) -> tuple[Verdict, ...]:
             "120 pairs",
             "The one-factor model beats its normal and t baselines.",
             "It has fewer rejections than each.",
-            _by_method(universe, _beats_rivals),
+            _check_each_estimator(universe, _beats_rivals),
         ),
         Verdict(
             "120 pairs",
             "Heavy tails alone help: one-factor t beats one-factor normal.",
             "It has fewer rejections. This rests on how both are fitted: the paper does not say, and we use "
             "likelihood.",
-            _once(universe, lambda found: (_second_beats_first(*found.rivals), _counts(found.rivals))),
+            _check_once(
+                universe,
+                lambda outcome: (_second_beats_first(*outcome.rivals), _rejection_counts(outcome.rivals)),
+            ),
         ),
     )
 
 
 def table_2_verdicts(universe: Outcome | None) -> tuple[Verdict, ...]:
-    def verdict(claim: str, rule: str, judge: Callable[[pd.DataFrame], Result]) -> Verdict:
+    def verdict(claim: str, rule: str, judge: Callable[[pd.DataFrame], Judgement]) -> Verdict:
         checks = (
             [Check(*judge(universe.parameters(each)), each) for each in universe.ours] if universe else []
         )
@@ -98,17 +114,19 @@ def table_2_verdicts(universe: Outcome | None) -> tuple[Verdict, ...]:
     )
 
 
-def _once(outcome: Outcome | None, judge: Callable[[Outcome], Result]) -> tuple[Check, ...]:
+def _check_once(outcome: Outcome | None, judge: Callable[[Outcome], Judgement]) -> tuple[Check, ...]:
     return (Check(*judge(outcome)),) if outcome else ()
 
 
-def _by_method(outcome: Outcome | None, judge: Callable[[Run, Outcome], Result]) -> tuple[Check, ...]:
+def _check_each_estimator(
+    outcome: Outcome | None, judge: Callable[[Run, Outcome], Judgement]
+) -> tuple[Check, ...]:
     if outcome is None:
         return ()
     return tuple(Check(*judge(run, outcome), method) for method, run in outcome.ours.items())
 
 
-def _counts(runs: Iterable[Run]) -> str:
+def _rejection_counts(runs: Iterable[Run]) -> str:
     return "Rejections: " + ", ".join(f"{run.label} {run.rejections}" for run in runs)
 
 
@@ -122,12 +140,12 @@ def _rejected_pairs(coverage: pd.DataFrame) -> str:
     return "; ".join(failed) or f"{counts} violations for {coverage['expected'].iloc[0]:.0f} expected"
 
 
-def _passes_outer_pairs(run: Run, _: Outcome) -> Result:
+def _passes_outer_pairs(run: Run, _: Outcome) -> Judgement:
     coverage = run.coverage.iloc[[0, 2]]
     return not coverage["rejected"].any(), _rejected_pairs(coverage)
 
 
-def _all_fail_middle_pair(run: Run, outcome: Outcome) -> Result:
+def _all_fail_middle_pair(run: Run, outcome: Outcome) -> Judgement:
     passing = [
         f"{each.model.family.label} passes, with {each.coverage['violations'].iloc[1]} violations"
         for each in (*outcome.rivals, run)
@@ -136,48 +154,50 @@ def _all_fail_middle_pair(run: Run, outcome: Outcome) -> Result:
     return not passing, "; ".join(passing) or "all are rejected"
 
 
-def _overall(first: Outcome | None, second: Outcome | None) -> tuple[Check, ...]:
-    if first is None or second is None:
+def _beats_rivals_in_table_1(technology: Outcome | None, sectors: Outcome | None) -> tuple[Check, ...]:
+    if technology is None or sectors is None:
         return ()
-    rivals = {a.label: a.rejections + b.rejections for a, b in zip(first.rivals, second.rivals, strict=True)}
+    rivals = {
+        a.label: a.rejections + b.rejections for a, b in zip(technology.rivals, sectors.rivals, strict=True)
+    }
     return tuple(
-        Check(*_fewer(run.rejections + second.ours[method].rejections, rivals), method)
-        for method, run in first.ours.items()
+        Check(*_has_fewest_rejections(run.rejections + sectors.ours[method].rejections, rivals), method)
+        for method, run in technology.ours.items()
     )
 
 
-def _beats_rivals(run: Run, outcome: Outcome) -> Result:
-    return _fewer(run.rejections, {rival.label: rival.rejections for rival in outcome.rivals})
+def _beats_rivals(run: Run, outcome: Outcome) -> Judgement:
+    return _has_fewest_rejections(run.rejections, {rival.label: rival.rejections for rival in outcome.rivals})
 
 
 def _second_beats_first(first: Run, second: Run) -> bool:
     return second.rejections < first.rejections
 
 
-def _fewer(rejections: int, rivals: dict[str, int]) -> Result:
+def _has_fewest_rejections(rejections: int, rivals: dict[str, int]) -> Judgement:
     fewest = min(rivals.values())
     best = listed(label for label, count in rivals.items() if count == fewest)
     return rejections < fewest, f"{rejections} rejected, against {fewest} for the best rival ({best})"
 
 
-def _own_skew(parameters: pd.DataFrame) -> Result:
+def _own_skew(parameters: pd.DataFrame) -> Judgement:
     skewed = (parameters["u"] > parameters["v"]).iloc[1:]
     others = f", not {', '.join(skewed.index[~skewed])}" if not skewed.all() else ""
     return bool(skewed.all()), f"{skewed.sum()} of {len(skewed)} stocks{others}"
 
 
-def _market_asymmetry(parameters: pd.DataFrame) -> Result:
+def _market_asymmetry(parameters: pd.DataFrame) -> Judgement:
     lower = (parameters["u_market"] < parameters["v_market"]).iloc[1:]
     return bool(lower.mean() > 0.5), f"{lower.sum()} of {len(lower)} stocks"
 
 
-def _no_rally_link(parameters: pd.DataFrame) -> Result:
+def _no_rally_link(parameters: pd.DataFrame) -> Judgement:
     links = parameters["u_market"].iloc[1:]
     flat = links < ON_BOUND
     span = f"uᴹ runs from {number(links.min())} to {number(links.max())}"
     return bool(flat.mean() >= MANY), f"{flat.sum()} of {len(flat)} stocks; {span}"
 
 
-def _market_skew(parameters: pd.DataFrame) -> Result:
+def _market_skew(parameters: pd.DataFrame) -> Judgement:
     u, v = parameters[["u_market", "v_market"]].iloc[0]
     return bool(v > u), f"v = {number(v)} and u = {number(u)}"

@@ -14,7 +14,12 @@ HOLDS, FAILS, DEPENDS, NOT_RUN = "Holds", "Does not hold", "Depends on the estim
 
 @dataclass(frozen=True)
 class Check:
-    """One application of a rule, to the results of one estimator where that matters."""
+    """Whether a claim's rule holds in one set of results.
+
+    Attributes:
+        evidence: The figures that decide it, in words.
+        method: The estimator behind those results; None where the claim does not depend on one.
+    """
 
     holds: bool
     evidence: str
@@ -23,7 +28,13 @@ class Check:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The paper words its claims loosely, so each `rule` is our reading. No checks means no data."""
+    """One claim of the paper, and how it fared.
+
+    Attributes:
+        where: The paper's figure or table.
+        rule: What we take the claim to mean in numbers, since the paper words its claims loosely.
+        checks: One for each estimator, or just one. There are none if the prices are missing.
+    """
 
     where: str
     claim: str
@@ -39,7 +50,7 @@ class Verdict:
 
     @property
     def evidence(self) -> tuple[str, ...]:
-        """A line a check, which names its estimator, and its own result where the two differ."""
+        """A line for each check. It names the estimator, and says whether it held if the two disagree."""
         if len(self.checks) > 1 and len({(check.holds, check.evidence) for check in self.checks}) == 1:
             return (f"By both estimators: {self.checks[0].evidence}.",)
         lines = []
@@ -68,7 +79,7 @@ def tally(verdicts: Sequence[Verdict]) -> str:
 
 
 def carried_over(verdicts: Sequence[Verdict]) -> str:
-    """`tally` for prices that are not the paper's."""
+    """One sentence that counts the outcomes on prices other than the paper's."""
     outcomes = [verdict.outcome for verdict in verdicts]
     wordings = {
         HOLDS: "carried over",
