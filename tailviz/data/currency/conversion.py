@@ -12,7 +12,6 @@ from tailviz.data.currency.sources import RateBook
 from tailviz.data.currency.units import Origin, Unit, pair_named
 from tailviz.data.findings import iso
 from tailviz.data.indices import is_gauge
-from tailviz.data.rules import RULES
 from tailviz.data.selection import OTHER_ASSETS, Selection, find_assets
 from tailviz.data.tables import History, Quotes
 from tailviz.errors import TailVizError
@@ -121,7 +120,7 @@ def currency_notes(names: Sequence[str], currencies: Currencies, quotes: Quotes)
 
 def _was_guessed(stated: str, guess: Unit | None, selection: Selection) -> bool:
     """Data that was saved under older rules holds guesses as if they were stated, and pence as pounds."""
-    return selection.rules < min(3, RULES) and guess is not None and guess.currency == stated
+    return selection.rules < 3 and guess is not None and guess.currency == stated
 
 
 def _is_money(name: str) -> bool:
