@@ -28,7 +28,10 @@ def number(value: float, digits: int = 2, *, signed: bool = False) -> str:
 
 
 def share(value: float, *, signed: bool = False) -> str:
-    """A probability such as λ, in percent: 34%, or 3.4% below a tenth. Only certainty reads 0% or 100%."""
+    """A probability such as λ, in percent: 34%, or with a decimal below a tenth, 3.4%.
+
+    A value just above 0 or just below 1 reads <0.1% or >99%, so that rounding never claims certainty.
+    """
     if math.isnan(value):
         return MISSING
     if not signed and 0 < value < 0.0005:
@@ -39,17 +42,17 @@ def share(value: float, *, signed: bool = False) -> str:
 
 
 def p_value(value: float) -> str:
-    """0.034, or <0.001."""
+    """A test's p-value with three decimals: 0.034, or <0.001."""
     return "<0.001" if value < 0.001 else number(value, 3)
 
 
 def expected_count(value: float) -> str:
-    """The violations that a model promises: 20.8, or 0.04 below one."""
+    """The number of violations that a model expects: 20.8, or with two decimals below one, 0.04."""
     return number(value, 2 if value < 1 else 1)
 
 
 def verdict(outcome: str) -> str:
-    """A coverage test's verdict behind its mark: ▲ Too bold."""
+    """A coverage test's verdict with its mark in front: ▲ Too bold."""
     return f"{VERDICT_MARKS[outcome]} {outcome.capitalize()}"
 
 
@@ -71,12 +74,12 @@ def one_in(tau: float, period: str = "") -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 day', '1,200 days'."""
+    """A count with its noun: "1 day", "1,200 days"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
-    """'A', 'A and B', 'A, B and 7 more'."""
+    """Items as a list in a sentence: "A and B", or beyond the `limit`, "A, B and 7 more"."""
     words = list(items)
     if len(words) > limit:
         words = [*words[:limit], f"{len(words) - limit:,} more"]
@@ -84,7 +87,7 @@ def listed(items: Iterable[str], limit: int = MAX_LISTED) -> str:
 
 
 def mid_sentence(text: str) -> str:
-    """A sentence, to follow a colon or a comma."""
+    """The text with a small first letter, so that it can follow a colon or a comma."""
     return text[0].lower() + text[1:]
 
 
@@ -94,13 +97,13 @@ def shortened(name: str, letters: int = 15) -> str:
 
 
 def facts_text(title: str, facts: Mapping[str, str]) -> str:
-    """Labelled plain text, a line each, as an object's `repr`."""
+    """A title and labelled facts, one on each line, for an object's `repr`."""
     lines = "".join(f"\n  {label}: {fact}" for label, fact in facts.items())
     return f"<{title}{lines}>"
 
 
 def facts_html(title: str, facts: Mapping[str, str]) -> str:
-    """Labelled plain text, as a table for a notebook."""
+    """A title and labelled facts as an HTML table, for a notebook. The text is escaped."""
     row = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'
     rows = "".join(row.format(*map(html.escape, fact)) for fact in facts.items())
     return f"<table><caption><b>{html.escape(title)}</b></caption>{rows}</table>"
@@ -111,14 +114,14 @@ def safe_csv(frame: "pd.DataFrame", *, index: bool | None = None) -> str:
 
     By default the index is written unless it only counts the rows.
     """
-    safe = frame.rename(index=_inert, columns=_inert)
+    safe = frame.rename(index=_never_a_formula, columns=_never_a_formula)
     safe = safe.rename_axis(
-        index=[_inert(name) for name in frame.index.names],
-        columns=[_inert(name) for name in frame.columns.names],
+        index=[_never_a_formula(name) for name in frame.index.names],
+        columns=[_never_a_formula(name) for name in frame.columns.names],
     )
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind not in "biufMm":
-            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_inert).to_numpy())
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_never_a_formula).to_numpy())
     return safe.to_csv(index=has_row_names(frame) if index is None else index, lineterminator="\n")
 
 
@@ -127,6 +130,7 @@ def has_row_names(frame: "pd.DataFrame") -> bool:
     return frame.index.name is not None or frame.index.dtype.kind != "i"
 
 
-def _inert(cell: Any) -> Any:
-    runs = isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
-    return f"'{cell}" if runs else cell
+def _never_a_formula(cell: Any) -> Any:
+    """The cell, with an apostrophe in front if a spreadsheet would run it as a formula."""
+    would_run = isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
+    return f"'{cell}" if would_run else cell

@@ -1,7 +1,7 @@
-"""What a user should know beside a result. This package is the one place where notes are worded.
+"""Notes: what a user should know beside a result. This package is the one place where they are worded.
 
-Code raises a note by its kind and its facts, as in `FitNote.UNCONVERGED(assets=["AAPL"])`, and groups or
-filters by `note.kind`. Only `str(note)` makes English of it.
+Code makes a note from its kind and its facts, as in `FitNote.UNCONVERGED(assets=["AAPL"])`. Other code and
+tests look at `note.kind` and `note.facts`, never at the sentence. Only `str(note)` turns it into English.
 """
 
 from dataclasses import dataclass
@@ -38,10 +38,12 @@ class Prominent(str):
 
 
 class Kind(Enum):
-    """A kind of note, whose value is its wording.
+    """A kind of note. Each member's value is its wording, and calling the member makes a note.
 
-    The wording is a format string. A list of facts reads "A, B and C", or as `{names:2}` "A, B and 1 more".
-    `{n:#day}` reads "1,200 days".
+    The wording is a format string whose fields are the note's facts. It has two additions:
+
+        {names}      a list reads "A, B and C"; {names:2} shortens it to "A, B and 1 more"
+        {n:#day}     a count with its noun reads "1 day" or "1,200 days"
     """
 
     def __call__(self, *remedies: Remedy, **facts: Any) -> "Note":
@@ -51,7 +53,12 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Note:
-    """One occurrence of a kind. A fact is text, a number, another note, or a tuple of those."""
+    """One note.
+
+    Attributes:
+        facts: The fields of its wording, by name. Each is text, a number, another note, or a tuple of those.
+        remedies: Changes that would answer it. Pages offer them as buttons, and commands as flags.
+    """
 
     kind: Kind
     facts: tuple[tuple[str, Any], ...] = ()
@@ -71,10 +78,13 @@ class Verbatim(Kind):
 
 
 def verbatim(text: str, remedies: tuple[Remedy, ...] = ()) -> Note:
+    """A note made of a finished sentence."""
     return Verbatim.SENTENCE(*remedies, text=text)
 
 
 class _Wording(Formatter):
+    """Python's formatter, with the lists and counts that `Kind` describes."""
+
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, tuple):
             return listed(map(str, value), int(format_spec or MAX_LISTED))

@@ -4,7 +4,10 @@ from tailviz.notes import Kind, Note, Prominent
 
 
 class FitNote(Kind):
-    """On one model's fit. Saved analyses hold these names and facts: only the wording may change."""
+    """Notes on one model's fit.
+
+    Saved analyses store these members' names and facts, so only their wording may change.
+    """
 
     UNCONVERGED = (
         "The fit did not converge for {assets}, so its numbers are rough. Use more days, or check those "
@@ -83,7 +86,7 @@ class FilterNote(Kind):
 
 
 class ForecastNote(Kind):
-    """On windows, refits and the models of an analysis. Saved analyses hold these too."""
+    """Notes on windows, refits and an analysis's models. Saved analyses store them, like `FitNote`."""
 
     SHORT_WINDOW = (
         "Only {available:#{period}} come before the first test {period}, fewer than the window of "
@@ -117,7 +120,7 @@ class ScoreNote(Kind):
 
 
 def is_about_a_bound(note: Note) -> bool:
-    """Whether it, or the note inside it, belongs beside a parameter of the paper's models."""
+    """Whether the note, or one wrapped in it, says that a parameter of the paper's models is on a bound."""
     if inner := dict(note.facts).get("note"):
         return is_about_a_bound(inner)
     return note.kind in (FitNote.TAIL_AT_ONE, FitNote.TAIL_AT_MOST, FitNote.NO_SHOCK, FitNote.SHOCK_AT_MOST)
