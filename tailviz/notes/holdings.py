@@ -3,47 +3,93 @@
 Saved files hold these by their names and facts, so rename neither. The wording is free to change.
 """
 
-from tailviz.notes import Kind
+from tailviz.notes import Kind, Prominent
 
 
 class HoldingsNote(Kind):
+    # How the amounts were read.
     PERCENT = "The weights add up to {total:g}, so they are read as percent."
     MONEY = "The amounts are read as money, and add up to {total}."
     GROSS = (
         "The longs and shorts add up to only {net}, so the weights are shares of their gross size, {gross}."
     )
-    MOVED = "The positions were worth {value} on {day}, and have moved with their prices since."
     RESCALED = "Their proportions are applied to the value of {value}."
-    LEVERAGE = (
+    QUANTITIES = "Quantities are valued at the last prices in the data, of {date}."
+    IN_ORDER = "The weights are given in order to {assets}."
+    TAKEN_IN = "The list does not say what currency its amounts are in, so they are taken as {currency}."
+    TAKEN_AS_QUOTED = "The list does not state its currencies, so each amount is taken in its asset's own."
+
+    # How the table was read.
+    COLUMNS = "Holdings are read from the columns {names} and {amounts}."
+    TRADES = "The rows are read as trades, with the sales under {column} taken off."
+    LOTS = "Counted once, although listed both whole and by lot: {assets}."
+    CASH_OUTSIDE = "The amount beside {label}, in row {row}, is counted as cash."
+    OTHER_TABLES = "Only the table of positions is used, and not what begins in row {rows}."
+    SKIPPED = "Skipped, as they name no holding: {lines:3}."
+    CORRECTED = "With your corrections to {assets}."
+
+    # What the names were taken for.
+    CASH = "Counted as cash, which neither gains nor loses: {assets}."
+    FOREIGN_CASH = Prominent(
+        "Cash in {currencies} ({share} of the value) follows its exchange rate in the value, but that "
+        "rate's risk is not in the figures."
+    )
+    EXPOSURE = "Counted at their full exposure, with no money tied up: {assets}."
+    RENAMED = "Taken as the same asset: {assets}."
+    SEVERAL_LISTINGS = Prominent("{name} may be any of {assets}. Write the one that you hold in its place.")
+    JOINED = "Listed more than once, and added up: {assets}."
+    ADDED = "Added to the loaded assets: {assets}."
+
+    # Checks of sense that failed.
+    LEVERAGE = Prominent(
         "The positions come to {times:.3g} times the portfolio's value. If percent was meant, write 25% "
         "for a quarter."
     )
-    COLUMNS = "Holdings are read from the columns {names} and {amounts}."
-    QUANTITIES = "Quantities are valued at the last prices in the data, of {date}."
-    IN_ORDER = "The weights are given in order to {assets}."
-    CASH = "Counted as cash, which neither gains nor loses: {assets}."
-    RENAMED = "Taken as the same asset: {assets}."
-    JOINED = "Listed more than once, and added up: {assets}."
-    SKIPPED = "Skipped, as they name no holding: {lines:3}."
-    NO_AMOUNT = "Left out, with no amount beside them: {assets}."
-    NO_PRICES = (
+    BORROWED = Prominent("The longs and shorts together come to {times:.3g} times the portfolio's value.")
+    WRONG_PRODUCT = Prominent(
+        "Quantity × price does not give the value of {assets}. The value under {column} is used: check "
+        "that it is the right column."
+    )
+    WRONG_WEIGHTS = Prominent(
+        "The amounts do not give the weights under “{column}”. The amounts are used: check their column."
+    )
+    WRONG_TOTAL = Prominent(
+        "The rows add up to {sum}, but the list states a total of {stated}. Check for a missing or a "
+        "misread row."
+    )
+    PART = Prominent(
+        "By its own weights the list is only {share} of a portfolio. The figures are for that part."
+    )
+    MAYBE_LOTS = Prominent(
+        "One row of {assets} equals the sum of its other rows. All are added up: if it is their subtotal, "
+        "skip it."
+    )
+    FAR_PRICE = Prominent(
+        "The list's price is far from the data's for {assets}. Check that it is the same listing, in the "
+        "same currency."
+    )
+    OVERSOLD = Prominent(
+        "More was sold than bought of {assets}, which counts as a short. Earlier purchases may be missing."
+    )
+
+    # What the figures leave out.
+    NO_AMOUNT = Prominent("Left out, with no amount beside them: {assets}.")
+    NOT_A_TRADE = Prominent("Left out, as they are neither a purchase nor a sale: {lines:3}.")
+    NO_PRICES = Prominent(
         "Left out, with no prices in the data: {assets:20}; together {share} of the value. The figures are "
         "for the rest, worth {value}."
     )
-    NO_PRICES_OR_VALUE = (
+    NOT_MODELLED = Prominent(
+        "Left out, as options, other derivatives and single bonds cannot be modelled: {assets:20}. The "
+        "figures are for the rest, worth {value}."
+    )
+    NO_PRICES_OR_VALUE = Prominent(
         "Left out, with no prices in the data, so their share of the value is unknown: {assets:20}."
     )
-    NO_LONGER_IN_DATA = "This data lacks {assets}, so that part counts as cash. The other weights are kept."
-    ADDED = "Added to the loaded assets: {assets}."
+    NO_LONGER_IN_DATA = Prominent(
+        "This data lacks {assets}, so that part counts as cash. The other weights are kept."
+    )
 
-
-# These change the answer, so they stand beside it.
-WARNINGS = frozenset(
-    {
-        HoldingsNote.LEVERAGE,
-        HoldingsNote.NO_AMOUNT,
-        HoldingsNote.NO_PRICES,
-        HoldingsNote.NO_PRICES_OR_VALUE,
-        HoldingsNote.NO_LONGER_IN_DATA,
-    }
-)
+    # What happened after the list was loaded.
+    MOVED = "The positions were worth {value} on {day}, and have moved with their prices since."
+    SPLIT = "The earlier prices of {asset} now allow for a split, so each share counts as {ratio:g}."

@@ -13,7 +13,7 @@ from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.formats import listed, money
 from tailviz.notes import Note
-from tailviz.notes.holdings import WARNINGS, HoldingsNote
+from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.stored import StoredNote, restored, stored
 from tailviz.risk.positions import Position, moved
 
@@ -91,20 +91,31 @@ class Portfolio:
     @property
     def warnings(self) -> tuple[Note, ...]:
         """The findings that change the answer, such as a holding left out. They stand beside the headline."""
-        return tuple(note for note in self.findings if note.kind in WARNINGS)
+        return tuple(note for note in self.findings if note.is_prominent)
 
     def noting(self, *notes: Note) -> "Portfolio":
         return replace(self, notes=(*self.notes, *map(stored, notes)))
 
     def revalued(self, dataset: Dataset) -> "Portfolio":
-        """With its positions at the dataset's last prices. Weights without positions stay as they are."""
-        positions = moved(self.positions, dataset)
+        """With its positions at the dataset's last prices, in its home currency if it has one.
+
+        Weights without positions stay as they are, and their value is taken to be in the assets' currency.
+        """
+        currencies = dataset.currencies
+        if not self.positions:
+            currency = currencies.common(name for name in self.weights if name in dataset.names)
+            return self if currency == self.currency else replace(self, currency=currency)
+        positions, notes = moved(self.positions, dataset)
         if positions == self.positions:
             return self
-        today = replace(Portfolio.of_positions(positions), notes=self.notes)
-        if any(note.kind is HoldingsNote.MOVED for note in self.findings):
-            return today
-        return today.noting(HoldingsNote.MOVED(value=money(self.value), day=self.positions[0].day))
+        stated = {each.currency for each in positions}
+        currency = currencies.home or (self.currency if stated <= {None, self.currency} else None)
+        today = replace(Portfolio.of_positions(positions), notes=self.notes, currency=currency)
+        day = min(each.day for each in self.positions)
+        is_first_move = not any(note.kind is HoldingsNote.MOVED for note in self.findings)
+        if is_first_move and any(each.day > day for each in positions):
+            notes.insert(0, HoldingsNote.MOVED(value=money(self.value, self.currency), day=day))
+        return today.noting(*(note for note in notes if note not in self.findings))
 
     def reweighted(self, weights: Mapping[str, float]) -> "Portfolio":
         """The same value under other weights, as after a hedge. Positions stay positions."""
@@ -117,7 +128,7 @@ class Portfolio:
         def resized(asset: str | None, weight: float) -> Position:
             amount, old = weight * self.value, held.get(asset or "")
             quantity = old.quantity * amount / old.amount if old and old.quantity else None
-            return Position(asset, amount, latest.day, latest.currency, quantity)
+            return Position(asset, amount, latest.day, latest.currency, quantity, old.quote if old else None)
 
         shares = [*changed.weights.items(), (None, changed.cash)]
         return replace(changed, positions=tuple(resized(*each) for each in shares if abs(each[1]) > 1e-12))
