@@ -68,7 +68,7 @@ def converted(history: History, quotes: Quotes, selection: Selection) -> History
     units = asset_units(quotes, selection)
     currencies = Currencies(home, units, days[-1], RateBook(quotes, days[-1]))
     divisors = [units[name].per_whole if name in units else 1 for name in history.prices.columns]
-    history = replace(history, prices=history.prices / np.array(divisors), currencies=currencies)
+    history = replace(history, prices=history.prices.div(divisors), currencies=currencies)
     priced_assets = history.levels.columns[history.levels.notna().any()]
     if home is None or not (foreign := currencies.foreign(priced_assets)):
         return history
