@@ -14,7 +14,7 @@ import zlib
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Final, Literal
 from urllib.parse import quote
 
 import msgspec
@@ -23,7 +23,7 @@ from platformdirs import user_cache_path
 
 from tailviz.data.yahoo_history import History, Payout, is_rate
 
-VERSION = 3
+VERSION: Final = 3
 # Forty years of one symbol take about 110 kB.
 MAX_BYTES = 200 * 2**20
 ABANDONED_SECONDS = 3600

@@ -22,7 +22,9 @@ def review(
     def inside(day: str) -> bool:
         return (first or day) <= day <= (last or day)
 
-    unadjusted, twice, runs = [], [], []
+    unadjusted: list[Note] = []
+    twice: list[Note] = []
+    runs: list[Note] = []
     for symbol in histories:
         for split in mended[symbol].splits:
             facts = {"symbol": symbol, "day": split.day, "new": split.new, "old": split.old}
