@@ -20,6 +20,29 @@ EXAMPLES = {
     "Banks": ("SP500", "JPM", "BAC"),
     "Across sectors": ("SP500", "AAPL", "JPM", "XOM", "JNJ", "WMT"),
 }
+SAMPLE_COMPANIES = {
+    "SP500": "S&P 500 index",
+    "AAPL": "Apple",
+    "AMD": "Advanced Micro Devices",
+    "BAC": "Bank of America",
+    "BBY": "Best Buy",
+    "CVX": "Chevron",
+    "GE": "General Electric",
+    "HD": "Home Depot",
+    "JNJ": "Johnson & Johnson",
+    "JPM": "JPMorgan Chase",
+    "KO": "Coca-Cola",
+    "LLY": "Eli Lilly",
+    "MRK": "Merck",
+    "MSFT": "Microsoft",
+    "PEP": "PepsiCo",
+    "PFE": "Pfizer",
+    "PG": "Procter & Gamble",
+    "RRC": "Range Resources",
+    "UNH": "UnitedHealth",
+    "WMT": "Walmart",
+    "XOM": "Exxon Mobil",
+}
 
 
 @cache
