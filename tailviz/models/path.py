@@ -156,12 +156,21 @@ class Path:
     ) -> Iterator[Floats]:
         """For `horizon` days from `start` or after the last, residuals: a row a path and a column an asset.
 
-        The first day is that day's `sample`. Here the others are drawn afresh from the same distribution.
+        The first day is that day's `sample`.
+        """
+        return (residuals for residuals, _ in self.onward_with_spreads(assets, horizon, n, seed, start))
+
+    def onward_with_spreads(
+        self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """`onward`, with each day's residuals beside the `spreads` that each path had before that day.
+
+        Here every day is drawn afresh from the first day's distribution.
         """
         model = self.on(len(self.residuals) if start is None else start)
         for day in range(horizon):
             fresh = int(np.random.SeedSequence([seed, day]).generate_state(1)[0]) if day else seed
-            yield model.sample(n, fresh)[:, list(assets)]
+            yield model.sample(n, fresh)[:, list(assets)], np.broadcast_to(1.0, (n, len(assets)))
 
     def _by_day(self, days: range, answer: Callable[[Model], Floats | float]) -> Floats:
         """An answer for each day, along the first axis. One that never changes is not copied."""

@@ -21,6 +21,7 @@ class Family:
         assets: The fewest assets that it describes, and the most that it fits in reasonable time.
         uses_options: Whether `FitOptions` change its fit.
         has_crash_links: Whether it has the u and v that `crash_shift` moves.
+        has_hidden_market: Whether a new fit gives the market a factor of its own, which is never observed.
         order_matters: Whether its fit changes with the order of the assets, the choice of market aside.
         needs: A package that the extra of the family's name installs.
     """
@@ -34,6 +35,7 @@ class Family:
     _: KW_ONLY
     uses_options: bool = False
     has_crash_links: bool = False
+    has_hidden_market: bool = False
     order_matters: bool = False
     needs: str | None = None
 
@@ -137,8 +139,8 @@ _FAMILIES = (
            "The field's standard: a Student t whose correlations follow recent days.",
            (2, 1000)),
     Family("daily", "daily.model:Daily", "Daily (our extension)", "#D55E00",
-           "Our extension of the paper's full model: its links move with the market every day.",
-           (2, 1000), has_crash_links=True, order_matters=True),
+           "Our extension of the paper's full model: its links move every day, around a hidden market.",
+           (2, 1000), has_crash_links=True, has_hidden_market=True, order_matters=True),
 )  # fmt: skip
 MODELS = {each.name: each for each in _FAMILIES}
 MAX_ASSETS = max(each.assets[1] for each in _FAMILIES)

@@ -62,8 +62,12 @@ class Scenario:
         moves, reason = [], None
         for key, value in self.values:
             kind, *numbers = re.split(r"_(?=\d)", key)
+            # Under a hidden market, factor 1 belongs to no asset, and 0 is the first asset's own shock.
+            on_market = family.has_hidden_market and numbers[1:] == ["1"]
             names = [
-                old[int(number) - 1] for number in numbers if number.isdecimal() and int(number) <= len(old)
+                old[max(int(number), 1) - 1]
+                for number in (numbers[:1] if on_market else numbers)
+                if number.isdecimal() and int(number) <= len(old)
             ]
             if missing := [name for name in names if name not in new]:
                 reason = f"it moves {missing[0]}, which is not among these assets"
@@ -72,7 +76,12 @@ class Scenario:
             elif names and new.index(names[0]) < new.index(names[-1]):
                 reason = f"it needs {names[-1]} before {names[0]}"
             else:
-                moves.append(("_".join([kind, *(str(new.index(name) + 1) for name in names)]), value))
+                places = [new.index(name) + 1 for name in names]
+                if on_market:
+                    places.append(1)
+                elif family.has_hidden_market and places[1:] == [1]:
+                    places[1] = 0
+                moves.append(("_".join([kind, *map(str, places)]), value))
         return replace(self, values=tuple(sorted(moves))), reason
 
     def apply(self, fitted: Model) -> Model:

@@ -77,7 +77,8 @@ def test_estimated_days_are_no_trials(daily, simulated):
     is_real[:3000, 1] = False
     pair = np.array([0, 1])
     masked = path_reliability(path, range(4000), TAU, pair, is_real=is_real)
-    assert masked.pooled == path_reliability(path, range(3000, 4000), TAU, pair).pooled
+    expected = path_reliability(path, range(3000, 4000), TAU, pair)
+    assert masked.table().to_numpy() == pytest.approx(expected.table().to_numpy())
 
 
 def test_days_without_a_crash_give_an_empty_record(daily):

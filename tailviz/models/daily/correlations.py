@@ -15,7 +15,7 @@ KEEPS = 0.5 ** (1 / np.array(HALF_LIVES))
 PARTS = (
     "All earlier days",
     *(f"Half-life of {days} days" for days in HALF_LIVES[1:]),
-    "One factor: the first asset",
+    "One factor: the first {target}",
     "One factor: the common move",
 )
 # Near what long training periods of a few stocks give. They count as much as PRIOR_WEIGHT of log likelihood.
@@ -33,10 +33,11 @@ DF_RANGE = (2.5, 200.0)
 class Correlations:
     """The six matrices on each day of `clipped` and the day after. The first `head` days start the means.
 
-    The two of one factor are the shrinkage that many assets need. `direction` weighs the common move.
+    The two of one factor are the shrinkage that many assets need. `factors` has a row for each of them,
+    with the assets' weights in it.
     """
 
-    def __init__(self, clipped: Floats, direction: Floats, head: int) -> None:
+    def __init__(self, clipped: Floats, factors: Floats, head: int) -> None:
         self._clipped, self._head = clipped, head
         ones = np.ones(len(clipped))
         self._totals = np.column_stack([fading_sums(ones, keep, head) for keep in KEEPS])
@@ -47,7 +48,7 @@ class Correlations:
         squares = running(clipped**2) + 1e-12
         loadings = [
             running(clipped * factor) / np.sqrt(squares * (running(factor**2) + 1e-12))
-            for factor in (clipped[:, :1], clipped @ direction[:, None])
+            for factor in (factors @ clipped.T)[..., None]
         ]
         self._loadings = MAX_LOADING * np.stack(loadings, axis=1)
 

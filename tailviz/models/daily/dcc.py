@@ -23,6 +23,7 @@ from tailviz.models.options import FitOptions
 from tailviz.models.paper.fitting import refuse_twins
 from tailviz.models.path import Path, Violations
 
+STATE_VERSION = 1
 # Straight lines between these correlations misplace λ by under 1e-5.
 _RHOS = -np.cos(np.linspace(0, np.pi, 1001))
 
@@ -71,11 +72,11 @@ class DccT(StudentT):
 
     def to_state(self) -> dict[str, Any]:
         dynamics = self._dynamics and state.plain(self._dynamics)
-        return {"version": state.VERSION, **super().to_state(), "dynamics": dynamics}
+        return {"version": STATE_VERSION, **super().to_state(), "dynamics": dynamics}
 
     @classmethod
     def from_state(cls, saved: Mapping[str, Any]) -> Self:
-        with state.reading(saved):
+        with state.reading(saved, STATE_VERSION):
             model = super().from_state(saved)
             if part := saved["dynamics"]:
                 a, b, shrinkage = state.array(
@@ -143,8 +144,14 @@ class DccPath(LinearPath):
     def _shocks(self, scores: Floats) -> Floats:
         return scores[1:] * self._scales(scores[0]).astype(scores.dtype)
 
-    def _first_scores(self, value: float, shock_scores: Floats) -> Floats:
-        return value / self._scales(shock_scores)
+    def _shock_draws(self, n: int, seed: int) -> Floats:
+        return self._with_root(np.eye(len(self._usual))).sample(n, seed)
+
+    def _scores_at(self, factor: int, values: Floats, shock_scores: Floats) -> Floats:
+        return values / self._scales(shock_scores)
+
+    def _blend_quantile(self, blend: Floats, tau: float) -> float:
+        return float(standard_quantile(self._df, np.array(tau))) * math.sqrt(1 - 2 / self._df)
 
     def _scales(self, shock_scores: Floats) -> Floats:
         """W, which gives x a variance of 1."""

@@ -54,8 +54,8 @@ class Dynamics:
         found, done = np.empty((2, len(days))), 0
         for block in self.correlations(residuals, days, len(self.units)):
             some = slice(done, done := done + len(block))
-            roots, white = whiten(block, residuals[days[some]] / self.units)
-            found[:, some] = (white**2).sum(axis=1), np.log(diagonals(roots) * self.units).sum(axis=1)
+            roots, white = whiten(block, (residuals[days[some]] / self.units)[:, None])
+            found[:, some] = (white**2).sum(axis=(1, 2)), np.log(diagonals(roots) * self.units).sum(axis=1)
         return found[0], found[1]
 
 

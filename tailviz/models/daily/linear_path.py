@@ -1,7 +1,9 @@
 """What every model of the form e_t = L_t x_t shares: one set of draws of x serves all its days."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,15 +21,22 @@ from tailviz.models.path import GivenFall, Path
 POINT_BUDGET = 2**16
 # Thresholds are taken to lie near this tail probability when points are placed.
 THRESHOLD_LEVEL = 0.04
+# The first asset's fall is worked out at angles this many radians apart, with straight lines between them.
+ANGLE_STEP = 0.08
 
 
 class LinearPath(Path, ABC):
-    """A subclass gives L_t and the law of x. L_t is lower-triangular, and each x has a variance near 1."""
+    """A subclass gives L_t and the law of the shocks x, each of which has a variance near 1.
+
+    L_t has a row an asset and a column a shock. It is lower-triangular, after a first column for the hidden
+    market if there is one. A tail of an asset comes with a *turn*, 1 or −1, that makes it a lower tail.
+    """
 
     def __init__(self, model: Model, residuals: Floats, usual: Floats, shock: float) -> None:
         """`usual` is L on the day after training, and `shock` about the standard deviation of log W."""
         super().__init__(model, residuals)
         self._usual, self._shock = usual, shock
+        self._hidden_count = usual.shape[1] - len(usual)
         self._last_roots: tuple[Hashable, list[Floats]] | None = None
 
     @abstractmethod
@@ -40,11 +49,19 @@ class LinearPath(Path, ABC):
 
     @abstractmethod
     def _shocks(self, scores: Floats) -> Floats:
-        """x from normal scores, a column a draw: W's, then those of the leading assets."""
+        """x from normal scores, a column a draw: W's, then those of the leading shocks."""
 
     @abstractmethod
-    def _first_scores(self, value: float, shock_scores: Floats) -> Floats:
-        """The first asset's normal score at which its x equals `value`, given each score of W."""
+    def _shock_draws(self, n: int, seed: int) -> Floats:
+        """The x behind a day's `sample`, a row a draw."""
+
+    @abstractmethod
+    def _scores_at(self, factor: int, values: Floats, shock_scores: Floats) -> Floats:
+        """The normal scores at which one shock takes these values, each given its score of W."""
+
+    @abstractmethod
+    def _blend_quantile(self, blend: Floats, tau: float) -> float:
+        """The τ-quantile of the sum of the leading shocks with the weights `blend`, a unit vector."""
 
     def on(self, day: int) -> Model:
         return next(self.spans(range(day, day + 1)))[1]
@@ -77,7 +94,7 @@ class LinearPath(Path, ABC):
         level = inputs.probability(tau, "tau")
         cloud = self._cloud(assets, turns, level, point_count(len(assets), 4 * POINT_BUDGET, 2**14, 2**15))
         # Rows of length 1 have much the same quantile on all days, so most outcomes need no points.
-        usual = self._usual[assets, : assets.max() + 1]
+        usual = self._usual_rows(assets, turns)
         mildest = cloud.tails(cloud.values(usual / np.linalg.norm(usual, axis=1)[:, None]), level)[0].max()
         cut = mildest + 0.3 * abs(mildest) + 0.1
         crashed, start = np.zeros(outcomes.shape, bool), 0
@@ -114,8 +131,7 @@ class LinearPath(Path, ABC):
         self, days: range, assets: Sequence[int], n: int, seed: int = 0
     ) -> Iterator[tuple[range, Floats]]:
         count = max(assets) + 1
-        shocks = self._with_root(np.eye(len(self._usual))).sample(n, seed)[:, :count].T
-        shocks = shocks.astype(np.float32, order="C")
+        shocks = self._shock_draws(n, seed)[:, : count + self._hidden_count].T.astype(np.float32, order="C")
         roots = (root for block in self._kept_roots(self._checked(days), count) for root in block)
         for day, root in zip(days, roots, strict=True):
             yield range(day, day + 1), root[list(assets)].astype(np.float32) @ shocks
@@ -132,30 +148,64 @@ class LinearPath(Path, ABC):
     def given_market_fall(
         self, days: range, assets: Sequence[int], tau: float, hidden: bool = False
     ) -> GivenFall:
-        """The market is its own x times a number, so its fall is the same event on every day."""
+        """The market's fall is the lower tail of a blend of the first two shocks, set by an angle.
+
+        For the hidden market that angle is 0. For the first asset it moves a little from day to day.
+        """
         if hidden:
             self.model.require_hidden_market()
-        chosen, turns = np.array(assets), np.ones(len(assets))
-        count = point_count(len(chosen), POINT_BUDGET, most=2**14)
-        scores, weights = self._tilted(chosen, turns, inputs.probability(tau, "tau"), count)
-        edge = float(self.model.quantile(0, tau)) / self._usual[0, 0]
+        chosen, level = np.array(assets), inputs.probability(tau, "tau")
+        is_blend = bool(self._hidden_count) and not hidden
+        count = point_count(len(chosen), POINT_BUDGET, most=2**14) // (2 if is_blend else 1)
+        scores, weights = self._tilted(chosen, np.ones(len(chosen)), level, count)
         # A fall is likelier under a large W, so the points are moved there.
-        lift = min(2.0, -0.7 * self._shock * ndtri(min(tau, 0.5)) ** 3 / 2.3)
+        lift = min(2.0, -0.7 * self._shock * ndtri(min(level, 0.5)) ** 3 / 2.3)
         weights *= np.exp(-lift * scores[0] - lift**2 / 2)
         scores[0] += lift
-        chances = ndtr(self._first_scores(edge, scores[0].astype(float)))
-        scores[1] = ndtri(np.clip(ndtr(scores[1].astype(float)) * chances, 1e-17, 1 - 1e-16))
-        weights *= chances / (weights @ chances)
-        cloud, centre = Cloud(scores, weights, self._shocks), self._shocks(scores) @ weights
-        quantiles, means = [np.empty((0, len(chosen)))], [np.empty((0, len(chosen)))]
-        for rows, sizes in self._unit_rows(days, chosen, turns, count):
-            # About its mean, a row is again of a size near 1.
-            middles = rows @ centre
-            values = cloud.values(rows.reshape(-1, rows.shape[2]))
-            values -= middles.reshape(-1, 1).astype(np.float32)
-            quantiles.append((cloud.tails(values, tau)[0].reshape(sizes.shape) + middles) * sizes)
-            means.append(middles * sizes)
-        return GivenFall(np.concatenate(quantiles), np.concatenate(means))
+        cloud_at = cache(lambda angle: self._fallen_cloud(angle, scores, weights, level))
+        results = [np.empty((2, 0, len(chosen)))]
+        for rows, sizes in self._unit_rows(days, np.append(0, chosen), np.ones(len(chosen) + 1), count):
+            steps = np.arctan2(rows[:, 0, 1], rows[:, 0, 0]) / ANGLE_STEP if is_blend else np.zeros(len(rows))
+            quantiles, means = block = np.zeros((2, len(rows), len(chosen)))
+            for step in np.unique([np.floor(steps), np.ceil(steps)]).tolist():
+                (cloud, centre), near = cloud_at(step * ANGLE_STEP), np.abs(steps - step) < 1
+                middles, shares = rows[near, 1:] @ centre, 1 - np.abs(steps[near, None] - step)
+                # About its mean, a row is again of a size near 1.
+                values = cloud.values(rows[near, 1:].reshape(-1, rows.shape[2]))
+                values -= middles.reshape(-1, 1).astype(np.float32)
+                quantiles[near] += shares * (cloud.tails(values, level)[0].reshape(middles.shape) + middles)
+                means[near] += shares * middles
+            results.append(block * sizes[:, 1:])
+        return GivenFall(*np.concatenate(results, axis=1))
+
+    def _fallen_cloud(
+        self, angle: float, scores: Floats, weights: Floats, tau: float
+    ) -> tuple[Cloud, Floats]:
+        """The points given that a blend of the first two shocks is below its τ-quantile, and x's mean then.
+
+        Either shock can cause the fall. So each point is used once for each of them, with that shock moved
+        into the tail that the other leaves it, and is weighted by the chances of both routes to it.
+        """
+        blend = np.array([math.cos(angle), math.sin(angle)] if angle else [1.0])
+        edge, signs = self._blend_quantile(blend, tau), np.sign(blend)
+
+        def chances(points: Floats) -> Floats:
+            """For each shock, the chance that it completes the fall, given W and the other."""
+            leading = points[: len(blend) + 1].astype(float)
+            parts = blend[:, None] * self._shocks(leading)
+            limits = (edge - parts.sum(axis=0) + parts) / blend[:, None]
+            edges = np.array([self._scores_at(j, limit, leading[0]) for j, limit in enumerate(limits)])
+            return np.maximum(ndtr(signs[:, None] * edges), 1e-300)
+
+        routes = []
+        for j, (sign, chance) in enumerate(zip(signs, chances(scores), strict=True)):
+            routes.append(moved := scores.copy())
+            uniforms = ndtr(sign * scores[j + 1].astype(float))
+            moved[j + 1] = sign * ndtri(np.clip(uniforms * chance, 1e-17, 1 - 1e-16))
+        points = np.hstack(routes)
+        weights = np.tile(weights, len(blend)) / (1 / chances(points)).sum(axis=0)
+        weights /= weights.sum()
+        return Cloud(points, weights, self._shocks), self._shocks(points) @ weights
 
     def _checked(self, days: range, last: int | None = None) -> Integers:
         last = len(self.residuals) if last is None else last
@@ -166,10 +216,12 @@ class LinearPath(Path, ABC):
     def _outcome_days(self, days: range) -> Integers:
         return self._checked(days, len(self.residuals) - 1)
 
+    def _usual_rows(self, assets: Integers, turns: Floats) -> Floats:
+        """The assets' turned rows of L on the day after training, up to the last shock that they feel."""
+        return turns[:, None] * self._usual[assets, : assets.max() + 1 + self._hidden_count]
+
     def _tilted(self, assets: Integers, turns: Floats, level: float, count: int) -> tuple[Floats, Floats]:
-        return tilted_scores(
-            turns[:, None] * self._usual[assets, : assets.max() + 1], self._shock, level, count
-        )
+        return tilted_scores(self._usual_rows(assets, turns), self._shock, level, count)
 
     def _cloud(self, assets: Integers, turns: Floats, level: float, count: int) -> Cloud:
         return Cloud(*self._tilted(assets, turns, level, count), self._shocks)

@@ -7,48 +7,47 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import linalg
 
 from tailviz.arrays import Floats
 from tailviz.models import inputs
-from tailviz.models.daily import state
+from tailviz.models.daily import likelihood, state, stored
 from tailviz.models.daily.day import DayModel
 from tailviz.models.daily.links import Links
 from tailviz.models.daily.path import DailyPath
 from tailviz.models.daily.recipe import Covariances, Days, Recipe
-from tailviz.models.daily.scales import has_moved
-from tailviz.models.daily.shocks import Shocks, fit_shocks
+from tailviz.models.daily.shock_fitting import fit_shocks
+from tailviz.models.daily.shocks import Shocks
 from tailviz.models.options import FitOptions
-from tailviz.models.paper import density
-from tailviz.models.paper.adjusting import checked_shock
 from tailviz.models.paper.fit_notes import fit_notes
-from tailviz.models.paper.fitting import refuse_twins
+from tailviz.models.paper.fitting import Estimate, refuse_twins
 from tailviz.models.paper.lower_triangular import TITLES
 from tailviz.models.path import Path
+from tailviz.notes import Note
 from tailviz.notes.fits import FitNote
 
 # With fewer days, the defaults weigh about as much as the data.
 FEW_DAYS = 500
-# More still days than chance gives.
+# A larger share of days on which nothing moved than chance gives.
 NOTED_STILL_SHARE = 0.002
-# u and v may be 1, but no less.
-_BELOW_ONE = np.nextafter(1, 0)
+MARKET_NAME = "Hidden market"
 
 
 class Daily(DayModel):
-    """e_t = L_t x_t, with x_jt = μ_j + W_t σ_j g(z_jt | u_j, v_j) and L_t made from earlier days.
+    """e_t = b_t F_t + C_t x_t, where F is the hidden market's shock and x holds the assets' own.
 
-    A fit is the distribution of the day after its training days, and `follow` gives that of any other day.
-    Such a day, or a model whose sliders were moved, is one distribution and follows nothing.
+    Each shock is μ + W σ g(z | u, v), and the loadings L_t = [b_t, C_t] are made from earlier days. A fit is
+    the distribution of the day after its training days, and `follow` gives that of any other day. Such a
+    day, or a model whose sliders were moved, is one distribution and follows nothing.
     """
 
     _law: Shocks | None = None
+    """The law of the shocks; None once a slider has given links tails of their own."""
     _root: Floats
-    """L, which is there with the law of x until a slider unties the links from it."""
+    """L, where there is a `_law`."""
     _recipe: Recipe | None = None
     _trained: tuple[int, Days] | None = None
-    """The fit's own pass over its training days, by their hash, which spares a path another."""
+    """The training days' checksum and the fit's pass over them, so that `follow` need not repeat it."""
 
     @classmethod
     def _on_day(cls, root: Floats, law: Shocks, names: tuple[str, ...]) -> Self:
@@ -61,17 +60,24 @@ class Daily(DayModel):
         days, count = values.shape
         (inputs.require_full_rank if days > count else refuse_twins)(values, names)
         run = Covariances.fit(values)
-        shocks = run.training.shocks[run.recipe.head :]
-        moved = has_moved(shocks)
-        fit = fit_shocks(shocks[moved])
-        model = cls._on_day(next(run.roots(np.array([days]), count))[0], Shocks.of(fit), names)
-        model._recipe, model._trained = run.recipe, (_checksum(values), run.training)
-        model.findings = fit_notes(fit, names, model._symbol, tied=True, has_shock=True, by_likelihood=True)
+        training, head = run.training, run.recipe.head
+        moved = training.has_moved[head:]
+        law = fit_shocks(training.values[head:][moved], training.exposures[head:][moved])
+        model = cls._on_day(next(run.roots(np.array([days]), count))[0], law, names)
+        model._recipe, model._trained = run.recipe, (_checksum(values), training)
+        model.findings = model._notes_on_bounds(law)
         if 1 - moved.mean() > NOTED_STILL_SHARE:
             model.findings += (FitNote.STILL_DAYS(count=int((~moved).sum())),)
         if days < FEW_DAYS:
             model.findings += (FitNote.DEFAULT_WEIGHTS(count=days),)
         return model
+
+    def _notes_on_bounds(self, law: Shocks) -> tuple[Note, ...]:
+        def symbol(kind: str, factor: int, _: int) -> str:
+            return self._symbol(kind, factor - 1, factor) if factor else kind
+
+        owners = ("the hidden market", *self.names)
+        return fit_notes(Estimate(law.rows, (), law.shock), owners, symbol, True, True, by_likelihood=True)
 
     def follow(self, residuals: Floats) -> Path:
         if self._recipe is None or self._law is None:
@@ -84,69 +90,69 @@ class Daily(DayModel):
 
     @property
     def parameter_count(self) -> int:
-        """x's own, the mix and the scales' slopes. As in a DCC, the means of earlier days are not counted."""
-        shapes = Recipe.shapes(len(self.names))
-        return 4 * len(self.names) + shapes["mix"][0] + int(np.prod(shapes["slopes"]))
+        """Four a shock, s, the mix, the scales' slopes and the market's weights.
+
+        As in a DCC, the means of earlier days are not counted.
+        """
+        count, shapes = len(self.names), Recipe.shapes(len(self.names))
+        market = 4 + count if self.has_hidden_market else 0
+        return 4 * count + market + shapes["mix"][0] + int(np.prod(shapes["slopes"]))
 
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
-        names, law = list(self.names), self._law
-        matrices = zip(TITLES, (self.sigma, self.u, self.v), strict=True)
-        tables = {
-            title: pd.DataFrame(np.where(np.tri(len(names)), matrix, np.nan), names, names)
-            for title, matrix in list(matrices)[: 1 if law else None]
-        }
-        each = {"μ, location": self.mu}
+        names, law, first = list(self.names), self._law, self._links.own_factor(0)
+        # A fit's links all have their shock's u and v, which the tables of the shocks show.
+        matrices = [self.sigma] if law else [self.sigma, self.u, self.v]
+        tables = {}
+        if self.has_hidden_market:
+            titles = ("σ, everyday link", "u, rally link", "v, crash link")
+            links = {title: matrix[:, 0] for title, matrix in zip(titles, matrices, strict=False)}
+            if self._recipe:
+                links["Weight in the market"] = self._recipe.direction / np.abs(self._recipe.direction).sum()
+            tables["Links to the hidden market"] = pd.DataFrame(links, names)
+            tails = ["u, rally tail of its shock", "v, crash tail of its shock"]
+            tables[MARKET_NAME] = pd.DataFrame({"Value": self._links.market}, tails)
+        for title, matrix in zip(TITLES, matrices, strict=False):
+            tables[title] = pd.DataFrame(
+                np.where(np.tri(len(names)), matrix[:, first:], np.nan), names, names
+            )
+        by_asset = {"μ, location": self.mu}
         if law:
-            each |= {"u, rally tail of its shock": law.u, "v, crash tail of its shock": law.v}
-        tables["Each asset"] = pd.DataFrame(each, names)
+            by_asset |= {
+                "u, rally tail of its shock": law.u[first:],
+                "v, crash tail of its shock": law.v[first:],
+            }
+        tables["Each asset"] = pd.DataFrame(by_asset, names)
         tables["Common shock"] = pd.DataFrame({"Value": self._shock}, index=["s, common shock"])
         return tables | (self._recipe.tables() if self._recipe else {})
 
     def to_state(self) -> dict[str, Any]:
-        saved = {"version": state.VERSION, "names": list(self.names)}
+        saved = {"version": stored.VERSION, "names": list(self.names)}
         if self._law is None:
-            matrices = {kind: state.lower(getattr(self._links, kind)) for kind in ("sigma", "u", "v")}
-            return saved | {"links": {"mu": self.mu.tolist(), **matrices, "shock": self._shock}}
+            return saved | {"links": stored.dump_links(self._links)}
         recipe = self._recipe and state.plain(self._recipe)
         return saved | {"root": state.lower(self._root), "shocks": state.plain(self._law), "recipe": recipe}
 
     @classmethod
     def from_state(cls, saved: Mapping[str, Any], /) -> Self:
-        with state.reading(saved):
+        with state.reading(saved, stored.VERSION):
+            saved = stored.upgraded(saved)
             names = inputs.asset_names(saved["names"], count := len(saved["names"]))
-            part = saved.get("links") or saved["shocks"]
-            mu, shock = state.array(part["mu"], count), checked_shock(part["shock"])
             if "links" in saved:
-                u, v = (state.from_lower(part[kind], count, 1.0) for kind in "uv")
-                state.array([u, v], 2, count, count, above=_BELOW_ONE)
-                return cls._from_links(Links(mu, state.from_lower(part["sigma"], count), u, v, shock), names)
-            u, v = state.array([part["u"], part["v"]], 2, count, above=_BELOW_ONE)
-            law = Shocks(mu, state.array(part["sigma"], count, above=0), u, v, shock)
-            model = cls._on_day(state.from_lower(saved["root"], count), law, names)
-            if recipe := saved["recipe"]:
-                arrays = {
-                    name: state.array(recipe[name], *shape, above=0 if name in ("units", "mix") else -np.inf)
-                    for name, shape in Recipe.shapes(count).items()
-                }
-                model._recipe = Recipe(
-                    int(state.array(recipe["train_days"], above=inputs.MIN_FIT_DAYS - 1)), **arrays
-                )
+                return cls._from_links(stored.load_links(saved["links"], count), names)
+            law = stored.load_shocks(saved["shocks"], count)
+            model = cls._on_day(state.from_lower(saved["root"], count, len(law)), law, names)
+            if saved["recipe"]:
+                model._recipe = stored.load_recipe(saved["recipe"], count, model.has_hidden_market)
             return model
-
-    def latent_values(self, x: ArrayLike) -> Floats:
-        if self._law is None:
-            return super().latent_values(x)
-        rows = self._law.rows
-        centred = density.centre(rows, self._shocks_of(inputs.scoring_table(x, self.names)))
-        return np.array(density.latent_values(rows, centred)).T
 
     def _logpdf(self, values: Floats) -> Floats:
         if self._law is None:
             return super()._logpdf(values)
-        return self._law.log_density(self._shocks_of(values)) - np.log(np.diag(self._root)).sum()
-
-    def _shocks_of(self, values: Floats) -> Floats:
-        return np.asarray(linalg.solve_triangular(self._root, values.T, lower=True).T, dtype=float)
+        market, own_root = np.split(self._root, [self._links.own_factor(0)], axis=1)
+        columns = np.column_stack([market.sum(axis=1), values.T])
+        solved = np.asarray(linalg.solve_triangular(own_root, columns, lower=True), dtype=float).T
+        exposures = np.broadcast_to(solved[0], values.shape)
+        return likelihood.log_density(self._law, solved[1:], exposures) - np.log(np.diag(own_root)).sum()
 
 
 def _checksum(values: Floats) -> int:

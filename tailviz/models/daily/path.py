@@ -8,12 +8,15 @@ from tailviz.arrays import Floats, Integers
 from tailviz.models import inputs
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.daily import scales
+from tailviz.models.daily import likelihood, scales
 from tailviz.models.daily.cloud import CHUNK_CELLS, point_count, sides_of
 from tailviz.models.daily.linear_path import LinearPath
+from tailviz.models.daily.links import Links
 from tailviz.models.daily.recipe import OWN_KEEP, Covariances, own_sizes
 from tailviz.models.daily.shocks import Shocks
 from tailviz.models.daily.violations import CornerTest
+from tailviz.models.paper.curves import row_quantile
+from tailviz.models.paper.rows import Row
 from tailviz.models.paper.transform import g_inverse
 from tailviz.models.path import Violations
 
@@ -22,6 +25,8 @@ TEST_BUDGET = 2**19
 
 
 class DailyPath(LinearPath):
+    """`usual` is L on the day after training, and `day` makes a day's model from its L."""
+
     def __init__(
         self,
         model: Model,
@@ -36,7 +41,7 @@ class DailyPath(LinearPath):
 
     def log_densities(self, days: range) -> Floats:
         known = self._run.on(self._outcome_days(days))
-        return self._law.log_density(known.shocks) - known.log_volumes
+        return likelihood.log_density(self._law, known.values, known.exposures) - known.log_volumes
 
     def spreads(self, days: range) -> Floats:
         return self._run.spreads(self._checked(days))
@@ -50,7 +55,7 @@ class DailyPath(LinearPath):
         cloud = self._cloud(
             assets, turns, 2 * inputs.probability(tau, "tau"), point_count(len(assets), TEST_BUDGET)
         )
-        usual = turns[:, None] * self._usual[assets, : assets.max() + 1]
+        usual = self._usual_rows(assets, turns)
         test = CornerTest(cloud, usual / np.linalg.norm(usual, axis=1, keepdims=True), first, second, tau)
         each_day = (
             day for block in self._unit_rows(days, assets, turns, 1) for day in zip(*block, strict=True)
@@ -59,9 +64,9 @@ class DailyPath(LinearPath):
             found.mark(place, test.hits(rows, turns * self.residuals[days[place], assets] / sizes))
         return found
 
-    def onward(
+    def onward_with_spreads(
         self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
-    ) -> Iterator[Floats]:
+    ) -> Iterator[tuple[Floats, Floats]]:
         """Each path's own moves drive its three scales. The correlations stay those of the first day."""
         inputs.require_draws(n, seed)
         run, recipe, chosen = self._run, self._run.recipe, list(assets)
@@ -69,24 +74,31 @@ class DailyPath(LinearPath):
         root = np.linalg.cholesky(next(run.correlations(tomorrow, count))[1][0])
         axis = recipe.direction @ root
         axis /= np.linalg.norm(axis)
+        # Finding every asset's residual in order to clip it would cost n² a path, so its own part is clipped.
+        limits = recipe.signal_clip / (
+            np.diag(root) * own_sizes(np.ones(count), run.own_variances[tomorrow[0]])
+        )
         means = np.tile(run.on(tomorrow).means, (n, 1))
-        own = np.tile(run.own_variances[tomorrow[0], chosen], (n, 1))
+        own_variances = np.tile(run.own_variances[tomorrow[0], chosen], (n, 1))
         units, usual, rng = recipe.units[chosen], run.usual_squares[chosen], np.random.default_rng(seed)
-        step = max(1, CHUNK_CELLS // (8 * count))
+        step, betas = max(1, CHUNK_CELLS // (8 * count)), root[chosen] @ axis
         for _ in range(horizon):
-            residuals = np.empty((n, len(chosen)))
+            residuals, sizes = np.empty((n, len(chosen))), own_sizes(units, own_variances)
+            spreads = sizes * scales.spreads(recipe.slopes, means, betas)
             for first in range(0, n, step):
                 some = slice(first, first + step)
-                h, k = scales.variances(recipe.slopes, means[some])
-                shocks = self._law.at(rng.standard_normal((len(h), count + 1)).T).T
-                white = scales.stretch(shocks, axis, h / k) * np.sqrt(k)[:, None]
-                residuals[some] = white @ root[chosen].T * own_sizes(units, own[some])
-                common = white @ axis
-                rest = np.maximum(np.einsum("ij,ij->i", white, white) - common**2, 0) / (count - 1)
-                means[some] = scales.next_means(means[some], scales.signals(common, rest) - recipe.centres)
-                squares = np.minimum((residuals[some] / units) ** 2, scales.CLIP**2)
-                own[some] += (1 - OWN_KEEP) * (squares / usual - own[some])
-            yield residuals
+                market, common, k = recipe.variances(means[some])
+                shocks = self._law.at(rng.standard_normal((len(k), len(self._law) + 1)).T).T
+                white = (
+                    scales.stretch(shocks[:, self._hidden_count :], axis, common / k) * np.sqrt(k)[:, None]
+                )
+                white += np.outer(np.sqrt(market) * shocks[:, 0], axis)
+                residuals[some] = white @ root[chosen].T * sizes[some]
+                signals = scales.signals(np.clip(white, -limits, limits, out=white), axis)
+                means[some] = scales.next_means(means[some], signals - recipe.centres)
+            squares = np.minimum((residuals / units) ** 2, scales.CLIP**2)
+            own_variances += (1 - OWN_KEEP) * (squares / usual - own_variances)
+            yield residuals, spreads
 
     def _roots(self, days: Integers, count: int) -> Iterator[Floats]:
         return self._run.roots(days, count)
@@ -97,8 +109,15 @@ class DailyPath(LinearPath):
     def _shocks(self, scores: Floats) -> Floats:
         return self._law.at(scores)
 
-    def _first_scores(self, value: float, shock_scores: Floats) -> Floats:
-        law = self._law
-        return g_inverse(
-            (value - law.mu[0]) / law.sigma[0] * np.exp(-law.shock * shock_scores), law.u[0], law.v[0]
-        )
+    def _shock_draws(self, n: int, seed: int) -> Floats:
+        return Links.of(np.eye(len(self._law)), self._law).sample(slice(None), n, seed)
+
+    def _scores_at(self, factor: int, values: Floats, shock_scores: Floats) -> Floats:
+        row = self._law.rows[factor]
+        standard = (values - row.mu) / row.own.sigma * np.exp(-self._law.shock * shock_scores)
+        return g_inverse(standard, row.own.u, row.own.v, row.own.a)
+
+    def _blend_quantile(self, blend: Floats, tau: float) -> float:
+        rows = [row.scaled(weight) for row, weight in zip(self._law.rows, blend.tolist(), strict=False)]
+        blended = Row(sum(row.mu for row in rows), tuple(row.own for row in rows))
+        return float(row_quantile(blended, self._law.shock, np.array(tau)))

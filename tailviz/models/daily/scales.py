@@ -1,4 +1,8 @@
-"""The two common scales: h, the variance of the common move f, and k, that of each other direction."""
+"""The two common scales: h, the variance of the common move f, and k, that of each other direction.
+
+Each day gives three *signals*: f, its size, and the size of all the other moves. The logarithms of h and k
+are linear in weighted means of past signals, so that a market fall raises every asset's risk the next day.
+"""
 
 import math
 
@@ -29,10 +33,20 @@ def has_moved(white: Floats) -> NDArray[np.bool_]:
     return np.logical_or((white**2).mean(axis=1) > STILL_SQUARE, white.shape[1] < MIN_STILL_ASSETS)
 
 
-def signals(common: Floats, rest: Floats) -> Floats:
-    """What a day tells the scales, a column each, from f and from q / (n − 1)."""
+def split_moves(white: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """Split each row of uncorrelated moves into the common move f and the squared size q of everything else.
+
+    `axes` holds the unit vector along which the common move lies.
+    """
+    common = (white * axes).sum(axis=1)
+    return common, np.maximum(np.einsum("ij,ij->i", white, white) - common**2, 0)
+
+
+def signals(white: Floats, axes: Floats) -> Floats:
+    """What each row of uncorrelated moves tells the scales, with a column for each of `SIGNALS`."""
+    common, rest = split_moves(white, axes)
     clipped = np.clip(common, -CLIP, CLIP)
-    return np.column_stack([clipped, np.abs(clipped), np.log(rest + REST_FLOOR)])
+    return np.column_stack([clipped, np.abs(clipped), np.log(rest / (white.shape[1] - 1) + REST_FLOOR)])
 
 
 def signal_means(centred: Floats, start: Floats) -> Floats:
@@ -50,6 +64,12 @@ def next_means(means: Floats, centred: Floats) -> Floats:
 def variances(slopes: Floats, means: Floats) -> Floats:
     """h and k, a row each. `slopes` has a row for each: the intercept, then a slope a mean."""
     return np.exp(slopes[:, :1] + np.clip(slopes[:, 1:] @ means.T, -MAX_LOG_SWING, MAX_LOG_SWING))
+
+
+def spreads(slopes: Floats, means: Floats, betas: Floats) -> Floats:
+    """Each asset's standard deviation over its own scale, with a row for each row of `means`."""
+    h, k = variances(slopes, means)
+    return np.sqrt(k[:, None] + (h - k)[:, None] * betas**2)
 
 
 def fit_slopes(means: Floats, squares: Floats, dimension: int) -> Floats:

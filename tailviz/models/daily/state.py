@@ -10,40 +10,43 @@ from tailviz.arrays import Floats
 from tailviz.errors import TailVizError
 from tailviz.models.inputs import refusing_damage
 
-VERSION = 1
-
 
 @contextmanager
-def reading(saved: Mapping[str, Any]) -> Iterator[None]:
+def reading(saved: Mapping[str, Any], latest_version: int) -> Iterator[None]:
     """Refuse a later layout, and turn whatever a damaged one raises into one message."""
     with refusing_damage():
-        later = saved["version"] > VERSION
-        if not later:
+        is_later = saved["version"] > latest_version
+        if not is_later:
             yield
-    if later:
+    if is_later:
         raise TailVizError("The saved model comes from a later TailViz. Upgrade to open it.")
 
 
 def plain(fields: object) -> dict[str, Any]:
-    """A dataclass of numbers and arrays."""
+    """A dataclass of numbers and arrays, as numbers and lists."""
     return {name: np.asarray(value).tolist() for name, value in vars(fields).items()}
 
 
 def array(values: Any, *shape: int, above: float = -np.inf) -> Floats:
-    found = np.array(values, dtype=float)
-    if found.shape != shape or not (np.isfinite(found) & (found > above)).all():
+    """Stored values, which must have this shape and be finite and greater than `above`."""
+    numbers = np.array(values, dtype=float)
+    if numbers.shape != shape or not (np.isfinite(numbers) & (numbers > above)).all():
         raise ValueError("a table has the wrong size or impossible numbers")
-    return found
+    return numbers
 
 
 def lower(matrix: Floats) -> list[float]:
-    """The entries on and below the diagonal, row by row."""
-    return matrix[np.tril_indices(len(matrix))].tolist()
+    """Row by row, the entries up to the diagonal that ends in the last corner."""
+    return matrix[_lower_mask(*matrix.shape)].tolist()
 
 
-def from_lower(values: Any, count: int, above: float = 0.0) -> Floats:
-    """The matrix that `lower` described. Its diagonal must be positive."""
-    matrix = np.full((count, count), above)
-    matrix[np.tril_indices(count)] = array(values, count * (count + 1) // 2)
-    array(np.diag(matrix), count, above=0)
+def from_lower(values: Any, rows: int, columns: int, fill: float = 0.0) -> Floats:
+    """The matrix that `lower` described, with `fill` above its diagonal. That diagonal must be positive."""
+    matrix, mask = np.full((rows, columns), fill), _lower_mask(rows, columns)
+    matrix[mask] = array(values, int(mask.sum()))
+    array(np.diag(matrix, columns - rows), rows, above=0)
     return matrix
+
+
+def _lower_mask(rows: int, columns: int) -> np.ndarray:
+    return np.tri(rows, columns, columns - rows, dtype=bool)

@@ -64,14 +64,14 @@ def unit_diagonal(matrices: Floats) -> Floats:
     return matrices
 
 
-def whiten(matrices: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Each matrix's Cholesky factor C, and C⁻¹ times its row of `values`.
+def whiten(matrices: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Each matrix's Cholesky factor K, and K⁻¹ times each of its `rows`, indexed by matrix, row and asset.
 
-    A matrix bordered by the row gives both at once, and NumPy has no triangular solver for stacks.
+    A matrix bordered by the rows gives both at once, and NumPy has no triangular solver for stacks.
     """
-    days, count = values.shape
-    bordered = np.empty((days, count + 1, count + 1))
-    bordered[:, :-1, :-1], bordered[:, -1, -1] = matrices, _BORDER
-    bordered[:, -1, :-1] = bordered[:, :-1, -1] = values
+    days, extra, count = rows.shape
+    bordered = np.empty((days, count + extra, count + extra))
+    bordered[:, :count, :count], bordered[:, count:, count:] = matrices, _BORDER * np.eye(extra)
+    bordered[:, count:, :count], bordered[:, :count, count:] = rows, rows.transpose(0, 2, 1)
     roots = np.asarray(np.linalg.cholesky(bordered), dtype=float)
-    return roots[:, :-1, :-1], roots[:, -1, :-1]
+    return roots[:, :count, :count], roots[:, count:, :count]

@@ -19,7 +19,7 @@ MAX_SIGMA = 1e50
 MAX_SHOCK = 1.0
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_KEY = re.compile(r"(sigma|u|v)_([1-9][0-9]{0,5})_([1-9][0-9]{0,5})")
+_KEY = re.compile(r"(sigma|u|v)_([1-9][0-9]{0,5})_(0|[1-9][0-9]{0,5})")
 
 
 def subscript(*positions: int) -> str:
@@ -81,7 +81,7 @@ def checked_row(row: Row, i: int) -> Row:
             )
     if not row.own.sigma > 1 / MAX_SIGMA:
         raise TailVizError(
-            f"sigma{subscript(i, i)}, an asset's own size, must be above 0; got {row.own.sigma}."
+            f"sigma{subscript(i, row.own.factor)}, an asset's own size, must be above 0; got {row.own.sigma}."
         )
     return row
 

@@ -46,7 +46,7 @@ def centre(rows: Rows, values: Floats) -> Floats:
 def log_density(rows: Rows, shock: float, values: Floats) -> Floats:
     centred = centre(rows, values)
     if shock == 0:
-        return _plain_log_density(rows, centred)
+        return plain_log_density(rows, centred)
     middle, width = shock_posterior(rows, shock, centred)
     joint = _joint_log_density(rows, shock, centred, middle + width * _SCORING_NODES[:, None])
     return logsumexp(joint, axis=0) + np.log(width * (_SCORING_NODES[1] - _SCORING_NODES[0]))
@@ -84,11 +84,12 @@ def _joint_log_density(rows: Rows, shock: float, centred: Floats, scores: Floats
     joint = law.log_density(scores) - len(rows) * shock * scores
     for first in range(0, centred.shape[1], DAYS_PER_CHUNK):
         days = slice(first, first + DAYS_PER_CHUNK)
-        joint[:, days] += _plain_log_density(rows, centred[:, None, days] * np.exp(-shock * scores[:, days]))
+        joint[:, days] += plain_log_density(rows, centred[:, None, days] * np.exp(-shock * scores[:, days]))
     return joint
 
 
-def _plain_log_density(rows: Rows, centred: Floats) -> Floats:
+def plain_log_density(rows: Rows, centred: Floats) -> Floats:
+    """The log density where W is 1. The first axis of `centred`, the values less μ, is the asset."""
     """The log density where W = 1, as in the paper."""
     total = np.zeros(centred.shape[1:])
     for row, z in zip(rows, latent_values(rows, centred), strict=True):

@@ -100,6 +100,22 @@ def test_a_market_fall_matches_plain_draws(path):
     assert found.mean[1] == pytest.approx(fallen.mean(axis=0), abs=0.025)
 
 
+def test_a_fall_of_a_first_asset_that_moves_against_the_market_matches_plain_draws(residuals):
+    path = family("daily").model.fit(residuals[:900, ::-1]).follow(residuals[:, ::-1])
+    assert path.on(1100).sigma[0, 0] < 0
+    test_a_market_fall_matches_plain_draws(path)
+
+
+def test_a_crash_of_the_hidden_market_matches_the_days_stress_draws(fits, residuals):
+    path = fits["daily"].follow(residuals)
+    fallen = path.on(1100).sample_given_market_fall(0.01, 200_000)
+    given = path.given_market_fall(range(1099, 1101), range(5), 0.01, hidden=True)
+    assert given.quantile[1] == pytest.approx(np.quantile(fallen, 0.01, axis=0), rel=0.04)
+    assert given.mean[1] == pytest.approx(fallen.mean(axis=0), abs=0.025)
+    with pytest.raises(TailVizError, match="no hidden market"):
+        fits["dcc-t"].follow(residuals).given_market_fall(range(1), [1], 0.01, hidden=True)
+
+
 def test_draws_are_each_days_sample(path):
     for run, draws in path.draws(range(899, 902), [3, 1], 200, seed=4):
         assert pytest.approx(path.on(run.start).sample(200, 4)[:, [3, 1]], abs=1e-5) == draws.T
@@ -113,10 +129,15 @@ def test_an_onward_path_takes_the_scales_that_its_own_first_day_would_give(resid
     shaken = residuals[:900].copy()
     shaken[1:] *= np.where(residuals[:899, :1] < -1, 2, 1)
     fit = family("daily").model.fit(shaken)
-    first, second = fit.follow(shaken).onward(range(5), 2, 60_000)
+    (first, _), (second, spreads) = fit.follow(shaken).onward_with_spreads(range(5), 2, 60_000)
     for rows in np.argsort(first[:, 0])[[range(3000), range(-3000, 0)]]:
-        followed = [fit.follow(np.vstack([shaken, day])).on(901).sample(2000) for day in first[rows[::100]]]
-        assert np.abs(second[rows]).mean() == pytest.approx(np.abs(followed).mean(), rel=0.05)
+        followed = [fit.follow(np.vstack([shaken, day])).on(901) for day in first[rows[::100]]]
+        sizes = [np.abs(day.sample(2000, seed)).mean() for seed, day in enumerate(followed)]
+        assert np.abs(second[rows]).mean() == pytest.approx(np.mean(sizes), rel=0.03)
+        expected = [
+            fit.follow(np.vstack([shaken, first[row]])).spreads(range(901, 902))[0] for row in rows[::300]
+        ]
+        assert np.median(np.abs(spreads[rows[::300]] / expected - 1)) < 0.01
     assert np.abs(second[first[:, 0] < -1.5]).mean() > 1.05 * np.abs(second[first[:, 0] > 1.5]).mean()
 
 
@@ -134,11 +155,35 @@ def test_a_reopened_fit_follows_the_same_path_with_no_search(fit, path, monkeypa
     assert day.sample(5) == pytest.approx(path.on(1000).sample(5))
 
 
-@pytest.mark.parametrize("name", ["daily", "dcc-t"])
-def test_a_stored_fit_follows_the_path_that_it_followed_when_saved(name):
-    stored = json.loads(File(__file__).with_name("states_v1.json").read_text(encoding="utf-8"))
-    path = family(name).model.from_state(stored[name]["state"]).follow(np.array(stored["residuals"]))
-    assert path.log_densities(range(55, 65)) == pytest.approx(stored[name]["scores"], abs=1e-5)
+def stored_states(version):
+    return json.loads(File(__file__).with_name(f"states_v{version}.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(("name", "version"), [("daily", 1), ("daily", 2), ("dcc-t", 1)])
+def test_a_stored_fit_follows_the_path_that_it_followed_when_saved(name, version):
+    stored, state = stored_states(version), stored_states(version)[name]["state"]
+    for _ in ("as stored", "saved again"):
+        model = family(name).model.from_state(state)
+        path, state = model.follow(np.array(stored["residuals"])), json.loads(json.dumps(model.to_state()))
+        assert path.log_densities(range(55, 65)) == pytest.approx(stored[name]["scores"], abs=1e-5)
+        assert model.has_hidden_market == (version == 2)
+
+
+def test_a_stored_model_with_moved_sliders_keeps_its_tails():
+    stored = stored_states(2)["moved"]
+    model = family("daily").model.from_state(stored["state"])
+    assert model.quantile(1, [0.01, 0.99]) == pytest.approx(stored["quantiles"], abs=1e-5)
+
+
+def test_in_a_fit_without_a_hidden_market_factor_one_is_the_first_asset():
+    model = family("daily").model.from_state(stored_states(1)["daily"]["state"])
+    assert {knob.key: knob.factor for knob in model.knobs([1]) if knob.key[0] == "v"} == {
+        "v_2_1": 0,
+        "v_2_2": 1,
+    }
+    assert model.adjusted({"v_2_1": 3}).v[1, 0] == 3
+    with pytest.raises(TailVizError, match="no parameter"):
+        model.adjusted({"v_2_0": 3})
 
 
 def test_damaged_or_later_states_and_wrong_days_are_refused(fit, path):
@@ -147,7 +192,7 @@ def test_damaged_or_later_states_and_wrong_days_are_refused(fit, path):
         with pytest.raises(TailVizError):
             type(fit).from_state(state | {key: [-1.0]})
     with pytest.raises(TailVizError, match="later TailViz"):
-        type(fit).from_state(state | {"version": 2})
+        type(fit).from_state(state | {"version": state["version"] + 1})
     with pytest.raises(TailVizError, match="900 training days"):
         fit.follow(path.residuals[900:])
     with pytest.raises(TailVizError, match="0 to 1,200"):
