@@ -9,7 +9,7 @@ from multiarch import DCC
 from benchmarks.bench_forecasts import paper_series
 from benchmarks.bench_universe import MAX_MEBIBYTES, command_cost, plain_arch_loop
 from benchmarks.harness import reference_file, report, seconds
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
@@ -120,7 +120,7 @@ def order(filtered: Filtered) -> None:
 
 def corners() -> None:
     names = [*MOVING, "t", "lower-triangular-shock", "historical"]
-    analysis = Analysis.of(_read("sp500_gold_oil_vix.csv"), Settings(), names)
+    analysis = Pipeline.of_returns(_read("sp500_gold_oil_vix.csv"), Settings(), names)
     for pair, chosen in CORNERS_THAT_MATTER.items():
         for corner in chosen:
             test, counts = analysis.tested(corner), []
@@ -179,7 +179,7 @@ def _read(name: str) -> Dataset:
 
 
 def _tested(dataset: Dataset) -> Backtest:
-    return Analysis.of(dataset, Settings(), MOVING).tested()
+    return Pipeline.of_returns(dataset, Settings(), MOVING).tested()
 
 
 def _rejected(test: Backtest, name: str) -> int:

@@ -55,10 +55,10 @@ def _against_skfolio(returns: np.ndarray) -> None:
 
 
 def _sliders(analysis: Analysis) -> None:
-    names, weights = analysis.dataset.names, analysis.question.portfolio.weights
+    names, weights = analysis.returns.columns, analysis._pipeline.question.portfolio.weights
 
     def view(moved: Analysis, scenario: Scenario) -> object:
-        return portfolio_view(moved, "daily", moved.next_day(scenario), "")
+        return portfolio_view(moved._pipeline, "daily", moved._pipeline.next_day(scenario), "")
 
     for held in (weights, dict.fromkeys(names[1:6], 0.2)):
         view(start := analysis.with_portfolio(held), Scenario("daily"))

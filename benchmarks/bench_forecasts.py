@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 from benchmarks.harness import reference_file, report
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
@@ -66,7 +66,7 @@ def compare(
 ) -> Backtest:
     """Backtest the models, and print their ranking."""
     started = time.perf_counter()
-    test = Analysis.of(dataset, settings, names).tested()
+    test = Pipeline.of_returns(dataset, settings, names).tested()
     ranking = ranking_table(test)
     print(f"\n### {title}\n\n{len(test.names)} assets. {design_sentence(test, settings)}")
     print("τ = 0.01, both fall.\n", *map(_markdown, ranking_tables(test, ranking)), sep="\n\n", end="\n\n")

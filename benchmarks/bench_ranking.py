@@ -5,6 +5,7 @@ import pandas as pd
 
 from benchmarks.harness import report
 from tailviz import Analysis, LowerTriangular
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.arrays import Integers
 from tailviz.data.tables import Dataset
 from tailviz.models.elliptical.normal import Normal
@@ -31,7 +32,9 @@ def ranking(
     truth: str, seed: int, names: tuple[str, ...], settings: Settings, days: int = DAYS
 ) -> pd.DataFrame:
     returns = pd.DataFrame(TRUTHS[truth].sample(days, seed), pd.bdate_range("1990-01-01", periods=days))
-    return Analysis.of(Dataset(returns.rename(columns=str), "simulated"), settings, names).backtest()
+    return Analysis(
+        Pipeline.of_returns(Dataset(returns.rename(columns=str), "simulated"), settings, names)
+    ).backtest()
 
 
 def run() -> None:

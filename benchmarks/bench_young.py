@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import reference_file, report
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.prepare import Selection, prepare
 from tailviz.data.tables import Quotes
 from tailviz.models.registry import USUAL
@@ -36,7 +36,7 @@ def record(prices: pd.DataFrame, real_days: int, extend: bool) -> tuple[float, i
     prices.iloc[: TRAIN_DAYS - real_days, -1] = np.nan
     dataset = prepare(Quotes(prices, "benchmark"), Selection(extend=extend, keep_copied=True))
     settings = Settings(train_share=(real_days + 0.5) / (real_days + TEST_DAYS))
-    analysis = Analysis.of(dataset, settings, [USUAL])
+    analysis = Pipeline.of_returns(dataset, settings, [USUAL])
     filtered, fit = analysis.forecaster.filters("fixed").filtered[0], analysis.forecast_of().fixed
     assert len(filtered.test) == TEST_DAYS and fit.log_densities is not None
     log_volatility = np.log(filtered.volatility.tail(TEST_DAYS).to_numpy()).sum(axis=1)

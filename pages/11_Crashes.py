@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tailviz.formats import one_in
-from tailviz.ui import controls, results, state, url
+from tailviz.ui import controls, results, state
 from tailviz.ui.crashes.details import details
 from tailviz.ui.crashes.panel import panel
 from tailviz.ui.frame import PAGES, link, page
@@ -12,12 +12,10 @@ with page("Crashes", heading="Do they crash together?"):
     period, row = state.dataset().period, controls.top_row()
     pair_place = row.container(horizontal=True, gap="xsmall", width="content", wrap=False)
     with row:
-        tau = controls.choice(
-            "A crash is the worst", "tau", controls.TAUS, 0.01, lambda tau: one_in(tau, period), width=175
-        )
-        analysis = results.analysis([results.model_control()], tau=tau)
+        controls.tau_control("A crash is the worst", lambda tau: one_in(tau, period), width=175)
+        analysis = results.analysis([results.model_control()])
         if st.button("What would protect me?", icon=":material/shield:"):
-            url.remember("ask", "hedge")
+            state.show(ask="hedge")
             st.switch_page(PAGES["Portfolio"])
 
     with st.container(gap=None), results.working(analysis, "linkage") as busy:

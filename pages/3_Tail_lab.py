@@ -6,7 +6,7 @@ from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.scoring.kupiec import short_test_note
-from tailviz.ui import scenario_state, state
+from tailviz.ui import state
 from tailviz.ui.controls import (
     confidence_control,
     control_row,
@@ -39,9 +39,6 @@ with page(
             expert_options()
             confidence = confidence_control()
     with waiting:
-        if not example:
-            # A link's scenario may need its fit.
-            scenario_state.on_sliders()
         with controls:
             name = None if example else start.model_control(chosen)
         origin = start.example_start() if name is None else start.fitted_start(name, chosen)
@@ -49,8 +46,10 @@ with page(
         names = origin.model.names
         first, second = pair_control(names, made_up=example)
         corner = corner_control((names[first], names[second]))
-        question = PairQuestion(first, second, tau_control(start.EXAMPLE_TAU if example else 0.01), corner)
-        scenario = start.moments_control(origin)
+        question = PairQuestion(
+            first, second, start.example_tau_control() if example else tau_control(), corner
+        )
+        start.moments_control(origin)
 
     if (filtered := origin.filtered) is None:
         lab, period = Exploration(origin.model, question), "day"
@@ -63,6 +62,6 @@ with page(
         on_fit = (note for note in origin.model.findings if not is_about_a_bound(note))
         notes([*filter(None, [too_short]), *on_fit, *filtered.notes])
     with panel:
-        lab_panel(lab, scenario, origin.store, period)
+        lab_panel(lab, origin.scenario, origin.store, period)
     guide()
     link("Coverage", "Next: test every model on every pair")

@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from tailviz.analysis.assessment import Assessment
 from tailviz.presentation.charts.risk import loss_curves, model_lines
 from tailviz.ui import results, save
 from tailviz.ui.frame import page
@@ -17,7 +18,12 @@ with page("Save"):
     with top:
         analysis = save.current_analysis()
         answer(save.summary(analysis))
-        notes(analysis.left_out)
+        notes(
+            [
+                *analysis.left_out,
+                *(note for note in analysis.question.portfolio.findings if note.is_prominent),
+            ]
+        )
     with saving:
         save.save_panel(analysis)
     with reporting:
@@ -25,7 +31,7 @@ with page("Save"):
 
     if analysis.portfolio_models:
         with st.container(gap=None), results.working(analysis, "risk") as busy:
-            found = busy.assess().answers
+            found = Assessment.of(busy).answers
         st.markdown("**From the report: how large a loss, how often**")
         figure = go.Figure(loss_curves(model_lines(found), analysis.dataset.period))
         chart(figure.update_layout(height=290), "report-preview")

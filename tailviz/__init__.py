@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from tailviz.errors import TailVizError
     from tailviz.interface.analysis import Analysis
+    from tailviz.interface.report import write_report
     from tailviz.models.paper.lower_triangular import LowerTriangular
     from tailviz.models.paper.one_factor import OneFactor
-    from tailviz.presentation.report.document import write_report
 
 # Here, not in the metadata, since hosted Streamlit runs the checkout without installing it.
 __version__ = "0.1.0"
@@ -23,7 +23,7 @@ _HOMES = {
     "LowerTriangular": "tailviz.models.paper.lower_triangular",
     "OneFactor": "tailviz.models.paper.one_factor",
     "TailVizError": "tailviz.errors",
-    "write_report": "tailviz.presentation.report.document",
+    "write_report": "tailviz.interface.report",
 }
 
 

@@ -87,10 +87,9 @@ def number_text(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-@cache
 def fields_of(owner: type) -> dict[str, Field]:
     """The declared fields of a dataclass and of its parts, by name."""
-    declared = _own_fields(owner, None)
+    declared = list(_own_fields(owner, None))
     for part, kind in _parts(owner).items():
         declared += _own_fields(kind, part)
     return {field.name: field for field in declared}
@@ -98,7 +97,8 @@ def fields_of(owner: type) -> dict[str, Field]:
 
 def with_values(value: Value, given: Mapping[str, Any]) -> Value:
     """`value` with these arguments read and set. The fields that are not given stay as they are."""
-    declared = fields_of(type(value))
+    owner: type = type(value)
+    declared = fields_of(owner)
     if unknown := given.keys() - declared.keys():
         raise WrongTypeError(f"There is no argument {min(unknown)!r}. Choose from: {', '.join(declared)}.")
     by_part: dict[str | None, dict[str, Any]] = {}
@@ -113,7 +113,7 @@ def with_values(value: Value, given: Mapping[str, Any]) -> Value:
         held = getattr(value, str(part))
         # A switch that is turned off asks no question.
         if held is not None or any(change is not False for change in changes.values()):
-            own[str(part)] = replace(held or _parts(type(value))[str(part)](), **changes)
+            own[str(part)] = replace(held or _parts(owner)[str(part)](), **changes)
     return replace(value, **own)  # type: ignore[type-var]
 
 
@@ -136,21 +136,26 @@ def link_texts(value: object) -> dict[str, str]:
 
 
 def with_link(value: Value, link: Mapping[str, str]) -> tuple[Value, dict[str, TailVizError]]:
-    """`value` with the link's parameters set, and the cause for each parameter that had to be left out."""
+    """`value` with the link's parameters set, and the cause for each parameter that had to be left out.
+
+    A part that the link speaks of is taken from the link alone, so that it asks the same of every visitor.
+    """
     accepted: dict[str, Any] = {}
-    changed, refused = value, {}
+    changed, usual, refused = value, type(value)(), {}
     for field in fields_of(type(value)).values():
         if not (text := link.get(field.parameter)):
             continue
         try:
             argument = {field.name: field.from_text(text)}
-            changed = with_values(value, accepted | argument)
+            fresh = replace(value, **{field.part: getattr(usual, field.part)}) if field.part else value  # type: ignore[type-var]
+            changed, value = with_values(fresh, accepted | argument), fresh
             accepted |= argument
         except TailVizError as error:
             refused[field.parameter] = error
     return changed, refused
 
 
+@cache
 def _own_fields(owner: type, part: str | None) -> list[Field]:
     kinds = get_type_hints(owner, include_extras=True)
     return [

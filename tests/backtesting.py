@@ -2,14 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.models.path import Path, all_pairs
 from tailviz.scoring.coverage import count, verdict_table, violations
 
 
 def analysis_of(dataset, names, settings, tau=0.01, **fields):
-    plain = Analysis.of(dataset, settings, names)
-    return replace(plain, question=replace(plain.question, tau=tau), **fields)
+    return replace(Pipeline.of_returns(dataset, settings, names).asking(tau=tau), **fields)
 
 
 def backtest(dataset, names, settings, tau=0.01, corner="down", **fields):

@@ -9,21 +9,20 @@ import pytest
 from scipy import stats
 
 import tailviz
-from tailviz import interface
-from tailviz.analysis import portfolio_methods
 from tailviz.errors import TailVizError
 from tailviz.formats import money
+from tailviz.interface import analysis as analysis_module
+from tailviz.interface import portfolio_methods, report
 from tailviz.interface.analysis import Analysis
+from tailviz.interface.report import write_report
 from tailviz.models import base
 from tailviz.models.paper import one_factor
-from tailviz.presentation.report import document
-from tailviz.presentation.report.document import write_report
 from tailviz.volatility import filter_returns
 
 HOSTILE = '</script><img src=x onerror="alert(1)">{{7*7}}'
 
 
-@pytest.mark.parametrize("module", [interface, portfolio_methods, base, one_factor, document])
+@pytest.mark.parametrize("module", [analysis_module, portfolio_methods, base, one_factor, report])
 def test_the_docstrings_examples_run(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analysis = Analysis.fit(None, ["one-factor"], assets=["SP500", "AAPL", "JPM"], start="2018", tau=0.05)

@@ -1,37 +1,21 @@
-"""An analysis's risk figures, and the record that says how far to trust them."""
+"""The portfolio's risk under every model and scenario of an analysis, side by side."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.record import Record
 from tailviz.forecasting.chains import Fit
+from tailviz.models.registry import family
+from tailviz.models.scenario import Scenario
 from tailviz.notes import Note
 from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.questions import Horizon
+from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.what_if import Answer, WhatIf
-from tailviz.scoring.coverage import PASSES
 
-if TYPE_CHECKING:
-    from tailviz.analysis.pipeline import Pipeline
-
-
-@dataclass(frozen=True, eq=False)
-class Record:
-    """One model's backtests of the portfolio's VaR and of pairs' joint falls, or why it has none."""
-
-    var: VarBacktest | None
-    rejections: int
-    pair_count: int
-    pairs_failed: bool
-    failure: str | None
-
-    @property
-    def var_failed(self) -> bool:
-        return self.var is not None and self.var.verdict != PASSES
-
-    @property
-    def shortfall_failed(self) -> bool:
-        return self.var is not None and self.var.shortfall_verdict != PASSES
+SLIDERS_NAME = "On the sliders"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +29,41 @@ class Assessment:
         notes: On the fits behind the figures, and on models that were left out.
     """
 
-    analysis: "Pipeline"
+    analysis: Pipeline
     answers: Mapping[str, Answer]
     what_ifs: Mapping[str, WhatIf]
     notes: tuple[Note, ...]
+
+    @classmethod
+    def of(
+        cls,
+        analysis: Pipeline,
+        draws: int | None = None,
+        horizon: Horizon | None = None,
+        everyone: bool = False,
+    ) -> "Assessment":
+        """The next day or `horizon`, under each model of all the assets and under each scenario."""
+        require_portfolio(family(analysis.model_in_force))
+        fitted = analysis.forecaster.fit(analysis.portfolio_models, "latest")
+        usable = analysis.only(analysis.portfolio_models).without(fitted.failures)
+        scenarios = dict(usable.scenarios)
+        if usable.sliders and usable.sliders.moves_risk and usable.sliders not in scenarios.values():
+            name = SLIDERS_NAME
+            while name in scenarios:
+                name += "′"
+            scenarios[name] = usable.sliders
+        asked = [*map(Scenario, usable.model_names), *scenarios.values()]
+        for done, scenario in enumerate(asked):
+            if analysis.progress:
+                analysis.progress(done, len(asked), "Simulating the portfolio")
+            analysis.next_day(scenario, draws, everyone)
+        answers = {
+            name: analysis.ahead(Scenario(name), horizon, draws, everyone) for name in usable.model_names
+        }
+        what_ifs = {
+            name: analysis.what_if(each, draws, horizon, everyone) for name, each in scenarios.items()
+        }
+        return cls(usable, answers, what_ifs, (*usable.left_out, *fitted.notes))
 
     @property
     def fit(self) -> Fit:

@@ -1,33 +1,35 @@
-"""The steps from returns to answers, strung together once. Pages, commands and the report all take these."""
+"""The steps from a user's work to fits and backtests. `Pipeline` adds a portfolio's figures to them."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Literal, Self
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Literal, Self
 
-from tailviz.analysis.assessment import Record
+from tailviz.analysis.record import Record
 from tailviz.cache import Cache
-from tailviz.data.selection import Selection
-from tailviz.data.tables import Dataset, Quotes
+from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecast import Forecast
 from tailviz.forecasting.forecaster import Fitted, Forecaster
 from tailviz.forecasting.windows import Schedule
-from tailviz.models.registry import USUAL, family
-from tailviz.models.scenario import Scenario, check_scenario_names
+from tailviz.models.registry import MODELS, USUAL, default_models, family
+from tailviz.models.scenario import Scenario
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ForecastNote
+from tailviz.notes.work import WorkNote
 from tailviz.pairs.history import MarketFall, market_fall
 from tailviz.pairs.linkage import Linkage, measure_linkage
 from tailviz.progress import Progress
 from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.questions import RiskQuestion, check_tau
+from tailviz.risk.questions import HIDDEN_MARKET, RiskQuestion, check_tau
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.kupiec import beyond_chance
 from tailviz.settings import Settings
+from tailviz.work import ChosenData, Work
+from tailviz.work.edits import every_stock, set_aside
 
 Occasion = Schedule | Literal["eve"]
 """What fits are for: a schedule, or the forecast on the eve of the question's replay."""
@@ -35,37 +37,103 @@ Occasion = Schedule | Literal["eve"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitSteps:
-    """What was chosen. Nothing is computed until it is asked for, and nothing twice.
+    """Answers questions about one `Work`. Nothing is computed until it is asked for, and nothing twice.
 
     Attributes:
-        dataset: The returns that `selection` takes from `quotes`.
-        question: The portfolio, the stress and τ.
-        scenarios: What-ifs by the user's own names.
-        sliders: The what-if that the dashboard's sliders show.
-        focus: The model in force, if the user chose one.
-        left_out: Why a model or scenario that was asked for is missing.
-        cache: Shared by the variants of one analysis. It holds a loaded file's fits.
+        model_names: The models that it fits and compares.
+        left_out: Why a model, a scenario or a stress that was asked for is missing.
+        cache: Holds finished fits and figures. Variants of one analysis share it.
     """
 
-    dataset: Dataset
-    settings: Settings
+    work: Work
     model_names: tuple[str, ...]
-    question: RiskQuestion
-    quotes: Quotes | None = None
-    selection: Selection = field(default_factory=Selection)
-    scenarios: Mapping[str, Scenario] = field(default_factory=dict)
-    sliders: Scenario | None = None
-    focus: str | None = None
-    left_out: tuple[Note, ...] = ()
-    cache: Cache = field(default_factory=Cache)
+    left_out: tuple[Note, ...]
+    cache: Cache
     progress: Progress | None = None
 
     @classmethod
-    def of(cls, dataset: Dataset, settings: Settings, model_names: Sequence[str] = ()) -> Self:
-        """An analysis of these returns that holds equal weights."""
-        portfolio = Portfolio.equal(Forecaster(dataset, settings, Cache()).assets)
-        names = dict.fromkeys(family(name).name for name in model_names)
-        return cls(dataset, settings, tuple(names), RiskQuestion(portfolio))
+    def of(cls, work: Work, cache: Cache | None = None) -> Self:
+        """The analysis of this work. Pages, commands, saved files and Python all get theirs here.
+
+        Its models are the picked or the usual ones, and any that is in force or that a scenario moves.
+        """
+        count = len(work.data.dataset.names)
+        picked = [family(name).name for name in work.picked_models] or default_models(count)
+        moved = (each.scenario.model for each in (*work.scenarios.values(), *work.sliders[:1]))
+        needed = [
+            name for name in (work.model, *moved) if name in MODELS and not MODELS[name].unavailable(count)
+        ]
+        names = tuple(dict.fromkeys((*picked, *needed)))
+        return cls(work, names, tuple(set_aside(work)), work.data.saved_fits or cache or Cache())
+
+    @classmethod
+    def of_returns(cls, dataset: Dataset, settings: Settings, model_names: Sequence[str] = ()) -> Self:
+        """`of` for returns that are ready as they are, such as simulated ones."""
+        data = ChosenData.of_returns(dataset)
+        return cls.of(Work(data=data, settings=settings, picked_models=tuple(model_names)))
+
+    @property
+    def dataset(self) -> Dataset:
+        return self.work.data.dataset
+
+    @property
+    def settings(self) -> Settings:
+        return self.work.settings
+
+    @property
+    def tau(self) -> float:
+        return self.work.questions.tau
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """The assets that forecasts cover. Finding them takes no fit."""
+        return self.cache.remember((self._subject, "assets"), lambda: self.forecaster.assets)
+
+    @cached_property
+    def question(self) -> RiskQuestion:
+        """The work's questions and holdings, as far as these assets can take them, at the last prices."""
+        work, assets = self.work, self.assets
+        asked = vars(work.questions).copy()
+        if work.questions.stress.asset not in (HIDDEN_MARKET, *self.dataset.names):
+            asked["stress"] = replace(work.questions.stress, asset=None)
+        others = ((name, each.within(assets)) for name, each in work.compared)
+        compared = tuple((name, each.revalued(self.dataset)) for name, each in others if each)
+        return RiskQuestion(self.held(work.portfolio), compared=compared, **asked)
+
+    @cached_property
+    def scenarios(self) -> dict[str, Scenario]:
+        """The named scenarios that apply to these assets and models."""
+        carried = {name: each.carried(self.dataset.names) for name, each in self.work.scenarios.items()}
+        return {
+            name: scenario
+            for name, (scenario, obstacle) in carried.items()
+            if obstacle is None and scenario.model in self.model_names
+        }
+
+    @property
+    def sliders(self) -> Scenario | None:
+        """The what-if that the dashboard's sliders show, if it moves one of these models."""
+        model = self.work.sliders[0].scenario.model if self.work.sliders else None
+        return self.work.sliders_on(model) if model and model in self.model_names else None
+
+    def held(self, portfolio: Portfolio | None) -> Portfolio:
+        """What a portfolio holds of these assets, at the last prices. Without any, equal weights stand in."""
+        if portfolio is None:
+            return Portfolio.equal(self.assets).revalued(self.dataset)
+        if (within := portfolio.within(set(self.assets))) is None:
+            usual = every_stock if self.work.data.selection.market else Portfolio.equal
+            within = usual(self.assets, portfolio.value)
+            within = within.noting(WorkNote.NO_HOLDING_IN_DATA(assets=list(portfolio.weights)))
+        return within.revalued(self.dataset)
+
+    def changing(self, **changes: Any) -> Self:
+        """The same with these fields of its work changed. Its models stay as they are."""
+        return replace(self, work=replace(self.work, **changes))
+
+    def asking(self, **changes: Any) -> Self:
+        """The same with these fields of its `question` changed."""
+        holdings = {name: changes.pop(name) for name in ("portfolio", "compared") if name in changes}
+        return self.changing(questions=replace(self.work.questions, **changes), **holdings)
 
     @property
     def forecaster(self) -> Forecaster:
@@ -80,18 +148,12 @@ class FitSteps:
     def model_in_force(self) -> str:
         """The user's choice, or else the daily model, or else one with sliders that describes a portfolio."""
         usable = self.portfolio_models or self.model_names
-        wishes = (self.focus, USUAL, *(name for name in usable if family(name).has_knobs), usable[0])
+        wishes = (self.work.model, USUAL, *(name for name in usable if family(name).has_knobs), usable[0])
         return next(name for name in wishes if name and name in usable)
 
     def only(self, names: Sequence[str]) -> Self:
         """The same with just these models, and the scenarios that move them."""
-        return replace(
-            self,
-            model_names=tuple(names),
-            scenarios={name: each for name, each in self.scenarios.items() if each.model in names},
-            sliders=self.sliders if self.sliders and self.sliders.model in names else None,
-            focus=self.focus if self.focus in names else None,
-        )
+        return replace(self, model_names=tuple(names))
 
     def without(self, failures: Mapping[str, str | Note]) -> Self:
         """The same less the models that failed, with a note on each. If all did, that is an error."""
@@ -107,7 +169,7 @@ class FitSteps:
 
     def until(self, day: str) -> Self:
         """The same with no return after this date."""
-        return replace(self, dataset=replace(self.dataset, returns=self.dataset.returns.loc[:day]))
+        return self.changing(data=self.work.data.until(day))
 
     def fitted(self) -> Self:
         """With the fixed split fitted, and less the models that cannot be."""
@@ -124,16 +186,15 @@ class FitSteps:
             # Where no filter suits these days, there is no figure to keep a fit for.
             with suppress(TailVizError):
                 found[schedule] = self.forecaster.fit(usable.model_names, schedule)
-        if self.question.replay:
+        if self.work.questions.replay:
             with suppress(TailVizError):
-                eve = usable.until(self.question.replay.start)
+                eve = usable.until(self.work.questions.replay.start)
                 found["eve"] = eve.forecaster.fit([usable.model_in_force], "latest")
         return usable, found
 
     def checked(self) -> Self:
         """Itself, once its question and scenarios are known to suit its assets and models."""
-        check_tau(self.question.tau)
-        check_scenario_names(self.scenarios)
+        check_tau(self.tau)
         first = self.forecast_of().fixed.model
         for portfolio in self.question.portfolios.values():
             portfolio.amounts(first.names)
@@ -154,7 +215,7 @@ class FitSteps:
 
     def linkage(self, name: str | None = None) -> Linkage:
         """How often every pair crashes together under a model: next, through time, and as counted."""
-        forecast, tau = self.forecast_of(name), self.question.tau
+        forecast, tau = self.forecast_of(name), self.tau
         key = self._subject, forecast.name, tau, Linkage
         if (found := self.cache.get(key)) is None:
             self.cache.put(key, found := measure_linkage(forecast, tau), 2 * found.shares.nbytes)
@@ -162,13 +223,13 @@ class FitSteps:
 
     def market_fall(self, asset: str, name: str | None = None) -> MarketFall:
         """Losses when the first asset crashes: every other's on the next day, and `asset`'s through time."""
-        forecast, tau = self.forecast_of(name), self.question.tau
+        forecast, tau = self.forecast_of(name), self.tau
         key = self._subject, forecast.name, tau, asset, MarketFall
         return self.cache.remember(key, partial(market_fall, forecast, asset, tau))
 
     def tested(self, corner: str = "down") -> Backtest:
         """Forecast every test day from earlier days only, with each model, and keep the score."""
-        test, period = CoverageTest(self.question.tau, corner), self.dataset.period
+        test, period = CoverageTest(self.tau, corner), self.dataset.period
         fitted = self.forecaster.fit(self.model_names, "backtest", test)
         results = {
             name: self.cache.remember((fits, test), partial(ModelResult, fits, fitted.scores[name], test))
@@ -181,7 +242,7 @@ class FitSteps:
 
     def tested_so_far(self, corner: str = "down") -> Backtest | None:
         """After a cancellation, the backtest of the models that were finished, if any."""
-        done = self.forecaster.finished(self.model_names, "backtest", CoverageTest(self.question.tau, corner))
+        done = self.forecaster.finished(self.model_names, "backtest", CoverageTest(self.tau, corner))
         if not done:
             return None
         found = replace(self.only(done), progress=None).tested(corner)
@@ -192,14 +253,14 @@ class FitSteps:
 
     def tested_scenario(self, scenario: Scenario, corner: str = "down") -> ModelResult:
         """The record of the fixed fit, moved by hand. The mover saw the test days, so it is no forecast."""
-        fixed, test = self.forecast_of(scenario.model).fixed, CoverageTest(self.question.tau, corner)
+        fixed, test = self.forecast_of(scenario.model).fixed, CoverageTest(self.tau, corner)
         moved = Fit(fixed.filtered, scenario.apply(fixed.model))
         score = self.cache.remember((self._subject, scenario, test), lambda: test(moved))
         return ModelResult((moved,), (score,), test)
 
     def var_tested(self) -> tuple[dict[str, VarBacktest], Mapping[str, str]]:
         """The record of the portfolio's VaR under each model that worked, and why each other failed."""
-        test = VarTest(self.question.portfolio, self.question.tau)
+        test = VarTest(self.question.portfolio, self.tau)
         fitted = self.forecaster.fit(self.portfolio_models, "backtest", test)
         settled = {
             name: self.cache.remember(
@@ -221,7 +282,7 @@ class FitSteps:
             )
             return Record(var_tests.get(name), rejections, pairs.pair_count, failed, failure)
 
-        return self.cache.remember((self._subject, name, self.question.portfolio, self.question.tau), test)
+        return self.cache.remember((self._subject, name, self.question.portfolio, self.tau), test)
 
     @property
     def _subject(self) -> tuple[str, Settings]:

@@ -3,36 +3,50 @@
 from dataclasses import replace
 from typing import Any, Self
 
-from tailviz.analysis.assessment import Assessment
+import numpy as np
+
 from tailviz.analysis.fit_steps import FitSteps
-from tailviz.models.registry import family
+from tailviz.data.selection import find_assets
+from tailviz.fields import with_values
 from tailviz.models.scenario import Scenario
 from tailviz.risk.holdings import Universe
 from tailviz.risk.horizon import Paths, horizon_risk
-from tailviz.risk.loss import DEFAULT_DRAWS, LossRisk
-from tailviz.risk.questions import Horizon, RiskQuestion
-from tailviz.risk.simulation import BATCH_CELLS, require_portfolio
+from tailviz.risk.loss import LossRisk
+from tailviz.risk.questions import HIDDEN_MARKET, Horizon, RiskQuestion, check_tau
+from tailviz.risk.replay import history
 from tailviz.risk.simulator import Relinked, Simulator
 from tailviz.risk.what_if import Answer, WhatIf, answer
 
-SLIDERS_NAME = "On the sliders"
-
 
 class Pipeline(FitSteps):
+    """The whole way from a user's work to answers. Pages and commands use it, and `Analysis` wraps it."""
+
     @property
     def universe(self) -> Universe:
-        return Universe.of(self.forecaster.assets, self.dataset, self.quotes)
+        return Universe.of(self.assets, self.dataset, self.work.data.quotes)
 
-    def asking(self, **changes: Any) -> Self:
-        """The same with these fields of its question changed."""
-        return replace(self, question=replace(self.question, **changes))
+    def given(self, **arguments: Any) -> Self:
+        """With fields of its `Questions` set from arguments or flags. Those that are None stay as they are.
+
+        A question that these assets or holdings cannot answer is refused now, before anything is fitted.
+        """
+        typed = {name: value for name, value in arguments.items() if value is not None}
+        if typed.get("stress", HIDDEN_MARKET) != HIDDEN_MARKET:
+            (typed["stress"],) = find_assets([typed["stress"]], self.dataset.names)
+        before, asked = self.work.questions, with_values(self.work.questions, typed)
+        check_tau(asked.tau)
+        portfolio = self.question.portfolio
+        if asked.replay and asked.replay != before.replay:
+            history(self.dataset, portfolio, asked.replay)
+        if asked.limits and asked.limits != before.limits:
+            asked.limits.check(np.array(list(portfolio.weights.values())))
+        return self.changing(questions=asked)
 
     def simulator(self, scenario: Scenario) -> Simulator:
         """The day after the last, under a model that `scenario` may move."""
         fit = self.forecast_of(scenario.model).latest
-        # Its draws are kept, and so is a stress's.
-        size = 8 * (len(fit.model.names) * DEFAULT_DRAWS[0] + 2 * BATCH_CELLS)
-        found = self.cache.remember((self._subject, scenario.model, "draws"), lambda: Simulator.of(fit), size)
+        key = self._subject, scenario.model, "draws"
+        found = self.cache.remember(key, lambda: replace(Simulator.of(fit), kept=self.cache.section(key)))
         if scenario.moved:
             found = Simulator(scenario.apply(fit.model), found.outlook)
         return Relinked.shifting(found.held_still(), scenario.link_shift) if scenario.link_shift else found
@@ -79,25 +93,3 @@ class Pipeline(FitSteps):
         both = Scenario(scenario.model), scenario
         before, after = (self.ahead(each, horizon, draws, everyone, still=True) for each in both)
         return WhatIf(scenario, self.forecast_of(scenario.model).latest.model, before, after)
-
-    def assess(
-        self, draws: int | None = None, horizon: Horizon | None = None, everyone: bool = False
-    ) -> Assessment:
-        """The next day or `horizon`, under each model of all the assets and under each scenario."""
-        require_portfolio(family(self.model_in_force))
-        fitted = self.forecaster.fit(self.portfolio_models, "latest")
-        usable = self.only(self.portfolio_models).without(fitted.failures)
-        scenarios = dict(usable.scenarios)
-        if usable.sliders and usable.sliders.moves_risk and usable.sliders not in scenarios.values():
-            name = SLIDERS_NAME
-            while name in scenarios:
-                name += "′"
-            scenarios[name] = usable.sliders
-        asked = [*map(Scenario, usable.model_names), *scenarios.values()]
-        for done, scenario in enumerate(asked):
-            if self.progress:
-                self.progress(done, len(asked), "Simulating the portfolio")
-            self.next_day(scenario, draws, everyone)
-        answers = {name: self.ahead(Scenario(name), horizon, draws, everyone) for name in usable.model_names}
-        what_ifs = {name: self.what_if(each, draws, horizon, everyone) for name, each in scenarios.items()}
-        return Assessment(usable, answers, what_ifs, (*usable.left_out, *fitted.notes))

@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     for title, table in model.parameter_tables().items():
         print_table(title, table)
     if len(model.names) > 1:
-        _print_pairs(model, analysis.question.tau, dataset.period)
+        _print_pairs(model, analysis.tau, dataset.period)
     return 0
 
 

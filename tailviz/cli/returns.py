@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from tailviz.cli import Commands, add_command
-from tailviz.cli.sources import add_data_flags, load_dataset
+from tailviz.cli.sources import add_data_flags, load_data
 
 # Far finer than any price, and coarse enough to hide floating-point dust.
 DECIMALS = 10
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     from tailviz.data.findings import Flag
     from tailviz.formats import safe_csv
 
-    dataset = load_dataset(args, keep_redundant=True)
+    dataset = load_data(args, keep_redundant=True).dataset
     if args.faults:
         sys.stdout.write(safe_csv(pd.DataFrame(dataset.flags, columns=list(Flag._fields)), index=False))
     else:

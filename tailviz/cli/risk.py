@@ -6,19 +6,21 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tailviz.arguments import read_count, read_number, read_percent
+from tailviz.arguments import read_count, read_number
 from tailviz.cli import Commands, add_command, one_line, typed
+from tailviz.cli.flags import add_flags
 from tailviz.cli.modelling import add_settings_flags
-from tailviz.cli.questions import add_question_flags, question_from
+from tailviz.cli.questions import add_question_flags, with_question_flags
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
 from tailviz.cli.sources import add_data_flags, print_notes
 from tailviz.cli.terminal import print_paragraph, print_table
 from tailviz.errors import TailVizError
 from tailviz.models.registry import default_models, family
+from tailviz.risk.questions import Questions
 
 if TYPE_CHECKING:
-    from tailviz import Analysis
     from tailviz.analysis.assessment import Assessment
+    from tailviz.analysis.pipeline import Pipeline
     from tailviz.presentation.section import Section
     from tailviz.presentation.tables import ReportTable
 
@@ -65,11 +67,7 @@ def register(subparsers: Commands) -> None:
         metavar="NAME",
         help="as in `tailviz backtest`, but none that is fitted pair by pair; the first is shown by asset",
     )
-    risk.add_argument(
-        "--tau",
-        type=typed(read_number, "tau"),
-        help="chance of a loss beyond the VaR, and of a crash (default 0.01)",
-    )
+    add_flags(risk, Questions, ["tau"])
     risk.add_argument(
         "--draws", type=typed(read_count, "draws"), metavar="N", help="simulated days for VaR and shortfall"
     )
@@ -77,17 +75,8 @@ def register(subparsers: Commands) -> None:
     risk.add_argument("--report", metavar="HTML", help="also write a report that opens offline")
 
     what_if = parser.add_argument_group("what if")
-    what_if.add_argument("--stress", metavar="ASSET", help="the asset to stress (default: the market)")
-    size = what_if.add_mutually_exclusive_group()
-    size.add_argument(
-        "--one-in",
-        type=typed(read_number, "one_in"),
-        metavar="N",
-        help="it has its worst day in N (default 100)",
-    )
-    size.add_argument(
-        "--fall", type=typed(read_percent, "fall"), metavar="PERCENT", help="it falls this much or more"
-    )
+    add_flags(what_if, Questions, ["stress"])
+    add_flags(what_if.add_mutually_exclusive_group(), Questions, ["one_in", "fall"])
     what_if.add_argument(
         "--crash-shift",
         nargs="+",
@@ -110,6 +99,7 @@ def register(subparsers: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from tailviz.analysis.assessment import Assessment
     from tailviz.analysis.decisions import Decisions
     from tailviz.presentation import risk as wording
     from tailviz.presentation.decisions import asked_sections
@@ -128,14 +118,14 @@ def run(args: argparse.Namespace) -> int:
         whole = _asking(args, whole, named)
         shown = whole.only(named or whole.model_names)
         question = whole.question
-        found = shown.assess(args.draws, question.horizon if args.json else None, everyone=args.json)
+        found = Assessment.of(shown, args.draws, question.horizon if args.json else None, everyone=args.json)
         # Everything is worked out before anything is written.
         values = risk_values(found) if args.json else None
         sections = [] if args.json else list(asked_sections(Decisions.of(found.analysis)))
         answers = [*found.answers.values(), *(each.after for each in found.what_ifs.values())]
         notes = [
-            *question.portfolio.notes,
-            *(note for _, each in question.compared for note in each.notes),
+            *question.portfolio.findings,
+            *(note for _, each in question.compared for note in each.findings),
             *found.notes,
             *filter(None, (each.failure for each in found.records.values())),
         ]
@@ -154,7 +144,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ...]) -> "Analysis":
+def _asking(args: argparse.Namespace, analysis: "Pipeline", named: tuple[str, ...]) -> "Pipeline":
     """The analysis with the flags' question and scenarios, and only such new models as add assets up."""
     from tailviz.models.scenario import Scenario
 
@@ -163,8 +153,9 @@ def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ..
         names += tuple(
             name for name in default_models(len(analysis.dataset.names)) if family(name).has_joint_sample
         )
-    focus = named[0] if named else analysis.focus
-    analysis = replace(analysis, model_names=names, focus=focus, question=question_from(args, analysis))
+    analysis = with_question_flags(args, analysis).only(names)
+    if named:
+        analysis = analysis.changing(model=named[0])
     if not (args.crash_shift or args.link_shift):
         return analysis
     movable = (name for name in (analysis.model_in_force, *(named or names)) if family(name).has_crash_links)
@@ -174,7 +165,10 @@ def _asking(args: argparse.Namespace, analysis: "Analysis", named: tuple[str, ..
         f"Crash links {shift:+g}": Scenario(model, crash_shift=shift) for shift in args.crash_shift or ()
     }
     added |= {f"Links only {shift:+g}": Scenario(model, link_shift=shift) for shift in args.link_shift or ()}
-    return replace(analysis, scenarios={**analysis.scenarios, **added})
+    work = analysis.work
+    for name, scenario in added.items():
+        work = work.with_scenario(name, scenario)
+    return analysis.changing(scenarios=work.scenarios)
 
 
 def _print_text(found: "Assessment", sections: "list[Section]") -> None:

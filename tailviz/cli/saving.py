@@ -7,18 +7,19 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tailviz.cli.modelling import settings_from
-from tailviz.cli.sources import load_dataset, load_quotes, print_notes, selection_from
+from tailviz.cli.sources import load_data, load_quotes, print_notes
 from tailviz.cli.terminal import terminal_progress
+from tailviz.data.selection import Selection
 from tailviz.errors import TailVizError
-from tailviz.models.registry import default_models, family
+from tailviz.fields import fields_of, with_values
+from tailviz.models.registry import family
 from tailviz.parallel import workers
 from tailviz.presentation.settings import describe_settings
+from tailviz.work import Work
 
 if TYPE_CHECKING:
-    from tailviz import Analysis
+    from tailviz.analysis.pipeline import Pipeline
     from tailviz.data.tables import Quotes
-
-_SELECTING = ("assets", "drop", "repair", "market", "start", "end", "weekly", "keep_copied")
 
 
 def add_saving_flags(parser: ArgumentParser) -> None:
@@ -42,12 +43,12 @@ def named_models(words: list[str] | None) -> tuple[str, ...]:
 
 
 @contextmanager
-def analysis_from(args: Namespace, named: tuple[str, ...]) -> Iterator["Analysis"]:
+def analysis_from(args: Namespace, named: tuple[str, ...]) -> Iterator["Pipeline"]:
     """What --load names, or else the flags' data and settings, with the `named` models among its own.
 
     Nothing is fitted yet. The work done inside shows its progress and follows --jobs or --scheduler.
     """
-    from tailviz import Analysis
+    from tailviz.analysis.pipeline import Pipeline
     from tailviz.storage.files import check_writable
 
     if args.without_data and not args.save:
@@ -56,32 +57,34 @@ def analysis_from(args: Namespace, named: tuple[str, ...]) -> Iterator["Analysis
         check_writable(args.save, inputs=args.files)
     if args.load:
         analysis = _loaded(args)
-        analysis = replace(analysis, model_names=tuple(dict.fromkeys(analysis.model_names + named)))
+        analysis = analysis.only(tuple(dict.fromkeys(analysis.model_names + named)))
     else:
-        settings, quotes = settings_from(args), load_quotes(args)
-        dataset = load_dataset(args, quotes=quotes)
-        analysis = Analysis.of(dataset, settings, named or default_models(len(dataset.names)))
-        analysis = replace(analysis, quotes=quotes, selection=selection_from(args, quotes))
+        analysis = Pipeline.of(Work(settings=settings_from(args), data=load_data(args), picked_models=named))
     for name in named or analysis.model_names or ["one-factor"]:
         if reason := family(name).unavailable(len(analysis.dataset.names)):
             raise TailVizError(reason)
-    question = analysis.question if args.tau is None else replace(analysis.question, tau=args.tau)
+    if args.tau is not None:
+        analysis = analysis.changing(questions=with_values(analysis.work.questions, {"tau": args.tau}))
     with workers(args.jobs, args.scheduler), terminal_progress() as progress:
-        yield replace(analysis, question=question, progress=progress)
+        yield replace(analysis, progress=progress)
 
 
-def save_if_asked(args: Namespace, analysis: "Analysis") -> None:
+def save_if_asked(args: Namespace, analysis: "Pipeline") -> None:
     if args.save:
-        analysis.fitted().checked().save(args.save, data=not args.without_data)
+        from tailviz.storage.files import write_atomically
+        from tailviz.storage.saving import to_json
+
+        write_atomically(args.save, to_json(analysis.fitted().checked(), not args.without_data))
         print_notes([f"Saved the analysis to {args.save}."])
 
 
-def _loaded(args: Namespace) -> "Analysis":
-    from tailviz import Analysis
+def _loaded(args: Namespace) -> "Pipeline":
     from tailviz.storage.files import read_whole
     from tailviz.storage.loading import from_json
 
-    if given := [f"--{flag.replace('_', '-')}" for flag in _SELECTING if getattr(args, flag)]:
+    if given := [
+        f"--{flag.replace('_', '-')}" for flag in ("drop", *fields_of(Selection)) if getattr(args, flag)
+    ]:
         raise TailVizError(f"A saved analysis fixes its assets and dates. Leave out {given[0]}, or --load.")
     needed_prices = False
 
@@ -90,9 +93,7 @@ def _loaded(args: Namespace) -> "Analysis":
         needed_prices = True
         return load_quotes(args)
 
-    saved = from_json(
-        Analysis, read_whole(args.load), own_quotes, "Give the same FILE or --tickers beside --load."
-    )
+    saved = from_json(read_whole(args.load), own_quotes, "Give the same FILE or --tickers beside --load.")
     if (args.files or args.tickers) and not needed_prices:
         raise TailVizError("This analysis holds its own prices. Leave out FILE and --tickers, or --load.")
     settings = settings_from(args, saved.settings)
@@ -104,4 +105,4 @@ def _loaded(args: Namespace) -> "Analysis":
         )
     opened = f"Opened {args.load} ({saved.dataset.source}), with its settings: {describe_settings(settings)}."
     print_notes([opened, *saved.dataset.notes, *saved.left_out])
-    return replace(saved, settings=settings)
+    return saved.changing(settings=settings)

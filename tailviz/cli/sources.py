@@ -5,17 +5,22 @@ import shlex
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tailviz.cli import one_line
+from tailviz.cli.flags import add_flags, typed_flags
 from tailviz.cli.reading import add_reading_flags, read_options
 from tailviz.cli.terminal import terminal_progress
 from tailviz.data.files.options import flag as flag_of
+from tailviz.data.findings import leave_out
+from tailviz.data.sample import SAMPLE_NOTICE, sample_quotes
+from tailviz.data.selection import Selection, find_assets, split_names
 from tailviz.errors import TailVizError
+from tailviz.formats import MAX_LISTED
+from tailviz.work import ChosenData
 
 if TYPE_CHECKING:
-    from tailviz.data.selection import Selection
-    from tailviz.data.tables import Dataset, Quotes
+    from tailviz.data.tables import Quotes
     from tailviz.notes import Note, Remedy
 
 # A remedy with more names than this is cut short.
@@ -24,30 +29,18 @@ _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".
 
 
 def add_data_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the arguments that `load_quotes` and `load_dataset` read."""
+    """Add the arguments that `load_quotes` and `load_data` read."""
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="files of prices or returns (default: the bundled sample)"
     )
     data = parser.add_argument_group("data", "Separate names with spaces or commas, and put files first.")
-    for flag, placeholder, text in (
-        ("--tickers", "TICKER", "download these from Yahoo Finance"),
-        ("--assets", "ASSET", "the assets to use, in this order (default: all)"),
-        ("--drop", "ASSET", "assets to leave out"),
-        ("--repair", "ASSET[@DATE]", "repair the flagged split, unit change, bad price or stale run"),
-    ):
-        data.add_argument(flag, nargs="+", action="extend", metavar=placeholder, help=text)
-    data.add_argument("--refresh", action="store_true", help="ask Yahoo even if a recent download is on disk")
-    data.add_argument("--market", metavar="ASSET", help="the asset to put first (default: the first asset)")
-    data.add_argument("--start", metavar="DATE", help="the first price date, month or year, as in 2021-03-01")
-    data.add_argument("--end", metavar="DATE", help="the last price date, month or year, included")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    data.add_argument("--tickers", metavar="TICKER", help="Download these from Yahoo Finance.", **several)
     data.add_argument(
-        "--weekly", action="store_true", help="weekly returns, for markets that close at different hours"
+        "--refresh", action="store_true", help="Ask Yahoo even if a recent download is on disk."
     )
-    data.add_argument(
-        "--keep-copied",
-        action="store_true",
-        help="keep days on which a closed market's prices were copied forward",
-    )
+    add_flags(data, Selection)
+    data.add_argument("--drop", metavar="ASSET", help="Assets to leave out.", **several)
     add_reading_flags(parser)
 
 
@@ -69,43 +62,17 @@ def load_quotes(args: argparse.Namespace) -> "Quotes":
         tickers = [*args.tickers, args.market] if args.market else args.tickers
         with terminal_progress() as progress:
             return download(tickers, args.start, args.end, progress, refresh=args.refresh)
-    from tailviz.data.sample import sample_quotes
-
     return sample_quotes()
 
 
-def selection_from(args: argparse.Namespace, quotes: "Quotes") -> "Selection":
-    from tailviz.data.findings import leave_out
-    from tailviz.data.selection import Selection, find_assets, split_names
-
-    available = list(quotes.values.columns)
-    selection = Selection(
-        assets=split_names(args.assets, available) if args.assets else None,
-        market=args.market,
-        start=args.start,
-        end=args.end,
-        period="week" if args.weekly else "day",
-        repairs=split_names(args.repair or (), available),
-        keep_copied=args.keep_copied,
-    )
-    if not (dropped := find_assets(split_names(args.drop or (), available), available)):
-        return selection
-    if args.market and selection.names(available)[0] in dropped:
-        raise TailVizError(f"{args.market} is both the market and dropped. Choose another --market.")
-    return selection.remedied(leave_out(dropped), available)
-
-
-def load_dataset(
-    args: argparse.Namespace, keep_redundant: bool = False, quotes: "Quotes | None" = None
-) -> "Dataset":
-    """The aligned returns that the flags ask for. Notes go to standard error, each with its remedy's flag."""
+def load_data(args: argparse.Namespace, keep_redundant: bool = False) -> ChosenData:
+    """The data that the flags ask for. Notes go to standard error, each with its remedy's flag."""
     from tailviz.data.prepare import prepare
-    from tailviz.data.sample import SAMPLE_NOTICE
-    from tailviz.formats import MAX_LISTED
 
-    quotes = quotes or load_quotes(args)
+    quotes = load_quotes(args)
     try:
-        dataset = prepare(quotes, selection_from(args, quotes), keep_redundant=keep_redundant)
+        data = _without_dropped(ChosenData.typed(quotes, typed_flags(args, Selection)), args)
+        dataset = prepare(quotes, data.selection, keep_redundant=keep_redundant)
     except TailVizError as error:
         # A failed ticker may be the cause, and its note would be lost.
         raise TailVizError(" ".join([str(error), *map(str, quotes.notes if args.tickers else ())])) from None
@@ -115,7 +82,16 @@ def load_dataset(
         print_notes(
             [f"{len(dataset.flags):,} prices or runs are flagged. `tailviz returns --faults` lists all."]
         )
-    return dataset
+    return data.with_dataset(dataset)
+
+
+def _without_dropped(data: ChosenData, args: argparse.Namespace) -> ChosenData:
+    available = data.available
+    if not (dropped := find_assets(split_names(args.drop or (), available), available)):
+        return data
+    if args.market and data.chosen_names[0] in dropped:
+        raise TailVizError(f"{args.market} is both the market and dropped. Choose another --market.")
+    return data.selecting(data.selection.remedied(leave_out(dropped), available))
 
 
 def print_notes(notes: Iterable[object]) -> None:
@@ -141,6 +117,8 @@ def _with_flags(finding: "Note") -> str:
 
 
 def _flag(remedy: "Remedy") -> str:
+    if remedy.extend is not None:
+        return "--extend" if remedy.extend else "leave out --extend"
     if remedy.weekly or remedy.keep_copied:
         return "--weekly" if remedy.weekly else "--keep-copied"
     flag, values = ("--drop", remedy.drop) if remedy.drop else ("--repair", remedy.repairs)

@@ -3,27 +3,28 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from dataclasses import fields, replace
+from dataclasses import fields
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
+from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.arguments import lenient_methods
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.files.frames import marked_as_returns, read_frame
-from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
-from tailviz.data.selection import Selection, date_range, split_names
+from tailviz.data.selection import Selection, split_names
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError, WrongTypeError, refuse_failures
+from tailviz.fields import fields_of, with_values
 from tailviz.formats import facts_html, facts_text
 from tailviz.interface.portfolio_methods import PortfolioMethods
 from tailviz.models.base import Asset, Model
-from tailviz.models.registry import default_models
+from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
-from tailviz.options import options_of
 from tailviz.pairs.history import covar_history, tail_history
 from tailviz.presentation.risk import headline_with_record
 from tailviz.presentation.settings import summary
@@ -34,6 +35,7 @@ from tailviz.settings import Settings
 from tailviz.storage.files import read_whole, write_atomically
 from tailviz.storage.loading import from_json
 from tailviz.storage.saving import to_json
+from tailviz.work import ChosenData, Work
 
 Prices = str | Path | Sequence[str | Path] | pd.DataFrame | None
 
@@ -66,6 +68,9 @@ class Analysis(PortfolioMethods):
         weekly: bool = False,
         repair: Sequence[str] | None = (),
         keep_copied: bool = False,
+        extend: bool = False,
+        currency: str | None = None,
+        quoted_in: Mapping[str, str] | None = None,
         tau: float = 0.01,
         **options: Any,
     ) -> Self:
@@ -79,6 +84,9 @@ class Analysis(PortfolioMethods):
             weekly: Whether to use weekly returns.
             repair: Flagged faults to mend, as ASSET or ASSET@DATE.
             keep_copied: Whether to keep days on which a closed market's prices were copied forward.
+            extend: Whether to keep the older assets' whole history, and estimate a younger one's past.
+            currency: The currency to convert all prices to, such as "EUR". By default nothing is converted.
+            quoted_in: The currency of each asset's prices, as in {"SHEL.L": "GBp"}.
             tau: How rare a crash, or a loss beyond the value at risk, is.
             options: The commands' other flags, such as window=1000 or date_order="dmy".
 
@@ -86,24 +94,19 @@ class Analysis(PortfolioMethods):
             >>> Analysis.fit(assets=["SP500", "KO"], models=["t"], start=2020).returns.shape
             (753, 2)
         """
-        settings = Settings(**{name: options.pop(name) for name in options_of(Settings) if name in options})
-        quotes = _quotes(prices, options)
-        available = list(quotes.values.columns)
-        selection = Selection(
-            None if assets is None else split_names(assets, available),
-            market,
-            *date_range(start, end),
-            "week" if weekly else "day",
-            split_names(repair or (), available),
-            keep_copied,
+        settings, chosen = (
+            {name: options.pop(name) for name in fields_of(owner) if name in options}
+            for owner in (Settings, Selection)
         )
-        dataset = prepare(quotes, selection)
-        names = split_names(models or (), ()) or default_models(len(dataset.names))
-        return (
-            replace(cls.of(dataset, settings, names), quotes=quotes, selection=selection)
-            .fitted()
-            ._checked(tau=tau)
+        chosen |= {"assets": assets, "market": market, "start": start, "end": end, "weekly": weekly}
+        chosen |= {"repair": repair or (), "keep_copied": keep_copied, "extend": extend, "currency": currency}
+        chosen["quoted_in"] = quoted_in or ()
+        work = Work(
+            settings=with_values(Settings(), settings),
+            data=ChosenData.typed(_quotes(prices, options), chosen),
+            picked_models=tuple(dict.fromkeys(family(name).name for name in split_names(models or (), ()))),
         )
+        return cls(Pipeline.of(work.asking(tau=tau)).fitted().checked())
 
     @classmethod
     def load(cls, path: str | Path, prices: Prices = None, **reading: Any) -> Self:
@@ -119,7 +122,7 @@ class Analysis(PortfolioMethods):
             True
         """
         remedy = "Pass the same prices to load()."
-        return from_json(cls, read_whole(path), lambda: _quotes(prices, reading), remedy)
+        return cls(from_json(read_whole(path), lambda: _quotes(prices, reading), remedy))
 
     def save(self, path: str | Path, *, data: bool = True) -> None:
         """Write versioned JSON with the choices and every fit that the figures use.
@@ -131,30 +134,37 @@ class Analysis(PortfolioMethods):
         Example:
             >>> analysis.save("light.json", data=False)
         """
-        write_atomically(path, to_json(self, data))
+        write_atomically(path, to_json(self._pipeline, data))
 
     @property
     def returns(self) -> pd.DataFrame:
         """Percent log returns, with the market first."""
-        return marked_as_returns(self.dataset.returns)
+        return marked_as_returns(self._pipeline.dataset.returns)
 
     @property
     def train_end(self) -> pd.Timestamp:
         """The last training day. The days after it are test days."""
-        return self.dataset.returns.index[self.settings.train_days(len(self.dataset.returns)) - 1]
+        return self._pipeline.dataset.returns.index[self._pipeline.forecaster.train_days - 1]
 
     @property
     def models(self) -> dict[str, Model]:
         """The paper's fixed split: the models of the training days' standardised residuals, by name."""
-        return {name: self.forecast_of(name).fixed.model for name in self.model_names}
+        return {name: self._pipeline.forecast_of(name).fixed.model for name in self._pipeline.model_names}
 
     @property
     def notes(self) -> list[str]:
         """What was guessed, dropped or flagged in the data, the filters and `models`."""
-        notes = [*self.left_out, *self.forecaster.fit(self.model_names, "fixed").notes]
+        notes = [
+            *self._pipeline.left_out,
+            *self._pipeline.forecaster.fit(self._pipeline.model_names, "fixed").notes,
+        ]
         with suppress(TailVizError):  # The figures that need this filter raise the same error.
-            notes += self.forecaster.fit((), "latest").notes
-        return [*self.dataset.notes, *map(str, notes), *self.question.portfolio.notes]
+            notes += self._pipeline.forecaster.fit((), "latest").notes
+        return [
+            *self._pipeline.dataset.notes,
+            *map(str, notes),
+            *map(str, self._pipeline.question.portfolio.findings),
+        ]
 
     def forecast(self, model: str | None = None, *, on: str | date | None = None) -> Model:
         """The model for the day after the last, fitted up to the last. It describes standardised residuals.
@@ -167,7 +177,7 @@ class Analysis(PortfolioMethods):
             >>> analysis.forecast().fitted_to.strftime("%Y-%m-%d")
             '2022-12-28'
         """
-        forecast = self.forecast_of(model)
+        forecast = self._pipeline.forecast_of(model)
         return forecast.latest.model if on is None else forecast.on(on)
 
     def tail_history(
@@ -198,7 +208,9 @@ class Analysis(PortfolioMethods):
         if (i is None) != (j is None):
             raise TailVizError("Give both assets of a pair, or neither for the average over pairs.")
         pair = None if i is None or j is None else (i, j)
-        return tail_history(self.forecast_of(model), pair, self.question.tau if tau is None else tau, corner)
+        return tail_history(
+            self._pipeline.forecast_of(model), pair, self._pipeline.tau if tau is None else tau, corner
+        )
 
     def covar_history(
         self, assets: Sequence[str] | None = None, tau: float | None = None, *, model: str | None = None
@@ -219,8 +231,10 @@ class Analysis(PortfolioMethods):
             >>> analysis.covar_history()["covar"]["JPM"].idxmax().strftime("%Y-%m")
             '2020-03'
         """
-        level = self.question.tau if tau is None else tau
-        return covar_history(self.forecast_of(model), None if assets is None else tuple(assets), level)
+        level = self._pipeline.tau if tau is None else tau
+        return covar_history(
+            self._pipeline.forecast_of(model), None if assets is None else tuple(assets), level
+        )
 
     def with_scenario(
         self,
@@ -245,8 +259,11 @@ class Analysis(PortfolioMethods):
             >>> analysis = analysis.with_scenario("Tighter links", "one-factor", link_shift=0.5)
         """
         moves = tuple(sorted((values or {}).items()))
-        scenario = Scenario(self.forecast_of(model).name, moves, crash_shift, keep_moments, link_shift)
-        return replace(self, scenarios={**self.scenarios, name: scenario}).checked()
+        scenario = Scenario(
+            self._pipeline.forecast_of(model).name, moves, crash_shift, keep_moments, link_shift
+        )
+        work = self._pipeline.work.with_scenario(name, scenario)
+        return type(self)(self._pipeline.changing(scenarios=work.scenarios).checked())
 
     def backtest(self, corner: str = "down") -> pd.DataFrame:
         """A row a model, best first by `crash_score`. `top_set` marks those too close to call.
@@ -257,7 +274,7 @@ class Analysis(PortfolioMethods):
         Example:
             >>> best = analysis.backtest().index[0]
         """
-        tested = self.tested(corner.strip().lower())
+        tested = self._pipeline.tested(corner.strip().lower())
         refuse_failures(tested.failures)
         return ranking_table(tested)
 
@@ -267,7 +284,7 @@ class Analysis(PortfolioMethods):
         Example:
             >>> verdicts = analysis.var_backtest()[["verdict", "shortfall_verdict"]]
         """
-        tests, failures = self.var_tested()
+        tests, failures = self._pipeline.var_tested()
         refuse_failures(failures)
         return backtest_table(tests)
 
@@ -281,8 +298,8 @@ class Analysis(PortfolioMethods):
             >>> "its backtest" in analysis.headline()
             True
         """
-        scenario = self._scenario(name or self.model_in_force)
-        return headline_with_record(self, scenario.model, self.next_day(scenario))
+        scenario = self._scenario(name or self._pipeline.model_in_force)
+        return headline_with_record(self._pipeline, scenario.model, self._pipeline.next_day(scenario))
 
     def risk(self) -> pd.DataFrame:
         """Next-day VaR, shortfall and stress loss with their simulation errors; a row a model or scenario.
@@ -292,8 +309,8 @@ class Analysis(PortfolioMethods):
         Example:
             >>> var = analysis.risk().loc["one-factor", "var"]
         """
-        refuse_failures(self.forecaster.fit(self.portfolio_models, "latest").failures)
-        found = self.assess()
+        refuse_failures(self._pipeline.forecaster.fit(self._pipeline.portfolio_models, "latest").failures)
+        found = Assessment.of(self._pipeline)
         table = answer_table({**found.answers, **{name: each.after for name, each in found.what_ifs.items()}})
         return _dated(table, found.fit.model)
 
@@ -308,7 +325,9 @@ class Analysis(PortfolioMethods):
             ['AAPL', 'JPM']
         """
         scenario = self._scenario(name)
-        return _dated(self.next_day(scenario).risk.contributions.copy(), self.forecast(scenario.model))
+        return _dated(
+            self._pipeline.next_day(scenario).risk.contributions.copy(), self.forecast(scenario.model)
+        )
 
     def stress(self, name: str) -> StressResult:
         """The stressed day: see its `loss`, `assets` and `crash_together`.
@@ -320,19 +339,19 @@ class Analysis(PortfolioMethods):
             >>> analysis.stress("one-factor").asset
             'SP500'
         """
-        found = self.next_day(self._scenario(name), everyone=True)
+        found = self._pipeline.next_day(self._scenario(name), everyone=True)
         if found.stress is None:
             raise TailVizError(found.refusal)
         return deepcopy(found.stress)
 
     def __repr__(self) -> str:
-        return facts_text("Analysis", summary(self))
+        return facts_text("Analysis", summary(self._pipeline))
 
     def _repr_html_(self) -> str:
-        return facts_html("TailViz analysis", summary(self))
+        return facts_html("TailViz analysis", summary(self._pipeline))
 
     def _scenario(self, name: str) -> Scenario:
-        return self.scenarios.get(name) or Scenario(self.forecast_of(name).name)
+        return self._pipeline.scenarios.get(name) or Scenario(self._pipeline.forecast_of(name).name)
 
 
 def _dated(table: pd.DataFrame, model: Model) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """The public methods about a portfolio: what is held, and what to do about its risk."""
 
 from copy import deepcopy
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, Self
@@ -13,6 +12,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.arguments import lenient_methods, read_path
 from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets
+from tailviz.errors import WrongTypeError
 from tailviz.formats import has_row_names
 from tailviz.models.scenario import Scenario
 from tailviz.options import Percent, Share
@@ -24,11 +24,16 @@ from tailviz.risk.what_if import answer_table
 
 
 @lenient_methods
-class PortfolioMethods(Pipeline):
+class PortfolioMethods:
     """Part of `tailviz.Analysis`. Every `model` is one of its models' names; by default, the one in force.
 
     The examples assume `analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"])`.
     """
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        if not isinstance(pipeline, Pipeline):
+            raise WrongTypeError("Make an analysis with Analysis.fit(prices) or Analysis.load(path).")
+        self._pipeline = pipeline
 
     def with_portfolio(self, weights: Weights, value: float | str | None = None) -> Self:
         """Hold these weights. A short is negative, and what is left of 1 is cash.
@@ -41,7 +46,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> analysis = analysis.with_portfolio({"AAPL": 0.6, "JPM": 0.4}, value=250_000)
         """
-        return self._checked(portfolio=self.universe.typed(weights, value))
+        return self._checked(portfolio=self._pipeline.universe.typed(weights, value))
 
     def with_holdings(self, holdings: str | Path | pd.DataFrame, value: float | str | None = None) -> Self:
         """Hold a broker's or a fund's list. `notes` names the holdings that have no prices and are left out.
@@ -60,7 +65,7 @@ class PortfolioMethods(Pipeline):
         else:
             path = Path(read_path(holdings, "holdings"))
             name, data = path.name, read_bytes(path)
-        return self._checked(portfolio=self.universe.listed(name, data, value))
+        return self._checked(portfolio=self._pipeline.universe.listed(name, data, value))
 
     def with_stress(
         self, asset: str | None = None, *, one_in: float | None = None, fall: Percent | None = None
@@ -75,8 +80,9 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> analysis = analysis.with_stress("AAPL", fall=8)
         """
-        name = None if asset is None else find_assets([asset], self.dataset.names)[0]
-        return self._checked(stress=Stress(name, one_in, fall))
+        return type(self)(
+            self._pipeline.asking(stress=Stress()).given(stress=asset, one_in=one_in, fall=fall).checked()
+        )
 
     def with_comparison(self, name: str, weights: Weights, value: float | str | None = None) -> Self:
         """Keep another portfolio for `compare`, the saved analysis and the report.
@@ -88,8 +94,8 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> analysis = analysis.with_comparison("All in Apple", {"AAPL": 1})
         """
-        other = self.universe.typed(weights, value, self.question.portfolio.value)
-        return replace(self, question=self.question.comparing(name, other)).checked()
+        other = self._pipeline.universe.typed(weights, value, self._pipeline.question.portfolio.value)
+        return self._checked(compared=self._pipeline.work.comparing(name, other).compared)
 
     def with_questions(
         self,
@@ -98,9 +104,10 @@ class PortfolioMethods(Pipeline):
         drawdown: Percent | None = None,
         replay: str | int | tuple[str | date, str | date] | None = None,
         hedge: Share | None = None,
-        short: bool = False,
+        short: bool | None = None,
         max_weight: Share | None = None,
         max_turnover: Share | None = None,
+        **further: Any,
     ) -> Self:
         """Add further questions to the saved analysis and the report. Those that are not given stay.
 
@@ -109,24 +116,14 @@ class PortfolioMethods(Pipeline):
             replay: A crisis's name or two dates, as in `replay`.
             hedge, short: The share and the side, as in `hedges`.
             max_weight, max_turnover: As in `least_shortfall`. A `max_weight` of 1 asks with no limit.
+            further: Any other question that `tailviz risk` has a flag for, under that flag's name.
 
         Example:
             >>> analysis = analysis.with_questions(horizon=10, replay="2020", hedge=0.1, max_weight=0.6)
         """
-        asked: dict[str, Any] = {}
-        if horizon is not None or drawdown is not None:
-            asked["horizon"] = replace(
-                self.question.horizon or Horizon(), **_given(days=horizon, drawdown=drawdown)
-            )
-        if replay is not None:
-            asked["replay"] = Dates.of(replay)
-            Decisions.of(self).history(asked["replay"])
-        if hedge is not None or short:
-            asked["hedge"] = Hedge(**_given(share=hedge), short=short)
-        if max_weight is not None or max_turnover is not None:
-            asked["limits"] = Limits(**_given(max_weight=max_weight, max_turnover=max_turnover))
-            asked["limits"].check(pd.Series(self.question.portfolio.weights).to_numpy())
-        return self.asking(**asked)
+        typed = {"horizon": horizon, "drawdown": drawdown, "replay": replay, "hedge": hedge, "short": short}
+        typed |= {"max_weight": max_weight, "max_turnover": max_turnover, **further}
+        return type(self)(self._pipeline.given(**typed))
 
     def compare(self, *, model: str | None = None) -> pd.DataFrame:
         """The columns of `risk`, with a row for this portfolio and for each `with_comparison`.
@@ -134,7 +131,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> table = analysis.with_comparison("All in Apple", {"AAPL": 1}).compare()
         """
-        return answer_table(Decisions.of(self, model).compared())
+        return answer_table(Decisions.of(self._pipeline, model).compared())
 
     def simulate(
         self, draws: int = 50_000, horizon: int = 1, seed: int = 0, *, model: str | None = None
@@ -150,7 +147,10 @@ class PortfolioMethods(Pipeline):
             >>> analysis.simulate(1000, horizon=10).shape
             (1000, 3)
         """
-        days, simulator = Horizon(horizon).days, self.simulator(Scenario(self.forecast_of(model).name))
+        days, simulator = (
+            Horizon(horizon).days,
+            self._pipeline.simulator(Scenario(self._pipeline.forecast_of(model).name)),
+        )
         return pd.DataFrame(simulated_returns(simulator, draws, days, seed), columns=list(simulator.names))
 
     def horizon_risk(
@@ -165,7 +165,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> chance = analysis.horizon_risk(20, drawdown=15)["drawdown_chance"]
         """
-        found = Decisions.of(self, model).ahead(Horizon(horizon, drawdown))
+        found = Decisions.of(self._pipeline, model).ahead(Horizon(horizon, drawdown))
         assert found.paths is not None
         figures = answer_table({"": found}).iloc[0].filter(regex="^(?!stress)").rename(horizon)
         figures["drawdown_chance"] = found.paths.drawdown_chance
@@ -177,7 +177,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> floor = analysis.fan(10)[0.01]
         """
-        paths = Decisions.of(self, model).ahead(Horizon(horizon)).paths
+        paths = Decisions.of(self._pipeline, model).ahead(Horizon(horizon)).paths
         assert paths is not None
         return paths.fan.copy()
 
@@ -187,7 +187,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> verdict = analysis.horizon_backtest(10).verdict
         """
-        return deepcopy(Decisions.of(self, model).horizon_record(Horizon(horizon).days))
+        return deepcopy(Decisions.of(self._pipeline, model).horizon_record(Horizon(horizon).days))
 
     def replay(
         self, start: str | int | date, end: str | date | None = None, *, model: str | None = None
@@ -201,7 +201,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> loss = analysis.replay("2020-02-19", "2020-03-23").loss
         """
-        return deepcopy(Decisions.of(self, model).replay(Dates.of(start, end)))
+        return deepcopy(Decisions.of(self._pipeline, model).replay(Dates.of(start, end)))
 
     def hedges(self, share: Share = 0.1, *, short: bool = False, model: str | None = None) -> pd.DataFrame:
         """A row an asset, best first: the next day's `shortfall` and `stress_loss`, and its `best_share`.
@@ -213,7 +213,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> best = analysis.hedges(0.2).index[0]
         """
-        return Decisions.of(self, model).hedges(Hedge(share, short)).table.copy()
+        return Decisions.of(self._pipeline, model).hedges(Hedge(share, short)).table.copy()
 
     def with_hedge(self, asset: str, share: Share = 0.1, *, short: bool = False) -> Self:
         """Apply a row of `hedges`, with the same arguments.
@@ -221,8 +221,8 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> analysis = analysis.with_hedge("SP500", 0.3, short=True)
         """
-        (name,) = find_assets([asset], self.dataset.names)
-        return self._checked(portfolio=Hedge(share, short).applied(self.question.portfolio, name))
+        (name,) = find_assets([asset], self._pipeline.dataset.names)
+        return self._checked(portfolio=Hedge(share, short).applied(self._pipeline.question.portfolio, name))
 
     def least_shortfall(
         self, max_weight: Share = 1.0, max_turnover: Share | None = None, *, model: str | None = None
@@ -238,7 +238,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> safer = analysis.with_portfolio(analysis.least_shortfall(max_weight=0.7))
         """
-        return Decisions.of(self, model).reweighting(Limits(max_weight, max_turnover)).weights
+        return Decisions.of(self._pipeline, model).reweighting(Limits(max_weight, max_turnover)).weights
 
     def least_shortfall_record(self, max_weight: Share = 1.0, *, model: str | None = None) -> pd.DataFrame:
         """How such weights, equal weights and minimum variance did on the test days: a row each.
@@ -249,11 +249,7 @@ class PortfolioMethods(Pipeline):
         Example:
             >>> winner = analysis.least_shortfall_record(0.7)["shortfall"].idxmin()
         """
-        return Decisions.of(self, model).walk_forward(max_weight).table.copy()
+        return Decisions.of(self._pipeline, model).walk_forward(max_weight).table.copy()
 
     def _checked(self, **changes: Any) -> Self:
-        return self.asking(**changes).checked()
-
-
-def _given(**choices: Any) -> dict[str, Any]:
-    return {name: choice for name, choice in choices.items() if choice is not None}
+        return type(self)(self._pipeline.asking(**changes).checked())

@@ -81,12 +81,12 @@ def run_experiment(
     methods: Sequence[str] = METHODS,
     progress: Progress | None = None,
 ) -> Outcome:
-    analysis = replace(Pipeline.of(dataset, Settings(train_share=TRAIN_SHARE)), progress=progress)
-    analysis = replace(analysis, question=replace(analysis.question, tau=COVERAGE_TAU))
+    analysis = Pipeline.of_returns(dataset, Settings(train_share=TRAIN_SHARE)).asking(tau=COVERAGE_TAU)
+    analysis = replace(analysis, progress=progress)
     runs = []
     for method, names in ((None, experiment.rivals), *((each, [experiment.model]) for each in methods)):
         settings = replace(analysis.settings, method=method or "mle")
-        tested = replace(analysis.only(names), settings=settings).tested()
+        tested = analysis.only(names).changing(settings=settings).tested()
         refuse_failures(tested.failures)
         runs += [Run(each.fits[0].model, method, each.table(CONFIDENCE)) for each in tested.results.values()]
     (filtered,) = tested.filters

@@ -56,7 +56,7 @@ def _digest(dataset: Dataset, with_values: bool = True) -> str:
     labels = json.dumps([dataset.names, iso_dates(dataset.returns)], separators=(",", ":"))
     digest = hashlib.sha256(labels.encode())
     if with_values:
-        digest.update(np.rint(dataset.returns.to_numpy() / DIGEST_UNIT).astype("<i8").tobytes())
+        digest.update(np.rint(dataset.returns.fillna(0).to_numpy() / DIGEST_UNIT).astype("<i8").tobytes())
     return digest.hexdigest()
 
 
@@ -66,7 +66,9 @@ def _sketch(dataset: Dataset) -> Floats:
     bits = np.unpackbits(
         np.frombuffer(hashlib.shake_128(b"tailviz").digest(days * SKETCH_SIZE // 8), np.uint8)
     )
-    return dataset.returns.to_numpy().T @ (2.0 * bits.reshape(days, SKETCH_SIZE) - 1) / np.sqrt(days)
+    return (
+        dataset.returns.fillna(0).to_numpy().T @ (2.0 * bits.reshape(days, SKETCH_SIZE) - 1) / np.sqrt(days)
+    )
 
 
 def _rounding(column: "pd.Series[float]") -> float:

@@ -1,13 +1,13 @@
 """The saved analysis, declared once.
 
 Every field here and in the dataclasses that it names is a promise. Change one only with a new `VERSION` and
-a step in `migrate`. A new field with a default needs no step, but older releases would drop it in silence,
-so it needs the new version too.
+a step in `migrations.py`. A new field with a default needs no step, but older releases would drop it in
+silence, so it needs the new version too.
 """
 
 import hashlib
 import json
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,17 @@ from msgspec import Struct
 
 from tailviz.analysis.fit_steps import Occasion
 from tailviz.arrays import Floats
+from tailviz.data.findings import WrongPayout
 from tailviz.data.selection import Selection
 from tailviz.forecasting.windows import Window
-from tailviz.models.scenario import Scenario
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FitNote, ForecastNote
-from tailviz.risk.questions import RiskQuestion
-from tailviz.settings import Settings
 from tailviz.storage.fingerprint import Fingerprint
+from tailviz.work import Choices
+from tailviz.work.data import Source
 
 FORMAT = "tailviz-analysis"
-VERSION = 2
+VERSION = 3
 FROM_TRAINING = "the training residuals"
 
 
@@ -64,6 +64,7 @@ class SavedQuotes(Struct):
     dates: list[str]
     series: dict[str, list[float | None]]
     currencies: dict[str, str] = {}
+    wrong_payouts: list[WrongPayout] = []
 
 
 class SavedFiles(Struct):
@@ -73,60 +74,31 @@ class SavedFiles(Struct):
     notes: list[str]
 
 
-class Kept(Struct):
-    """Where a browser's record finds its prices, and the assets that each of its scenarios was made for."""
-
-    source: Literal["sample", "yahoo", "files"]
-    tickers: list[str]
-    scenario_assets: dict[str, list[str]]
-
-
-class SavedAnalysis(Struct, omit_defaults=True):
-    """`fits` has no "backtest" where that is the fixed split. A fit that is absent is made when needed.
-
-    Only the record that a browser keeps has `kept` and `files`.
-    """
+class SavedWork(Struct):
+    """What a file and a browser's record share: all of the work but its prices."""
 
     format: str
     version: int
     selection: Selection
-    settings: Settings
+    choices: Choices
+
+
+class SavedAnalysis(SavedWork):
+    """`fits` has no "backtest" where that is the fixed split. A fit that is absent is made when needed."""
+
     models: list[str]
-    question: RiskQuestion
-    scenarios: dict[str, Scenario]
-    sliders: Scenario | None
-    focus: str | None
     returns: Fingerprint
     fits_checksum: str
     fits: dict[Occasion, SavedFits]
     data: SavedQuotes | None
-    kept: Kept | None = None
+
+
+class KeptRecord(SavedWork, omit_defaults=True):
+    """What a browser keeps. It has no fits, and only names the prices that can be had again."""
+
+    source: Source
+    tickers: list[str]
     files: SavedFiles | None = None
-
-
-def migrate(document: dict[str, Any]) -> dict[str, Any]:
-    """A parsed file of any released version, in this version's form."""
-    if document["version"] == 1:
-        fits, scenarios = document["fits"], [*document["scenarios"].values(), document["sliders"]]
-        for scenario in filter(None, scenarios):
-            scenario["values"] = sorted(scenario["values"].items())
-        window = {
-            # The stop is the end of the data, which the file does not count.
-            "window": {"start": 0, "split": fits["training_days"], "stop": 2**31},
-            "assets": [row.pop("asset") for row in fits["filter"]],
-            "filter": fits["filter"],
-            "models": {
-                each["name"]: {"notes": each["state"].pop("notes", []), "state": each["state"]}
-                for each in fits["models"]
-            },
-        }
-        document |= {
-            "selection": document["selection"] | {"rules": 1},
-            "models": [each["name"] for each in fits["models"]],
-            "question": {key: document[key] for key in ("portfolio", "stress", "tau")},
-            "fits": {"fixed": {"windows": [window], "skipped": []}},
-        }
-    return document
 
 
 def checksum(settings: Any, fits: Any) -> str:

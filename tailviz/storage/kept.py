@@ -1,4 +1,4 @@
-"""The saved analysis that a browser keeps: no fits, and every file that the visitor loaded.
+"""The record that a browser keeps: the work, with every uploaded file and no fits.
 
 The files are large and seldom change, so they are written apart. The browser adds them as the last member.
 """
@@ -6,12 +6,16 @@ The files are large and seldom change, so they are written apart. The browser ad
 from collections.abc import Sequence
 
 import msgspec
+import pandas as pd
 
+from tailviz.data.sample import sample_quotes
 from tailviz.data.tables import Quotes
-from tailviz.notes import Note, verbatim
+from tailviz.notes import verbatim
 from tailviz.storage import format as saved
-from tailviz.storage.loading import as_damage, loaded_quotes
-from tailviz.storage.saving import saved_quotes
+from tailviz.storage.loading import as_damage, loaded_quotes, parsed
+from tailviz.storage.saving import as_text, saved_quotes
+from tailviz.work import ChosenData, Work
+from tailviz.work.files import Files, Upload
 
 # About 40 MB of text, which a browser sends back in seconds: 800 assets over 20 years.
 MAX_KEPT_VALUES = 4_000_000
@@ -28,18 +32,42 @@ def too_large(files: Sequence[Quotes]) -> list[Quotes]:
     return left_out
 
 
-def files_text(files: Sequence[Quotes], notes: Sequence[Note]) -> str:
-    """The `files` member. `notes` are those of the files joined."""
-    left_out = too_large(files)
+def head_text(work: Work) -> str:
+    """The record without its files."""
+    data = work.data
+    return as_text(
+        saved.KeptRecord(
+            saved.FORMAT, saved.VERSION, data.selection, work.choices, data.source, list(data.quotes.tickers)
+        )
+    )
+
+
+def files_text(files: Files) -> str:
+    """The record's `files` member."""
+    left_out = too_large(files.tables)
     each = [
-        (one.source, saved_quotes(one, tuple(one.values.columns))) for one in files if one not in left_out
+        (one.source, saved_quotes(one, tuple(one.values.columns)))
+        for one in files.tables
+        if one not in left_out
     ]
-    return msgspec.json.encode(saved.SavedFiles(each, list(map(str, notes)))).decode()
+    notes = list(map(str, files.joined.notes if files.joined else ()))
+    return msgspec.json.encode(saved.SavedFiles(each, notes)).decode()
 
 
-def files_of(document: saved.SavedAnalysis) -> tuple[list[Quotes], tuple[Note, ...]]:
-    """What `files_text` was given."""
-    files = document.files or saved.SavedFiles([], [])
+def kept_work(text: str) -> Work:
+    """The work in a whole record. Yahoo's prices are only named: `ChosenData.fetched` downloads them."""
+    record = parsed(text.encode(), saved.KeptRecord)
+    stored = record.files or saved.SavedFiles([], [])
     with as_damage():
-        quotes = [loaded_quotes(data, name) for name, data in files.each]
-    return quotes, tuple(map(verbatim, files.notes))
+        uploads = [Upload.of(loaded_quotes(data, name)) for name, data in stored.each]
+        files = Files.of(uploads, tuple(map(verbatim, stored.notes)), record.selection.rules)
+    if record.source == "yahoo":
+        data = ChosenData.on_yahoo(record.tickers, record.selection)
+    elif record.source == "sample":
+        data = ChosenData(sample_quotes(), record.selection)
+    elif files.joined is not None:
+        data = ChosenData(files.joined, record.selection)
+    else:
+        problem = "Its file was too large to keep. Add it again on the Data page."
+        data = ChosenData(Quotes(pd.DataFrame(), "no file"), record.selection, problem)
+    return Work(data=data, files=files, **vars(record.choices))

@@ -7,16 +7,14 @@ from dataclasses import replace
 from typing import Any, NoReturn, TypeVar
 
 import msgspec
-import numpy as np
 import pandas as pd
 
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.data.prepare import prepare
+from tailviz.cache import Cache
 from tailviz.data.rules import RULES
-from tailviz.data.selection import Selection
-from tailviz.data.tables import Dataset, Quotes
+from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
-from tailviz.forecasting.filters import Filters
+from tailviz.forecasting.filters import Filters, restore_filter
 from tailviz.forecasting.windows import Schedule
 from tailviz.formats import listed
 from tailviz.models.base import Model
@@ -24,9 +22,13 @@ from tailviz.models.registry import MODELS, family
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FilterNote, ForecastNote
 from tailviz.storage import format as saved
-from tailviz.volatility import Filtered, apply_filter
+from tailviz.storage.migrations import migrated
+from tailviz.volatility import Filtered
+from tailviz.work import ChosenData, Work
 
-Opened = TypeVar("Opened", bound=Pipeline)
+Parsed = TypeVar("Parsed", bound=saved.SavedWork)
+# A window holds three tables of residuals' size, and each of its models at most two more.
+FILTER_TABLES, MODEL_TABLES = 3, 2
 
 
 class DamagedError(TailVizError):
@@ -37,39 +39,45 @@ class DamagedError(TailVizError):
         return f"The saved analysis is damaged: {cause}. Nothing was loaded. Use another copy of the file."
 
 
-def from_json(kind: type[Opened], content: bytes, own_quotes: Callable[[], Quotes], remedy: str) -> Opened:
+def from_json(
+    content: bytes, own_quotes: Callable[[], Quotes], remedy: str, cache: Cache | None = None
+) -> Pipeline:
     """Open a saved analysis.
 
     Args:
         own_quotes: Gives the user's prices. It is called only for a file that was saved without its data.
         remedy: How this user can supply those prices, as a sentence.
+        cache: Its fits get a private section of this one, and count against its bound.
     """
-    file = parsed(content)
+    file = parsed(content, saved.SavedAnalysis)
     if file.data is None:
-        quotes, selection, dataset, notes = _matching_data(own_quotes(), file, remedy)
+        data, notes = _matching_data(own_quotes(), file, remedy)
     else:
         with as_damage():
-            quotes, selection, notes = loaded_quotes(file.data, file.returns.source), file.selection, []
-            dataset = prepare(quotes, selection)
-        if not file.returns.is_exactly(dataset):
+            quotes, notes = loaded_quotes(file.data, file.returns.source), []
+            data = ChosenData(quotes, file.selection).checked()
+        if not file.returns.is_exactly(data.dataset):
             raise DamagedError("its prices do not match their fingerprint")
 
-    missing = {name: note for name in file.models if (note := _why_missing(name, len(dataset.names)))}
+    count = len(data.dataset.names)
+    missing = {name: note for name in file.models if (note := _why_missing(name, count))}
     if missing and len(missing) == len(file.models):
         causes = " ".join(map(str, missing.values()))
         raise TailVizError(f"{causes} It holds no other model, so nothing was loaded.")
     with as_damage():
-        choices = file.settings, tuple(file.models), file.question, quotes, selection, file.scenarios
-        analysis = kind(dataset, *choices, file.sliders, file.focus, tuple(notes)).without(missing)
+        work = Work(data=data.with_saved_fits((cache or Cache()).section()), **vars(file.choices))
+        analysis = _with_saved_models(work, file.models).without(missing)
+        analysis = replace(analysis, left_out=(*notes, *analysis.left_out))
         for schedule, fits in file.fits.items():
             if schedule != "eve":
                 _adopt(analysis, schedule, fits)
-            elif file.question.replay:
-                _adopt(analysis.until(file.question.replay.start), "latest", fits)
+            elif replay := work.questions.replay:
+                _adopt(analysis.until(replay.start), "latest", fits)
         return analysis.checked()
 
 
-def parsed(content: bytes) -> saved.SavedAnalysis:
+def parsed(content: bytes, kind: type[Parsed]) -> Parsed:
+    """A file's or a browser's JSON, checked, migrated and typed."""
     with as_damage():
         # Every encoding of JSON has the brace among its first bytes, after any white space.
         is_object = b"{" in content.lstrip()[:8]
@@ -89,9 +97,19 @@ def parsed(content: bytes) -> saved.SavedAnalysis:
     with as_damage():
         # JSON can spell half a surrogate pair, which no page or file can hold.
         msgspec.json.encode(document)
-        if saved.checksum(document["settings"], document["fits"]) != document["fits_checksum"]:
-            raise DamagedError("its settings and fitted parameters do not match their checksum")
-        return msgspec.convert(saved.migrate(document), saved.SavedAnalysis)
+        if issubclass(kind, saved.SavedAnalysis):
+            settings = (document["choices"] if version > 2 else document)["settings"]
+            if saved.checksum(settings, document["fits"]) != document["fits_checksum"]:
+                raise DamagedError("its settings and fitted parameters do not match their checksum")
+        return msgspec.convert(migrated(document), kind)
+
+
+def _with_saved_models(work: Work, names: list[str]) -> Pipeline:
+    """The analysis with the file's models, whatever the usual ones have become since."""
+    known = tuple(name for name in names if name in MODELS)
+    if not set(work.picked_models) <= MODELS.keys() or set(Pipeline.of(work).model_names) != set(known):
+        work = replace(work, picked_models=known)
+    return Pipeline.of(work).only(names)
 
 
 def _refuse(constant: str) -> NoReturn:
@@ -137,12 +155,11 @@ def loaded_quotes(data: saved.SavedQuotes, source: str) -> Quotes:
         tuple(map(verbatim, data.notes)),
         data.splits_adjusted,
         currencies=data.currencies,
+        wrong_payouts=tuple(data.wrong_payouts),
     )
 
 
-def _matching_data(
-    quotes: Quotes, file: saved.SavedAnalysis, remedy: str
-) -> tuple[Quotes, Selection, Dataset, list[Note]]:
+def _matching_data(quotes: Quotes, file: saved.SavedAnalysis, remedy: str) -> tuple[ChosenData, list[Note]]:
     wanted = file.returns
     if file.selection.rules != RULES and quotes.by_rules:
         with suppress(TailVizError):
@@ -150,13 +167,13 @@ def _matching_data(
     # The user's file may have grown since.
     for end in dict.fromkeys([file.selection.end, wanted.last]):
         try:
-            chosen = replace(file.selection, end=end)
-            dataset = prepare(quotes, chosen)
+            data = ChosenData(quotes, replace(file.selection, end=end))
+            dataset = data.dataset
         except TailVizError:
             continue
         with as_damage():
             if (exact := wanted.is_exactly(dataset)) or wanted.is_nearly(dataset, quotes):
-                return quotes, chosen, dataset, [] if exact else [ForecastNote.ROUNDED_PRICES()]
+                return data, [] if exact else [ForecastNote.ROUNDED_PRICES()]
     raise TailVizError(
         f"This analysis was saved without its data, and the prices at hand ({quotes.source}) differ. It "
         f"needs the returns of {listed(file.selection.assets or ())} from {wanted.first} to {wanted.last}, "
@@ -192,17 +209,13 @@ def _adopt(analysis: Pipeline, schedule: Schedule, fits: saved.SavedFits) -> Non
     }
     filters = Filters(tuple(filtered), tuple(map(saved.loaded_note, fits.skipped)))
     analysis.forecaster.adopt(schedule, filters, models)
+    cells = sum(each.residuals.size for each in filtered)
+    analysis.cache.reserve(8 * cells * (FILTER_TABLES + MODEL_TABLES * len(models)))
 
 
 def _filtered(analysis: Pipeline, stored: saved.SavedWindow) -> Filtered:
-    rows, parameters = (
-        stored.window.rows(analysis.dataset.returns),
-        pd.DataFrame(stored.filter, stored.assets),
-    )
-    filtered = apply_filter(rows, stored.window.train_days, parameters, analysis.settings.volatility)
-    if not np.isfinite(filtered.residuals.to_numpy()).all():
-        raise DamagedError("its volatility filter gives no finite result")
-    return filtered
+    parameters = pd.DataFrame(stored.filter, stored.assets)
+    return restore_filter(analysis.dataset, stored.window, parameters, analysis.settings.volatility)
 
 
 def _model(name: str, stored: saved.SavedModel, filtered: Filtered) -> Model:

@@ -24,28 +24,23 @@ def to_json(analysis: Pipeline, with_data: bool = True) -> str:
 
 
 def document_of(analysis: Pipeline, fitted: dict[Occasion, Fitted], with_data: bool) -> saved.SavedAnalysis:
-    dataset = analysis.dataset
-    quotes = analysis.quotes or Quotes(dataset.returns, dataset.source, frozenset(dataset.names))
-    assets = analysis.selection.names(list(quotes.values.columns))
+    data, dataset = analysis.work.data, analysis.dataset
+    assets = data.chosen_names
     fits: dict[Occasion, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
     return saved.SavedAnalysis(
         format=saved.FORMAT,
         version=saved.VERSION,
-        selection=replace(analysis.selection, assets=assets, market=analysis.selection.market and assets[0]),
-        settings=analysis.settings,
+        selection=replace(data.selection, assets=assets, market=data.selection.market and assets[0]),
+        choices=analysis.work.choices,
         models=list(analysis.model_names),
-        question=analysis.question,
-        scenarios=dict(analysis.scenarios),
-        sliders=analysis.sliders,
-        focus=analysis.focus,
         returns=Fingerprint.of(dataset, sketched=not with_data),
         fits_checksum=saved.checksum(_plain(analysis.settings), _plain(fits)),
         fits=fits,
-        data=saved_quotes(quotes, assets) if with_data else None,
+        data=saved_quotes(data.quotes, assets) if with_data else None,
     )
 
 
-def as_text(document: saved.SavedAnalysis) -> str:
+def as_text(document: saved.SavedWork) -> str:
     parts = _plain(document).items()
     lines = (f'"{key}": {json.dumps(part, allow_nan=False, separators=(",", ":"))}' for key, part in parts)
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -89,6 +84,7 @@ def saved_quotes(quotes: Quotes, assets: tuple[str, ...]) -> saved.SavedQuotes:
         splits_adjusted=quotes.splits_adjusted,
         given_as_returns=[name for name in assets if name in quotes.return_columns],
         currencies={name: quotes.currencies[name] for name in assets if name in quotes.currencies},
+        wrong_payouts=[payout for payout in quotes.wrong_payouts if payout.asset in assets],
         dates=iso_dates(table),
         series={
             name: table[name].astype(object).where(np.isfinite(table[name]), None).tolist() for name in assets

@@ -11,12 +11,14 @@ from tailviz.arguments import read_number
 from tailviz.errors import TailVizError
 from tailviz.formats import one_in
 from tailviz.models.corners import CORNER_LABELS
-from tailviz.ui import url
+from tailviz.ui import state
+from tailviz.ui.session import bound
 from tailviz.ui.text import tell
 
 Option = TypeVar("Option")
 
 TAUS = (0.1, 0.05, 0.025, 0.02, 0.01, 0.005, 0.002, 0.001)
+TAU_HELP = "How rare a move must be to count as extreme. At 1 in 100, it is the worst 1% of moves."
 CONFIDENCES = (0.9, 0.95, 0.99)
 
 
@@ -40,7 +42,7 @@ def choice(
     then: Callable[[], None] = lambda: None,
     **widget_options: Any,
 ) -> Option:
-    """One of `options`, kept under the URL parameter `name`.
+    """One of `options`, kept in the view, and so in the address, under `name`.
 
     `widget` may be any single-choice widget. `then` is called after a change.
     """
@@ -48,7 +50,7 @@ def choice(
 
     def keep(picked: Option | None) -> None:
         if picked is not None:
-            url.remember(name, None if picked == default else str(picked))
+            state.show(**{name: None if picked == default else str(picked)})
             then()
 
     widget(
@@ -61,22 +63,16 @@ def choice(
     return value
 
 
-def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that always shows `value`, which links and other pages can change too."""
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
-
-
 def chosen(name: str, options: Sequence[Option], default: Option) -> Option:
     """The value that `choice` holds, without drawing it."""
-    text = url.recall(name)
+    if (text := state.view(name)) is None:
+        return default
     by_text = {str(option): option for option in options}
-    if text is not None and text not in by_text and len(alike := _alike(text, name, by_text)) == 1:
-        url.remember(name, text := alike[0])
-    if text is not None and text not in by_text:
+    if len(matches := [text] if text in by_text else _alike(text, name, by_text)) == 1:
+        return by_text[matches[0]]
+    if state.OPENING_LINK.get().get(name) == text:
         tell(f"“{text[:40]}” is not a choice for {name} here, so the default is shown.")
-        url.remember(name, None)
-    return default if text is None else by_text.get(text, default)
+    return default
 
 
 def _alike(text: str, name: str, spellings: Iterable[str]) -> list[str]:
@@ -86,16 +82,24 @@ def _alike(text: str, name: str, spellings: Iterable[str]) -> list[str]:
     return [each for each in spellings if each.casefold() == text.casefold()]
 
 
-def tau_control(default: float = 0.01) -> float:
-    return choice(
-        "τ, how rare",
-        "tau",
-        TAUS,
-        default,
-        lambda tau: f"{one_in(tau)} ({100 * tau:g}%)",
-        help="How rare a move must be to count as extreme. At 1 in 100, it is the worst 1% of moves.",
-        width=160,
+def describe_tau(tau: float) -> str:
+    return f"{one_in(tau)} ({100 * tau:g}%)"
+
+
+def tau_control(
+    label: str = "τ, how rare", describe: Callable[[float], str] = describe_tau, width: int = 160
+) -> float:
+    """The work's τ. A link or a saved file may bring one that is not among the usual ones."""
+    tau = state.work().questions.tau
+    st.selectbox(
+        label,
+        sorted({*TAUS, tau}, reverse=True),
+        format_func=describe,
+        **bound("choice:tau", tau, lambda picked: state.ask(tau=picked)),
+        help=TAU_HELP,
+        width=width,
     )
+    return tau
 
 
 def corner_control(names: Sequence[str] | None = None) -> str:
@@ -126,33 +130,33 @@ def pair_control(names: Sequence[str], default: Sequence[str] = (), made_up: boo
     """
     if len(names) < 2:
         raise TailVizError("Crashing together takes two assets, and one is loaded. Add one on the Data page.")
-    first, second = url.recall("first"), url.recall("second")
+    first, second = state.view("first") or "", state.view("second") or ""
     for name, asked in (("first", first), ("second", second)):
-        if asked is not None and asked not in names and not made_up and url.is_from_link(name):
+        if asked not in names and not made_up and state.OPENING_LINK.get().get(name) == asked:
             tell(f"This data has no “{asked[:40]}”, so another asset is shown.")
-            url.remember(name, None)
     spare = (*default, *names)
     first = first if first in names else next(name for name in spare if name != second)
     second = second if second in names and second != first else next(n for n in spare if n != first)
 
-    def keep() -> None:
-        new = st.session_state["choice:first"], st.session_state["choice:second"]
-        set_pair(*((second, first) if new[0] == new[1] else new))
+    def keep_first(name: str) -> None:
+        set_pair(name, first if name == second else second)
 
-    for label, name, value in (("First asset", "first", first), ("Second asset", "second", second)):
-        st.session_state[f"choice:{name}"] = value
-        width = min(190, max(125, 60 + 8 * len(str(value))))
-        st.selectbox(label, names, key=f"choice:{name}", on_change=keep, width=width)
+    def keep_second(name: str) -> None:
+        set_pair(second if name == first else first, name)
+
+    for label, key, value, keep in (
+        ("First asset", "choice:first", first, keep_first),
+        ("Second asset", "choice:second", second, keep_second),
+    ):
+        st.selectbox(label, names, **bound(key, value, keep), width=min(190, max(125, 60 + 8 * len(value))))
     return names.index(first), names.index(second)
 
 
 def set_pair(first: str, second: str) -> None:
     """Choose the pair by name, as a click on a heatmap does."""
-    url.remember("first", first)
-    url.remember("second", second)
+    state.show(first=first, second=second)
 
 
 def forget_pair() -> None:
     """Let each page open on its own default pair again."""
-    url.remember("first", None)
-    url.remember("second", None)
+    state.show(first=None, second=None)

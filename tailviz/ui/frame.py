@@ -3,21 +3,25 @@
 A direct link runs a page without `app.py`, so each page draws the frame itself.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, shortened
 from tailviz.models.registry import family
-from tailviz.ui import state, url
+from tailviz.ui import state
 from tailviz.ui.data.changes import loaded_quotes, show_refusal
 from tailviz.ui.data.tickers import ticker_control
 from tailviz.ui.keeping import keeper
+from tailviz.ui.opening import HAS_UNCHECKED_SLIDERS
+from tailviz.ui.session import Edition
 from tailviz.ui.text import plain, show_notices
+from tailviz.work.edits import set_aside
 
 PAGES = {
     "Home": "app.py",
@@ -45,7 +49,7 @@ NAMES_SHOWN = 4
 MAX_NOTES = 200
 
 _TAB_LABELS = {"Learn": "Lessons", "Reproduce": "The paper"}
-_TICKERS_OPEN = "tv-assets"
+_TICKERS_POPOVER = Edition("tv-assets")
 _STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
 _SCRIPT = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
 _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
@@ -53,33 +57,42 @@ _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 
 @contextmanager
 def page(
-    title: str, data: str | None = None, *, heading: str | None = None, instead: str = ""
+    title: str,
+    data: str | None = None,
+    *,
+    heading: str | None = None,
+    instead: str = "",
+    unlinked: Collection[str] = (),
 ) -> Iterator[None]:
     """Wrap a page's script. A page that changes the loaded data outside a callback must then rerun.
 
     `title` is its name in the navigation and, unless `heading` is given, on the page. `data` says what it
     shows when that is not the visitor's loaded data, and `instead` when it is not the model in force.
+    The parameters that are `unlinked` stay out of this page's address.
     """
     st.set_page_config(f"{title} · TailViz", _ICON, layout="wide")
     st.html(f"<style>{_STYLE}</style>")
-    url.restore(title)
     with st.bottom:
         script = st.components.v2.component("tailviz_frame", js=_SCRIPT, isolate_styles=False)
         script(key="tv-frame", on_reconnected_change=lambda: None)
-    keeper.keep(look=data is None or state.UNDO in st.session_state)
-    _header(title)
+    keeper.open_visit(title, shows_work=data is None)
+    state.enter_page(unlinked)
+    keeper.keep(undo_place=_header(title))
     _title_row(title, heading, data, instead)
     with st.container(key="tv-notices", gap="xsmall"):
         keeper.show_status()
         show_notices(title)
         show_refusal()
     try:
+        if data is None and HAS_UNCHECKED_SLIDERS.get():
+            from tailviz.ui.scenario_state import check_linked_sliders
+
+            check_linked_sliders()
         yield
     except TailVizError as error:
         st.error(plain(error), icon=":material/error:")
         if title != "Data" and data is None:
             link("Data", "Open the Data page")
-    state.sync_url()
 
 
 def link(title: str, label: str | None = None, icon: str | None = ":material/arrow_forward:") -> None:
@@ -95,7 +108,8 @@ def _tab(title: str, label: str, is_here: bool, icon: str | None = None) -> None
         link(title, label, icon)
 
 
-def _header(current: str) -> None:
+def _header(current: str) -> DeltaGenerator:
+    """Draw the links, and give the place for Undo and Redo."""
     with st.container(key="tv-nav", horizontal=True, wrap=False, vertical_alignment="center", gap="xxsmall"):
         with st.container(key="tv-brand", width="content"):
             link("Home", "Tail**Viz**", None)
@@ -113,22 +127,20 @@ def _header(current: str) -> None:
             _tickers_button()
             _tab("Data", "Data", current == "Data", ":material/table_chart:")
             _tab("Save", "Save", current == "Save", ":material/save:")
-            if changes := st.session_state.get(state.UNDO):
-                from tailviz.ui.workspace import undo
-
-                st.button("Undo", on_click=undo, help=plain(f"Undo {changes[-1][0]}"), icon=":material/undo:")
+            undo_place = st.container(horizontal=True, wrap=False, gap="xxsmall", width="content")
+            # A fragment can fill only a container that already holds something.
+            undo_place.empty()
+            return undo_place
 
 
 def _tickers_button() -> None:
-    names = () if loaded_quotes() is None else state.chosen_names()
+    names = () if loaded_quotes() is None else state.work().data.chosen_names
     label = ", ".join(map(shortened, names[:NAMES_SHOWN])) or "Choose tickers"
     if len(names) > NAMES_SHOWN:
         label += f" and {len(names) - NAMES_SHOWN} more"
-    # A new key closes it.
-    key = f"{_TICKERS_OPEN}-{st.session_state.setdefault(_TICKERS_OPEN, 0)}"
-    with st.popover(plain(label), icon=":material/edit:", key=key):
+    with st.popover(plain(label), icon=":material/edit:", key=_TICKERS_POPOVER.key):
         if ticker_control("tv-header-tickers"):
-            st.session_state[_TICKERS_OPEN] += 1
+            _TICKERS_POPOVER.renew()
             st.rerun()
         st.caption("Type any Yahoo ticker. Dates, the market and your own files are on the Data page.")
 
@@ -152,10 +164,10 @@ def _title_row(title: str, heading: str | None, data: str | None, instead: str) 
 
 
 def _data_line(instead: str) -> tuple[str, tuple[str, ...]]:
-    from tailviz.ui import results, scenario_state
+    from tailviz.ui import results
 
     try:
-        dataset, name, wanted = state.dataset(), results.model_in_force(), url.recall("model")
+        dataset, name, wanted = state.dataset(), results.model_in_force(), state.work().model
     except TailVizError:
         # The page meets the same error and shows it.
         return "No usable data is loaded", ()
@@ -166,4 +178,4 @@ def _data_line(instead: str) -> tuple[str, tuple[str, ...]]:
         model += f", as {family(wanted).label} cannot serve this data"
     dates = dataset.returns.index
     span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"
-    return f"{span} · {dataset.source} · {model}", (*scenario_state.set_aside(), *dataset.notes)
+    return f"{span} · {dataset.source} · {model}", (*map(str, set_aside(state.work())), *dataset.notes)

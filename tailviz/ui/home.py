@@ -6,7 +6,7 @@ from tailviz.formats import share
 from tailviz.learn.same_correlation import CORRELATION, WORST_DAYS, Market, market
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.style import DATA, FITTED
-from tailviz.ui import state, url
+from tailviz.ui import state
 from tailviz.ui.controls import forget_pair
 from tailviz.ui.data.changes import loaded_quotes
 from tailviz.ui.data.tickers import ticker_control
@@ -26,7 +26,7 @@ def question() -> None:
         st.warning("Crashing together takes two assets. Add another.", icon=":material/warning:")
     elif asked:
         forget_pair()
-        url.remember("on", None)
+        state.show(on=None)
         st.switch_page(PAGES["Crashes"])
     with st.container(key="tv-source", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(plain(_source()), width="content")

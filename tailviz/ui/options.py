@@ -1,7 +1,6 @@
 """The controls of the fitting options. They set the visitor's settings, so draw them before any fit."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -11,7 +10,7 @@ from tailviz.models.options import FitOptions
 from tailviz.options import options_of
 from tailviz.settings import Settings
 from tailviz.ui import state
-from tailviz.ui.controls import bound
+from tailviz.ui.session import bound
 
 # From a month to four years between refits, and windows of one to ten years.
 _INTERVALS = {"day": (20, 60, 125, 250, 500, 1000), "week": (4, 13, 26, 52, 104, 208)}
@@ -75,6 +74,6 @@ def _bound(name: str, shown: object, width: int) -> dict[str, Any]:
 
     def keep(value: object) -> None:
         changes: dict[str, Any] = {name: value or getattr(Settings(), name)}
-        state.set_settings(replace(state.settings(), **changes))
+        state.change_settings(**changes)
 
     return bound(f"setting:{name}", shown, keep) | {"help": options_of(Settings)[name].help, "width": width}

@@ -7,9 +7,11 @@ from contextlib import ExitStack, contextmanager
 import streamlit as st
 
 from tailviz.progress import Progress
+from tailviz.ui.session import Edition, Slot
 from tailviz.ui.text import progress_bar
 
-_CANCELLED = "work:cancelled"
+_CANCELLED: Slot[Hashable] = Slot("progress:cancelled", lambda: None)
+_CANCEL_BUTTON = Edition("progress:cancel")
 
 
 class CancelledError(Exception):
@@ -17,7 +19,7 @@ class CancelledError(Exception):
 
 
 @contextmanager
-def cancellable(work: Hashable, patience: float = 0.0) -> Iterator[Progress]:
+def cancellable(task: Hashable, patience: float = 0.0) -> Iterator[Progress]:
     """A `Progress` that appears after `patience` seconds, and raises for work that stands cancelled.
 
     A click on Cancel starts a new run of the page, which stops this one at its next report.
@@ -31,7 +33,7 @@ def cancellable(work: Hashable, patience: float = 0.0) -> Iterator[Progress]:
         def report(done: int, total: int, what: str) -> None:
             nonlocal bar
             if bar is None:
-                if st.session_state.get(_CANCELLED) == work:
+                if _CANCELLED.get() == task:
                     raise CancelledError
                 if time.monotonic() < due:
                     return
@@ -39,9 +41,8 @@ def cancellable(work: Hashable, patience: float = 0.0) -> Iterator[Progress]:
                 with place.container(horizontal=True, vertical_alignment="bottom"):
                     bar = stack.enter_context(progress_bar())
                     # Work that outgrows the cache comes round again, and a key may be used once a run.
-                    st.session_state["work:bars"] = st.session_state.get("work:bars", 0) + 1
-                    key = f"work:cancel:{st.session_state['work:bars']}"
-                    st.button("Cancel", key=key, on_click=_set_cancelled, args=(work,))
+                    _CANCEL_BUTTON.renew()
+                    st.button("Cancel", key=_CANCEL_BUTTON.key, on_click=_CANCELLED.set, args=(task,))
             bar(done, total, what)
 
         yield report
@@ -51,8 +52,4 @@ def offer_resume(message: str) -> None:
     """Say what a cancellation left, beside a button that carries on."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(message, icon=":material/pause:")
-        st.button("Resume", key="work:resume", on_click=_set_cancelled, args=(None,), type="primary")
-
-
-def _set_cancelled(work: Hashable) -> None:
-    st.session_state[_CANCELLED] = work
+        st.button("Resume", key="work:resume", on_click=_CANCELLED.set, args=(None,), type="primary")

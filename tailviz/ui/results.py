@@ -7,17 +7,16 @@ from typing import NoReturn
 
 import streamlit as st
 
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.cache import Cache
-from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, default_models, family
 from tailviz.scoring.backtest import Backtest
-from tailviz.ui import state, url
-from tailviz.ui.controls import bound
+from tailviz.ui import state
 from tailviz.ui.progress import CancelledError, cancellable, offer_resume
-from tailviz.ui.text import plain, tell
+from tailviz.ui.session import bound
+from tailviz.ui.text import plain
 from tailviz.volatility import Filtered
 
 # A new τ on fitted models usually takes less than this, and a bar would only make the page jump.
@@ -26,26 +25,19 @@ PATIENCE_SECONDS = 0.5
 # Rows of controls are full, so the model's box is wide only when its name needs it.
 MAX_NARROW_LABEL = 22
 
-_ADOPTED, _PICKER, _LINK_READ = "results:adopted", "results:models", "results:link read"
+_PICKER = "results:models"
 # Keys hold a digest of the data, so a visitor can only find results of data that they have too.
-_shared = Cache()
+SHARED_CACHE = Cache()
 
 
-def analysis(names: Sequence[str] = (), **question: object) -> Analysis:
-    """These models of the visitor's data and settings. `question` sets fields of its `RiskQuestion`."""
-    base = Analysis.of(state.dataset(), state.settings(), names)
-    fingerprint, adopted = st.session_state.get(_ADOPTED, (None, None))
-    return replace(
-        base,
-        quotes=state.quotes(),
-        selection=state.selection(),
-        question=replace(base.question, **question),  # type: ignore[arg-type]
-        cache=adopted if fingerprint == base.dataset.fingerprint else _shared,
-    )
+def analysis(names: Sequence[str] | None = None) -> Pipeline:
+    """The analysis of the visitor's work, with these models or else with all that the work needs."""
+    whole = Pipeline.of(state.work(), SHARED_CACHE)
+    return whole if names is None else whole.only(names)
 
 
 @contextmanager
-def working(asked: Analysis, *what: Hashable) -> Iterator[Analysis]:
+def working(asked: Pipeline, *what: Hashable) -> Iterator[Pipeline]:
     """`asked`, with a progress bar here for the work done inside. If that is cancelled, the page stops."""
     try:
         with cancellable((asked.dataset.fingerprint, asked.settings, asked.model_names, *what)) as progress:
@@ -56,7 +48,7 @@ def working(asked: Analysis, *what: Hashable) -> Iterator[Analysis]:
 
 def filtered() -> Filtered:
     """The volatility filter of the fixed split."""
-    with working(analysis()) as busy:
+    with working(analysis(())) as busy:
         return busy.forecaster.filters("fixed").filtered[0]
 
 
@@ -74,7 +66,7 @@ def latest(name: str) -> Fit:
 
 def tested(names: Sequence[str], tau: float, corner: str) -> Backtest:
     """The backtest of these models; after a cancellation, of those that were finished."""
-    asked = analysis(names, tau=tau)
+    asked = analysis(names).asking(tau=tau)
     work = asked.dataset.fingerprint, asked.settings, asked.model_names, tau, corner
     all_fitted = asked.forecaster.finished(names, "backtest", None) == asked.model_names
     with st.container():
@@ -90,27 +82,16 @@ def tested(names: Sequence[str], tau: float, corner: str) -> Backtest:
             return replace(finished, failures={})
 
 
-def use_fits(saved: Analysis) -> None:
-    """Let a saved analysis's fits serve its data, for this visitor only."""
-    st.session_state[_ADOPTED] = saved.dataset.fingerprint, saved.cache
-
-
 def model_in_force(for_portfolio: bool = False) -> str:
     """The model behind every page's answer. A portfolio gets the usual one in place of a pairwise one."""
-    if _LINK_READ not in st.session_state:
-        url.remember("model", _linked_model())
-        st.session_state[_LINK_READ] = True
-    own = url.recall("model")
-    if own in offered_models(for_portfolio):
-        return str(own)
-    return analysis(default_models(len(state.dataset().names))).model_in_force
+    if (own := state.work().model) and own in offered_models(for_portfolio):
+        return own
+    return analysis(default_models(len(state.dataset().names))).changing(model=None).model_in_force
 
 
 def set_model(name: str | None) -> None:
-    model_in_force()  # The link is read first, or it would overrule this choice.
-    url.remember("model", name)
-    for released in ("risk_model", "pairs_model"):
-        url.remember(released, None)
+    # Released links name the model in these two as well.
+    state.adjust(replace(state.work(), model=name).showing(risk_model=None, pairs_model=None))
 
 
 def offered_models(for_portfolio: bool = False) -> list[str]:
@@ -134,15 +115,6 @@ def model_control(for_portfolio: bool = False) -> str:
     return name
 
 
-def paper_model() -> str:
-    """The model that the lab's sliders move until another is chosen, and that a bare `set` link means."""
-    offered = offered_models()
-    for name in ("lower-triangular", "one-factor", *offered):
-        if name in offered and family(name).has_knobs:
-            return name
-    raise TailVizError("No model with sliders takes this many assets. Choose fewer on the Data page.")
-
-
 def chosen_models() -> tuple[str, ...]:
     """The models to compare, less any that cannot serve the loaded data."""
     count = len(state.dataset().names)
@@ -151,7 +123,7 @@ def chosen_models() -> tuple[str, ...]:
 
 
 def choose_models(names: Sequence[str]) -> None:
-    url.remember("models", ",".join(name for name in MODELS if name in names) or None)
+    state.adjust(replace(state.work(), picked_models=tuple(name for name in MODELS if name in names)))
 
 
 def model_picker(folded: bool = False) -> tuple[str, ...]:
@@ -172,30 +144,9 @@ def model_picker(folded: bool = False) -> tuple[str, ...]:
     return chosen_models()
 
 
-def _linked_model() -> str | None:
-    """The link's `model`, or else the one that it names as released links do, its own page's first."""
-    names = ["model", "risk_model", "scenario", "pairs_model"]
-    if url.opening_page() == "Pairs":
-        names.insert(1, names.pop())
-    for parameter in names:
-        name = (text := url.linked(parameter)) and text.lower()
-        if parameter == "scenario" and name is None and any(map(url.linked, ("set", "shift", "moments"))):
-            return paper_model()
-        if name in MODELS and (parameter != "risk_model" or family(name).has_joint_sample):
-            return name
-        # The scenario's own reader reports its faults.
-        if name is not None and parameter != "scenario":
-            tell(f"The link's model, “{name[:40]}”, cannot be used here, so another is shown.")
-            url.remember(parameter, None)
-    return None
-
-
 def _picked() -> tuple[str, ...]:
-    asked = tuple(filter(None, (url.recall("models") or "").lower().replace(" ", "").split(",")))
-    if unknown := ", ".join(name for name in asked if name not in MODELS):
-        tell(f"The link names a model that does not exist, so it is left out: {unknown[:60]}")
-        choose_models(asked)
-    return tuple(name for name in MODELS if name in asked) or default_models(len(state.dataset().names))
+    picked = state.work().picked_models
+    return tuple(name for name in MODELS if name in picked) or default_models(len(state.dataset().names))
 
 
 def _stop_until_resumed() -> NoReturn:

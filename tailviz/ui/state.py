@@ -1,181 +1,123 @@
-"""What this visitor has loaded, and how it is to be fitted.
+"""The visitor's work: one immutable value, its undo history, and the address that follows it.
 
-It all lives in the visitor's session. The choice of sample or Yahoo data and the settings also travel in the
-address, under the names of the command's flags, so that a link opens on the same numbers.
+Reading never changes it. A widget's callback calls one of three functions:
+
+- `edit`, for data, holdings, scenarios and settings. Undo can take it back.
+- `adjust`, for the model in force and the questions, which the same control sets back.
+- `show`, for what a page has open.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from tailviz.errors import TailVizError
-from tailviz.options import options_of
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Dataset, Quotes
 from tailviz.settings import Settings
-from tailviz.ui import url
-from tailviz.ui.text import notice, progress_bar, tell
+from tailviz.ui.session import Slot
+from tailviz.work import ChosenData, Work
+from tailviz.work.history import History
+from tailviz.work.link import link_of, linked_view
 
-if TYPE_CHECKING:
-    from tailviz.data.selection import Selection
-    from tailviz.data.tables import Dataset, Quotes
-
-# The changes that `workspace` can take back.
-UNDO = "state:undo"
-_LOADED, _SETTINGS = "state:loaded", "state:settings"
-_DATA_PARAMETERS = ("data", "market", "tickers", "assets", "start", "end", "period", "repair", "copied")
-_FILE_NOT_IN_LINK = (
-    "This link was made with an uploaded file, which neither a link nor this browser holds, so the "
-    "bundled sample is shown. Upload the file on the Data page."
+# The visit's first address. After that the work is the truth, and the address follows it.
+OPENING_LINK: Slot[dict[str, str]] = Slot("state:link", lambda: st.query_params.to_dict())
+# Until `opening.py` has read the link and the browser's record, only the view is known.
+_HISTORY = Slot(
+    "state:history", lambda: History(Work(data=ChosenData.example(), view=linked_view(OPENING_LINK.get())))
 )
+_UNLINKED: Slot[Collection[str]] = Slot("state:unlinked", tuple)
 
 
-@dataclass
-class _Loaded:
-    quotes: "Quotes"
-    selection: "Selection"
-
-    @cached_property
-    def dataset(self) -> "Dataset":
-        from tailviz.data.prepare import prepare
-
-        return prepare(self.quotes, self.selection)
+def history() -> History:
+    return _HISTORY.get()
 
 
-def quotes() -> "Quotes":
-    return _loaded().quotes
+def work() -> Work:
+    return history().work
 
 
-def selection() -> "Selection":
-    return _loaded().selection
+def quotes() -> Quotes:
+    return work().data.quotes
 
 
-def chosen_names() -> tuple[str, ...]:
-    """The assets that were asked for. Unlike `dataset`, this needs nothing slow on the first page."""
-    return selection().names(list(quotes().values.columns))
+def selection() -> Selection:
+    return work().data.selection
 
 
-def dataset() -> "Dataset":
-    """The aligned returns. At first they are the link's, or else the sample's SP500, AAPL and JPM."""
-    return _loaded().dataset
-
-
-def load(quotes: "Quotes", selection: "Selection", name_market: bool = False) -> None:
-    """Use other data. If it cannot be used, this raises and what was loaded before stays.
-
-    Widgets go through `data.changes`, which can be undone. `name_market` makes the market explicit.
-    """
-    loaded = _Loaded(quotes, selection)
-    if loaded == st.session_state.get(_LOADED):
-        loaded = _loaded()
-    market = loaded.dataset.names[0]
-    if name_market:
-        loaded.selection = selection = replace(selection, market=market)
-    st.session_state[_LOADED] = loaded
-    address = _data_address(quotes, selection)
-    for name in _DATA_PARAMETERS:
-        url.remember(name, address.get(name) or None)
-
-
-def source_of(quotes: "Quotes") -> Literal["sample", "yahoo", "files"]:
-    from tailviz.data.sample import sample_quotes
-
-    return "yahoo" if quotes.tickers else "sample" if quotes is sample_quotes() else "files"
-
-
-def link_chooses_data() -> bool:
-    return not url.linked("data") and any(map(url.linked, _DATA_PARAMETERS))
+def dataset() -> Dataset:
+    """The aligned returns. Raises TailVizError while a link's data has failed and no other is loaded."""
+    return work().data.dataset
 
 
 def settings() -> Settings:
-    if _SETTINGS not in st.session_state:
-        set_settings(_linked_settings())
-    return st.session_state[_SETTINGS]
+    return work().settings
 
 
-def set_settings(settings: Settings) -> None:
-    st.session_state[_SETTINGS] = settings
-    for name in options_of(Settings):
-        value = getattr(settings, name)
-        url.remember(name, None if value == getattr(Settings(), name) else str(value))
+def view(name: str) -> str | None:
+    """What the pages show under this name, or None for the page's default."""
+    return work().view.get(name)
 
 
-def sync_url() -> None:
-    """Keep a link's data and settings in the address, also on pages that use neither. Loads nothing."""
-    for name in (*_DATA_PARAMETERS, *options_of(Settings)):
-        url.recall(name)
+def edit(what: str, changed: Work, joins_last: bool = False) -> None:
+    """Make `changed` the work. `what` completes "Undo …". See `History.edited` for `joins_last`."""
+    _set(history().edited(what, changed, joins_last))
 
 
-def _loaded() -> _Loaded:
-    if _LOADED not in st.session_state:
-        try:
-            _open_link()
-        except TailVizError as error:
-            # Kept, so that no other data stands in and no page repeats a failing download.
-            st.session_state[_LOADED] = f"The link's data could not be loaded. {error}"
-    loaded: _Loaded | str = st.session_state[_LOADED]
-    if isinstance(loaded, str):
-        raise TailVizError(loaded)
-    return loaded
+def adjust(changed: Work) -> None:
+    """Make `changed` the work, with nothing to undo."""
+    _set(replace(history(), work=changed))
 
 
-def _open_link() -> None:
-    from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
-    from tailviz.data.selection import Selection
-
-    source, market, tickers, assets, start, end, period, repairs, copied = map(url.recall, _DATA_PARAMETERS)
-    chosen = Selection(
-        assets=tuple(assets.split(",")) if assets else None if tickers else DEFAULT_ASSETS,
-        market=None if source else market or None,
-        start=start or None,
-        end=end or None,
-        period=period or "day",
-        repairs=tuple(repairs.split(",")) if repairs else (),
-        keep_copied=copied == "keep",
-    )
-    if tickers:
-        from tailviz.data.yahoo import download
-
-        with progress_bar() as progress:
-            downloaded = download(tickers, progress=progress)
-        try:
-            load(downloaded, chosen)
-        except TailVizError as error:
-            raise TailVizError(" ".join([str(error), *map(str, downloaded.notes)])) from None
-        return
-    if source:
-        notice(_FILE_NOT_IN_LINK)
-    if chosen == Selection(DEFAULT_ASSETS) and not source:
-        st.session_state[_LOADED] = _Loaded(sample_quotes(), chosen)
-    else:
-        load(sample_quotes(), chosen)
+def ask(**questions: Any) -> None:
+    """Set attributes of the work's `Questions`."""
+    adjust(work().asking(**questions))
 
 
-def _data_address(quotes: "Quotes", selection: "Selection") -> dict[str, str | None]:
-    from tailviz.data.sample import DEFAULT_ASSETS
+def show(**texts: str | None) -> None:
+    """Set parts of the view. None puts one back to the page's default."""
+    adjust(work().showing(**texts))
 
-    if source_of(quotes) == "files":
-        return {"data": "file", "market": selection.market}
-    names = selection.names(list(quotes.values.columns))
-    return {
-        "market": selection.market,
-        "tickers": ",".join(quotes.tickers),
-        "assets": None if names == (quotes.tickers or DEFAULT_ASSETS) else ",".join(names),
-        "start": selection.start,
-        "end": selection.end,
-        "period": None if selection.period == "day" else selection.period,
-        "repair": ",".join(selection.repairs),
-        "copied": "keep" if selection.keep_copied else None,
+
+def change_settings(**changes: Any) -> None:
+    edit("the change of settings", replace(work(), settings=replace(settings(), **changes)))
+
+
+def undo() -> None:
+    _set(history().undo())
+
+
+def redo() -> None:
+    _set(history().redo())
+
+
+def enter_page(unlinked: Collection[str] = ()) -> None:
+    """Write the address, which a change of page clears, without the parameters that are `unlinked` here."""
+    _UNLINKED.set(unlinked)
+    _write_address()
+
+
+def _set(changed: History) -> None:
+    _HISTORY.set(changed)
+    _write_address()
+
+
+def _write_address() -> None:
+    shown, unlinked = st.query_params.to_dict(), _UNLINKED.get()
+    link = {
+        name: _as_typed(text, shown.get(name))
+        for name, text in link_of(work()).items()
+        if name not in unlinked
     }
+    if link != shown:
+        st.query_params.from_dict(link)
 
 
-def _linked_settings() -> Settings:
-    linked = Settings()
-    for name in options_of(Settings):
-        if (text := url.recall(name)) is None:
-            continue
-        try:
-            linked = replace(linked, **{name: text})
-        except ValueError:
-            tell(f"The link's {name}, “{text[:40]}”, cannot be used, so the default applies.")
-    return linked
+def _as_typed(text: str, typed: str | None) -> str:
+    """A number keeps the spelling that the link gave it."""
+    with suppress(ValueError):
+        if typed is not None and float(typed) == float(text):
+            return typed
+    return text

@@ -12,6 +12,7 @@ import streamlit as st
 
 from tailviz.formats import MISSING, has_row_names, number, safe_csv
 from tailviz.presentation.charts.style import CONFIG
+from tailviz.ui.session import Slot
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +27,9 @@ MAX_MEASURED = 100
 MAX_STRETCH = 1.4
 PROGRESS_INTERVAL = 0.15
 
-_NOTICES = "text:notices"
+# Each notice, with the page that it was first shown on.
+_NOTICES: Slot[dict[str, str | None]] = Slot("text:notices", dict)
+_TOLD: Slot[set[str]] = Slot("text:told", set)
 _MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Links, e-mail addresses, emoji and icons are found after escapes are read. An invisible joiner stops them.
 _AUTOMATIC = re.compile(r"(:(?=[^\s])|@|www(?=\.)|-(?=-))", re.IGNORECASE)
@@ -54,22 +57,36 @@ def notes(notes: Sequence[object]) -> None:
 
 
 def tell(message: str) -> None:
-    """A passing plain-text message, as when part of a link cannot be used."""
-    st.toast(plain(message), icon=":material/info:", duration="long")
+    """A passing plain-text message, as when part of a link cannot be used. It is shown once a visit."""
+    if message not in _TOLD.get():
+        _TOLD.get().add(message)
+        st.toast(plain(message), icon=":material/info:", duration="long")
+
+
+def within(values: Mapping[str, float], ranges: Mapping[str, tuple[float, float]]) -> dict[str, float]:
+    """The linked positions that a slider can take. The visitor is told of the others."""
+    usable = {
+        key: value
+        for key, value in values.items()
+        if key in ranges and ranges[key][0] <= value <= ranges[key][1]
+    }
+    if left_out := ", ".join(key for key in values if key not in usable):
+        tell(f"No slider here can take the link's value for {left_out[:80]}, so it is left out.")
+    return usable
 
 
 def notice(message: str) -> None:
     """A plain-text message under the title. It stays until the data or the page changes."""
-    st.session_state.setdefault(_NOTICES, {})[message] = None
+    _NOTICES.get()[message] = None
 
 
 def clear_notices() -> None:
-    st.session_state.pop(_NOTICES, None)
+    _NOTICES.set({})
 
 
 def show_notices(page: str) -> None:
-    waiting = st.session_state.get(_NOTICES, {})
-    st.session_state[_NOTICES] = current = {text: page for text, on in waiting.items() if on in (None, page)}
+    current = [text for text, shown_on in _NOTICES.get().items() if shown_on in (None, page)]
+    _NOTICES.set(dict.fromkeys(current, page))
     if current:
         st.info("  \n".join(map(plain, current)), icon=":material/info:")
 

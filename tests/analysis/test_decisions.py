@@ -177,7 +177,7 @@ def test_the_command_the_saved_file_and_the_report_give_pythons_numbers(held, tm
         (printed["portfolios"]["KO=1"]["var"], held.with_comparison("KO", "KO=1").compare().loc["KO", "var"]),
     ]
     assert printed["horizon"] == 5
-    report = report_html(Analysis.load(tmp_path / "a.json"))
+    report = report_html(Analysis.load(tmp_path / "a.json")._pipeline)
     assert main(["risk", "--load", str(tmp_path / "a.json")]) == 0
     text = capsys.readouterr().out
     assert "ZZZ (20%)" in report
@@ -210,5 +210,5 @@ def test_a_day_is_taken_in_any_form_that_has_one_meaning(held):
 
 @pytest.mark.parametrize("share", [60, "60", "60%", "0,6", 0.6])
 def test_a_share_is_read_in_python_as_it_is_in_a_flag(held, share):
-    question = held.with_questions(hedge=share, max_weight=share, max_turnover=share).question
+    question = held.with_questions(hedge=share, max_weight=share, max_turnover=share)._pipeline.question
     assert (question.hedge.share, question.limits.max_weight, question.limits.max_turnover) == (0.6, 0.6, 0.6)

@@ -1,14 +1,13 @@
 """A list with a young asset, from prices to every answer."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from tailviz import Analysis
-from tailviz.data.prepare import Selection, prepare
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.data.prepare import Selection
 from tailviz.data.tables import Quotes
-from tailviz.settings import Settings
+from tailviz.work import ChosenData, Work
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +26,9 @@ def ragged(whole):
 @pytest.fixture(scope="module")
 def young(ragged):
     quotes, selection = Quotes(ragged, "test"), Selection(extend=True)
-    analysis = Analysis.of(prepare(quotes, selection), Settings(), ["daily", "historical"])
-    return replace(analysis, quotes=quotes, selection=selection)
+    return Analysis(
+        Pipeline.of(Work(data=ChosenData(quotes, selection), picked_models=("daily", "historical")))
+    )
 
 
 def test_a_replay_before_a_holding_existed_follows_its_regression_and_is_marked(young, whole):

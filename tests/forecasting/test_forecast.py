@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from tailviz import Analysis, TailVizError
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
 from tailviz.models.elliptical.normal import Normal
@@ -20,7 +21,9 @@ def test_a_link_that_begins_after_the_training_split_reaches_tomorrow(window, co
     days = np.random.default_rng(0).standard_normal((1600, 3))
     days[1200:, 2] = 0.9 * days[1200:, 1] + np.sqrt(0.19) * days[1200:, 2]
     returns = pd.DataFrame(days, pd.bdate_range("2010-01-04", periods=1600), ["M", "A", "B"])
-    analysis = Analysis.of(Dataset(returns, "simulated"), Settings(window=window), ["normal"])
+    analysis = Analysis(
+        Pipeline.of_returns(Dataset(returns, "simulated"), Settings(window=window), ["normal"])
+    )
     tomorrow, fixed = analysis.forecast(), analysis.models["normal"]
     assert tomorrow.correlation()[1, 2] == pytest.approx(correlation, abs=0.06)
     assert fixed.correlation()[1, 2] == pytest.approx(0, abs=0.06)
@@ -38,7 +41,7 @@ def test_the_samples_risk_rests_on_its_last_thousand_days():
 
 
 def test_each_day_has_the_backtests_model_and_the_history_follows_it(dataset):
-    analysis = Analysis.of(dataset, Settings(refit_every=80, window=200), ["normal"])
+    analysis = Analysis(Pipeline.of_returns(dataset, Settings(refit_every=80, window=200), ["normal"]))
     dates, history = dataset.returns.index, analysis.tail_history("A1", "A2", 0.1)
     assert history.index.equals(dates[400:])
     for day, last_seen in ((600, 599), (679, 599), (680, 679), (799, 759)):
@@ -54,7 +57,7 @@ def test_each_day_has_the_backtests_model_and_the_history_follows_it(dataset):
 )
 def test_a_day_without_a_forecast_is_refused(dataset, day, message):
     with pytest.raises(TailVizError, match=message):
-        Analysis.of(dataset, Settings(), ["normal"]).forecast(on=day)
+        Analysis(Pipeline.of_returns(dataset, Settings(), ["normal"])).forecast(on=day)
 
 
 class Alternating(Path):

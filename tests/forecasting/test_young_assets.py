@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.cache import Cache
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.forecaster import Forecaster
@@ -108,8 +109,8 @@ def test_the_test_days_are_the_last_of_the_shared_days(make_returns, real, share
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_forecasts_and_is_scored_with_sixty_real_days(make_returns, name):
     returns = cut(make_returns(300, 2), A1=59)
-    analysis = Analysis.of(Dataset(returns, "simulated"), Settings(), [name])
-    model = analysis.forecast()
+    analysis = Pipeline.of_returns(Dataset(returns, "simulated"), Settings(), [name])
+    model = Analysis(analysis).forecast()
     assert (model.fitted_from, model.fitted_to) == tuple(returns.index[[0, -1]])
     assert 0.05 < model.tail_dependence(0, 1, 0.05) < 0.9
     assert analysis.tested().results[name].test_days == 15

@@ -6,7 +6,7 @@ import pytest
 from arch import arch_model
 from scipy import stats
 
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
 from tailviz.models.elliptical.normal import Normal
@@ -64,7 +64,7 @@ def test_the_true_model_passes_and_wrong_ones_fail_on_their_side(returns, spread
 @pytest.mark.parametrize("name", ["normal", "daily"])
 def test_no_var_depends_on_its_own_day_or_a_later_one(returns, settings, name):
     def forecasts(table):
-        analysis = Analysis.of(Dataset(table, "simulated"), settings, [name])
+        analysis = Pipeline.of_returns(Dataset(table, "simulated"), settings, [name])
         return pd.concat(map(VarTest(PORTFOLIO, 0.05), analysis.forecast_of().fits("backtest")))
 
     changed = returns.copy()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tailviz import Analysis
+from tailviz.analysis.assessment import Assessment
 from tailviz.models.elliptical.student_t import StudentT
 from tailviz.notes.fits import FilterNote
 from tailviz.risk.hedges import rank_hedges
@@ -75,7 +76,10 @@ def test_funds_that_cancel_are_named_beside_the_var_of_their_own_history():
     market, noise = 0.01 * rng.standard_t(4, 900), 0.0002 * rng.standard_normal((2, 900))
     prices = prices_of({"MKT": market, "UP3": 3 * market + noise[0], "INV": noise[1] - market})
     analysis = Analysis.fit(prices, "daily").with_portfolio({"UP3": 0.25, "INV": 0.75})
-    offset = analysis.assess().answers["daily"].offset
+    offset = Assessment.of(analysis._pipeline).answers["daily"].offset
     assert offset.assets == ("UP3", "INV")
     assert offset.own_var == pytest.approx(1e6 * 2.326 * 0.0002 * np.hypot(0.25, 0.75), rel=0.2)
-    assert analysis.with_portfolio({"UP3": 0.75, "INV": 0.25}).assess().answers["daily"].offset is None
+    assert (
+        Assessment.of(analysis.with_portfolio({"UP3": 0.75, "INV": 0.25})._pipeline).answers["daily"].offset
+        is None
+    )

@@ -1,7 +1,6 @@
 import json
 import os
 import pickle
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +42,7 @@ WHEN_SAVED = {
 
 def opened(document):
     content = document if isinstance(document, bytes) else json.dumps(document).encode()
-    return from_json(Analysis, content, lambda: Analysis.load(VERSION_1).quotes, "")
+    return Analysis(from_json(content, lambda: Analysis.load(VERSION_1)._pipeline.work.data.quotes, ""))
 
 
 def test_a_version_1_file_opens_with_every_family():
@@ -53,16 +52,18 @@ def test_a_version_1_file_opens_with_every_family():
         found = model.tail_dependence(0, 1, 0.05), model.quantile(2, [0.05])[0]
         assert found == pytest.approx(WHEN_SAVED[name], abs=0.002), name
     portfolio, stress, scenario = (
-        contents.question.portfolio,
-        contents.question.stress,
-        contents.scenarios["Tighter"],
+        contents._pipeline.question.portfolio,
+        contents._pipeline.question.stress,
+        contents._pipeline.scenarios["Tighter"],
     )
     assert (portfolio.weights, portfolio.value) == ({"Alpha": 0.75, "Beta": -0.25}, 50_000)
-    assert (stress.asset, stress.fall, contents.question.tau) == ("Index", 3, 0.05)
+    assert (stress.asset, stress.fall, contents._pipeline.question.tau) == ("Index", 3, 0.05)
     assert (scenario.model, scenario.values, scenario.crash_shift) == ("one-factor", (("v_2_1", 2.5),), 0.5)
     # The stored filter gives the residuals that the stored normal was fitted to.
     np.testing.assert_allclose(
-        contents.forecast_of().fixed.filtered.train.mean(), contents.models["normal"].mean, atol=1e-9
+        contents._pipeline.forecast_of().fixed.filtered.train.mean(),
+        contents.models["normal"].mean,
+        atol=1e-9,
     )
 
 
@@ -70,7 +71,7 @@ def test_a_version_1_file_opens_with_every_family():
     "settings", [Settings(), Settings(refit_every=30, window=300)], ids=["fixed", "refits"]
 )
 def test_a_loaded_analysis_gives_the_same_figures_without_a_fit(analysis, settings, tmp_path, monkeypatch):
-    analysis, saved = replace(analysis, settings=settings), tmp_path / "saved.json"
+    analysis, saved = Analysis(analysis._pipeline.changing(settings=settings)), tmp_path / "saved.json"
     analysis.save(saved)
     monkeypatch.setattr("tailviz.forecasting.filters.filter_returns", None)
     monkeypatch.setattr("tailviz.models.base.Model.fit_with", None)
@@ -80,7 +81,7 @@ def test_a_loaded_analysis_gives_the_same_figures_without_a_fit(analysis, settin
         *(each.backtest().drop(columns="fit_seconds") for each in (again, analysis))
     )
     assert (again.notes, again.headline()) == (analysis.notes, analysis.headline())
-    assert json.loads(to_json(again)) == json.loads(saved.read_text())
+    assert json.loads(to_json(again._pipeline)) == json.loads(saved.read_text())
 
 
 def test_gaps_weeks_dates_and_settings_survive_and_unchosen_assets_stay_out(prices, tmp_path):
@@ -91,7 +92,7 @@ def test_gaps_weeks_dates_and_settings_survive_and_unchosen_assets_stay_out(pric
     before.save(tmp_path / "a.json")
     after = Analysis.load(tmp_path / "a.json")
     pd.testing.assert_frame_equal(after.returns, before.returns, check_index_type=False, check_freq=False)
-    assert after.settings == before.settings
+    assert after._pipeline.settings == before._pipeline.settings
     assert "Private" not in json.loads((tmp_path / "a.json").read_text())["data"]["series"]
 
 
@@ -138,7 +139,14 @@ def test_reformatting_is_not_damage(saved):
     document = json.loads(
         saved.read_text(), parse_float=lambda x: int(float(x)) if x.endswith(".0") else float(x)
     )
-    assert opened(json.dumps(document, indent=2, sort_keys=True).encode("utf-8-sig")).dataset.names[0] == "M"
+    assert (
+        opened(json.dumps(document, indent=2, sort_keys=True).encode("utf-8-sig")).returns.columns[0] == "M"
+    )
+
+
+def settings_in(document):
+    choices = document.get("choices", document)
+    return choices.get("settings") if isinstance(choices, dict) else None
 
 
 def put(document, path, value):
@@ -150,19 +158,23 @@ def put(document, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 3, "newer TailViz, in format version 3"),
+        (["version"], 4, "newer TailViz, in format version 4"),
         (["version"], "1", "version must be a whole number"),
         (["format"], "other", "not a saved TailViz analysis"),
-        (["settings"], {}, "do not match their checksum"),
+        (["choices", "settings"], {}, "do not match their checksum"),
         (["selection", "period"], "x", "damaged: The period"),
-        (["settings", "method"], "paper", "do not match their checksum"),
-        (["question", "tau"], float("nan"), "NaN, which is not a JSON number"),
-        (["question", "tau"], True, r"Expected `float`, got `bool`.*question\.tau"),
+        (["choices", "settings", "method"], "paper", "do not match their checksum"),
+        (["choices", "questions", "tau"], float("nan"), "NaN, which is not a JSON number"),
+        (["choices", "questions", "tau"], True, r"Expected `float`, got `bool`.*questions\.tau"),
         (["fits", "fixed", "windows", 0, "filter", 0, "beta"], 0.5, "do not match their checksum"),
         (["data", "series", "A", 50], 99.0, "do not match their fingerprint"),
         (["data", "series", "A"], [1.0], "one value for each date"),
-        (["question", "portfolio", "weights"], {"Z": 1}, "damaged: The portfolio holds Z"),
-        (["scenarios", "Tighter", "values"], [["v_9_1", 2]], "damaged: .*no parameter 'v_9_1'"),
+        (["choices", "portfolio", "weights"], {"A": 0}, "damaged: The portfolio holds nothing"),
+        (
+            ["choices", "scenarios", "Tighter", "scenario", "values"],
+            [["v_9_1", 2]],
+            "damaged: .*no parameter 'v_9_1'",
+        ),
         (["returns", "source"], "\ud800", "not valid Unicode"),
     ],
 )
@@ -193,14 +205,14 @@ def test_other_bytes_are_refused(content, message):
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(st.randoms(), st.sampled_from([None, -1, 0, 1e300, 10**400, "", "x", [], {}, [[]], True]))
 def test_any_changed_value_opens_or_gives_our_own_error(analysis, random, value):
-    document = json.loads(random.choice([VERSION_1.read_text(), to_json(analysis)]))
+    document = json.loads(random.choice([VERSION_1.read_text(), to_json(analysis._pipeline)]))
     path, part = [], document
     while part and isinstance(part, dict | list) and (not path or random.random() < 0.85):
         path.append(random.choice(list(part) if isinstance(part, dict) else range(len(part))))
         part = part[path[-1]]
     put(document, path, value)
     if value != 10**400:
-        document["fits_checksum"] = checksum(document["settings"], document["fits"])
+        document["fits_checksum"] = checksum(settings_in(document), document["fits"])
     try:
         assert opened(document).models
     except TailVizError as error:

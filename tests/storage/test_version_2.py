@@ -50,9 +50,27 @@ def test_it_gives_its_figures_again_without_a_fit(monkeypatch):
     assert any("different currencies" in note for note in analysis.notes)
 
 
+def holds(now, then):
+    """Whether a JSON value has all that it had. Later versions add members."""
+    if isinstance(then, dict):
+        return all(holds(now[key], each) for key, each in then.items())
+    return (
+        all(holds(*pair) for pair in zip(now, then, strict=True)) if isinstance(then, list) else now == then
+    )
+
+
 def test_saving_it_again_keeps_every_choice():
-    before, after = json.loads(VERSION_2.read_bytes()), json.loads(to_json(Analysis.load(VERSION_2)))
+    before, after = (
+        json.loads(VERSION_2.read_bytes()),
+        json.loads(to_json(Analysis.load(VERSION_2)._pipeline)),
+    )
     assert before["selection"].items() <= after["selection"].items()
-    for part in ("settings", "models", "question", "scenarios", "data"):
-        assert after[part] == before[part]
+    assert (after["models"], after["choices"]["settings"]) == (before["models"], before["settings"])
+    assert before["data"].items() <= after["data"].items()
+    assert {name: each["scenario"] for name, each in after["choices"]["scenarios"].items()} == before[
+        "scenarios"
+    ]
+    question = after["choices"] | after["choices"]["questions"]
+    for part, then in before["question"].items():
+        assert holds(question[part], then), part
     assert list(after["fits"]) == ["fixed", "latest", "backtest", "eve"]

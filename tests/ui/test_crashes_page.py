@@ -27,7 +27,7 @@ def test_the_first_screen_needs_no_statistics_and_the_report_says_the_same():
     shown = view(visit())
     assert not re.search("τ|λ|residual|too bold", json.dumps(shown, ensure_ascii=False), re.IGNORECASE)
     analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"], models=["daily"], start="2017-01-01")
-    assert shown["headline"] == pair_section(analysis).answer
+    assert shown["headline"] == pair_section(analysis._pipeline).answer
     cells, history = (chart["data"][0] for chart in shown["charts"])
     assert (cells["zmin"], cells["zmax"]) == (0, 100)
     assert f" {history['y'][-1]:.0f}% of the time" in shown["headline"]

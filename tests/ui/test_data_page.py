@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from tailviz.data.sample import EXAMPLES, sample_quotes
 from tests.fake_yahoo import yahoo as yahoo
+from tests.ui.visits import work_of
 
 PAGE = str(Path(__file__).parents[2] / "pages" / "1_Data.py")
 MANY = "SP500,AAPL,BAC,GE,HD,KO,PG"
@@ -32,7 +33,7 @@ def labelled(widgets, label):
 
 
 def dataset(app):
-    return app.session_state["state:loaded"].dataset
+    return work_of(app).data.dataset
 
 
 def address(app):
@@ -142,9 +143,9 @@ def test_the_sample_never_stands_in_for_a_links_failed_download(yahoo):
 def test_a_damaged_link_says_what_is_wrong_and_offers_a_way_on():
     app = open_page(assets="APPL", train_share="most")
     assert "Did you mean AAPL" in app.error[0].value
+    assert "train\\_share" in app.toast[0].value
     checked(app.pills(key="data:example").set_value("Banks"))
     assert not app.error
-    assert "train\\_share" in app.toast[0].value
 
 
 def test_the_answer_has_enough_digits_for_a_calm_asset():
@@ -166,7 +167,7 @@ def test_copied_days_can_be_kept_and_left_out_again():
 
 def test_a_link_keeps_copied_days():
     app = open_page(copied="keep")
-    assert app.session_state["state:loaded"].selection.keep_copied
+    assert work_of(app).data.selection.keep_copied
     assert address(app)["copied"] == "keep"
 
 

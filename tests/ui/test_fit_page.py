@@ -7,11 +7,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tailviz.data.sample import sample_quotes
-from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import MODELS, family
-from tailviz.ui.state import _Loaded
+from tests.ui.visits import start_on, work_of
 
 PAGE = str(Path(__file__).parents[2] / "pages" / "2_Fit.py")
 DETAILS = ("samples", "quantiles", "parameters", "order")
@@ -22,8 +21,7 @@ def open_page(prices=None, **link):
     app = AppTest.from_file(PAGE, default_timeout=120)
     app.query_params.update({"start": "2019-01-01"} | link)
     if prices is not None:
-        quotes = Quotes(prices, "a file")
-        app.session_state["state:loaded"] = _Loaded(quotes, Selection())
+        start_on(app, Quotes(prices, "a file"), link)
     return run(app)
 
 
@@ -78,9 +76,7 @@ def test_estimator_and_expert_options_refit_and_travel_in_the_link():
     run(app.selectbox(key="setting:levels").set_value(21))
     run(app.number_input(key="setting:constant_a").set_value(5))
     run(app.number_input(key="setting:latent_df").set_value(12))
-    assert app.session_state["state:settings"].fit == FitOptions(
-        method="paper", constant_a=5, latent_df=12, levels=21
-    )
+    assert work_of(app).settings.fit == FitOptions(method="paper", constant_a=5, latent_df=12, levels=21)
     assert {"method", "levels", "constant_a", "latent_df"} <= set(app.query_params)
     assert "correlation is undefined" in text(app)
 

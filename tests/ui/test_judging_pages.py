@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import MODELS, family
 from tailviz.settings import Settings
 from tailviz.ui.judging.heatmap import MEASURES
-from tailviz.ui.state import _Loaded
+from tailviz.work import ChosenData
 from tests.backtesting import backtest
+from tests.ui.visits import start_on
 
 PAGES = {"Coverage": "4_Coverage.py", "Ranking": "5_Ranking.py", "Pairs": "6_Pairs.py"}
 HOSTILE = ["<img src=x onerror=alert(1)>", "[x](http://127.0.0.1)", "%{x} $a$", "=1+1", "2020", "A & B", "B"]
@@ -20,13 +20,13 @@ HOSTILE = ["<img src=x onerror=alert(1)>", "[x](http://127.0.0.1)", "%{x} $a$", 
 
 def loaded(returns):
     quotes = Quotes(100 * np.exp(returns.cumsum() / 100), "a file")
-    return _Loaded(quotes, Selection())
+    return ChosenData(quotes)
 
 
 def open_page(title, returns, **link):
     app = AppTest.from_file(str(Path(__file__).parents[2] / "pages" / PAGES[title]), default_timeout=120)
     app.query_params.update(link)
-    app.session_state["state:loaded"] = loaded(returns)
+    start_on(app, loaded(returns).quotes, link)
     return run(app)
 
 
@@ -145,7 +145,7 @@ def test_cancelled_work_shows_the_finished_models_and_resumes(make_returns):
     open_page("Ranking", returns, models="normal")
     app = open_page("Ranking", returns, models="normal")
     work = loaded(returns).dataset.fingerprint, Settings(), ("normal", "t"), 0.01, "down"
-    app.session_state["work:cancelled"] = work
+    app.session_state["progress:cancelled"] = work
     run(app.multiselect(key="results:models").set_value(["normal", "t"]))
     assert "Cancelled with 1 of 2 models finished" in text(app)
     assert app.dataframe[0].value["Model"].tolist() == ["Normal"]

@@ -59,7 +59,7 @@ def test_a_link_keeps_what_it_can_and_names_the_rest():
     }
     assert moved == {"v_2_1", "shift"}
     told = " ".join(toast.value for toast in app.toast).replace("\\", "")
-    assert "v_9_1, u_2_1, v_3_1" in told and "soon" in told
+    assert all(name in told for name in ("v_9_1", "u_2_1", "v_3_1", "soon"))
 
 
 def test_freeing_the_variance_widens_the_asset_but_leaves_tail_dependence():
@@ -87,7 +87,7 @@ def test_linked_moves_without_a_model_move_the_usual_one():
 def test_a_linked_asset_that_the_data_lacks_is_named():
     app = open_lab(first="NOPE")
     assert "NOPE" in app.toast[0].value
-    assert "first" not in app.query_params
+    assert app.selectbox(key="choice:first").value == "SP500"
 
 
 def test_a_scenarios_headline_sets_both_measures_against_their_start():

@@ -78,7 +78,7 @@ def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
 )
 def test_an_unusable_link_says_so_and_shows_the_example(link):
     app = visit(PORTFOLIO, **link)
-    assert app.toast
+    assert app.toast or app.warning
     assert "portfolio of 1,000,000" in view(app)["headline"]
 
 
@@ -108,11 +108,10 @@ def test_a_refused_list_keeps_the_portfolio_and_a_good_one_loads_its_assets():
     assert "portfolio of 250,000" in view(app)["headline"]
 
 
-def test_a_model_that_has_seen_few_crashes_opens_on_a_stress_that_it_can_answer():
-    assert (
-        "If SP500 has its worst day in 20, the"
-        in view(visit(PORTFOLIO, risk_model="historical", start="2020-01-01"))["headline"]
-    )
+def test_a_model_that_has_seen_few_crashes_offers_a_stress_that_it_can_answer():
+    app = visit(PORTFOLIO, risk_model="historical", start="2020-01-01")
+    next(each for each in app.button if "in 20 instead" in each.label).click().run()
+    assert "If SP500 has its worst day in 20, the" in view(app)["headline"]
 
 
 def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfolio():

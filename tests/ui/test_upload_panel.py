@@ -11,8 +11,8 @@ def script():
     import streamlit as st
 
     from tailviz.ui.data.changes import show_refusal
-    from tailviz.ui.data.library import Files
     from tailviz.ui.data.upload import upload_panel
+    from tailviz.work.files import Files
 
     def change(uploads, what):
         st.session_state.uploads = uploads

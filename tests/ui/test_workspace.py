@@ -10,14 +10,16 @@ from tailviz.data.indices import market_among, usual_holdings
 from tailviz.data.sample import sample_quotes
 from tailviz.models.scenario import Scenario
 from tailviz.storage import kept
+from tailviz.work import PlacedScenario
 from tests.fake_yahoo import yahoo as yahoo
 from tests.ui.test_data_page import address, checked, dataset, labelled, switch
+from tests.ui.visits import change_work, work_of
 
 ROOT = Path(__file__).parents[2]
 PRICES = sample_quotes().values.loc["2019":"2020"]
 NAMED = {
-    "Apple": (Scenario("lower-triangular", (("v_2_1", 3.0),)), ("SP500", "AAPL", "JPM")),
-    "Bank": (Scenario("lower-triangular", (("v_3_1", 2.0),)), ("SP500", "AAPL", "JPM")),
+    "Apple": PlacedScenario(Scenario("lower-triangular", (("v_2_1", 3.0),)), ("SP500", "AAPL", "JPM")),
+    "Bank": PlacedScenario(Scenario("lower-triangular", (("v_3_1", 2.0),)), ("SP500", "AAPL", "JPM")),
 }
 
 
@@ -103,7 +105,7 @@ def test_every_stock_is_held_and_a_released_link_keeps_its_default():
 
 def test_other_assets_keep_the_scenarios_that_apply_and_name_the_rest():
     app = visit(start="2019-01-01", weights="AAPL:0.9,JPM:0.1")
-    app.session_state["scenarios:named"] = NAMED
+    change_work(app, scenarios=NAMED)
     tickers(app, "SP500", "JPM")
     assert "“Apple” is set aside for now: it moves AAPL" in app.info[0].value
     assert "Bank" not in app.info[0].value
@@ -134,13 +136,13 @@ def test_files_are_added_renamed_and_removed_and_each_step_is_undone():
 def test_kept_work_comes_back_and_a_link_wins_without_destroying_it():
     app = add(visit(start="2019-01-01", weights="Cola:0.7", volatility="gjr"), Cola="KO", SPX="SP500")
     files = told(app)["files"]
-    app.session_state["scenarios:named"] = NAMED
+    change_work(app, scenarios=NAMED)
     text = record(checked(app), files)
 
     back = come_back(text, tau="0.05")
     assert dataset(back).fingerprint == dataset(app).fingerprint
     assert address(back) == address(app) | {"tau": "0.05"}
-    assert back.session_state["scenarios:named"] == NAMED
+    assert work_of(back).scenarios == NAMED
 
     linked = tickers(come_back(text, assets="SP500,BAC", start="2019-01-01"), "SP500", "GE")
     assert record(linked, files) == text
@@ -157,7 +159,7 @@ def test_a_record_of_version_2_opens_and_a_newer_one_is_left_alone():
     app = come_back(text)
     assert dataset(app).names == ("Index", "Alpha")
     assert address(app)["weights"] == "Alpha:0.7"
-    assert list(app.session_state["scenarios:named"]) == ["Tight"]
+    assert list(work_of(app).scenarios) == ["Tight"]
     newer = come_back(text.replace('"version": 2', '"version": 99'), start="2019-01-01")
     assert "newer TailViz" in newer.warning[0].value
     assert told(tickers(newer, "KO", "PG"))["head"] is None

@@ -2,42 +2,22 @@
 
 from datetime import date
 from importlib.resources import files
-from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from tailviz import __version__
+from tailviz.analysis.assessment import Assessment
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.arguments import lenient
 from tailviz.data.findings import iso
-from tailviz.errors import WrongTypeError
 from tailviz.formats import counted, listed
 from tailviz.presentation.charts.style import CONFIG
 from tailviz.presentation.report import sections
 from tailviz.presentation.section import Section
 from tailviz.presentation.settings import describe_settings
-from tailviz.storage.files import check_writable, write_atomically
 
 MAX_PARAMETER_CELLS = 5_000
 MAX_OPEN_NOTES = 12
-
-
-@lenient
-def write_report(analysis: Pipeline, path: str | Path) -> None:
-    """Write one HTML file that needs no network, with the figures, scenarios and backtests.
-
-    Args:
-        analysis: What to report on.
-        path: The file. It is replaced whole or not at all.
-
-    Example:
-        >>> write_report(analysis, "report.html")
-    """
-    if not isinstance(analysis, Pipeline):
-        raise WrongTypeError(f"analysis must be an Analysis; got {type(analysis).__name__}.")
-    check_writable(path)
-    write_atomically(path, report_html(analysis))
 
 
 def report_html(analysis: Pipeline, draws: int | None = None) -> str:
@@ -45,7 +25,7 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
     latest = analysis.forecaster.fit(analysis.model_names, "latest")
     analysis = analysis.without(latest.failures)
     if analysis.portfolio_models:
-        found = analysis.assess(draws)
+        found = Assessment.of(analysis, draws)
         risk = [
             sections.portfolio_section(found),
             *sections.decision_sections(found),

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.pairs.counted import count_excess
 from tailviz.pairs.linkage import Linkage
 from tailviz.pairs.measures import cluster_order
@@ -12,12 +12,13 @@ from tailviz.presentation.charts.crashes import days_scatter, fall_history
 from tailviz.presentation.charts.pairs import MapAxes, share_heatmap
 from tailviz.presentation.crashes import NOW
 from tailviz.ui import controls, results
+from tailviz.ui.session import widget_value
 from tailviz.ui.text import MAX_FORMATTED_CELLS, answer, chart, notes, plain, table
 
 _LIST = "crashes:list"
 
 
-def details(analysis: Analysis, found: Linkage, assets: tuple[int, int]) -> None:
+def details(analysis: Pipeline, found: Linkage, assets: tuple[int, int]) -> None:
     labels = {
         "days": f"The real {found.dataset.period}s",
         "pairs": "Every pair",
@@ -65,7 +66,7 @@ def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:
     key = f"{_LIST}:{hash((found.names, ranked.tobytes()))}"
 
     def choose() -> None:
-        for row in st.session_state[key].selection.rows:
+        for row in widget_value(key).selection.rows:
             controls.set_pair(*(found.names[asset] for asset in ranked[row]))
 
     # A table too large for our own formats still shows percentages.
@@ -93,7 +94,7 @@ def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:
             chart(figure, f"crash-map-{title}", alt=f"How often each pair crashes together: {title.lower()}")
 
 
-def _market_fall(analysis: Analysis, found: Linkage, assets: tuple[int, int]) -> None:
+def _market_fall(analysis: Pipeline, found: Linkage, assets: tuple[int, int]) -> None:
     others = found.names[1:]
     asset = controls.choice("Asset", "loser", others, found.names[assets[1] or assets[0]], width=200)
     with results.working(analysis, asset) as busy, st.spinner("Following its losses through time"):

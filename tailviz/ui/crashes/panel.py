@@ -10,7 +10,7 @@ from tailviz.presentation import crash_tables
 from tailviz.presentation import crashes as wording
 from tailviz.presentation.charts.crashes import DatedHistory, DatedMap
 from tailviz.presentation.crashes import NOW
-from tailviz.ui import controls, url
+from tailviz.ui import controls, state
 from tailviz.ui.live import Chart, Click, Slider, Values, View, live
 from tailviz.ui.text import tell
 
@@ -45,7 +45,7 @@ def panel(found: Linkage, assets: tuple[int, int]) -> None:
         )
 
     def keep_date(place: float) -> None:
-        url.remember(_DATE, None if row(place) == NOW else dates[row(place)])
+        state.show(on=None if row(place) == NOW else dates[row(place)])
 
     def open_clicked(click: Click) -> None:
         stop = row(_linked_position(dates))
@@ -75,10 +75,9 @@ def panel(found: Linkage, assets: tuple[int, int]) -> None:
 
 def _linked_position(dates: list[str]) -> int:
     """The first of `dates` from the address's date on, or the place after them."""
-    if (asked := url.recall(_DATE)) is None:
+    if (asked := state.view(_DATE)) is None:
         return len(dates)
     if not dates[0][: len(asked)] <= asked <= dates[-1]:
         tell(f"The history has no “{asked[:40]}”, so the latest forecast is shown.")
-        url.remember(_DATE, None)
         return len(dates)
     return next(place for place, date in enumerate(dates) if date >= asked)

@@ -1,7 +1,4 @@
-"""Change the loaded data from a widget. A change can be undone; one that cannot be used is refused.
-
-The work is imported late, so that the first page starts without SciPy.
-"""
+"""Change the loaded data from a widget. A change can be undone; one that cannot be used is refused."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from tailviz.data.files.options import without_flags
-from tailviz.data.indices import market_among
+from tailviz.data.indices import usual_holdings
 from tailviz.data.sample import DEFAULT_ASSETS, sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
@@ -19,10 +16,12 @@ from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Remedy
 from tailviz.ui import state
-from tailviz.ui.data import library
-from tailviz.ui.text import notice, plain
+from tailviz.ui.session import Slot
+from tailviz.ui.text import clear_notices, notice, plain
+from tailviz.work import ChosenData, Work, edits
+from tailviz.work.files import Files, Upload
 
-_REFUSAL = "data:refusal"
+_REFUSAL = Slot("data:refusal", str)
 
 
 @contextmanager
@@ -31,120 +30,92 @@ def refusable() -> Iterator[None]:
     try:
         yield
     except TailVizError as error:
-        st.session_state[_REFUSAL] = str(error)
+        _REFUSAL.set(str(error))
 
 
 def show_refusal() -> None:
-    if message := st.session_state.pop(_REFUSAL, None):
+    if message := _REFUSAL.take():
         kept = " The data shown is unchanged." if loaded_quotes() is not None else ""
         st.error(plain(without_flags(message) + kept), icon=":material/error:")
 
 
 def loaded_quotes() -> Quotes | None:
     """None while a link's data has failed and nothing else is loaded."""
-    try:
-        return state.quotes()
-    except TailVizError:
-        return None
+    return None if state.work().data.problem else state.quotes()
 
 
-def use(quotes: Quotes, selection: Selection, what: str, files: library.Files | None = None) -> None:
+def use(quotes: Quotes, selection: Selection, what: str, files: Files | None = None) -> None:
     """Show these assets, with an index among them as the market. `what` completes "Undo …"."""
-    from tailviz.ui import workspace
-
-    with workspace.undoable(what):
-        _use(quotes, selection)
-        if files is not None:
-            library.set_files(files)
+    work = state.work()
+    edit_data(what, edits.with_assets(replace(work, files=files or work.files), quotes, selection))
 
 
-def use_files(uploads: Sequence[library.Upload], what: str) -> None:
+def use_files(uploads: Sequence[Upload], what: str) -> None:
     """Make these the listed files, and show them. They stay listed even if they cannot be used together."""
-    from tailviz.ui import workspace
-
-    files, shown = replace(library.files(), uploads=tuple(uploads)), loaded_quotes()
-    was_file = shown is not None and state.source_of(shown) == "files"
-    with workspace.undoable(what):
-        if files.tables == library.files().tables:
-            library.set_files(files)
-            return
-        library.set_files(library.Files.of(uploads))
-        if (quotes := library.files().joined) is None:
-            if was_file:
-                _use(sample_quotes(), Selection(DEFAULT_ASSETS))
-        elif shown is not None and was_file:
-            _use(quotes, _carried_over(state.selection(), shown, quotes))
+    work = state.work()
+    if (files := replace(work.files, uploads=tuple(uploads))).tables == work.files.tables:
+        edit_data(what, replace(work, files=files))
+        return
+    files, was_file = Files.of(uploads), work.data.source == "files" and not work.data.problem
+    try:
+        if (quotes := files.joined) is not None:
+            use(quotes, edits.carried_selection(work.data, quotes) if was_file else Selection(), what, files)
+        elif was_file:
+            use(sample_quotes(), Selection(DEFAULT_ASSETS), what, files)
         else:
-            _use(quotes, Selection())
+            edit_data(what, replace(work, files=files))
+    except TailVizError:
+        edit_data(what, replace(work, files=files))
+        raise
 
 
-def rename_files(uploads: Sequence[library.Upload], what: str) -> None:
+def rename_files(uploads: Sequence[Upload], what: str) -> None:
     """Weights, scenarios and repairs follow an asset to its new name."""
-    from tailviz.ui import workspace
-
-    files, old = library.Files.of(uploads), library.files().joined
-    with workspace.undoable(what):
-        work = replace(workspace.current(), files=files)
-        if old is work.quotes and files.joined is not None:
-            before, after = old.values.columns, files.joined.values.columns
-            if len(before) != len(after):
-                # It was joined to a series of its old name, and is an asset of its own now.
-                work = replace(work, selection=_carried_over(work.selection, old, files.joined))
-            else:
-                work = workspace.renamed(work, dict(zip(before, after, strict=True)))
-            work = replace(work, quotes=files.joined)
-        workspace.adopt(work)
+    old, files = state.work().files.joined, Files.of(uploads)
+    work = replace(state.work(), files=files)
+    if old is work.data.quotes and (new := files.joined) is not None:
+        if old.values.shape[1] == new.values.shape[1]:
+            work = edits.renamed(work, new, dict(zip(old.values.columns, new.values.columns, strict=True)))
+        else:
+            # It was joined to a series of its old name, and is an asset of its own now.
+            work = replace(work, data=ChosenData(new, edits.carried_selection(work.data, new)).checked())
+    edit_data(what, work)
 
 
 def select(**changes: Any) -> None:
+    """Change these fields of the selection."""
     with refusable():
         _reselect(replace(state.selection(), **{"market": None} | changes))
 
 
 def apply_remedy(remedy: Remedy) -> None:
     with refusable():
-        _reselect(state.selection().remedied(remedy, list(state.quotes().values.columns)))
+        _reselect(state.selection().remedied(remedy, state.work().data.available))
 
 
-def _reselect(selection: Selection) -> None:
-    from tailviz.ui import workspace
-
-    quotes, earlier = state.quotes(), state.selection()
-    with workspace.undoable("the change of data"):
-        if selection.assets == earlier.assets and selection.market in (None, earlier.market):
-            # Other dates leave the market and the holdings as they are.
-            state.load(quotes, replace(selection, market=earlier.market))
-        else:
-            _use(quotes, selection)
-
-
-def _use(quotes: Quotes, selection: Selection) -> None:
-    from tailviz.ui import scenario_state, workspace
-
-    earlier = () if loaded_quotes() is None else state.dataset().names
-    is_own, was_aside = (workspace.has_own_weights(), scenario_state.set_aside()) if earlier else (False, [])
-    names = selection.names(list(quotes.values.columns))
-    # A market that was chosen over an index was meant, and stays.
-    meant = earlier[0] if earlier and market_among(earlier) not in (None, earlier[0]) else None
-    market = selection.market or (meant if meant in names else None) or market_among(names) or names[0]
-    ordered = tuple(dict.fromkeys((market, *names)))
-    state.load(quotes, replace(selection, assets=ordered, market=None), name_market=True)
-    if not is_own:
-        workspace.hold_every_stock()
-    elif unheld := [name for name in workspace.unheld() if name not in earlier]:
+def edit_data(what: str, changed: Work) -> None:
+    """Make the edit, and say which holdings or scenarios do not follow the new assets."""
+    before = state.work()
+    clear_notices()
+    state.edit(what, changed)
+    if before.data.problem or changed.data == before.data:
+        return
+    earlier, held = before.data.dataset.names, changed.portfolio.weights if changed.portfolio else {}
+    unheld = [name for name in usual_holdings(changed.data.dataset.names) if name not in (*held, *earlier)]
+    if unheld and changed.portfolio is before.portfolio and held:
         notice(
             f"Your own weights are kept, so there is none yet for {listed(unheld)}. Edit them on Portfolio."
         )
-    for sentence in scenario_state.set_aside():
-        if sentence not in was_aside:
-            notice(sentence)
+    for note in edits.set_aside(changed):
+        if note not in edits.set_aside(before):
+            notice(str(note))
 
 
-def _carried_over(selection: Selection, old: Quotes, new: Quotes) -> Selection:
-    """The chosen assets that are still there, and the new ones."""
-    chosen = [name for name in selection.names(list(old.values.columns)) if name in new.values]
-    added = [name for name in new.values.columns if name not in old.values]
-    if not chosen:
-        return Selection(tuple(added) or None)
-    repairs = (each for each in selection.repairs if each in chosen or each.rpartition("@")[0] in chosen)
-    return replace(selection, assets=(*chosen, *added), market=None, repairs=tuple(repairs))
+def _reselect(selection: Selection) -> None:
+    work, earlier = state.work(), state.selection()
+    if selection.assets == earlier.assets and selection.market in (None, earlier.market):
+        # Other dates leave the market and the holdings as they are.
+        data = work.data.selecting(replace(selection, market=earlier.market)).checked()
+        edit_data("the change of data", replace(work, data=data))
+    else:
+        use(work.data.quotes, selection, "the change of assets")

@@ -1,7 +1,6 @@
 """Which of the loaded prices to use, and how to split and filter their returns."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,9 +9,9 @@ import streamlit as st
 from tailviz.data.periods import ADJECTIVES
 from tailviz.data.selection import PERIODS
 from tailviz.ui import state
-from tailviz.ui.controls import bound
 from tailviz.ui.data.changes import select
 from tailviz.ui.options import option_control
+from tailviz.ui.session import bound
 
 # The date picker reaches only ten years back unless it is given limits.
 EARLIEST, LATEST = date(1800, 1, 1), date(2200, 1, 1)
@@ -77,7 +76,7 @@ def filter_controls() -> None:
             st.slider,
             "Training share",
             percent,
-            lambda chosen: state.set_settings(replace(state.settings(), train_share=chosen / 100)),
+            lambda chosen: state.change_settings(train_share=chosen / 100),
             min_value=min(TRAIN_PERCENTS[0], percent),
             max_value=max(TRAIN_PERCENTS[1], percent),
             format="%d%%",

@@ -3,33 +3,36 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailviz.data.sample import DEFAULT_ASSETS, EXAMPLES, SAMPLE_NOTICE, sample_quotes
+from tailviz.data.sample import EXAMPLES, SAMPLE_NOTICE, sample_quotes
 from tailviz.data.selection import Selection
-from tailviz.data.tables import Quotes
 from tailviz.data.yahoo import download
-from tailviz.ui import state, url
-from tailviz.ui.data import library
+from tailviz.ui import state
 from tailviz.ui.data.changes import loaded_quotes, refusable, rename_files, use, use_files
 from tailviz.ui.data.upload import upload_panel
+from tailviz.ui.session import Slot, bound
 from tailviz.ui.text import progress_bar
+from tailviz.work import ChosenData
 
 SAMPLE, YAHOO, UPLOAD = "Sample", "Yahoo", "Upload"
-_FOLLOWED = "data:followed"
+_LABELS = {"sample": SAMPLE, "yahoo": YAHOO, "files": UPLOAD}
+# The tab that the visitor opened, and the data's source at the time. Other data opens its own tab.
+_OPENED: Slot[tuple[str, str] | None] = Slot("data:opened", lambda: None)
+# What each source last showed, so that a look at another one loses no selection.
+_EARLIER = Slot("data:earlier", lambda: {SAMPLE: ChosenData.example()})
 
 
 def source_controls(upload_place: DeltaGenerator) -> None:
     """Choose a source and load from it. An upload's preview is wide, so it goes in `upload_place`."""
-    # The control follows the data, which the header and Undo change too.
-    if (loaded := _source_of(loaded_quotes())) != st.session_state.get(_FOLLOWED):
-        st.session_state["data:source"] = st.session_state[_FOLLOWED] = loaded
-    st.session_state.setdefault("data:source", loaded)
-    source = st.segmented_control(
+    in_use = _LABELS[state.work().data.source]
+    opened, source_then = _OPENED.get() or (in_use, in_use)
+    source = opened if source_then == in_use else in_use
+    _OPENED.set((source, in_use))
+    st.segmented_control(
         "Source",
         (SAMPLE, YAHOO, UPLOAD),
-        key="data:source",
+        **bound("data:source", source, _switch),
         required=True,
         width="stretch",
-        on_change=_switch,
     )
     if source == SAMPLE:
         _examples()
@@ -40,44 +43,39 @@ def source_controls(upload_place: DeltaGenerator) -> None:
             _upload()
 
 
-def _source_of(quotes: Quotes | None) -> str:
-    if quotes is None:
-        return YAHOO if url.recall("tickers") else SAMPLE
-    return {"sample": SAMPLE, "yahoo": YAHOO, "files": UPLOAD}[state.source_of(quotes)]
-
-
-def _switch() -> None:
+def _switch(source: str) -> None:
     """Going to the sample shows it at once; going back brings the visitor's own data back."""
-    quotes, source, own = loaded_quotes(), st.session_state["data:source"], library.files().joined
-    earlier = st.session_state.setdefault(
-        "data:earlier", {SAMPLE: (sample_quotes(), Selection(DEFAULT_ASSETS))}
-    )
-    if quotes is not None:
-        earlier[_source_of(quotes)] = (quotes, state.selection())
-    if earlier.get(UPLOAD, (None,))[0] is not own:
-        earlier[UPLOAD] = (own, Selection())
-    wanted, selection = earlier.get(source, (None, None))
-    if wanted is not None and wanted is not quotes:
+    work, earlier = state.work(), _EARLIER.get()
+    if not work.data.problem:
+        earlier[_LABELS[work.data.source]] = work.data
+    wanted = earlier.get(source)
+    if source == UPLOAD and (wanted is None or wanted.quotes is not work.files.joined):
+        wanted = ChosenData(work.files.joined) if work.files.joined else None
+    if wanted is not None and wanted.quotes is not loaded_quotes():
         with refusable():
-            use(wanted, selection, "the change of source")
+            use(wanted.quotes, wanted.selection, "the change of source")
+    _OPENED.set((source, _LABELS[state.work().data.source]))
 
 
 def _examples() -> None:
-    def open_example() -> None:
-        if name := st.session_state["data:example"]:
+    def open_example(name: str | None) -> None:
+        if name:
             use(sample_quotes(), Selection(EXAMPLES[name]), f"opening {name}")
 
     shown = state.dataset().names if loaded_quotes() is sample_quotes() else ()
-    st.session_state["data:example"] = next((name for name in EXAMPLES if EXAMPLES[name] == shown), None)
+    current = next((name for name in EXAMPLES if EXAMPLES[name] == shown), None)
     st.pills(
-        "Ready-made examples", tuple(EXAMPLES), key="data:example", on_change=open_example, help=SAMPLE_NOTICE
+        "Ready-made examples",
+        tuple(EXAMPLES),
+        **bound("data:example", current, open_example),
+        help=SAMPLE_NOTICE,
     )
 
 
 def _upload() -> None:
-    upload_panel(library.files().uploads, use_files, rename_files)
+    upload_panel(state.work().files.uploads, use_files, rename_files)
     # Files whose assets cannot all be used together, say for want of a shared date, need a choice first.
-    waiting = library.files().joined
+    waiting = state.work().files.joined
     if waiting is not None and waiting is not loaded_quotes() and waiting.values.shape[1] > 1:
         with st.form("data:subset"):
             assets = st.multiselect(
@@ -92,10 +90,10 @@ def _upload() -> None:
 
 def _yahoo_form() -> None:
     quotes = loaded_quotes()
-    st.session_state.setdefault("data:tickers", (url.recall("tickers") or "^GSPC,AAPL,JPM").replace(",", " "))
     with st.form("data:yahoo", border=False):
         tickers = st.text_input(
             "Tickers",
+            " ".join(state.quotes().tickers) or "^GSPC AAPL JPM",
             key="data:tickers",
             help="As finance.yahoo.com spells them, such as ^GSPC, BRK-B, SAP.DE or BTC-USD.",
         )

@@ -11,8 +11,9 @@ from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.ui import state
-from tailviz.ui.data import changes, library
+from tailviz.ui.data import changes
 from tailviz.ui.text import plain, progress_bar
+from tailviz.work.files import Files, Upload
 
 # With more assets than this, "all" is shown as a word and not as a tag for each.
 MAX_TAGS = 30
@@ -28,10 +29,10 @@ def ticker_control(key: str, button: str = "Use these", label: str = "Tickers") 
 
     The caller then reruns or changes page. `key` is unique on the page; the form's class is `st-key-KEY`.
     """
-    quotes, own = changes.loaded_quotes(), library.files().joined
+    quotes, own = changes.loaded_quotes(), state.work().files.joined
     tables = [table for table in (quotes, own, sample_quotes()) if table is not None]
     offered = list(dict.fromkeys(name for table in tables for name in table.values.columns))
-    names = () if quotes is None else state.chosen_names()
+    names = () if quotes is None else state.work().data.chosen_names
     is_all = quotes is not None and len(names) == quotes.values.shape[1] > MAX_TAGS
     with (
         st.container(key=key),
@@ -66,12 +67,12 @@ def use_tickers(names: Sequence[str]) -> None:
     """Take them from the data shown, the visitor's files, the sample or Yahoo: the first that has them."""
     if not names:
         raise TailVizError("No ticker is chosen. Choose at least one.")
-    shown, files, what = changes.loaded_quotes(), library.files(), "the change of tickers"
+    shown, files, what = changes.loaded_quotes(), state.work().files, "the change of tickers"
     if shown is not None and all(name in shown.values for name in names):
         changes.use(shown, replace(state.selection(), assets=tuple(names), market=None), what)
         return
     own = [name for name in names if files.joined is not None and name in files.joined.values]
-    is_file = shown is not None and state.source_of(shown) == "files"
+    is_file = shown is not None and state.work().data.source == "files"
     if not own or not (is_file or own == list(names) or any(n not in sample_quotes().values for n in own)):
         quotes = _public(names, fresh=shown is not None and bool(shown.tickers))
         changes.use(quotes, Selection(quotes.tickers or tuple(names)), what)
@@ -80,7 +81,7 @@ def use_tickers(names: Sequence[str]) -> None:
         # They join the files as one more, which can be removed like any other.
         extra = _public(others, fresh=False)
         values = extra.values[list(extra.tickers or others)].set_axis(others, axis=1)
-        files = library.Files.of((*files.uploads, library.Upload.of(replace(extra, values=values))))
+        files = Files.of((*files.uploads, Upload.of(replace(extra, values=values))))
     assert files.joined is not None
     earlier = state.selection() if is_file else Selection()
     changes.use(files.joined, replace(earlier, assets=tuple(names), market=None), what, files)

@@ -1,26 +1,26 @@
 """The upload panel: the list of files, a preview of how each was read, and a control for each guess."""
 
-from collections.abc import Callable, Sequence
-from uuid import uuid4
+from collections.abc import Callable, Mapping, Sequence
 
 import streamlit as st
 
 from tailviz.data.files import limits
 from tailviz.data.files.containers import check_unpacked_batch
 from tailviz.data.files.headings import as_name
-from tailviz.data.files.options import without_flags
+from tailviz.data.files.options import GUESS_ALL, ReadOptions, without_flags
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, listed
-from tailviz.ui.controls import bound
 from tailviz.ui.data import changes
-from tailviz.ui.data.library import Upload
-from tailviz.ui.data.upload_corrections import correction_controls, corrections_of
+from tailviz.ui.data.upload_corrections import PENDING_CORRECTIONS, correction_controls
 from tailviz.ui.data.upload_preview import preview
+from tailviz.ui.session import Edition, bound, set_widget
 from tailviz.ui.text import plain
+from tailviz.work.files import Upload
 
 # Of more files than this, the list shows one at a time.
 MAX_ROWS = 8
-_BOX, _OPEN, _SHOWN = "upload:box", "upload:open", "upload:shown"
+_BOX = Edition("upload:box")
+_OPEN, _SHOWN = "upload:open", "upload:shown"
 
 # Takes the new list of files, and words for what was done.
 Change = Callable[[Sequence[Upload], str], None]
@@ -34,29 +34,28 @@ def upload_panel(uploads: Sequence[Upload], change: Change, rename: Change) -> N
             "Add price files: CSV, text, Excel, OpenDocument or Parquet, plain or zipped",
             accept_multiple_files=True,
             max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
-            key=st.session_state.setdefault(_BOX, uuid4().hex),
+            key=_BOX.key,
             help="One table of many assets, or a file for each. Returns work too. Only you see what you add.",
         )
-    if added or any(map(_is_corrected, uploads)):
+    if (corrections := PENDING_CORRECTIONS.take()) or added:
         with changes.refusable():
             _read(
                 change,
                 uploads,
+                corrections,
                 [Upload(as_name(file.name) or "file", None, content=file.getvalue()) for file in added],
             )
         # A new key empties the box, whose files are in the list now.
-        del st.session_state[_BOX]
+        _BOX.renew()
         st.rerun()
     with listing:
         _file_list(uploads, change, rename)
     _previews([upload for upload in uploads if upload.reading])
 
 
-def _is_corrected(upload: Upload) -> bool:
-    return upload.reading is not None and upload.options != corrections_of(upload.id)
-
-
-def _read(change: Change, uploads: Sequence[Upload], added: Sequence[Upload]) -> None:
+def _read(
+    change: Change, uploads: Sequence[Upload], corrections: Mapping[str, ReadOptions], added: Sequence[Upload]
+) -> None:
     """Read only what is new or newly corrected."""
     every = (*uploads, *added)
     if added:
@@ -64,13 +63,15 @@ def _read(change: Change, uploads: Sequence[Upload], added: Sequence[Upload]) ->
         check_unpacked_batch([(upload.name, upload.content) for upload in every if upload.content])
     with st.spinner("Reading"):
         read = [
-            each.read(corrections_of(each.id)) if each in added or _is_corrected(each) else each
+            each.read(corrections.get(each.id, GUESS_ALL))
+            if each in added or each.id in corrections
+            else each
             for each in every
         ]
     failed = [upload for upload in read if upload.quotes is None]
     if failed or added:
-        st.session_state[_SHOWN] = (failed or added)[0].id
-    st.session_state[_OPEN] = True
+        set_widget(_SHOWN, (failed or added)[0].id)
+    set_widget(_OPEN, True)
     change(read, f"adding {listed([each.name for each in added], 2)}" if added else "the correction")
 
 
@@ -145,13 +146,13 @@ def _previews(uploads: Sequence[Upload]) -> None:
         with controls:
             shown = uploads[0] if len(uploads) == 1 else _choose("File", uploads, _SHOWN)
             assert shown.reading is not None
-            correction_controls(shown.id, shown.reading.log, [upload.id for upload in uploads])
+            correction_controls(shown.id, shown.options, shown.reading.log, [upload.id for upload in uploads])
             if not problems:
                 # The preview fills the screen, and the notes on the data lie below it.
                 st.button(
                     "Looks right: show the chart and notes",
                     type="primary",
-                    on_click=lambda: st.session_state.update({_OPEN: False}),
+                    on_click=lambda: set_widget(_OPEN, False),
                 )
         with tables:
             preview(shown.reading)

@@ -10,8 +10,10 @@ from tailviz.data.files.encoding import CODE_PAGES
 from tailviz.data.files.log import Log
 from tailviz.data.files.options import CHOICES, DATE_CODINGS, GUESS_ALL, LABELS, ReadOptions
 from tailviz.ui.data.changes import refusable
+from tailviz.ui.session import Slot, bound
 
-_CORRECTIONS = "upload:corrections"
+# By file, until the page has read the file again. The file itself then holds its options.
+PENDING_CORRECTIONS: Slot[dict[str, ReadOptions]] = Slot("upload:corrections", dict)
 _WIDTHS = (1.5, 1, 1)
 _FORMAT_HELP = "Choose how numbers stand for dates, or type a pattern such as DD/MM/YYYY."
 _HEADER_ROWS = 100
@@ -26,18 +28,11 @@ _OUTDATES = {
 }
 
 
-def corrections_of(file_id: str) -> ReadOptions:
-    return _corrections().get(file_id, GUESS_ALL)
-
-
-def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
+def correction_controls(file_id: str, options: ReadOptions, log: Log, all_files: list[str]) -> None:
     """Each control shows what the reader used, so that the row of them is also the account of its guesses."""
-    options = corrections_of(file_id)
     offered = {option: values for option in LABELS if (values := _choices(option, log, options))}
     places = [place for _ in range(0, len(offered), len(_WIDTHS)) for place in st.columns(_WIDTHS)]
     for place, (option, values) in zip(places, offered.items(), strict=False):
-        key = f"upload:{option}"
-        st.session_state[key] = _current(option, log, options)
         place.selectbox(
             LABELS[option],
             list(values),
@@ -46,9 +41,11 @@ def correction_controls(file_id: str, log: Log, all_files: list[str]) -> None:
             accept_new_options=option == "date_format",
             help=_FORMAT_HELP if option == "date_format" else None,
             placeholder="Automatic",
-            key=key,
-            on_change=_correct,
-            args=(file_id, option),
+            **bound(
+                f"upload:{option}",
+                _current(option, log, options),
+                partial(_correct, file_id, options, option),
+            ),
         )
     if options != GUESS_ALL:
         with st.container(horizontal=True):
@@ -92,17 +89,12 @@ def _numbered_columns(log: Log) -> list[str]:
     return [f"Column {number}" for number in range(1, width + 1)]
 
 
-def _corrections() -> dict[str, ReadOptions]:
-    return st.session_state.setdefault(_CORRECTIONS, {})
-
-
-def _correct(file_id: str, option: str) -> None:
-    value = st.session_state[f"upload:{option}"]
+def _correct(file_id: str, options: ReadOptions, option: str, value: str | None) -> None:
     changes: dict[str, Any] = dict.fromkeys(_OUTDATES.get(option, ()))
     changes[option] = int(value) if option == "header_row" and value is not None else value
     with refusable():
-        _store([file_id], replace(corrections_of(file_id), **changes))
+        _store([file_id], replace(options, **changes))
 
 
 def _store(file_ids: list[str], options: ReadOptions) -> None:
-    _corrections().update(dict.fromkeys(file_ids, options))
+    PENDING_CORRECTIONS.get().update(dict.fromkeys(file_ids, options))

@@ -1,6 +1,7 @@
 """How much the results move with the order of the assets, on request."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -13,10 +14,11 @@ from tailviz.presentation import fit as words
 from tailviz.ui import state
 from tailviz.ui.controls import CONFIDENCES, chosen, control_row
 from tailviz.ui.frame import link
+from tailviz.ui.session import Slot
 from tailviz.ui.text import answer, progress_bar, table
 from tailviz.volatility import Filtered
 
-_FITS = "fit:orders"
+_FITS: Slot[dict[Model, Any]] = Slot("fit:orders", dict)
 _HEADINGS = {
     "order": "Order",
     "tail_dependence": "λ(τ)",
@@ -39,8 +41,8 @@ def order_section(models: Sequence[Model], filtered: Filtered, question: PairQue
         "model. Refit in other orders to see how much of your result is due to it."
     )
     # Only the refits of the models on the page are kept, so new data or settings leave none behind.
-    kept = {model: fits for model, fits in st.session_state.get(_FITS, {}).items() if model in ordered}
-    st.session_state[_FITS] = kept
+    kept = {model: fits for model, fits in _FITS.get().items() if model in ordered}
+    _FITS.set(kept)
     for model in ordered:
         with control_row():
             st.markdown(f"**{model.family.label}**", width="content")

@@ -16,10 +16,11 @@ from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation import fit as words
 from tailviz.presentation.backtest import COUNT_BASIS
 from tailviz.presentation.charts.fit import tail_curves_figure
-from tailviz.ui import results
+from tailviz.ui import results, state
 from tailviz.ui.controls import choice
 from tailviz.ui.text import answer, chart, plain, progress_bar, table
 from tailviz.volatility import Filtered
+from tailviz.work.implied import paper_model
 
 ROW_HEIGHT = 30
 
@@ -106,4 +107,6 @@ def fitted_models(names: Sequence[str]) -> list[Model]:
 
 def steady_models(models: Sequence[Model]) -> list[Model]:
     """Those that have one curve for all days, or else the paper's own to draw in their place."""
-    return [model for model in models if not model.family.moves] or [results.fitted(results.paper_model())]
+    return [model for model in models if not model.family.moves] or [
+        results.fitted(paper_model(len(state.dataset().names)))
+    ]

@@ -37,7 +37,7 @@ def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRo
         # A move of one day's parameters says nothing about the other days.
         if (scenario := scenario_state.current()) is None or family(scenario.model).moves:
             return []
-        asked = results.analysis([scenario.model], tau=tau)
+        asked = results.analysis([scenario.model])
         with st.spinner("Testing your scenario"), results.working(asked, "scenario") as busy:
             tested = busy.tested_scenario(scenario, corner).table(confidence)
     except TailVizError as error:

@@ -14,6 +14,7 @@ from tailviz.presentation.charts.pairs import MAX_WRITTEN, MapAxes, share_heatma
 from tailviz.scoring.backtest import ModelResult
 from tailviz.scoring.kupiec import passing_range
 from tailviz.ui import controls
+from tailviz.ui.session import widget_value
 from tailviz.ui.text import chart, plain
 
 MEASURES = {
@@ -70,7 +71,7 @@ def heatmap(
     st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
 
     def open_pair() -> None:
-        cell = st.session_state[_CLICKS].get("cell")
+        cell = widget_value(_CLICKS).get("cell")
         places = range(len(grid.order))
         if (
             isinstance(cell, list)

@@ -1,6 +1,5 @@
 """One-click ways on from a backtest: refit, try more models, or use the winner."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,7 +10,7 @@ from tailviz.formats import counted, listed
 from tailviz.models.registry import Family, family
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.kupiec import SIGNIFICANCE, beyond_chance
-from tailviz.ui import results, state, url
+from tailviz.ui import results, state
 from tailviz.ui.controls import control_row
 from tailviz.ui.frame import PAGES
 
@@ -35,7 +34,7 @@ def walk_forward_button(emphasis: Emphasis) -> None:
         f"Refit every {counted(every, period)} on the last {window:,}",
         key=f"next:refit:{emphasis}",
         help=f"One fit goes stale as markets change. Each refit sees earlier {period}s only.",
-        on_click=lambda: state.set_settings(replace(state.settings(), refit_every=every, window=window)),
+        on_click=lambda: state.change_settings(refit_every=every, window=window),
         type=emphasis,
         icon=":material/history:",
     )
@@ -75,7 +74,7 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
         label = f"{words} the {family.title}" + f" (rank {rank})" * (rank > 1)
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
             results.set_model(family.name)
-            url.remember("ask", view)
+            state.show(ask=view)
             st.switch_page(PAGES["Portfolio"])
 
     if best is not None:

@@ -10,6 +10,7 @@ from tailviz.presentation.backtest import closest_pairs, pair_verdict_sentence
 from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
 from tailviz.scoring.backtest import ModelResult
 from tailviz.ui import controls, state
+from tailviz.ui.session import widget_value
 from tailviz.ui.text import chart, notes, plain, table
 
 LISTED_PAIRS = 50
@@ -40,7 +41,7 @@ def pair_list(strongest: pd.DataFrame, model: Model, tau: float, corner: str, as
     key = f"{_LIST}:{hash((*strongest['a'], *strongest['b']))}"
 
     def choose() -> None:
-        for row in st.session_state[key].selection.rows:
+        for row in widget_value(key).selection.rows:
             controls.set_pair(strongest["a"].iloc[row], strongest["b"].iloc[row])
 
     shown = closest_pairs(model, strongest, tau, state.dataset().period)

@@ -1,29 +1,31 @@
 """The server's half of keeping. `store.js` reads and writes the browser's database.
 
 The browser overwrites only a record that this session has read or written. It sends any other, and the
-session takes that in first. A cookie, which holds nothing else, tells a new session to wait for one.
+session takes that in first.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import uuid4
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.ui import state
-from tailviz.ui.data import library
+from tailviz.ui import session, state
 from tailviz.ui.data.changes import refusable
+from tailviz.ui.opening import Displaced, loaded, open_work
 from tailviz.ui.text import plain
+from tailviz.ui.undo import undo_buttons
+from tailviz.work import Work
+from tailviz.work.files import Files
+from tailviz.work.link import link_of
 
-if TYPE_CHECKING:
-    from tailviz.storage.format import SavedAnalysis
-    from tailviz.ui.workspace import Work
-
+# It holds nothing but the fact that this browser has a record.
 COOKIE = "tailviz_kept"
-_KEEPER, _BOX = "keeping:keeper", "tv-store"
+_BOX = "tv-store"
 _SCRIPT = Path(__file__).with_name("store.js").read_text(encoding="utf-8")
 _INSTEAD = "Download the analysis on the Save page before you close or reload this tab."
 
@@ -33,63 +35,88 @@ class _Keeper:
     """What this session knows of the browser's record.
 
     Attributes:
+        waiting: Whether the page waits for the browser's first answer; None before that is decided.
+        message: What the browser has just said.
         read: The stamp of the last record that the browser sent.
-        seen: The work when it was last looked at. A visit that changes nothing writes nothing.
+        seen: The work when it was last looked at, or None before it is opened. A visit that changes nothing
+            writes nothing.
+        is_due: Whether the record must be written although the work is unchanged.
         stamp, head: The record to write, less its files.
         files, files_stamp: The files that the browser has been sent.
-        aside: Kept work that a link displaced. It stays in the record until the visitor gives it up.
+        unreadable: Why the browser's record cannot be opened. It is then left as it is.
+        refused: Whether the browser would not store the record.
     """
 
-    waiting: bool
+    waiting: bool | None = None
     session: str = field(default_factory=lambda: uuid4().hex)
     message: dict[str, Any] = field(default_factory=dict)
     read: str | None = None
-    seen: "Work | None" = None
+    seen: Work | None = None
     is_due: bool = False
     stamp: str | None = None
     head: str | None = None
-    files: library.Files | None = None
+    files: Files | None = None
     files_stamp: str | None = None
-    aside: "SavedAnalysis | None" = None
-    why_aside: str = ""
+    displaced: Displaced | None = None
     unreadable: str | None = None
     refused: bool = False
     forgetting: bool = False
 
 
-def keep(look: bool) -> None:
-    """Bring back or keep the work. The page stops here while the browser's answer is awaited.
+_KEEPER = session.Slot("keeping:keeper", _Keeper)
 
-    `look` is False where the visitor's work is neither shown nor changed, so that nothing slow is imported.
-    """
-    keeper = _keeper()
+
+def open_visit(page: str, shows_work: bool) -> None:
+    """Open the visit's work, or take in what the browser sent. The page stops while it is awaited."""
+    keeper = _KEEPER.get()
+    if keeper.waiting is None:
+        keeper.waiting = _may_have_record(shows_work)
     message, keeper.message = keeper.message, {}
     if message.keys() - {"moved"}:
         keeper.waiting = False
         keeper.refused = bool(message.get("refused", keeper.refused))
     if message.get("text") and message["stamp"] != keeper.read:
-        _take_in(keeper, message)
+        _take_in(keeper, message, page)
+    if keeper.seen is None and not (keeper.waiting or keeper.forgetting):
+        open_work(state.OPENING_LINK.get(), page, None)
+        keeper.seen = state.work()
     if message.get("lacksFiles"):
         keeper.files = None
-    with st.bottom:
-        _exchange(look)
     if keeper.waiting or keeper.forgetting:
-        st.caption("Forgetting your data…" if keeper.forgetting else "Bringing back your work…")
+        keep(None)
+        st.caption("Forgetting your data…" if keeper.forgetting else "Opening…")
         st.stop()
 
 
+def keep(undo_place: DeltaGenerator | None) -> None:
+    """Bring the browser's record up to date, and the Undo button with it."""
+    with st.bottom:
+        _exchange(undo_place)
+
+
+def _may_have_record(shows_work: bool) -> bool:
+    """Some hosts withhold cookies, so the lack of ours spares the wait only where a mistake costs little."""
+    if not st.context.headers:
+        return False  # No browser is there to answer, as in tests.
+    cookies = st.context.cookies
+    return shows_work or not cookies or cookies.get(COOKIE) == "1" or "data" in state.OPENING_LINK.get()
+
+
 @st.fragment
-def _exchange(look: bool) -> None:
+def _exchange(undo_place: DeltaGenerator | None) -> None:
     """It also runs alone, when a live slider has changed the work without a run of the page."""
-    keeper = _keeper()
+    keeper = _KEEPER.get()
     if keeper.message.keys() - {"moved"}:
         st.rerun()
     keeper.message = {}
+    if undo_place is not None:
+        with undo_place:
+            undo_buttons()
     is_paused = keeper.waiting or keeper.forgetting or keeper.unreadable
-    files = _write(keeper) if (look or keeper.seen or keeper.read) and not is_paused else None
+    files = None if is_paused else _write(keeper)
 
     def listen() -> None:
-        keeper.message = dict(st.session_state[_BOX].get("message") or {})
+        keeper.message = dict(session.widget_value(_BOX).get("message") or {})
 
     told = ("session", "waiting", "forgetting", "refused", "read", "stamp", "head")
     data = {name: getattr(keeper, name) for name in told} | {"cookie": COOKIE, "run": uuid4().hex}
@@ -99,7 +126,7 @@ def _exchange(look: bool) -> None:
 
 def show_status() -> None:
     """Say what is not being kept, and offer the way back to work that a link displaced."""
-    keeper = _keeper()
+    keeper = _KEEPER.get()
     if keeper.unreadable:
         message = (
             f"The work kept in this browser is left as it is, and new work is not kept. {keeper.unreadable}"
@@ -107,15 +134,16 @@ def show_status() -> None:
         st.warning(plain(f"{message} To start afresh, choose Forget my data on the Save page."))
     elif keeper.refused and keeper.stamp:
         st.warning(f"This browser has no room to keep your work, or does not allow it. {_INSTEAD}")
-    if tables := library.files().tables:
+    if tables := state.work().files.tables:
         from tailviz.storage.kept import too_large
 
         if names := [table.source for table in too_large(tables)]:
             st.warning(plain(f"Too large to keep in this browser: {listed(names)}. {_INSTEAD}"))
-    if keeper.aside is not None:
+    if displaced := keeper.displaced:
+        data = displaced.work.data
+        assets = listed(data.selection.assets or data.quotes.tickers or data.available, 4)
         with st.container(horizontal=True, vertical_alignment="center", key="tv-aside"):
-            assets = listed(keeper.aside.selection.assets or (), 4)
-            st.caption(plain(f"Your own work on {assets} is still kept. {keeper.why_aside}"), width="content")
+            st.caption(plain(f"Your own work on {assets} is still kept. {displaced.why}"), width="content")
             st.button("Return to my work", on_click=_settle, args=(True,), type="tertiary")
             st.button("Keep this instead", on_click=_settle, args=(False,), type="tertiary")
 
@@ -126,85 +154,88 @@ def forget_control() -> None:
         st.button("Forget everything", type="primary", on_click=_forget)
 
 
-def _keeper() -> _Keeper:
-    if _KEEPER not in st.session_state:
-        st.session_state[_KEEPER] = _Keeper(waiting=st.context.cookies.get(COOKIE) == "1")
-    return st.session_state[_KEEPER]
+def _take_in(keeper: _Keeper, message: dict[str, Any], page: str) -> None:
+    from tailviz.storage.kept import kept_work
 
-
-def _take_in(keeper: _Keeper, message: dict[str, Any]) -> None:
-    from tailviz.ui.keeping import record
-
-    had_files = bool(library.files().uploads)
     try:
-        kept = record.read(message["text"])
+        kept = kept_work(message["text"])
     except TailVizError as error:
         keeper.read, keeper.stamp, keeper.unreadable = message["stamp"], None, str(error)
         return
-    if not had_files:
-        keeper.files, keeper.files_stamp = library.files(), message["filesStamp"]
-    if keeper.stamp is not None:
-        # Another tab wrote it. This one goes on with its own view.
-        if kept.kept and kept.kept.source == "files" and state.source_of(state.quotes()) != "files":
-            keeper.aside, keeper.why_aside = kept, "It is from another tab."
-        keeper.read, keeper.is_due = message["stamp"], True
-        return
-    keeper.seen = None
-    try:
-        keeper.aside, keeper.why_aside = (
-            None if record.restore(kept) else kept,
-            "This link shows another view.",
-        )
-    except TailVizError as error:
-        keeper.aside, keeper.why_aside = (
-            kept,
-            f"It could not be brought back, so other data is shown. {error}",
-        )
+    work = state.work()
+    if not work.files.uploads:
+        keeper.files, keeper.files_stamp = kept.files, message["filesStamp"]
+    if keeper.stamp is None:
+        link = link_of(work) if keeper.seen else state.OPENING_LINK.get()
+        # The work no longer tells that its link asked for a file.
+        link |= {"data": "file"} if "data" in state.OPENING_LINK.get() else {}
+        keeper.displaced = open_work(link, page, kept)
+        keeper.seen = state.work()
+    else:
+        # Another tab wrote it. This one goes on with its own data and view.
+        state.adjust(work.joined_with(kept))
+        if kept.data.source == "files" and work.data.source != "files":
+            keeper.displaced = Displaced(kept, "It is from another tab.")
+        keeper.is_due = True
     # Marked last: if a click interrupts this run, the browser sends the record again.
     keeper.read = message["stamp"]
 
 
 def _write(keeper: _Keeper) -> str | None:
     """Bring the record up to date. Gives its files, if the browser lacks them."""
-    from tailviz.storage.kept import files_text
-    from tailviz.ui import workspace
-    from tailviz.ui.keeping import record
-
-    try:
-        work, seen = workspace.current(), keeper.seen
-    except TailVizError:
+    work, seen = state.work(), keeper.seen
+    if seen is None or work.data.problem:
         return None
-    changed = work != seen if seen else state.UNDO in st.session_state
-    is_edited = seen and (work.selection, work.question.portfolio) != (
-        seen.selection,
-        seen.question.portfolio,
-    )
-    # The address cannot hold work on files, so the record must. A mere choice of tickers gives way too.
-    if (
-        is_edited
-        and keeper.aside
-        and (state.source_of(work.quotes) == "files" or record.is_slight(keeper.aside))
-    ):
-        keeper.aside = None
-    if changed or keeper.is_due:
-        keeper.stamp, keeper.head = uuid4().hex, record.text_of(work, keeper.aside)
+    if replace(work, view=seen.view) != seen or keeper.is_due:
+        from tailviz.storage.kept import head_text
+
+        is_edited = (work.data, work.portfolio) != (seen.data, seen.portfolio)
+        # The address cannot hold work on files, so the record must take it, even in place of displaced work.
+        if (
+            is_edited
+            and keeper.displaced
+            and (work.data.source == "files" or _is_slight(keeper.displaced.work))
+        ):
+            keeper.displaced = None
+        record = _with_collections_of(keeper.displaced.work, work) if keeper.displaced else work
+        keeper.stamp, keeper.head = uuid4().hex, head_text(record)
     keeper.seen, keeper.is_due = work, False
     if keeper.stamp is None or keeper.files is work.files:
         return None
+    from tailviz.storage.kept import files_text
+
     keeper.files, keeper.files_stamp = work.files, uuid4().hex
-    return files_text(work.files.tables, work.files.joined.notes if work.files.joined else ())
+    return files_text(work.files)
+
+
+def _is_slight(work: Work) -> bool:
+    """Whether it is only some tickers, held equally. Such work is replaced by the next edit."""
+    weights = work.portfolio.weights.values() if work.portfolio else ()
+    return (
+        work.data.source != "files"
+        and len({*weights}) <= 1
+        and not (work.portfolio and work.portfolio.positions)
+    )
+
+
+def _with_collections_of(displaced: Work, shown: Work) -> Work:
+    """The files, scenarios and compared portfolios belong to the visitor, whichever data is shown."""
+    return replace(displaced, files=shown.files, scenarios=shown.scenarios, compared=shown.compared)
 
 
 def _settle(go_back: bool) -> None:
-    from tailviz.ui.keeping import record
-
-    keeper = _keeper()
+    keeper = _KEEPER.get()
     with refusable():
-        if go_back and keeper.aside is not None:
-            record.return_to(keeper.aside)
-        keeper.aside, keeper.is_due = None, True
+        if go_back and keeper.displaced:
+            own, shown = keeper.displaced.work, state.work()
+            data = own.data
+            if data.source == "files" and shown.files.joined is not None:
+                data = replace(data, quotes=shown.files.joined)
+            returned = replace(_with_collections_of(own, shown), data=loaded(data), view=shown.view)
+            state.edit("the return to your work", returned)
+        keeper.displaced, keeper.is_due = None, True
 
 
 def _forget() -> None:
-    st.session_state.clear()
-    st.session_state[_KEEPER] = _Keeper(waiting=False, forgetting=True)
+    session.forget_everything()
+    _KEEPER.set(_Keeper(waiting=False, forgetting=True))

@@ -13,7 +13,7 @@ from tailviz.presentation import lab as words
 from tailviz.presentation.charts.cloud import corner_scatter
 from tailviz.presentation.charts.lab import path_figure, sweep_figure
 from tailviz.presentation.charts.style import FITTED, SCENARIO, label
-from tailviz.ui import url
+from tailviz.ui import state
 from tailviz.ui.lab.sliders import first_sweep, lab_sliders
 from tailviz.ui.live import Chart, Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_offsets, scenario_values, scenario_with
@@ -26,11 +26,11 @@ FLAT = 1e-3
 def lab_panel(lab: Exploration, scenario: Scenario, store: Callable[[Scenario], None], period: str) -> None:
     """Draw the panel at `scenario`, and `store` the scenario whenever a slider is released."""
     sliders = lab_sliders(lab.fitted, lab.question, dict(scenario.values))
-    usual, linked = first_sweep(sliders, lab.question), url.recall("sweep")
+    usual, linked = first_sweep(sliders, lab.question), state.view("sweep")
 
     def settle(values: Values) -> None:
         store(scenario_with(scenario, sliders, values))
-        url.remember("sweep", None if values.active == usual else values.active)
+        state.show(sweep=None if values.active == usual else values.active)
 
     live(
         "lab",

@@ -9,15 +9,16 @@ import streamlit as st
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.paper.lower_triangular import paper_example
-from tailviz.models.protocols import Moving
-from tailviz.models.registry import MODELS, family
+from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
-from tailviz.ui import results, scenario_state, url
-from tailviz.ui.controls import bound, choice, chosen
+from tailviz.ui import results, scenario_state, state
+from tailviz.ui.controls import TAU_HELP, TAUS, choice, chosen, describe_tau
+from tailviz.ui.session import bound
 from tailviz.volatility import Filtered
+from tailviz.work.implied import EXAMPLE_TAU, paper_model
+from tailviz.work.link import linked_moves, moves_texts
 
 EXAMPLE_DATA = "The paper's example: three made-up assets and no data"
-EXAMPLE_TAU = 0.001
 
 FIXED, TODAY, EXAMPLE = "none", "today", "paper"
 _STARTS = {FIXED: "Fixed fit", TODAY: "Today", EXAMPLE: "Paper's example"}
@@ -29,21 +30,22 @@ _HELP = (
 
 @dataclass(frozen=True)
 class Start:
-    """A model, the moves made on it so far, how to keep further moves, and the days behind it."""
+    """A model, the moves made on it so far, and the days behind it.
+
+    Attributes:
+        store: Keeps further moves.
+        latest: Gives the kept moves. A slider changes them without a run of the page.
+    """
 
     model: Model
     scenario: Scenario
     store: Callable[[Scenario], None]
+    latest: Callable[[], Scenario]
     filtered: Filtered | None = None
 
 
 def chosen_start() -> str:
-    """A model that changes from day to day has no fixed fit, so its scenario starts from today."""
-    start = chosen("example", tuple(_STARTS), FIXED)
-    moved = url.recall("scenario")
-    if start == FIXED and _moves(moved) and url.recall("model") in (None, moved):
-        url.remember("example", start := TODAY)
-    return start
+    return chosen("example", tuple(_STARTS), FIXED)
 
 
 def start_control() -> None:
@@ -55,7 +57,7 @@ def start_control() -> None:
         FIXED,
         label,
         st.segmented_control,
-        _leave_today,
+        _follow_start,
         required=True,
         help=_HELP,
     )
@@ -66,26 +68,28 @@ def example_start() -> Start:
     model = paper_example()
 
     def store(scenario: Scenario) -> None:
-        scenario_state.remember_moves(scenario, "example_")
+        state.show(**{name: text or None for name, text in moves_texts(scenario, "example_").items()})
 
-    scenario = scenario_state.linked_moves(model, "example_")
-    store(scenario)
-    return Start(model, scenario, store)
+    def latest() -> Scenario:
+        return scenario_state.within_sliders(
+            linked_moves(state.work().view, model.family.name, "example_"), model
+        )
+
+    return Start(model, latest(), store, latest)
+
+
+def example_tau_control() -> float:
+    """The example has a τ of its own, the paper's."""
+    taus = sorted({*TAUS, state.work().questions.tau}, reverse=True)
+    return choice("τ, how rare", "example_tau", taus, EXAMPLE_TAU, describe_tau, help=TAU_HELP, width=160)
 
 
 def model_control(start: str) -> str:
     """The choice among the models with sliders. Today's is the model in force, if that has any."""
-    offered = [name for name in results.offered_models() if family(name).has_knobs]
-    moves, paper = scenario_state.on_sliders(), results.paper_model()
-    if start == TODAY:
-        wishes = [results.model_in_force(), *filter(_moves, offered), paper]
-    else:
-        offered = [name for name in offered if not _moves(name)]
-        wishes = [moves.model if moves else paper, paper]
-    name = next(wish for wish in wishes if wish in offered)
+    offered, name = _offered_and_shown(start)
 
     def change(picked: str) -> None:
-        scenario_state.store(scenario_state.last_for(picked))
+        scenario_state.store(state.work().sliders_on(picked))
         if start == TODAY:
             results.set_model(picked)
 
@@ -97,51 +101,53 @@ def model_control(start: str) -> str:
         help=family(name).summary,
         width=250,
     )
-    if start == TODAY and name != wishes[0]:
-        st.caption(f"The {family(wishes[0]).title}, in force on other pages, has no sliders.", width=190)
+    if start == TODAY and name != (in_force := results.model_in_force()):
+        st.caption(f"The {family(in_force).title}, in force on other pages, has no sliders.", width=190)
     return name
 
 
 def fitted_start(name: str, start: str) -> Start:
-    scenario = scenario_state.last_for(name)
-    if scenario.moved:
-        # The address then carries these moves, and not those of the last model shown.
-        scenario_state.store(scenario)
+    def latest() -> Scenario:
+        return state.work().sliders_on(name)
+
     if start == FIXED:
-        return Start(results.fitted(name), scenario, scenario_state.store, results.filtered())
-    latest = results.latest(name)
-    return Start(latest.model, scenario, scenario_state.store, latest.filtered)
+        return Start(results.fitted(name), latest(), scenario_state.store, latest, results.filtered())
+    fit = results.latest(name)
+    return Start(fit.model, latest(), scenario_state.store, latest, fit.filtered)
 
 
-def moments_control(start: Start) -> Scenario:
+def moments_control(start: Start) -> None:
     """The switch between moving dependence alone and letting the assets widen too."""
 
-    def keep() -> None:
-        # Sliders may have moved since this run, so the switch is applied to the next run's scenario.
-        st.session_state["lab:switched"] = st.session_state["lab:moments"]
+    def keep(is_on: bool) -> None:
+        start.store(replace(start.latest(), keep_moments=is_on))
 
-    scenario = start.scenario
-    if (switched := st.session_state.pop("lab:switched", None)) is not None:
-        scenario = replace(scenario, keep_moments=switched)
-        start.store(scenario)
-    st.session_state["lab:moments"] = scenario.keep_moments
     st.toggle(
         "Keep variance",
-        key="lab:moments",
-        on_change=keep,
+        **bound("lab:moments", start.scenario.keep_moments, keep),
         help="Raising u or v also widens an asset. While this is on, each asset is scaled back to its fitted "
         "mean and variance, so only its shape and its links change.",
     )
-    return scenario
 
 
-def _moves(name: str | None) -> bool:
-    return name in MODELS and issubclass(MODELS[name].model, Moving)
+def _offered_and_shown(start: str) -> tuple[list[str], str]:
+    """A model that changes from day to day has no fixed fit, so only Today offers it."""
+    offered = [name for name in results.offered_models() if family(name).has_knobs]
+    moving = [name for name in offered if family(name).moves]
+    if start == TODAY:
+        wishes = [results.model_in_force(), *moving]
+    else:
+        offered = [name for name in offered if name not in moving]
+        wishes = [each.scenario.model for each in state.work().sliders]
+    wishes += [paper_model(len(state.dataset().names)), *offered]
+    if not offered:
+        raise TailVizError("No model with sliders takes this many assets. Choose fewer on the Data page.")
+    return offered, next(wish for wish in wishes if wish in offered)
 
 
-def _leave_today() -> None:
-    """The fixed fit needs a scenario of its own. Today's is kept, and returns with today's forecast."""
-    if url.recall("example") is None and _moves(url.recall("scenario")):
+def _follow_start() -> None:
+    """Each start has its own model, whose moves are then the ones in use. The others' are kept."""
+    if (start := chosen_start()) != EXAMPLE and state.work().sliders:
         # The page itself tells of data that cannot be used.
         with suppress(TailVizError):
-            scenario_state.store(scenario_state.last_for(results.paper_model()))
+            scenario_state.store(state.work().sliders_on(_offered_and_shown(start)[1]))

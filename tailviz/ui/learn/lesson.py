@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from tailviz.ui import url
+from tailviz.ui import state
 from tailviz.ui.controls import choice, chosen
 from tailviz.ui.frame import link
 from tailviz.ui.learn.steps import STEPS, Step
@@ -13,25 +13,17 @@ from tailviz.ui.live import live
 CHART_HEIGHT = 350
 
 _KEYS = tuple(STEPS)
-# Other pages' sliders stay in the session, and out of a lesson's link.
-_OTHER_SLIDERS = ("idea", "set", "shift", "example_set", "example_shift")
+_OTHER_SLIDERS = ("idea", "scenario", "set", "shift", "links", "moments", "example_set", "example_shift")
 _STYLE = Path(__file__).with_name("lesson.css").read_text(encoding="utf-8")
 
 
 def current_step() -> Step:
-    """The step in view. The address names it, and holds no other step's sliders."""
-    by_step = st.session_state.setdefault("learn:sliders", {})
-    for key in _KEYS:
-        if (positions := url.recall(key)) is not None:
-            by_step[key] = positions
-    # Released links leave out `step` on what was then the first.
-    released_link = st.session_state.setdefault("learn:opening", bool(by_step))
-    st.session_state["learn:opening"] = False
-    step = chosen("step", _KEYS, "bend" if released_link else _KEYS[0])
-    url.remember("step", step)
-    for key in _KEYS:
-        url.remember(key, by_step.pop(key, None) if key == step else None)
-    return STEPS[step]
+    return STEPS[chosen("step", _KEYS, _KEYS[0])]
+
+
+def unlinked(step: Step) -> tuple[str, ...]:
+    """A lesson's link holds its own sliders, and none of another step or page."""
+    return (*_OTHER_SLIDERS, *(key for key in _KEYS if key != step.key))
 
 
 def step_row(step: Step) -> None:
@@ -54,8 +46,6 @@ def step_row(step: Step) -> None:
 
 def lesson(step: Step) -> None:
     st.html(f"<style>{_STYLE}</style>")
-    for name in _OTHER_SLIDERS:
-        st.query_params.pop(name, None)
     # With a place each, the last step's panel goes at once instead of lingering under this one.
     places = {key: st.empty() for key in STEPS}
     with places[step.key].container(key="tv-lesson", gap="xsmall"):
@@ -83,6 +73,6 @@ def _move_button(label: str, position: int, *, icon: str, primary: bool = False)
         icon=icon,
         icon_position="right" if primary else "left",
         disabled=not exists,
-        on_click=url.remember,
-        args=("step", _KEYS[position] if exists else None),
+        on_click=state.show,
+        kwargs={"step": _KEYS[position] if exists and position else None},
     )

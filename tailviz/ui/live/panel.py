@@ -13,9 +13,11 @@ import streamlit as st
 
 from tailviz.presentation.charts.style import CONFIG
 from tailviz.presentation.view import Click, Slider, Values
-from tailviz.ui import url
+from tailviz.ui import state
 from tailviz.ui.live import files, wire
 from tailviz.ui.live.inbox import Inbox
+from tailviz.ui.text import within
+from tailviz.work.link import pack, unpack
 
 # How long the server may spend on one batch of frames. It is shorter while the user waits for the batch.
 BATCH_SECONDS = 0.15
@@ -53,7 +55,7 @@ def live(
     """
     by_key = {slider.key: slider for slider in sliders}
     ranges = {slider.key: (slider.low, slider.high) for slider in sliders}
-    positions = url.within(url.unpack(url.recall(key)), ranges) if start is None else start
+    positions = within(unpack(state.view(key)), ranges) if start is None else start
     values = Values({name: positions.get(name, slider.value) for name, slider in by_key.items()}, active)
     data: dict[str, Any] = {
         "sliders": sliders,
@@ -77,7 +79,8 @@ def live(
         values.active = move["active"] if move["active"] in by_key else values.active
         shown.clear()
         if start is None:
-            url.remember(key, url.pack(item for item in values.items() if item[1] != by_key[item[0]].value))
+            moved = (item for item in values.items() if item[1] != by_key[item[0]].value)
+            state.show(**{key: pack(moved) or None})
         if on_settle is not None:
             on_settle(values)
         if on_click is not None and (click := move.get("click")):
@@ -112,8 +115,6 @@ def live(
         answer = {**data, **shown, "answers": move.get("id"), "batch": batch}
         component(key=inbox.widget_key, data=wire.encode(answer), on_move_change=lambda: None)
 
-    if start is None:
-        url.remember(key, url.pack(positions.items()))
     follow()
 
 

@@ -1,48 +1,43 @@
 """The widgets that set the stress, dates and shares."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import streamlit as st
 
 from tailviz.risk.questions import DEFAULT_ONE_IN, MAX_ONE_IN, Stress
-from tailviz.ui.controls import bound
-from tailviz.ui.portfolio import choices
+from tailviz.ui import state
 from tailviz.ui.portfolio.layout import guarded
+from tailviz.ui.session import bound
 
 DEFAULT_FALL = 5.0
 
 
-def stress_control(names: Sequence[str], period: str) -> Stress:
+def stress_control(stress: Stress, names: Sequence[str], period: str) -> None:
     """Three widgets that read as a sentence: which asset, what happens to it, and how badly."""
-    stress, typed = choices.stress(names), st.session_state
-    typed["stress:asset"] = names[0] if stress.asset is None else stress.asset
-    typed["stress:kind"] = "rank" if stress.fall is None else "fall"
-    typed["stress:one_in"] = round(stress.one_in or DEFAULT_ONE_IN)
-    typed["stress:fall"] = min(max(stress.fall or DEFAULT_FALL, 0.01), 99.99)
 
-    def keep() -> None:
-        asset = None if typed["stress:asset"] == names[0] else typed["stress:asset"]
-        if typed["stress:kind"] == "fall":
-            choices.set_stress(Stress(asset, fall=typed.get("stress:fall") or DEFAULT_FALL))
-        else:
-            choices.set_stress(Stress(asset, one_in=typed.get("stress:one_in") or DEFAULT_ONE_IN))
+    def keep_asset(name: str) -> None:
+        state.ask(stress=replace(stress, asset=None if name == names[0] else name))
 
-    kinds = {"rank": f"has its worst {period}", "fall": "falls"}
-    st.selectbox("Stressed asset", names, key="stress:asset", on_change=keep, width=135)
-    st.selectbox(
-        "Stress", tuple(kinds), format_func=kinds.__getitem__, key="stress:kind", on_change=keep, width=175
-    )
+    def keep_size(one_in: float | None = None, fall: float | None = None) -> None:
+        state.ask(stress=Stress(stress.asset, one_in, fall))
+
+    def keep_kind(kind: str) -> None:
+        keep_size(fall=DEFAULT_FALL if kind == "fall" else None)
+
+    asset, kinds = stress.asset or names[0], {"rank": f"has its worst {period}", "fall": "falls"}
+    assets = list(dict.fromkeys((*names, asset)))
+    st.selectbox("Stressed asset", assets, **bound("stress:asset", asset, keep_asset), width=135)
+    kind = bound("stress:kind", "rank" if stress.fall is None else "fall", keep_kind)
+    st.selectbox("Stress", tuple(kinds), format_func=kinds.__getitem__, **kind, width=175)
     if stress.fall is None:
-        st.number_input(
-            f"Out of ({period}s)", 2, MAX_ONE_IN, step=50, key="stress:one_in", on_change=keep, width=140
-        )
+        one_in = bound("stress:one_in", round(stress.one_in or DEFAULT_ONE_IN), keep_size)
+        st.number_input(f"Out of ({period}s)", 2, MAX_ONE_IN, step=50, **one_in, width=140)
     else:
-        st.number_input(
-            "By at least (%)", 0.01, 99.99, step=1.0, key="stress:fall", on_change=keep, width=140
-        )
-    return stress
+        fall = bound("stress:fall", min(max(stress.fall, 0.01), 99.99), lambda size: keep_size(fall=size))
+        st.number_input("By at least (%)", 0.01, 99.99, step=1.0, **fall, width=140)
 
 
 def date_box(label: str, day: date, keep: Callable[[date], None]) -> None:

@@ -7,52 +7,50 @@ from functools import partial
 
 import streamlit as st
 
-from tailviz import Analysis
 from tailviz.analysis.decisions import Decisions
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.crises import crises_within
 from tailviz.data.findings import iso
-from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.presentation import decisions as sections
 from tailviz.presentation import outlooks
 from tailviz.presentation import risk as wording
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import (
-    MAX_COMPARED,
     MAX_HORIZON,
     MAX_PORTFOLIO_NAME,
     Dates,
     Hedge,
     Horizon,
     Limits,
-    RiskQuestion,
 )
-from tailviz.ui import url
-from tailviz.ui.controls import bound, control_row
+from tailviz.ui import state
+from tailviz.ui.controls import control_row
 from tailviz.ui.portfolio import choices
 from tailviz.ui.portfolio.controls import date_box, percent_box
 from tailviz.ui.portfolio.layout import answered, guarded, past_record
+from tailviz.ui.session import bound, set_widget, widget_value
 from tailviz.ui.text import plain
+from tailviz.work.edits import every_stock
 
 _ANY_DATES = "Any two dates"
 
 
-def horizon_view(analysis: Analysis) -> None:
+def horizon_view(analysis: Pipeline) -> None:
     own, period = analysis.question.horizon or Horizon(), analysis.dataset.period
-    choices.set_horizon(own)
+    state.ask(horizon=own)
 
     def controls() -> None:
-        keep = choices.set_horizon
         st.number_input(
             f"{period.capitalize()}s ahead",
             1,
             MAX_HORIZON,
-            **bound("horizon:days", own.days, lambda days: keep(replace(own, days=days))),
+            **bound("horizon:days", own.days, lambda days: state.ask(horizon=replace(own, days=days))),
         )
         percent_box(
             "Fall from a peak (%)",
             own.drawdown / 100,
-            lambda fall: keep(replace(own, drawdown=round(100 * fall, 9))),
+            lambda fall: state.ask(horizon=replace(own, drawdown=round(100 * fall, 9))),
             high=99.9,
         )
 
@@ -61,18 +59,18 @@ def horizon_view(analysis: Analysis) -> None:
         past_record(analysis, "periods", lambda asked: outlooks.horizon_record_section(asked, own.days))
 
 
-def replay_view(analysis: Analysis) -> None:
+def replay_view(analysis: Pipeline) -> None:
     closes = Decisions.of(analysis).levels().index
     covered = {each.label: Dates(each.start, each.end) for each in crises_within(closes[0], closes[-1])}
     recent = Dates(iso(closes[max(0, len(closes) - 1 - MAX_HORIZON)]), iso(closes[-1]))
     usual = Dates.of("2020") if Dates.of("2020") in covered.values() else [recent, *covered.values()][-1]
     own = analysis.question.replay or usual
-    choices.set_replay(own)
+    state.ask(replay=own)
 
     first, last = date.fromisoformat(own.start), date.fromisoformat(own.end)
 
     def keep(start: date, end: date) -> None:
-        choices.set_replay(Dates(str(start), str(end)))
+        state.ask(replay=Dates(str(start), str(end)))
 
     def keep_start(start: date) -> None:
         # A start beyond the end takes the period along.
@@ -83,7 +81,7 @@ def replay_view(analysis: Analysis) -> None:
         st.selectbox(
             "Crisis",
             [*covered, _ANY_DATES],
-            **bound("replay:crisis", picked, lambda label: choices.set_replay(covered.get(label, recent))),
+            **bound("replay:crisis", picked, lambda label: state.ask(replay=covered.get(label, recent))),
         )
         date_box("Buy at the close of", first, keep_start)
         date_box("Hold to the close of", last, partial(keep, first))
@@ -91,17 +89,15 @@ def replay_view(analysis: Analysis) -> None:
     answered(analysis, "replay", lambda asked: outlooks.replay_section(asked, own), controls)
 
 
-def hedge_view(analysis: Analysis) -> None:
+def hedge_view(analysis: Pipeline) -> None:
     own, portfolio = analysis.question.hedge or Hedge(), analysis.question.portfolio
-    choices.set_hedge(own)
+    state.ask(hedge=own)
 
     def controls() -> None:
-        percent_box(
-            "Share to move (%)", own.share, lambda share: choices.set_hedge(replace(own, share=share))
-        )
+        percent_box("Share to move (%)", own.share, lambda share: state.ask(hedge=replace(own, share=share)))
         st.toggle(
             "Sell it short",
-            **bound("hedge:short", own.short, lambda short: choices.set_hedge(replace(own, short=short))),
+            **bound("hedge:short", own.short, lambda short: state.ask(hedge=replace(own, short=short))),
         )
 
     def actions() -> None:
@@ -114,27 +110,31 @@ def hedge_view(analysis: Analysis) -> None:
                     f"{words} {wording.percent(100 * share)}",
                     type="primary" if share == own.share else "secondary",
                     on_click=guarded(_adopt),
-                    args=(partial(replace(own, share=share).applied, portfolio, asset), "Before the hedge"),
+                    args=(
+                        f"the hedge with {asset}",
+                        partial(replace(own, share=share).applied, portfolio, asset),
+                        "Before the hedge",
+                    ),
                     width="stretch",
                 )
 
     answered(analysis, "hedge", lambda asked: sections.hedge_section(asked, own), controls, actions)
 
 
-def least_shortfall_view(analysis: Analysis) -> None:
+def least_shortfall_view(analysis: Pipeline) -> None:
     own = analysis.question.limits or Limits()
-    choices.set_limits(own)
+    state.ask(limits=own)
 
     def controls() -> None:
         percent_box(
             "Most in one asset (%)",
             own.max_weight,
-            lambda cap: choices.set_limits(replace(own, max_weight=cap)),
+            lambda cap: state.ask(limits=replace(own, max_weight=cap)),
         )
         percent_box(
             "Most that changes hands (%)",
             own.max_turnover,
-            lambda most: choices.set_limits(replace(own, max_turnover=most)),
+            lambda most: state.ask(limits=replace(own, max_turnover=most)),
             low=0.0,
             placeholder="No limit",
             value=None,
@@ -146,7 +146,7 @@ def least_shortfall_view(analysis: Analysis) -> None:
             "Apply these weights",
             type="primary",
             on_click=guarded(_adopt),
-            args=(lambda: best, "Before least shortfall"),
+            args=("the least-shortfall weights", lambda: best, "Before least shortfall"),
             width="stretch",
         )
 
@@ -156,21 +156,19 @@ def least_shortfall_view(analysis: Analysis) -> None:
         past_record(analysis, "walk", lambda asked: sections.walk_forward_section(asked, own))
 
 
-def comparison_view(analysis: Analysis) -> None:
-    kept, portfolio = choices.compared(), analysis.question.portfolio
+def comparison_view(analysis: Pipeline) -> None:
+    kept, portfolio = dict(analysis.work.compared), analysis.question.portfolio
     if not analysis.question.compared:
-        equal = Portfolio(choices.every_stock(analysis.forecaster.assets).weights, portfolio.value)
-        market = Portfolio({analysis.forecaster.assets[0]: 1}, portfolio.value)
+        equal = Portfolio(every_stock(analysis.assets).weights, portfolio.value)
+        market = Portfolio({analysis.assets[0]: 1}, portfolio.value)
         other = (
-            ("Equal weights", equal)
-            if equal != portfolio
-            else (f"{analysis.forecaster.assets[0][:40]} alone", market)
+            ("Equal weights", equal) if equal != portfolio else (f"{analysis.assets[0][:40]} alone", market)
         )
         analysis = analysis.asking(compared=(other,))
 
     def keep() -> None:
-        _keep(st.session_state["compare:name"].strip(), portfolio)
-        st.session_state["compare:name"] = ""
+        choices.keep_for_comparison(widget_value("compare:name").strip(), portfolio)
+        set_widget("compare:name", "")
 
     def controls() -> None:
         with st.form("portfolio:compare", border=False):
@@ -186,11 +184,11 @@ def comparison_view(analysis: Analysis) -> None:
         if kept:
             picked = st.selectbox("Kept portfolio", tuple(kept))
             with control_row():
-                st.button("Hold it", on_click=choices.set_portfolio, args=(kept[picked],))
+                st.button("Hold it", on_click=choices.hold, args=(f"holding “{picked}”", kept[picked]))
                 st.button(
                     "Remove",
-                    on_click=choices.set_compared,
-                    args=({name: each for name, each in kept.items() if name != picked},),
+                    on_click=choices.remove_compared,
+                    args=(picked,),
                 )
         if absent := kept.keys() - dict(analysis.question.compared).keys():
             st.caption(plain(f"This data has none of the holdings of {listed(sorted(absent))}."))
@@ -198,18 +196,5 @@ def comparison_view(analysis: Analysis) -> None:
     answered(analysis, "compare", sections.comparison_section, controls)
 
 
-def _adopt(make: Callable[[], Portfolio], old_name: str) -> None:
-    """Hold the new portfolio, and show it beside the old one, which can be taken back there."""
-    new, kept, old = make(), choices.compared(), choices.question().portfolio
-    if old not in kept.values():
-        names = (f"{old_name} {number}".removesuffix(" 1") for number in range(1, MAX_COMPARED + 2))
-        _keep(next(name for name in names if name not in kept), old)
-    choices.set_portfolio(new)
-    url.remember("ask", "compare")
-
-
-def _keep(name: str, portfolio: Portfolio) -> None:
-    kept = choices.compared()
-    if name in kept:
-        raise TailVizError(f"There is a portfolio called “{name}”. Choose another name, or remove it first.")
-    choices.set_compared(dict(RiskQuestion(portfolio, compared=(*kept.items(), (name, portfolio))).compared))
+def _adopt(what: str, make: Callable[[], Portfolio], old_name: str) -> None:
+    choices.hold_and_compare(what, make(), old_name)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailviz import Analysis
+from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.models.registry import MODELS, family
@@ -15,19 +17,18 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
-from tailviz.risk.questions import RiskQuestion
-from tailviz.ui import results, scenario_state, state
+from tailviz.ui import results, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
-from tailviz.ui.portfolio import choices
 from tailviz.ui.portfolio.layout import show_table
+from tailviz.ui.session import Slot, set_widget, widget_value
 from tailviz.ui.text import answer, chart, notes, plain
 
 _VIEWS = {"models": "By model", "assets": "By holding", "backtest": "Track record"}
-_MESSAGE = "portfolio:naming"
+_REFUSAL = Slot("portfolio:naming", str)
 
 
-def details(analysis: Analysis) -> None:
+def details(analysis: Pipeline) -> None:
     with control_row():
         view = choice(
             "Look closer",
@@ -40,51 +41,48 @@ def details(analysis: Analysis) -> None:
         )
         results.model_picker(folded=True)
         folded_refit_controls()
-    {"models": _by_model, "assets": _by_asset, "backtest": _backtest}[view](
-        analysis.model_in_force, analysis.question
-    )
+    {"models": _by_model, "assets": _by_asset, "backtest": _backtest}[view](analysis.model_in_force)
 
 
-def _by_model(name: str, question: RiskQuestion) -> None:
-    with st.container(gap=None), _working(_compared(name), question) as analysis:
-        found = analysis.assess()
-    answer(wording.models_sentence(found.answers, question.tau, analysis.dataset.period))
+def _by_model(name: str) -> None:
+    with st.container(gap=None), _working(_compared(name)) as analysis:
+        found = Assessment.of(analysis)
+    answer(wording.models_sentence(found.answers, analysis.tau, analysis.dataset.period))
     show_table(risk_tables.by_model(found.answers))
     if together := risk_tables.crashes_together(found.answers, analysis.dataset.period):
         show_table(together)
     notes([*_left_out(), *found.notes])
 
 
-def _by_asset(name: str, question: RiskQuestion) -> None:
-    with _working([name], question) as analysis:
+def _by_asset(name: str) -> None:
+    with _working([name]) as analysis:
         found = analysis.next_day(Scenario(name))
     answer(wording.parts_sentence(found))
     show_table(risk_tables.by_asset(found, f"fitted {family(name).title}"))
 
 
-def scenarios(asked: Analysis) -> None:
+def scenarios() -> None:
     with st.form("portfolio:name", border=False), control_row():
         st.text_input(
             "Name the sliders' position", max_chars=MAX_SCENARIO_NAME, key="scenario:name", width=280
         )
         st.form_submit_button("Keep scenario", on_click=_keep_scenario, icon=":material/bookmark_add:")
-    if message := st.session_state.pop(_MESSAGE, None):
+    if message := _REFUSAL.take():
         st.warning(plain(message), icon=":material/warning:")
-    if not (kept := scenario_state.named()):
+    if not (kept := results.analysis().scenarios):
         st.caption("Move a slider above, then name the scenario and keep it. Kept ones are compared here.")
         return
-    with st.container(gap=None), _working([each.model for each in kept.values()], asked.question) as analysis:
+    with st.container(gap=None), _working([each.model for each in kept.values()]) as analysis:
         found = {name: analysis.what_if(each) for name, each in kept.items()}
     show_table(risk_tables.by_scenario(found))
     with control_row():
         picked = st.selectbox("Kept scenario", tuple(kept), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
-        others = {name: each for name, each in kept.items() if name != picked}
-        st.button("Remove", on_click=scenario_state.set_named, args=(others,))
+        st.button("Remove", on_click=_remove_scenario, args=(picked,))
 
 
-def _backtest(name: str, question: RiskQuestion) -> None:
-    with _working(_compared(name), question) as analysis:
+def _backtest(name: str) -> None:
+    with _working(_compared(name)) as analysis:
         tests, failures = analysis.var_tested()
     kind, period = family(name), analysis.dataset.period
     if name in tests:
@@ -97,11 +95,11 @@ def _backtest(name: str, question: RiskQuestion) -> None:
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "
         "Scenarios play no part."
     )
-    notes([*failures.values(), method, *wording.backtest_cautions(tests.values(), question.tau, period)])
+    notes([*failures.values(), method, *wording.backtest_cautions(tests.values(), analysis.tau, period)])
 
 
-def _working(names: Sequence[str], question: RiskQuestion) -> AbstractContextManager[Analysis]:
-    return results.working(results.analysis(names, **vars(question)), "details")
+def _working(names: Sequence[str]) -> AbstractContextManager[Pipeline]:
+    return results.working(results.analysis(names), "details")
 
 
 def _compared(name: str) -> Sequence[str]:
@@ -116,22 +114,28 @@ def _left_out() -> list[str]:
 
 
 def _keep_scenario() -> None:
-    scenario = choices.scenario(results.model_in_force(for_portfolio=True))
-    name, kept = st.session_state["scenario:name"].strip(), scenario_state.named()
+    work, name = state.work(), widget_value("scenario:name").strip()
+    scenario = work.sliders_on(results.model_in_force(for_portfolio=True))
     try:
         if not scenario.moves_risk:
             raise TailVizError("No slider is moved, so this is the fit itself. Move one first.")
-        if name in kept:
+        if name in work.scenarios:
             raise TailVizError(
                 f"There is a scenario called “{name}”. Choose another name, or remove it first."
             )
-        scenario_state.set_named({**kept, name: scenario})
-        st.session_state["scenario:name"] = ""
+        state.edit(f"keeping “{name}”", work.with_scenario(name, scenario))
+        set_widget("scenario:name", "")
     except TailVizError as error:
-        st.session_state[_MESSAGE] = str(error)
+        _REFUSAL.set(str(error))
 
 
 def _restore_scenario(name: str) -> None:
-    if scenario := scenario_state.named().get(name):
-        scenario_state.store(scenario)
+    if scenario := results.analysis().scenarios.get(name):
+        state.edit(f"putting “{name}” on the sliders", state.work().with_sliders(scenario))
         results.set_model(scenario.model)
+
+
+def _remove_scenario(name: str) -> None:
+    work = state.work()
+    others = {key: each for key, each in work.scenarios.items() if key != name}
+    state.edit(f"removing “{name}”", replace(work, scenarios=others))

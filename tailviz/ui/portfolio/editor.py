@@ -9,27 +9,31 @@ from tailviz.data.listing import typed_value
 from tailviz.errors import TailVizError
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.risk.portfolio import Portfolio
-from tailviz.ui import results, state, workspace
-from tailviz.ui.portfolio import choices
+from tailviz.ui import results, state
+from tailviz.ui.session import Edition, Slot, widget_value
 from tailviz.ui.text import plain
+from tailviz.work.edits import every_stock
 
-_OPEN, _PROBLEM, _EDITION = "portfolio:editing", "portfolio:problem", "portfolio:edition"
+_IS_OPEN = Slot("portfolio:editing", bool)
+_PROBLEM = Slot("portfolio:problem", str)
+_FORM = Edition("portfolio:form")
 
 
 def holdings_control(portfolio: Portfolio) -> None:
     if st.button("Edit holdings", icon=":material/edit:", type="primary"):
         # New keys fill the boxes afresh.
-        st.session_state.update({_OPEN: True, _EDITION: st.session_state.get(_EDITION, 0) + 1})
-    if st.session_state.get(_OPEN):
+        _FORM.renew()
+        _IS_OPEN.set(True)
+    if _IS_OPEN.get():
         st.dialog("Your holdings", width="medium", on_dismiss=_close)(_editor)(portfolio)
 
 
 def _editor(portfolio: Portfolio) -> None:
-    if not st.session_state[_OPEN]:
+    if not _IS_OPEN.get():
         st.rerun()
-    typed, analysis = st.session_state, results.analysis()
+    analysis = results.analysis()
     file_key, lines_key, value_key = (
-        f"portfolio:{part}:{typed[_EDITION]}" for part in ("file", "lines", "value")
+        f"portfolio:{part}:{_FORM.get()}" for part in ("file", "lines", "value")
     )
     lines = "\n".join(f"{name} {100 * weight:.6g}%" for name, weight in portfolio.weights.items())
     value = f"{portfolio.value:,.2f}".removesuffix(".00")
@@ -39,23 +43,23 @@ def _editor(portfolio: Portfolio) -> None:
     universe = replace(analysis.universe, others=unloaded)
 
     def from_file() -> Portfolio:
-        file = typed[file_key]
+        file = widget_value(file_key)
         return universe.listed(file.name, file.getvalue(), usual=portfolio.value) if file else portfolio
 
     def from_lines() -> Portfolio:
-        given = None if typed[value_key].strip() in (value, "") else typed[value_key]
-        if typed[lines_key] == lines:
-            return replace(portfolio, value=typed_value(given or portfolio.value))
-        return universe.listed("the text", typed[lines_key].encode() or b" ", given, portfolio.value)
+        given = None if widget_value(value_key).strip() in (value, "") else widget_value(value_key)
+        if widget_value(lines_key) == lines:
+            return portfolio.with_value(typed_value(given or portfolio.value))
+        return universe.listed("the text", widget_value(lines_key).encode() or b" ", given, portfolio.value)
 
     def equal() -> Portfolio:
         return Portfolio(
-            choices.every_stock(universe.assets).weights, typed_value(typed[value_key] or portfolio.value)
+            every_stock(universe.assets).weights, typed_value(widget_value(value_key) or portfolio.value)
         )
 
-    if problem := typed.pop(_PROBLEM, None):
+    if problem := _PROBLEM.take():
         st.error(plain(f"{problem} Your portfolio is unchanged."), icon=":material/error:")
-    with st.form(f"portfolio:form:{typed[_EDITION]}", border=False):
+    with st.form(_FORM.key, border=False):
         st.text_area(
             "Type or paste tickers with weights or amounts of money", lines, height=170, key=lines_key
         )
@@ -70,27 +74,23 @@ def _editor(portfolio: Portfolio) -> None:
     st.file_uploader(
         "Or import a broker's or a fund's list",
         key=file_key,
-        on_change=lambda: _apply(from_file, unloaded) if typed[file_key] else None,
+        on_change=lambda: _apply(from_file, unloaded) if widget_value(file_key) else None,
     )
 
 
 def _apply(read: Callable[[], Portfolio], unloaded: list[str]) -> None:
     """A refused entry stays in its box, beside its message."""
     try:
-        portfolio = read()
-        with workspace.undoable("the change of holdings"):
-            if added := [name for name in portfolio.weights if name in unloaded]:
-                quotes, selection = state.quotes(), state.selection()
-                assets = (*selection.names(list(quotes.values.columns)), *added)
-                state.load(quotes, replace(selection, assets=assets))
-                portfolio = replace(
-                    portfolio, notes=(*portfolio.notes, str(HoldingsNote.ADDED(assets=added)))
-                )
-            choices.set_portfolio(portfolio)
+        portfolio, work = read(), state.work()
+        if added := [name for name in portfolio.weights if name in unloaded]:
+            selection = replace(work.data.selection, assets=(*work.data.chosen_names, *added))
+            work = replace(work, data=work.data.selecting(selection).checked())
+            portfolio = portfolio.noting(HoldingsNote.ADDED(assets=added))
+        state.edit("the change of holdings", work.holding(portfolio))
         _close()
     except TailVizError as error:
-        st.session_state[_PROBLEM] = str(error)
+        _PROBLEM.set(str(error))
 
 
 def _close() -> None:
-    st.session_state[_OPEN] = False
+    _IS_OPEN.set(False)

@@ -6,18 +6,19 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailviz import Analysis
 from tailviz.analysis.decisions import Decisions
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.errors import TailVizError
 from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
 from tailviz.ui import results
+from tailviz.ui.session import Slot
 from tailviz.ui.text import answer, chart, notes, plain, table
 
 CHART_HEIGHT = 330
 # With more assets a record takes long enough to be asked for.
 MAX_ASSETS_RECORDED = 25
-_MESSAGE = "portfolio:message"
+_REFUSAL = Slot("portfolio:refusal", str)
 
 
 def show(section: Section, key: str, picture: DeltaGenerator | None = None) -> None:
@@ -38,7 +39,7 @@ def show_table(shown: ReportTable) -> None:
 
 
 def answered(
-    analysis: Analysis,
+    analysis: Pipeline,
     key: str,
     find: Callable[[Decisions], Section],
     controls: Callable[[], None],
@@ -50,7 +51,7 @@ def answered(
     with side:
         controls()
     with top:
-        if message := st.session_state.pop(_MESSAGE, None):
+        if message := _REFUSAL.take():
             st.error(plain(message), icon=":material/error:")
         try:
             with results.working(analysis, key) as busy:
@@ -65,7 +66,7 @@ def answered(
     return True
 
 
-def past_record(analysis: Analysis, key: str, find: Callable[[Decisions], Section]) -> None:
+def past_record(analysis: Pipeline, key: str, find: Callable[[Decisions], Section]) -> None:
     st.divider()
     if len(analysis.dataset.names) > MAX_ASSETS_RECORDED and not st.toggle(
         "Test this on the past", key=f"record:{key}"
@@ -85,6 +86,6 @@ def guarded(change: Callable[..., None]) -> Callable[..., None]:
         try:
             change(*arguments)
         except TailVizError as error:
-            st.session_state[_MESSAGE] = str(error)
+            _REFUSAL.set(str(error))
 
     return run

@@ -5,25 +5,24 @@ from dataclasses import replace
 
 import streamlit as st
 
-from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.errors import TailVizError
 from tailviz.formats import mid_sentence
 from tailviz.models.base import Model
-from tailviz.models.protocols import knobs_of
+from tailviz.models.protocols import HIDDEN_MARKET, knobs_of
 from tailviz.models.scenario import LINK_SHIFT, Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation.portfolio_view import portfolio_view
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import Stress
 from tailviz.risk.simulator import MAX_EXACT_ASSETS
-from tailviz.ui import results, scenario_state, url
+from tailviz.ui import results, scenario_state, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.lab.start import Start, moments_control
 from tailviz.ui.live import Slider, Values, View, live
 from tailviz.ui.live.knobs import crash_offsets, crash_slider, knob_slider, scenario_values, scenario_with
-from tailviz.ui.portfolio import choices
 from tailviz.ui.portfolio.details import scenarios
-from tailviz.ui.text import answer, plain, tell
+from tailviz.ui.text import answer, plain
 
 # Up to this many assets, each has a weight slider, held or not, and every parameter has one.
 FEW_ASSETS = 5
@@ -35,12 +34,12 @@ EXAMPLE_SHIFT = 1.0
 CHART_HEIGHT = 215
 
 
-def weights_view(analysis: Analysis) -> None:
+def weights_view(analysis: Pipeline) -> None:
     """`analysis` has the one model in view."""
-    name, names, period = analysis.model_in_force, analysis.forecaster.assets, analysis.dataset.period
-    fit, resting = Scenario(name), choices.resting(names)
+    name, names, period = analysis.model_in_force, analysis.assets, analysis.dataset.period
+    fit, resting = Scenario(name), analysis.held(analysis.work.resting_portfolio or analysis.work.portfolio)
     with results.working(analysis.asking(portfolio=resting), "risk") as busy:
-        _ease_stress(busy)
+        _offer_milder_stress(busy)
         before, record = busy.next_day(fit), wording.record_sentence(busy.record(name), period)
     ranked = sorted(resting.weights, key=lambda each: -abs(resting.weights[each]))[:MAX_WEIGHT_SLIDERS]
     held_first = sorted(names, key=lambda each: each not in resting.weights)
@@ -54,7 +53,7 @@ def weights_view(analysis: Analysis) -> None:
         moves = {
             shown[each.key]: values[each.key] / 100 for each in sliders if values[each.key] != each.value
         }
-        return replace(resting, weights={**resting.weights, **moves})
+        return resting.reweighted({**resting.weights, **moves}) if moves else resting
 
     def draw(values: Values) -> View:
         moved = analysis.asking(portfolio=held(values))
@@ -66,7 +65,7 @@ def weights_view(analysis: Analysis) -> None:
 
     def keep(values: Values) -> None:
         with suppress(TailVizError):  # The view says that nothing is held.
-            choices.set_portfolio(held(values), moved_from=resting)
+            state.edit("the weights' moves", state.work().holding(held(values), resting), joins_last=True)
 
     now = analysis.question.portfolio.weights
     start = {
@@ -78,23 +77,25 @@ def weights_view(analysis: Analysis) -> None:
     _basis(analysis)
 
 
-def links_view(analysis: Analysis) -> None:
+def links_view(analysis: Pipeline) -> None:
     name = analysis.model_in_force
     model, panel = results.latest(name).model, st.container(gap=None)
     if not model.family.has_knobs:
         answer(f"The {model.family.title} has no crash links to move. The daily model has.")
         st.button("Use the daily model", type="primary", on_click=results.set_model, args=("daily",))
-        scenarios(analysis)
+        scenarios()
         return
-    scenario = choices.scenario(name)
+    scenario = analysis.work.sliders_on(name)
     with control_row():
-        is_needed = bool(scenario.moved or url.recall("sliders_for")) or not model.family.has_crash_links
+        is_needed = bool(scenario.moved or state.view("sliders_for")) or not model.family.has_crash_links
         in_full = st.toggle(
             "Move the model's own parameters too", is_needed, disabled=is_needed and scenario.moved
         )
         asset = _slider_asset(model, analysis.question.portfolio) if in_full else None
         if in_full:
-            scenario = moments_control(Start(model, scenario, scenario_state.store))
+            moments_control(
+                Start(model, scenario, scenario_state.store, lambda: state.work().sliders_on(name))
+            )
     sliders = [_link_slider(model)] * model.family.has_crash_links + (
         _knob_sliders(model, scenario, asset) if in_full else []
     )
@@ -113,33 +114,30 @@ def links_view(analysis: Analysis) -> None:
 
     with panel:
         with results.working(analysis, "risk") as busy:
-            _ease_stress(busy)
+            _offer_milder_stress(busy)
             record = wording.record_sentence(busy.record(name), analysis.dataset.period)
             is_movable = model.family.has_crash_links
             example = busy.what_if(Scenario(name, link_shift=EXAMPLE_SHIFT)) if is_movable else None
         start = scenario_values(scenario)
         live("links", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
     _basis(analysis)
-    scenarios(analysis)
+    scenarios()
 
 
-def _basis(analysis: Analysis) -> None:
+def _basis(analysis: Pipeline) -> None:
     st.caption(plain(wording.basis(analysis.forecast_of().latest, analysis.dataset.period)))
 
 
-def _ease_stress(analysis: Analysis) -> None:
-    """Where the model has seen too few days for the usual stress, move to one that it can answer."""
+def _offer_milder_stress(analysis: Pipeline) -> None:
+    """Where the model has seen too few days for the usual stress, offer one that it can answer."""
     fit = Scenario(analysis.model_in_force)
     if analysis.question.stress != Stress() or analysis.next_day(fit).stress:
         return
     for milder in (Stress(one_in=odds) for odds in MILDER_STRESSES):
         if analysis.asking(stress=milder).next_day(fit).stress:
-            choices.set_stress(milder)
-            tell(
-                "This model knows too few of the market's worst days in 100, so the stress is its "
-                f"worst in {milder.one_in}."
-            )
-            st.rerun()
+            label = f"Stress the market's worst {analysis.dataset.period} in {milder.one_in:g} instead"
+            st.button(label, on_click=state.ask, kwargs={"stress": milder})
+            return
 
 
 def _weight_slider(key: str, asset: str, percent: float, group: str) -> Slider:
@@ -178,7 +176,10 @@ def _knob_sliders(model: Model, scenario: Scenario, asset: int | None) -> list[S
         if asset is None
         or knob.asset is None
         or knob.key in moved
-        or (knob.asset == asset and (len(model.names) <= MAX_FULL_ROW or knob.factor in (0, asset)))
+        or (
+            knob.asset == asset
+            and (len(model.names) <= MAX_FULL_ROW or knob.factor in (HIDDEN_MARKET, 0, asset))
+        )
     ]
     # The market's own shock comes last, as it links nothing.
     knobs.sort(key=lambda knob: (knob.asset is not None, knob.asset == 0))

@@ -7,14 +7,18 @@ import streamlit as st
 
 from tailviz.errors import TailVizError
 from tailviz.ui.controls import choice, chosen
-from tailviz.ui.data.library import Files, Upload
+from tailviz.ui.session import Slot
 from tailviz.ui.text import plain, progress_bar
+from tailviz.work.files import Files, Upload
 
 if TYPE_CHECKING:
     from tailviz.paper.study import Study
 
 SAMPLE, YAHOO, FILE = "sample", "yahoo", "file"
 SOURCES = {SAMPLE: "Sample", YAHOO: "Yahoo", FILE: "File"}
+# The paper's prices are apart from the visitor's work, and last as long as the visit.
+_STUDIES: Slot[dict[str, "Study"]] = Slot("reproduce:studies", dict)
+_FILES = Slot("reproduce:files", Files)
 
 
 def source_control() -> None:
@@ -32,7 +36,7 @@ def source_control() -> None:
 
 def current_study() -> "Study | None":
     """The chosen source's study, or None until it is loaded. The sample never stands in for it."""
-    return _sample() if _source() == SAMPLE else st.session_state.get(f"reproduce:{_source()}")
+    return _sample() if _source() == SAMPLE else _STUDIES.get().get(_source())
 
 
 def study_panel() -> "Study | None":
@@ -50,7 +54,7 @@ def study_panel() -> "Study | None":
             st.error(plain(error), icon=":material/error:")
             return study
     if loaded is not None:
-        st.session_state[f"reproduce:{_source()}"] = loaded
+        _STUDIES.get()[_source()] = loaded
         st.rerun()
     return study
 
@@ -83,8 +87,8 @@ def _upload() -> None:
     st.markdown(f"The paper's tables need {NEEDS}. With fewer tickers, the tables that they allow are run.")
 
     def change(uploads: Sequence[Upload], _: str) -> None:
-        files = st.session_state["reproduce:files"] = Files.of(uploads)
+        _FILES.set(files := Files.of(uploads))
         if files.joined is not None:
-            st.session_state[f"reproduce:{FILE}"] = paper_study(files.joined)
+            _STUDIES.get()[FILE] = paper_study(files.joined)
 
-    upload_panel(st.session_state.get("reproduce:files", Files()).uploads, change, change)
+    upload_panel(_FILES.get().uploads, change, change)

@@ -5,7 +5,6 @@ from pkgutil import resolve_name
 
 import streamlit as st
 
-from tailviz.ui import url
 from tailviz.ui.controls import choice, chosen
 from tailviz.ui.reproduce.prices import current_study, source_control, study_panel
 
@@ -33,12 +32,7 @@ _KEYS = tuple(RESULTS)
 
 
 def current_result() -> Result:
-    # Released links leave out `result` on Figure 1.
-    released_link = "reproduce:opened" not in st.session_state and url.recall("prices") is not None
-    st.session_state["reproduce:opened"] = True
-    key = chosen("result", _KEYS, "figure-1" if released_link else _KEYS[0])
-    url.remember("result", key)
-    return RESULTS[key]
+    return RESULTS[chosen("result", _KEYS, _KEYS[0])]
 
 
 def data_line(result: Result) -> str:

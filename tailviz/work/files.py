@@ -1,20 +1,17 @@
-"""The visitor's loaded files. They stay listed while other data is shown, and no shared cache holds them."""
+"""The user's uploaded files. They stay listed while other data is shown, and no shared cache holds them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
-import streamlit as st
-
 from tailviz.data.files.options import GUESS_ALL, ReadOptions, without_flags
+from tailviz.data.rules import RULES
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note, verbatim
 
 if TYPE_CHECKING:
     from tailviz.data.files.reading import Reading
-
-_FILES = "library:files"
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,27 +80,29 @@ class Files:
     joined: Quotes | None = None
 
     @classmethod
-    def of(cls, uploads: Sequence[Upload], notes: tuple[Note, ...] | None = None) -> "Files":
+    def of(
+        cls, uploads: Sequence[Upload], notes: tuple[Note, ...] | None = None, rules: int = RULES
+    ) -> "Files":
         """`notes` are those of the files joined, where they are known already."""
         if len(tables := cls(tuple(uploads)).tables) < 2:
             return cls(tuple(uploads), next(iter(tables), None))
         from tailviz.data.files.reading import joined_quotes, quotes_from
 
         readings = [upload.reading for upload in uploads if upload.quotes and upload.reading]
-        quotes = quotes_from(readings) if len(readings) == len(tables) else joined_quotes(tables)
+        quotes = quotes_from(readings) if len(readings) == len(tables) else joined_quotes(tables, rules)
         return cls(tuple(uploads), _for_pages(quotes) if notes is None else replace(quotes, notes=notes))
+
+    def joined_with(self, other: "Files") -> "Files":
+        """With the files that only `other` has. Two are the same if their names and sizes are."""
+        if not self.uploads:
+            return other
+        known = {(table.source, table.values.shape) for table in self.tables}
+        new = [Upload.of(each) for each in other.tables if (each.source, each.values.shape) not in known]
+        return Files.of((*self.uploads, *new)) if new else self
 
     @property
     def tables(self) -> list[Quotes]:
         return [upload.quotes for upload in self.uploads if upload.quotes is not None]
-
-
-def files() -> Files:
-    return st.session_state.setdefault(_FILES, Files())
-
-
-def set_files(files: Files) -> None:
-    st.session_state[_FILES] = files
 
 
 def _for_pages(quotes: Quotes) -> Quotes:

@@ -1,0 +1,25 @@
+"""How a model did on the test days, which says how far to trust its risk figures."""
+
+from dataclasses import dataclass
+
+from tailviz.risk.backtest import VarBacktest
+from tailviz.scoring.coverage import PASSES
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One model's backtests of the portfolio's VaR and of pairs' joint falls, or why it has none."""
+
+    var: VarBacktest | None
+    rejections: int
+    pair_count: int
+    pairs_failed: bool
+    failure: str | None
+
+    @property
+    def var_failed(self) -> bool:
+        return self.var is not None and self.var.verdict != PASSES
+
+    @property
+    def shortfall_failed(self) -> bool:
+        return self.var is not None and self.var.shortfall_verdict != PASSES

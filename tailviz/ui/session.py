@@ -1,0 +1,69 @@
+"""The pages' one door to Streamlit's session.
+
+The user's work is in one `Slot`, which `state.py` owns. Every other slot holds something passing, such as a
+message to show or whether a dialog is open, and losing it loses no work.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Slot(Generic[Value]):
+    """One named value of this visitor's session. `initial` makes it when it is first read."""
+
+    name: str
+    initial: Callable[[], Value]
+
+    def get(self) -> Value:
+        if self.name not in st.session_state:
+            st.session_state[self.name] = self.initial()
+        return st.session_state[self.name]
+
+    def set(self, value: Value) -> None:
+        st.session_state[self.name] = value
+
+    def take(self) -> Value:
+        """Its value, once: it then starts afresh."""
+        value = self.get()
+        del st.session_state[self.name]
+        return value
+
+
+class Edition(Slot[int]):
+    """A widget key that can be changed. A new key empties a box, or closes a popover."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, int)
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}-{self.get()}"
+
+    def renew(self) -> None:
+        self.set(self.get() + 1)
+
+
+def widget_value(key: str, default: Any = None) -> Any:
+    """What the widget with this key holds. It is for callbacks, which run before the widget is drawn."""
+    return st.session_state.get(key, default)
+
+
+def set_widget(key: str, value: object) -> None:
+    """Make the widget with this key show `value` when it is next drawn."""
+    st.session_state[key] = value
+
+
+def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and passes what the user makes of it to `change`."""
+    set_widget(key, value)
+    return {"key": key, "on_change": lambda: change(widget_value(key))}
+
+
+def forget_everything() -> None:
+    st.session_state.clear()

@@ -1,0 +1,111 @@
+"""The edits of the data that other parts of the work must follow."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from tailviz.data.indices import market_among, usual_holdings
+from tailviz.data.rules import RULES
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Quotes
+from tailviz.notes import Note
+from tailviz.notes.work import WorkNote
+from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
+from tailviz.risk.questions import HIDDEN_MARKET
+from tailviz.work.data import ChosenData
+from tailviz.work.value import Work
+
+
+def with_assets(work: Work, quotes: Quotes, selection: Selection) -> Work:
+    """The work on other assets, as a page chooses them. If they cannot be used, this raises.
+
+    A page makes better choices than a command's defaults: an index is the market, and every stock is held
+    until the user sets weights. They are written into the work, so links and saved files carry them.
+    """
+    earlier = () if work.data.problem else work.data.dataset.names
+    names = selection.names(list(quotes.values.columns))
+    # A market that the user preferred to an index stays.
+    preferred = earlier[0] if earlier and market_among(earlier) not in (None, earlier[0]) else None
+    market = selection.market or (preferred if preferred in names else market_among(names) or names[0])
+    ordered = replace(selection, assets=tuple(dict.fromkeys((market, *names))), market=None)
+    data = ChosenData(quotes, ordered).with_market_named()
+    if has_own_weights(work):
+        return replace(work, data=data)
+    value = work.portfolio.value if work.portfolio else DEFAULT_VALUE
+    return replace(work, data=data).holding(every_stock(data.dataset.names, value))
+
+
+def every_stock(names: Sequence[str], value: float = DEFAULT_VALUE) -> Portfolio:
+    """Equal weights of all the assets but the indices."""
+    held = usual_holdings(names)
+    return Portfolio(dict.fromkeys(held, 1 / len(held)), value)
+
+
+def has_own_weights(work: Work) -> bool:
+    """Whether the user set the weights. Equal ones are no such choice, so they follow the assets."""
+    if work.portfolio is None or work.portfolio.positions or work.data.problem:
+        return work.portfolio is not None
+    names = work.data.dataset.names
+    return not any(same_weights(work.portfolio, usual(names)) for usual in (every_stock, Portfolio.equal))
+
+
+def same_weights(first: Portfolio, second: Portfolio) -> bool:
+    """Whether they differ by no more than a link's rounding."""
+    return first.weights.keys() == second.weights.keys() and all(
+        abs(weight - second.weights[name]) < 1e-10 for name, weight in first.weights.items()
+    )
+
+
+def set_aside(work: Work) -> list[Note]:
+    """A note on each scenario, move or stress that the chosen assets cannot take. It returns with its own."""
+    names, notes = work.data.dataset.names, []
+    for name, placed in work.scenarios.items():
+        if reason := placed.carried(names)[1]:
+            notes.append(WorkNote.SCENARIO_SET_ASIDE(name=name, reason=reason))
+    if work.sliders and work.sliders[0].scenario.moved and (reason := work.sliders[0].carried(names)[1]):
+        notes.append(WorkNote.MOVE_SET_ASIDE(reason=reason))
+    if (stressed := work.questions.stress.asset) not in (None, HIDDEN_MARKET, *names):
+        notes.append(WorkNote.STRESS_NOT_IN_DATA(asset=str(stressed)[:40]))
+    return notes
+
+
+def renamed(work: Work, quotes: Quotes, new_names: Mapping[str, str]) -> Work:
+    """The same work on `quotes`, in which some assets have new names."""
+
+    def new(name: Any) -> Any:
+        return new_names.get(name, name)
+
+    def repair(text: str) -> str:
+        name, at, day = text.rpartition("@")
+        return f"{new(name)}@{day}" if at and text not in new_names else new(text)
+
+    chosen, stress = work.data.selection, work.questions.stress
+    selection = replace(
+        chosen,
+        assets=chosen.assets and tuple(map(new, chosen.assets)),
+        market=new(chosen.market),
+        repairs=tuple(map(repair, chosen.repairs)),
+        quoted_in=tuple((new(name), code) for name, code in chosen.quoted_in),
+    )
+    return replace(
+        work.asking(stress=replace(stress, asset=new(stress.asset))),
+        data=ChosenData(quotes, selection).checked(),
+        portfolio=work.portfolio and work.portfolio.renamed(new),
+        resting_portfolio=work.resting_portfolio and work.resting_portfolio.renamed(new),
+        compared=tuple((name, each.renamed(new)) for name, each in work.compared),
+        scenarios={
+            name: replace(each, assets=tuple(map(new, each.assets))) for name, each in work.scenarios.items()
+        },
+        sliders=tuple(replace(each, assets=tuple(map(new, each.assets))) for each in work.sliders),
+    )
+
+
+def carried_selection(data: ChosenData, quotes: Quotes) -> Selection:
+    """After a file is added or removed: the chosen assets that are still in `quotes`, and the new ones."""
+    selection = data.selection
+    kept = [name for name in data.chosen_names if name in quotes.values]
+    added = [name for name in quotes.values.columns if name not in data.quotes.values]
+    if not kept:
+        return Selection(tuple(added) or None)
+    repairs = (each for each in selection.repairs if each in kept or each.rpartition("@")[0] in kept)
+    return replace(selection, assets=(*kept, *added), market=None, repairs=tuple(repairs), rules=RULES)
