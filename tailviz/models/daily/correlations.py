@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize, special
 
 from tailviz.arrays import Floats, Integers
-from tailviz.models.daily.sums import diagonals, fading_sums, product_sums
+from tailviz.models.daily.sums import diagonals, fading_sums, inverted, product_sums
 from tailviz.models.elliptical.model import radial_log_density
 
 HALF_LIVES = (math.inf, 360, 60, 10)
@@ -22,8 +22,8 @@ PARTS = (
 DEFAULT_MIX = np.array([0.25, 0.35, 0.2, 0.05, 0.1, 0.05])
 PRIOR_WEIGHT = 10.0
 # The mix is fitted to a sample of days whose six matrices hold this many numbers each.
-SAMPLE_CELLS = 4_000_000
-SAMPLE_DAYS = (8, 1500)
+SAMPLE_CELLS = 1_000_000
+SAMPLE_DAYS = (12, 1500)
 # Keeps every weight above 1e-9, and so every mix positive definite.
 MAX_LOG_WEIGHT = 10.0
 MAX_LOADING = 1 - 1e-7
@@ -56,16 +56,24 @@ class Correlations:
         self, mix: Floats, days: Integers, count: int | None = None
     ) -> Iterator[tuple[Integers, Floats]]:
         """Blocks of days with their mix, not yet scaled to a unit diagonal, of the first `count` assets."""
-        means, factors = mix[: len(KEEPS)], mix[len(KEEPS) :]
-        used = means > 0
-        shares = (means / self._totals)[:, used]
-        if not used.any():
-            used, shares = KEEPS == 1, 0 * self._totals[:, :1]
-        for block, matrices in product_sums(self._clipped[:, :count], KEEPS[used], shares, days, self._head):
-            loadings = self._loadings[block, :, :count]
-            matrices += (loadings.transpose(0, 2, 1) * factors) @ loadings
-            diagonals(matrices)[:] += factors @ (1 - loadings**2)
+        shares = mix[: len(KEEPS)] / self._totals
+        for block, matrices in product_sums(self._clipped[:, :count], KEEPS, shares, days, self._head):
+            loadings, factor_weights = self._loadings[block, :, :count], mix[len(KEEPS) :]
+            matrices += (loadings.transpose(0, 2, 1) * factor_weights) @ loadings
+            diagonals(matrices)[:] += factor_weights @ (1 - loadings**2)
             yield block, matrices
+
+    def parts(self, days: Integers) -> Floats:
+        """The six matrices on these days, indexed by part and day."""
+        count = self._clipped.shape[1]
+        parts = np.empty((len(PARTS), len(days), count, count))
+        for k, part in enumerate(parts[: len(KEEPS)]):
+            blocks = product_sums(self._clipped, KEEPS[[k]], 1 / self._totals[:, [k]], days, self._head)
+            np.concatenate([matrices for _, matrices in blocks], out=part)
+        loadings = self._loadings[days].transpose(1, 0, 2)
+        np.multiply(loadings[..., None], loadings[..., None, :], out=parts[len(KEEPS) :])
+        diagonals(parts[len(KEEPS) :])[:] = 1
+        return parts
 
     def best_mix(self, values: Floats) -> Floats:
         """The weights that maximise a t likelihood of `values`, drawn towards the defaults."""
@@ -74,19 +82,16 @@ class Correlations:
         first = max(self._head, min(4 * count, 2 * total // 3))
         size = min(int(np.clip(SAMPLE_CELLS // count**2, *SAMPLE_DAYS)), total - first)
         days = np.linspace(first, total - 1, size).astype(np.int64)
-        parts = np.empty((len(PARTS), size, count, count))
-        for part, alone in zip(parts, np.eye(len(PARTS)), strict=True):
-            np.concatenate([matrices for _, matrices in self.mixed(alone, days)], out=part)
-        found = optimize.minimize(
+        best = optimize.minimize(
             _mix_loss,
             np.array([*np.log(DEFAULT_MIX), math.log(8), -0.2]),
-            args=(parts, values[days]),
+            args=(self.parts(days), values[days]),
             jac=True,
             method="L-BFGS-B",
             bounds=[(-MAX_LOG_WEIGHT, MAX_LOG_WEIGHT)] * len(PARTS) + [tuple(np.log(DF_RANGE)), (-3, 3)],
             options={"ftol": 1e-6, "maxfun": 60},
         )
-        return special.softmax(found.x[: len(PARTS)])
+        return special.softmax(best.x[: len(PARTS)])
 
 
 def t_slopes(distances: Floats, dimension: int, df: float) -> tuple[Floats, float]:
@@ -102,17 +107,18 @@ def _mix_loss(theta: Floats, parts: Floats, values: Floats) -> tuple[float, Floa
     days, count = values.shape
     flat = parts.reshape(len(mix), -1)
     matrices = (mix @ flat).reshape(parts.shape[1:])
-    variances, inverses = diagonals(matrices), np.linalg.inv(matrices)
+    variances = diagonals(matrices).copy()
+    inverses, log_volume = inverted(matrices)
     scaled = values * np.sqrt(variances / scale)
     pulls = (inverses @ scaled[..., None])[..., 0]
     distances = (pulls * scaled).sum(axis=1)
-    log_volume = 2 * np.log(diagonals(np.asarray(np.linalg.cholesky(matrices), float))).sum()
     log_volume += days * count * theta[-1] - np.log(variances).sum()
     value = radial_log_density(distances, count, df).sum() - log_volume / 2
     value += PRIOR_WEIGHT * DEFAULT_MIX @ np.log(mix)
 
     weighted = pulls * ((df + count) / (df + distances))[:, None]
-    by_matrix = weighted[:, :, None] * pulls[:, None] - inverses
+    by_matrix = weighted[:, :, None] * pulls[:, None]
+    by_matrix -= inverses
     diagonals(by_matrix)[:] += (1 - weighted * scaled) / variances
     by_log_mix = mix * (flat @ by_matrix.ravel()) / 2 + PRIOR_WEIGHT * DEFAULT_MIX
     by_scale, by_df = t_slopes(distances, count, df)

@@ -11,6 +11,7 @@ from tailviz.arrays import Floats, Integers
 BLOCK_CELLS = 1_000_000
 # Inside a block the work grows with the square of its days.
 MAX_BLOCK_DAYS = 64
+FEW_ROWS = 6
 # Larger than any day's squared distance.
 _BORDER = 1e200
 
@@ -62,6 +63,20 @@ def unit_diagonal(matrices: Floats) -> Floats:
     matrices *= scales[:, :, None]
     matrices *= scales[:, None]
     return matrices
+
+
+def inverted(matrices: Floats) -> tuple[Floats, float]:
+    """The inverses of positive definite matrices, and the sum of their log determinants.
+
+    NumPy's inverse cannot use their symmetry, and takes three times as long on all but the smallest.
+    """
+    roots = np.asarray(np.linalg.cholesky(matrices), dtype=float)
+    log_determinant = 2 * float(np.log(diagonals(roots)).sum())
+    if matrices.shape[-1] <= FEW_ROWS:
+        return np.asarray(np.linalg.inv(matrices), dtype=float), log_determinant
+    for root in roots:
+        lapack.dtrtri(root.T, lower=0, overwrite_c=1)
+    return roots.transpose(0, 2, 1) @ roots, log_determinant
 
 
 def whiten(matrices: Floats, rows: Floats) -> tuple[Floats, Floats]:
