@@ -1,8 +1,8 @@
 """The interface that every model family shares.
 
-A model is an immutable joint distribution of standardised residuals, a column an asset. A family fills in
-the abstract members and any of `protocols`; the checked, public ones are derived here. Members
-with a leading underscore take positions and signs that have been checked already.
+A model is an immutable joint distribution of standardised residuals, a column an asset. A family implements
+the abstract members, and any of the interfaces in `protocols`. The public members here check their arguments
+and then call members with a leading underscore, which can therefore trust their positions and signs.
 """
 
 from abc import ABC, abstractmethod
@@ -203,7 +203,7 @@ class Model(ABC):
         return float(signs[0] == signs[1]) if first == second else self._limit(first, second, signs)
 
     def joint_thresholds(self, pairs: Pairs, tau: float, corner: str = "down") -> JointThresholds:
-        """For each pair of positions, the corner that has probability τ and equal tail levels."""
+        """Each pair's corner for the coverage test: both tails have the level τ*, and it has the chance τ."""
         signs = corner_signs(corner)
         levels = self._joint_levels(pairs, inputs.probability(tau, "tau"), signs)
         positions = np.array(pairs, dtype=int).reshape(-1, 2)
@@ -258,7 +258,7 @@ class Model(ABC):
         return self._logpdf(inputs.scoring_table(x, self.names))
 
     def pair_correlation(self, i: Asset, j: Asset) -> float:
-        """One entry of `correlation`, which a large model finds without the rest."""
+        """One entry of `correlation`. Large models override it, to avoid computing the whole matrix."""
         return float(self.correlation()[self.position(i), self.position(j)])
 
     def rank_correlation(self) -> Floats:
@@ -343,9 +343,12 @@ class Model(ABC):
         raise NotImplementedError
 
     def _limit(self, i: int, j: int, signs: Signs) -> float:
+        """The limit of λ(τ) as τ → 0, for i ≠ j. It is NaN unless the family knows it."""
         return float("nan")
 
     def _joint_levels(self, pairs: Pairs, tau: float, signs: Signs) -> Floats:
+        """τ* for each pair: the level of both tails at which their corner has the probability `tau`."""
+
         def level_of(i: int, j: int) -> float:
             return solve_joint_level(lambda level: self._corner_probability(i, j, level, signs), tau)
 

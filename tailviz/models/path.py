@@ -38,10 +38,11 @@ class Violations:
 
     @classmethod
     def none(cls, pairs: int, days: int) -> "Violations":
-        """For a moving model to `mark` day by day."""
+        """No violations yet. A moving model starts from this, and calls `mark` for each day."""
         return cls(np.zeros((pairs, (days + 7) // 8), dtype=np.uint8), np.full(pairs, np.nan))
 
     def mark(self, place: int, hits: NDArray[np.bool_]) -> None:
+        """Record a violation on the day at `place`, for the pairs where `hits` is true."""
         self.bits[hits, place // 8] |= 128 >> place % 8
 
 
@@ -129,10 +130,10 @@ class Path:
         `thresholds` has a row a level and a column an asset.
         """
         signs = corner_signs(corner)
-        found = self._by_day(
+        answers = self._by_day(
             days, lambda model: counting.corner_probabilities(model, pairs, thresholds, signs, len(days))
         )
-        return np.moveaxis(found, 0, -1)
+        return np.moveaxis(answers, 0, -1)
 
     def given_market_fall(
         self, days: range, assets: Sequence[int], tau: float, hidden: bool = False
@@ -141,8 +142,8 @@ class Path:
         if hidden:
             self.model.require_hidden_market()
         tau = inputs.probability(tau, "tau")
-        found = self._by_day(days, lambda model: counting.given_market_fall(model, assets, tau, hidden))
-        return GivenFall(found[:, 0], found[:, 1])
+        answers = self._by_day(days, lambda model: counting.given_market_fall(model, assets, tau, hidden))
+        return GivenFall(answers[:, 0], answers[:, 1])
 
     def draws(
         self, days: range, assets: Sequence[int], n: int, seed: int = 0
@@ -174,8 +175,8 @@ class Path:
 
     def _by_day(self, days: range, answer: Callable[[Model], Floats | float]) -> Floats:
         """An answer for each day, along the first axis. One that never changes is not copied."""
-        found = [(len(run), np.asarray(answer(model))) for run, model in self.spans(days)]
-        runs = [np.broadcast_to(each, (count, *each.shape)) for count, each in found]
+        answers = [(len(run), np.asarray(answer(model))) for run, model in self.spans(days)]
+        runs = [np.broadcast_to(each, (count, *each.shape)) for count, each in answers]
         return runs[0] if len(runs) == 1 else np.concatenate(runs)
 
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:

@@ -1,4 +1,4 @@
-"""What only some models can do. `isinstance` asks, and `Model` checks the arguments before it calls."""
+"""Abilities that only some models have. Ask with `isinstance(model, Density)`, and likewise for the rest."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -61,13 +61,15 @@ class Sampler(Protocol):
 
 @runtime_checkable
 class StressSampler(Protocol):
+    """A model that can draw days on which one asset falls, without discarding all its other days."""
+
     def sample_given_fall(self, asset: int, level: float, n: int, seed: int = 0) -> Floats | None:
         """Up to `n` draws given that `asset` is below its `level` quantile; None if they are too rare."""
 
 
 @runtime_checkable
 class Pairwise(Protocol):
-    """A model that is fitted pair by pair, whose corners are closed forms at any thresholds."""
+    """A model that is fitted pair by pair, and has a formula for a pair's corner at any thresholds."""
 
     def chances_beyond(self, pairs: Integers, thresholds: Floats, signs: tuple[int, int]) -> Floats: ...
 
@@ -84,7 +86,10 @@ class Sliders(Protocol):
 
 @runtime_checkable
 class Moving(Protocol[_Forecasts_co]):
-    """A fit whose distribution changes from day to day. By itself it is the day after its training days."""
+    """A fit whose distribution changes from day to day.
+
+    Used directly as a model, it describes the first day after its training days.
+    """
 
     def follow(self, residuals: Floats) -> _Forecasts_co:
         """Its distribution on each row of `residuals`, which begin with its training days."""
@@ -97,7 +102,10 @@ class _HasNames(Protocol):
 def knobs_of(
     model: _HasNames, assets: Iterable[int] | None = None, keys: Iterable[str] = ()
 ) -> tuple[Knob, ...]:
-    """Every knob, or those of these assets and of the assets that `keys` name. There can be a million."""
+    """A model's knobs: all of them, or only those of `assets` and of the assets that `keys` refer to.
+
+    A large model has up to a million, so callers should ask only for those that they show.
+    """
     if not isinstance(model, Sliders):
         return ()
     if assets is None:

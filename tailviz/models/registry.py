@@ -59,11 +59,11 @@ class Family:
 
     @property
     def moves(self) -> bool:
-        """Whether one fit gives another distribution every day."""
+        """Whether its distribution changes from day to day."""
         return issubclass(self.model, Moving)
 
     def unavailable(self, asset_count: int) -> str | None:
-        """Why it cannot be fitted to this many assets here, with the remedy; None if it can."""
+        """Why this family cannot be fitted to so many assets, or None if it can."""
         if self.needs and find_spec(self.needs) is None:
             remedy = f'In the TailViz folder, run: pip install ".[{self.name}]"'
             return f"The {self.name} model needs {self.needs}. {remedy}"

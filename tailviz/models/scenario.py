@@ -24,8 +24,8 @@ class Scenario:
         values: The knobs that were moved, as (key, value) pairs.
         crash_shift: An amount added to every crash link.
         keep_moments: Whether each asset keeps its fitted mean and variance.
-        link_shift: Like `crash_shift`, but each asset keeps its whole distribution. No model of the family
-            is like that, so it moves a portfolio's draws, and `apply` leaves it out.
+        link_shift: Like `crash_shift`, but each asset keeps its whole distribution. No parameters can
+            express that, so `apply` ignores it, and it is applied to a portfolio's simulated days.
     """
 
     model: str
@@ -53,7 +53,10 @@ class Scenario:
         return replace(self, values=tuple(sorted(others if value is None else [*others, (key, value)])))
 
     def carried(self, old: Sequence[str], new: Sequence[str]) -> tuple["Scenario", str | None]:
-        """Its moves for other assets, since keys count assets by position; and why any is left out."""
+        """Rewrite the scenario for another list of assets, since its keys count assets by position.
+
+        Gives the new scenario and, if any move had to be dropped, the reason.
+        """
         family = MODELS.get(self.model)
         if family is None or family.unavailable(len(new)):
             return Scenario(self.model), "its model cannot serve these assets"
