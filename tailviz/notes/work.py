@@ -8,5 +8,6 @@ class WorkNote(Kind):
         "Your portfolio holds {assets}, which this data lacks, so equal weights are shown."
     )
     STRESS_NOT_IN_DATA = Prominent("This data has no “{asset}” to stress, so the market is stressed.")
+    OLD_PRICES = Prominent("The prices are {days:#day} old: the answer is as of {last}, not today.")
     SCENARIO_SET_ASIDE = "The scenario “{name}” is set aside for now: {reason}."
     MOVE_SET_ASIDE = "A slider's move is set aside for now: {reason}."

@@ -66,10 +66,10 @@ class YahooNote(Kind):
 
     OUTSIDE = "Yahoo has no prices from {start} to {end} for {spans}. Choose other dates."
     SPAN = "{symbol} (it has {first} to {last})"
-    OTHERS_KEPT = "{problem} The other tickers are kept."
+    OTHERS_KEPT = Prominent("{problem} The other tickers are kept.")
     NEW_MARKET = "{symbol} now comes first, as the market unless another is chosen."
     FROM_DISK = "Using the download kept on disk for {ages}."
-    FALLBACK = "{problem} {copies}"
+    FALLBACK = Prominent("{problem} {copies}")
     AGE = "{symbol} ({count:#{unit}} old)"
     UNSAVED = (
         "The download of {symbols} could not be kept for offline use. "

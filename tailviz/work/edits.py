@@ -6,9 +6,11 @@ from typing import Any
 
 from tailviz.data.indices import market_among, usual_holdings
 from tailviz.data.rules import RULES
+from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note
+from tailviz.notes.data import DataNote
 from tailviz.notes.work import WorkNote
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.questions import HIDDEN_MARKET
@@ -19,8 +21,9 @@ from tailviz.work.value import Work
 def with_assets(work: Work, quotes: Quotes, selection: Selection) -> Work:
     """The work on other assets, as a page chooses them. If they cannot be used, this raises.
 
-    A page makes better choices than a command's defaults: an index is the market, and every stock is held
-    until the user sets weights. They are written into the work, so links and saved files carry them.
+    A page makes better choices than a command's defaults: an index is the market, a young asset does not
+    cut the history, and every stock is held until the user sets weights. They are written into the work, so
+    links and saved files carry them.
     """
     earlier = () if work.data.problem else work.data.dataset.names
     names = selection.names(list(quotes.values.columns))
@@ -28,11 +31,24 @@ def with_assets(work: Work, quotes: Quotes, selection: Selection) -> Work:
     preferred = earlier[0] if earlier and market_among(earlier) not in (None, earlier[0]) else None
     market = selection.market or (preferred if preferred in names else market_among(names) or names[0])
     ordered = replace(selection, assets=tuple(dict.fromkeys((market, *names))), market=None)
+    ordered = replace(ordered, extend=_should_extend(work.data, quotes, names))
     data = ChosenData(quotes, ordered).with_market_named()
     if has_own_weights(work):
         return replace(work, data=data)
     value = work.portfolio.value if work.portfolio else DEFAULT_VALUE
     return replace(work, data=data).holding(every_stock(data.dataset.names, value))
+
+
+def _should_extend(before: ChosenData, quotes: Quotes, names: Sequence[str]) -> bool:
+    """Yes, unless the user has let one of these assets cut the history. The sample has none that would."""
+    if quotes is sample_quotes():
+        return False
+    if before.problem or before.selection.extend:
+        return True
+    cuts = (
+        note for note in before.dataset.findings if note.kind in (DataNote.STARTS_LATE, DataNote.ENDS_EARLY)
+    )
+    return not any(name in names for note in cuts for name in dict(note.facts)["assets"])
 
 
 def every_stock(names: Sequence[str], value: float = DEFAULT_VALUE) -> Portfolio:

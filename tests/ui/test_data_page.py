@@ -98,7 +98,7 @@ def test_a_remedy_is_one_click_and_can_be_undone():
     prices = PRICES.copy()
     prices.loc["2017-06-01":, "KO"] /= 2
     app = upload(open_page(), prices)
-    assert address(app) == {"data": "file", "market": "SP500", "weights": "KO:0.5,PG:0.5"}
+    assert address(app) == {"data": "file", "market": "SP500", "extend": "1", "weights": "KO:0.5,PG:0.5"}
     checked(labelled(app.button, "Adjust for the split").click())
     np.testing.assert_allclose(dataset(app).returns, 100 * np.log(PRICES).diff().dropna(), atol=1e-9)
     checked(labelled(app.button, "Undo 1 repair").click())
@@ -108,11 +108,21 @@ def test_a_remedy_is_one_click_and_can_be_undone():
     assert dataset(switch(app, "Upload")).names == ("SP500", "PG")
 
 
+def test_a_young_asset_keeps_the_history_until_the_visitor_turns_that_off():
+    app = upload(open_page(), PRICES.assign(KO=PRICES["KO"].iloc[-201:]))
+    assert (len(dataset(app).returns), list(dataset(app).young)) == (len(PRICES) - 1, ["KO"])
+    checked(labelled(app.button, "Use only the shared dates").click())
+    checked(labelled(app.multiselect, "Assets, in the order").set_value(["SP500", "KO"]))
+    assert (dataset(app).returns.shape, "extend" in address(app)) == ((200, 2), False)
+    checked(labelled(app.button, "Estimate the missing past").click())
+    assert len(dataset(app).returns) == len(PRICES) - 1
+
+
 def test_a_file_whose_assets_never_overlap_lets_the_visitor_choose_some():
     prices = PRICES.copy()
-    prices.loc["2017":, "KO"] = prices.loc[:"2017", "PG"] = np.nan
+    prices.iloc[::2, 1] = prices.iloc[1::2, 2] = np.nan
     app = upload(open_page(), prices)
-    assert "share no date" in app.error[0].value
+    assert "no date on which every asset" in app.error[0].value
     labelled(app.multiselect, "The file's assets").set_value(["SP500", "PG"])
     checked(labelled(app.button, "Use these assets").click())
     assert dataset(app).names == ("SP500", "PG")

@@ -21,7 +21,7 @@ def price_chart(returns: pd.DataFrame, first_test_day: pd.Timestamp | None) -> g
     """What 100 grew to, on a log scale so that equal falls look equal."""
     prices = 100 * (returns.cumsum() / 100).clip(-80, 80).apply(np.exp)
     figure = _lines(prices, "Price (start = 100, log scale)", ",.4r", first_test_day)
-    decades = np.ptp(np.log10(prices.to_numpy()))
+    decades = np.log10(prices.max().max() / prices.min().min())
     return figure.update_yaxes(
         type="log", tickformat=",~r", dtick=1 if decades > 2 else "D2" if decades > 1 else None
     )

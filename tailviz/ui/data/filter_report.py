@@ -73,12 +73,13 @@ def diagnostics_section(dataset: Dataset, filtered: Filtered) -> None:
     with right:
         asset = st.selectbox("Asset", list(filtered.residuals.columns), label_visibility="collapsed")
         sizes = pd.concat([dataset.returns[asset], filtered.residuals[asset]], axis=1).abs()
-        before, after = autocorrelations(sizes.to_numpy()[: filtered.train_days], MEMORY_LAGS).T
-        chart(memory_chart(before, after, chance_band(filtered.train_days), dataset.period), "data:memory")
+        sizes = sizes.iloc[: filtered.train_days].dropna()
+        before, after = autocorrelations(sizes.to_numpy(), MEMORY_LAGS).T
+        chart(memory_chart(before, after, chance_band(len(sizes)), dataset.period), "data:memory")
 
 
 def _checks(filtered: Filtered) -> pd.DataFrame:
-    checks = residual_checks(filtered.train)
+    checks = residual_checks(filtered.residuals.iloc[: filtered.train_days])
     left = checks[["p_levels", "p_squares"]] < SIGNIFICANCE
     checks["Memory left"] = [_VERDICTS[levels, squares] for levels, squares in left.to_numpy().tolist()]
     return checks.rename(columns=_CHECK_LABELS).rename_axis("Asset")

@@ -8,6 +8,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.formats import money
 from tailviz.presentation import risk as wording
 from tailviz.ui import results
+from tailviz.ui.caveats import caveats
 from tailviz.ui.controls import choice, tau_control, top_row
 from tailviz.ui.portfolio import decisions, panel
 from tailviz.ui.portfolio.controls import stress_control
@@ -50,11 +51,8 @@ def portfolio_page() -> None:
             stress_control(loaded.question.stress, loaded.assets, loaded.dataset.period)
     # One container, so that what comes and goes here does not rebuild the view below.
     with st.container(gap=None):
-        warnings = [note for note in (*loaded.left_out, *portfolio.findings) if note.is_prominent]
-        warnings += [note for note in portfolio.warnings if note not in warnings]
-        if warnings:
-            st.warning("  \n".join(map(plain, warnings)), icon=":material/warning:")
-        about = [str(note) for note in portfolio.findings if note not in warnings]
+        caveats((*loaded.left_out, *portfolio.findings))
+        about = [str(note) for note in portfolio.findings if not note.is_prominent]
         # The other views list the holdings themselves.
         if view not in ("risk", "links", "compare"):
             about.insert(0, f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio, 4)}.")
