@@ -65,6 +65,9 @@ class Selection:
         metavar="NAME=CODE",
     )
     listed_in: tuple[tuple[str, str], ...] = ()
+    yahoo_rates: bool = option(
+        False, "Ask Yahoo for exchange rates that the ECB's table lacks. Prices from Yahoo imply this."
+    )
 
     def __post_init__(self) -> None:
         start, end = date_range(self.start, self.end)
@@ -97,6 +100,15 @@ class Selection:
         if not market + chosen:
             raise TailVizError("No asset is chosen. Choose at least one.")
         return tuple(dict.fromkeys(market + chosen))
+
+    def with_units_of(self, names: Sequence[str]) -> "Selection":
+        """Without the currencies that it gives to assets other than these."""
+        wanted = {OTHER_ASSETS, *(name.casefold() for name in names)}
+        quoted_in, listed_in = (
+            tuple(pair for pair in pairs if pair[0].casefold() in wanted)
+            for pairs in (self.quoted_in, self.listed_in)
+        )
+        return replace(self, quoted_in=quoted_in, listed_in=listed_in)
 
     def spelled_repairs(self, available: Sequence[str]) -> tuple[str, ...]:
         """The repairs as flags spell them, whatever their letter case and form of date."""

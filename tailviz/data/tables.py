@@ -28,7 +28,6 @@ class Quotes:
         currencies: What the source says that assets are quoted in, such as "USD", or "GBp" for pence.
         by_rules: Reads the same files or download by another version of the rules; None for other sources.
         rates: The exchange rates that a saved analysis used. They serve before any other.
-        online: Whether Yahoo may be asked for exchange rates. It always may if `tickers` came from there.
         wrong_payouts: The wrong adjustments for payouts that are in the prices, for the user to repair.
     """
 
@@ -41,7 +40,6 @@ class Quotes:
     currencies: Mapping[str, str] = field(default_factory=dict)
     by_rules: Callable[[int], "Quotes"] | None = field(default=None, repr=False)
     rates: tuple[RateRun, ...] = field(default=(), repr=False)
-    online: bool = False
     wrong_payouts: tuple[WrongPayout, ...] = ()
 
 

@@ -21,6 +21,7 @@ from tailviz.forecasting.windows import Window
 from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FitNote, ForecastNote
 from tailviz.storage.fingerprint import Fingerprint
+from tailviz.storage.rates import SavedRates
 from tailviz.work import Choices
 from tailviz.work.data import Source
 
@@ -91,6 +92,7 @@ class SavedAnalysis(SavedWork):
     fits_checksum: str
     fits: dict[Occasion, SavedFits]
     data: SavedQuotes | None
+    rates: list[SavedRates] = []
 
 
 class KeptRecord(SavedWork, omit_defaults=True):

@@ -23,6 +23,7 @@ from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import FilterNote, ForecastNote
 from tailviz.storage import format as saved
 from tailviz.storage.migrations import migrated
+from tailviz.storage.rates import loaded_rates
 from tailviz.volatility import Filtered
 from tailviz.work import ChosenData, Work
 
@@ -55,7 +56,7 @@ def from_json(
     else:
         with as_damage():
             quotes, notes = loaded_quotes(file.data, file.returns.source), []
-            data = ChosenData(quotes, file.selection).checked()
+            data = ChosenData(_with_saved_rates(quotes, file), file.selection).checked()
         if not file.returns.is_exactly(data.dataset):
             raise DamagedError("its prices do not match their fingerprint")
 
@@ -159,11 +160,17 @@ def loaded_quotes(data: saved.SavedQuotes, source: str) -> Quotes:
     )
 
 
+def _with_saved_rates(quotes: Quotes, file: saved.SavedAnalysis) -> Quotes:
+    with as_damage():
+        return replace(quotes, rates=loaded_rates(file.rates)) if file.rates else quotes
+
+
 def _matching_data(quotes: Quotes, file: saved.SavedAnalysis, remedy: str) -> tuple[ChosenData, list[Note]]:
     wanted = file.returns
     if file.selection.rules != RULES and quotes.by_rules:
         with suppress(TailVizError):
             quotes = quotes.by_rules(file.selection.rules)
+    quotes = _with_saved_rates(quotes, file)
     # The user's file may have grown since.
     for end in dict.fromkeys([file.selection.end, wanted.last]):
         try:

@@ -9,13 +9,16 @@ import numpy as np
 
 from tailviz.analysis.fit_steps import Occasion
 from tailviz.analysis.pipeline import Pipeline
+from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.forecasting.chains import Fit
 from tailviz.forecasting.forecaster import Fitted
 from tailviz.forecasting.windows import Window
 from tailviz.storage import format as saved
 from tailviz.storage.fingerprint import Fingerprint, iso_dates
+from tailviz.storage.rates import saved_rates
 from tailviz.volatility.recursion import Garch
+from tailviz.work import ChosenData
 
 
 def to_json(analysis: Pipeline, with_data: bool = True) -> str:
@@ -25,18 +28,33 @@ def to_json(analysis: Pipeline, with_data: bool = True) -> str:
 
 def document_of(analysis: Pipeline, fitted: dict[Occasion, Fitted], with_data: bool) -> saved.SavedAnalysis:
     data, dataset = analysis.work.data, analysis.dataset
-    assets = data.chosen_names
+    # Valuing the holdings looks up the last of the rates that the file must keep.
+    _ = analysis.question
+    rates = saved_rates(data, with_columns=with_data)
+    columns = tuple(dict.fromkeys((*data.chosen_names, *(name for run in rates for name in run.columns))))
     fits: dict[Occasion, saved.SavedFits] = {key: _fits(analysis, each) for key, each in fitted.items()}
     return saved.SavedAnalysis(
         format=saved.FORMAT,
         version=saved.VERSION,
-        selection=replace(data.selection, assets=assets, market=data.selection.market and assets[0]),
+        selection=_saved_selection(data),
         choices=analysis.work.choices,
         models=list(analysis.model_names),
         returns=Fingerprint.of(dataset, sketched=not with_data),
         fits_checksum=saved.checksum(_plain(analysis.settings), _plain(fits)),
         fits=fits,
-        data=saved_quotes(data.quotes, assets) if with_data else None,
+        data=saved_quotes(data.quotes, columns) if with_data else None,
+        rates=rates,
+    )
+
+
+def _saved_selection(data: ChosenData) -> Selection:
+    """The selection with what it left to the quotes written out, since the file holds only part of them."""
+    selection, assets = data.selection, data.chosen_names
+    return replace(
+        selection.with_units_of(assets),
+        assets=assets,
+        market=selection.market and assets[0],
+        yahoo_rates=selection.yahoo_rates or bool(selection.currency and data.quotes.tickers),
     )
 
 

@@ -9,9 +9,8 @@ import pandas as pd
 from tailviz.data.currency.amounts import Currencies, by_code, by_currency, group_notes
 from tailviz.data.currency.rates import RateHistory, RateRun
 from tailviz.data.currency.sources import RateBook
-from tailviz.data.currency.units import Origin, Unit, pair_named
+from tailviz.data.currency.units import Origin, Unit, is_price, pair_named
 from tailviz.data.findings import iso
-from tailviz.data.indices import is_gauge
 from tailviz.data.selection import OTHER_ASSETS, Selection, find_assets
 from tailviz.data.tables import History, Quotes
 from tailviz.errors import TailVizError
@@ -35,7 +34,7 @@ def asset_units(quotes: Quotes, selection: Selection) -> dict[str, Unit]:
         guess = Unit.from_ending(name)
         if name in chosen:
             units[name] = Unit(chosen[name], Origin.USER)
-        elif not _is_money(name):
+        elif not is_price(name):
             continue
         elif (stated := quotes.currencies.get(name)) and not _was_guessed(stated, guess, selection):
             code = (Unit.parse(stated) or Unit(stated)).code
@@ -59,6 +58,19 @@ def default_home(quotes: Quotes, selection: Selection, also: Iterable[str] = ())
     return max(known, key=known.count) if len(set(known)) > 1 else None
 
 
+def has_rates(quotes: Quotes, selection: Selection) -> bool:
+    """Whether every chosen asset's currency has a rate to the home currency on some of the chosen dates."""
+    days = pd.DatetimeIndex(quotes.values.loc[selection.start : selection.end].index)
+    if selection.currency is None or days.empty:
+        return False
+    book, names = _rate_book(quotes, selection, days[-1]), selection.names(list(quotes.values.columns))
+    foreign = Currencies(selection.currency, asset_units(quotes, selection)).foreign(names)
+    try:
+        return all(book(currency, selection.currency).on(days).notna().any() for currency in foreign)
+    except TailVizError:
+        return False
+
+
 def converted(history: History, quotes: Quotes, selection: Selection) -> History:
     """The history in whole units of the home currency, without the days that lack a rate.
 
@@ -66,7 +78,7 @@ def converted(history: History, quotes: Quotes, selection: Selection) -> History
     """
     home, days = selection.currency, pd.DatetimeIndex(history.levels.index)
     units = asset_units(quotes, selection)
-    currencies = Currencies(home, units, days[-1], RateBook(quotes, days[-1]))
+    currencies = Currencies(home, units, days[-1], _rate_book(quotes, selection, days[-1]))
     divisors = [units[name].per_whole if name in units else 1 for name in history.prices.columns]
     history = replace(history, prices=history.prices.div(divisors), currencies=currencies)
     priced_assets = history.levels.columns[history.levels.notna().any()]
@@ -111,21 +123,20 @@ def currency_notes(names: Sequence[str], currencies: Currencies, quotes: Quotes)
         groups = by_currency(units)
         return [CurrencyNote.MIXED(groups=group_notes(groups)), *guessed] if len(groups) > 1 else []
     notes = guessed
-    if unknown := [name for name, unit in units.items() if unit is None and _is_money(name)]:
+    if unknown := [name for name, unit in units.items() if unit is None and is_price(name)]:
         notes.append(CurrencyNote.UNKNOWN(assets=unknown, home=currencies.home, example=unknown[0]))
     if rates := [name for name in quotes.values.columns if pair_named(name) and name not in names]:
         notes.append(CurrencyNote.RATE_COLUMNS(columns=rates))
     return notes
 
 
+def _rate_book(quotes: Quotes, selection: Selection, last_day: pd.Timestamp) -> RateBook:
+    return RateBook(quotes, last_day, may_download=selection.yahoo_rates or bool(quotes.tickers))
+
+
 def _was_guessed(stated: str, guess: Unit | None, selection: Selection) -> bool:
     """Data that was saved under older rules holds guesses as if they were stated, and pence as pounds."""
     return selection.rules < 3 and guess is not None and guess.currency == stated
-
-
-def _is_money(name: str) -> bool:
-    """An exchange rate, a yield or a volatility index is not a price in any currency."""
-    return not (pair_named(name) or name.endswith("=X") or is_gauge(name))
 
 
 def _opening_rate(levels: "pd.Series[float]", rates: "pd.Series[float]") -> float:

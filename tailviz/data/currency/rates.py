@@ -22,7 +22,7 @@ class RateRun:
         values: The price of one `base` in `quote`, on the days on which it was quoted.
         until: The last day that this run answers for. Another source may serve only after it.
         columns: The user's columns that the rates come from, if any.
-        notes: What the source mended, such as false spikes.
+        notes: What was mended in the rates, such as false spikes, or looks wrong.
     """
 
     base: str
@@ -39,13 +39,15 @@ class RateHistory:
     """Runs of one pair, in order of time and without overlap.
 
     Attributes:
-        notes: Doubts about the sources.
         remedy: A sentence on how to get the rates that are missing.
     """
 
     runs: tuple[RateRun, ...]
-    notes: tuple[Note, ...] = ()
     remedy: str = ""
+
+    @property
+    def notes(self) -> list[Note]:
+        return [note for run in self.runs for note in run.notes]
 
     @cached_property
     def values(self) -> "pd.Series[float]":

@@ -20,6 +20,7 @@ from tailviz.notes.yahoo import YahooNote
 MAX_DISAGREEMENT = 0.03
 # Yahoo quotes these in dollars, and every other currency per dollar.
 _IN_DOLLARS = ("EUR", "GBP", "AUD", "NZD")
+_SAVED_REMEDY = "These are the rates of the saved analysis. Load the prices again for others."
 _ROUTINE_NOTES = (YahooNote.FROM_DISK, YahooNote.UNFINISHED)
 
 
@@ -28,11 +29,12 @@ class RateBook:
     """Finds the rates of any pair for one set of quotes, up to `last_day`. Each pair is looked up once.
 
     The rates that a saved analysis kept come first, then the user's columns, then the ECB. Yahoo is asked
-    only if days are still missing at the end, and only if the quotes allow the network.
+    only if days are still missing at the end, and only if `may_download`.
     """
 
     quotes: Quotes
     last_day: pd.Timestamp
+    may_download: bool
     histories: dict[tuple[str, str], RateHistory] = field(default_factory=dict)
 
     def __call__(self, base: str, quote: str) -> RateHistory:
@@ -42,18 +44,19 @@ class RateBook:
 
     def _history(self, base: str, quote: str) -> RateHistory:
         runs = [run for run in self.quotes.rates if (run.base, run.quote) == (base, quote)]
+        if runs and runs[-1].until >= self.last_day:
+            return RateHistory(tuple(runs), _SAVED_REMEDY)
         own, public = self._from_columns(base, quote), ecb_rates(base, quote)
-        notes = _disagreement(own, public)
-        if notes:
+        if own and (doubt := _disagreement(own, public)):
             # Joining the two would put a jump into the returns.
-            public = None
+            own, public = replace(own, notes=(doubt,)), None
         if own and public and not runs:
             runs = _part(public, public.values.index < own.values.index[0])
         for run in (own, public, None if public or own else self._through_a_column(base, quote)):
             runs += _continuing(runs, run)
         remedy = f"Add a column named {base}{quote} to the prices, with the price of one {base} in {quote}."
-        if not (self.quotes.online or self.quotes.tickers):
-            remedy += " Yahoo's rates are used only with prices from Yahoo (--tickers)."
+        if not self.may_download:
+            remedy += " Or let Yahoo supply the rates (--yahoo-rates)."
         elif not runs or runs[-1].until < self.last_day:
             first_day = (runs[-1].until if runs else self.quotes.values.index[0]) - MAX_CARRY
             try:
@@ -66,7 +69,7 @@ class RateBook:
                 f"There are no exchange rates from {base} to {quote}, as the ECB publishes none for "
                 f"{lacking}. Check the code. {remedy}"
             )
-        return RateHistory(tuple(runs), (*notes, *(note for run in runs for note in run.notes)), remedy)
+        return RateHistory(tuple(runs), remedy)
 
     def _columns(self) -> Iterator[RateRun]:
         """Each of the user's columns of rates, read both ways."""
@@ -171,10 +174,10 @@ def _continuing(runs: list[RateRun], run: RateRun | None) -> list[RateRun]:
     return _part(run, run.values.index > runs[-1].until) if runs else [run]
 
 
-def _disagreement(own: RateRun | None, public: RateRun | None) -> list[Note]:
+def _disagreement(own: RateRun, public: RateRun | None) -> Note | None:
     """A note if the user's rates are far from the ECB's, as when their name has the pair reversed."""
-    if own is None or public is None:
-        return []
+    if public is None:
+        return None
     ratios = (own.values / public.values).dropna()
     if ratios.empty:
         ratios = own.values.iloc[:1] / public.values.iloc[-1]
@@ -182,8 +185,8 @@ def _disagreement(own: RateRun | None, public: RateRun | None) -> list[Note]:
     else:
         limit = MAX_DISAGREEMENT
     if np.median(np.abs(np.log(ratios))) <= limit:
-        return []
+        return None
     day = ratios.index[-1]
     theirs = float(own.values[day] / ratios[day])
     facts = {"base": own.base, "quote": own.quote, "ours": float(own.values[day]), "theirs": theirs}
-    return [CurrencyNote.COLUMN_DIFFERS(columns=list(own.columns), date=iso(day), **facts)]
+    return CurrencyNote.COLUMN_DIFFERS(columns=list(own.columns), date=iso(day), **facts)

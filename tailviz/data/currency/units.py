@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
+from tailviz.data.indices import is_gauge
 from tailviz.errors import TailVizError, WrongTypeError
 
 # The ISO 4217 codes of the currencies that stock exchanges quote in.
@@ -145,3 +146,8 @@ def pair_named(name: str) -> tuple[str, str] | None:
         return None
     base, quote = ("USD", match[3]) if match[3] else (match[1], match[2])
     return (base, quote) if base != quote and {base, quote} <= CODES else None
+
+
+def is_price(name: str) -> bool:
+    """An exchange rate, a yield or a volatility index is not a price in any currency."""
+    return not (pair_named(name) or name.endswith("=X") or is_gauge(name))

@@ -66,16 +66,16 @@ def test_a_file_never_goes_to_yahoo_unless_it_may(yahoo, world, rates, old_table
     selection = replace(IN_EUROS, assets=("AAPL",))
     assert prepare(world, selection).returns.index[-1] == pd.Timestamp("2021-07-07")
     assert yahoo.requests == 0
-    assert prepare(replace(world, online=True), selection).returns.index[-1] == world.values.index[-1]
+    assert prepare(world, replace(selection, yahoo_rates=True)).returns.index[-1] == world.values.index[-1]
 
 
 def test_a_failure_of_yahoo_is_named(yahoo, world, old_table):
-    online = replace(world, online=True)
-    notes = prepare(online, replace(IN_EUROS, assets=("AAPL",))).findings
+    selection = replace(IN_EUROS, assets=("AAPL",), yahoo_rates=True)
+    notes = prepare(world, selection).findings
     (note,) = [note for note in notes if note.kind is CurrencyNote.AFTER_RATES]
     assert "EURUSD=X" in str(note)
     with pytest.raises(TailVizError, match=r"no exchange rates from TWD to EUR.*TWD=X"):
-        prepare(online, Selection(("AAPL",), currency="EUR", quoted_in=[("AAPL", "TWD")]))
+        prepare(world, replace(selection, quoted_in=[("AAPL", "TWD")]))
 
 
 @pytest.mark.parametrize(("symbol", "currency"), [("EURUSD=X", "EUR"), ("AUDUSD=X", "AUD"), ("JPY=X", "JPY")])

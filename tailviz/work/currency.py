@@ -1,0 +1,44 @@
+"""The home currency that a page chooses when it loads data."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tailviz.data.currency.conversion import asset_units, default_home, has_rates
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Quotes
+from tailviz.work.data import ChosenData
+
+
+def in_one_currency(
+    earlier: ChosenData, quotes: Quotes, selection: Selection, also: Iterable[str] = ()
+) -> Selection:
+    """`selection` with a home currency, if it needs one and there are rates for it.
+
+    A home currency that it has already stays. One that the user chose for the `earlier` data serves again.
+    Otherwise prices are converted only if known currencies differ, to the commonest of them.
+
+    Args:
+        also: The currencies of further amounts, such as the cash in a list of holdings.
+    """
+    selection = selection.with_units_of(list(quotes.values.columns))
+    if selection.currency:
+        return with_home(quotes, selection, selection.currency)
+    default, before = default_home(quotes, selection, also), earlier.selection.currency
+    units = asset_units(quotes, selection)
+    is_known = any(name in units for name in selection.names(list(quotes.values.columns)))
+    keeps = default or (is_known and _was_chosen(earlier))
+    for home in filter(None, (before if keeps else None, default)):
+        if has_rates(quotes, converting := with_home(quotes, selection, home)):
+            return converting
+    return selection
+
+
+def with_home(quotes: Quotes, selection: Selection, home: str | None) -> Selection:
+    """Pages may always ask Yahoo for rates. With its own tickers that need not be written down."""
+    return replace(selection, currency=home, yahoo_rates=home is not None and not quotes.tickers)
+
+
+def _was_chosen(data: ChosenData) -> bool:
+    """Whether its home currency is the user's own, and not a page's default."""
+    home = data.selection.currency
+    return home is not None and not data.problem and home != default_home(data.quotes, data.selection)
