@@ -4,7 +4,7 @@ from tailviz.notes import Kind, Prominent
 
 
 class CurrencyNote(Kind):
-    """`groups` is a list of GROUP notes, and `example` an asset with which to show a flag."""
+    """`groups` is a list of GROUP notes. Pages leave out the flags in brackets."""
 
     GROUP = "{currency} ({assets:3})"
     UNKNOWN_GROUP = "an unknown currency ({assets:3})"
@@ -13,11 +13,11 @@ class CurrencyNote(Kind):
         "includes exchange rates. To include them, choose a home currency (--currency)."
     )
     GUESSED = (
-        "Guessed from the tickers' endings: {groups}. Correct any that is wrong (--quoted-in {example}=CODE)."
+        "Guessed from the tickers' endings: {groups}. Correct any that is wrong (--quoted-in NAME=CODE)."
     )
     UNKNOWN = Prominent(
         "The currency of {assets} is not known, so the prices are taken to be in {home} already. If they are "
-        "not, give their currency (--quoted-in {example}=CODE)."
+        "not, give their currency (--quoted-in NAME=CODE)."
     )
     MAYBE_MIXED_SUM = Prominent(
         "The amounts were added up as they are, but seem to be in different currencies: {groups}. If so, the "
@@ -25,7 +25,7 @@ class CurrencyNote(Kind):
     )
     GUESSED_MINOR = Prominent(
         "The prices of {assets} are taken as {unit} and divided by {size:,}. That is a guess from the "
-        "ticker's ending: correct it if it is wrong (--quoted-in {example})."
+        "ticker's ending: correct it if it is wrong (--quoted-in NAME=CODE)."
     )
     CONVERTED = (
         "Prices in {groups:20} are converted to {home}, so every figure includes exchange rates. The rates "

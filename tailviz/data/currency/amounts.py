@@ -80,8 +80,8 @@ class Currencies:
         if self.home is None and len(known) > 1:
             raise TailVizError(
                 f"The holdings are in different currencies, which cannot be added up: "
-                f"{listed(map(str, group_notes(known)))}. Choose a home currency, as with --currency "
-                f"{next(iter(known))}."
+                f"{listed(map(str, group_notes(known)))}. Choose a home currency "
+                f"(--currency {next(iter(known))})."
             )
         groups = by_currency(units)
         guesses = {name: unit for name, unit in units.items() if unit and unit.is_guess}
@@ -92,8 +92,9 @@ class Currencies:
             notes.append(CurrencyNote.MAYBE_MIXED_SUM(groups=parts))
         for code, names in by_code(guesses).items():
             if (unit := Unit(code)).per_whole > 1:
-                facts = {"assets": names, "unit": unit_name(code), "size": unit.per_whole}
-                notes.append(CurrencyNote.GUESSED_MINOR(**facts, example=f"{names[0]}={unit.currency}"))
+                notes.append(
+                    CurrencyNote.GUESSED_MINOR(assets=names, unit=unit_name(code), size=unit.per_whole)
+                )
         return notes
 
 

@@ -118,13 +118,13 @@ def currency_notes(names: Sequence[str], currencies: Currencies, quotes: Quotes)
     guesses = {name: unit for name, unit in units.items() if unit and unit.is_guess}
     guessed = []
     if guesses:
-        guessed = [CurrencyNote.GUESSED(groups=group_notes(by_code(guesses)), example=next(iter(guesses)))]
+        guessed = [CurrencyNote.GUESSED(groups=group_notes(by_code(guesses)))]
     if currencies.home is None:
         groups = by_currency(units)
         return [CurrencyNote.MIXED(groups=group_notes(groups)), *guessed] if len(groups) > 1 else []
     notes = guessed
     if unknown := [name for name, unit in units.items() if unit is None and is_price(name)]:
-        notes.append(CurrencyNote.UNKNOWN(assets=unknown, home=currencies.home, example=unknown[0]))
+        notes.append(CurrencyNote.UNKNOWN(assets=unknown, home=currencies.home))
     if rates := [name for name in quotes.values.columns if pair_named(name) and name not in names]:
         notes.append(CurrencyNote.RATE_COLUMNS(columns=rates))
     return notes

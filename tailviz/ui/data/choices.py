@@ -10,6 +10,7 @@ from tailviz.data.periods import ADJECTIVES
 from tailviz.data.selection import PERIODS
 from tailviz.ui import state
 from tailviz.ui.data.changes import select
+from tailviz.ui.data.currency import currency_control
 from tailviz.ui.options import option_control
 from tailviz.ui.session import bound
 
@@ -65,6 +66,7 @@ def selection_controls() -> None:
     for column, (label, field, chosen, edge) in zip(st.columns(2, wrap=False), ends, strict=True):
         with column:
             _date_control(label, field, date.fromisoformat(chosen) if chosen else edge, edge)
+    currency_control()
 
 
 def filter_controls() -> None:

@@ -39,10 +39,10 @@ def currency_control() -> None:
                 tuple(dict.fromkeys((NOT_KNOWN, *_UNITS, others or NOT_KNOWN))),
                 **bound("currency:others", others or NOT_KNOWN, _set_others),
             )
-        show_refusal()
         for note in dataset.findings:
             if note.kind is CurrencyNote.CONVERTED:
                 st.caption(plain(note), width=420)
+    show_refusal()
 
 
 def _home_control(selection: Selection) -> None:
