@@ -1,9 +1,10 @@
 """The edits of the data that other parts of the work must follow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from tailviz.data.currency.units import pair_named
 from tailviz.data.indices import market_among, usual_holdings
 from tailviz.data.rules import RULES
 from tailviz.data.sample import sample_quotes
@@ -14,17 +15,22 @@ from tailviz.notes.data import DataNote
 from tailviz.notes.work import WorkNote
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.questions import HIDDEN_MARKET
+from tailviz.work.currency import in_one_currency
 from tailviz.work.data import ChosenData
 from tailviz.work.value import Work
 
 
-def with_assets(work: Work, quotes: Quotes, selection: Selection) -> Work:
+def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Iterable[str] = ()) -> Work:
     """The work on other assets, as a page chooses them. If they cannot be used, this raises.
 
     A page makes better choices than a command's defaults: an index is the market, a young asset does not
-    cut the history, and every stock is held until the user sets weights. They are written into the work, so
-    links and saved files carry them.
+    cut the history, different currencies become one, and every stock is held until the user sets weights.
+    They are written into the work, so links and saved files carry them.
+
+    Args:
+        also_in: The currencies of amounts that belong to no asset, such as the cash in a list of holdings.
     """
+    selection = in_one_currency(work.data, quotes, selection, also_in)
     earlier = () if work.data.problem else work.data.dataset.names
     names = selection.names(list(quotes.values.columns))
     # A market that the user preferred to an index stays.
@@ -102,6 +108,7 @@ def renamed(work: Work, quotes: Quotes, new_names: Mapping[str, str]) -> Work:
         market=new(chosen.market),
         repairs=tuple(map(repair, chosen.repairs)),
         quoted_in=tuple((new(name), code) for name, code in chosen.quoted_in),
+        listed_in=tuple((new(name), code) for name, code in chosen.listed_in),
     )
     return replace(
         work.asking(stress=replace(stress, asset=new(stress.asset))),
@@ -124,4 +131,6 @@ def carried_selection(data: ChosenData, quotes: Quotes) -> Selection:
     if not kept:
         return Selection(tuple(added) or None)
     repairs = (each for each in selection.repairs if each in kept or each.rpartition("@")[0] in kept)
+    selection = selection.with_units_of(kept)
+    added = [name for name in added if not (selection.currency and pair_named(name))]
     return replace(selection, assets=(*kept, *added), market=None, repairs=tuple(repairs), rules=RULES)
