@@ -156,14 +156,14 @@ class ServedYahoo(FakeYahoo):
     def __init__(self, folder):
         super().__init__()
         self.file = Path(folder) / "yahoo.json"
-        self.cache = Path(folder) / "cache"
+        self.downloads = Path(folder) / "cache"
 
     def publish(self, offline=False):
         """Make the server answer with what was added. Its kept downloads go, so it asks again."""
         part = self.file.with_suffix(".part")
         part.write_text(json.dumps([self.listings, self.searches, offline]))
         part.replace(self.file)
-        for copy in self.cache.glob("yahoo/*"):
+        for copy in self.downloads.glob("yahoo/*"):
             copy.unlink()
 
     def send(self, request, **options):
@@ -207,7 +207,7 @@ if __name__ == "__main__":
     from tailviz.cli import main
 
     served = ServedYahoo(os.environ["FAKE_YAHOO_FOLDER"])
-    os.environ["TAILVIZ_CACHE_DIR"] = str(served.cache)
+    os.environ["TAILVIZ_CACHE_DIR"] = str(served.downloads)
     curl_cffi.requests.Session.request = _refuse
     YfData(session=served)
     sys.exit(main())
