@@ -25,8 +25,8 @@ def require_enough_returns(total: int, train_share: float) -> None:
     needed += int(needed * train_share) < MIN_TRAIN_DAYS
     raise TailVizError(
         f"Too few returns: the data has {total:,} in total and {needed:,} are needed, so that the first "
-        f"{train_share:.0%} gives {MIN_TRAIN_DAYS} to train on. Use a longer range of dates, or leave out "
-        "the asset with the shortest history."
+        f"{train_share:.0%} gives {MIN_TRAIN_DAYS} to train on. Use a longer range of dates, leave out "
+        "the asset with the shortest history, or estimate its missing past (--extend)."
     )
 
 

@@ -41,7 +41,8 @@ class Fit:
     _scores: dict[object, Floats | None] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        self._dated(self.model)
+        first_day = self.filtered.residuals.iloc[0]
+        self._dated(self.model).young_assets = tuple(first_day.index[first_day.isna()])
 
     @property
     def dates(self) -> pd.DatetimeIndex:

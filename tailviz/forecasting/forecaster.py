@@ -31,17 +31,21 @@ class Fitted:
         fits: For each model that worked, a fit a window, in order of time.
         scores: What the judge, if there was one, made of each fit.
         failures: For each other model, the cause and the remedy.
+        untested: A note if a young asset left the judge too few test days.
     """
 
     filters: Filters
     fits: Mapping[str, tuple[Fit, ...]]
     scores: Mapping[str, tuple[Any, ...]]
     failures: Mapping[str, str]
+    untested: Note | None = None
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """The notes on the filters and on each model's fits."""
         notes = [*self.filters.skipped, *once_a_kind([each.findings for each in self.filters.filtered])]
+        if self.untested:
+            notes.insert(0, self.untested)
         for name, fits in self.fits.items():
             on_model = once_a_kind([fit.model.findings for fit in fits])
             notes += [ForecastNote.OF_MODEL(model=family(name).label, note=note) for note in on_model]
@@ -133,7 +137,7 @@ class Forecaster:
                     fits.get(name, ()) + chain.fits,
                     scores.get(name, ()) + chain.scores,
                 )
-        return Fitted(filters, fits, scores, failures)
+        return Fitted(filters, fits, scores, failures, self.untested if judge else None)
 
     def finished(self, names: Sequence[str], schedule: Schedule, judge: Judge | None) -> tuple[str, ...]:
         """The models for which `fit` has nothing left to do."""

@@ -63,6 +63,8 @@ class Model(ABC):
     fitted_from: pd.Timestamp | None = None
     """The first day that it was fitted to, where it came from an analysis."""
     fitted_to: pd.Timestamp | None = None
+    young_assets: tuple[str, ...] = ()
+    """The assets whose training days were partly estimated."""
 
     def __init_subclass__(cls) -> None:
         lenient_methods(cls)

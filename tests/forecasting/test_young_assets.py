@@ -138,3 +138,12 @@ def test_the_latest_fit_needs_no_filter_of_the_training_days(make_returns, monke
     monkeypatch.setattr(filters, "filter_returns", counting)
     forecaster(make_returns(400, 2)).fit(["normal"], "latest")
     assert trained == [400]
+
+
+def test_estimated_days_give_no_standard_errors(make_returns):
+    fit = forecaster(cut(make_returns(600, 3), A2=100)).fit(["one-factor"], "fixed").fits["one-factor"][0]
+    tables = [table for title, table in fit.model.parameter_tables().items() if "Standard errors" in title]
+    assert tables
+    for table in tables:
+        assert table.loc["A2"].isna().all()
+        assert table.loc["A1"].notna().any()

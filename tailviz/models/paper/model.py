@@ -91,7 +91,7 @@ class LatentModel(Model):
     def parameter_tables(self) -> dict[str, pd.DataFrame]:
         values = [np.array([term[1:4] for term in row.terms]) for row in self._rows]
         tables = self._tables(values, np.array([row.mu for row in self._rows]))
-        errors = self._errors
+        errors = self._errors and self._errors.without([name in self.young_assets for name in self.names])
         if self._has_shock:
             shock = {"Value": self._shock} | ({} if errors is None else {"Standard error": errors.shock})
             tables["Common shock"] = pd.DataFrame(shock, index=["s, common shock"])

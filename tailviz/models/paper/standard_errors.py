@@ -30,6 +30,12 @@ class Errors(NamedTuple):
     terms: Sequence[Floats]
     shock: float = math.nan
 
+    def without(self, is_young: Sequence[bool]) -> "Errors":
+        """With none for the young assets, as their estimated days would count as evidence."""
+        kept = np.where(is_young, np.nan, 1.0)
+        terms = [each * factor for each, factor in zip(self.terms, kept, strict=True)]
+        return Errors(self.mu * kept, terms, self.shock)
+
 
 def row_errors(rows: Rows, values: Floats, tied: bool) -> Errors:
     """Sandwich standard errors for rows that were fitted to `values` one after another."""

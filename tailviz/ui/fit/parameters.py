@@ -56,6 +56,7 @@ def parameters_section(models: Sequence[Model]) -> None:
         "A 95% interval is about two standard errors each way. They allow for the use of earlier assets' "
         "shocks, but take the residuals as data: the error of the GARCH step is left out. A parameter on a "
         "bound has none, and shows a dash."
+        + (" So does an asset whose past is estimated." if model.young_assets else "")
     )
     _tables(model, errors)
     if tests:
