@@ -11,7 +11,7 @@ from tailviz.arrays import Floats, Integers
 from tailviz.data.prepare import Selection, prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.formats import number, share
-from tailviz.pairs.counted import tail_size
+from tailviz.pairs.counted import count_together, tail_size
 from tailviz.settings import Settings
 
 PAIR = ("AAPL", "JPM")
@@ -100,8 +100,8 @@ class MovingCount:
 def tail_count(tau: float) -> TailCount:
     returns = _returns(PAIR).to_numpy()[-COUNTED_DAYS:]
     tail_days = tail_size(len(returns), tau)
-    first, second = edges = np.sort(returns, axis=0)[tail_days - 1 : tail_days + 1].mean(axis=0)
-    return TailCount(returns, (first, second), tail_days, int((returns < edges).all(axis=1).sum()))
+    first, second = np.sort(returns, axis=0)[tail_days - 1 : tail_days + 1].mean(axis=0)
+    return TailCount(returns, (first, second), tail_days, int(count_together(returns, tau).joint_days[0, 1]))
 
 
 def moving_count(length: float) -> MovingCount:
@@ -109,8 +109,7 @@ def moving_count(length: float) -> MovingCount:
     values, ends = returns.to_numpy(), np.arange(len(returns), days - 1, -QUARTER)[::-1]
 
     def count(window: Floats) -> float:
-        size = tail_size(len(window), MOVING_TAU)
-        return (window <= np.partition(window, size - 1, axis=0)[size - 1]).all(axis=1).sum() / size
+        return float(count_together(window, MOVING_TAU).shares[0, 1])
 
     overall, size = count(values), tail_size(days, MOVING_TAU)
     low, high = np.searchsorted(bdtr(np.arange(size + 1), size, overall), [0.025, 0.975]) / size

@@ -72,15 +72,19 @@ class Exploration:
         residuals: pd.DataFrame | None = None,
         test_days: int = 0,
         confidence: float = 0.95,
+        counted: pd.DataFrame | None = None,
     ) -> None:
-        """The fit has not seen the last `test_days` rows of `residuals`. A forecast has no such days."""
+        """The fit has not seen the last `test_days` rows of `residuals`. A forecast has no such days.
+
+        Counts are of the residuals in `counted`, if those are not the fit's own.
+        """
         self.fitted, self.question, self.test_days, self.confidence = fitted, question, test_days, confidence
         self.pair = question.pair
         self.names = fitted.names[question.first], fitted.names[question.second]
         self.signs = corner_signs(question.corner)
         # Under a Student-t z there is no variance, and so no correlation.
         self.by_rank = math.isnan(fitted.pair_correlation(*self.pair))
-        self._residuals = residuals
+        self._residuals = residuals if counted is None else counted
         every = combinations(range(len(fitted.names)), 2) if len(fitted.names) <= FEW_ASSETS else ()
         others = (replace(question, first=i, second=j) for i, j in every if {i, j} != set(self.pair))
         test = None if residuals is None or not test_days else residuals.iloc[-test_days:]
@@ -161,11 +165,11 @@ class Exploration:
         return Sweep(point, low, high), Interpolation(measure, low, high)
 
     def _count(self, residuals: pd.DataFrame, names: tuple[str, str]) -> Counted:
-        pair = residuals[list(names)]
+        pair = residuals[list(names)].dropna()
         count = count_excess(pair, self.question.tau, self.question.corner)
         return Counted(
             joint_days=int(count.joint_days[0, 1]),
-            tail_days=count.tail_days,
+            tail_days=int(count.tail_days[0, 1]),
             correlation=sample_correlation(pair.to_numpy(), self.by_rank),
             normal=float(count.normal[0, 1]),
             excess=int(count.verdict[0, 1]),

@@ -63,7 +63,7 @@ def _tail_curve(model: Model, i: int, j: int, taus: tuple[float, ...], corner: s
 def clouds(models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion) -> Clouds:
     """Of a very long history, the last `MAX_DRAWS` days."""
     pair = question.first, question.second
-    days = residuals.iloc[-MAX_DRAWS:, list(pair)].to_numpy()
+    days = residuals.iloc[-MAX_DRAWS:, list(pair)].dropna().to_numpy()
     first, second = (
         float(np.quantile(column, question.tau if sign < 0 else 1 - question.tau))
         for column, sign in zip(days.T, corner_signs(question.corner), strict=True)
@@ -82,7 +82,7 @@ def quantile_pairs(
     models: Sequence[Model], residuals: pd.DataFrame, asset: int
 ) -> tuple[Floats, list[Floats]]:
     """Sorted residuals, all of the extreme ones and fewer in the middle, and each model's quantiles there."""
-    ordered = np.sort(residuals.iloc[:, asset].to_numpy())
+    ordered = np.sort(residuals.iloc[:, asset].dropna().to_numpy())
     reach = ndtri(1 / (len(ordered) + 1))
     ranks = np.unique(
         np.rint((len(ordered) + 1) * ndtr(np.linspace(reach, -reach, QUANTILE_POINTS))).astype(int)

@@ -1,51 +1,128 @@
-"""Assets that rise when the others crash, counted on the real days."""
+"""What each asset did when others crashed, counted on the real days.
 
+A *hedge* tends to rise then. An asset that merely falls less is a *calmer holding*. Crashes and Portfolio
+both take that rule from here.
+"""
+
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
+from tailviz.arrays import Floats
+from tailviz.data.indices import market_among
+from tailviz.data.tables import Dataset
+from tailviz.pairs.clocks import on_other_clocks
 from tailviz.pairs.counted import SIGNIFICANCE, tail_size
 
 # Fewer days could hardly show a hedge beyond chance, so a short history also counts milder ones.
 LEAST_DAYS = 20
-# The first asset is the odd one out if its correlations, its own 1 included, sum to less than minus this.
-# An index beside a few hedges stays above it.
-OUTWEIGHED = 0.5
 
 
 @dataclass(frozen=True)
-class HedgeRecord:
-    """`asset` rose on `rises` of the worst `days` of `others`, and its mean simple return was `mean_move`."""
+class CrashRecord:
+    """One asset on the worst `days` of some `others`.
+
+    Attributes:
+        rises: On how many of those days it rose.
+        mean_move: Its mean simple return on them.
+        others_move: The others' mean simple return on them.
+        is_hedge: Whether it rose on more of them than chance explains, and gained on average.
+        other_clock: Whether it closes at another hour than some of the others. It may then seem calm only
+            because its fall has another date.
+    """
 
     asset: str
     others: tuple[str, ...]
     rises: int
     days: int
     mean_move: float
+    others_move: float
+    is_hedge: bool
+    other_clock: bool
+
+    @property
+    def is_calmer(self) -> bool:
+        return not self.is_hedge and not self.other_clock and self.mean_move > self.others_move
 
 
-def find_hedges(sizes: pd.DataFrame, returns: pd.DataFrame, tau: float) -> tuple[HedgeRecord, ...]:
-    """Those that rose on more of the others' worst days than their everyday share of rises explains.
+def portfolio_records(
+    dataset: Dataset, weights: Mapping[str, float], tau: float, short: bool = False
+) -> dict[str, CrashRecord]:
+    """Each asset's record on the portfolio's worst days; with `short`, that of a short position in it."""
+    held, moves = list(weights), _simple(dataset.returns)
+    portfolio = moves[held].to_numpy() @ np.array(list(weights.values()))
+    apart = on_other_clocks(dataset)[held].any(axis=1)
+    return {
+        name: _record(
+            -moves[name] if short else moves[name], held, portfolio, portfolio, tau, len(apart), apart[name]
+        )
+        for name in dataset.names
+    }
 
-    `sizes` are the percent log `returns` over their expected size. The others are the assets that move with
-    the first, unless it is itself against the rest, and their worst days are those of their mean size. The
-    level of the test is shared among the assets, so that hundreds of them yield no hedge by luck.
+
+def crowd_records(dataset: Dataset, residuals: pd.DataFrame, tau: float) -> tuple[CrashRecord, ...]:
+    """Each asset's record on the worst days of the others, the one that gained most first.
+
+    The others are the assets that move with the market. Their mean residual picks their worst days.
     """
-    values, moves = sizes.to_numpy(), np.expm1(returns.to_numpy() / 100)
-    with_first = sizes.corrwith(sizes.iloc[:, 0]).to_numpy()
-    crowd = with_first >= 0
-    if with_first.sum() < -OUTWEIGHED:
-        crowd = ~crowd
-    days = max(tail_size(len(values), tau), min(LEAST_DAYS, len(values) // 5))
-    total, found = values[:, crowd].sum(axis=1), []
-    for asset, name in enumerate(sizes.columns):
-        others = crowd & (np.arange(len(crowd)) != asset)
-        if not others.any():
-            continue
-        then = moves[np.argsort(total - crowd[asset] * values[:, asset], kind="stable")[:days], asset]
-        rises, everyday = int((then > 0).sum()), max(0.5, (moves[:, asset] > 0).mean())
-        if then.mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / len(crowd):
-            found.append(HedgeRecord(name, tuple(sizes.columns[others]), rises, days, float(then.mean())))
-    return tuple(sorted(found, key=lambda hedge: -hedge.rises))
+    names, clocks = list(residuals.columns), on_other_clocks(dataset)
+    moves, crowd = _simple(dataset.returns.loc[residuals.index, names]), _with_the_market(residuals)
+    # Leaving one asset out of a sum is quicker than summing the rest anew, for each of hundreds.
+    parts = np.stack([residuals.notna(), residuals.fillna(0), moves.fillna(0)]) * crowd
+    totals, records = parts.sum(axis=2), []
+    for asset, name in enumerate(names):
+        if others := [other for other, is_in in zip(names, crowd, strict=True) if is_in and other != name]:
+            count, *sums = totals - parts[..., asset]
+            depth, others_moves = sums / np.where(count > 0, count, np.nan)
+            apart = bool(clocks.loc[name].any() and clocks.loc[name, others].any())
+            records.append(_record(moves[name], others, depth, others_moves, tau, len(names), apart))
+    return tuple(sorted(records, key=lambda record: -record.mean_move))
+
+
+def _record(
+    moves: "pd.Series[float]",
+    others: Collection[str],
+    depth: Floats,
+    others_moves: Floats,
+    tau: float,
+    tried: int,
+    other_clock: bool,
+) -> CrashRecord:
+    """The others' worst days are those of the lowest `depth`.
+
+    The level of the test is shared among the `tried` assets, so that hundreds yield no hedge by luck.
+    """
+    real = np.flatnonzero(moves.notna().to_numpy() & ~np.isnan(depth))
+    own = moves.to_numpy()[real]
+    days = max(tail_size(len(real), tau), min(LEAST_DAYS, len(real) // 5), 1)
+    worst = np.argpartition(depth[real], days - 1)[:days]
+
+    rises, everyday = int((own[worst] > 0).sum()), max(0.5, (own > 0).mean())
+    is_hedge = bool(own[worst].mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / tried)
+    if is_hedge and other_clock:
+        # Its share of the crash may have the date before or after, so the three days must add to a rise.
+        is_hedge = bool(np.convolve(own, np.ones(3), "same")[worst].mean() > 0)
+    means = float(own[worst].mean()), float(others_moves[real][worst].mean())
+    return CrashRecord(str(moves.name), tuple(others), rises, days, *means, is_hedge, bool(other_clock))
+
+
+def _with_the_market(residuals: pd.DataFrame) -> Floats:
+    """1 for each asset that moves with the index, and else 0.
+
+    Without an index, the assets split along their main common move, and the market is the larger side. Of
+    two equal sides it is the one whose large moves are falls.
+    """
+    values = residuals.fillna(0).to_numpy()
+    products = values.T @ values
+    if (index := market_among(list(residuals.columns))) is not None:
+        return np.asarray(products[list(residuals.columns).index(index)] >= 0, dtype=float)
+    common = np.linalg.eigh(products)[1][:, -1]
+    side = np.sign(common).sum() or -((values @ common) ** 3).sum()
+    return np.asarray(common * side >= 0, dtype=float)
+
+
+def _simple(returns: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(np.expm1(returns.to_numpy() / 100), returns.index, returns.columns)

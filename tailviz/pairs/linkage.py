@@ -1,14 +1,16 @@
-"""How often each pair crashes together: next, through time, and counted on the real days.
+"""How often each pair crashes together: next, as counted, through time, and how such forecasts turned out.
 
-A crash is one of an asset's worst share τ of days, each measured against the size of move that was expected
-for it. That is the event whose λ a day's model gives, so a count can be held against the mean λ of its days.
+`current_linkage` needs only the latest fit, so a page can show it first. `with_history` adds what needs the
+backtest. Pairs are numbered in the order 1&2, 1&3, …, 2&3, …
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
 from tailviz.data.tables import Dataset
@@ -18,15 +20,26 @@ from tailviz.formats import listed
 from tailviz.models.path import all_pairs
 from tailviz.models.protocols import Moving
 from tailviz.models.registry import Family
-from tailviz.pairs.counted import beyond_chance, joint_counts, tail_size, worst_days
-from tailviz.pairs.hedges import HedgeRecord, find_hedges
+from tailviz.notes import Note
+from tailviz.pairs.clocks import on_other_clocks
+from tailviz.pairs.counted import Counts, beyond_chance, count_together, real_correlation, worst_days
+from tailviz.pairs.hedges import CrashRecord, crowd_records
+from tailviz.pairs.history import counted_residuals, pair_history
 from tailviz.pairs.measures import tail_matrix
+from tailviz.pairs.reliability import Outcome, Reliability, measure_reliability
+
+NOW = -1
+"""The row of `Linkage.shares` that holds the forecast."""
 
 # The history visits evenly spaced days: as many as this budget of pairs times days allows, within limits.
 STOP_BUDGET = 400_000
 STOPS = (48, 600)
 # The forecast has a later fit than the history. That alone can move λ this much, so less is no news.
 LEAST_CHANGE = 0.05
+# A count allows for each asset's volatility, and a daily model for more. That alone can part them this far.
+LEAST_DISAGREEMENT = 0.1
+# Share classes, and indices of one market, lie above this correlation. Two banks or two oil firms lie below.
+TRIVIAL_CORRELATION = 0.93
 
 
 @dataclass(frozen=True)
@@ -36,7 +49,7 @@ class Standing:
     Attributes:
         usual: The mean of the past.
         middle: The past's quartiles.
-        side: 1 or −1 if it lies above or below `middle`, and `LEAST_CHANGE` or more from `usual`; else 0.
+        side: 1 or −1 if it is higher or lower than usual by more than noise, else 0.
     """
 
     value: float
@@ -45,87 +58,72 @@ class Standing:
     side: int
 
     @classmethod
-    def of(cls, value: float, past: Floats) -> "Standing":
+    def of(cls, value: float, past: Floats, crashes: int, record: Outcome | None = None) -> "Standing":
+        """To be unusual, a λ must lie outside the middle half of its past, and differ from `usual` by more
+        than the noise of a share that rests on this many `crashes`: two standard errors.
+
+        If the `record` shows that forecasts of this size have been off, the λ must also pass after moving it
+        by their mean error.
+        """
+        past = past[~np.isnan(past)]
         usual, (low, high) = float(past.mean(dtype=float)), np.quantile(past, [0.25, 0.75]).tolist()
-        side = int(value > max(high, usual + LEAST_CHANGE)) - int(value < min(low, usual - LEAST_CHANGE))
+        noise = max(2 * math.sqrt(usual * (1 - usual) / crashes), LEAST_CHANGE) if crashes else math.inf
+        values = value, (value + record.happened - record.said if record and record.side else value)
+        side = int(min(values) > max(high, usual + noise)) - int(max(values) < min(low, usual - noise))
         return cls(value, usual, (low, high), side)
 
 
 @dataclass(frozen=True, eq=False)
+class Past:
+    """What the backtest adds to a forecast.
+
+    Attributes:
+        stops: The days that the history visits.
+        train_end: The last day that is in sample.
+        record: How the forecasts turned out.
+    """
+
+    stops: pd.DatetimeIndex
+    train_end: pd.Timestamp
+    record: Reliability
+
+
+@dataclass(frozen=True, eq=False)
 class Linkage:
-    """Pairs are numbered in the order 1&2, 1&3, …, 2&3, …
+    """All that the Crashes page, its command and the report say about pairs.
 
     Attributes:
         moves: Whether the model's links change from day to day. If not, no day can be unusual.
-        train_end: The last day that is in sample.
         shares: λ(τ), a column a pair. A row is one of `stops`, and the last row is the day after the last.
-        stops: The days of the backtest that the history visits.
-        crashes: For every day of the backtest, whether each asset crashed.
-        hedges: The assets that rise when the others crash, the surest first.
+            It is NaN on days before both assets had prices.
+        residuals: What is counted: see `counted_residuals`.
+        crash_records: What each asset did when the others crashed, the one that gained most first.
+        is_trivial: For each pair, whether the two are nearly the same asset.
+        other_clock: For each pair, whether the two close at different hours.
+        untested: Why the forecast has no verdict, if the days that all assets share are too few to test it.
+        past: None while the history and the record are still to come.
     """
 
     dataset: Dataset
     family: Family
     moves: bool
-    train_end: pd.Timestamp
     tau: float
     shares: Floats
-    stops: pd.DatetimeIndex
-    crashes: pd.DataFrame
-    hedges: tuple[HedgeRecord, ...]
+    residuals: pd.DataFrame
+    counts: Counts
+    crash_records: tuple[CrashRecord, ...]
+    is_trivial: NDArray[np.bool_]
+    other_clock: NDArray[np.bool_]
+    untested: Note | None
+    past: Past | None = None
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(self.crashes.columns)
+        return tuple(self.residuals.columns)
 
     @cached_property
     def pairs(self) -> Integers:
         return all_pairs(len(self.names))
-
-    @property
-    def crash_count(self) -> int:
-        """Each asset's number of crashes."""
-        return tail_size(len(self.crashes), self.tau)
-
-    @cached_property
-    def together(self) -> Integers:
-        """How many crashes each pair shared."""
-        return joint_counts(self.crashes, self.crashes)[*self.pairs.T]
-
-    @cached_property
-    def counted(self) -> Floats:
-        """`together` as a share of the crashes; NaN if there are none."""
-        return self.together / (self.crash_count or np.nan)
-
-    @cached_property
-    def usual(self) -> Floats:
-        """Each pair's mean λ over the past: the share of its crashes that the model expects it to share."""
-        return self.shares[:-1].mean(axis=0, dtype=float)
-
-    @cached_property
-    def verdicts(self) -> Integers:
-        """1 or −1 where a pair shared more or fewer crashes than `usual` and chance explain, else 0."""
-        return beyond_chance(self.together, self.crash_count, self.usual)
-
-    @cached_property
-    def average(self) -> Floats:
-        """The mean over pairs of each row of `shares`."""
-        return self.shares.mean(axis=1, dtype=float)
-
-    def standing(self, pair: int | None, stop: int = -1) -> Standing:
-        """A pair's λ, or with None the average, on a row of `shares`."""
-        history = self.average if pair is None else self.shares[:, pair]
-        return Standing.of(float(history[stop]), history[:-1])
-
-    @property
-    def closest(self) -> tuple[int, int]:
-        """The assets of the pair that is most linked now."""
-        i, j = self.pairs[self.shares[-1].argmax()].tolist()
-        return i, j
-
-    def ranked(self, stop: int = -1) -> Integers:
-        """The pairs, the most linked first."""
-        return np.argsort(-self.shares[stop], kind="stable")
 
     @cached_property
     def numbers(self) -> Integers:
@@ -134,45 +132,169 @@ class Linkage:
         matrix[*self.pairs.T] = matrix[*self.pairs.T[::-1]] = np.arange(len(self.pairs))
         return matrix
 
+    @property
+    def stops(self) -> pd.DatetimeIndex:
+        return self.past.stops if self.past else pd.DatetimeIndex([])
+
+    @property
+    def last_day(self) -> pd.Timestamp:
+        return pd.Timestamp(self.residuals.index[-1])
+
+    @cached_property
+    def crashes(self) -> Integers:
+        """For each pair, how many crashes each of its assets had on the days that both have."""
+        return self.counts.tail_days[*self.pairs.T]
+
+    @cached_property
+    def together(self) -> Integers:
+        """How many of those crashes they shared."""
+        return self.counts.joint_days[*self.pairs.T]
+
+    @cached_property
+    def counted(self) -> Floats:
+        """`together` as a share of `crashes`; NaN if there are none."""
+        return self.counts.shares[*self.pairs.T]
+
+    @cached_property
+    def usual(self) -> Floats:
+        """Each pair's mean λ over the history; NaN while that is still to come."""
+        return _real_mean(self.shares[:NOW], axis=0)
+
+    @cached_property
+    def average(self) -> Floats:
+        """The mean over pairs of each row of `shares`."""
+        return _real_mean(self.shares, axis=1)
+
+    @cached_property
+    def disagreements(self) -> Integers:
+        """1 or −1 where a pair's count is far above or below its `usual`, beyond chance; else 0."""
+        is_far = np.abs(self.counted - self.usual) >= LEAST_DISAGREEMENT
+        return beyond_chance(self.together, self.crashes, np.nan_to_num(self.usual)) * is_far
+
+    @property
+    def hedges(self) -> tuple[CrashRecord, ...]:
+        return tuple(record for record in self.crash_records if record.is_hedge)
+
+    @property
+    def calmest(self) -> CrashRecord | None:
+        """Of the assets that are no hedge, the one that fell least when the others crashed."""
+        return next((record for record in self.crash_records if record.is_calmer), None)
+
+    @property
+    def closest(self) -> tuple[int, int]:
+        """The assets of the pair that is most linked now. A trivial pair counts only if all are."""
+        i, j = self.pairs[np.argmax(self.shares[NOW] - 2 * self.is_trivial)].tolist()
+        return i, j
+
+    def ranked(self, stop: int = NOW) -> Integers:
+        """The pairs, the most linked first."""
+        return np.argsort(-self.shares[stop], kind="stable")
+
+    def outcome(self, value: float) -> Outcome | None:
+        """How forecasts of about this size turned out; None if that is still to come or `untested`."""
+        return self.past.record.near(value) if self.past and not self.untested else None
+
+    def standing(self, pair: int | None, stop: int = NOW) -> Standing | None:
+        """A pair's λ, or with None the average, on a row of `shares`; None while the history is to come."""
+        if self.past is None:
+            return None
+        if pair is None:
+            return Standing.of(float(self.average[stop]), self.average[:NOW], int(self.crashes.max()))
+        value = float(self.shares[stop, pair])
+        return Standing.of(value, self.shares[:NOW, pair], int(self.crashes[pair]), self.outcome(value))
+
     def square(self, values: Floats | Integers) -> Floats:
         """A value for each pair as a matrix of the assets, with NaN on the diagonal."""
         return np.where(self.numbers < 0, np.nan, values[self.numbers])
 
+    def crash_marks(self, i: int, j: int) -> pd.DataFrame:
+        """Whether each of two assets crashed, on each day that both have."""
+        days = self.residuals.iloc[:, [i, j]].dropna()
+        return pd.DataFrame(worst_days(days.to_numpy(), self.tau), days.index, days.columns)
+
     def crash_days(self, i: int, j: int) -> pd.DataFrame:
         """Each crash of asset `i`: its simple return, `j`'s, and whether `j` crashed too."""
-        crashes = self.crashes[self.crashes.iloc[:, i]]
-        returns = self.dataset.returns.loc[crashes.index, [self.names[i], self.names[j]]]
-        moves = pd.DataFrame(np.expm1(returns.to_numpy() / 100), crashes.index, ["first", "second"])
-        return moves.assign(together=crashes.iloc[:, j])
+        marks = self.crash_marks(i, j)
+        marks = marks[marks.iloc[:, 0]]
+        returns = self.dataset.returns.loc[marks.index, marks.columns]
+        moves = pd.DataFrame(np.expm1(returns.to_numpy() / 100), marks.index, ["first", "second"])
+        return moves.assign(together=marks.iloc[:, 1])
+
+    def within_a_day(self, pair: int) -> int:
+        """`together`, if a crash on the day before or after counts as shared too."""
+        marks = self.crash_marks(*self.pairs[pair].tolist())
+        nearby = marks.rolling(3, center=True, min_periods=1).max().to_numpy(bool)
+        # Two crashes in a row can lie beside a single one of the other asset, which is shared only once.
+        return int((marks.to_numpy() & nearby[:, ::-1]).sum(axis=0).min())
 
     def shared_deepest_falls(self, i: int, j: int) -> int:
         """`together` for the returns themselves, whatever was expected."""
-        returns = self.dataset.returns.loc[self.crashes.index, [self.names[i], self.names[j]]]
-        return int(worst_days(returns, self.tau).all(axis=1).sum())
+        returns = self.dataset.returns[[self.names[i], self.names[j]]]
+        return int(count_together(returns, self.tau).joint_days[0, 1])
+
+    def table(self) -> pd.DataFrame:
+        """A row a pair, the most linked first."""
+        order, names = self.ranked(), np.array(self.names, dtype=object)
+        columns = {
+            "a": names[self.pairs[:, 0]],
+            "b": names[self.pairs[:, 1]],
+            "now": self.shares[NOW],
+            "usual": self.usual,
+            "counted": self.counted,
+            "together": self.together,
+            "crashes": self.crashes,
+        }
+        return pd.DataFrame(columns).iloc[order].reset_index(drop=True)
+
+
+def current_linkage(forecast: Forecast, tau: float) -> Linkage:
+    """The forecast and the counts, from the latest fit alone."""
+    dataset = forecast.forecaster.dataset
+    if len(forecast.forecaster.assets) < 2:
+        raise TailVizError("Crashing together takes two assets, and there is one. Add another.")
+    model, residuals = forecast.latest.model, counted_residuals(forecast.forecaster)
+    names, pairs = list(model.names), all_pairs(len(model.names))
+    _report(forecast, "Measuring every pair")
+    return Linkage(
+        dataset,
+        model.family,
+        isinstance(model, Moving),
+        tau,
+        tail_matrix(model, tau, "down")[*pairs.T][None],
+        residuals,
+        count_together(residuals, tau),
+        crowd_records(dataset, residuals, tau),
+        real_correlation(residuals)[*pairs.T] > TRIVIAL_CORRELATION,
+        on_other_clocks(dataset).loc[names, names].to_numpy()[*pairs.T],
+        forecast.forecaster.untested,
+    )
+
+
+def with_history(current: Linkage, forecast: Forecast) -> Linkage:
+    """`current` with each pair's history and the model's record, from the backtest."""
+    first, tau = forecast.fits("backtest")[0], current.tau
+    if odd := sorted(set(first.model.names) ^ set(current.names)):
+        raise TailVizError(f"Only some of the days of {listed(odd)} can be modelled. Choose other assets.")
+    _report(forecast, "Following every pair through time")
+    days = len(current.residuals.loc[first.dates[0] :])
+    every = math.ceil(days / int(np.clip(STOP_BUDGET // len(current.pairs), *STOPS)))
+    history = pair_history(forecast, current.pairs, tau, every)
+    _report(forecast, "Checking past forecasts")
+    train_end = first.dates[first.filtered.train_days - 1]
+    past = Past(pd.DatetimeIndex(history.index), train_end, measure_reliability(forecast, tau))
+    return replace(current, shares=np.vstack([history.to_numpy(), current.shares[NOW]]), past=past)
 
 
 def measure_linkage(forecast: Forecast, tau: float) -> Linkage:
-    first, latest, dataset = forecast.fits("backtest")[0], forecast.latest.model, forecast.forecaster.dataset
-    names, pairs = list(first.model.names), all_pairs(len(first.model.names))
-    if not len(pairs):
-        raise TailVizError("Crashing together takes two assets, and there is one. Add another.")
-    if odd := [name for name in names if name not in latest.names]:
-        raise TailVizError(f"The latest days of {listed(odd)} cannot be modelled. Choose other assets.")
+    return with_history(current_linkage(forecast, tau), forecast)
+
+
+def _report(forecast: Forecast, step: str) -> None:
     if progress := forecast.forecaster.progress:
-        progress(0, 1, "Measuring every pair through time")
-    sizes = forecast.history(
-        lambda fit, days: fit.filtered.residuals.to_numpy()[days] / fit.path.spreads(days)
-    ).set_axis(names, axis=1)
-    every = -(-len(sizes) // int(np.clip(STOP_BUDGET // len(pairs), *STOPS)))
-    past = forecast.history(lambda fit, days: fit.path.pair_tail_dependence(days, pairs, tau), every)
-    return Linkage(
-        dataset,
-        latest.family,
-        isinstance(first.model, Moving),
-        first.dates[first.filtered.train_days - 1],
-        tau,
-        np.vstack([past.to_numpy(), tail_matrix(latest, tau, "down")[*pairs.T]]),
-        pd.DatetimeIndex(past.index),
-        worst_days(sizes, tau),
-        find_hedges(sizes, dataset.returns.loc[sizes.index, names], tau),
-    )
+        progress(0, 1, step)
+
+
+def _real_mean(values: Floats, axis: int) -> Floats:
+    """The mean of what is not NaN, and NaN where nothing is."""
+    counts = (~np.isnan(values)).sum(axis=axis)
+    return np.asarray(np.nansum(values, axis=axis, dtype=float) / np.where(counts > 0, counts, np.nan))

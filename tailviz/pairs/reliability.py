@@ -185,7 +185,12 @@ def measure_reliability(forecast: Forecast, tau: float, assets: Integers | None 
     fits = forecast.fits("backtest")
     return Reliability.joined(
         path_reliability(
-            fit.path, fit.test_days if number else range(len(fit.dates)), tau, assets, fit.test_days.start
+            fit.path,
+            fit.test_days if number else range(len(fit.dates)),
+            tau,
+            assets,
+            fit.test_days.start,
+            fit.filtered.residuals.notna().to_numpy(),
         )
         for number, fit in enumerate(fits)
     )

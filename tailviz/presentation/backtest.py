@@ -15,11 +15,7 @@ from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
 from tailviz.scoring.coverage import TOO_BOLD, TOO_CAUTIOUS
 from tailviz.settings import FILTER_LABELS, Settings
 
-COUNT_BASIS = (
-    "Counts allow for each asset's volatility. The Crashes page allows for the model's own forecast "
-    "too, so its "
-    "counts can differ."
-)
+COUNT_BASIS = "Counts allow for each asset's volatility."
 _MOVES = {
     "down": "Pairs fell together",
     "up": "Pairs rose together",

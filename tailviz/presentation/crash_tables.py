@@ -1,4 +1,4 @@
-"""The figures and tables that go with `crashes`."""
+"""The figures and tables that go with the words in `crashes`."""
 
 from functools import partial
 
@@ -7,99 +7,93 @@ import pandas as pd
 
 from tailviz.arrays import Integers
 from tailviz.formats import listed, one_in, share
-from tailviz.pairs.linkage import Linkage
+from tailviz.pairs.history import MarketFall
+from tailviz.pairs.linkage import NOW, Linkage
 from tailviz.presentation import crashes as wording
-from tailviz.presentation.crashes import MARKS, NOW, VERDICTS
+from tailviz.presentation.crashes import DISAGREES
+from tailviz.presentation.record import record_stat
 from tailviz.presentation.tables import ReportTable
 from tailviz.presentation.view import Stat, Table
 
 # The rows of the short ranking.
-MOST, LEAST = 7, 3
+MOST, LEAST = 6, 2
+PENDING = "…"
+DISAGREEMENT_KEY = f"{DISAGREES} The count is far from Usual."
 
 
-def summary(found: Linkage, pair: int, stop: int = NOW) -> list[Stat]:
-    """The pair's count, and then what holds for all the assets."""
-    total, period, verdict = len(found.pairs), found.dataset.period, int(found.verdicts[pair])
-    relation = {1: "▲ above", 0: "within chance of", -1: "▼ below"}[verdict]
-    stats = [
+def summary(linkage: Linkage, pair: int, stop: int = NOW) -> list[Stat]:
+    """The forecast's record and the pair's count, and then what holds for all the assets."""
+    value, crashes = float(linkage.shares[stop, pair]), int(linkage.crashes[pair])
+    stats = [] if np.isnan(value) else [record_stat(linkage, value)]
+    stats.append(
         Stat(
-            f"Crashes they shared since {found.crashes.index[0].year}",
-            f"{found.together[pair]:,} of {found.crash_count:,}",
-            "Too few to say much: try a milder crash"
-            if found.crash_count < wording.FEW_CRASHES and not verdict
-            else f"{share(found.counted[pair])}, {relation} the model's {share(found.usual[pair])}",
+            f"Crashes shared since {wording.first_shared_day(linkage, pair).year}",
+            f"{linkage.together[pair]:,} of {crashes:,}",
+            "Too few to say much" if crashes < wording.FEW_CRASHES else share(linkage.counted[pair]),
         )
-    ]
-    if total > 1:
-        average, least = found.standing(None, stop), int(found.ranked(stop)[-1])
-        change = wording.against_usual(average).capitalize() if found.moves else ""
-        stats += [
-            Stat(f"Average of all {total:,} pairs", share(average.value), change),
-            Stat("Least linked pair", share(found.shares[stop, least]), wording.pair_name(found, least)),
-        ]
-        if (worst := wording.widest_miss(found)) is not None:
-            gap = f"counted {share(found.counted[worst])}, model {share(found.usual[worst])}"
-            missed = f"{np.count_nonzero(found.verdicts):,} of {total:,} pairs"
-            stats.append(
-                Stat("Count and model disagree on", missed, f"{wording.pair_name(found, worst)}: {gap}")
-            )
-    if not found.hedges:
-        return [*stats, Stat("Hedge", "None", "No asset tends to rise when the others crash")]
-    best, names = found.hedges[0], listed((hedge.asset for hedge in found.hedges), 2)
-    record = f"{best.asset} rose on {best.rises} of their {best.days} worst {period}s"
-    return [*stats, Stat("Hedge: rises when others crash", names, record)]
+    )
+    if len(linkage.pairs) > 1:
+        standing = linkage.standing(None, stop) if linkage.moves and linkage.crashes.any() else None
+        change = wording.against_usual(standing).capitalize() if standing else ""
+        stats.append(Stat(f"Average of {len(linkage.pairs):,} pairs", share(linkage.average[stop]), change))
+    return [*stats, _protection(linkage)]
 
 
-def shortlist(found: Linkage, pair: int, stop: int = NOW) -> Integers:
-    """The ranks, from 0, of the most and the least linked pairs and of `pair`."""
-    ranks, own = np.arange(len(found.pairs)), int(np.argmax(found.ranked(stop) == pair))
-    most = MOST - (MOST <= own < len(ranks) - LEAST)
-    return ranks[(ranks < most) | (ranks >= len(ranks) - LEAST) | (ranks == own)]
+def shortlist(linkage: Linkage, pair: int, stop: int = NOW) -> Integers:
+    """The ranks, from 0, of the most and the least linked pairs and of `pair`.
+
+    Where markets close at different hours, the least linked may only seem so, and are left out.
+    """
+    ranked = linkage.ranked(stop)
+    if len(ranked) <= MOST + LEAST:
+        return np.arange(len(ranked))
+    least = np.flatnonzero(~np.isnan(linkage.shares[stop, ranked]))[-LEAST:]
+    ends = np.arange(MOST + LEAST) if linkage.other_clock.any() else np.append(np.arange(MOST), least)
+    return np.union1d(ends, np.flatnonzero(ranked == pair))
 
 
-def short_ranking(found: Linkage, pair: int, stop: int = NOW) -> Table:
-    ranks = shortlist(found, pair, stop)
-    pairs = found.ranked(stop)[ranks].tolist()
+def short_ranking(linkage: Linkage, pair: int, stop: int = NOW) -> Table:
+    ranks = shortlist(linkage, pair, stop)
+    pairs = linkage.ranked(stop)[ranks].tolist()
     rows = [
         (
-            f"{rank + 1:,}. {wording.pair_name(found, each)}",
-            share(found.shares[stop, each]),
-            share(found.usual[each]),
-            f"{MARKS[int(found.verdicts[each])]} {share(found.counted[each])}".strip(),
+            f"{rank + 1:,}. {wording.pair_name(linkage, each)}{'†' if linkage.other_clock[each] else ''}",
+            share(linkage.shares[stop, each]),
+            share(linkage.usual[each]) if linkage.past else PENDING,
+            share(linkage.counted[each]) + DISAGREES * bool(linkage.disagreements[each]),
         )
         for rank, each in zip(ranks, pairs, strict=True)
     ]
-    title = "Every pair, ranked" if len(ranks) == len(found.pairs) else "Most and least linked"
-    when = "Now" if stop == NOW else "Then"
-    key = (
-        f"Click a pair, here or on the map. {when} and Usual are the model's figures. Counted is what really "
-        "happened: ▲ or ▼ if it is above or below Usual beyond chance."
-    )
-    return Table((title, when, "Usual", "Counted"), rows, key, pairs.index(pair))
+    key = ["Click a pair, here or on the map."]
+    if linkage.disagreements.any():
+        key.append(DISAGREEMENT_KEY)
+    if linkage.other_clock[pairs].any():
+        key.append("† They close at different hours.")
+    columns = "Pair", "Now" if stop == NOW else "Then", "Usual", "Counted"
+    return Table(columns, rows, " ".join(key), pairs.index(pair))
 
 
-def ranking(found: Linkage, count: int | None = None) -> ReportTable:
+def ranking(linkage: Linkage, count: int | None = None) -> ReportTable:
     """The pairs that are most linked now, or all."""
-    pairs, names = found.ranked()[:count], np.array(found.names, dtype=object)
-    shares = {"Now": found.shares[NOW], "Usual": found.usual, "Counted": found.counted}
-    frame = pd.DataFrame(
-        {
-            "First": names[found.pairs[pairs, 0]],
-            "Second": names[found.pairs[pairs, 1]],
-            **{label: values[pairs] for label, values in shares.items()},
-            f"Crashes shared, of {found.crash_count:,}": found.together[pairs],
-            "Counted against usual": pd.Series(found.verdicts[pairs]).map(VERDICTS),
-        }
+    frame, pairs = linkage.table().iloc[:count], linkage.ranked()[:count]
+    shares = {"now": "Now", "usual": "Usual", "counted": "Counted"}
+    labels = {"a": "First", "b": "Second", **shares, "together": "Shared", "crashes": "Crashes"}
+    remarks = np.select(
+        [linkage.other_clock[pairs], linkage.is_trivial[pairs], linkage.disagreements[pairs] != 0],
+        ["Close at different hours", "Near-twins", "Count is far from Usual"],
+        "",
     )
-    frame.index = pd.RangeIndex(1, len(frame) + 1, name="Rank")
-    which = "Every pair" if len(pairs) == len(found.pairs) else "The most linked pairs"
-    title = f"{which} at {one_in(found.tau, found.dataset.period)}, {found.family.title}"
-    return ReportTable(title, frame, dict.fromkeys(shares, share))
+    frame = frame.rename(columns=labels).set_axis(pd.RangeIndex(1, len(frame) + 1, name="Rank"))
+    if (remarks != "").any():
+        frame["Note"] = remarks
+    which = "Every pair" if len(pairs) == len(linkage.pairs) else "The most linked pairs"
+    title = f"{which} at {one_in(linkage.tau, linkage.dataset.period)}, {linkage.family.title}"
+    return ReportTable(title, frame, dict.fromkeys(shares.values(), share))
 
 
-def crash_days(found: Linkage, assets: tuple[int, int]) -> ReportTable:
+def crash_days(linkage: Linkage, assets: tuple[int, int]) -> ReportTable:
     """The first asset's crashes, the latest first."""
-    days, (a, b) = found.crash_days(*assets)[::-1], (found.names[asset] for asset in assets)
+    days, (a, b) = linkage.crash_days(*assets)[::-1], (linkage.names[asset] for asset in assets)
     moves = {f"{a}'s move": days["first"], f"{b}'s move": days["second"]}
     frame = pd.DataFrame(
         {
@@ -113,13 +107,22 @@ def crash_days(found: Linkage, assets: tuple[int, int]) -> ReportTable:
     )
 
 
-def fall_losses(found: Linkage, next_day: pd.DataFrame) -> ReportTable:
+def fall_losses(fall: MarketFall) -> ReportTable:
     labels = {"mean_loss": "Mean loss", "covar": "Bad case (CoVaR)"}
-    frame = next_day.sort_values("mean_loss", ascending=False)[list(labels)].rename(columns=labels)
-    note = "Losses are falls in price, so a negative one is a gain. The mean is taken over log returns."
-    return ReportTable(
-        f"If {found.names[0]} crashes",
-        frame.rename_axis("Asset"),
-        dict.fromkeys(labels.values(), share),
-        [note],
-    )
+    frame = fall.next_day.sort_values("mean_loss", ascending=False)[list(labels)].rename(columns=labels)
+    notes = ["Losses are falls in price, so a negative one is a gain. The mean is taken over log returns."]
+    if fall.market is None:
+        notes.append("Your list has no index, so the market is the move that the model finds in all of it.")
+    title = f"If {fall.market or 'the market'} crashes"
+    return ReportTable(title, frame.rename_axis("Asset"), dict.fromkeys(labels.values(), share), notes)
+
+
+def _protection(linkage: Linkage) -> Stat:
+    if linkage.hedges:
+        best, names = linkage.hedges[0], listed((hedge.asset for hedge in linkage.hedges), 2)
+        record = f"{best.asset} rose on {best.rises} of their {best.days} worst {linkage.dataset.period}s"
+        return Stat("Hedge: rises when others crash", names, record)
+    if calmest := linkage.calmest:
+        own, others = (share(move, signed=True) for move in (calmest.mean_move, calmest.others_move))
+        return Stat("No hedge; calmest holding", calmest.asset, f"{own} when the others had {others}")
+    return Stat("Hedge", "None", "Nothing rises when the others crash")

@@ -3,199 +3,217 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.formats import counted, listed, number, one_in, share
-from tailviz.pairs.counted import SIGNIFICANCE, Excess
-from tailviz.pairs.hedges import HedgeRecord
-from tailviz.pairs.linkage import LEAST_CHANGE, Linkage, Standing
+from tailviz.formats import counted, listed, one_in, share
+from tailviz.pairs.hedges import CrashRecord
+from tailviz.pairs.history import MarketFall
+from tailviz.pairs.linkage import LEAST_CHANGE, LEAST_DISAGREEMENT, NOW, Linkage, Standing
+from tailviz.presentation.record import record_sentence
 
-NOW = -1
-MARKS = {1: "▲", 0: "", -1: "▼"}
-VERDICTS = {1: "▲ More than the model", 0: "✓ Within chance", -1: "▼ Less than the model"}
+DISAGREES = "*"
+"""Marks a pair whose count is far from the model's usual level."""
+
 # With fewer crashes than this, one more or less moves a counted share by over ten points.
 FEW_CRASHES = 10
+# A share that rests on fewer crashes than this has a standard error above seven points.
+CRASHES_FOR_FIVES = 50
+# Of the pairs that close at different hours, so many are searched for the clearest example.
+MAX_CLOCK_PAIRS = 30
 
 
-def pair_name(found: Linkage, pair: int) -> str:
-    return " & ".join(found.names[asset] for asset in found.pairs[pair])
+def pair_name(linkage: Linkage, pair: int) -> str:
+    return " & ".join(linkage.names[asset] for asset in linkage.pairs[pair])
 
 
 def day(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
-def headline(found: Linkage, assets: tuple[int, int], stop: int = NOW) -> str:
-    """A pair's level on a row of the history, its rank, how unusual it is, and any count against it."""
-    (a, b), pair = (found.names[asset] for asset in assets), int(found.numbers[assets])
-    standing, now = found.standing(pair, stop), stop == NOW
-    is_rare = standing.value < found.tau + LEAST_CHANGE
-    level = "only " * is_rare + share(standing.value)
-    if now:
-        first = f"When {a} crashes, {b} crashes too {level} of the time"
+def next_day(linkage: Linkage) -> str:
+    """'the day after 28 Dec 2022'."""
+    return f"the {linkage.dataset.period} after {day(linkage.last_day)}"
+
+
+def rounded(chance: float, crashes: int) -> str:
+    """'about 60%': to five points, or to ten where few crashes stand behind it."""
+    step = 5 if crashes >= CRASHES_FOR_FIVES else 10
+    percent = step * int(100 * chance / step + 0.5)
+    return {0: "under 5%", 100: "over 95%"}.get(percent, f"about {percent}%")
+
+
+def headline(linkage: Linkage, assets: tuple[int, int], stop: int = NOW, verdict: bool = True) -> str:
+    """A pair's dated forecast on a row of the history, whether it is unusual, and what speaks against it."""
+    (a, b), pair = (linkage.names[asset] for asset in assets), int(linkage.numbers[assets])
+    value = float(linkage.shares[stop, pair])
+    if np.isnan(value):
+        return f"On {day(linkage.stops[stop])}, {a} and {b} did not both have prices yet."
+    chance, standing = rounded(value, int(linkage.crashes[pair])), linkage.standing(pair, stop)
+    usual = against_usual(standing) if standing and linkage.moves and linkage.crashes[pair] else ""
+    if stop == NOW:
+        parts = [
+            f"When {a} crashes, {b} crashes too {chance} of the time.",
+            f"That is the forecast for {next_day(linkage)}{usual and ', and '}{usual}.",
+        ]
     else:
-        first = (
-            f"On {day(found.stops[stop])}, had {a} crashed, {b} would have crashed too {level} of the time"
-        )
-    parts = [f"{first}{_rank(found, pair, stop)}."]
-    if not found.moves:
-        parts.append("This model's links do not move daily, so it cannot say if that is unusual.")
-    else:
-        parts.append(f"That {'is' if now else 'was'} {against_usual(standing, ' now' * now)}.")
-    if is_rare:
-        parts.append(f"Unrelated assets would give {100 * found.tau:g}%.")
-    if verdict := found.verdicts[pair]:
-        side = "more" if verdict > 0 else "less"
+        parts = [
+            f"On {day(linkage.stops[stop])}, had {a} crashed, {b} would have crashed too {chance} of the "
+            "time.",
+            usual and f"That was {usual}.",
+        ]
+    if verdict and (outcome := linkage.outcome(value)) and outcome.side:
+        parts.append(f"Such forecasts have run too {'high' if outcome.side > 0 else 'low'}.")
+    if linkage.other_clock[pair]:
+        parts.append(_clock_sentence(linkage, pair, "They"))
+    elif side := linkage.disagreements[pair]:
         parts.append(
-            f"Since {found.crashes.index[0].year} they crashed together {count(found, pair)}, {side} "
-            f"than the {share(found.usual[pair])} that the model expected."
+            f"They have really crashed together {count(linkage, pair)}, {'more' if side > 0 else 'less'} "
+            "often than the model expects."
         )
-    if found.hedges:
-        parts.append(f"{found.hedges[0].asset} has been a hedge.")
-    return " ".join(parts)
+    return " ".join(filter(None, parts))
 
 
-def against_usual(standing: Standing, when: str = "") -> str:
-    words = {1: f"higher{when} than usual", 0: "about as usual", -1: f"lower{when} than usual"}
+def whole_answer(linkage: Linkage) -> str:
+    """The most linked pair's headline with all that belongs beside it, for the command and the report."""
+    pair = int(linkage.numbers[linkage.closest])
+    record = record_sentence(linkage, float(linkage.shares[NOW, pair]))
+    parts = headline(linkage, linkage.closest, verdict=False), record, other_clocks(linkage, pair)
+    return " ".join(filter(None, parts))
+
+
+def against_usual(standing: Standing) -> str:
+    words = {1: "higher than usual", 0: "not clearly different from usual", -1: "lower than usual"}
     return f"{words[standing.side]} ({share(standing.usual)})"
 
 
-def count(found: Linkage, pair: int) -> str:
+def count(linkage: Linkage, pair: int) -> str:
     """'20 times in 23 (87%)'."""
-    together = int(found.together[pair])
-    return f"{counted(together, 'time')} in {found.crash_count:,} ({share(found.counted[pair])})"
+    together = counted(int(linkage.together[pair]), "time")
+    return f"{together} in {linkage.crashes[pair]:,} ({share(linkage.counted[pair])})"
 
 
-def meaning(found: Linkage, stop: int = NOW) -> str:
-    """What a crash is, and where the figures come from."""
-    period, model = found.dataset.period, f"the {found.family.title}"
-    if stop == NOW:
-        source = f"“Now” is the forecast of {model} for the {period} after {day(found.stops[-1])}."
-    elif found.stops[stop] <= found.train_end:
-        source = f"This {period} is in sample: {model} was fitted with it in view."
-    else:
-        source = f"This is the forecast of {model} from earlier {period}s only."
-    odds = one_in(found.tau).removeprefix("1 in ")
-    return (
-        f"A crash is an asset's worst {period} in {odds}, allowing for how calm or wild markets were. "
-        f"{source}"
-    )
+def first_shared_day(linkage: Linkage, pair: int) -> pd.Timestamp:
+    young = linkage.dataset.young
+    return max(young.get(linkage.names[i], linkage.residuals.index[0]) for i in linkage.pairs[pair])
 
 
-def hedge_record(hedge: HedgeRecord, found: Linkage) -> str:
+def other_clocks(linkage: Linkage, open_pair: int) -> str:
+    """The clearest case of different closing hours, unless there is none or the headline has told of one."""
+    if linkage.other_clock[open_pair] or not linkage.other_clock.any():
+        return ""
+    ranked = linkage.ranked()
+    candidates = ranked[linkage.other_clock[ranked]][:MAX_CLOCK_PAIRS].tolist()
+    pair = max(candidates, key=lambda each: linkage.within_a_day(each) - int(linkage.together[each]))
+    return _clock_sentence(linkage, pair, listed(linkage.names[asset] for asset in linkage.pairs[pair]))
+
+
+def meaning(linkage: Linkage, stop: int = NOW) -> str:
+    """What a crash is, and for a past day whether the model had seen it."""
+    period, odds = linkage.dataset.period, one_in(linkage.tau).removeprefix("1 in ")
+    text = f"A crash is an asset's worst {period} in {odds}, allowing for how calm or wild markets were."
+    if linkage.past is None or stop == NOW:
+        return text
+    if linkage.stops[stop] <= linkage.past.train_end:
+        return f"{text} This {period} is in sample: the model was fitted with it in view."
+    return f"{text} This forecast is from earlier {period}s only."
+
+
+def crash_record(record: CrashRecord, linkage: Linkage) -> str:
     """'rose on 60 of the 64 worst days of the others, and moved +18% on average'."""
-    everyone = len(hedge.others) == len(found.names) - 1 > 1
-    others = "the others" if everyone else listed(hedge.others, 3)
+    everyone = len(record.others) == len(linkage.names) - 1 > 1
+    others = "the others" if everyone else listed(record.others, 3)
     return (
-        f"rose on {hedge.rises} of the {hedge.days} worst {found.dataset.period}s of {others}, and moved "
-        f"{share(hedge.mean_move, signed=True)} on average"
+        f"rose on {record.rises} of the {record.days} worst {linkage.dataset.period}s of {others}, and moved "
+        f"{share(record.mean_move, signed=True)} on average"
     )
 
 
-def hedge_sentences(found: Linkage) -> list[str]:
-    return [f"{hedge.asset} was a hedge: it {hedge_record(hedge, found)}." for hedge in found.hedges]
-
-
-def widest_miss(found: Linkage) -> int | None:
-    """Of the pairs whose count is beyond chance, the one furthest from the model."""
-    if not found.verdicts.any():
-        return None
-    return int(np.argmax(np.abs(found.verdicts * (found.counted - found.usual))))
-
-
-def agreement(found: Linkage) -> str:
-    """How the counts of all pairs stand against the model."""
-    total, period = len(found.pairs), found.dataset.period
-    if found.crash_count < FEW_CRASHES:
-        few = (
-            f" With {found.crash_count} per asset there are too few crashes for a count to say much. Choose "
-            f"a milder crash, or load more {period}s."
+def hedge_sentences(linkage: Linkage) -> list[str]:
+    """Each hedge's record, or that there is none and which holding was the calmest."""
+    if linkage.hedges:
+        return [f"{hedge.asset} was a hedge: it {crash_record(hedge, linkage)}." for hedge in linkage.hedges]
+    text = "No asset was a hedge: none tends to rise when the others crash."
+    if calmest := linkage.calmest:
+        text += (
+            f" The calmest holding was {calmest.asset}. It {crash_record(calmest, linkage)}, against their "
+            f"{share(calmest.others_move, signed=True)}."
         )
-    else:
-        few = ""
-    if (worst := widest_miss(found)) is None:
-        return f"No pair's count differs from the model by more than chance explains.{few}"
-    more, less = (int((found.verdicts == side).sum()) for side in (1, -1))
-    luck = 2 * SIGNIFICANCE * total
-    return (
-        f"Of {counted(total, 'pair')}, {more:,} crashed together more often than the model expected and "
-        f"{less:,} less often, beyond chance."
-        + f" On average, luck alone marks up to {number(luck, 0)}."
-        * (luck >= 1)
-        + f" The widest gap is {pair_name(found, worst)}: {count(found, worst)}, where the model expected "
-        f"{share(found.usual[worst])}.{few}"
-    )
+    return [text]
 
 
-def days_sentence(found: Linkage, assets: tuple[int, int]) -> str:
+def ranking_sentence(linkage: Linkage) -> str:
+    """The most linked pair, and the least unless closing hours could be all that makes it so."""
+    ranked, top = linkage.ranked(), int(linkage.numbers[linkage.closest])
+
+    def named(pair: int) -> str:
+        return f"{pair_name(linkage, pair)} ({share(linkage.shares[NOW, pair])})"
+
+    text = f"For {next_day(linkage)}, the most linked pair is {named(top)}"
+    if ranked[0] != top:
+        text += f", leaving aside near-twins such as {named(int(ranked[0]))}"
+    if ranked[-1] != top and not linkage.other_clock.any():
+        text += f". The least linked is {named(int(ranked[-1]))}"
+    return f"{text}."
+
+
+def days_sentence(linkage: Linkage, assets: tuple[int, int]) -> str:
     """The count that a pair's list of days adds up to."""
-    (a, b), pair = (found.names[asset] for asset in assets), int(found.numbers[assets])
-    if not found.crash_count:
-        return f"{len(found.crashes):,} {found.dataset.period}s hold no crash this rare. Choose a milder one."
-    verdict = {1: "is more than", 0: "is within chance of", -1: "is less than"}[int(found.verdicts[pair])]
-    return (
-        f"Since {day(found.crashes.index[0])}, when {a} crashed, {b} crashed too {count(found, pair)}. That "
-        f"{verdict} the {share(found.usual[pair])} that the model expected"
-        f"{', beyond chance' * bool(found.verdicts[pair])}."
-    )
+    (a, b), pair = (linkage.names[asset] for asset in assets), int(linkage.numbers[assets])
+    since, period = day(first_shared_day(linkage, pair)), linkage.dataset.period
+    if not linkage.crashes[pair]:
+        return f"The {period}s since {since} are too few to hold a crash this rare. Choose a milder one."
+    few = " That is too few crashes to say much." if linkage.crashes[pair] < FEW_CRASHES else ""
+    return f"Since {since}, when {a} crashed, {b} crashed too {count(linkage, pair)}.{few}"
 
 
-def plain_falls(found: Linkage, assets: tuple[int, int]) -> str:
+def plain_falls(linkage: Linkage, assets: tuple[int, int]) -> str:
     """Why a famous fall may be missing from the list, and the count that takes falls as they come."""
-    names, period = [found.names[asset] for asset in assets], found.dataset.period
-    shared = found.shared_deepest_falls(*assets)
+    names, period = [linkage.names[asset] for asset in assets], linkage.dataset.period
     return (
         f"A crash is a fall far beyond what was expected that {period}, so a deep fall in the middle of a "
-        f"panic may not be listed. By size alone, {listed(names)} shared {shared:,} of their "
-        f"{found.crash_count:,} deepest falls."
+        f"panic may not be listed. By size alone, {listed(names)} shared "
+        f"{linkage.shared_deepest_falls(*assets):,} of their {linkage.counts.tail_days[assets]:,} deepest "
+        "falls."
     )
 
 
-def other_count(found: Linkage, pair: int, counted_there: Excess) -> list[str]:
-    """Why Fit and the Tail lab give another count, where they do. `counted_there` is of the pair alone."""
-    there = int(counted_there.joint_days[0, 1]), counted_there.tail_days
-    if there == (found.together[pair], found.crash_count):
-        return []
-    return [
-        f"Fit and the Tail lab count {there[0]:,} of {there[1]:,}. They take the size of move to expect "
-        f"from each asset's own past, and this page takes it from the {found.family.title}."
-    ]
-
-
-def fall_sentence(found: Linkage, asset: str, losses: "pd.Series[float]") -> str:
-    """One row of `MarketFall.next_day`."""
-    mean, bad = (share(abs(losses[name])) for name in ("mean_loss", "covar"))
+def fall_sentence(linkage: Linkage, fall: MarketFall, asset: str) -> str:
+    """What `asset` loses if the market crashes on the next day."""
+    mean, bad = fall.next_day.loc[[asset], ["mean_loss", "covar"]].to_numpy()[0]
     return (
-        f"If {found.names[0]} crashes on the next {found.dataset.period}, {asset} "
-        f"{'loses' if losses['mean_loss'] >= 0 else 'gains'} {mean} on average. In the worst "
-        f"{one_in(found.tau)} of those crashes it "
-        + (f"loses {bad} or more." if losses["covar"] >= 0 else f"gains {bad} or less.")
+        f"If {fall.market or 'the market'} crashes on {next_day(linkage)}, {asset} "
+        f"{'loses' if mean >= 0 else 'gains'} {share(abs(mean))} on average. In the worst "
+        f"{one_in(linkage.tau)} of those crashes it "
+        + (f"loses {share(bad)} or more." if bad >= 0 else f"gains {share(-bad)} or less.")
     )
 
 
-def method(found: Linkage) -> list[str]:
-    period = found.dataset.period
+def method(linkage: Linkage) -> list[str]:
+    period = linkage.dataset.period
     return [
-        f"A crash: each {period}'s return is divided by the size of move that was expected for it, and an "
-        f"asset's lowest {found.crash_count:,} of {len(found.crashes):,} are its crashes. So a small fall in "
-        "calm times can count, and a large one in a panic may not. Models that expect other sizes pick "
-        f"slightly different {period}s.",
-        "The share of one asset's crashes on which the other crashes too is the same both ways. Other pages "
-        f"call it tail dependence, λ(τ), with τ = {found.tau:g} here.",
-        f"Now: the model is fitted up to the last {period}. The history has the backtest's models instead, "
-        f"on {len(found.stops):,} evenly spaced {period}s. Up to {day(found.train_end)} they are in sample, "
-        "which flatters the model.",
-        "Usual: the mean of the history. Higher than usual means above three quarters of the history, and at "
-        f"least {100 * LEAST_CHANGE:g} points above its mean. Lower is the mirror image.",
-        "Counted: it covers the whole history, so it is held against Usual and not against Now. ▲ and ▼ "
-        f"mark a count that would be so high, or so low, less than {100 * SIGNIFICANCE:g}% of the time if "
-        "the model were right.",
-        f"A hedge: an asset that rose on more of the others' worst {period}s than chance explains, and "
-        "gained on average. That is its record, and no promise.",
+        f"The forecast comes from the {linkage.family.title}, fitted up to the last {period}. It is the same "
+        f"both ways round. Other pages call it tail dependence, λ(τ), with τ = {linkage.tau:g} here. "
+        f"Unrelated assets would give {100 * linkage.tau:g}%. The sentence rounds it to five points, or to "
+        f"ten if a pair has fewer than {CRASHES_FOR_FIVES} crashes.",
+        f"Counted: each {period}'s return is divided by the asset's own volatility at the time, and the "
+        f"lowest {one_in(linkage.tau)} are its crashes. So a small fall in calm times can count, and a large "
+        "one in a panic may not. No model enters, and every page gives this same count.",
+        "Usual: the mean of the pair's history, which comes from the backtest's models. Higher than usual "
+        "means above three quarters of that history, and above its mean by more than noise: two standard "
+        f"errors of a count of the pair's crashes, and at least {100 * LEAST_CHANGE:g} points. If such "
+        "forecasts have run too high, that is taken off first. Lower is the mirror image."
+        if linkage.moves
+        else "This model's links do not move from day to day, so it cannot say whether today is unusual.",
+        f"{DISAGREES} marks a count that is at least {100 * LEAST_DISAGREEMENT:g} points from Usual, and "
+        "further than chance explains.",
+        f"A hedge rose on more of the others' worst {period}s than chance explains, and gained on average. A "
+        "calmer holding only fell less than they did. That is their record, and no promise.",
     ]
 
 
-def _rank(found: Linkage, pair: int, stop: int) -> str:
-    total, above = len(found.pairs), int((found.shares[stop] > found.shares[stop, pair]).sum())
-    if total == 1:
-        return ""
-    place = {0: "the most linked", total - 1: "the least linked"}.get(above, f"number {above + 1:,}")
-    return f", which {'makes' if stop == NOW else 'made'} them {place} of your {total:,} pairs"
+def _clock_sentence(linkage: Linkage, pair: int, subject: str) -> str:
+    text = f"{subject} close at different hours, so they look less linked than they are"
+    if not linkage.crashes[pair]:
+        return f"{text}."
+    return (
+        f"{text}: of {linkage.crashes[pair]:,} crashes they shared {linkage.together[pair]:,} on the same "
+        f"day, and {linkage.within_a_day(pair):,} within a day."
+    )

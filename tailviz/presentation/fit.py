@@ -20,16 +20,16 @@ def headline(excess: Excess, names: tuple[str, ...], question: PairQuestion, per
     """Whether the pair shares its extremes more than its correlation suggests."""
     pair, signs = (question.first, question.second), corner_signs(question.corner)
     first, second = (names[i] for i in pair)
-    if not excess.tail_days:
+    if not (tail_days := int(excess.tail_days[pair])):
         return (
             f"Too few {period}s to tell: not one is as rare as {one_in(question.tau)}. "
             "Choose a larger τ, or load a longer history."
         )
     joint = int(excess.joint_days[pair])
-    tail = tail_clause((first, second), signs, question.tau, period, joint / excess.tail_days, "had")
+    tail = tail_clause((first, second), signs, question.tau, period, joint / tail_days, "had")
     correlation = f"correlation, {number(excess.correlation[pair])}"
     return counted_sentence(
-        tail, joint, excess.tail_days, int(excess.verdict[pair]), excess.normal[pair], correlation
+        tail, joint, tail_days, int(excess.verdict[pair]), excess.normal[pair], correlation
     )
 
 
@@ -47,7 +47,7 @@ def fit_basis(models: Sequence[Model]) -> str:
 def other_pairs(excess: Excess, names: tuple[str, ...]) -> str:
     """The same verdict over every pair; nothing where there is only one."""
     verdicts = excess.pair_verdicts()
-    if len(verdicts) < 2 or not excess.tail_days:
+    if len(verdicts) < 2 or not excess.tail_days.any():
         return ""
     above, below = int((verdicts > 0).sum()), int((verdicts < 0).sum())
     pairs = all_pairs(len(names))[verdicts > 0]

@@ -24,7 +24,7 @@ def test_verdicts_agree_with_the_band_that_is_drawn(corner):
     excess = count_excess(days, 0.02, corner)
     for i, j in ((0, 1), (2, 0), (1, 2)):
         band = empirical_tail_curve(days.iloc[:, i], days.iloc[:, j], 0.02, corner).iloc[0]
-        assert (excess.tail_days, excess.joint_days[i, j]) == (band["tail_days"], band["joint_days"])
+        assert (excess.tail_days[i, j], excess.joint_days[i, j]) == (band["tail_days"], band["joint_days"])
         normal = excess.normal[i, j]
         assert excess.verdict[i, j] == int(band["low"] > normal) - int(band["high"] < normal)
 
@@ -89,3 +89,17 @@ def test_the_true_order_of_a_lower_triangular_model_scores_best():
     assert table["order"].tolist() == [("A", "B"), ("B", "A")]
     assert table["test_score"][0] > table["test_score"][1] + 0.01
     assert table["tail_dependence"][0] == pytest.approx(truth.tail_dependence(0, 1, 0.01), abs=0.03)
+
+
+@pytest.mark.parametrize("corner", CORNERS)
+def test_each_pair_is_counted_on_the_days_that_both_have(corner):
+    days = HEAVY[:2000].copy()
+    days.iloc[:700, 0] = days.iloc[:1200, 2] = np.nan
+    excess = count_excess(days, 0.05, corner)
+    signs = [1 if side == "down" else -1 for side in (corner.split("-") * 2)[:2]]
+    for i, j in ((0, 1), (1, 0), (2, 0), (1, 2)):
+        pair = days.iloc[:, [i, j]].dropna()
+        in_tail = (pair * signs).rank() <= len(pair) // 20
+        assert excess.tail_days[i, j] == len(pair) // 20
+        assert excess.joint_days[i, j] == in_tail.all(axis=1).sum()
+        assert excess.correlation[i, j] == pytest.approx(pair.corr().iloc[0, 1])

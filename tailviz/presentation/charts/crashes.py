@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tailviz.arrays import Floats
 from tailviz.data.crises import CRISES
-from tailviz.formats import share, shortened
-from tailviz.pairs.linkage import Linkage
+from tailviz.formats import number, share, shortened
+from tailviz.pairs.linkage import NOW, Linkage
 from tailviz.pairs.measures import closest_partners, cluster_order
 from tailviz.presentation.charts import style
 from tailviz.presentation.charts.pairs import MAX_NAMED, MapAxes, share_heatmap
 from tailviz.presentation.charts.style import Figure, label, new_figure, plain_layout, translucent
-from tailviz.presentation.crashes import MARKS, NOW, pair_name
+from tailviz.presentation.crashes import DISAGREES, pair_name
 
 # The small map has room for the numbers of this many assets, and for their units too.
 MAX_WRITTEN, MAX_WITH_UNITS = 12, 7
@@ -23,37 +24,38 @@ MAX_WRITTEN, MAX_WITH_UNITS = 12, 7
 class DatedMap:
     """Every pair on any row of the history. Of many assets it shows the open pair's closest partners."""
 
-    def __init__(self, found: Linkage, assets: tuple[int, int]) -> None:
-        now = found.square(found.shares[NOW])
+    def __init__(self, linkage: Linkage, assets: tuple[int, int]) -> None:
+        now = linkage.square(linkage.shares[NOW])
         if len(now) <= MAX_NAMED:
             order = cluster_order(now)
         else:
             partners = closest_partners(now, assets[0], MAX_WRITTEN - 1)
             order = partners if assets[1] in partners else np.append(partners[:-1], assets[1])
-        self.axes, self._found = MapAxes(found.names, order, assets), found
-        self._pairs = found.numbers[np.ix_(order, order)]
-        self._marks = self._cells([[MARKS[side] for side in row] for row in found.verdicts[self._pairs]], "")
+        self.axes, self._linkage = MapAxes(linkage.names, order, assets), linkage
+        self._pairs = linkage.numbers[np.ix_(order, order)]
+        self._marks = self._cells(np.where(linkage.disagreements[self._pairs], DISAGREES, "").tolist(), "")
         figure = share_heatmap(now, self.axes, "", False).update_layout(margin_t=8, dragmode=False)
         figure.update_traces(
             xgap=1,
             ygap=1,
             texttemplate="%{text}",
             colorbar={"thickness": 8, "xpad": 4, "outlinewidth": 0},
-            hovertemplate=f"%{{y}} & %{{x}}: %{{z:.0f}}%<br>Counted: %{{customdata}} of {found.crash_count}"
-            "<extra></extra>",
+            hovertemplate="%{y} & %{x}: %{z:.0f}%<br>Counted: %{customdata}<extra></extra>",
         )
         if len(order) > MAX_WRITTEN:
             figure.update_xaxes(tickfont_size=9, tickangle=-90).update_yaxes(tickfont_size=9)
         self._figure = figure.to_plotly_json()
-        self._figure["data"][0]["customdata"] = found.together[self._pairs].tolist()
+        self._figure["data"][0]["customdata"] = [
+            [f"{linkage.together[pair]} of {linkage.crashes[pair]}" for pair in row] for row in self._pairs
+        ]
 
     def on(self, stop: int) -> Figure:
-        values, text = self._found.shares[stop, self._pairs], self._marks
+        values, text = self._linkage.shares[stop, self._pairs], self._marks
         if len(values) <= MAX_WRITTEN:
-            write = share if len(values) <= MAX_WITH_UNITS else lambda value: f"{100 * value:.0f}"
+            write = share if len(values) <= MAX_WITH_UNITS else lambda value: number(100 * value, 0)
             rows = zip(values.tolist(), self._marks, strict=True)
             text = self._cells([[write(v) + mark for v, mark in zip(*row, strict=True)] for row in rows], "")
-        cells = {"z": self._cells((100 * values).round(1).tolist(), None), "text": text}
+        cells = {"z": self._cells(_percents(values), None), "text": text}
         return {**self._figure, "data": [self._figure["data"][0] | cells]}
 
     @staticmethod
@@ -64,19 +66,19 @@ class DatedMap:
 class DatedHistory:
     """A pair and the average through time, ending on the forecast, with a cursor on any row."""
 
-    def __init__(self, found: Linkage, pair: int) -> None:
-        self._dates = _days([*found.stops, _after(found)])
-        values, standing = (100 * found.shares[:, pair]).round(1).tolist(), found.standing(pair)
+    def __init__(self, linkage: Linkage, pair: int) -> None:
+        self._dates = _days([*linkage.stops, _after(linkage)])
+        values, standing = _percents(linkage.shares[:, pair]), linkage.standing(pair)
         line = {"x": self._dates, "mode": "lines", "hovertemplate": "%{y:.0f}%"}
-        name = label(shortened(pair_name(found, pair), 24))
+        name = label(shortened(pair_name(linkage, pair), 24))
         traces = [line | {"y": values, "name": name, "line": {"color": style.CRASH, "width": 1.6}}]
-        if len(found.pairs) > 1:
-            average = {"y": (100 * found.average).round(1).tolist(), "name": "Average of pairs"}
+        if len(linkage.pairs) > 1:
+            average = {"y": _percents(linkage.average), "name": "Average of pairs"}
             traces.append(line | average | {"line": {"color": style.GUIDE, "width": 1}})
         traces.append(_now_marker(self._dates[-1], values[-1], style.CRASH))
         axis = {"range": [0, 100], "ticksuffix": "%", "fixedrange": True}
-        layout = _timeline(found, self._dates, axis, names_on_top=standing.usual < 0.55)
-        if found.moves:
+        layout = _timeline(linkage, self._dates, axis, names_on_top=not linkage.usual[pair] >= 0.55)
+        if standing and linkage.moves:
             low, high = (100 * edge for edge in standing.middle)
             band = {
                 "type": "rect",
@@ -97,9 +99,16 @@ class DatedHistory:
         return {"data": self._traces, "layout": self._layout | {"shapes": [*self._layout["shapes"], cursor]}}
 
 
-def days_scatter(found: Linkage, assets: tuple[int, int]) -> go.Figure:
+def pending_history() -> Figure:
+    """What holds the history's place until the backtest is done."""
+    note = {"text": "The history is still to come", "xref": "paper", "yref": "paper", "showarrow": False}
+    hidden = {"visible": False}
+    return {"data": [], "layout": plain_layout(xaxis=hidden, yaxis=hidden, annotations=[note])}
+
+
+def days_scatter(linkage: Linkage, assets: tuple[int, int]) -> go.Figure:
     """The two assets' moves on the first one's crashes."""
-    days, (a, b) = found.crash_days(*assets), (label(shortened(found.names[asset])) for asset in assets)
+    days, (a, b) = linkage.crash_days(*assets), (label(shortened(linkage.names[asset])) for asset in assets)
     axis = {"tickformat": ".0%", "zeroline": True, "zerolinecolor": style.GUIDE}
     figure = new_figure(f"{a}'s move", f"{b}'s move", showlegend=True, xaxis=axis, yaxis=axis)
     for together, name, marker in (
@@ -119,9 +128,9 @@ def days_scatter(found: Linkage, assets: tuple[int, int]) -> go.Figure:
     return figure
 
 
-def fall_history(found: Linkage, history: pd.DataFrame, now: "pd.Series[float]") -> go.Figure:
+def fall_history(linkage: Linkage, history: pd.DataFrame, now: "pd.Series[float]") -> go.Figure:
     """One asset's `MarketFall` through time, ending on `now`."""
-    dates, traces = _days([*history.index, _after(found)]), []
+    dates, traces = _days([*history.index, _after(linkage)]), []
     for column, name, colour in (
         ("covar", "Bad case (CoVaR)", style.CRASH),
         ("mean_loss", "Mean loss", style.FITTED),
@@ -130,14 +139,15 @@ def fall_history(found: Linkage, history: pd.DataFrame, now: "pd.Series[float]")
         line = {"mode": "lines", "line": {"color": colour, "width": 1.2}, "hovertemplate": "%{y:.1f}%"}
         traces += [line | {"x": dates, "y": values, "name": name}, _now_marker(dates[-1], values[-1], colour)]
     axis = {"ticksuffix": "%", "rangemode": "tozero", "title": {"text": "Loss"}}
-    return go.Figure(traces, _timeline(found, dates, axis) | {"height": 380})
+    return go.Figure(traces, _timeline(linkage, dates, axis) | {"height": 380})
 
 
 def _timeline(
-    found: Linkage, dates: Sequence[str], yaxis: dict[str, Any], names_on_top: bool = True
+    linkage: Linkage, dates: Sequence[str], yaxis: dict[str, Any], names_on_top: bool = True
 ) -> dict[str, Any]:
     """A layout with the crises named, and a strip along the foot under the days that are in sample."""
-    first, last, train_end = dates[0], dates[-1], _days([found.train_end])[0]
+    first, last = dates[0], dates[-1]
+    train_end = max(first, _days([linkage.past.train_end])[0]) if linkage.past else first
     crises = [each for each in CRISES if each.start < last and first < each.end]
     shade = {"fillcolor": style.BAND, "line": {"width": 0}, "layer": "below"}
     small = {"yref": "paper", "showarrow": False, "font": {"size": 10.5}, "borderpad": 0}
@@ -154,7 +164,7 @@ def _timeline(
     shapes.append(_upright(first, train_end) | shade | {"y0": -0.065, "y1": -0.005})
     strip = small | {"y": -0.035, "xanchor": "left", "yanchor": "middle", "xshift": 4}
     notes += [
-        strip | {"x": first, "text": f"In sample: the model saw these {found.dataset.period}s"},
+        strip | {"x": first, "text": f"In sample: the model saw these {linkage.dataset.period}s"},
         strip | {"x": train_end, "text": "Forecasts"},
     ]
     ends = pd.Timestamp(first), pd.Timestamp(last)
@@ -179,9 +189,14 @@ def _now_marker(date: str, value: float, colour: str) -> dict[str, Any]:
     return trace | {"name": "Now", "showlegend": False, "hoverinfo": "skip"}
 
 
-def _after(found: Linkage) -> pd.Timestamp:
+def _after(linkage: Linkage) -> pd.Timestamp:
     """Where the forecast is drawn: one usual step after the last day."""
-    return found.stops[-1] + pd.Timedelta(np.median(np.diff(found.crashes.index)))
+    return linkage.last_day + pd.Timedelta(np.median(np.diff(linkage.residuals.index)))
+
+
+def _percents(shares: Floats) -> list[Any]:
+    """For a chart, with a gap where a share is NaN."""
+    return list(np.where(np.isnan(shares), None, (100 * shares).round(1)).tolist())  # type: ignore[call-overload]
 
 
 def _days(dates: Any) -> list[str]:

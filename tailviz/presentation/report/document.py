@@ -1,5 +1,6 @@
 """Put the report together."""
 
+from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 
@@ -26,23 +27,26 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
     analysis = analysis.without(latest.failures)
     if analysis.portfolio_models:
         found = Assessment.of(analysis, draws)
-        risk = [
-            sections.portfolio_section(found),
+        portfolio = sections.portfolio_section(found)
+        questions = [
             *sections.decision_sections(found),
             sections.scenario_section(found),
             sections.var_section(found),
         ]
     else:
         why = "These models are fitted pair by pair, so none describes a portfolio."
-        risk = [Section("What the portfolio could lose", why)]
+        portfolio, questions = Section("What the portfolio could lose", why), []
 
     notes = list(
         dict.fromkeys(map(str, [*dataset.notes, *analysis.left_out, *latest.notes, *tested.notes()]))
     )
+    crash_answer, crash_details = sections.crash_sections(analysis)
+    summary = [crash_answer, Section(portfolio.title, portfolio.answer)]
     body = [
-        *risk,
+        *crash_details,
+        replace(portfolio, answer="") if portfolio.tables else None,
+        *questions,
         sections.ranking_section(tested, analysis.settings),
-        sections.pair_section(analysis),
         Section("Notes on the data and the fits", notes=notes, folded=len(notes) > MAX_OPEN_NOTES)
         if notes
         else None,
@@ -61,6 +65,8 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
             "Settings": describe_settings(analysis.settings),
             "Written": f"{date.today().isoformat()} by TailViz {__version__}",
         },
+        summary=[section for section in summary if section is not None],
+        warnings=[str(note) for note in dataset.findings if note.is_prominent],
         sections=[section for section in body if section is not None],
         plotly=get_plotlyjs(),
         config={**CONFIG, "responsive": True},

@@ -13,20 +13,23 @@ from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
 from tailviz.formats import money, one_in
 from tailviz.models.registry import family
+from tailviz.pairs.linkage import NOW
 from tailviz.presentation import crash_tables, crashes, risk_tables
 from tailviz.presentation import risk as wording
 from tailviz.presentation.backtest import design_sentence
 from tailviz.presentation.charts import risk as charts
-from tailviz.presentation.charts.crashes import DatedHistory
+from tailviz.presentation.charts.crashes import DatedHistory, DatedMap
 from tailviz.presentation.charts.style import SERIES
 from tailviz.presentation.decisions import asked_sections
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
+from tailviz.presentation.record import record_section
 from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.ranking import ranking_table
 from tailviz.settings import Settings
 
+CRASH_QUESTION = "Do they crash together?"
 MAX_PAIRS = 15
 MAX_DRAWN_SCENARIOS = 4
 
@@ -85,21 +88,27 @@ def scenario_section(found: Assessment) -> Section | None:
     return Section("What if", figures=drawn, tables=[risk_tables.by_scenario(found.what_ifs)], notes=notes)
 
 
-def pair_section(analysis: Pipeline) -> Section | None:
+def crash_sections(analysis: Pipeline) -> tuple[Section | None, list[Section]]:
+    """The answer for the summary; and the pairs, with how past forecasts for them turned out."""
     if len(analysis.forecaster.assets) < 2:
-        return None
+        return None, []
     try:
-        found = analysis.linkage()
+        linkage = analysis.linkage()
     except TailVizError as error:
-        return Section("Do they crash together?", str(error))
-    history = DatedHistory(found, int(found.numbers[found.closest]))
-    return Section(
-        "Do they crash together?",
-        crashes.headline(found, found.closest),
-        {"How often they crash together, through time": history.on(crashes.NOW)},
-        [crash_tables.ranking(found, MAX_PAIRS)],
-        [crashes.meaning(found), crashes.agreement(found), *crashes.hedge_sentences(found)],
+        return Section(CRASH_QUESTION, str(error)), []
+    pair = int(linkage.numbers[linkage.closest])
+    first_hedge, *more_hedges = crashes.hedge_sentences(linkage)
+    answer = Section(
+        CRASH_QUESTION, crashes.whole_answer(linkage), notes=[crashes.meaning(linkage), first_hedge]
     )
+    figures = {
+        "How often two crash together": DatedMap(linkage, linkage.closest).on(NOW),
+        "Through time": DatedHistory(linkage, pair).on(NOW),
+    }
+    notes = [*more_hedges, crash_tables.DISAGREEMENT_KEY] if linkage.disagreements.any() else more_hedges
+    ranking = crash_tables.ranking(linkage, MAX_PAIRS)
+    pairs = Section("Which crash together", crashes.ranking_sentence(linkage), figures, [ranking], notes)
+    return answer, [pairs, record_section(linkage, pair)]
 
 
 def ranking_section(tested: Backtest, settings: Settings) -> Section:

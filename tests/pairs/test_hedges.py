@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tailviz.data.relations import closing_time_findings
+from tailviz.data.tables import Dataset
+from tailviz.pairs.clocks import closing_apart
+from tailviz.pairs.hedges import crowd_records, portfolio_records
+
+
+def dataset_of(returns):
+    return Dataset(returns, "simulated", findings=tuple(closing_time_findings(returns)))
+
+
+def hedges_in(returns, tau=0.01):
+    records = crowd_records(dataset_of(returns), returns / returns.std(), tau)
+    return [record.asset for record in records if record.is_hedge]
+
+
+@pytest.fixture
+def returns(make_returns):
+    returns, rng = make_returns(2000, 4), np.random.default_rng(1)
+    returns["Put"] = rng.standard_normal(2000) - returns["A0"]
+    returns["Cash"] = 0.01 + 0.001 * rng.standard_normal(2000)
+    return returns
+
+
+@pytest.mark.parametrize("shift", [0, 1, 2])
+def test_a_hedge_is_found_wherever_it_stands_and_steady_cash_is_none(returns, shift):
+    assert hedges_in(returns[np.roll(returns.columns, shift)]) == ["Put"]
+
+
+def test_hundreds_of_unrelated_assets_hold_no_hedge():
+    returns = pd.DataFrame(np.random.default_rng(0).standard_normal((3000, 200))).add_prefix("A")
+    assert hedges_in(returns, 0.02) == []
+
+
+def test_a_portfolio_has_the_same_rule_and_what_falls_less_is_only_calmer(returns):
+    weights = {"A0": 0.5, "A1": 0.5}
+    records = portfolio_records(dataset_of(returns), weights, 0.01)
+    simple = np.expm1(returns / 100)
+    worst = simple.loc[simple[list(weights)].mean(axis=1).nsmallest(20).index]
+    assert [record.mean_move for record in records.values()] == pytest.approx(worst.mean().tolist())
+    assert [name for name, record in records.items() if record.is_hedge] == ["Put"]
+    assert records["Cash"].is_calmer and not records["Put"].is_calmer
+    assert portfolio_records(dataset_of(returns), weights, 0.01, short=True)["A0"].is_hedge
+
+
+def test_an_asset_that_meets_the_crash_a_day_later_is_neither_hedge_nor_calmer(returns):
+    market = returns[["A0", "A1", "A2", "A3"]].mean(axis=1)
+    # It even rises on the day itself.
+    returns["Tokyo"] = market.shift(fill_value=0) - 0.3 * market
+    dataset = dataset_of(returns)
+    assert ("A0", "Tokyo") in closing_apart(dataset, ["Tokyo", "A0"])
+    assert closing_apart(dataset, ["A0", "A1"]) == []
+    tokyo = portfolio_records(dataset, {"A0": 0.5, "A1": 0.5}, 0.02)["Tokyo"]
+    assert tokyo.mean_move > 0 and not tokyo.is_hedge and not tokyo.is_calmer
+    assert hedges_in(returns, 0.02) == ["Put"]
+
+
+def test_a_young_assets_record_rests_on_its_real_days(returns):
+    returns.iloc[:1800, returns.columns.get_loc("Put")] = np.nan
+    whole, cut = (portfolio_records(dataset_of(each), {"A0": 1}, 0.02) for each in (returns, returns[1800:]))
+    assert whole["Put"] == cut["Put"]
+    assert (whole["A1"].days, whole["Put"].days) == (40, 20)
