@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from tailviz.ui import home
+from tailviz.ui import home, state
+from tailviz.ui.crashes import warm_up
 from tailviz.ui.frame import link, page
 
 with page("Home", data="", heading="When one asset crashes, do the others crash with it?"):
@@ -13,3 +14,4 @@ with page("Home", data="", heading="When one asset crashes, do the others crash 
         link("Portfolio", "See what a crash would cost your portfolio", ":material/payments:")
         link("Ranking", "Find the model that holds up on later days", ":material/leaderboard:")
     st.caption("Built on the tail-dependence model of Yan, Wu and Zhang (2019).")
+    warm_up.start(state.work())

@@ -45,7 +45,7 @@ with page("Fit", instead="fixed fits"):
         quantiles_section(steady, residuals, [0], days)
         parameters_section(models)
     else:
-        tails_section(steady, residuals, question, period, filtered.train)
+        tails_section(steady, residuals, question, period, filtered.residuals.iloc[: filtered.train_days])
         st.caption(plain(fit_basis(models)))
         notes(filtered.notes)
         detail = choice(

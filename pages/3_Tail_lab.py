@@ -6,7 +6,7 @@ from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.exploration import Exploration
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.scoring.kupiec import short_test_note
-from tailviz.ui import state
+from tailviz.ui import results, state
 from tailviz.ui.controls import (
     confidence_control,
     control_row,
@@ -55,7 +55,9 @@ with page(
         lab, period = Exploration(origin.model, question), "day"
     else:
         period = state.dataset().period
-        lab = Exploration(origin.model, question, filtered.residuals, len(filtered.test), confidence)
+        lab = Exploration(
+            origin.model, question, filtered.residuals, len(filtered.test), confidence, results.counted()
+        )
         too_short = (
             short_test_note(lab.test_days, question.tau, confidence, period) if lab.test_days else None
         )

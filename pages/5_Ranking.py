@@ -32,4 +32,4 @@ with page("Ranking", heading="Which model should I trust?"):
     ranking.reading_guide(test)
     ranking.forecasts(test)
     shared.method_notes(test)
-    link("Pairs", "Next: see which pairs crash together")
+    link("Crashes", "Next: see which pairs crash together")

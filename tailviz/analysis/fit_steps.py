@@ -20,7 +20,7 @@ from tailviz.notes import Note, verbatim
 from tailviz.notes.fits import ForecastNote
 from tailviz.notes.work import WorkNote
 from tailviz.pairs.history import MarketFall, market_fall
-from tailviz.pairs.linkage import Linkage, measure_linkage
+from tailviz.pairs.linkage import Linkage, current_linkage, with_history
 from tailviz.progress import Progress
 from tailviz.risk.backtest import VarBacktest, VarTest
 from tailviz.risk.portfolio import Portfolio
@@ -213,19 +213,28 @@ class FitSteps:
             raise TailVizError(f"This analysis has no {name!r} model. It has: {', '.join(self.model_names)}.")
         return Forecast(self.forecaster, name)
 
-    def linkage(self, name: str | None = None) -> Linkage:
-        """How often every pair crashes together under a model: next, through time, and as counted."""
-        forecast, tau = self.forecast_of(name), self.tau
-        key = self._subject, forecast.name, tau, Linkage
-        if (found := self.cache.get(key)) is None:
-            self.cache.put(key, found := measure_linkage(forecast, tau), 2 * found.shares.nbytes)
-        return found
+    def linkage_so_far(self, name: str | None = None) -> Linkage:
+        """How often pairs crash together, from the latest fit. It has its past once `linkage` has run."""
+        forecast = self.forecast_of(name)
+        if (linkage := self.cache.get(key := (self._subject, forecast.name, self.tau, Linkage))) is None:
+            self.cache.put(key, linkage := current_linkage(forecast, self.tau), 6 * linkage.shares.nbytes)
+        return linkage
 
-    def market_fall(self, asset: str, name: str | None = None) -> MarketFall:
-        """Losses when the first asset crashes: every other's on the next day, and `asset`'s through time."""
-        forecast, tau = self.forecast_of(name), self.tau
-        key = self._subject, forecast.name, tau, asset, MarketFall
-        return self.cache.remember(key, partial(market_fall, forecast, asset, tau))
+    def linkage(self, name: str | None = None) -> Linkage:
+        """The same with its history and its record, which need the backtest."""
+        forecast, linkage = self.forecast_of(name), self.linkage_so_far(name)
+        if linkage.past is None:
+            linkage = with_history(linkage, forecast)
+            self.cache.put(
+                (self._subject, forecast.name, self.tau, Linkage), linkage, 2 * linkage.shares.nbytes
+            )
+        return linkage
+
+    def market_fall(self, asset: str, hidden: bool = False) -> MarketFall:
+        """Losses when the first asset, or the `hidden` market, crashes: all next, and `asset`'s by date."""
+        forecast = self.forecast_of()
+        key = self._subject, forecast.name, self.tau, asset, hidden, MarketFall
+        return self.cache.remember(key, partial(market_fall, forecast, asset, self.tau, hidden))
 
     def tested(self, corner: str = "down") -> Backtest:
         """Forecast every test day from earlier days only, with each model, and keep the score."""

@@ -12,14 +12,14 @@ from tailviz import __version__
 from tailviz.errors import TailVizError
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-COMMANDS = ("returns", "fit", "backtest", "risk", "reproduce")
+COMMANDS = ("crashes", "returns", "fit", "backtest", "risk", "reproduce")
 BAD_INPUT, INTERRUPTED, READER_GONE = 2, 130, 141
 
 _EXAMPLES = """\
 examples:
   tailviz                        open the dashboard
   tailviz --port 8600 --no-browser
-  tailviz backtest --assets SP500 AAPL JPM
+  tailviz crashes --assets SP500 AAPL JPM
 """
 
 

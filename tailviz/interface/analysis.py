@@ -26,6 +26,7 @@ from tailviz.models.base import Asset, Model
 from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
 from tailviz.pairs.history import covar_history, tail_history
+from tailviz.pairs.reliability import measure_reliability
 from tailviz.presentation.risk import headline_with_record
 from tailviz.presentation.settings import summary
 from tailviz.risk.stress import StressResult
@@ -179,6 +180,40 @@ class Analysis(PortfolioMethods):
         """
         forecast = self._pipeline.forecast_of(model)
         return forecast.latest.model if on is None else forecast.on(on)
+
+    def crashes(self, model: str | None = None) -> pd.DataFrame:
+        """How often each pair crashes together: a row a pair, the most linked first.
+
+        `a` and `b` are the assets. `now` is λ(τ) on the day after the last, and `usual` its mean over the
+        history. Each of the two really had `crashes` crashes, of which they shared `together`, the share
+        `counted`. The count is the same for every model.
+
+        Args:
+            model: By default the model in force.
+
+        Example:
+            >>> list(analysis.crashes().columns)
+            ['a', 'b', 'now', 'usual', 'counted', 'together', 'crashes']
+        """
+        return _dated(self._pipeline.linkage(model).table(), self.forecast(model))
+
+    def reliability(self, model: str | None = None, *, test_only: bool = False) -> pd.DataFrame:
+        """How the forecasts of crashing together turned out: a row for each size of forecast.
+
+        Each crash of one asset of a pair is a trial, and `crashes` counts them. `said` is their mean
+        forecast, and `happened` the share in which the other asset crashed too, with a 95% band from `low`
+        to `high`. Above 40 assets, the pairs are those of 40 evenly spaced ones.
+
+        Args:
+            model: By default the model in force.
+            test_only: Whether to leave out the days up to `train_end`, which the model saw.
+
+        Example:
+            >>> list(analysis.reliability(test_only=True).columns)
+            ['said', 'happened', 'low', 'high', 'crashes']
+        """
+        record = measure_reliability(self._pipeline.forecast_of(model), self._pipeline.tau)
+        return (record.on_test_days if test_only else record).table()
 
     def tail_history(
         self,

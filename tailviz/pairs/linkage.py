@@ -285,10 +285,6 @@ def with_history(current: Linkage, forecast: Forecast) -> Linkage:
     return replace(current, shares=np.vstack([history.to_numpy(), current.shares[NOW]]), past=past)
 
 
-def measure_linkage(forecast: Forecast, tau: float) -> Linkage:
-    return with_history(current_linkage(forecast, tau), forecast)
-
-
 def _report(forecast: Forecast, step: str) -> None:
     if progress := forecast.forecaster.progress:
         progress(0, 1, step)

@@ -57,13 +57,13 @@ def record_section(linkage: Linkage, pair: int) -> Section:
         return Section(title, record_sentence(linkage, forecast))
     record = linkage.past.record
     if not record.groups:
-        return Section(title, _overall_sentence(linkage, record))
+        return Section(title, overall_sentence(linkage, record))
     chart = record_chart(record, linkage.outcome(forecast)).to_plotly_json()
     table = record_table(linkage, record)
-    return Section(title, _overall_sentence(linkage, record), {"Said against happened": chart}, [table])
+    return Section(title, overall_sentence(linkage, record), {"Said against happened": chart}, [table])
 
 
-def _overall_sentence(linkage: Linkage, record: Reliability) -> str:
+def overall_sentence(linkage: Linkage, record: Reliability) -> str:
     """All forecasts together, and the sizes of forecast that were off."""
     if linkage.untested:
         return f"{linkage.untested} What follows is almost all in sample."

@@ -42,12 +42,14 @@ PLACES = {
     "Crashes": ("Crashes",),
     "Portfolio": ("Portfolio",),
     "Tail lab": ("Tail lab",),
-    "Models": ("Fit", "Coverage", "Ranking", "Pairs"),
+    "Models": ("Fit", "Coverage", "Ranking"),
     "Learn": ("Learn", "Reproduce"),
 }
 NAMES_SHOWN = 4
 MAX_NOTES = 200
 
+# A released address that now opens a view of another page.
+_MERGED = {"Pairs": "Crashes"}
 _TAB_LABELS = {"Learn": "Lessons", "Reproduce": "The paper"}
 _TICKERS_POPOVER = Edition("tv-assets")
 _STYLE = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
@@ -77,7 +79,7 @@ def page(
         script(key="tv-frame", on_reconnected_change=lambda: None)
     keeper.open_visit(title, shows_work=data is None)
     state.enter_page(unlinked)
-    keeper.keep(undo_place=_header(title))
+    keeper.keep(undo_place=_header(_MERGED.get(title, title)))
     _title_row(title, heading, data, instead)
     with st.container(key="tv-notices", gap="xsmall"):
         keeper.show_status()

@@ -1,7 +1,7 @@
 """Long work in a page: a progress bar with a Cancel button, and a way to resume."""
 
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 import streamlit as st
@@ -19,7 +19,7 @@ class CancelledError(Exception):
 
 
 @contextmanager
-def cancellable(task: Hashable, patience: float = 0.0) -> Iterator[Progress]:
+def cancellable(task: Hashable, patience: float = 0.0, steps: Sequence[str] = ()) -> Iterator[Progress]:
     """A `Progress` that appears after `patience` seconds, and raises for work that stands cancelled.
 
     A click on Cancel starts a new run of the page, which stops this one at its next report.
@@ -39,7 +39,7 @@ def cancellable(task: Hashable, patience: float = 0.0) -> Iterator[Progress]:
                     return
                 stack.callback(place.empty)
                 with place.container(horizontal=True, vertical_alignment="bottom"):
-                    bar = stack.enter_context(progress_bar())
+                    bar = stack.enter_context(progress_bar(steps))
                     # Work that outgrows the cache comes round again, and a key may be used once a run.
                     _CANCEL_BUTTON.renew()
                     st.button("Cancel", key=_CANCEL_BUTTON.key, on_click=_CANCELLED.set, args=(task,))

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NoReturn
 
+import pandas as pd
 import streamlit as st
 
 from tailviz.analysis.pipeline import Pipeline
@@ -12,6 +13,7 @@ from tailviz.cache import Cache
 from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
 from tailviz.models.registry import MODELS, default_models, family
+from tailviz.pairs.history import counted_residuals
 from tailviz.scoring.backtest import Backtest
 from tailviz.ui import state
 from tailviz.ui.progress import CancelledError, cancellable, offer_resume
@@ -37,10 +39,12 @@ def analysis(names: Sequence[str] | None = None) -> Pipeline:
 
 
 @contextmanager
-def working(asked: Pipeline, *what: Hashable) -> Iterator[Pipeline]:
+def working(asked: Pipeline, *what: Hashable, steps: Sequence[str] = ()) -> Iterator[Pipeline]:
     """`asked`, with a progress bar here for the work done inside. If that is cancelled, the page stops."""
     try:
-        with cancellable((asked.dataset.fingerprint, asked.settings, asked.model_names, *what)) as progress:
+        with cancellable(
+            (asked.dataset.fingerprint, asked.settings, asked.model_names, *what), steps=steps
+        ) as progress:
             yield replace(asked, progress=progress)
     except CancelledError:
         _stop_until_resumed()
@@ -50,6 +54,12 @@ def filtered() -> Filtered:
     """The volatility filter of the fixed split."""
     with working(analysis(())) as busy:
         return busy.forecaster.filters("fixed").filtered[0]
+
+
+def counted() -> pd.DataFrame:
+    """The residuals in which every page counts crashes."""
+    with working(analysis(()), "counted") as busy:
+        return counted_residuals(busy.forecaster)
 
 
 def fitted(name: str) -> Model:

@@ -153,17 +153,23 @@ def download(frame: "pd.DataFrame", name: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator["Progress"]:
-    """A bar that appears with the first report and goes when the work ends."""
+def progress_bar(steps: Sequence[str] = ()) -> Iterator["Progress"]:
+    """A bar that appears with the first report and goes when the work ends.
+
+    Work in several `steps` names how each step's reports begin. The bar then gives each an equal part, and
+    is not full before the last is done.
+    """
     place = st.empty()
-    last_shown = 0.0
+    last_shown, last_what, step = 0.0, "", 0
 
     def report(done: int, total: int, what: str) -> None:
-        nonlocal last_shown
-        if time.monotonic() - last_shown >= PROGRESS_INTERVAL:
-            last_shown = time.monotonic()
+        nonlocal last_shown, last_what, step
+        step = next((number for number, start in enumerate(steps) if what.startswith(start)), step)
+        if time.monotonic() - last_shown >= PROGRESS_INTERVAL or (steps and what != last_what):
+            last_shown, last_what = time.monotonic(), what
             count = f" ({done:,} of {total:,})" if total > 1 else ""
-            place.progress(min(1.0, done / max(total, 1)), plain(what) + count)
+            part = (step + min(1.0, done / max(total, 1))) / max(len(steps), 1)
+            place.progress(part, plain(what) + count)
 
     try:
         yield report

@@ -4,6 +4,7 @@ import pytest
 from scipy import integrate, stats
 
 from tailviz import Analysis, TailVizError
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
 from tailviz.pairs.linkage import Standing, current_linkage
 from tailviz.pairs.reliability import Outcome
@@ -14,7 +15,7 @@ from tailviz.volatility import filter_returns
 
 def analysis_of(days, model, tau=0.05, **settings):
     returns = pd.DataFrame(days, pd.bdate_range("2000-01-03", periods=len(days))).add_prefix("A")
-    return Analysis.of(Dataset(returns, "simulated"), Settings(**settings), [model]).asking(tau=tau)
+    return Pipeline.of_returns(Dataset(returns, "simulated"), Settings(**settings), [model]).asking(tau=tau)
 
 
 def normal_pair(correlations, seed=0):
@@ -66,7 +67,7 @@ def test_the_first_answer_needs_no_backtest_and_marks_its_verdict_as_to_come(dat
     first = current_linkage(analysis.forecast_of(), 0.05)
     assert not analysis.forecaster.finished(["t"], "backtest", None)
     assert crashes.headline(first, first.closest) == crashes.headline(analysis.linkage(), first.closest)
-    assert crashes.day(analysis.returns.index[-1]) in crashes.headline(first, first.closest)
+    assert crashes.day(Analysis(analysis).returns.index[-1]) in crashes.headline(first, first.closest)
     assert crash_tables.summary(first, 0)[0].value == "Still to come"
     assert crash_tables.summary(analysis.linkage(), 0)[0].value.startswith("Came true")
 
@@ -82,7 +83,7 @@ def test_a_link_that_has_tightened_is_higher_than_usual(tightening):
         stats.multivariate_normal(cov=[[1, r], [r, 1]]).cdf([stats.norm.ppf(0.05)] * 2) / 0.05
         for r in (0.2, 0.9)
     ]
-    assert linkage.shares[-1, 0] == tightening.forecast().tail_dependence(0, 1, 0.05)
+    assert linkage.shares[-1, 0] == Analysis(tightening).forecast().tail_dependence(0, 1, 0.05)
     assert linkage.shares[-1, 0] == pytest.approx(truth[1], abs=0.12)
     assert linkage.shares[:500, 0].mean() == pytest.approx(truth[0], abs=0.03)
     assert linkage.counted[0] == pytest.approx(np.average(truth, weights=[9, 1]), abs=0.06)
@@ -103,9 +104,13 @@ def test_counts_agree_with_a_model_whose_links_swing():
 
 def test_the_pages_history_is_the_public_one(tightening):
     linkage = tightening.linkage()
-    assert linkage.stops[-1] == tightening.returns.index[-1]
-    assert linkage.shares[:-1, 0] == pytest.approx(tightening.tail_history(0, 1)[linkage.stops], abs=0.015)
-    assert tightening.tail_history().to_numpy() == pytest.approx(tightening.tail_history(0, 1))
+    assert linkage.stops[-1] == Analysis(tightening).returns.index[-1]
+    assert linkage.shares[:-1, 0] == pytest.approx(
+        Analysis(tightening).tail_history(0, 1)[linkage.stops], abs=0.015
+    )
+    assert Analysis(tightening).tail_history().to_numpy() == pytest.approx(
+        Analysis(tightening).tail_history(0, 1)
+    )
 
 
 @pytest.mark.parametrize(("model", "settings"), [("daily", {}), ("clayton", {"refit_every": 100})])
@@ -130,12 +135,12 @@ def test_a_young_asset_shortens_only_its_own_pairs(make_returns):
     assert np.isfinite(linkage.usual).all()
     assert "did not both have prices" in crashes.headline(linkage, (0, 2), 0)
     assert (
-        analysis.tail_history(0, 2).index[0]
-        == analysis.covar_history()["covar"]["A2"].dropna().index[0]
+        Analysis(analysis).tail_history(0, 2).index[0]
+        == Analysis(analysis).covar_history()["covar"]["A2"].dropna().index[0]
         == born
     )
-    assert analysis.tail_history()[:1000].to_numpy() == pytest.approx(
-        analysis.tail_history(0, 1)[:1000], abs=0.02
+    assert Analysis(analysis).tail_history()[:1000].to_numpy() == pytest.approx(
+        Analysis(analysis).tail_history(0, 1)[:1000], abs=0.02
     )
     # Each asset crashes on about 5% of its days, and each crash is a trial for each real partner.
     assert linkage.past.record.pooled.crashes == pytest.approx(0.05 * (2 * 1000 + 6 * 500), rel=0.2)
@@ -152,7 +157,7 @@ def test_the_headline_skips_near_twins(make_returns):
 
 def test_a_market_that_closes_earlier_is_counted_within_a_day_and_never_the_least_linked(reference_data):
     chosen = {"assets": ["SP500", "NASDAQ", "NIKKEI"], "models": ["t"]}
-    linkage = Analysis.fit(reference_data / "world_indices.csv", **chosen).linkage()
+    linkage = Analysis.fit(reference_data / "world_indices.csv", **chosen)._pipeline.linkage()
     assert linkage.other_clock.tolist() == [False, True, True]
     new_york, tokyo = (np.flatnonzero(marks) for _, marks in linkage.crash_marks(0, 2).items())
     near = np.abs(new_york[:, None] - tokyo) <= 1
@@ -164,23 +169,23 @@ def test_a_market_that_closes_earlier_is_counted_within_a_day_and_never_the_leas
         "NIKKEI"
         not in crashes.ranking_sentence(linkage) + crashes.hedge_sentences(linkage)[0].partition(". It")[0]
     )
-    weekly = Analysis.fit(reference_data / "world_indices.csv", weekly=True, **chosen).linkage()
+    weekly = Analysis.fit(reference_data / "world_indices.csv", weekly=True, **chosen)._pipeline.linkage()
     assert not weekly.other_clock.any()
 
 
 def test_the_days_listed_add_up_to_the_count_across_refits(dataset):
-    analysis = Analysis.of(dataset, Settings(refit_every=70, window=300), ["t"]).asking(tau=0.1)
+    analysis = Pipeline.of_returns(dataset, Settings(refit_every=70, window=300), ["t"]).asking(tau=0.1)
     linkage, days = analysis.linkage(), analysis.linkage().crash_days(2, 0)
     assert (len(days), days["together"].sum()) == (80, linkage.together[linkage.numbers[2, 0]])
     assert np.log1p(days["first"]).to_numpy() * 100 == pytest.approx(dataset.returns["A2"][days.index])
-    assert linkage.average[:-1] == pytest.approx(analysis.tail_history())
+    assert linkage.average[:-1] == pytest.approx(Analysis(analysis).tail_history())
     thinned = analysis.forecast_of().history(lambda fit, days: fit.dates[days].day.to_numpy(), every=9)
     assert thinned.index.equals(dataset.returns.index[300:][::-9][::-1])
     assert list(thinned[0]) == list(thinned.index.day)
 
 
 def test_a_model_that_misses_a_pair_is_contradicted(reference_data):
-    linkage = Analysis.fit(reference_data / "world_indices.csv", ["one-factor"]).linkage()
+    linkage = Analysis.fit(reference_data / "world_indices.csv", ["one-factor"])._pipeline.linkage()
     pair = linkage.names.index("CSI"), linkage.names.index("SSEC")
     assert linkage.counted[linkage.numbers[pair]] > 0.7 > 0.3 > linkage.usual[linkage.numbers[pair]]
     assert "more often than the model expects" in crashes.headline(linkage, pair)
@@ -189,17 +194,17 @@ def test_a_model_that_misses_a_pair_is_contradicted(reference_data):
 
 @pytest.mark.parametrize("model", ["daily", "normal"])
 def test_vix_is_the_hedge_and_gold_is_not(reference_data, model):
-    linkage = Analysis.fit(reference_data / "sp500_gold_oil_vix.csv", [model]).linkage()
+    linkage = Analysis.fit(reference_data / "sp500_gold_oil_vix.csv", [model])._pipeline.linkage()
     assert [hedge.asset for hedge in linkage.hedges] == ["VIX"]
     assert crash_tables.summary(linkage, 0)[-1].value == "VIX"
 
 
 def test_covar_matches_the_normals_closed_form():
     analysis, tau = analysis_of(normal_pair(np.full(1200, 0.6)), "normal"), 0.05
-    model, filtered = analysis.models["normal"], analysis.forecast_of().fixed.filtered
+    model, filtered = Analysis(analysis).models["normal"], analysis.forecast_of().fixed.filtered
     rho, edge = model.correlation()[0, 1], stats.norm.ppf(tau)
     centre, size = model.quantile(1, 0.5), np.diff(model.quantile(1, stats.norm.cdf([0, 1])))[0]
-    losses = analysis.covar_history().xs("A1", axis=1, level=1)
+    losses = Analysis(analysis).covar_history().xs("A1", axis=1, level=1)
     scores = (losses.add(filtered.mean["A1"], axis=0).div(-filtered.volatility["A1"], axis=0) - centre) / size
     assert scores["mean_loss"].to_numpy() == pytest.approx(-rho * stats.norm.pdf(edge) / tau, abs=0.03)
 
@@ -212,12 +217,12 @@ def test_covar_matches_the_normals_closed_form():
 
 def test_the_daily_models_covar_matches_its_own_draws(tightening):
     filtered, fall = tightening.forecast_of().latest.filtered, tightening.market_fall("A1")
-    draws = tightening.forecast().sample(400_000)
+    draws = Analysis(tightening).forecast().sample(400_000)
     given = draws[draws[:, 0] < np.quantile(draws[:, 0], 0.05), 1]
     losses = -(filtered.next_mean["A1"] + filtered.next_volatility["A1"] * given)
     expected = 1 - np.exp(-np.array([np.quantile(losses, 0.95), losses.mean()]) / 100)
     assert list(fall.next_day.loc["A1"]) == pytest.approx(expected, rel=0.03)
-    public = tightening.covar_history("A1")["covar"]["A1"]
+    public = Analysis(tightening).covar_history("A1")["covar"]["A1"]
     assert fall.history["covar"].to_numpy() == pytest.approx(1 - np.exp(-public / 100))
 
 
@@ -226,7 +231,14 @@ def test_changing_a_test_day_changes_nothing_before_it(dataset, refit_every):
     changed = dataset.returns.to_numpy().copy()
     changed[700] = -9
     histories = [
-        pd.concat([each.tail_history(), each.tail_history(1, 2), each.covar_history()], axis=1).to_numpy()
+        pd.concat(
+            [
+                Analysis(each).tail_history(),
+                Analysis(each).tail_history(1, 2),
+                Analysis(each).covar_history(),
+            ],
+            axis=1,
+        ).to_numpy()
         for each in (
             analysis_of(days, "daily", refit_every=refit_every)
             for days in (dataset.returns.to_numpy(), changed)
@@ -238,4 +250,4 @@ def test_changing_a_test_day_changes_nothing_before_it(dataset, refit_every):
 
 def test_half_a_pair_is_refused(tightening):
     with pytest.raises(TailVizError, match="both assets of a pair"):
-        tightening.tail_history("A0")
+        Analysis(tightening).tail_history("A0")

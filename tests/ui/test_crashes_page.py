@@ -5,17 +5,22 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from tailviz import Analysis
-from tailviz.presentation.report.sections import pair_section
+from tailviz import Analysis, TailVizError
+from tailviz.analysis import fit_steps
+from tailviz.presentation.report.sections import crash_sections
 
-PAGE = Path(__file__).parents[2] / "pages" / "11_Crashes.py"
+PAGES = Path(__file__).parents[2] / "pages"
 
 
-def visit(**link):
-    app = AppTest.from_file(PAGE, default_timeout=120)
+def visit(page="11_Crashes.py", **link):
+    app = AppTest.from_file(PAGES / page, default_timeout=120)
     app.query_params.update({"model": "daily", "start": "2017-01-01", **link})
     assert not app.run().exception
     return app
+
+
+def text(app):
+    return " ".join(each.value for each in (*app.markdown, *app.caption))
 
 
 def view(app):
@@ -27,10 +32,13 @@ def test_the_first_screen_needs_no_statistics_and_the_report_says_the_same():
     shown = view(visit())
     assert not re.search("τ|λ|residual|too bold", json.dumps(shown, ensure_ascii=False), re.IGNORECASE)
     analysis = Analysis.fit(assets=["SP500", "AAPL", "JPM"], models=["daily"], start="2017-01-01")
-    assert shown["headline"] == pair_section(analysis._pipeline).answer
+    in_report = crash_sections(analysis._pipeline)[0].answer
+    assert in_report.startswith(shown["headline"].partition(" Such forecasts")[0])
+    assert shown["stats"][0]["value"].lower() in in_report
     cells, history = (chart["data"][0] for chart in shown["charts"])
     assert (cells["zmin"], cells["zmax"]) == (0, 100)
-    assert f" {history['y'][-1]:.0f}% of the time" in shown["headline"]
+    assert history["y"][-1] == pytest.approx(100 * analysis.crashes()["now"][0], abs=0.05)
+    assert f"about {round(history['y'][-1], -1):.0f}% of the time" in shown["headline"]
 
 
 def test_a_link_opens_a_pair_on_a_date():
@@ -49,18 +57,40 @@ def test_a_date_outside_the_history_is_named():
 )
 def test_every_closer_look_opens(link):
     app = visit(**link)
-    for part in ("pairs", "market", "method", "days"):
+    for part in ("record", "pairs", "losses", "days", "overview"):
         assert not app.segmented_control(key="choice:closer").set_value(part).run().exception
         assert not app.error and not re.search(r"\bnan\b", " ".join(each.value for each in app.markdown))
 
 
-def test_the_count_that_fit_gives_is_named_where_it_differs():
-    link = {"first": "SP500", "second": "JPM", "start": "1990-01-01"}
-    captions = " ".join(each.value for each in visit(**link).caption)
-    fit = AppTest.from_file(PAGE.with_name("2_Fit.py"), default_timeout=120)
-    fit.query_params.update(link | {"models": "normal"})
-    there = re.search(r"\((\d+ of \d+)\)", " ".join(each.value for each in fit.run().markdown))[1]
-    assert f"Fit and the Tail lab count {there}" in captions
+@pytest.mark.parametrize("settings", [{"model": "daily"}, {"model": "t", "window": "500"}])
+def test_every_page_gives_the_same_count(settings):
+    link = {"first": "SP500", "second": "JPM", "tau": "0.05", "models": "normal", **settings}
+    counted = view(visit(**link))["stats"][1]["value"]
+    assert re.fullmatch(r"\d+ of 75", counted)
+    assert f"({counted})" in text(visit("2_Fit.py", **link))
+    assert f"({counted})" in json.dumps(view(visit("3_Tail_lab.py", **link)))
+    pairs = visit("6_Pairs.py", **link).dataframe[0].value.set_index(["First", "Second"])
+    assert "{Shared:.0f} of {Crashes:.0f}".format(**pairs.loc["SP500", "JPM"]) == counted
+
+
+def test_without_an_index_the_crash_is_the_markets_but_a_released_link_keeps_the_first_assets():
+    link = {"assets": "AAPL,JPM,XOM", "loser": "JPM"}
+    app = visit(**link, closer="losses")
+    assert "If the market crashes" in text(app)
+    assert set(app.dataframe[0].value.index) == {"AAPL", "JPM", "XOM"}
+    assert "If AAPL crashes" in text(visit(**link, closer="market"))
+    assert "If SP500 crashes" in text(visit(closer="losses"))
+
+
+def test_the_forecast_stays_when_the_history_fails(monkeypatch):
+    def fail(*_):
+        raise TailVizError("The backtest broke down.")
+
+    monkeypatch.setattr(fit_steps, "with_history", fail)
+    app = visit(model="normal", start="2019-06-01")
+    assert "crashes too about" in view(app)["headline"]
+    assert view(app)["stats"][0]["value"] == "Still to come"
+    assert "broke down" in app.error[0].value
 
 
 def test_one_asset_gets_one_message():

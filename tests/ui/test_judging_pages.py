@@ -9,7 +9,7 @@ from tailviz.data.tables import Dataset, Quotes
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import MODELS, family
 from tailviz.settings import Settings
-from tailviz.ui.judging.heatmap import MEASURES
+from tailviz.ui.crashes.heatmap import MEASURES
 from tailviz.work import ChosenData
 from tests.backtesting import backtest
 from tests.ui.visits import start_on
@@ -128,14 +128,14 @@ def test_a_winner_without_crash_links_comes_with_the_best_model_that_has_them(da
 
 def test_pairs_opens_on_the_pair_that_its_headline_names(make_returns):
     returns = make_returns(400, 4)
-    returns["A3"] = returns["A2"] + 0.5 * returns["A3"]
+    returns["A3"] = returns["A2"] + returns["A3"]
 
     def open_pair(app):
         return tuple(app.selectbox(key=f"choice:{side}").value for side in ("first", "second"))
 
     app = open_page("Pairs", returns, pairs_model="normal")
     assert open_pair(app) == ("A2", "A3")
-    assert "on A2's worst day in 100, A3 also" in text(app)
+    assert "the most linked pair is A2 &amp; A3" in text(app)
     assert open_pair(run(app.selectbox(key="choice:second").set_value("A0"))) == ("A2", "A0")
     assert open_pair(run(app.selectbox(key="choice:find").set_value("A3"))) == ("A3", "A2")
 
@@ -199,7 +199,9 @@ def test_two_assets_work_and_one_says_what_to_do(dataset, title):
     assert not two.error
     assert figures(two)
     one = open_page(title, dataset.returns.iloc[:, :1], models="normal,t")
-    assert ("two assets or more" if title == "Ranking" else "Add one on the Data page") in text(one)
+    assert {"Ranking": "two assets or more", "Pairs": "Add another"}.get(
+        title, "Add one on the Data page"
+    ) in text(one)
 
 
 def test_notes_on_bounds_stay_with_the_parameters(dataset):

@@ -69,7 +69,7 @@ def verdict_heatmap(counts: Floats, grid: MapAxes, passing: tuple[int, int]) -> 
     side = np.where(np.isnan(values), np.nan, (values > most) * 1.0 - (values < fewest))
     text = _written(values, "{:.0f}".format)
     for row, column in np.argwhere(np.abs(side) == 1) if text else ():
-        text[row][column] += "▲" if side[row, column] > 0 else "▼"
+        text[row][column] += "+" if side[row, column] > 0 else "−"
     steps = zip((0, 1 / 3, 1 / 3, 2 / 3, 2 / 3, 1), (_COOL, _COOL, _PLAIN, _PLAIN, _WARM, _WARM), strict=True)
     return _heatmap(
         grid,
@@ -79,7 +79,7 @@ def verdict_heatmap(counts: Floats, grid: MapAxes, passing: tuple[int, int]) -> 
         colorscale=list(steps),
         colorbar={
             "tickvals": [-1, 0, 1],
-            "ticktext": ["▼ Too<br>cautious", "✓ Passes", "▲ Too<br>bold"],
+            "ticktext": ["− Too<br>cautious", "✓ Passes", "+ Too<br>bold"],
             "thickness": 12,
         },
         text=text,

@@ -1,110 +1,77 @@
-"""What lies one click further. Only the part in view is computed."""
+"""The Crashes page's views of one pair or asset: the record, the real days, and losses in a market crash."""
 
 import streamlit as st
 
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.pairs.counted import count_excess
-from tailviz.pairs.linkage import Linkage
-from tailviz.pairs.measures import cluster_order
+from tailviz.data.indices import market_among
+from tailviz.pairs.linkage import NOW, Linkage
 from tailviz.presentation import crash_tables
 from tailviz.presentation import crashes as wording
 from tailviz.presentation.charts.crashes import days_scatter, fall_history
-from tailviz.presentation.charts.pairs import MapAxes, share_heatmap
-from tailviz.presentation.crashes import NOW
+from tailviz.presentation.charts.record import record_chart
+from tailviz.presentation.record import overall_sentence, record_sentence, record_table
 from tailviz.ui import controls, results
-from tailviz.ui.session import widget_value
-from tailviz.ui.text import MAX_FORMATTED_CELLS, answer, chart, notes, plain, table
-
-_LIST = "crashes:list"
+from tailviz.ui.text import answer, chart, notes, plain, table
 
 
-def details(analysis: Pipeline, found: Linkage, assets: tuple[int, int]) -> None:
-    labels = {
-        "days": f"The real {found.dataset.period}s",
-        "pairs": "Every pair",
-        "market": plain(f"If {found.names[0]} crashes"),
-        "method": "How it is measured",
-    }
-    view = controls.choice(
-        "Look closer",
-        "closer",
-        tuple(labels),
-        "days",
-        labels.__getitem__,
-        st.segmented_control,
-        required=True,
-    )
-    if view == "days":
-        _real_days(found, assets)
-    elif view == "pairs":
-        _every_pair(found, assets)
-    elif view == "market":
-        _market_fall(analysis, found, assets)
-    else:
-        st.markdown("\n".join(f"- {plain(line)}" for line in wording.method(found)))
-
-
-def _real_days(found: Linkage, assets: tuple[int, int]) -> None:
-    answer(wording.days_sentence(found, assets))
-    if not found.crash_count:
+def record(linkage: Linkage, assets: tuple[int, int]) -> None:
+    if linkage.past is None:
         return
-    shown = crash_tables.crash_days(found, assets)
+    whole, forecast = linkage.past.record, float(linkage.shares[NOW, linkage.numbers[assets]])
+    answer(overall_sentence(linkage, whole))
+    if not whole.groups:
+        return
+    left, right = st.columns(2, gap="medium")
+    with left:
+        figure = record_chart(whole, linkage.outcome(forecast)).update_layout(height=440)
+        chart(figure, "crash-record", alt="What past forecasts said, against what happened")
+    with right:
+        shown, sentence = record_table(linkage, whole), wording.headline(linkage, assets, verdict=False)
+        st.markdown(plain(f"{sentence} {'' if linkage.untested else record_sentence(linkage, forecast)}"))
+        table(shown.frame, "record", shown.formats)
+        notes(shown.notes)
+
+
+def real_days(linkage: Linkage, assets: tuple[int, int]) -> None:
+    answer(wording.days_sentence(linkage, assets))
+    if not linkage.counts.tail_days[assets]:
+        return
+    shown = crash_tables.crash_days(linkage, assets)
     left, right = st.columns(2, gap="medium")
     with left:
         table(shown.frame, "crashes", shown.formats)
     with right:
-        chart(days_scatter(found, assets), "crash-days", alt="Both assets' moves when the first crashed")
-    on_fit = count_excess(results.filtered().residuals[[found.names[i] for i in assets]], found.tau, "down")
-    other = wording.other_count(found, int(found.numbers[assets]), on_fit)
-    notes([wording.plain_falls(found, assets), *other, *wording.hedge_sentences(found)])
+        chart(days_scatter(linkage, assets), "crash-days", alt="Both assets' moves when the first crashed")
+    notes([wording.plain_falls(linkage, assets), *wording.hedge_sentences(linkage)])
 
 
-def _every_pair(found: Linkage, assets: tuple[int, int]) -> None:
-    answer(wording.agreement(found))
-    shown, ranked = crash_tables.ranking(found), found.pairs[found.ranked()]
-    # A tick belongs to a row number, so it must not outlive the list that it was made in.
-    key = f"{_LIST}:{hash((found.names, ranked.tobytes()))}"
-
-    def choose() -> None:
-        for row in widget_value(key).selection.rows:
-            controls.set_pair(*(found.names[asset] for asset in ranked[row]))
-
-    # A table too large for our own formats still shows percentages.
-    large = shown.formats if shown.frame.size > MAX_FORMATTED_CELLS else ()
-    columns = {name: st.column_config.NumberColumn(format="percent") for name in large}
-    table(
-        shown.frame,
-        "every pair",
-        shown.formats,
-        key=key,
-        on_select=choose,
-        selection_mode="single-row",
-        column_config=columns,
+def losses(analysis: Pipeline, linkage: Linkage, assets: tuple[int, int], first_is_market: bool) -> None:
+    """Without an index first, the crash is the hidden market's, if the model has one."""
+    names = linkage.names
+    has_index = first_is_market or market_among(names[:1]) is not None
+    forecast = analysis.forecast_of()
+    hidden = not has_index and all(
+        fit.model.has_hidden_market for fit in (forecast.latest, *forecast.fits("backtest"))
     )
-    axes = MapAxes(found.names, cluster_order(found.square(found.shares[NOW])), assets)
-    maps = {"Now": found.shares[NOW], "Usual": found.usual} | (
-        {"Counted": found.counted} if found.crash_count else {}
-    )
-    for column, (title, shares) in zip(st.columns(len(maps)), maps.items(), strict=True):
-        with column:
-            st.markdown(f"**{title}**")
-            figure = share_heatmap(found.square(shares), axes, "", False).update_layout(
-                height=380, margin_t=8
-            )
-            chart(figure, f"crash-map-{title}", alt=f"How often each pair crashes together: {title.lower()}")
-
-
-def _market_fall(analysis: Pipeline, found: Linkage, assets: tuple[int, int]) -> None:
-    others = found.names[1:]
-    asset = controls.choice("Asset", "loser", others, found.names[assets[1] or assets[0]], width=200)
-    with results.working(analysis, asset) as busy, st.spinner("Following its losses through time"):
-        fall = busy.market_fall(asset)
-    now = fall.next_day.T[asset]
-    answer(wording.fall_sentence(found, asset, now))
-    shown = crash_tables.fall_losses(found, fall.next_day)
+    said = st.container()
+    default = names[assets[0] if hidden else assets[1] or assets[0]]
     left, right = st.columns([2, 1], gap="medium")
-    with left:
-        chart(fall_history(found, fall.history, now), "fall-history", alt="The asset's losses through time")
     with right:
-        table(shown.frame, "losses in a market crash", shown.formats)
+        asset = controls.choice("Asset", "loser", names if hidden else names[1:], default, width=200)
+    with said:
+        with results.working(analysis, asset) as busy, st.spinner("Following its losses through time"):
+            fall = busy.market_fall(asset, hidden)
+        answer(wording.fall_sentence(linkage, fall, asset))
+    shown = crash_tables.fall_losses(fall)
+    with left:
+        figure = fall_history(linkage, fall.history, fall.next_day.T[asset])
+        chart(figure, "fall-history", alt="The asset's losses through time")
+    with right:
+        table(shown.frame, "losses in a crash", shown.formats, height=min(320, 38 + 35 * len(shown.frame)))
+    if not (has_index or hidden):
+        one_asset = (
+            f"This is a crash of {names[0]}, not of the market. For that, add an index or choose a new fit "
+            "of the Daily model."
+        )
+        notes([one_asset])
     notes(shown.notes)

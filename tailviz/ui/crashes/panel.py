@@ -5,14 +5,13 @@ from pathlib import Path
 import streamlit as st
 
 from tailviz.formats import shortened
-from tailviz.pairs.linkage import Linkage
+from tailviz.pairs.linkage import NOW, Linkage
 from tailviz.presentation import crash_tables
 from tailviz.presentation import crashes as wording
-from tailviz.presentation.charts.crashes import DatedHistory, DatedMap
-from tailviz.presentation.crashes import NOW
+from tailviz.presentation.charts.crashes import DatedHistory, DatedMap, pending_history
 from tailviz.ui import controls, state
 from tailviz.ui.live import Chart, Click, Slider, Values, View, live
-from tailviz.ui.text import tell
+from tailviz.ui.text import plain, tell
 
 CHART_HEIGHT = 320
 
@@ -21,12 +20,13 @@ _MAP, _HISTORY = 0, 1
 _STYLE = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
 
 
-def panel(found: Linkage, assets: tuple[int, int]) -> None:
-    pair, dates = int(found.numbers[assets]), list(found.stops.strftime("%Y-%m-%d"))
-    grid, history = DatedMap(found, assets), DatedHistory(found, pair)
-    whole = len(grid.axes.order) == len(found.names)
+def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
+    """While the history is still to come, there is no slider and only the forecast is shown."""
+    pair, dates = int(linkage.numbers[assets]), list(linkage.stops.strftime("%Y-%m-%d"))
+    grid, history = DatedMap(linkage, assets), DatedHistory(linkage, pair) if dates else None
+    whole = len(grid.axes.order) == len(linkage.names)
     title = (
-        "How often two crash together" if whole else f"{shortened(found.names[assets[0]])} and its closest"
+        "How often two crash together" if whole else f"{shortened(linkage.names[assets[0]])} and its closest"
     )
     position = _linked_position(dates)
 
@@ -34,14 +34,17 @@ def panel(found: Linkage, assets: tuple[int, int]) -> None:
         return NOW if place >= len(dates) else round(place)
 
     def draw(values: Values) -> View:
-        stop = row(values[_DATE])
-        when = "now" if stop == NOW else wording.day(found.stops[stop])
+        stop = row(values.get(_DATE, 0))
+        when = "now" if stop == NOW else wording.day(linkage.stops[stop])
         return View(
-            wording.headline(found, assets, stop),
-            [Chart(grid.on(stop), f"{title}, {when}"), Chart(history.on(stop), "Through time")],
-            [crash_tables.short_ranking(found, pair, stop)],
-            crash_tables.summary(found, pair, stop),
-            wording.meaning(found, stop),
+            wording.headline(linkage, assets, stop),
+            [
+                Chart(grid.on(stop), f"{title}, {when}"),
+                Chart(history.on(stop) if history else pending_history(), "Through time"),
+            ],
+            [crash_tables.short_ranking(linkage, pair, stop)],
+            crash_tables.summary(linkage, pair, stop),
+            wording.meaning(linkage, stop),
         )
 
     def keep_date(place: float) -> None:
@@ -55,27 +58,35 @@ def panel(found: Linkage, assets: tuple[int, int]) -> None:
         if click.chart == _MAP:
             i, j = grid.axes.order[list(click.point)]
         else:
-            i, j = found.pairs[found.ranked(stop)[crash_tables.shortlist(found, pair, stop)[click.point[0]]]]
+            i, j = linkage.pairs[
+                linkage.ranked(stop)[crash_tables.shortlist(linkage, pair, stop)[click.point[0]]]
+            ]
         if i != j:
-            controls.set_pair(found.names[i], found.names[j])
+            controls.set_pair(linkage.names[i], linkage.names[j])
 
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="tv-crashes"):
         live(
             "crashes",
-            [Slider.over(_DATE, "Drag back in time", [*dates, "Now"])],
+            [Slider.over(_DATE, "Drag back in time", [*dates, "Now"])] if dates else [],
             draw,
             start={_DATE: position},
-            on_settle=lambda values: keep_date(values[_DATE]),
+            on_settle=lambda values: keep_date(values[_DATE]) if dates else None,
             on_click=open_clicked,
             rerun=True,
             chart_height=CHART_HEIGHT,
         )
 
 
+def linked_day(linkage: Linkage, assets: tuple[int, int]) -> None:
+    """For the other views: the sentence about the past day on which the slider was left, if any."""
+    if (stop := _linked_position(list(linkage.stops.strftime("%Y-%m-%d")))) < len(linkage.stops):
+        st.caption(plain(wording.headline(linkage, assets, stop)))
+
+
 def _linked_position(dates: list[str]) -> int:
     """The first of `dates` from the address's date on, or the place after them."""
-    if (asked := state.view(_DATE)) is None:
+    if (asked := state.view(_DATE)) is None or not dates:
         return len(dates)
     if not dates[0][: len(asked)] <= asked <= dates[-1]:
         tell(f"The history has no “{asked[:40]}”, so the latest forecast is shown.")

@@ -39,7 +39,7 @@ def tails_section(
             for model in models:
                 curves.append(tail_curve(model, question))
                 progress(len(curves), len(models), "Integrating the tails")
-        first, second = residuals.iloc[:, list(pair)].to_numpy().T
+        first, second = residuals.iloc[:, list(pair)].dropna().to_numpy().T
         counted = empirical_tail_curve(first, second, curves[0].taus, question.corner)
         figure = tail_curves_figure(curves, counted, question.tau, excess.normal[pair], period)
         chart(figure, "fit:curves", alt="Each model's tail dependence against τ, over the counted one")
@@ -78,7 +78,8 @@ def _values_table(curves: Sequence[TailCurve], tau: float, basis: str) -> None:
 
 def days_control(filtered: Filtered, period: str) -> tuple[pd.DataFrame, str]:
     """The residuals that the models are held against, and those days' name: "training days"."""
-    parts = {"all": filtered.residuals, "training": filtered.train, "test": filtered.test}
+    counted, split = results.counted(), filtered.train_days
+    parts = {"all": counted, "training": counted.iloc[:split], "test": counted.iloc[split:]}
     part = choice(
         "Counted on",
         "days",

@@ -1,1 +1,1 @@
-"""The Coverage, Ranking and Pairs pages."""
+"""The Coverage and Ranking pages."""

@@ -1,0 +1,105 @@
+"""The Crashes page: its controls, and the one view that is open."""
+
+import streamlit as st
+
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.formats import one_in
+from tailviz.pairs.linkage import Linkage
+from tailviz.presentation import crashes as wording
+from tailviz.ui import controls, results, state
+from tailviz.ui.crashes import details, every_pair, panel, warm_up
+from tailviz.ui.data.changes import select
+from tailviz.ui.frame import PAGES, link, page
+from tailviz.ui.text import plain
+
+# What the progress bar steps through, by how each report begins.
+FIRST_STEPS = ("Fitting G", "Fitting models", "Measuring")
+LATER_STEPS = ("Fitting G", "Refitting", "Fitting models", "Following", "Checking")
+
+
+def crashes_page(title: str = "Crashes") -> None:
+    """Under its other title, "Pairs", it opens on every pair."""
+    with page(title, heading="Do they crash together?"):
+        period, row = state.dataset().period, controls.top_row()
+        pair_place = row.container(horizontal=True, gap="xsmall", width="content", wrap=False)
+        with row:
+            controls.tau_control("A crash is the worst", lambda tau: one_in(tau, period), width=150)
+            analysis = results.analysis([results.model_control()])
+            view = _view_control("pairs" if title == "Pairs" else "overview")
+            if st.button("What would protect me?", icon=":material/shield:", type="tertiary"):
+                state.show(ask="hedge")
+                st.switch_page(PAGES["Portfolio"])
+
+        warm_up.wait()
+        with st.container(gap=None), results.working(analysis, "forecast", steps=FIRST_STEPS) as busy:
+            linkage = busy.linkage_so_far()
+        if view != "overview":
+            linkage = _completed(analysis)
+        usual_pair = every_pair.usual_pair(analysis, linkage) if view == "pairs" else linkage.closest
+        with pair_place:
+            assets = controls.pair_control(linkage.names, [linkage.names[asset] for asset in usual_pair])
+
+        if view == "overview":
+            _closing_hours(linkage, assets)
+            panel.overview(linkage, assets)
+            if linkage.past is None:
+                _completed(analysis)
+                st.rerun()
+        else:
+            panel.linked_day(linkage, assets)
+            _closer_look(view, analysis, linkage, assets, opens_on_test=title == "Pairs")
+        with st.expander("How it is measured", expanded=view == "method"):
+            st.markdown("\n".join(f"- {plain(line)}" for line in wording.method(linkage)))
+        link("Portfolio", "Next: see what a crash would cost")
+
+
+def _view_control(default: str) -> str:
+    """The views "market" and "method" are offered only to the released links that name them."""
+    asked = (state.view("closer") or "").lower()
+    labels = {
+        "overview": "Overview",
+        "record": "Record",
+        "days": f"Real {state.dataset().period}s",
+        "pairs": "Every pair",
+        "market" if asked == "market" else "losses": "Losses",
+        **({"method": "Method"} if asked == "method" else {}),
+    }
+    return controls.choice(
+        "View",
+        "closer",
+        tuple(labels),
+        default,
+        labels.__getitem__,
+        st.segmented_control,
+        required=True,
+        label_visibility="collapsed",
+    )
+
+
+def _completed(analysis: Pipeline) -> Linkage:
+    with st.container(gap=None), results.working(analysis, "history", steps=LATER_STEPS) as busy:
+        return busy.linkage()
+
+
+def _closing_hours(linkage: Linkage, assets: tuple[int, int]) -> None:
+    if not linkage.other_clock.any():
+        return
+    text = wording.other_clocks(linkage, int(linkage.numbers[assets]))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        said = plain(text or "Weekly returns avoid most of the effect of closing hours.")
+        st.markdown(f":material/schedule: {said}", width="content")
+        st.button("Use weekly returns", on_click=lambda: select(period="week"))
+
+
+def _closer_look(
+    view: str, analysis: Pipeline, linkage: Linkage, assets: tuple[int, int], opens_on_test: bool
+) -> None:
+    if view == "record":
+        details.record(linkage, assets)
+    elif view == "days":
+        details.real_days(linkage, assets)
+    elif view == "pairs":
+        every_pair.every_pair(analysis, linkage, assets, opens_on_test)
+    elif view != "method":
+        # In a released link, "market" is the first asset, whether or not that is an index.
+        details.losses(analysis, linkage, assets, first_is_market=view == "market")
