@@ -7,23 +7,24 @@ from tailviz.scoring.kupiec import short_test_note
 from tailviz.ui import results, state
 from tailviz.ui.data.choices import filter_controls, selection_controls
 from tailviz.ui.data.filter_report import diagnostics_section, parameters_section
-from tailviz.ui.data.overview import findings_list, flags_table, headline, history
+from tailviz.ui.data.overview import findings_list, flags_table, headline, history, warnings_first
 from tailviz.ui.data.sources import source_controls
 from tailviz.ui.frame import link, page
 from tailviz.ui.text import plain
 
 with page("Data"):
-    answer_place, upload_place = st.empty(), st.container()
+    upload_place, answer_place = st.container(), st.empty()
     controls, picture = st.columns([1, 2.5], gap="medium")
     with controls:
-        source_controls(upload_place)
+        below_upload = source_controls(upload_place)
     dataset, settings = state.dataset(), state.settings()
     with controls:
         selection_controls()
         filter_controls()
         link("Crashes", "Next: see which crash together")
 
-    findings = list(dataset.findings)
+    with below_upload or picture:
+        findings = warnings_first(dataset.findings)
     filtered = None
     with picture:
         try:

@@ -7,6 +7,8 @@ class FileNote(Kind):
     """On files, and on the table inside one."""
 
     OF_FILES = "{files}: {note}"
+    WARNING = "{text}"
+    """On pages, any note of the reader's that is not in `ROUTINE`, once its flags are taken out."""
     READ_AS = "Read as: {guesses}."
     JOINED = "Given more than once with no disagreement, and joined: {assets}."
     UPDATED = (
@@ -103,3 +105,28 @@ class ValueNote(Kind):
         "{assets}: read as prices, but the values hover around 1 as gross returns do. "
         "If they are returns, subtract 1 from them."
     )
+
+
+# Notes on what was plainly right to do. Any other may mean that numbers were misread or lost.
+ROUTINE: frozenset[Kind] = frozenset(
+    (
+        *(FileNote.READ_AS, FileNote.JOINED, FileNote.UPDATED, FileNote.NUMBERED, FileNote.STRAY_BYTES),
+        *(
+            FileNote.SPLIT_CELLS,
+            FileNote.TRANSPOSED,
+            FileNote.SIDE_BY_SIDE,
+            FileNote.TITLES,
+            FileNote.REMARKS,
+        ),
+        *(FileNote.MARGIN, FileNote.UNUSED, FileNote.NESTED, FileNote.OWN_RETURNS, FileNote.NAME_ABOVE),
+        *(FileNote.MELTED, DateNote.EXCEL, DateNote.UNIX, DateNote.MONTHS, DateNote.SHORT_YEARS),
+        *(
+            DateNote.FROM_PARTS,
+            DateNote.QUARTERS,
+            DateNote.WEEKS,
+            DateNote.OTHER_CALENDAR,
+            DateNote.DATE_ABOVE,
+        ),
+        *(DateNote.REPEATED, DateNote.INTRADAY, ValueNote.MIDPOINTS, ValueNote.GAPS),
+    )
+)

@@ -9,8 +9,9 @@ from tailviz.presentation.charts.style import DATA, FITTED
 from tailviz.ui import state
 from tailviz.ui.controls import forget_pair
 from tailviz.ui.data.changes import loaded_quotes
+from tailviz.ui.data.source_tab import UPLOAD, open_tab
 from tailviz.ui.data.tickers import ticker_control
-from tailviz.ui.frame import PAGES, link
+from tailviz.ui.frame import PAGES
 from tailviz.ui.live import Chart, Slider, Values, View, live
 from tailviz.ui.text import plain
 
@@ -20,7 +21,7 @@ FRAME = ((-10.0, 4.5), (-7.0, 4.5))
 def question() -> None:
     """The visitor's assets, or the sample's, and a button that opens the answer for them."""
     asked = ticker_control(
-        "tv-tickers", "Do they crash together?", "Your assets: choose some, or type any ticker"
+        "tv-tickers", "Do they crash together?", "Your assets: choose some, or type any ticker or company"
     )
     if asked and len(state.dataset().names) < 2:
         st.warning("Crashing together takes two assets. Add another.", icon=":material/warning:")
@@ -30,7 +31,9 @@ def question() -> None:
         st.switch_page(PAGES["Crashes"])
     with st.container(key="tv-source", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(plain(_source()), width="content")
-        link("Data", "Use your own file", ":material/upload_file:")
+        if st.button("Use your own file", type="tertiary", icon=":material/upload_file:"):
+            open_tab(UPLOAD)
+            st.switch_page(PAGES["Data"])
 
 
 def _source() -> str:

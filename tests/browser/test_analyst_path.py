@@ -32,7 +32,6 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         page.locator("input[type=file]").set_input_files(tmp_path / "book.xlsx")
         expect(page.locator(".st-key-tv-title")).to_contain_text("book.xlsx")
 
-        page.get_by_role("button", name="Looks right").click()
         expect(page.get_by_test_id("stPlotlyChart").first).to_be_in_viewport(ratio=0.9)
 
         go_to(page, "Ranking")

@@ -67,7 +67,7 @@ def test_a_hedge_lowers_the_shortfall_and_reaches_the_report(server, new_page, r
     page.goto(f"{server}/Data")
     page.get_by_role("radio", name="Upload").click()
     page.locator("input[type=file]").set_input_files(reference_data / "sp500_gold_oil_vix.csv")
-    page.get_by_role("button", name="Looks right").click()
+    page.get_by_text("Read the prices of").wait_for()
     settle(page)
     page.locator(".st-key-tv-nav").get_by_role("link", name="Portfolio", exact=True).click()
     import_holdings(page, tmp_path / "fund.csv", "Ticker,Weight (%)\nSP500,90\nOIL_Brent,10\n")

@@ -21,7 +21,7 @@ def script():
 
     handed_on = st.session_state.setdefault("handed_on", [])
     show_refusal()
-    upload_panel(st.session_state.get("uploads", ()), change, change)
+    upload_panel(Files.of(st.session_state.get("uploads", ())), change, change)
 
 
 def press(app, label):
@@ -100,3 +100,54 @@ def test_names_stay_text_and_another_visitor_sees_nothing(app):
     assert app.error[0].value.startswith(r"!\[x\](y)")
     other = AppTest.from_function(script, default_timeout=120).run()
     assert not other.error and not other.dataframe
+
+
+def test_a_good_read_shows_its_result_and_folds_the_controls_and_a_bad_one_opens_them(app):
+    upload(app, KO=dated("Date,Open,Close", "1.1,1.5", "1.2,1.6"))
+    assert all(fact in app.success[0].value for fact in ("prices of KO", "2024-01-16", "“Close”"))
+    assert not app.session_state["upload:open"]
+    upload(app, PG=AMBIGUOUS)
+    assert app.session_state["upload:open"] and not app.success
+
+
+OLD = dated("Date,KO,PG", *(f"{50 + day % 3},{90 + day}" for day in range(12)))
+OTHER_KO = [70.0 + day * day % 7 for day in range(14)]
+
+
+def labels(app):
+    return [button.label for button in app.button]
+
+
+def joined(app):
+    return columns(app.session_state.handed_on[-1])
+
+
+@pytest.mark.parametrize(
+    ("answer", "assets", "holder"),
+    [("Replace", ["PG", "KO"], "KO"), ("Keep both", ["KO", "PG", "KO (2)"], "KO (2)")],
+)
+def test_different_series_of_one_name_are_asked_about_once(app, answer, assets, holder):
+    upload(app, old=OLD)
+    upload(app, new=dated("Date,KO", *OTHER_KO))
+    assert list(joined(app)) == ["KO", "PG", "KO (2)"]
+    press(app, answer)
+    assert (list(joined(app)), joined(app)[holder]) == (assets, OTHER_KO)
+    # The answer outlasts a new reading of either file.
+    correct(app, "date_order", "ymd")
+    press(app, "Use them for every file")
+    assert (list(joined(app)), joined(app)[holder]) == (assets, OTHER_KO)
+    assert "Replace" not in labels(app)
+
+
+def test_a_file_that_is_wholly_replaced_leaves_the_list(app):
+    upload(app, old=dated("Date,KO", *range(50, 62)), new=dated("Date,KO", *OTHER_KO))
+    press(app, "Replace")
+    assert [each.name for each in app.session_state.uploads] == ["new.csv"]
+
+
+def test_keeping_both_keeps_a_series_together_with_its_update(app):
+    update = dated("Date,KO", *(round(0.992 * price, 4) for price in [*OTHER_KO, 75]))
+    upload(app, old=OLD, new=dated("Date,KO", *OTHER_KO), newest=update)
+    press(app, "Keep both")
+    assert {name: len(prices) for name, prices in joined(app).items()} == {"KO": 12, "PG": 12, "KO (2)": 15}
+    assert "Replace" not in labels(app)

@@ -120,7 +120,8 @@ def as_frame(series: list[Series]) -> pd.DataFrame:
     )
 
 
-def as_series(quotes: Quotes) -> list[Series]:
+def as_series(quotes: Quotes, names: Iterable[str] | None = None) -> list[Series]:
+    """The columns of a table, or only those with these `names`."""
     days = quotes.values.index.to_numpy().astype("datetime64[D]").astype(np.int64) + UNIX_DAY_ZERO
     return [
         Series(
@@ -130,7 +131,7 @@ def as_series(quotes: Quotes) -> list[Series]:
             name in quotes.return_columns,
             currency=quotes.currencies.get(name, ""),
         )
-        for name in quotes.values.columns
+        for name in (quotes.values.columns if names is None else names)
     ]
 
 

@@ -11,6 +11,7 @@ from tailviz.data.tables import Dataset
 from tailviz.formats import counted, number
 from tailviz.notes import Note
 from tailviz.notes.data import DataNote
+from tailviz.notes.files import FileNote
 from tailviz.presentation.charts.history import price_chart, stacked_chart, volatility_chart
 from tailviz.ui import state
 from tailviz.ui.controls import choice
@@ -21,6 +22,7 @@ from tailviz.volatility.diagnostics import EXTREME_RESIDUAL, summarise
 
 VIEWS = ("prices", "returns", "volatility", "residuals")
 MAX_DRAWN = 6
+WARNINGS_FIRST = 2
 NOTES_IN_THE_OPEN = 4
 MAX_LABEL = 48
 _FLAG_HEADINGS = {
@@ -81,9 +83,24 @@ def history(dataset: Dataset, filtered: Filtered | None) -> None:
         )
 
 
+def warnings_first(findings: Sequence[Note]) -> list[Note]:
+    """Show the first few notes that change the answer or doubt the prices. Gives the notes that are left."""
+    warnings = [finding for finding in dict.fromkeys(findings) if _is_warning(finding)]
+    for position, warning in enumerate(warnings[:WARNINGS_FIRST]):
+        _finding(warning, f"first-{position}")
+    if more := len(warnings[WARNINGS_FIRST:]):
+        st.caption(f"The list below the chart has {counted(more, 'more warning')}.")
+    return [finding for finding in findings if finding not in warnings[:WARNINGS_FIRST]]
+
+
+def _is_warning(finding: Note) -> bool:
+    offers_repair = any(remedy.repairs for remedy in finding.remedies)
+    return finding.is_prominent or offers_repair or finding.kind is FileNote.WARNING
+
+
 def findings_list(findings: Sequence[Note]) -> None:
-    """Every note, those with a remedy first, each remedy as a button."""
-    ordered = sorted(dict.fromkeys(findings), key=lambda finding: not finding.remedies)
+    """Every note, with each remedy as a button. Warnings come first, and then the others with a remedy."""
+    ordered = sorted(dict.fromkeys(findings), key=lambda note: (not _is_warning(note), not note.remedies))
     if repairs := state.selection().repairs:
         st.button(f"Undo {counted(len(repairs), 'repair')}", on_click=select, kwargs={"repairs": ()})
     if any(finding.kind is DataNote.COPIED_KEPT for finding in ordered):
@@ -104,12 +121,14 @@ def flags_table(flags: Sequence[Flag]) -> None:
             table(frame, "flagged prices")
 
 
-def _finding(finding: Note, position: int) -> None:
-    if not finding.remedies:
+def _finding(finding: Note, position: int | str) -> None:
+    if not (finding.remedies or _is_warning(finding)):
         st.caption(f":material/info: {plain(str(finding))}")
         return
     with st.container(border=True, gap="xsmall"):
         st.markdown(f":material/warning: {plain(str(finding))}")
+        if not finding.remedies:
+            return
         with st.container(horizontal=True):
             for rank, remedy in enumerate(finding.remedies):
                 label = remedy.label if len(remedy.label) <= MAX_LABEL else f"{remedy.label[:MAX_LABEL]}…"

@@ -8,25 +8,22 @@ from tailviz.data.selection import Selection
 from tailviz.data.yahoo import download
 from tailviz.ui import state
 from tailviz.ui.data.changes import loaded_quotes, refusable, rename_files, use, use_files
+from tailviz.ui.data.source_tab import SAMPLE, TABS, UPLOAD, YAHOO, current_tab, open_tab
 from tailviz.ui.data.upload import upload_panel
 from tailviz.ui.session import Slot, bound
 from tailviz.ui.text import progress_bar
 from tailviz.work import ChosenData
 
-SAMPLE, YAHOO, UPLOAD = "Sample", "Yahoo", "Upload"
-_LABELS = {"sample": SAMPLE, "yahoo": YAHOO, "files": UPLOAD}
-# The tab that the visitor opened, and the data's source at the time. Other data opens its own tab.
-_OPENED: Slot[tuple[str, str] | None] = Slot("data:opened", lambda: None)
 # What each source last showed, so that a look at another one loses no selection.
 _EARLIER = Slot("data:earlier", lambda: {SAMPLE: ChosenData.example()})
 
 
-def source_controls(upload_place: DeltaGenerator) -> None:
-    """Choose a source and load from it. An upload's preview is wide, so it goes in `upload_place`."""
-    in_use = _LABELS[state.work().data.source]
-    opened, source_then = _OPENED.get() or (in_use, in_use)
-    source = opened if source_then == in_use else in_use
-    _OPENED.set((source, in_use))
+def source_controls(upload_place: DeltaGenerator) -> DeltaGenerator | None:
+    """Choose a source and load from it. The upload panel is wide, so it goes in `upload_place`.
+
+    Gives the place below an upload's result, for the warnings on it; None if no upload is shown.
+    """
+    source = current_tab()
     st.segmented_control(
         "Source",
         (SAMPLE, YAHOO, UPLOAD),
@@ -40,21 +37,22 @@ def source_controls(upload_place: DeltaGenerator) -> None:
         _yahoo_form()
     else:
         with upload_place:
-            _upload()
+            return _upload()
+    return None
 
 
 def _switch(source: str) -> None:
     """Going to the sample shows it at once; going back brings the visitor's own data back."""
     work, earlier = state.work(), _EARLIER.get()
     if not work.data.problem:
-        earlier[_LABELS[work.data.source]] = work.data
+        earlier[TABS[work.data.source]] = work.data
     wanted = earlier.get(source)
     if source == UPLOAD and (wanted is None or wanted.quotes is not work.files.joined):
         wanted = ChosenData(work.files.joined) if work.files.joined else None
     if wanted is not None and wanted.quotes is not loaded_quotes():
         with refusable():
             use(wanted.quotes, wanted.selection, "the change of source")
-    _OPENED.set((source, _LABELS[state.work().data.source]))
+    open_tab(source)
 
 
 def _examples() -> None:
@@ -72,8 +70,8 @@ def _examples() -> None:
     )
 
 
-def _upload() -> None:
-    upload_panel(state.work().files.uploads, use_files, rename_files)
+def _upload() -> DeltaGenerator | None:
+    below_result = upload_panel(state.work().files, use_files, rename_files)
     # Files whose assets cannot all be used together, say for want of a shared date, need a choice first.
     waiting = state.work().files.joined
     if waiting is not None and waiting is not loaded_quotes() and waiting.values.shape[1] > 1:
@@ -86,6 +84,7 @@ def _upload() -> None:
             with refusable():
                 use(waiting, Selection(tuple(assets)), "the choice of assets")
             st.rerun()
+    return below_result if waiting is loaded_quotes() else None
 
 
 def _yahoo_form() -> None:
@@ -95,7 +94,10 @@ def _yahoo_form() -> None:
             "Tickers",
             " ".join(state.quotes().tickers) or "^GSPC AAPL JPM",
             key="data:tickers",
-            help="As finance.yahoo.com spells them, such as ^GSPC, BRK-B, SAP.DE or BTC-USD.",
+            help=(
+                "As Yahoo Finance spells them, such as ^GSPC, BRK-B or SAP.DE. To find one by a company's "
+                "name or ISIN, use the ticker box at the top of the page."
+            ),
         )
         with st.container(horizontal=True):
             asked = st.form_submit_button("Download", type="primary")
