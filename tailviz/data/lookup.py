@@ -8,8 +8,10 @@ from difflib import get_close_matches
 from tailviz.data import yahoo_cache
 from tailviz.data.sample import SAMPLE_COMPANIES
 from tailviz.data.yahoo import is_isin, is_symbol
+from tailviz.data.yahoo_client import recent_outage
 from tailviz.data.yahoo_search import Listing, search
 from tailviz.errors import TailVizError
+from tailviz.notes.yahoo import Failure, SearchFailure
 
 MAX_LOADED_MATCHES = 5
 # Each search is a request, and each question needs room on the screen.
@@ -41,7 +43,11 @@ def look_up(entries: Sequence[str], loaded: Sequence[str], *, doubt: bool = Fals
     """
     known = {name.casefold(): name for name in reversed(loaded)} | {name: name for name in loaded}
     results: list[str | Question] = []
-    searches, problem = 0, ""
+    # If the download has just timed out, a search would only be a second wait.
+    searches, problem = (
+        0,
+        str(SearchFailure.NO_ANSWER()) if doubt and recent_outage() is Failure.TIMEOUT else "",
+    )
     for text in _separate(entries, known):
         words = [text] if text.casefold() in known else text.split()
         names = [known.get(word) or known.get(word.casefold(), word.upper()) for word in words]

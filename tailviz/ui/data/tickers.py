@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from tailviz.data.rules import RULES
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
@@ -12,15 +14,20 @@ from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.ui import state
 from tailviz.ui.data import changes
+from tailviz.ui.session import Slot
 from tailviz.ui.text import plain, progress_bar
 from tailviz.work.files import Files, Upload
+
+if TYPE_CHECKING:
+    from tailviz.data.lookup import Question
 
 # With more assets than this, "all" is shown as a word and not as a tag for each.
 MAX_TAGS = 30
 _ON_YAHOO = {"SP500": "^GSPC"}
 _HELP = (
     "The listed names work offline: your own files' columns, and a sample from 1990 to 2022. Type any other "
-    "ticker as Yahoo Finance spells it, such as NVDA, SAP.DE or BTC-USD, and it is downloaded."
+    "ticker, such as NVDA, SAP.DE or BTC-USD, and it is downloaded from Yahoo Finance. For a company's name "
+    "or an ISIN, you choose among its listings."
 )
 
 
@@ -29,13 +36,14 @@ def ticker_control(key: str, button: str = "Use these", label: str = "Tickers") 
 
     The caller then reruns or changes page. `key` is unique on the page; the form's class is `st-key-KEY`.
     """
-    quotes, own = changes.loaded_quotes(), state.work().files.joined
-    tables = [table for table in (quotes, own, sample_quotes()) if table is not None]
+    quotes, uploaded = changes.loaded_quotes(), state.work().files.joined
+    tables = [table for table in (quotes, uploaded, sample_quotes()) if table is not None]
     offered = list(dict.fromkeys(name for table in tables for name in table.values.columns))
     names = () if quotes is None else state.work().data.chosen_names
     is_all = quotes is not None and len(names) == quotes.values.shape[1] > MAX_TAGS
+    place = st.container(key=key)
     with (
-        st.container(key=key),
+        place,
         st.form(f"{key}:form", border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
@@ -46,21 +54,77 @@ def ticker_control(key: str, button: str = "Use these", label: str = "Tickers") 
             # A new key puts assets that were chosen elsewhere into the box.
             key=f"{key}:{hash(names)}",
             accept_new_options=True,
-            placeholder=f"All {len(names):,} assets" if is_all else "Choose or type tickers",
+            placeholder=f"All {len(names):,} assets" if is_all else "Type tickers, names or ISINs",
             help=_HELP,
             wrap=True,
             select_all=False,
         )
         pressed = st.form_submit_button(button, type="primary")
-    if not pressed:
-        return False
+    # What was typed, while some of it waits for a listing to be chosen. Other assets end the wait.
+    waiting: Slot[list[str | Question]] = Slot(f"{key}:waiting:{hash(names)}", list)
+    with place:
+        try:
+            if pressed:
+                waiting.set([])
+                if is_all and not typed:
+                    return True
+                waiting.set(_use_or_ask(typed, offered, names))
+                if not waiting.get():
+                    return True
+            if waiting.get() and (chosen := _choose_listings(key, waiting.get())):
+                use_tickers(chosen)
+                waiting.set([])
+                return True
+        except TailVizError as error:
+            st.error(plain(f"{error} The data shown is unchanged."), icon=":material/error:")
+    return False
+
+
+def _use_or_ask(typed: Sequence[str], offered: Sequence[str], shown: Sequence[str]) -> "list[str | Question]":
+    """Load the typed assets and give nothing back. If some are companies, give all that was typed instead."""
+    from tailviz.data.lookup import look_up
+
+    with st.spinner("Looking up"):
+        results = look_up(typed, offered)
+    if questions := [result for result in results if not isinstance(result, str)]:
+        if unknown := [question for question in questions if not question.listings]:
+            texts = listed([f"“{question.text}”" for question in unknown])
+            if problem := unknown[0].problem:
+                raise TailVizError(f"{problem} No loaded name matches {texts}.")
+            raise TailVizError(f"Yahoo finds no listing for {texts}. Try the company's name, or its ticker.")
+        return results
     try:
-        if not (is_all and not typed) and (wanted := _spelled(typed, offered)) != names:
+        if (wanted := tuple(map(str, results))) != tuple(shown):
             use_tickers(wanted)
-    except TailVizError as error:
-        st.error(plain(f"{error} The data shown is unchanged."), icon=":material/error:")
-        return False
-    return True
+    except TailVizError:
+        # A name in capitals, such as TOYOTA, passes for a ticker until its download fails.
+        results = look_up(typed, offered, doubt=True)
+        questions = [result for result in results if not isinstance(result, str)]
+        if not questions or not all(question.listings for question in questions):
+            raise
+        return results
+    return []
+
+
+def _choose_listings(key: str, typed: "Sequence[str | Question]") -> list[str]:
+    """Ask which listing each company means. Gives all the names in the run in which that is confirmed."""
+    with st.form(f"{key}:listings"):
+        problems = [each.problem for each in typed if not isinstance(each, str) and each.problem]
+        if problems:
+            st.warning(plain(f"{problems[0]} These loaded names match."), icon=":material/cloud_off:")
+        names = [each if isinstance(each, str) else _choose_listing(key, each) for each in typed]
+        confirmed = st.form_submit_button("Use the chosen listings", type="primary")
+    return list(dict.fromkeys(names)) if confirmed else []
+
+
+def _choose_listing(key: str, question: "Question") -> str:
+    labels = {listing.symbol: " · ".join(filter(None, listing)) for listing in question.listings}
+    return st.selectbox(
+        plain(f"Which listing do you mean by “{question.text}”? ({len(labels)} found)"),
+        list(labels),
+        format_func=labels.__getitem__,
+        key=f"{key}:listing:{question.text}",
+    )
 
 
 def use_tickers(names: Sequence[str]) -> None:
@@ -71,19 +135,21 @@ def use_tickers(names: Sequence[str]) -> None:
     if shown is not None and all(name in shown.values for name in names):
         changes.use(shown, replace(state.selection(), assets=tuple(names), market=None), what)
         return
-    own = [name for name in names if files.joined is not None and name in files.joined.values]
-    is_file = shown is not None and state.work().data.source == "files"
-    if not own or not (is_file or own == list(names) or any(n not in sample_quotes().values for n in own)):
+    in_files = [name for name in names if files.joined is not None and name in files.joined.values]
+    shows_files = shown is not None and state.work().data.source == "files"
+    needs_files = in_files == list(names) or any(name not in sample_quotes().values for name in in_files)
+    if not (in_files and (shows_files or needs_files)):
         quotes = _public(names, fresh=shown is not None and bool(shown.tickers))
         changes.use(quotes, Selection(quotes.tickers or tuple(names)), what)
         return
-    if others := [name for name in names if name not in own]:
+    earlier = state.selection() if shows_files else Selection()
+    if others := [name for name in names if name not in in_files]:
         # They join the files as one more, which can be removed like any other.
         extra = _public(others, fresh=False)
-        values = extra.values[list(extra.tickers or others)].set_axis(others, axis=1)
-        files = Files.of((*files.uploads, Upload.of(replace(extra, values=values))))
+        as_typed = {_ON_YAHOO.get(name, name) if extra.tickers else name: name for name in others}
+        upload = Upload.of(extra).with_names(dict.fromkeys(extra.values.columns) | as_typed)
+        files, earlier = Files.of((*files.uploads, upload)), replace(earlier, rules=RULES)
     assert files.joined is not None
-    earlier = state.selection() if is_file else Selection()
     changes.use(files.joined, replace(earlier, assets=tuple(names), market=None), what, files)
 
 
@@ -100,13 +166,3 @@ def _public(names: Sequence[str], fresh: bool) -> Quotes:
     if missing := [symbol for symbol in quotes.tickers if symbol not in quotes.values]:
         raise TailVizError(" ".join([f"{listed(missing)} could not be loaded.", *map(str, quotes.notes[:1])]))
     return quotes
-
-
-def _spelled(typed: Sequence[str], offered: Sequence[str]) -> tuple[str, ...]:
-    """Known names as their source spells them. Other text is one or more tickers."""
-    known = {name.casefold(): name for name in reversed(offered)}
-    names = []
-    for text in typed:
-        words = [text] if text.casefold() in known else text.replace(",", " ").replace(";", " ").split()
-        names += [word if word in offered else known.get(word.casefold(), word.upper()) for word in words]
-    return tuple(dict.fromkeys(names))
