@@ -21,6 +21,13 @@ from tailviz.work.files import Files, Upload
 MAX_KEPT_VALUES = 4_000_000
 
 
+def tables_to_keep(files: Files) -> list[Quotes]:
+    """Each file's table, or the joined table if only that fits, as after many updates of one export."""
+    if too_large(files.tables) and files.joined is not None and not too_large([files.joined]):
+        return [files.joined]
+    return files.tables
+
+
 def too_large(files: Sequence[Quotes]) -> list[Quotes]:
     """The files that do not fit beside the ones before them."""
     room, left_out = MAX_KEPT_VALUES, []
@@ -44,11 +51,10 @@ def head_text(work: Work) -> str:
 
 def files_text(files: Files) -> str:
     """The record's `files` member."""
-    left_out = too_large(files.tables)
+    tables = tables_to_keep(files)
+    left_out = too_large(tables)
     each = [
-        (one.source, saved_quotes(one, tuple(one.values.columns)))
-        for one in files.tables
-        if one not in left_out
+        (one.source, saved_quotes(one, tuple(one.values.columns))) for one in tables if one not in left_out
     ]
     notes = list(map(str, files.joined.notes if files.joined else ()))
     return msgspec.json.encode(saved.SavedFiles(each, notes)).decode()

@@ -144,7 +144,7 @@ def _tickers_button() -> None:
         if ticker_control("tv-header-tickers"):
             _TICKERS_POPOVER.renew()
             st.rerun()
-        st.caption("Type any Yahoo ticker. Dates, the market and your own files are on the Data page.")
+        st.caption("Type a ticker, a company or an ISIN. Dates and your own files are on the Data page.")
 
 
 def _title_row(title: str, heading: str | None, data: str | None, instead: str) -> None:

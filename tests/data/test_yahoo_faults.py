@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailviz import Analysis
+from tailviz.cli import main
 from tailviz.data import yahoo_cache
 from tailviz.data.prepare import Selection, prepare
 from tailviz.data.tables import Quotes
@@ -128,6 +130,14 @@ def test_a_gain_that_was_really_paid_on_top_of_the_dividend_is_not_flagged(yahoo
     table = with_dividend(0.1, 0.06, 0.1)
     yahoo.add_table("A", table.assign(**{"Capital Gains": table["Dividends"] * 4 / 6}))
     assert download("A").wrong_payouts == ()
+
+
+def test_a_command_repairs_a_payout_and_the_saved_analysis_keeps_the_repair(yahoo, tmp_path):
+    yahoo.add_table("A", with_dividend(0.004, 0.4, 0.4))
+    yahoo.add("B", PRICES.iloc[::-1].set_axis(DAYS))
+    saved = str(tmp_path / "saved.json")
+    assert main(["fit", "--tickers", "A", "B", "--repair", "A", "--model", "normal", "--save", saved]) == 0
+    np.testing.assert_allclose(Analysis.load(saved).returns["A"], returns_of(PRICES), atol=1e-9)
 
 
 RUNS = [(150, 150), (148, 149), (150, 151), (135, 149), (150, 170), (60, 149)]

@@ -1,5 +1,8 @@
 """The ticker box finds a company by its name or ISIN, and the user chooses the listing."""
 
+import pandas as pd
+import pytest
+
 from tailviz.data.sample import sample_quotes
 from tailviz.notes.yahoo import SearchFailure
 from tests.fake_yahoo import OFFLINE
@@ -41,3 +44,16 @@ def test_offline_it_says_so_and_offers_the_loaded_names(yahoo):
     tickers(app, "SP500", "Coca-Cola")
     assert app.warning[0].value.startswith(str(SearchFailure.OFFLINE()))
     assert dataset(confirm(app)).names == ("SP500", "KO")
+
+
+def test_a_repaired_payout_stays_repaired_after_a_refresh_and_another_ticker(yahoo):
+    day, close = PRICES.index[300], PRICES["KO"]
+    unadjusted = close.where(close.index < day, 0.9 * close)
+    dividends = (close.index == day) * 0.1 * close.shift().fillna(0)
+    yahoo.add_table("KO", pd.DataFrame({"Close": unadjusted, "Dividends": dividends}))
+    yahoo.add("NVDA", PRICES["AMD"])
+    app = visit(tickers="KO")
+    true_return = dataset(app).returns.loc[day, "KO"] + 10.536
+    checked(labelled(app.button, "Repair 1 payout").click())
+    checked(labelled(app.button, "Refresh").click())
+    assert dataset(tickers(app, "KO", "NVDA")).returns.loc[day, "KO"] == pytest.approx(true_return, abs=1e-3)

@@ -165,6 +165,14 @@ def test_a_record_of_version_2_opens_and_a_newer_one_is_left_alone():
     assert told(tickers(newer, "KO", "PG"))["head"] is None
 
 
+def test_updates_that_are_too_large_to_keep_apart_are_kept_joined(monkeypatch):
+    monkeypatch.setattr(kept, "MAX_KEPT_VALUES", len(PRICES))
+    exports = [("KO.csv", each.to_csv().encode(), "text/csv") for each in (PRICES["KO"][:-5], PRICES["KO"])]
+    app = checked(switch(visit(start="2019-01-01"), "Upload").file_uploader[0].set_value(exports))
+    assert not app.warning
+    assert dataset(come_back(record(app, told(app)["files"]))).returns.index[-1] == PRICES.index[-1]
+
+
 def test_a_file_that_is_too_large_to_keep_says_so(monkeypatch):
     monkeypatch.setattr(kept, "MAX_KEPT_VALUES", len(PRICES))
     app = add(visit(start="2019-01-01"), Cola="KO", Bank="JPM")

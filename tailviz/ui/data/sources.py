@@ -12,7 +12,7 @@ from tailviz.ui.data.source_tab import SAMPLE, TABS, UPLOAD, YAHOO, current_tab,
 from tailviz.ui.data.upload import upload_panel
 from tailviz.ui.session import Slot, bound
 from tailviz.ui.text import progress_bar
-from tailviz.work import ChosenData
+from tailviz.work import ChosenData, edits
 
 # What each source last showed, so that a look at another one loses no selection.
 _EARLIER = Slot("data:earlier", lambda: {SAMPLE: ChosenData.example()})
@@ -109,5 +109,9 @@ def _yahoo_form() -> None:
     dates = Selection() if quotes is None else state.selection()
     with refusable(), progress_bar() as progress:
         downloaded = download(tickers, progress=progress, refresh=refresh)
-        use(downloaded, Selection(start=dates.start, end=dates.end), "the download")
+        selection = Selection(start=dates.start, end=dates.end)
+        # Newer prices of the same tickers keep the repairs and every other choice.
+        if quotes is not None and quotes.tickers == downloaded.tickers:
+            selection = edits.carried_selection(state.work().data, downloaded)
+        use(downloaded, selection, "the download")
     st.rerun()

@@ -16,6 +16,7 @@ from tailviz.ui import state
 from tailviz.ui.data import changes
 from tailviz.ui.session import Slot
 from tailviz.ui.text import plain, progress_bar
+from tailviz.work import edits
 from tailviz.work.files import Files, Upload
 
 if TYPE_CHECKING:
@@ -118,7 +119,13 @@ def _choose_listings(key: str, typed: "Sequence[str | Question]") -> list[str]:
 
 
 def _choose_listing(key: str, question: "Question") -> str:
-    labels = {listing.symbol: " · ".join(filter(None, listing)) for listing in question.listings}
+    # The exchange is what tells listings apart, so a long name must not push it out of the box.
+    labels = {
+        listing.symbol: " · ".join(
+            filter(None, (listing.symbol, listing.exchange, listing.name, listing.kind))
+        )
+        for listing in question.listings
+    }
     return st.selectbox(
         plain(f"Which listing do you mean by “{question.text}”? ({len(labels)} found)"),
         list(labels),
@@ -140,7 +147,10 @@ def use_tickers(names: Sequence[str]) -> None:
     needs_files = in_files == list(names) or any(name not in sample_quotes().values for name in in_files)
     if not (in_files and (shows_files or needs_files)):
         quotes = _public(names, fresh=shown is not None and bool(shown.tickers))
-        changes.use(quotes, Selection(quotes.tickers or tuple(names)), what)
+        data = state.work().data
+        # Another ticker must not undo the repairs of those that stay.
+        repairs = edits.carried_selection(data, quotes).repairs if shown is not None and shown.tickers else ()
+        changes.use(quotes, Selection(quotes.tickers or tuple(names), repairs=repairs), what)
         return
     earlier = state.selection() if shows_files else Selection()
     if others := [name for name in names if name not in in_files]:

@@ -134,10 +134,10 @@ def show_status() -> None:
         st.warning(plain(f"{message} To start afresh, choose Forget my data on the Save page."))
     elif keeper.refused and keeper.stamp:
         st.warning(f"This browser has no room to keep your work, or does not allow it. {_INSTEAD}")
-    if tables := state.work().files.tables:
-        from tailviz.storage.kept import too_large
+    if state.work().files.tables:
+        from tailviz.storage.kept import tables_to_keep, too_large
 
-        if names := [table.source for table in too_large(tables)]:
+        if names := [table.source for table in too_large(tables_to_keep(state.work().files))]:
             st.warning(plain(f"Too large to keep in this browser: {listed(names)}. {_INSTEAD}"))
     if displaced := keeper.displaced:
         data = displaced.work.data
