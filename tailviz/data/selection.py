@@ -131,6 +131,7 @@ class Selection:
             period="week" if remedy.weekly else self.period,
             keep_copied=self.keep_copied or remedy.keep_copied,
             extend=self.extend if remedy.extend is None else remedy.extend,
+            currency=remedy.currency or self.currency,
         )
         if not remedy.drop:
             return changed

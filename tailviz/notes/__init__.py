@@ -23,6 +23,7 @@ class Remedy:
         weekly: Whether to move to weekly returns.
         keep_copied: Whether to keep the days of copied prices.
         extend: Whether to estimate younger assets' missing past; None leaves that choice as it is.
+        currency: The home currency to convert to.
     """
 
     label: str
@@ -31,6 +32,7 @@ class Remedy:
     weekly: bool = False
     keep_copied: bool = False
     extend: bool | None = None
+    currency: str | None = None
 
 
 class Prominent(str):

@@ -179,5 +179,6 @@ def _data_line(instead: str) -> tuple[str, tuple[str, ...]]:
     elif wanted is not None and wanted != name:
         model += f", as {family(wanted).label} cannot serve this data"
     dates = dataset.returns.index
-    span = f"{len(dates):,} {dataset.period}s, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"
+    converted = f" in {dataset.currencies.home}" if dataset.currencies.home else ""
+    span = f"{len(dates):,} {dataset.period}s{converted}, {dates[0]:%b %Y} to {dates[-1]:%b %Y}"
     return f"{span} · {dataset.source} · {model}", (*map(str, set_aside(state.work())), *dataset.notes)

@@ -33,12 +33,14 @@ _TOLD: Slot[set[str]] = Slot("text:told", set)
 _MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|^[-+]|(?<=\d)[.)](?= )")
 # Links, e-mail addresses, emoji and icons are found after escapes are read. An invisible joiner stops them.
 _AUTOMATIC = re.compile(r"(:(?=[^\s])|@|www(?=\.)|-(?=-))", re.IGNORECASE)
+# Notes and errors name a command's flag in brackets, which is of no use on a page.
+_FLAG_HINT = re.compile(r" \(--[a-z][\w =,-]*\)")
 _PERCENT = re.compile(r"[−+]?\d[\d,.]*%")
 
 
 def plain(text: object) -> str:
-    """Text that Streamlit's Markdown shows as typed, on one line."""
-    line = " ".join(str(text).split())
+    """Text that Streamlit's Markdown shows as typed, on one line and without hints about flags."""
+    line = _FLAG_HINT.sub("", " ".join(str(text).split()))
     return _AUTOMATIC.sub("\\1\u2060", _MARKUP.sub(r"\\\g<0>", line))
 
 

@@ -19,6 +19,7 @@ from tailviz.ui import state
 from tailviz.ui.session import Slot
 from tailviz.ui.text import clear_notices, notice, plain
 from tailviz.work import ChosenData, Work, edits
+from tailviz.work.currency import with_home
 from tailviz.work.files import Files, Upload
 
 _REFUSAL = Slot("data:refusal", str)
@@ -90,7 +91,8 @@ def select(**changes: Any) -> None:
 
 def apply_remedy(remedy: Remedy) -> None:
     with refusable():
-        _reselect(state.selection().remedied(remedy, state.work().data.available))
+        selection = state.selection().remedied(remedy, state.work().data.available)
+        _reselect(with_home(state.quotes(), selection, remedy.currency) if remedy.currency else selection)
 
 
 def edit_data(what: str, changed: Work) -> None:

@@ -1,17 +1,19 @@
 """The one place to choose the home currency and to correct what each asset is quoted in."""
 
 from dataclasses import replace
+from functools import partial
 
-import pandas as pd
 import streamlit as st
 
+from tailviz.data.currency.amounts import Currencies
 from tailviz.data.currency.conversion import default_home
 from tailviz.data.currency.units import CODES, MINOR_UNITS, is_price, pair_named
 from tailviz.data.selection import OTHER_ASSETS, Selection
+from tailviz.formats import mid_sentence
 from tailviz.notes.currency import CurrencyNote
 from tailviz.ui import state
 from tailviz.ui.data.changes import edit_data, refusable, show_refusal
-from tailviz.ui.session import Edition, bound, widget_value
+from tailviz.ui.session import bound
 from tailviz.ui.text import plain
 from tailviz.work import edits
 from tailviz.work.currency import in_one_currency, with_home
@@ -20,8 +22,9 @@ AS_QUOTED, NOT_KNOWN = "As quoted", "Not known"
 _COMMON = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
 _CURRENCIES = (*_COMMON, *sorted(CODES.difference(_COMMON)))
 _UNITS = (*_COMMON[:3], "GBp", *_CURRENCIES[3:], *(code for code in MINOR_UNITS if code != "GBp"))
-_ROWS_SHOWN, _ROW_HEIGHT = 6, 35
-_TABLE = Edition("currency:table")
+# With more assets than this, one is picked at a time.
+MAX_ROWS = 5
+WIDTH = 400
 
 
 def currency_control() -> None:
@@ -31,17 +34,12 @@ def currency_control() -> None:
     label = f"Currency: {dataset.currency or ('mixed' if is_mixed else 'as quoted')}"
     with st.popover(label, icon=":material/currency_exchange:", key="currency:popover"):
         _home_control(selection)
-        _units_table(names)
+        _asset_controls(names, dataset.currencies)
         others = dict(selection.quoted_in).get(OTHER_ASSETS)
         if others or sum(dataset.currencies.of(name) is None for name in names) > 1:
-            st.selectbox(
-                "All that are not known are in",
-                tuple(dict.fromkeys((NOT_KNOWN, *_UNITS, others or NOT_KNOWN))),
-                **bound("currency:others", others or NOT_KNOWN, _set_others),
-            )
-        for note in dataset.findings:
-            if note.kind is CurrencyNote.CONVERTED:
-                st.caption(plain(note), width=420)
+            _unit_row(OTHER_ASSETS, "All that are not known", others)
+        sources = [plain(note) for note in dataset.findings if note.kind is CurrencyNote.CONVERTED]
+        st.caption(" ".join(["GBp is pence.", *sources]), width=WIDTH)
     show_refusal()
 
 
@@ -57,26 +55,34 @@ def _home_control(selection: Selection) -> None:
     )
 
 
-def _units_table(names: list[str]) -> None:
-    units = [state.dataset().currencies.of(name) for name in names]
-    rows = [
-        (name, unit.code if unit else None, unit.origin.value if unit else NOT_KNOWN)
-        for name, unit in zip(names, units, strict=True)
-    ]
-    codes = list(dict.fromkeys((*_UNITS, *(unit.code for unit in units if unit))))
-    st.data_editor(
-        pd.DataFrame(rows, columns=["Asset", "Quoted in", "According to"]),
-        key=(key := _TABLE.key),
-        on_change=lambda: _correct(names, key),
-        disabled=["Asset", "According to"],
-        column_config={"Quoted in": st.column_config.SelectboxColumn(options=codes)},
-        hide_index=True,
-        width=420,
-        height=_ROW_HEIGHT * (min(len(names), _ROWS_SHOWN) + 1) + 3,
-        placeholder="Choose",
-        alt="The currency of each asset",
-    )
-    st.caption("Double-click a currency to correct it. GBp is pence.")
+def _asset_controls(names: list[str], currencies: Currencies) -> None:
+    def described(name: str) -> str:
+        unit = currencies.of(name)
+        return f"{name}: {mid_sentence(unit.origin.value if unit else NOT_KNOWN)}"
+
+    def is_known(name: str) -> bool:
+        return (unit := currencies.of(name)) is not None and not unit.is_guess
+
+    shown = names
+    if len(names) > MAX_ROWS:
+        in_doubt_first = sorted(names, key=is_known)
+        shown = [st.selectbox("Asset to check", in_doubt_first, key="currency:asset")]
+    for name in shown:
+        unit = currencies.of(name)
+        _unit_row(name, described(name), unit.code if unit else None)
+
+
+def _unit_row(name: str, label: str, code: str | None) -> None:
+    """Choosing "Not known" takes a correction back."""
+    with st.container(horizontal=True, vertical_alignment="center", width=WIDTH, wrap=False):
+        st.markdown(plain(label), width="stretch")
+        st.selectbox(
+            plain(label if name == OTHER_ASSETS else f"{name} is quoted in"),
+            tuple(dict.fromkeys((*_UNITS, code or NOT_KNOWN, NOT_KNOWN))),
+            label_visibility="collapsed",
+            width=140,
+            **bound(f"currency:of:{name}", code or NOT_KNOWN, partial(_set_unit, name)),
+        )
 
 
 def _set_home(choice: str) -> None:
@@ -94,23 +100,11 @@ def _set_home(choice: str) -> None:
         edit_data("the change of currency", changed)
 
 
-def _set_others(code: str) -> None:
-    _set_units({OTHER_ASSETS: None if code == NOT_KNOWN else code})
-
-
-def _correct(names: list[str], key: str) -> None:
-    edited = widget_value(key, {}).get("edited_rows", {})
-    # The table is drawn afresh from the work, so that it also follows a refusal or an Undo.
-    _TABLE.renew()
-    _set_units({names[int(row)]: cells.get("Quoted in") for row, cells in edited.items()})
-
-
-def _set_units(codes: dict[str, str | None]) -> None:
-    """None takes the user's correction back."""
+def _set_unit(name: str, code: str) -> None:
     work = state.work()
-    data, changed = work.data, {name.casefold() for name in codes}
-    kept = [pair for pair in data.selection.quoted_in if pair[0].casefold() not in changed]
-    given = [(name, code) for name, code in codes.items() if code]
+    data = work.data
+    others = [pair for pair in data.selection.quoted_in if pair[0].casefold() != name.casefold()]
+    quoted_in = tuple(others) if code == NOT_KNOWN else (*others, (name, code))
     with refusable():
-        selection = in_one_currency(data, data.quotes, replace(data.selection, quoted_in=(*kept, *given)))
+        selection = in_one_currency(data, data.quotes, replace(data.selection, quoted_in=quoted_in))
         edit_data("the correction of a currency", replace(work, data=data.selecting(selection).checked()))
