@@ -2,22 +2,26 @@
 
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
 
+from tailviz.data.currency.units import Unit
 from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.vocabulary import CURRENCIES
 from tailviz.errors import TailVizError, WrongTypeError
-from tailviz.formats import money
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote
 
-Unit = Literal["", "percent", "money", "quantity"]
+Measure = Literal["", "percent", "money", "quantity"]
+# An "exposure", such as a future, moves like its asset but ties up no money.
+RowKind = Literal["holding", "cash", "exposure", "option", "derivative", "bond", "total", "lot", "skipped"]
+# The kinds of row that have a part in the list's value.
+COUNTED = ("holding", "cash", "option", "bond")
 # Bare numbers are percent if they add up to this, and money if they are this large.
 ABOUT_100 = (90, 110)
 LEAST_MONEY = 500
@@ -40,17 +44,56 @@ _BETWEEN = " \t,;\"'"
 
 @dataclass(frozen=True)
 class Entry:
-    """An `amount` without a unit may be a share, percent or money: only the whole list tells."""
+    """One row of a list, or one typed weight.
+
+    Attributes:
+        amount: NaN where the row has none. A short or a sale is negative.
+        unit: What the amount counts. A bare one may be a share, percent or money: only the whole list tells.
+        currency: The code of the amount's currency where the list states it, or a bare "$".
+        quantity: The number of shares, where the list gives it beside an amount of money.
+        line: The row's number in its file; 0 for typed text.
+        quoted_in: The currency that the list gives for the asset's price.
+        ending: The ending that its ticker has at Yahoo, such as ".L"; None where the list does not say.
+    """
 
     name: str
     amount: float
-    unit: Unit = ""
+    unit: Measure = ""
+    kind: RowKind = "holding"
+    currency: str | None = None
+    quantity: float | None = None
+    description: str = ""
+    line: int = 0
+    quoted_in: str | None = None
+    isin: str = ""
+    ending: str | None = None
 
 
 @dataclass(frozen=True)
 class Listing:
+    """A list as it was read.
+
+    Attributes:
+        headings: Those of the table that was used; none for typed text.
+        columns: The position among them of the column that plays each role, such as "name" or "value".
+        stated_total: The total that the list itself gives.
+        in_one_currency: Whether its own figures show that all the amounts are in one currency.
+    """
+
     entries: tuple[Entry, ...]
     notes: tuple[Note, ...] = ()
+    headings: tuple[str, ...] = ()
+    columns: Mapping[str, int] = field(default_factory=dict)
+    stated_total: float | None = None
+    in_one_currency: bool = False
+
+    def corrected(self, rows: Mapping[int, Mapping[str, Any]]) -> "Listing":
+        """With the user's own values for some fields of some entries, which `rows` gives by position."""
+        if not rows:
+            return self
+        entries = tuple(replace(each, **rows.get(at, {})) for at, each in enumerate(self.entries))
+        names = [each.name for at, each in enumerate(entries) if at in rows]
+        return replace(self, entries=entries, notes=(*self.notes, HoldingsNote.CORRECTED(assets=names)))
 
 
 def typed_entries(text: str, names: Sequence[str]) -> list[Entry]:
@@ -100,10 +143,13 @@ def _entry(name: str, match: re.Match[str]) -> Entry | None:
     text = match["number"].replace(",", ".") if match["percent"] else match["number"]
     amount = parse_numbers(pa.array([text])).under("point")[0]
     is_money = match["before"] or match["after"] or match["size"]
-    unit: Unit = "percent" if match["percent"] else "money" if is_money else ""
+    unit: Measure = "percent" if match["percent"] else "money" if is_money else ""
     unit = "quantity" if match["count"] else unit
     size = {"k": 1e3, "m": 1e6, "": 1}[(match["size"] or "").lower()]
-    return None if np.isnan(amount) else Entry(name.strip(), float(amount) * size, unit)
+    sign = (match["before"] or match["after"] or "").strip()
+    stated = Unit.parse(sign)
+    currency = "$" if sign == "$" else stated and stated.code
+    return None if np.isnan(amount) else Entry(name.strip(), float(amount) * size, unit, currency=currency)
 
 
 def given_entry(name: object, weight: object) -> Entry:
@@ -120,21 +166,19 @@ def value_of(amounts: Sequence[float]) -> float:
     return net if net * MAX_WEIGHT > max(map(abs, amounts)) else math.fsum(map(abs, amounts))
 
 
-def shares_of(entries: Sequence[Entry]) -> tuple[list[float], float | None, list[Note]]:
-    """Each entry's share of the value; and that value, if the entries are money."""
-    amounts, units = [each.amount for each in entries], {each.unit for each in entries}
-    net, gross = math.fsum(amounts), math.fsum(map(abs, amounts))
-    if {"money", "percent"} <= units:
+def in_one_measure(entries: Sequence[Entry]) -> tuple[list[Entry], list[Note]]:
+    """The entries either all as money and quantities, or all as bare shares of the value, such as 0.25."""
+    counted = [each for each in entries if each.kind in COUNTED and math.isfinite(each.amount)]
+    units = {each.unit for each in counted}
+    net, gross = math.fsum(each.amount for each in counted), math.fsum(abs(each.amount) for each in counted)
+    is_money = bool(units & {"money", "quantity"})
+    if is_money and "percent" in units:
         raise TailVizError("Some weights are percent and others money. Give all of them in one way.")
-    if "money" not in units and "" in units and ABOUT_100[0] <= net <= ABOUT_100[1]:
-        bare = [each.amount for each in entries if not each.unit]
-        # In "A=95% B=0.05" the bare number is a share.
-        if units == {""} or max(map(abs, bare)) > 2:
-            return [amount / 100 for amount in amounts], None, [HoldingsNote.PERCENT(total=round(net, 6))]
-    if gross and ("money" in units or (units == {""} and gross >= LEAST_MONEY)):
-        total = value_of(amounts)
-        note = HoldingsNote.MONEY(total=money(net))
-        if total != net:
-            note = HoldingsNote.GROSS(net=money(net), gross=money(gross))
-        return [amount / total for amount in amounts], total, [note]
-    return [each.amount / (100 if each.unit else 1) for each in entries], None, []
+    # In "A=95% B=0.05" the bare number is a share.
+    has_bare_percent = units == {""} or any(abs(each.amount) > 2 for each in counted if not each.unit)
+    if not is_money and has_bare_percent and ABOUT_100[0] <= net <= ABOUT_100[1]:
+        shares = [replace(each, amount=each.amount / 100, unit="") for each in entries]
+        return shares, [HoldingsNote.PERCENT(total=round(net, 6))]
+    if is_money or (units == {""} and gross >= LEAST_MONEY):
+        return [replace(each, unit=each.unit or "money") for each in entries], []
+    return [replace(each, amount=each.amount / (100 if each.unit else 1), unit="") for each in entries], []

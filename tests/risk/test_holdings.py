@@ -4,12 +4,9 @@ import pandas as pd
 import pytest
 
 from tailviz.errors import TailVizError
-from tailviz.risk.holdings import Universe
+from tests.risk.lists import facts, kinds, prices_ending_at, universe_of
 
-PRICES = pd.DataFrame(
-    {"AAPL": [1.0, 150.0], "JPM": [1.0, 200.0]}, pd.to_datetime(["2024-01-02", "2024-01-03"])
-)
-UNIVERSE = Universe(["SP500", "AAPL", "JPM"], ["MMF"], PRICES)
+UNIVERSE = universe_of(prices_ending_at({"SP500": 5000, "AAPL": 150, "JPM": 200}).assign(MMF=1.0))
 SIXTY_FORTY = pytest.approx({"AAPL": 0.6, "JPM": 0.4})
 
 
@@ -36,22 +33,23 @@ SIXTY_FORTY = pytest.approx({"AAPL": 0.6, "JPM": 0.4})
     ],
 )
 def test_whatever_has_one_meaning_is_read(weights, value):
-    found = UNIVERSE.typed(weights)
-    assert (found.weights, found.value) == (SIXTY_FORTY, value)
+    portfolio = UNIVERSE.typed(weights)
+    assert (portfolio.weights, portfolio.value) == (SIXTY_FORTY, value)
 
 
 def test_percent_and_cash_get_a_note_and_shares_get_none():
-    assert "read as percent" in UNIVERSE.typed("SP500=18 AAPL=40 JPM=41").notes[0]
+    assert kinds(UNIVERSE.typed("SP500=18 AAPL=40 JPM=41").findings) == {"PERCENT"}
     assert UNIVERSE.typed("AAPL=1.5 JPM=-0.5").notes == ()
-    found = UNIVERSE.typed("AAPL=0.5 mmf=0.3 Cash=0.2", "250,000")
-    assert (found.weights, found.value) == ({"AAPL": 0.5}, 250_000)
-    assert found.notes == ("Counted as cash, which neither gains nor loses: mmf and Cash.",)
+    portfolio = UNIVERSE.typed("AAPL=0.5 mmf=0.3 Cash=0.2", "250,000")
+    assert (portfolio.weights, portfolio.value) == ({"AAPL": 0.5}, 250_000)
+    assert facts(portfolio, "CASH") == {"assets": ("mmf", "Cash")}
 
 
 def test_names_may_hold_digits_and_separators():
     names = ["7203.T", "S&P 500", "A=B", "Apple, Inc", "Loss-"]
     text = "7203.T\t12.5%\n\ns&p 500 -.25\nA=B=1e-1\nApple, Inc,−5 %\nLoss- 1"
-    assert Universe(names).typed(text).weights == dict(zip(names, [0.125, -0.25, 0.1, -0.05, 1], strict=True))
+    universe = universe_of(dict.fromkeys(names, 1))
+    assert universe.typed(text).weights == dict(zip(names, [0.125, -0.25, 0.1, -0.05, 1], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -109,8 +107,8 @@ BROKER = """"Positions for account ...123 as of 09:12 PM ET, 2024/03/15"
 )
 def test_lists_are_read_under_titles_and_above_footers(text, value):
     for encoding in ("utf-8", "utf-16"):
-        found = UNIVERSE.listed("list.csv", text.encode(encoding))
-        assert (found.weights, found.value) == (SIXTY_FORTY, pytest.approx(value))
+        portfolio = UNIVERSE.listed("list.csv", text.encode(encoding))
+        assert (portfolio.weights, portfolio.value) == (SIXTY_FORTY, pytest.approx(value))
 
 
 def test_a_workbook_with_a_cover_sheet():
@@ -123,11 +121,13 @@ def test_a_workbook_with_a_cover_sheet():
 
 
 def test_holdings_without_prices_are_named_and_the_rest_keep_their_money():
-    found = UNIVERSE.listed("a.csv", b"Ticker,Value\nZZZ,2500\nAAPL,4500\nJPM,1500\nUSD,1500\nTotal,10000")
-    assert (found.weights, found.value) == (pytest.approx({"AAPL": 0.6, "JPM": 0.2}), 7500)
-    assert "ZZZ (25%)" in found.notes[-1]
+    portfolio = UNIVERSE.listed(
+        "a.csv", b"Ticker,Value\nZZZ,2500\nAAPL,4500\nJPM,1500\nUSD,1500\nTotal,10000"
+    )
+    assert (portfolio.weights, portfolio.value) == (pytest.approx({"AAPL": 0.6, "JPM": 0.2}), 7500)
+    assert facts(portfolio, "NO_PRICES")["assets"] == ("ZZZ (25%)",)
     unvalued = UNIVERSE.listed("a.csv", b"Ticker,Quantity\nZZZ,1\nAAPL,4")
-    assert (unvalued.value, "unknown: ZZZ" in " ".join(unvalued.notes)) == (600, True)
+    assert (unvalued.value, facts(unvalued, "NO_PRICES_OR_VALUE")) == (600, {"assets": ("ZZZ",)})
 
 
 @pytest.mark.parametrize(

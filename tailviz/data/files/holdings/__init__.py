@@ -1,0 +1,126 @@
+"""A broker's or a fund's list of holdings, among titles, totals, other tables and footers.
+
+`tables` finds the tables, `columns` chooses their columns, `rows` reads each row, and `sums` relates the rows
+to one another. This module picks the table that holds the positions and puts the steps together.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+
+from tailviz.data.files import limits
+from tailviz.data.files.holdings import sums
+from tailviz.data.files.holdings.columns import Known, Layout, layout_of
+from tailviz.data.files.holdings.rows import Rows
+from tailviz.data.files.holdings.tables import Table, tables_in, ways_to_split
+from tailviz.data.files.log import quoted
+from tailviz.data.listing import COUNTED, Entry, Listing
+from tailviz.notes import Note
+from tailviz.notes.holdings import HoldingsNote
+
+__all__ = ["Known", "read_holdings"]
+
+
+def read_holdings(
+    name: str, data: bytes, known: Known, columns: Mapping[str, int | None] | None = None
+) -> Listing | None:
+    """The list in a file, or None if it has no table of holdings.
+
+    Args:
+        known: What the loaded data says of each name.
+        columns: The user's own choice of columns, by role, as positions in `Listing.headings`.
+    """
+    limits.check_batch([len(data)])
+    known = Known(cache(known.has_prices), cache(known.last_price))
+    best: tuple[Layout, list[Table]] | None = None
+    for grids in ways_to_split(name, data):
+        tables = [table for grid in grids for table in tables_in(grid, known.has_prices)]
+        for layout in filter(None, (layout_of(table, known, {}) for table in tables)):
+            if best is None or _merit(layout, known) > _merit(best[0], known):
+                best = layout, tables
+        if best and len(best[0].roles) > 2:
+            break
+    if best is None:
+        return None
+    guessed, tables = best
+    layout = layout_of(guessed.table, known, columns) if columns else guessed
+    if layout is None:
+        return Listing((), headings=_headings(guessed), columns={})
+    return _listing(layout, [table for table in tables if table is not layout.table], known)
+
+
+def _merit(layout: Layout, known: Known) -> tuple[float, ...]:
+    """Positions beat trades, and a table that checks out beats one that only has the headings."""
+    names = set(layout.roles["name"].cells) - {""}
+    has_tickers = any(map(known.has_prices, names)) or layout.roles["name"].heading.role == "symbol"
+    return (
+        has_tickers,
+        not layout.is_ledger,
+        layout.multiplies,
+        len(layout.roles.keys() & {"value", "weight"}) > 0,
+        sum(map(known.has_prices, names)),
+        len(layout.roles),
+        len(names),
+    )
+
+
+def _listing(layout: Layout, others: Sequence[Table], known: Known) -> Listing | None:
+    entries, notes, in_one_currency = _entries(layout, known)
+    if not any(each.kind in COUNTED and math.isfinite(each.amount) for each in entries):
+        return None
+    outside, unused = [], []
+    for table in others:
+        other = layout_of(table, known, {})
+        more = _entries(other, known) if other and _continues(other, layout) else None
+        if more and not {e.name for e in more[0] if e.kind == "holding"} & {e.name for e in entries}:
+            entries, notes = entries + more[0], notes + more[1][1:]
+        elif other and any(map(known.has_prices, other.roles["name"].cells)):
+            unused.append(str(table.first_line or table.lines[0].number))
+        else:
+            outside += table.lines
+    amounts = list(sums.labelled_amounts(outside, layout.table.separator == "semicolon"))
+    currencies = Counter(each.currency for each in entries if each.kind in COUNTED and each.unit == "money")
+    if currencies and (cash := sums.cash_outside(entries, amounts)):
+        entries.append(replace(cash, currency=cash.currency or currencies.most_common(1)[0][0]))
+        notes.append(HoldingsNote.CASH_OUTSIDE(label=quoted(cash.name), row=cash.line))
+    total, on_total = sums.stated_total(entries, amounts)
+    if unused:
+        notes.append(HoldingsNote.OTHER_TABLES(rows=unused))
+    columns = {role: column.position for role, column in layout.roles.items()}
+    return Listing(tuple(entries), (*notes, *on_total), _headings(layout), columns, total, in_one_currency)
+
+
+def _continues(other: Layout, layout: Layout) -> bool:
+    """Whether a table is one more section of the positions, such as the funds below the shares."""
+    if other.is_ledger or "value" not in other.roles or "value" not in layout.roles:
+        return False
+    return other.multiplies or all(other.roles[r].title == layout.roles[r].title for r in ("name", "value"))
+
+
+def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], bool]:
+    """One table's rows and notes, and whether its amounts prove to be in one currency."""
+    rows = Rows(layout, known)
+    entries, on_lots = sums.with_lots(list(rows.entries()), layout, known)
+    entries = sums.without_footer(sums.with_totals(entries, known), layout.table.lines, known)
+    # Titles and disclaimers have no amount. A ticker without one is worth a remark.
+    entries = [each for each in entries if math.isfinite(each.amount) or known.has_prices(each.name)]
+    gives_weights, on_weights = sums.check_weights(entries, layout)
+    in_one_currency = gives_weights or bool(rows.converted)
+    if in_one_currency and len({each.currency for each in entries if each.kind in COUNTED}) > 1:
+        entries = [replace(each, currency=rows.base_currency) for each in entries]
+    sources = [rows.source, *(["price"] if rows.source == "quantity" and "price" in layout.roles else [])]
+    titles = [quoted(_headings(layout)[layout.roles[role].position]) for role in sources]
+    names = quoted(_headings(layout)[layout.roles["name"].position])
+    notes = [HoldingsNote.COLUMNS(names=names, amounts=" × ".join(titles)), *on_lots, *on_weights]
+    if layout.is_ledger and "side" in layout.roles:
+        notes.append(HoldingsNote.TRADES(column=quoted(layout.roles["side"].title)))
+    counted = {each.name for each in entries if each.kind in COUNTED}
+    if mismatched := [name for name in dict.fromkeys(rows.mismatched) if name in counted]:
+        notes.append(HoldingsNote.WRONG_PRODUCT(assets=mismatched, column=titles[0]))
+    return entries, notes, in_one_currency
+
+
+def _headings(layout: Layout) -> tuple[str, ...]:
+    return tuple(each.title or f"Column {each.position + 1}" for each in layout.columns)

@@ -1,0 +1,205 @@
+"""What the rows are to one another: totals, lots and footers, and whether the stated sums come out."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate, groupby
+
+import numpy as np
+import pyarrow as pa
+
+from tailviz.data.files.holdings import words
+from tailviz.data.files.holdings.columns import Known, Layout, proportional
+from tailviz.data.files.holdings.tables import Line
+from tailviz.data.files.numbers import parse_numbers
+from tailviz.data.listing import COUNTED, Entry
+from tailviz.formats import money, share
+from tailviz.notes import Note
+from tailviz.notes.holdings import HoldingsNote
+
+_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=&/ *-]{0,14}")
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
+
+
+def _is_same(first: float, second: float, rows: int = 1) -> bool:
+    """To within the rounding of so many rows, which may be to whole units."""
+    return abs(first - second) <= min(0.002 * abs(second), 0.51 * (rows + 1)) + 1e-9
+
+
+def _sizes(entries: Sequence[Entry]) -> list[float]:
+    """What each row adds to a total."""
+    return [each.amount if each.kind in COUNTED and math.isfinite(each.amount) else 0.0 for each in entries]
+
+
+def _sums_a_run(amount: float, sizes: Sequence[float], least: int = 1) -> bool:
+    """Whether the first so many of the sizes, and at least `least` of them, add up to the amount."""
+    sums = enumerate(accumulate(size for size in sizes if size), start=1)
+    return any(count >= least and _is_same(total, amount, count) for count, total in sums)
+
+
+def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[Entry], list[Note]]:
+    """With each position counted once, where the list gives both it and the lots that make it up."""
+    cells = {line.number: line.cells for line in layout.table.lines}
+    described = [each.position for each in layout.columns if not words.speaks_of_accounts(each.title)]
+
+    def marks(entry: Entry) -> set[str]:
+        return {words.class_of(cell) for cell in cells[entry.line]} & {"lot", "summary"}
+
+    def shape(entry: Entry) -> list[bool]:
+        return [bool(cells[entry.line][at]) for at in described]
+
+    # A lot may stand under its position without a name, or under the date of its purchase.
+    owners = accumulate((each.name for each in entries), lambda last, name: last if _is_bare(name) else name)
+    result, doubtful = [], []
+    for name, group in groupby(zip(owners, entries, strict=True), key=lambda pair: pair[0]):
+        run = [entry for _, entry in group]
+        for whole in (run[0], run[-1]) if len(run) > 1 else ():
+            parts = [each for each in run if each is not whole and each.kind != "total"]
+            if not parts or not _is_same(math.fsum(each.amount for each in parts), whole.amount, len(parts)):
+                continue
+            is_marked = "summary" in marks(whole) or all("lot" in marks(p) or _is_bare(p.name) for p in parts)
+            if is_marked or (len(parts) > 1 and all(shape(each) != shape(whole) for each in parts)):
+                run = [replace(each, name=name, kind="lot") if each in parts else each for each in run]
+                break
+            if len(parts) > 1 and known.has_prices(name) and not layout.is_ledger:
+                doubtful.append(name)
+        result += run
+    # Lots that the list marks as such need not stand next to their position.
+    summed = {each.name for each in result if "summary" in marks(each)}
+    result = [replace(e, kind="lot") if e.name in summed and "lot" in marks(e) else e for e in result]
+    lots = list(dict.fromkeys(each.name for each in result if each.kind == "lot"))
+    notes = [HoldingsNote.LOTS(assets=lots)] if lots else []
+    return result, notes + ([HoldingsNote.MAYBE_LOTS(assets=doubtful)] if doubtful else [])
+
+
+def _is_bare(name: str) -> bool:
+    return not name or bool(_DATE.match(name))
+
+
+def with_totals(entries: list[Entry], known: Known) -> list[Entry]:
+    """With a row of words as a total, in any language, where it adds up the rows above or below it."""
+    entries, sizes = list(entries), _sizes(entries)
+    for at, entry in enumerate(entries):
+        if (
+            entry.kind != "holding"
+            or entry.quantity
+            or entry.unit == "quantity"
+            or known.has_prices(entry.name)
+        ):
+            continue
+        if entry.isin or (_TICKER.fullmatch(entry.name) and len(entry.name) < 6):
+            continue
+        # Among rows that are all words, a sum may be chance; beside rows with quantities it is none.
+        above, below = sizes[:at][::-1], sizes[at + 1 :]
+        neighbours = entries[max(at - 1, 0) : at + 2]
+        stands_out = any(
+            each.quantity or _TICKER.fullmatch(each.name) for each in neighbours if each is not entry
+        )
+        least = 1 if not entry.name or any(each.quantity for each in neighbours) else 2
+        is_sum = _sums_a_run(entry.amount, above, least) or _sums_a_run(entry.amount, below, least)
+        is_grand = at == len(entries) - 1 and at > 2 and _is_same(math.fsum(above), entry.amount, at)
+        if not entry.name or is_grand or (is_sum and stands_out):
+            is_unexplained = not entry.name and not is_sum and at < len(entries) - 1
+            entries[at] = replace(entry, kind="skipped" if is_unexplained else "total")
+            sizes[at] = 0.0
+    return entries
+
+
+def without_footer(entries: list[Entry], lines: Sequence[Line], known: Known) -> list[Entry]:
+    """With the rows of words skipped that come below a total or a gap, and after the last ticker."""
+    gaps = [line.number for line in lines if line.follows_gap]
+    held = [
+        at
+        for at, each in enumerate(entries)
+        if known.has_prices(each.name) or each.quantity or each.isin or _TICKER.fullmatch(each.name)
+    ]
+    for at in range(max(held, default=len(entries)) + 1, len(entries)):
+        above = entries[at - 1]
+        if above.kind == "total" or any(above.line < gap <= entries[at].line for gap in gaps):
+            has_cash = any(each.kind == "cash" for each in entries[:at])
+            kept = ("total",) if has_cash else ("total", "cash")
+            return entries[:at] + [e if e.kind in kept else replace(e, kind="skipped") for e in entries[at:]]
+    return entries
+
+
+def labelled_amounts(lines: Sequence[Line], is_comma: bool) -> Iterator[Entry]:
+    """The lines outside the table that give an amount beside a label, such as "Total cash: 1,000"."""
+    for line in lines:
+        filled = [cell for cell in line.cells if cell]
+        label = next((cell for cell in filled if words.is_cash(cell) and len(cell) > 3), None)
+        label = label or next(filter(words.is_total, filled), filled[0] if filled else "")
+        if not line.has_numbers or not any(map(str.isalpha, label)):
+            continue
+        cells = filled[filled.index(label) + 1 :]
+        numbers = parse_numbers(pa.array(cells, pa.string())).under("comma" if is_comma else "point")
+        if np.isfinite(numbers).sum() == 1 or (np.isfinite(numbers).any() and "ending" in label.casefold()):
+            amount = float(numbers[np.isfinite(numbers)][0])
+            currency = next(filter(None, map(words.currency_in, [*cells, label])), None)
+            yield Entry(label.rstrip(": "), amount, "money", currency=currency, line=line.number)
+
+
+def cash_outside(entries: Sequence[Entry], outside: Sequence[Entry]) -> Entry | None:
+    """The line outside the table that is called cash, or that a stated total needs beside the table's sum."""
+    if any(each.kind == "cash" for each in entries):
+        return None
+    held = math.fsum(_sizes(entries))
+    totals = [each.amount for each in outside if not _is_same(held, each.amount, len(entries))]
+    closing = [each for each in outside if any(_is_same(held + each.amount, t, len(entries)) for t in totals)]
+    called = [each for each in outside if words.is_cash(each.name)]
+    # Cost + gain is the value too, so an amount that is not called cash must not be called anything else.
+    unnamed = [each for each in closing if words.heading_of(each.name).role != "other" and each.amount > 0]
+    cash = next(
+        (each for each in [*(e for e in called if e in closing), *called, *unnamed] if each.amount), None
+    )
+    return cash and replace(cash, kind="cash")
+
+
+def stated_total(entries: Sequence[Entry], outside: Sequence[Entry]) -> tuple[float | None, list[Note]]:
+    """The total that the list states for all its rows, and a warning if a stated total does not come out."""
+    if any(each.unit != "money" for each in entries if each.kind in COUNTED and math.isfinite(each.amount)):
+        return None, []
+    sizes = _sizes(entries)
+    whole, without_cash = math.fsum(sizes), math.fsum(_sizes([e for e in entries if e.kind != "cash"]))
+    inside = [(at, e) for at, e in enumerate(entries) if e.kind == "total" and e.unit == "money" and e.amount]
+    inside = [(at, each) for at, each in inside if math.isfinite(each.amount)]
+    labelled = [each for each in outside if words.is_total(each.name) and _is_of_values(each.name)]
+    stated = [each.amount for each in (*(each for _, each in inside), *labelled)]
+    if agreeing := [each for each in stated if _is_same(whole, each, len(sizes))]:
+        return agreeing[0], []
+    if len({each.currency for each in entries if each.kind in COUNTED}) > 1:
+        return None, []
+    for at, total in inside:
+        is_subtotal = _sums_a_run(total.amount, sizes[:at][::-1]) or _sums_a_run(
+            total.amount, sizes[at + 1 :]
+        )
+        if not is_subtotal and _is_of_values(total.name) and total.currency in (None, entries[0].currency):
+            return total.amount, [HoldingsNote.WRONG_TOTAL(stated=money(total.amount), sum=money(whole))]
+    if labelled and not any(_is_same(without_cash, each.amount, len(sizes)) for each in labelled):
+        amount = max(each.amount for each in labelled)
+        return amount, [HoldingsNote.WRONG_TOTAL(stated=money(amount), sum=money(whole))]
+    return None, []
+
+
+def _is_of_values(label: str) -> bool:
+    """Whether a total may be that of the values, as "Total cost" and "Total gain" are not."""
+    heading = words.heading_of(label)
+    return heading.role in ("", "value", "amount", "weight") and not heading.is_past
+
+
+def check_weights(entries: Sequence[Entry], layout: Layout) -> tuple[bool, list[Note]]:
+    """Whether the amounts give the list's own weights, and a warning if they do not."""
+    if "weight" not in layout.roles:
+        return False, []
+    stated = dict(zip((line.number for line in layout.table.lines), layout.numbers("weight"), strict=True))
+    counted = [each for each in entries if each.kind in ("holding", "cash", "bond") and each.unit == "money"]
+    amounts = np.array([each.amount for each in counted])
+    weights = np.array([stated.get(each.line, np.nan) for each in counted])
+    gross = float(np.nansum(np.abs(weights)))
+    if proportional(amounts, weights):
+        is_part = 2.1 < gross < 90 and len(counted) == sum(each.kind in COUNTED for each in entries)
+        return True, [HoldingsNote.PART(share=share(gross / 100))] if is_part else []
+    # Each of several accounts may have weights of its own, and amounts in several currencies give none.
+    if np.isfinite(amounts * weights).sum() < 2 or gross > 150 or len({e.currency for e in counted}) > 1:
+        return False, []
+    return False, [HoldingsNote.WRONG_WEIGHTS(column=layout.roles["weight"].title)]

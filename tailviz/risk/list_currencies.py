@@ -1,0 +1,101 @@
+"""Which currency each amount of a list is in, where the list does not say.
+
+A value over its quantity is a price, and the data's own price shows what that one is counted in.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from tailviz.data.currency.units import Unit
+from tailviz.data.listing import Entry
+from tailviz.data.tables import Dataset
+from tailviz.notes import Note
+from tailviz.notes.holdings import HoldingsNote
+from tailviz.risk.positions import last_day, quote_on
+
+# The list and the data may be of different days, but prices further apart than this factor are not the same.
+FAR = 4.0
+_DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN"}
+_Matched = tuple[Entry, str | None]
+
+
+def units_of(
+    rows: Sequence[_Matched], dataset: Dataset, in_one_currency: bool
+) -> tuple[list[Unit | None], list[Note]]:
+    """For each entry and its asset, the unit of its amount or of its price. None is the portfolio's own."""
+    currencies = dataset.currencies
+    quoted = [unit for _, asset in rows if asset and (unit := currencies.of(asset))]
+    theirs = {unit.currency for unit in quoted}
+    dollar = next(iter(theirs)) if len(theirs) == 1 and theirs <= _DOLLARS else "USD"
+    stated = [
+        entry.currency and Unit(dollar if entry.currency == "$" else entry.currency) for entry, _ in rows
+    ]
+    unstated = [row for row, unit in zip(rows, stated, strict=True) if not unit and row[0].unit == "money"]
+    priced = [
+        (entry, asset) for entry, asset in unstated if asset and _gap(entry, asset, None, dataset) < math.inf
+    ]
+
+    common: Unit | None = None
+    if len({unit.currency for unit in stated if unit}) == 1 and not priced:
+        common = Unit(next(unit.currency for unit in stated if unit))
+    elif len(theirs) == 1:
+        common = replace(quoted[0], code=quoted[0].currency)
+    as_quoted = bool(priced) and (len(theirs) == 1 or not in_one_currency)
+    if as_quoted:
+        gap = fmean(_gap(entry, asset, None, dataset) for entry, asset in priced)
+        # Without a home currency there are no rates to try, and so only a wide gap shows another currency.
+        gaps = {
+            code: fmean(_gap(entry, asset, code, dataset) for entry, asset in priced)
+            for code in (sorted({*theirs, currencies.home}) if currencies.home else ())
+        }
+        nearest = min(gaps, key=gaps.__getitem__, default=None)
+        if nearest and gaps[nearest] < gap / 2 - 0.005:
+            as_quoted, common = False, Unit(nearest)
+
+    def unit_of(entry: Entry, asset: str | None, own: Unit | None) -> Unit | None:
+        if own:
+            return own
+        if asset and entry.unit == "quantity":
+            return currencies.of(asset)
+        if asset and as_quoted and entry.quantity:
+            return _quoted_unit(entry, asset, dataset)
+        return common
+
+    units = [unit_of(*row, own or None) for row, own in zip(rows, stated, strict=True)]
+    notes = []
+    if any(asset for _, asset in unstated) and currencies.home and theirs - {currencies.home}:
+        taken = HoldingsNote.TAKEN_IN(currency=common.currency if common else currencies.home)
+        notes.append(HoldingsNote.TAKEN_AS_QUOTED() if as_quoted and len(theirs) > 1 else taken)
+    return units, notes
+
+
+def is_far(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset) -> bool:
+    """Whether a holding's amount, in `unit`, over its quantity is far from the data's last price."""
+    if asset is None or asset not in dataset.last_prices or not entry.quantity or not entry.amount:
+        return False
+    currencies = dataset.currencies
+    quoted = currencies.of(asset) or (Unit(entry.quoted_in) if entry.quoted_in else None)
+    # Without a home currency there is no rate at which to compare two currencies.
+    if not currencies.home and quoted and quoted.currency != (unit and unit.currency):
+        return False
+    price = currencies.convert(abs(entry.amount / entry.quantity), unit)
+    return not 1 / FAR < price / dataset.last_prices[asset] < FAR
+
+
+def _quoted_unit(entry: Entry, asset: str, dataset: Dataset) -> Unit | None:
+    """The asset's own currency: its minor unit only where the list's price is nearer to that."""
+    unit, quote = dataset.currencies.of(asset), quote_on(dataset, asset, last_day(dataset))
+    if unit is None or (quote and entry.quantity and entry.amount / entry.quantity > quote / 10):
+        return unit
+    return replace(unit, code=unit.currency)
+
+
+def _gap(entry: Entry, asset: str, currency: str | None, dataset: Dataset) -> float:
+    """The log ratio of the list's price to the data's, if the list is in `currency` or else as quoted."""
+    if not entry.quantity or not entry.amount or asset not in dataset.last_prices:
+        return math.inf
+    unit = Unit(currency) if currency else _quoted_unit(entry, asset, dataset)
+    price = dataset.currencies.convert(abs(entry.amount / entry.quantity), unit)
+    return abs(math.log(price / dataset.last_prices[asset]))
