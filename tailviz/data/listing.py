@@ -54,6 +54,7 @@ class Entry:
         line: The row's number in its file; 0 for typed text.
         quoted_in: The currency that the list gives for the asset's price.
         ending: The ending that its ticker has at Yahoo, such as ".L"; None where the list does not say.
+        symbol: The asset that a search or the user matched it with, which then serves in place of its name.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Entry:
     quoted_in: str | None = None
     isin: str = ""
     ending: str | None = None
+    symbol: str = ""
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,9 @@ class HoldingsNote(Kind):
     RENAMED = "Taken as the same asset: {assets}."
     SEVERAL_LISTINGS = Prominent("{name} may be any of {assets}. Write the one that you hold in its place.")
     JOINED = "Listed more than once, and added up: {assets}."
+    BY_SEARCH = Prominent("Matched by Yahoo's search, so check that these are what you hold: {assets:20}.")
+    NOT_FETCHED = Prominent("The missing prices could not be fetched. {cause}")
+    TOO_MANY = Prominent("Prices are fetched for the {count} largest holdings only.")
     ADDED = "Added to the loaded assets: {assets}."
 
     # Checks of sense that failed.

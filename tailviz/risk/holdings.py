@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from tailviz.data.asset_names import AssetNames, plain
 from tailviz.data.files.containers import kind_of
 from tailviz.data.files.encoding import to_utf8
 from tailviz.data.files.holdings import Known, read_holdings
@@ -22,7 +23,6 @@ from tailviz.errors import TailVizError, WrongTypeError
 from tailviz.formats import counted, listed
 from tailviz.notes.data import DataNote
 from tailviz.notes.holdings import HoldingsNote
-from tailviz.risk.names import AssetNames, plain
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.positions import last_day, quote_on
 from tailviz.risk.valuing import Reading
@@ -100,10 +100,12 @@ class Universe:
     def reading(self, listing: Listing) -> Reading:
         """The list's rows, each with its asset and its worth."""
         entries = tuple(
-            replace(each, kind="cash") if each.kind == "holding" and self._is_cash(each.name) else each
+            replace(each, kind="cash")
+            if each.kind == "holding" and self._is_cash(each.symbol or each.name)
+            else each
             for each in listing.entries
         )
-        assets = [None if e.kind == "cash" else self._names.listed(e.name, e.ending) for e in entries]
+        assets = [None if each.kind == "cash" else self._names.of(each) for each in entries]
         unmatched = [each.name for each, asset in zip(entries, assets, strict=True) if asset is None]
         notes = [
             HoldingsNote.SEVERAL_LISTINGS(name=name, assets=listings)

@@ -29,8 +29,29 @@ _EXCHANGES = {
         ".BO": "bse|xbom",
         ".KS": "korea|krx",
         ".TW": "taiwan|twse",
-        "": "nasdaq|nyse|new york|xnas|xnys|arca|amex|bats|cboe",
+        "": "nasdaq\\w*|nyse\\w*|new york|xnas|xnys|arca|amex|bats|cboe",
     }.items()
+}
+# Bloomberg's codes, as in VOD LN.
+_BY_CODE = {
+    code: ending
+    for ending, codes in {
+        "": "US UN UW UQ UP",
+        ".L": "LN",
+        ".DE": "GY GR",
+        ".PA": "FP",
+        ".AS": "NA",
+        ".MI": "IM",
+        ".MC": "SM SQ",
+        ".SW": "SW VX",
+        ".ST": "SS",
+        ".T": "JP JT",
+        ".HK": "HK",
+        ".TO": "CN CT",
+        ".AX": "AU AT",
+        ".NS": "IN IS",
+    }.items()
+    for code in codes.split()
 }
 # Currencies that have one main exchange. The euro has many, so it says nothing.
 _BY_CURRENCY = {
@@ -53,7 +74,14 @@ _BY_CURRENCY = {
 }
 
 
+def ending_named(exchange: str) -> str | None:
+    """Such as ".L"; "" for an American exchange, and None for one that is not known."""
+    named = (ending for ending, names in _EXCHANGES.items() if names.search(fold(exchange)))
+    return next(named, _BY_CODE.get(exchange.upper()))
+
+
 def ending_of(exchange: str, currency: str | None, isin: str) -> str | None:
-    """Such as ".L"; "" for an American listing, and None where the list does not say."""
-    named = (ending for ending, names in _EXCHANGES.items() if exchange and names.search(fold(exchange)))
-    return next(named, _BY_CURRENCY.get(currency or ("INR" if isin.startswith("IN") else "")))
+    """The ending that a row's exchange tells, or else its currency."""
+    if exchange and (ending := ending_named(exchange)) is not None:
+        return ending
+    return _BY_CURRENCY.get(currency or ("INR" if isin.startswith("IN") else ""))

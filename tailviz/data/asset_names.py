@@ -5,19 +5,40 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-# NASDAQ:AAPL, AAPL US Equity and AAPL** are AAPL. An ending such as .L names another listing, and stays.
-_TRIMMINGS = re.compile(r"(?i)^(nasdaq|nyse\w*|amex|arca|bats):| u[nswq]( equity)?$| equity$|\*+$|\.$")
+from tailviz.data.files.holdings.exchanges import ending_named
+from tailviz.data.listing import Entry
+
+# AAPL Equity and AAPL** are AAPL, and London's BP. is BP.
+_TRIMMINGS = re.compile(r"(?i) equity$|\*+$|\.$")
+# An exchange may stand before or after the ticker: NASDAQ:AAPL, AAPL:xnas or VOD LN.
+_WITH_EXCHANGE = (r"(?P<exchange>\w+):(?P<ticker>\S+)", r"(?P<ticker>\S+)[: ](?P<exchange>\w+)")
 # Yahoo's endings for exchanges. A, B and C are classes of shares.
 _ENDING = re.compile(r"\.([D-Z]|[A-Z]{2,3})$")
 
 
-def trimmed(name: str) -> str:
-    return _TRIMMINGS.sub("", name.strip())
+def ticker_and_ending(name: str) -> tuple[str, str | None]:
+    """ "VOD LN Equity" is VOD with ".L". An American exchange gives "", and a name without one None."""
+    name = _TRIMMINGS.sub("", name.strip())
+    for pattern in _WITH_EXCHANGE:
+        if (match := re.fullmatch(pattern, name)) and (ending := ending_named(match["exchange"])) is not None:
+            return match["ticker"].rstrip("./"), ending
+    return name, None
 
 
 def plain(name: str) -> str:
     """BRK.B, BRK/B and brk-b are one ticker."""
-    return re.sub(r"[./ ]", "-", trimmed(name)).casefold()
+    ticker, ending = ticker_and_ending(name)
+    return re.sub(r"[./ ]", "-", ticker + (ending or "")).casefold()
+
+
+def on_yahoo(name: str, ending: str | None) -> str:
+    """A broker's ticker as Yahoo spells it. `ending` serves if the name itself has no exchange."""
+    ticker, own_ending = ticker_and_ending(name.upper())
+    if has_ending(ticker):
+        return ticker
+    ending = (ending or "") if own_ending is None else own_ending
+    ticker = re.sub(r"[./ ]", "-", ticker)
+    return (ticker.zfill(4) if ending == ".HK" else ticker) + ending
 
 
 def has_ending(ticker: str) -> bool:
@@ -35,7 +56,7 @@ class AssetNames:
 
     def listed(self, name: str, ending: str | None = None) -> str | None:
         """The same for a broker's ticker, which lacks its exchange's ending. The list may tell it."""
-        if ending and (asset := self.spelled(trimmed(name) + ending)):
+        if ending and (asset := self.spelled(on_yahoo(name, ending))):
             return asset
         if asset := self.spelled(name):
             return asset
@@ -43,9 +64,13 @@ class AssetNames:
         matches = self.listings(name) if ending != "" else []
         return matches[0] if len(matches) == 1 else None
 
+    def of(self, entry: Entry) -> str | None:
+        return self.listed(entry.symbol) if entry.symbol else self.listed(entry.name, entry.ending)
+
     def listings(self, name: str) -> list[str]:
         """The assets that have this ticker before an exchange's ending."""
-        return self._without_endings.get(plain(name), [])
+        ticker, ending = ticker_and_ending(name)
+        return self._without_endings.get(plain(ticker), []) if ending is None else []
 
     @cached_property
     def _spellings(self) -> dict[str, list[str]]:
