@@ -89,6 +89,15 @@ class Listing:
     stated_total: float | None = None
     in_one_currency: bool = False
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether nothing says if its numbers are shares, percent or money."""
+        return all(not each.unit for each in self.entries) and "weight" not in self.columns
+
+    def measured_in(self, unit: Measure) -> "Listing":
+        """With the user's word on what its bare numbers count."""
+        return replace(self, entries=tuple(replace(each, unit=each.unit or unit) for each in self.entries))
+
     def corrected(self, rows: Mapping[int, Mapping[str, Any]]) -> "Listing":
         """With the user's own values for some fields of some entries, which `rows` gives by position."""
         if not rows:

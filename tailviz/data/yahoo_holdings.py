@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from tailviz.data.asset_names import AssetNames, on_yahoo, ticker_and_ending
+from tailviz.data.asset_names import AssetNames, has_ending, on_yahoo, ticker_and_ending
 from tailviz.data.currency.units import Unit
 from tailviz.data.listing import Entry, Listing
 from tailviz.data.yahoo import download, is_isin, is_symbol
@@ -24,7 +24,7 @@ MAX_FETCHED, MAX_SEARCHED = 500, 60
 MAX_TRIED = 3
 # The list may be some weeks old, or in a neighbouring currency.
 NEAR = 1.6
-_TICKER = re.compile(r"[A-Za-z0-9^][\w^&=-]{0,11}([./ ][A-Za-z]{1,3}){0,2}")
+_TICKER = re.compile(r"[A-Za-z0-9^][\w^&=-]{0,11}([./][A-Za-z]{1,3}| [A-Za-z]){0,2}")
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,15 @@ def find_on_yahoo(entries: list[Entry], progress: Progress | None = None) -> Mat
     direct = {each.name: on_yahoo(each.name, each.ending) for each in entries if _is_ticker(each.name)}
     prices = _last_prices(direct.values(), progress)
     symbols = {name: symbol for name, symbol in direct.items() if symbol in prices}
-    # An ending comes from the list's own word on the exchange, so it needs no second opinion.
-    doubtful = [
-        each
-        for each in entries
-        if each.name not in symbols or not (each.ending or _fits(each, *prices[symbols[each.name]]))
-    ]
+
+    def is_certain(entry: Entry) -> bool:
+        """An ending is the list's own word on the exchange. Without one, a bare ticker is an American one."""
+        if entry.name not in symbols:
+            return False
+        is_abroad = entry.isin[:2] not in ("", "US") and entry.ending is None
+        return bool(entry.ending) or (not is_abroad and _fits(entry, *prices[symbols[entry.name]]))
+
+    doubtful = [each for each in entries if not is_certain(each)]
     candidates, searched = {}, []
     for done, entry in enumerate(doubtful[:MAX_SEARCHED]):
         if progress:
@@ -139,10 +142,12 @@ def _candidates(entry: Entry) -> tuple[Candidate, ...]:
 
 
 def _best(entry: Entry, candidates: tuple[Candidate, ...], direct: str | None) -> str | None:
-    """The first candidate that fits; or else the ticker as it was written; or else the first that has prices."""
+    """The first candidate that fits, or else the ticker as written, or else the first that has prices."""
     symbols = [each.symbol for each in candidates]
-    if entry.ending:
-        symbols.sort(key=lambda symbol: not symbol.endswith(entry.ending or ""))
+    # Without the list's word on the exchange, an American company is taken on its own.
+    ending = "" if entry.ending is None and entry.isin.startswith("US") else entry.ending
+    if ending is not None:
+        symbols.sort(key=lambda symbol: not symbol.endswith(ending) if ending else has_ending(symbol))
     first = None
     for symbol in symbols[:MAX_TRIED]:
         if last := _last_prices([symbol]).get(symbol):

@@ -22,6 +22,7 @@ class HoldingsNote(Kind):
     # How the table was read.
     COLUMNS = "Holdings are read from the columns {names} and {amounts}."
     TRADES = "The rows are read as trades, with the sales under {column} taken off."
+    LATEST_DAY = Prominent("The list has the holdings of several days, and only those of {day} are used.")
     LOTS = "Counted once, although listed both whole and by lot: {assets}."
     CASH_OUTSIDE = "The amount beside {label}, in row {row}, is counted as cash."
     OTHER_TABLES = "Only the table of positions is used, and not what begins in row {rows}."

@@ -51,7 +51,7 @@ def read_list(
         return (last_price(asset) if asset else None) or math.nan
 
     known = Known(
-        lambda cell: bool(names.spelled(cell) or (cell.isupper() and names.listings(cell))), price_of
+        lambda cell: bool(names.spelled(cell) or (cell == cell.upper() and names.listings(cell))), price_of
     )
     listing = read_holdings(name, data, known, columns)
     if listing is None and kind_of(data) == "text":

@@ -52,7 +52,8 @@ class Portfolio:
             if abs(weight) > MAX_WEIGHT:
                 raise TailVizError(
                     f"The weight of {name} is {weight:g} times the portfolio's value, and the limit is "
-                    f"{MAX_WEIGHT:g} times. Give a share of the value: 0.25, or 25%, is a quarter."
+                    f"{MAX_WEIGHT:g} times. Give a share of the value: 0.25, or 25%, is a quarter. "
+                    f"For a quantity, write “{name} {weight:g} shares”."
                 )
         if not any(given.values()):
             raise TailVizError("The portfolio holds nothing. Give at least one asset a weight other than 0.")

@@ -51,6 +51,14 @@ def read(text):
     ("text", "amounts"),
     [
         ("AAPL,10,201.5,2015\nKO,20,59.5,1190\n", {"AAPL": 2015, "KO": 1190}),
+        ("Symbol,Series,Type,Qty\nKO,B,S,10\nJPM,B,S,2", {"KO": 600, "JPM": 300}),
+        ("Ticker,Long Qty,Short Qty\nAAPL,100,0\nKO,0,10", {"AAPL": 20_000, "KO": -600}),
+        ("Symbol,Qty\nAAPL,100\nShort positions\nSymbol,Qty\nKO,10", {"AAPL": 20_000, "KO": -600}),
+        ("Symbol,Qty\nAAPL,10\nVMFXX,500", {"AAPL": 2000, "cash": 500}),
+        ("Symbol,Name,Qty,Price,Value\nKO,Coke,10,60,600\n,Bank deposit,50,1,50", {"KO": 600, "cash": 50}),
+        ("Symbol,Value\nKO,600\nTotal,600\n\nCash balance,400\nAccount total,1000", {"KO": 600, "cash": 400}),
+        ("銘柄コード,銘柄名,保有数量,現在値,評価額\n7203,トヨタ,100,3000,300000", {"7203.T": 300_000}),
+        ("Namn;Antal;Belåningsvärde SEK;Marknadsvärde;Marknadsvärde SEK\nKO;10;4000;600;6300", {"KO": 6300}),
         ("Account,Symbol,Qty\nA,KO,10\nB,KO,10\n", {"KO": 1200}),
         ("Symbol,Qty,Rating\nKO,10,Sell\nJPM,2,Buy\n", {"KO": 600, "JPM": 300}),
         (
@@ -99,6 +107,10 @@ def test_what_cannot_be_modelled_is_named_with_its_share():
         ("Symbol,Qty,Value\nAAPL,1000,2000\nKO,10,600", "FAR_PRICE"),
         ("Symbol,Qty,Action\nAAPL,10,Buy\nKO,10,Sell", "OVERSOLD"),
         ("Symbol,Value\nAAPL,2000\nKO,n/a", "NO_AMOUNT"),
+        (
+            "As of,Symbol,Qty\n2024-05-31,KO,1\n2024-05-31,JPM,1\n2024-06-28,KO,2\n2024-06-28,JPM,2",
+            "LATEST_DAY",
+        ),
     ],
 )
 def test_a_failed_check_of_sense_is_a_warning(text, warning):

@@ -131,8 +131,9 @@ def layout_of(table: Table, known: Known, chosen: Mapping[str, int | None]) -> L
         amounts = {
             role: each for role, each in amounts.items() if role == "quantity" or each.heading.is_present
         }
-    currencies = [each for each in free if each.holds_currencies and each.title]
-    currency = min(currencies, key=lambda each: (each.heading.is_quoted, each.heading.is_past), default=None)
+    currencies = [each for each in free if each.holds_currencies and each.title and not each.heading.is_past]
+    currency = min(currencies, key=lambda each: each.heading.is_quoted, default=None)
+    amounts = {role: _net_of_shorts(each, numeric) for role, each in amounts.items()}
     guessed = {"weight": weight, "multiplier": multiplier, "side": side, "currency": currency, **amounts}
     roles = {role: each for role, each in (guessed | fixed | {"name": name}).items() if each}
     if not roles.keys() & {"value", "weight", "quantity"} or not (table.first_line or multiplies):
@@ -149,14 +150,15 @@ def _columns(table: Table) -> list[Column]:
         Column(at, title, list(map(as_shown, cells[at])), parsed[at].under("comma" if is_comma else "point"))
         for at, title in enumerate(table.headings)
     ]
-    # An amount and its currency may share one heading, which stands over either.
+    # An amount may have its currency in the next column. One heading may stand over both.
     for at, (left, right) in enumerate(pairwise(columns[:])):
-        if left.title and not right.title:
-            if left.holds_currencies and right.is_numeric:
-                columns[at] = replace(left, title="")
-                columns[at + 1] = replace(right, title=left.title, beside=left.cells)
-            elif left.is_numeric and right.holds_currencies:
-                columns[at] = replace(left, beside=right.cells)
+        if left.title and not right.title and left.holds_currencies and right.is_numeric:
+            columns[at] = replace(left, title="")
+            columns[at + 1] = replace(right, title=left.title, beside=left.cells)
+        is_its_own = not right.title or left.title in right.title or table.headings.count(right.title) > 1
+        if left.title and left.is_numeric and right.holds_currencies and is_its_own:
+            columns[at] = replace(left, beside=right.cells)
+            columns[at + 1] = replace(right, title="")
     return columns
 
 
@@ -193,7 +195,7 @@ def _side_column(columns: list[Column]) -> Column | None:
     def count(column: Column) -> int:
         cells = [cell for cell in column.cells if cell]
         sides = [cell for cell in cells if words.side_of(cell)]
-        if len(sides) < len(cells) or not column.title:
+        if len(sides) < len(cells) or not words.speaks_of_sides(column.title):
             sides = [cell for cell in sides if len(cell) > 1]
         return len(sides) if words.may_hold_sides(column.title) and "class" not in column.title.lower() else 0
 
@@ -316,13 +318,27 @@ def _in_one_currency(value: Column, numeric: list[Column]) -> Column:
     """Where a list gives both local values and values in the account's currency, the latter."""
     if value.heading.currency or value.heading.is_base:
         return value
-    for column in numeric:
-        heading = column.heading
-        if (heading.currency or heading.is_base) and not heading.is_past:
-            is_copy = heading.role == "" and np.any(column.numbers == value.numbers)
-            if heading.role == "value" or is_copy:
-                return column
-    return value
+    converted = [
+        each
+        for each in numeric
+        if (each.heading.currency or each.heading.is_base) and not each.heading.is_past
+        if each.heading.role == "value" or (not each.heading.role and np.any(each.numbers == value.numbers))
+    ]
+    return max(
+        converted, key=lambda each: (value.title in each.title, each.heading.is_present), default=value
+    )
+
+
+def _net_of_shorts(column: Column, numeric: list[Column]) -> Column:
+    """Less the column beside it, where one is headed "Long quantity" and the other "Short quantity"."""
+    title = column.title.casefold()
+    for other in numeric:
+        if "long" in title and other.title.casefold() == title.replace("long", "short"):
+            has_none = np.isnan(column.numbers) & np.isnan(other.numbers)
+            sign = 1 if "term" in title else -1
+            net = np.nan_to_num(column.numbers) + sign * np.abs(np.nan_to_num(other.numbers))
+            return replace(column, numbers=np.where(has_none, np.nan, net))
+    return column
 
 
 def proportional(values: Floats, weights: Floats) -> bool:

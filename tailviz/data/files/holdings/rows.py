@@ -47,14 +47,19 @@ class Rows:
         self._measure = self._measure_of(layout.roles[self.source])
 
     def entries(self) -> Iterator[Entry]:
+        section = ""
         for row, line in enumerate(self.layout.table.lines):
+            filled = [cell for cell in line.cells if cell]
+            if len(filled) == 1 and words.section_side(filled[0]):
+                section = words.section_side(filled[0])
+                continue
             name, description = self._names(row)
             kind = self._kind(row, name, description)
-            entry = self._sized(
-                row, Entry(name, math.nan, kind=kind, description=description, line=line.number)
-            )
+            entry = Entry(name, math.nan, kind=kind, description=description, line=line.number)
+            entry = self._sized(row, entry)
             if name or not math.isnan(entry.amount):
-                yield self._placed(row, self._signed(row, entry))
+                yield self._placed(row, self._signed(row, entry, "" if kind == "cash" else section))
+            section = "" if kind == "total" else section
 
     @property
     def base_currency(self) -> str | None:
@@ -121,7 +126,10 @@ class Rows:
         if is_known:
             is_cash = words.is_cash(name) and (words.is_cash(description) or "cash" in classes)
         else:
-            is_fund = price == 1 and re.fullmatch(r"[A-Z]{3}XX\**", name)
+            # America's money-market funds have tickers that end in XX. Deposits are listed at a price of 1.
+            is_unit = price == 1 or self._numbers["quantity"][row] == self._numbers["value"][row] > 1
+            is_deposit = is_unit and not re.fullmatch(r"[A-Z]{1,5}(\.\w+)?", name)
+            is_fund = is_deposit or (at_par and re.fullmatch(r"[A-Z]{3}XX\**", name))
             said = words.is_cash(description) or "cash" in classes
             is_cash = (
                 words.is_cash(name) or bool(is_fund) or (said and (at_par or "money" in description.lower()))
@@ -205,10 +213,10 @@ class Rows:
         column = self.layout.roles.get("currency")
         return bool(column and len(set(column.cells) - {""}) > 1)
 
-    def _signed(self, row: int, entry: Entry) -> Entry:
+    def _signed(self, row: int, entry: Entry, section: str) -> Entry:
         """A short or a sale is negative. In a list of trades, a row that is neither changes no holding."""
         column = self.layout.roles.get("side")
-        side = words.side_of(column.cells[row]) if column else ""
+        side = words.side_of(column.cells[row]) if column else section
         if column and self.layout.is_ledger and column.cells[row] and not side and entry.kind != "cash":
             return replace(entry, kind="skipped")
         if side in ("short", "sell") or (
@@ -219,15 +227,21 @@ class Rows:
 
     def _placed(self, row: int, entry: Entry) -> Entry:
         """With what the row says of where the asset is listed."""
-        columns = self.layout.columns
         quoted = [
             each.cells[row]
             for each in self._texts
             if each.heading.role == "currency" and each.heading.is_quoted
         ]
-        beside = [each.beside[row] for each in columns if each.beside and not each.heading.currency]
-        unit = next(filter(None, map(Unit.parse, [*quoted, *beside])), None)
-        code = unit.code if unit else self._currency(row, "price")
+        own = self.layout.roles["price"].currency(row) if "price" in self.layout.roles else None
+        # Beside values in the account's currency, the local values show what each asset is quoted in.
+        local = [
+            each.currency(row) or ""
+            for each in self.layout.columns
+            if each.heading.role == "value" and not each.heading.currency and not each.heading.is_past
+            if each.position != self.layout.roles.get("value", each).position
+        ]
+        unit = next(filter(None, map(Unit.parse, [own or "", *quoted, *local])), None)
+        code = unit.code if unit and "$" not in (own, *local) else self._currency(row, "price")
         code = None if code == "$" else code
         isin = next((cell for cell in self.layout.table.lines[row].cells if words.ISIN.fullmatch(cell)), "")
         exchange = next((each.cells[row] for each in self._texts if each.heading.role == "exchange"), "")

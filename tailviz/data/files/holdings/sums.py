@@ -9,10 +9,12 @@ from itertools import accumulate, groupby
 import numpy as np
 import pyarrow as pa
 
+from tailviz.data.files.date_spelling import spell_date
 from tailviz.data.files.holdings import words
 from tailviz.data.files.holdings.columns import Known, Layout, proportional
 from tailviz.data.files.holdings.tables import Line
 from tailviz.data.files.numbers import parse_numbers
+from tailviz.data.files.vocabulary import is_date_heading
 from tailviz.data.listing import COUNTED, Entry
 from tailviz.formats import money, share
 from tailviz.notes import Note
@@ -71,6 +73,40 @@ def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[
     lots = list(dict.fromkeys(each.name for each in result if each.kind == "lot"))
     notes = [HoldingsNote.LOTS(assets=lots)] if lots else []
     return result, notes + ([HoldingsNote.MAYBE_LOTS(assets=doubtful)] if doubtful else [])
+
+
+def on_latest_day(entries: list[Entry], layout: Layout) -> tuple[list[Entry], list[Note]]:
+    """Only the last day's rows, where the list repeats its holdings for several days.
+
+    A plain date may be that of a purchase. It is the day of a valuation only if the prices differ by it.
+    """
+    by_line = {each.line: each for each in entries if each.kind == "holding"}
+    for column in layout.columns:
+        is_as_of = words.speaks_of_a_day(column.title)
+        if layout.is_ledger or not (
+            is_as_of or (is_date_heading(column.title) and not column.heading.is_past)
+        ):
+            continue
+        spellings = {cell: spell_date(cell) for cell in set(column.cells)}
+        # Each spelling has a day for every order of day, month and year. The first that fits all serves.
+        orders = zip(*(each.days for each in spellings.values() if each), strict=True)
+        days = next((order for order in orders if all(order)), ())
+        day_of = dict(zip((cell for cell, each in spellings.items() if each), days, strict=False))
+        cells = {line.number: cell for line, cell in zip(layout.table.lines, column.cells, strict=True)}
+        latest = max(day_of, key=day_of.__getitem__, default="")
+        now = {e.name: e for line, e in by_line.items() if cells[line] == latest}
+        before = [e for line, e in by_line.items() if cells[line] in day_of and cells[line] != latest]
+        again = [(each, now[each.name]) for each in before if each.name in now]
+        is_repriced = (
+            a.quantity and b.quantity and abs(a.amount * b.quantity / (b.amount * a.quantity) - 1) > 0.001
+            for a, b in again
+            if b.amount
+        )
+        is_held_again = len(again) > max(1, len(before) / 2)
+        if is_held_again and (is_as_of or ("value" in layout.roles and any(is_repriced))):
+            kept = [each for each in entries if cells[each.line] == latest or cells[each.line] not in day_of]
+            return kept, [HoldingsNote.LATEST_DAY(day=latest)]
+    return entries, []
 
 
 def _is_bare(name: str) -> bool:

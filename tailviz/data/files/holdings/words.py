@@ -15,7 +15,7 @@ _ROLES = {
     "other": re.compile(
         r"change|\bchg|gain|loss|\bp ?[&/n] ?l\b|profit|income|yield|outstanding|\bpar value|return|divid|"
         r"\bdiff|perf|gewinn|verlust|\bg ?[&/u]? ?v\b|entwicklung|rendite|rendement|resulta|plus.value|\+/-|"
-        r"variat|target|\bziel|accrued|\bfees?\b|commission|\bdate\b|datum|\btime\b|\bhigh\b|\blow\b|volume|"
+        r"belanings|loan|variat|target|\bziel|accrued|\bfees?\b|commission|\bdate\b|datum|\btime\b|\bhigh\b|\blow\b|volume|"
         r"\bcap\b|52|ratio\b|\bp/e\b|\beps\b|number of holdings|"
         r"^(account|acct)( (number|no|id))?\W*$|損益|盈亏"
     ),
@@ -54,7 +54,7 @@ _PAST = re.compile(
     r"carico|medio|inkop|anskaff|zakup|vortag|取得|成本|매입"
 )
 _PRESENT = re.compile(
-    r"current|\bcur\b|market|\bmkt|markt|marche|mercado|ending|closing|\bclose|last|latest|present|today|"
+    r"current|\bcur\b|market|\bmkt|markt|marknad|marche|mercado|ending|closing|\bclose|last|latest|present|today|"
     r"\bltp|\bmark\b|aktuell|actu[ea]l|huidig|kurswert|評価|市值"
 )
 _BASE = re.compile(r"\bbase\b|account currency")
@@ -68,6 +68,11 @@ _SYMBOL = re.compile(r"symbo|ticker|\bepic\b|\btidm\b|\bisin\b|cusip|\bwkn\b|sed
 _ACCOUNT = re.compile(r"account|acct|konto|portfolio")
 _TRADES = re.compile(
     r"proceeds|commission|\bcomm\b|settle\w* date|order|transa[ck]ti|^action$|ex.date|pay date"
+)
+_SIDE_HEADING = re.compile(r"side|direction|action|buy|long|\b[bl] ?/ ?s\b|transa|position")
+_AS_OF = re.compile(r"as.?of|report|snapshot|valuation|statement|holdings? date|stichtag")
+_SECTION = re.compile(
+    r"(?:securities sold )?(long|short)(?:s| positions?| stocks?| equities| holdings| sales)?\W*$"
 )
 # Under these, Long and Short are tax terms, and Buy and Sell are opinions.
 _NO_SIDE = re.compile(r"term|period|rating|recomm|analyst|consensus|signal|duration|gain|opinion|view")
@@ -93,11 +98,11 @@ _TOTAL = re.compile(
     r".*\b(sub)?totals?:?$|net assets|depotwert|(net liquidation|account|portfolio) value"
 )
 _CASH = re.compile(
-    rf"\W*({CURRENCIES})\W*$|.*(money market|geldmarkt|\bsweep\b|fdic.insured|core position)|pending activity|"
+    rf"\W*({CURRENCIES})\W*$|.*(money market|geldmarkt|\bsweep\b|fdic.insured|core position)|"
     rf"\W*(({CURRENCIES}|net|total|free|ending|uninvested)\W+)?cash"
     rf"(\W*$|\W+(&|and|bal|equiv|account|coll|inv|{CURRENCIES}))|"
     r"(us dollars?|bargeld|barbestand|liquidit(at|es?|a)|verrechnungskonto|kontostand|"
-    r"guthaben|especes|efectivo|"
+    r"pending activity|guthaben|especes|efectivo|"
     r"contanti|contanten|現金|现金)\W*$"
 )
 _CLASSES = {
@@ -192,6 +197,21 @@ def speaks_of_trades(heading: str) -> bool:
 
 def speaks_of_accounts(heading: str) -> bool:
     return bool(_ACCOUNT.search(fold(heading)))
+
+
+def speaks_of_sides(heading: str) -> bool:
+    return bool(_SIDE_HEADING.search(fold(heading)))
+
+
+def speaks_of_a_day(heading: str) -> bool:
+    """Whether it gives the day on which the holdings were listed."""
+    return bool(_AS_OF.search(_spaced(heading)))
+
+
+def section_side(title: str) -> str:
+    """ "long" or "short" for a title such as "Short positions", and else nothing."""
+    match = _SECTION.match(fold(title))
+    return match[1] if match else ""
 
 
 def may_hold_sides(heading: str) -> bool:
