@@ -59,6 +59,7 @@ def read(text):
         ("Symbol,Value\nKO,600\nTotal,600\n\nCash balance,400\nAccount total,1000", {"KO": 600, "cash": 400}),
         ("銘柄コード,銘柄名,保有数量,現在値,評価額\n7203,トヨタ,100,3000,300000", {"7203.T": 300_000}),
         ("Namn;Antal;Belåningsvärde SEK;Marknadsvärde;Marknadsvärde SEK\nKO;10;4000;600;6300", {"KO": 6300}),
+        ("Symbol,Qty,Price,Value\nKO,10,60,600\nJPM,2,150,300\nTotal,12,210,900", {"KO": 600, "JPM": 300}),
         ("Account,Symbol,Qty\nA,KO,10\nB,KO,10\n", {"KO": 1200}),
         ("Symbol,Qty,Rating\nKO,10,Sell\nJPM,2,Buy\n", {"KO": 600, "JPM": 300}),
         (

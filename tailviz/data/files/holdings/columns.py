@@ -259,7 +259,11 @@ def _amount_columns(
             value = None
         elif chosen["price"] and not chosen["quantity"] and not any(map(words.currency_in, value.cells)):
             chosen["quantity"], value = value, None
-    return {role: each for role, each in (chosen | {"value": value}).items() if each}, False
+    return {
+        role: each
+        for role, each in (chosen | {"value": value and _in_one_currency(value, rest)}).items()
+        if each
+    }, False
 
 
 def _products(

@@ -111,8 +111,10 @@ class Rows:
     def _kind(self, row: int, name: str, description: str) -> RowKind:
         classes = {words.class_of(each.cells[row]) for each in self._classes}
         is_known, price = self.known.has_prices(name), self._numbers["price"][row]
-        is_counted = math.isfinite(self._numbers["quantity"][row] * price)
-        if not is_known and words.is_total(name) and not is_counted:
+        # SUM is a ticker too. A total may add up the prices, but its row then does not multiply out.
+        product, value = self._numbers["quantity"][row] * price, self._numbers["value"][row]
+        is_priced = abs(product - value) < _PRODUCT_TOLERANCE * abs(value) or (name == "SUM" and product > 0)
+        if not is_known and words.is_total(name) and (not is_priced or name.casefold() == "total"):
             return "total"
         has_strike = any(each.cells[row] and each.numbers[row] != 0 for each in self._strikes)
         if "option" in classes or has_strike or words.is_option("" if is_known else name, description):
