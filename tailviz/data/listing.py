@@ -159,7 +159,7 @@ def _entry(name: str, match: re.Match[str]) -> Entry | None:
     size = {"k": 1e3, "m": 1e6, "": 1}[(match["size"] or "").lower()]
     sign = (match["before"] or match["after"] or "").strip()
     stated = Unit.parse(sign)
-    currency = "$" if sign == "$" else stated and stated.code
+    currency = "$" if sign == "$" else stated.code if stated else None
     return None if np.isnan(amount) else Entry(name.strip(), float(amount) * size, unit, currency=currency)
 
 

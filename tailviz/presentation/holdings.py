@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailviz.data.listing import COUNTED
 from tailviz.formats import counted, money, number, share
-from tailviz.presentation.tables import ReportTable
+from tailviz.presentation.tables import ReportTable, Writer
 from tailviz.risk.valuing import Reading, Row
 
 # What each kind of row is called. The user picks from these to correct one.
@@ -51,7 +51,11 @@ def rows_table(reading: Reading) -> ReportTable:
         ],
     }
     names = pd.Index([row.entry.name or f"Row {row.entry.line}" for row in rows], name="Row")
-    formats = {"Quantity": _quantity, "Worth": partial(money, currency=reading.currency), "Share": share}
+    formats: dict[str, Writer] = {
+        "Quantity": _quantity,
+        "Worth": partial(money, currency=reading.currency),
+        "Share": share,
+    }
     frame = pd.DataFrame(columns, index=names).dropna(axis=1, how="all")
     return ReportTable("The list, as it was understood", frame, formats, [total_sentence(reading)])
 

@@ -78,7 +78,7 @@ def is_far(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset)
     currencies = dataset.currencies
     quoted = currencies.of(asset) or (Unit(entry.quoted_in) if entry.quoted_in else None)
     # Without a home currency there is no rate at which to compare two currencies.
-    if not currencies.home and quoted and quoted.currency != (unit and unit.currency):
+    if not currencies.home and (quoted and quoted.currency) != (unit and unit.currency):
         return False
     price = currencies.convert(abs(entry.amount / entry.quantity), unit)
     return not 1 / FAR < price / dataset.last_prices[asset] < FAR

@@ -69,7 +69,7 @@ def moved(positions: Sequence[Position], dataset: Dataset) -> tuple[tuple[Positi
     """
     currencies, today = dataset.currencies, last_day(dataset)
     units = [currencies.of(each.asset) for each in positions if each.asset in dataset.names]
-    shared = {unit and unit.currency for unit in units}
+    shared = {unit.currency if unit else None for unit in units}
     usual = shared.pop() if len(shared) == 1 else None
     result, notes = [], []
     for position in positions:
@@ -104,7 +104,8 @@ def _cash_moved(position: Position, dataset: Dataset) -> Position:
     if position.day >= last_day(dataset):
         return position
     if dataset.currencies.home and position.cash_in and position.quantity:
-        position = replace(position, amount=dataset.currencies.convert(position.quantity, position.cash_in))
+        amount = dataset.currencies.convert(position.quantity, position.cash_in, on=dataset.returns.index[-1])
+        position = replace(position, amount=amount)
     return replace(position, day=last_day(dataset))
 
 

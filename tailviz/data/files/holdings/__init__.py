@@ -45,10 +45,10 @@ def read_holdings(
     if best is None:
         return None
     guessed, tables = best
-    layout = layout_of(guessed.table, known, columns) if columns else guessed
-    if layout is None:
-        return Listing((), headings=_headings(guessed), columns={})
-    return _listing(layout, [table for table in tables if table is not layout.table], known)
+    if (chosen := layout_of(guessed.table, known, columns) if columns else guessed) is None:
+        return Listing((), headings=_headings(guessed))
+    listing = _listing(chosen, [table for table in tables if table is not chosen.table], known)
+    return listing or (Listing((), headings=_headings(guessed)) if columns else None)
 
 
 def _merit(layout: Layout, known: Known) -> tuple[float, ...]:

@@ -88,10 +88,10 @@ def tables_in(grid: Grid, is_known: Callable[[str], bool]) -> list[Table]:
 
 def _lines(grid: Grid, width: int) -> list[Line]:
     rows = [list(map(_cleaned, grid.row(at, width)[:width])) for at in range(len(grid))]
-    numeric = has_numbers(list(chain.from_iterable(rows))).reshape(len(rows), width).any(axis=1)
+    numeric = has_numbers(list(chain.from_iterable(rows))).reshape(len(rows), width)
     numbers = grid.numbers.tolist()
     return [
-        Line(numbers[at], row, bool(numeric[at]), at > 0 and numbers[at] > numbers[at - 1] + 1)
+        Line(numbers[at], row, bool(numeric[at].any()), at > 0 and numbers[at] > numbers[at - 1] + 1)
         for at, row in enumerate(rows)
     ]
 
