@@ -23,7 +23,7 @@ class Pipeline(FitSteps):
 
     @property
     def universe(self) -> Universe:
-        return Universe.of(self.assets, self.dataset, self.work.data.quotes)
+        return Universe(self.assets, self.dataset)
 
     def given(self, **arguments: Any) -> Self:
         """With fields of its `Questions` set from arguments or flags. Those that are None stay as they are.

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tailviz.cli.flags import add_flags, typed_flags
+from tailviz.cli.holdings import compared_portfolio, listed_portfolio
 from tailviz.errors import TailVizError
 from tailviz.fields import fields_of
 from tailviz.risk.portfolio import Portfolio
@@ -47,7 +48,7 @@ def with_question_flags(args: Namespace, analysis: "Pipeline") -> "Pipeline":
     for text in args.compare or ():
         value, is_typed = analysis.question.portfolio.value, "=" in text
         other = (
-            analysis.universe.typed(text, usual=value) if is_typed else _listed(analysis, text, None, value)
+            analysis.universe.typed(text, usual=value) if is_typed else compared_portfolio(analysis, text, value)
         )
         name = (text if is_typed else Path(text).name)[:MAX_PORTFOLIO_NAME]
         analysis = analysis.asking(compared=analysis.work.comparing(name, other).compared)
@@ -59,13 +60,7 @@ def _portfolio(args: Namespace, analysis: "Pipeline") -> Portfolio:
 
     before = analysis.question.portfolio
     if args.holdings:
-        return _listed(analysis, args.holdings, args.value, before.value)
+        return listed_portfolio(args, analysis, before.value)
     if args.weights:
         return analysis.universe.typed(args.weights, args.value, before.value)
     return before.with_value(typed_value(args.value))
-
-
-def _listed(analysis: "Pipeline", path: str, value: str | None, usual: float) -> Portfolio:
-    from tailviz.data.files import read_bytes
-
-    return analysis.universe.listed(Path(path).name, read_bytes(Path(path)), value, usual)

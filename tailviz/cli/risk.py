@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from tailviz.arguments import read_count, read_number
 from tailviz.cli import Commands, add_command, one_line, typed
 from tailviz.cli.flags import add_flags
+from tailviz.cli.holdings import fetch_holdings
 from tailviz.cli.modelling import add_settings_flags
 from tailviz.cli.questions import add_question_flags, with_question_flags
 from tailviz.cli.saving import add_saving_flags, analysis_from, named_models, save_if_asked
@@ -36,6 +37,7 @@ examples:
   tailviz risk prices.csv --weights AAPL=1 SP500=-0.5 --stress AAPL --fall 8
   tailviz risk prices.csv --crash-shift 0.5 1 --save analysis.json
   tailviz risk prices.csv --holdings broker.csv --horizon 10 --replay 2020
+  tailviz risk --holdings broker.csv --fetch --currency EUR
   tailviz risk prices.csv --hedge 10% --least-shortfall --max-weight 25%
   tailviz risk --load analysis.json --report report.html
 """
@@ -59,6 +61,7 @@ def register(subparsers: Commands) -> None:
     held.add_argument(
         "--holdings", metavar="FILE", help="a list of tickers with weights, values or quantities"
     )
+    risk.add_argument("--fetch", action="store_true", help="download the prices of --holdings from Yahoo")
     risk.add_argument("--value", help="what the portfolio is worth (default: its money, or 1,000,000)")
     risk.add_argument(
         "--models",
@@ -114,6 +117,7 @@ def run(args: argparse.Namespace) -> int:
     named = named_models(args.models)
     for name in named:
         require_portfolio(family(name))
+    fetch_holdings(args)
     with analysis_from(args, named) as whole:
         whole = _asking(args, whole, named)
         shown = whole.only(named or whole.model_names)

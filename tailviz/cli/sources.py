@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from tailviz.cli import one_line
 from tailviz.cli.flags import add_flags, typed_flags
+from tailviz.cli.holdings import with_currencies_of_list
 from tailviz.cli.reading import add_reading_flags, read_options
 from tailviz.cli.terminal import terminal_progress
 from tailviz.data.files.options import flag as flag_of
@@ -72,6 +73,8 @@ def load_data(args: argparse.Namespace, keep_redundant: bool = False) -> ChosenD
     quotes = load_quotes(args)
     try:
         data = _without_dropped(ChosenData.typed(quotes, typed_flags(args, Selection)), args)
+        if data.selection.currency and getattr(args, "holdings", None):
+            data = data.selecting(with_currencies_of_list(data.selection, args.holdings, quotes))
         dataset = prepare(quotes, data.selection, keep_redundant=keep_redundant)
     except TailVizError as error:
         # A failed ticker may be the cause, and its note would be lost.

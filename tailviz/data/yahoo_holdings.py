@@ -41,7 +41,7 @@ class Matches:
     notes: tuple[Note, ...] = ()
 
     def applied(self, listing: Listing) -> Listing:
-        entries = tuple(replace(each, symbol=self.symbols.get(each.name, "")) for each in listing.entries)
+        entries = tuple(replace(each, symbol=self.symbols.get(each.symbol or each.name, each.symbol)) for each in listing.entries)
         return replace(listing, entries=entries, notes=(*listing.notes, *self.notes))
 
 
@@ -52,6 +52,8 @@ def unpriced(listing: Listing, names: AssetNames) -> list[Entry]:
     missing: dict[str, Entry] = {}
     for entry in ranked:
         if entry.name and entry.amount and not names.of(entry):
+            # What the user put in a name's place is taken as they wrote it.
+            entry = Entry(entry.symbol, entry.amount) if entry.symbol else entry
             missing.setdefault(entry.name, entry)
     return list(missing.values())
 

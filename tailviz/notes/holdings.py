@@ -41,6 +41,7 @@ class HoldingsNote(Kind):
     JOINED = "Listed more than once, and added up: {assets}."
     BY_SEARCH = Prominent("Matched by Yahoo's search, so check that these are what you hold: {assets:20}.")
     NOT_FETCHED = Prominent("The missing prices could not be fetched. {cause}")
+    ON_SAMPLE = Prominent("The prices are the bundled sample's, which end on {date}, and not today's.")
     TOO_MANY = Prominent("Prices are fetched for the {count} largest holdings only.")
     ADDED = "Added to the loaded assets: {assets}."
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from tailviz.data.currency.units import Unit
-from tailviz.data.listing import Entry
+from tailviz.data.listing import Entry, Listing
 from tailviz.data.tables import Dataset
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote
@@ -22,7 +22,7 @@ _Matched = tuple[Entry, str | None]
 
 
 def units_of(
-    rows: Sequence[_Matched], dataset: Dataset, in_one_currency: bool
+    rows: Sequence[_Matched], dataset: Dataset, listing: Listing
 ) -> tuple[list[Unit | None], list[Note]]:
     """For each entry and its asset, the unit of its amount or of its price. None is the portfolio's own."""
     currencies = dataset.currencies
@@ -40,9 +40,10 @@ def units_of(
     common: Unit | None = None
     if len({unit.currency for unit in stated if unit}) == 1 and not priced:
         common = Unit(next(unit.currency for unit in stated if unit))
-    elif len(theirs) == 1:
+    # What the user types is in the home currency, while a broker counts in that of the account.
+    elif len(theirs) == 1 and (listing.headings or not currencies.home):
         common = replace(quoted[0], code=quoted[0].currency)
-    as_quoted = bool(priced) and (len(theirs) == 1 or not in_one_currency)
+    as_quoted = bool(priced) and (len(theirs) == 1 or not listing.in_one_currency)
     if as_quoted:
         gap = fmean(_gap(entry, asset, None, dataset) for entry, asset in priced)
         # Without a home currency there are no rates to try, and so only a wide gap shows another currency.
@@ -58,7 +59,11 @@ def units_of(
         if own:
             return own
         if asset and entry.unit == "quantity":
-            return currencies.of(asset)
+            unit = currencies.of(asset)
+            is_told = entry.quoted_in and (unit is None or unit.currency == Unit(entry.quoted_in).currency)
+            # Only the data's own unit can say that its prices are in pence.
+            is_minor = unit is not None and unit.per_whole > 1
+            return Unit(entry.quoted_in or "") if is_told and not is_minor and not currencies.home else unit
         if asset and as_quoted and entry.quantity:
             return _quoted_unit(entry, asset, dataset)
         return common

@@ -76,7 +76,7 @@ class Reading:
         is_money = any(each.unit for each in entries)
         units: list[Unit | None] = [None] * len(entries)
         if is_money:
-            units, notes = units_of(matched, dataset, listing.in_one_currency)
+            units, notes = units_of(matched, dataset, listing)
         rows = (
             Row(entry, asset, unit, _worth(entry, asset, unit, dataset))
             for (entry, asset), unit in zip(matched, units, strict=True)
@@ -121,10 +121,8 @@ class Reading:
                 if row.is_held and row.asset:
                     weights[row.asset] += row.worth / kept
             worth = usual if value is None else typed_value(value)
-            portfolio = Portfolio(weights, worth if kept == 1 else round(worth * kept, 6)).revalued(
-                self.dataset
-            )
-        notes += [*self._on_names(), *self._on_left_out(money(portfolio.value, portfolio.currency))]
+            portfolio = Portfolio(weights, worth if kept == 1 else round(worth * kept, 6))
+        notes += [*self._on_names(), *self._on_left_out(money(portfolio.value, self.currency))]
         if (gross := sum(map(abs, portfolio.weights.values()))) > NOTED_LEVERAGE:
             notes.append((HoldingsNote.BORROWED if self.is_money else HoldingsNote.LEVERAGE)(times=gross))
         return portfolio.noting(*notes)

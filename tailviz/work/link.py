@@ -187,7 +187,7 @@ def _with_portfolio(work: Work, link: Link) -> Work:
         if work.data.problem:
             return work
         work = work.holding(held := _usual_portfolio(work.data))
-    if value and (worth := read_number(value, "value")) != held.value:
+    if value and not math.isclose(worth := read_number(value, "value"), held.value):
         return work.holding(held.with_value(worth))
     return work
 
@@ -198,7 +198,7 @@ def _typed_portfolio(data: ChosenData, weights: Mapping[str, float], value: str 
 
     if not (set(weights) <= set(data.available) and math.fsum(map(abs, weights.values())) < 90):
         with suppress(TailVizError):
-            return Universe(data.chosen_names).typed(weights, value)
+            return Universe(data.chosen_names, data.dataset).typed(weights, value)
     return Portfolio(weights, read_number(value, "value") if value else DEFAULT_VALUE)
 
 
