@@ -9,6 +9,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.asset_names import AssetNames
 from tailviz.data.currency.conversion import default_home
 from tailviz.data.currency.units import Unit
+from tailviz.data.indices import market_among
 from tailviz.data.listing import COUNTED, Entry, Listing, Measure
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
@@ -21,6 +22,7 @@ from tailviz.risk.holdings import read_list
 from tailviz.risk.portfolio import DEFAULT_VALUE
 from tailviz.risk.valuing import Reading
 from tailviz.work import ChosenData, Work, edits
+from tailviz.work.currency import with_home
 from tailviz.work.files import Files, Upload
 
 
@@ -95,8 +97,7 @@ def propose(
     """`matches` has what Yahoo gave for the holdings that `to_fetch` named."""
     listing, reading = matches.applied(listing), None
     try:
-        priced = _with_prices(work, listing, list(dict.fromkeys(matches.symbols.values())), progress)
-        priced = _in_one_currency(priced, listing, draft.currency)
+        priced = _with_prices(work, listing, list(dict.fromkeys(matches.symbols.values())), draft.currency, progress)
         reading = Pipeline.of(priced).universe.reading(listing)
         usual = work.portfolio.value if work.portfolio else DEFAULT_VALUE
         portfolio = reading.portfolio(draft.value, usual)
@@ -129,41 +130,40 @@ def _chosen(data: ChosenData) -> tuple[str, ...]:
     return () if data.problem else data.chosen_names
 
 
-def _with_prices(work: Work, listing: Listing, symbols: list[str], progress: Progress | None) -> Work:
-    """The work on data that has the list's assets among the chosen ones."""
+def _with_prices(work: Work, listing: Listing, fetched: list[str], home: str | None, progress: Progress | None) -> Work:
+    """The work on data that has the list's assets among the chosen ones, in one currency."""
+    files, quotes, selection = _sources(work, listing, fetched, progress)
+    selection = with_listed_currencies(selection, listing, quotes)
+    stated = [each.currency for each in listing.entries if each.kind in COUNTED and each.currency]
+    codes = [Unit(code).currency for code in stated if code != "$"]
+    # A list that is all in one currency is best shown in that.
+    if not (home or selection.currency) and len(set(codes)) == 1 and default_home(quotes, selection, codes):
+        home = codes[0] if len(codes) == len(stated) else None
+    selection = with_home(quotes, selection, home) if home else selection
+    needs_home = not selection.currency and default_home(quotes, selection, codes)
+    if (quotes, selection) == (work.data.quotes, work.data.selection) and not needs_home:
+        return work
+    return edits.with_assets(replace(work, files=files), quotes, selection, also_in=codes)
+
+
+def _sources(work: Work, listing: Listing, fetched: list[str], progress: Progress | None) -> tuple[Files, Quotes, Selection]:
+    """The files, the quotes and the selection that give each holding its prices."""
     data, chosen = work.data, _chosen(work.data)
-    names = AssetNames(data.available)
-    held = [asset for each in listing.entries if each.kind in ("holding", "exposure") if (asset := names.of(each))]
-    # Assets that were loaded only for an earlier list go with it. The market stays.
+    names, entries = AssetNames(data.available), [e for e in listing.entries if e.kind in ("holding", "exposure")]
+    held = list(filter(None, map(names.of, entries)))
+    # Assets that were loaded only for an earlier list go with it. The market stays if it is an index.
     earlier = {each.asset for each in work.portfolio.positions} if work.portfolio else set()
-    kept = [name for at, name in enumerate(chosen) if not at or name not in earlier or name in held]
-    assets = tuple(dict.fromkeys([*kept, *held, *symbols]))
-    if not symbols:
-        if set(held) <= set(chosen):
-            return work
-        return edits.with_assets(work, data.quotes, replace(data.selection, assets=assets))
+    kept = [name for name in chosen if name not in earlier or name in held or name == market_among(chosen)]
+    assets = tuple(dict.fromkeys([*kept, *held, *fetched]))
+    selection = data.selection if assets == chosen or not (held or fetched) else replace(data.selection, assets=assets, market=None)
+    if not fetched:
+        return work.files, data.quotes, selection
     if data.source == "yahoo" and not data.problem:
         quotes = download(assets, progress=progress)
-        selection = replace(data.selection, assets=tuple(name for name in assets if name in quotes.values))
-        return edits.with_assets(work, quotes, selection)
-    quotes = download(symbols, progress=progress)
+        return work.files, quotes, replace(selection, assets=tuple(quotes.values))
+    quotes = download(fetched, progress=progress)
     if data.source == "files" and held:
         # They join the files as one more, which can be removed like any other.
         files = Files.of((*work.files.uploads, Upload.of(quotes)))
-        assert files.joined is not None
-        return edits.with_assets(replace(work, files=files), files.joined, replace(data.selection, assets=assets))
-    return edits.with_assets(work, quotes, Selection(tuple(quotes.values), currency=data.selection.currency))
-
-
-def _in_one_currency(work: Work, listing: Listing, chosen: str | None) -> Work:
-    """With a home currency if the list's amounts and its assets need one. The list's own comes first."""
-    quotes = work.data.quotes
-    selection = with_listed_currencies(work.data.selection, listing, quotes)
-    stated = [each.currency for each in listing.entries if each.kind in COUNTED and each.currency]
-    codes = [Unit(code).currency for code in stated if code != "$"]
-    if needed := default_home(quotes, selection, also=codes):
-        own = codes[0] if len(set(codes)) == 1 and len(codes) == len(stated) else None
-        selection = replace(selection, currency=own or selection.currency or needed)
-    if chosen:
-        selection = replace(selection, currency=chosen)
-    return replace(work, data=work.data.selecting(selection).checked())
+        return files, files.joined or quotes, selection
+    return work.files, quotes, Selection(tuple(quotes.values))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tailviz.analysis.decisions import Decisions, Replay
 from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.importing import Draft, with_listed_currencies
 from tailviz.arguments import lenient_methods, read_path
 from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets
@@ -65,7 +66,12 @@ class PortfolioMethods:
         else:
             path = Path(read_path(holdings, "holdings"))
             name, data = path.name, read_bytes(path)
-        return self._checked(portfolio=self._pipeline.universe.listed(name, data, value))
+        pipeline, chosen = self._pipeline, self._pipeline.work.data
+        if chosen.selection.currency and not chosen.saved_fits:
+            listing = Draft(name, data).listing(chosen.quotes)
+            selection = with_listed_currencies(chosen.selection, listing, chosen.quotes)
+            pipeline = pipeline.changing(data=chosen.selecting(selection).checked())
+        return type(self)(pipeline)._checked(portfolio=pipeline.universe.listed(name, data, value))
 
     def with_stress(
         self, asset: str | None = None, *, one_in: float | None = None, fall: Percent | None = None
