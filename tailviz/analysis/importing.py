@@ -97,7 +97,9 @@ def propose(
     """`matches` has what Yahoo gave for the holdings that `to_fetch` named."""
     listing, reading = matches.applied(listing), None
     try:
-        priced = _with_prices(work, listing, list(dict.fromkeys(matches.symbols.values())), draft.currency, progress)
+        priced = _with_prices(
+            work, listing, list(dict.fromkeys(matches.symbols.values())), draft.currency, progress
+        )
         reading = Pipeline.of(priced).universe.reading(listing)
         usual = work.portfolio.value if work.portfolio else DEFAULT_VALUE
         portfolio = reading.portfolio(draft.value, usual)
@@ -130,7 +132,9 @@ def _chosen(data: ChosenData) -> tuple[str, ...]:
     return () if data.problem else data.chosen_names
 
 
-def _with_prices(work: Work, listing: Listing, fetched: list[str], home: str | None, progress: Progress | None) -> Work:
+def _with_prices(
+    work: Work, listing: Listing, fetched: list[str], home: str | None, progress: Progress | None
+) -> Work:
     """The work on data that has the list's assets among the chosen ones, in one currency."""
     files, quotes, selection = _sources(work, listing, fetched, progress)
     selection = with_listed_currencies(selection, listing, quotes)
@@ -146,16 +150,25 @@ def _with_prices(work: Work, listing: Listing, fetched: list[str], home: str | N
     return edits.with_assets(replace(work, files=files), quotes, selection, also_in=codes)
 
 
-def _sources(work: Work, listing: Listing, fetched: list[str], progress: Progress | None) -> tuple[Files, Quotes, Selection]:
+def _sources(
+    work: Work, listing: Listing, fetched: list[str], progress: Progress | None
+) -> tuple[Files, Quotes, Selection]:
     """The files, the quotes and the selection that give each holding its prices."""
     data, chosen = work.data, _chosen(work.data)
-    names, entries = AssetNames(data.available), [e for e in listing.entries if e.kind in ("holding", "exposure")]
+    names, entries = (
+        AssetNames(data.available),
+        [e for e in listing.entries if e.kind in ("holding", "exposure")],
+    )
     held = list(filter(None, map(names.of, entries)))
     # Assets that were loaded only for an earlier list go with it. The market stays if it is an index.
     earlier = {each.asset for each in work.portfolio.positions} if work.portfolio else set()
     kept = [name for name in chosen if name not in earlier or name in held or name == market_among(chosen)]
     assets = tuple(dict.fromkeys([*kept, *held, *fetched]))
-    selection = data.selection if assets == chosen or not (held or fetched) else replace(data.selection, assets=assets, market=None)
+    selection = (
+        data.selection
+        if assets == chosen or not (held or fetched)
+        else replace(data.selection, assets=assets, market=None)
+    )
     if not fetched:
         return work.files, data.quotes, selection
     if data.source == "yahoo" and not data.problem:

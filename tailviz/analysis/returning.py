@@ -70,7 +70,9 @@ class Since:
 
         A lone holding is paired with the other assets. None if there is no pair.
         """
-        then, now = (each.forecast_of().latest.model for each in (self.analysis.until(self.day), self.analysis))
+        then, now = (
+            each.forecast_of().latest.model for each in (self.analysis.until(self.day), self.analysis)
+        )
         shared = [name for name in now.names if name in then.names]
         held = [name for name in shared if name in self.analysis.question.portfolio.weights]
         if len(names := held if len(held) > 1 else shared) < 2:

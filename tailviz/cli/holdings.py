@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def fetch_holdings(args: Namespace) -> None:
-    """For --fetch, add the list's holdings to --tickers, and keep what they were matched with in `matches`."""
+    """For --fetch, add the list's holdings to --tickers, and keep what they matched in `matches`."""
     from tailviz.data.asset_names import AssetNames
     from tailviz.data.yahoo import parse_tickers
     from tailviz.data.yahoo_holdings import Matches, find_on_yahoo, unpriced

@@ -48,7 +48,9 @@ def with_question_flags(args: Namespace, analysis: "Pipeline") -> "Pipeline":
     for text in args.compare or ():
         value, is_typed = analysis.question.portfolio.value, "=" in text
         other = (
-            analysis.universe.typed(text, usual=value) if is_typed else compared_portfolio(analysis, text, value)
+            analysis.universe.typed(text, usual=value)
+            if is_typed
+            else compared_portfolio(analysis, text, value)
         )
         name = (text if is_typed else Path(text).name)[:MAX_PORTFOLIO_NAME]
         analysis = analysis.asking(compared=analysis.work.comparing(name, other).compared)

@@ -41,7 +41,10 @@ class Matches:
     notes: tuple[Note, ...] = ()
 
     def applied(self, listing: Listing) -> Listing:
-        entries = tuple(replace(each, symbol=self.symbols.get(each.symbol or each.name, each.symbol)) for each in listing.entries)
+        entries = tuple(
+            replace(each, symbol=self.symbols.get(each.symbol or each.name, each.symbol))
+            for each in listing.entries
+        )
         return replace(listing, entries=entries, notes=(*listing.notes, *self.notes))
 
 

@@ -8,8 +8,8 @@ from typing import Any, Self
 import pandas as pd
 
 from tailviz.analysis.decisions import Decisions, Replay
-from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.importing import Draft, with_listed_currencies
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.arguments import lenient_methods, read_path
 from tailviz.data.files import read_bytes
 from tailviz.data.selection import find_assets

@@ -88,6 +88,7 @@ class HoldingsNote(Kind):
         "Left out, as options, other derivatives and single bonds cannot be modelled: {assets:20}. The "
         "figures are for the rest, worth {value}."
     )
+    UNUSABLE = "Some holdings have prices that cannot be used: {reasons}."
     NO_PRICES_OR_VALUE = Prominent(
         "Left out, with no prices in the data, so their share of the value is unknown: {assets:20}."
     )

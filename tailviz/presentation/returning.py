@@ -20,7 +20,13 @@ def age_warning(dataset: Dataset, today: date) -> str | None:
     last = dataset.returns.index[-1]
     if (days := (today - last.date()).days) <= usual_gap(dataset.returns.index) + GRACE_DAYS:
         return None
-    age = counted(days, "day") if days < 60 else counted(days // 30, "month") if days < 730 else counted(days // 365, "year")
+    age = (
+        counted(days, "day")
+        if days < 60
+        else counted(days // 30, "month")
+        if days < 730
+        else counted(days // 365, "year")
+    )
     return f"These prices are old: they end on {iso(last)}, {age} ago. The figures are those of that day."
 
 
@@ -32,7 +38,11 @@ def days_sentence(since: Since, days: pd.DataFrame) -> str:
     span = f"the {'last ' if len(days) < since.periods else ''}{counted(len(days), period)}"
     beyond = days[days["loss"] > days["var"]]
     if beyond.empty:
-        return f"None of {span} went beyond the value at risk." if len(days) > 1 else f"That {period} stayed within the value at risk."
+        return (
+            f"None of {span} went beyond the value at risk."
+            if len(days) > 1
+            else f"That {period} stayed within the value at risk."
+        )
     worst = beyond.loc[(beyond["loss"] / beyond["var"]).idxmax()]
     return (
         f"{len(beyond):,} of {span} went beyond the value at risk, where "
@@ -44,5 +54,7 @@ def days_sentence(since: Since, days: pd.DataFrame) -> str:
 def links_sentence(changes: list[LinkChange]) -> str:
     if not changes:
         return "No crash link between your holdings has changed much."
-    named = (f"{each.first} with {each.second} from {share(each.then)} to {share(each.now)}" for each in changes)
+    named = (
+        f"{each.first} with {each.second} from {share(each.then)} to {share(each.now)}" for each in changes
+    )
     return f"The chance of crashing together moved for {listed(named, LINKS_NAMED)}."

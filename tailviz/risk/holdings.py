@@ -80,8 +80,11 @@ class Universe:
 
         Without a `value`, the portfolio is worth the sum of its money, or else `usual`.
         """
-        listing = _typed(weights, self.assets, AssetNames([*self._constant, *self.assets]))
+        listing = _typed(
+            weights, self.assets, AssetNames([*self._constant, *self._left_out.names, *self.assets])
+        )
         named = [each.name for each in listing.entries if not self._is_cash(each.name)]
+        named = [name for name in named if not self._left_out.spelled(name)]
         assets = [self._names.spelled(name) or find_assets([name], self.assets)[0] for name in named]
         if twice := [name for name, count in Counter(assets).items() if count > 1]:
             raise TailVizError(f"{twice[0]} has two weights. Give each asset one.")
@@ -112,9 +115,9 @@ class Universe:
             for name in dict.fromkeys(unmatched)
             if len(listings := self._names.listings(name)) > 1
         ]
-        left_out = AssetNames(list(self.dataset.left_out))
-        notes += [self.dataset.left_out[asset] for name in unmatched if (asset := left_out.listed(name))]
-        listing = replace(listing, entries=entries, notes=(*listing.notes, *dict.fromkeys(notes)))
+        if unusable := list(filter(None, map(self._left_out.listed, unmatched))):
+            notes.append(HoldingsNote.UNUSABLE(reasons=[self.dataset.left_out[name] for name in unusable]))
+        listing = replace(listing, entries=entries, notes=(*listing.notes, *notes))
         return Reading.of(listing, assets, self.dataset)
 
     def _is_cash(self, name: str) -> bool:
@@ -123,6 +126,11 @@ class Universe:
     @cached_property
     def _names(self) -> AssetNames:
         return AssetNames(self.assets)
+
+    @cached_property
+    def _left_out(self) -> AssetNames:
+        """The assets that are too young to model, or whose prices have stopped."""
+        return AssetNames(list(self.dataset.left_out))
 
     @cached_property
     def _constant(self) -> list[str]:

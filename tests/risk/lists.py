@@ -1,5 +1,6 @@
 """Made-up prices, and lists of holdings read against them."""
 
+import currency_converter
 import numpy as np
 import pandas as pd
 
@@ -8,6 +9,8 @@ from tailviz.data.tables import Quotes
 from tailviz.risk.holdings import Universe
 
 DAYS = pd.bdate_range("2024-01-02", "2024-06-28", name="Date")
+# The ECB's table as pandas reads it, to check conversions against.
+PER_EURO = pd.read_csv(currency_converter.CURRENCY_FILE, index_col=0, parse_dates=True).sort_index()
 
 
 def prices_ending_at(last_prices, days=DAYS):

@@ -141,3 +141,13 @@ def test_holdings_without_prices_are_named_and_the_rest_keep_their_money():
 def test_a_list_with_no_known_ticker_gets_one_message(text, message):
     with pytest.raises(TailVizError, match=message):
         UNIVERSE.listed("a.csv", text.encode())
+
+
+def test_a_weight_in_an_asset_whose_prices_stopped_is_left_out_with_the_reason():
+    prices = prices_ending_at({"M": 1, "A": 1, "DEAD": 1}, pd.bdate_range("2020-01-01", "2024-01-01"))
+    prices.loc["2022":, "DEAD"] = None
+    universe = universe_of(prices, extend=True)
+    portfolio = universe.typed("A=0.4 DEAD=0.6", 1000)
+    assert (portfolio.weights, portfolio.value) == (pytest.approx({"A": 1}), 400)
+    assert facts(portfolio, "UNUSABLE") == {"reasons": (universe.dataset.left_out["DEAD"],)}
+    assert kinds(portfolio.warnings) == {"NO_PRICES"}

@@ -1,14 +1,11 @@
-"""Lists become positions in one currency, and follow later prices. pandas reads the ECB's rates here."""
+"""Lists become positions in one currency, and follow later prices."""
 
-import currency_converter
-import pandas as pd
 import pytest
 
 from tailviz.errors import TailVizError
 from tailviz.presentation.trades import trades_json, trades_table
-from tests.risk.lists import facts, kinds, money_in, prices_ending_at, universe_of
+from tests.risk.lists import PER_EURO, facts, kinds, money_in, prices_ending_at, universe_of
 
-PER_EURO = pd.read_csv(currency_converter.CURRENCY_FILE, index_col=0, parse_dates=True).sort_index()
 UNITS = {"MKT": "USD", "AAPL": "USD", "BP.L": "GBp", "7203.T": "JPY"}
 PRICES = prices_ending_at({"MKT": 5000, "AAPL": 200, "BP.L": 450, "7203.T": 3000})
 THEN, NOW = "2024-05-15", "2024-06-28"

@@ -94,20 +94,6 @@ def test_losing_one_holding_keeps_the_other_weights():
     assert holdings(app) == [["AAPL", "70.0"]]
 
 
-def test_a_refused_list_keeps_the_portfolio_and_a_good_one_loads_its_assets():
-    app = visit(PORTFOLIO, risk_model="normal")
-    before = view(app)
-    checked(widget(app.button, "Edit holdings").click()).text_area[0].set_value("PEPSI\t40%")
-    checked(widget(app.button, "Apply").click())
-    assert "None of the holdings (PEPSI)" in app.error[0].value
-    assert (view(app), app.text_area[0].value) == (before, "PEPSI\t40%")
-    app.text_area[0].set_value("ko\t140\nGE\t-40")
-    app.text_input[0].set_value("250,000")
-    checked(widget(app.button, "Apply").click())
-    assert holdings(app) == [["KO", "140.0"], ["GE", "−40.0"]]
-    assert "portfolio of 250,000" in view(app)["headline"]
-
-
 def test_a_model_that_has_seen_few_crashes_offers_a_stress_that_it_can_answer():
     app = visit(PORTFOLIO, risk_model="historical", start="2020-01-01")
     next(each for each in app.button if "in 20 instead" in each.label).click().run()

@@ -67,7 +67,9 @@ def _editor(portfolio: Portfolio | None, afterwards: Callable[[], None]) -> None
 
 
 def _boxes(portfolio: Portfolio | None) -> None:
-    file_key, lines_key, value_key = (f"portfolio:{part}:{_FORM.get()}" for part in ("file", "lines", "value"))
+    file_key, lines_key, value_key = (
+        f"portfolio:{part}:{_FORM.get()}" for part in ("file", "lines", "value")
+    )
     lines = _as_lines(portfolio) if portfolio else ""
     value = f"{portfolio.value:,.2f}".removesuffix(".00") if portfolio else ""
 
@@ -100,7 +102,9 @@ def _boxes(portfolio: Portfolio | None) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             currency = portfolio.currency if portfolio and portfolio.currency else "any currency"
-            st.text_input(f"Value, in {currency}", shown_value, key=value_key, width=200, placeholder="The list's sum")
+            st.text_input(
+                f"Value, in {currency}", shown_value, key=value_key, width=200, placeholder="The list's sum"
+            )
             st.form_submit_button("Apply", type="primary", on_click=apply)
             if portfolio:
                 st.form_submit_button(

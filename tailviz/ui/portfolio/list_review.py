@@ -22,7 +22,12 @@ from tailviz.work import Work
 
 ROWS_IN_VIEW, ROW_HEIGHT = 8, 30
 MAX_LISTING_CHOICES = 6
-_MEASURES = {"": "Weights or money, by their sum", "quantity": "Numbers of shares", "money": "Money", "percent": "Percent"}
+_MEASURES = {
+    "": "Weights or money, by their sum",
+    "quantity": "Numbers of shares",
+    "money": "Money",
+    "percent": "Percent",
+}
 _COUNTS = {"quantity": "shares", "percent": "%"}
 
 # What Yahoo was last asked for and what it gave, so that a correction elsewhere sends no request.
@@ -50,11 +55,15 @@ def review(draft: Draft, proposal: Proposal, on_change: Change, on_use: Callable
     """`on_change` gets the corrected draft, or None to go back to the boxes."""
     work, listing = proposal.work, proposal.listing
     if work is None or work.portfolio is None or proposal.reading is None:
-        st.error(plain(f"{without_flags(proposal.problem)} Your portfolio is unchanged."), icon=":material/error:")
+        st.error(
+            plain(f"{without_flags(proposal.problem)} Your portfolio is unchanged."), icon=":material/error:"
+        )
     else:
         answer(total_sentence(proposal.reading))
         if warnings := work.portfolio.warnings:
-            st.warning("  \n".join(plain(without_flags(str(note))) for note in warnings), icon=":material/warning:")
+            st.warning(
+                "  \n".join(plain(without_flags(str(note))) for note in warnings), icon=":material/warning:"
+            )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.button("Use this list", type="primary", disabled=work is None, on_click=on_use, args=(work,))
         st.button("Back", on_click=on_change, args=(None,))
@@ -73,7 +82,9 @@ def _whole_list_controls(draft: Draft, proposal: Proposal, on_change: Change) ->
             _column_choices(draft, listing, on_change)
     if draft.measure or (listing.entries and listing.is_bare):
         change = bound("list:measure", draft.measure, lambda unit: on_change(replace(draft, measure=unit)))
-        st.selectbox("The numbers are", list(_MEASURES), format_func=_MEASURES.__getitem__, width=260, **change)
+        st.selectbox(
+            "The numbers are", list(_MEASURES), format_func=_MEASURES.__getitem__, width=260, **change
+        )
     if reading is None or reading.is_money:
         home = draft.currency or (reading.currency if reading else None)
         change = bound("list:currency", home, lambda code: on_change(replace(draft, currency=code)))
@@ -94,15 +105,25 @@ def _column_choices(draft: Draft, listing: Listing, on_change: Change) -> None:
                 range(0 if role == "name" else -1, len(listing.headings)),
                 format_func=lambda at: "None" if at < 0 else listing.headings[at],
                 width=145,
-                **bound(f"list:column:{role}", listing.columns.get(role, 0 if role == "name" else -1), partial(choose, role)),
+                **bound(
+                    f"list:column:{role}",
+                    listing.columns.get(role, 0 if role == "name" else -1),
+                    partial(choose, role),
+                ),
             )
-    st.caption("The amounts come from the value, or else from the weight, or else from the quantity and price.")
+    st.caption(
+        "The amounts come from the value, or else from the weight, or else from the quantity and price."
+    )
 
 
 def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
     entries, reading = proposal.listing.entries, proposal.reading
     assets = [row.asset for row in reading.rows] if reading else [None] * len(entries)
-    units = [row.unit.code if row.unit else None for row in reading.rows] if reading else [e.currency for e in entries]
+    units = (
+        [row.unit.code if row.unit else None for row in reading.rows]
+        if reading
+        else [e.currency for e in entries]
+    )
     frame = pd.DataFrame(
         {
             "Row": [" · ".join(filter(None, [each.name, each.description])) for each in entries],
@@ -135,7 +156,9 @@ def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
             "Row": st.column_config.TextColumn(width=230),
             "Kind": st.column_config.SelectboxColumn(options=list(KINDS.values()), required=True),
             "Amount": st.column_config.NumberColumn(format="localized"),
-            "In": st.column_config.SelectboxColumn(options=[*_COUNTS.values(), *sorted({*CODES, *MINOR_UNITS})]),
+            "In": st.column_config.SelectboxColumn(
+                options=[*_COUNTS.values(), *sorted({*CODES, *MINOR_UNITS})]
+            ),
             "Worth": right,
             "Share": right,
         },
@@ -154,7 +177,10 @@ def _corrections(entry: Entry, cells: Mapping[str, Any]) -> dict[str, Any]:
         fields["kind"] = next(kind for kind, label in KINDS.items() if label == cells["Kind"])
     if "Amount" in cells:
         # The quantity no longer goes with another amount.
-        fields |= {"amount": math.nan if cells["Amount"] is None else float(cells["Amount"]), "quantity": None}
+        fields |= {
+            "amount": math.nan if cells["Amount"] is None else float(cells["Amount"]),
+            "quantity": None,
+        }
     if unit := cells.get("In"):
         measure = next((measure for measure, label in _COUNTS.items() if label == unit), "money")
         fields |= {"unit": measure, "currency": unit if measure == "money" else None}
@@ -171,13 +197,22 @@ def _listing_choices(draft: Draft, listing: Listing, on_change: Change) -> None:
     offers = [(at, e) for at, e in enumerate(listing.entries) if len(_CANDIDATES.get().get(e.name, ())) > 1]
     if not offers:
         return
-    with st.expander("Choose other listings", expanded=len(offers) <= MAX_LISTING_CHOICES), st.container(horizontal=True):
+    with (
+        st.expander("Choose other listings", expanded=len(offers) <= MAX_LISTING_CHOICES),
+        st.container(horizontal=True),
+    ):
         for at, entry in offers:
-            labels = {each.symbol: f"{each.symbol} · {each.exchange}" for each in _CANDIDATES.get()[entry.name]}
+            labels = {
+                each.symbol: f"{each.symbol} · {each.exchange}" for each in _CANDIDATES.get()[entry.name]
+            }
             st.selectbox(
                 plain(entry.description or entry.name),
                 list(labels),
                 format_func=labels.__getitem__,
                 width=230,
-                **bound(f"list:listing:{at}", entry.symbol if entry.symbol in labels else None, partial(choose, at)),
+                **bound(
+                    f"list:listing:{at}",
+                    entry.symbol if entry.symbol in labels else None,
+                    partial(choose, at),
+                ),
             )

@@ -174,6 +174,7 @@ class Rows:
             return replace(entry, amount=count, unit="quantity")
         if entry.kind == "cash" and not currency:
             currency = words.currency_in(entry.name) if self.source != "value" else None
+        count = quantity if entry.kind in ("option", "derivative") else count
         held = count if math.isfinite(count) and count and entry.kind != "cash" else None
         return replace(entry, amount=amount, unit="money", currency=currency, quantity=held)
 
