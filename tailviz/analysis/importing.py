@@ -173,10 +173,10 @@ def _sources(
         return work.files, data.quotes, selection
     if data.source == "yahoo" and not data.problem:
         quotes = download(assets, progress=progress)
-        return work.files, quotes, replace(selection, assets=tuple(quotes.values))
+        return work.files, quotes, replace(selection, assets=tuple(quotes.values.columns))
     quotes = download(fetched, progress=progress)
     if data.source == "files" and held:
         # They join the files as one more, which can be removed like any other.
         files = Files.of((*work.files.uploads, Upload.of(quotes)))
         return files, files.joined or quotes, selection
-    return work.files, quotes, Selection(tuple(quotes.values))
+    return work.files, quotes, Selection(tuple(quotes.values.columns))

@@ -10,7 +10,6 @@ from tailviz.cli.terminal import print_paragraph, print_table, terminal_progress
 from tailviz.data.selection import Selection
 from tailviz.errors import TailVizError
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.questions import HIDDEN_MARKET
 
 if TYPE_CHECKING:
     from tailviz.analysis.pipeline import Pipeline
@@ -39,9 +38,6 @@ def fetch_holdings(args: Namespace) -> None:
     if not args.tickers:
         causes = " ".join(map(str, args.matches.notes)) or "Write the tickers as Yahoo spells them."
         raise TailVizError(f"Yahoo gave no prices for the holdings in {args.holdings}. {causes}")
-    # The largest holding is no market, so the stress falls on the move that all of them share.
-    if not (given or args.market or args.stress):
-        args.stress = HIDDEN_MARKET
 
 
 def with_currencies_of_list(selection: Selection, path: str, quotes: "Quotes") -> Selection:

@@ -151,7 +151,7 @@ def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
         height=ROW_HEIGHT * min(len(frame), ROWS_IN_VIEW) + 38,
         row_height=ROW_HEIGHT,
         hide_index=True,
-        disabled=[name for name in frame if name not in ("Ticker", "Kind", "Amount", "In")],
+        disabled=[name for name in frame.columns if name not in ("Ticker", "Kind", "Amount", "In")],
         column_config={
             "Row": st.column_config.TextColumn(width=230),
             "Kind": st.column_config.SelectboxColumn(options=list(KINDS.values()), required=True),

@@ -53,7 +53,7 @@ def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[
 
     # A lot may stand under its position without a name, or under the date of its purchase.
     names = [each.name for each in entries]
-    owners = list(accumulate(names, lambda above, name: above if _is_bare(name) else name))
+    owners: list[str] = list(accumulate(names, lambda above, name: above if _is_bare(name) else name))
     result, doubtful = [], []
     for name, group in groupby(zip(owners, entries, strict=True), key=lambda pair: pair[0]):
         run = [entry for _, entry in group]
