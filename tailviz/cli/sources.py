@@ -120,6 +120,8 @@ def _with_flags(finding: "Note") -> str:
 
 
 def _flag(remedy: "Remedy") -> str:
+    if remedy.currency:
+        return f"--currency {remedy.currency}"
     if remedy.extend is not None:
         return "--extend" if remedy.extend else "leave out --extend"
     if remedy.weekly or remedy.keep_copied:

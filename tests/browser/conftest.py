@@ -53,8 +53,11 @@ def start_server(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def server(start_server):
-    with start_server() as address:
+def server(start_server, tmp_path_factory):
+    """Its Yahoo is the fake, and offline, since a list of holdings makes the pages ask for prices."""
+    folder = tmp_path_factory.mktemp("offline")
+    fake_yahoo.ServedYahoo(folder).publish(offline=True)
+    with start_server(yahoo_folder=folder) as address:
         yield address
 
 

@@ -42,7 +42,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         expect(page.locator(".tv-live .tv-answer")).to_contain_text("One-factor model")
         headline, figures = page.locator(".tv-live .tv-answer").first, page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
-        page.get_by_label("Value, in any currency").fill("250000")
+        page.get_by_label("Value, in").fill("250000")
         page.get_by_label("Type or paste").fill(f"tech 70\n{BANK} 30")
         page.get_by_role("button", name="Apply").click()
         expect(headline).to_contain_text("portfolio of 250,000")
