@@ -78,10 +78,10 @@ class Origin(Enum):
     """Who says that an asset is quoted in a unit. The value is how the pages put it."""
 
     USER = "Your choice"
-    YAHOO = "Yahoo"
+    YAHOO = "According to Yahoo"
     DATA = "Stated in the data"
-    LIST = "Your list of holdings"
-    ENDING = "A guess from the ending"
+    LIST = "From your list of holdings"
+    ENDING = "A guess from its ending"
 
 
 @dataclass(frozen=True)
