@@ -10,7 +10,7 @@ class CurrencyNote(Kind):
     UNKNOWN_GROUP = "an unknown currency ({assets:3})"
     MIXED = Prominent(
         "The assets are in different currencies: {groups}. Each return is in its own currency, so no figure "
-        "includes exchange rates. To include them, choose a home currency (--currency)."
+        "includes exchange rates."
     )
     GUESSED = (
         "Guessed from the tickers' endings: {groups}. Correct any that is wrong (--quoted-in NAME=CODE)."

@@ -15,7 +15,7 @@ from tailviz.data.selection import OTHER_ASSETS, Selection, find_assets
 from tailviz.data.tables import History, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.notes import Note
+from tailviz.notes import Note, Remedy
 from tailviz.notes.currency import CurrencyNote
 
 
@@ -120,8 +120,11 @@ def currency_notes(names: Sequence[str], currencies: Currencies, quotes: Quotes)
     if guesses:
         guessed = [CurrencyNote.GUESSED(groups=group_notes(by_code(guesses)))]
     if currencies.home is None:
-        groups = by_currency(units)
-        return [CurrencyNote.MIXED(groups=group_notes(groups)), *guessed] if len(groups) > 1 else []
+        if len(groups := by_currency(units)) < 2:
+            return []
+        commonest = max(groups, key=lambda currency: len(groups[currency]))
+        convert = Remedy(f"Convert to {commonest}", currency=commonest)
+        return [CurrencyNote.MIXED(convert, groups=group_notes(groups)), *guessed]
     notes = guessed
     if unknown := [name for name, unit in units.items() if unit is None and is_price(name)]:
         notes.append(CurrencyNote.UNKNOWN(assets=unknown, home=currencies.home))

@@ -22,6 +22,7 @@ from tailviz.work import ChosenData, Work, edits
 from tailviz.work.currency import with_home
 from tailviz.work.files import Files, Upload
 
+_OTHER_CURRENCY = "To choose another, use Currency on Data or Portfolio."
 _REFUSAL = Slot("data:refusal", str)
 
 
@@ -102,6 +103,9 @@ def edit_data(what: str, changed: Work) -> None:
     state.edit(what, changed)
     if before.data.problem or changed.data == before.data:
         return
+    home = changed.data.selection.currency
+    if home and not before.data.selection.currency and changed.data.chosen_names != before.data.chosen_names:
+        notice(f"Everything is converted to {home}. {_OTHER_CURRENCY}")
     earlier, held = before.data.dataset.names, changed.portfolio.weights if changed.portfolio else {}
     unheld = [name for name in usual_holdings(changed.data.dataset.names) if name not in (*held, *earlier)]
     if unheld and changed.portfolio is before.portfolio and held:

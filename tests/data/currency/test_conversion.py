@@ -145,6 +145,8 @@ def test_without_a_home_only_minor_units_change(world):
     np.testing.assert_allclose(dataset.last_prices, world.values.iloc[-1] / [1, 100, 1, 1])
     assert dataset.currency is None
     assert len(facts(dataset, CurrencyNote.MIXED)) == 1
+    (convert,) = next(note.remedies for note in dataset.findings if note.kind is CurrencyNote.MIXED)
+    assert prepare(world, Selection().remedied(convert, list(world.values))).currency == "USD"
     alone = prepare(world, Selection(("SHEL.L",)))
     assert alone.currency == "GBP"
     assert not facts(alone, CurrencyNote.MIXED)
