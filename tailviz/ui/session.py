@@ -59,10 +59,37 @@ def set_widget(key: str, value: object) -> None:
     st.session_state[key] = value
 
 
-def bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value`, and passes what the user makes of it to `change`."""
+@dataclass
+class _Binding:
+    """What a bound widget last showed, whether the user has changed it since, and which key it has."""
+
+    shown: object
+    was_changed: bool = False
+    edition: int = 0
+
+
+_BINDINGS: Slot[dict[str, _Binding]] = Slot("session:bindings", dict)
+
+
+def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and passes what the user makes of it to `change`.
+
+    With every click, the browser sends all its widgets' values. If `value` has just changed elsewhere, as a
+    date does when other data is loaded, the browser may still send the old one, and Streamlit would take that
+    for the user's change. So the widget then gets a new key, which the old value cannot reach.
+    """
+    binding = _BINDINGS.get().setdefault(name, _Binding(value))
+    if value != binding.shown and not binding.was_changed:
+        binding.edition += 1
+    binding.shown, binding.was_changed = value, False
+    key = f"{name}:{binding.edition}" if binding.edition else name
+
+    def on_change() -> None:
+        binding.was_changed = True
+        change(widget_value(key))
+
     set_widget(key, value)
-    return {"key": key, "on_change": lambda: change(widget_value(key))}
+    return {"key": key, "on_change": on_change}
 
 
 def forget_everything() -> None:

@@ -1,0 +1,89 @@
+"""Questions, links and Undo, with no page."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import tailviz
+from tailviz import Analysis
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import Hedge, Limits, Stress
+from tailviz.work import ChosenData, Work
+from tailviz.work.history import MAX_EDITS, History
+from tailviz.work.link import link_of, linked_data, with_linked_choices
+
+PACKAGE = Path(tailviz.__file__).parent
+START = Work(data=ChosenData.example())
+
+
+def opened(**link):
+    work, problems = with_linked_choices(Work(data=linked_data(link)), link, "Portfolio")
+    assert problems == []
+    return work
+
+
+def test_a_later_question_leaves_the_parts_that_it_does_not_give(analysis):
+    asked = analysis.with_questions(max_weight=0.9).with_questions(max_turnover=0.8)
+    asked = asked.with_questions(hedge=0.3).with_questions(short=True)
+    questions = asked._pipeline.work.questions
+    assert (questions.limits, questions.hedge) == (Limits(0.9, 0.8), Hedge(0.3, True))
+    assert asked.with_questions(hedge=0.2)._pipeline.work.questions.hedge == Hedge(0.2, True)
+    assert analysis.with_questions(short=False)._pipeline.work.questions.hedge is None
+
+
+def test_a_link_takes_the_numbers_that_python_and_flags_take():
+    work = opened(fall="5%", tau="2,5%", hedge="20", drawdown="7%", value="250,000", window="1,000")
+    assert (work.questions.stress, work.questions.hedge, work.questions.tau) == (
+        Stress(fall=5),
+        Hedge(0.2),
+        0.025,
+    )
+    assert (work.questions.horizon.drawdown, work.portfolio.value, work.settings.window) == (7, 250_000, 1000)
+
+
+@pytest.mark.parametrize(
+    ("name", "view"),
+    [("max_turnover", "weights"), ("drawdown", "horizon"), ("short", "hedge"), ("links", "links")],
+)
+def test_any_parameter_of_a_question_opens_its_view(name, view):
+    assert opened(**{name: "1"}).view == {"ask": view}
+
+
+def test_a_reload_stays_on_the_next_day_although_a_scenario_is_on_the_sliders():
+    next_day = opened(links="0.5").showing(ask=None)
+    assert opened(**link_of(next_day)).view == {}
+
+
+def test_undo_takes_back_one_edit_and_leaves_later_questions():
+    first, second = (Portfolio({name: 1}) for name in ("AAPL", "JPM"))
+    history = History(START).edited("one", START.holding(first))
+    history = history.edited("two", history.work.holding(second))
+    history = replace(history, work=history.work.asking(tau=0.05)).undo()
+    assert (history.work.portfolio, history.work.questions.tau) == (first, 0.05)
+    assert (history.done[-1].what, history.undone[-1].what) == ("one", "two")
+    assert history.redo().work.portfolio == second
+    assert history.edited("three", START).undone == ()
+
+
+def test_a_sliders_steps_are_one_edit_and_the_history_is_bounded():
+    steps = edits = History(START)
+    for step in range(1, 2 * MAX_EDITS):
+        moved = START.holding(Portfolio({"AAPL": step / 10}))
+        steps, edits = steps.edited("moves", moved, joins_last=True), edits.edited("moves", moved)
+    assert (steps.undo().work, len(edits.done)) == (START, MAX_EDITS)
+
+
+def test_every_public_member_of_an_analysis_is_documented(analysis):
+    manual = (Path(__file__).parents[2] / "docs" / "interface.md").read_text("utf-8")
+    public = [name for name in dir(analysis) if not name.startswith("_")]
+    assert [name for name in public if f"`{name}" not in manual and f".{name}" not in manual] == []
+    assert isinstance(analysis, Analysis)
+
+
+def test_the_session_has_two_doors():
+    sources = [*PACKAGE.rglob("*.py"), *(PACKAGE.parent / "pages").glob("*.py")]
+    assert {each.name for each in sources if "session_state" in each.read_text("utf-8")} == {
+        "session.py",
+        "inbox.py",
+    }
