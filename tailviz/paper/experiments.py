@@ -20,7 +20,12 @@ from tailviz.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One fitted model and its coverage table. Rivals have no choice of estimator, so no `method`."""
+    """One fitted model and its coverage tests.
+
+    Attributes:
+        method: The estimator. It is None for a rival, which has only one.
+        coverage: A row for each pair, with its violations and its test.
+    """
 
     model: Model
     method: str | None
@@ -58,7 +63,8 @@ class Outcome:
     def parameters(self, method: str) -> pd.DataFrame:
         """The one-factor parameters in the paper's units.
 
-        Its residuals are Student t with variance ν / (ν − 2), where ours have variance 1.
+        The paper's residuals are Student t with variance ν / (ν − 2), and ours have variance 1. So α, β and γ
+        are multiplied by √(ν / (ν − 2)).
         """
         model = self.ours[method].model
         assert isinstance(model, OneFactor)
