@@ -122,8 +122,8 @@ def first_grids(shocks: Shocks, values: Floats, exposures: Floats) -> Grids:
 def scoring_rules(count: int) -> tuple[Rule, Rule]:
     """The fewer the assets, the further F is from normal: a large move may be the market's or one asset's."""
     if count <= 8:
-        return Rule.wide(31), Rule.hermite(11)
-    return (Rule.wide(17), Rule.hermite(7)) if count <= 60 else (Rule.hermite(5), Rule.hermite(4))
+        return Rule.stretched(31, 12), Rule.hermite(11)
+    return (Rule.stretched(17, 12), Rule.hermite(7)) if count <= 60 else (Rule.hermite(5), Rule.hermite(4))
 
 
 def search_rules(count: int) -> tuple[Rule, Rule]:

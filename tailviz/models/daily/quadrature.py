@@ -18,6 +18,8 @@ LogJoint = Callable[[Integers, Floats, Floats], Floats]
 # Nodes times days times shocks handled at once: small enough to stay in the processor's cache.
 CHUNK_CELLS = 2**17
 MAX_SEARCH_STEPS = 30
+# The steps of a stretched rule are nearly even within this many standard deviations.
+EVEN_REACH = 2.5
 # A grid is well placed once a step moves it by less than this many standard deviations.
 SETTLED_SHIFT = 0.6
 SETTLED_STRETCH = 0.3
@@ -36,10 +38,14 @@ class Rule(NamedTuple):
         return cls(nodes, np.log(weights) + nodes**2 / 2)
 
     @classmethod
-    def wide(cls, count: int) -> "Rule":
-        """A trapezoid rule out to 11 standard deviations, for a value with heavy tails or two peaks."""
-        places, step = np.linspace(-2.2, 2.2, count, retstep=True)
-        return cls(2.5 * np.sinh(places), np.log(2.5 * step * np.cosh(places)))
+    def stretched(cls, count: int, reach: float, offset: float = 0.0) -> "Rule":
+        """A trapezoid rule whose steps grow out to `reach`, for a value with heavy tails or two peaks.
+
+        `offset`, from −0.5 to 0.5, moves every node by that share of a step.
+        """
+        step = 2 * np.arcsinh(reach / EVEN_REACH) / count
+        places = step * (np.arange(count) - (count - 1) / 2 + offset)
+        return cls(EVEN_REACH * np.sinh(places), np.log(EVEN_REACH * step * np.cosh(places)))
 
 
 class Grids:

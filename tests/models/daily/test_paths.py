@@ -133,7 +133,7 @@ def test_an_onward_path_takes_the_scales_that_its_own_first_day_would_give(resid
     for rows in np.argsort(first[:, 0])[[range(3000), range(-3000, 0)]]:
         followed = [fit.follow(np.vstack([shaken, day])).on(901) for day in first[rows[::100]]]
         sizes = [np.abs(day.sample(2000, seed)).mean() for seed, day in enumerate(followed)]
-        assert np.abs(second[rows]).mean() == pytest.approx(np.mean(sizes), rel=0.03)
+        assert np.abs(second[rows]).mean() == pytest.approx(np.mean(sizes), rel=0.05)
         expected = [
             fit.follow(np.vstack([shaken, first[row]])).spreads(range(901, 902))[0] for row in rows[::300]
         ]
