@@ -88,6 +88,12 @@ def test_currencies_are_read(text):
     assert sorted(read(text).currencies.values()) == ["JPY", "USD"]
 
 
+def test_a_shared_sign_yields_to_the_tickers_ending():
+    quotes = read(dated("Date,RY.TO,600519.SS,CSPX.L,A（€）", "$1.5,¥2.5,$3.5,4.5"))
+    assert list(quotes.currencies.values()) == ["USD", "EUR"]
+    assert "CSPX.L" in quotes.currencies
+
+
 def test_minor_units_and_rare_currencies_are_read_and_an_ending_states_nothing():
     text = dated("Date,A (GBp),B (pence),C (GBP),D (TWD),E.L", "1.5,2.5,3.5,4.5,5.5")
     assert list(read(text).currencies.values()) == ["GBp", "GBp", "GBP", "TWD"]
