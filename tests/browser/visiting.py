@@ -6,9 +6,10 @@ from tailviz.ui.frame import PLACES
 
 def go_to(page, title):
     """By the header, and then by the place's own tabs."""
-    place = next((name for name, titles in PLACES.items() if title in titles[1:]), None)
+    place = next((name for name, titles in PLACES.items() if title in titles), title)
     links = page.locator(".st-key-tv-nav, .st-key-tv-tabs").get_by_role("link")
-    for label in filter(None, [place, title]):
+    tab = {"Reproduce": "The paper"}.get(title, title)
+    for label in [place] if PLACES.get(place, [title])[0] == title else [place, tab]:
         links.filter(has=page.get_by_text(label, exact=True)).click()
     expect(page).to_have_title(f"{title} · TailViz")
     settle(page)
