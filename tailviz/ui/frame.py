@@ -129,10 +129,7 @@ def _header(current: str) -> DeltaGenerator:
             _tickers_button()
             _tab("Data", "Data", current == "Data", ":material/table_chart:")
             _tab("Save", "Save", current == "Save", ":material/save:")
-            undo_place = st.container(horizontal=True, wrap=False, gap="xxsmall", width="content")
-            # A fragment can fill only a container that already holds something.
-            undo_place.empty()
-            return undo_place
+            return st.container(horizontal=True, wrap=False, gap="xxsmall", width="content")
 
 
 def _tickers_button() -> None:

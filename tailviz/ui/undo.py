@@ -11,6 +11,8 @@ from tailviz.ui.text import clear_notices, plain
 def undo_buttons() -> None:
     """Each says what it will take back, or do again."""
     history = state.history()
+    # A fragment that runs alone may write only where it wrote in the last run of the whole page.
+    st.empty()
     if history.done:
         _button("Undo", history.done[-1].what, state.undo)
     if history.undone:

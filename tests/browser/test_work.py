@@ -66,9 +66,10 @@ def test_a_date_box_that_still_shows_the_old_data_does_not_cut_the_new(server, p
     upload(page, later, tmp_path)
     expect(page.locator(".st-key-tv-title")).to_contain_text("Dec 2024")
     page.wait_for_function("heldText().includes('data:To')")
-    page.locator(".st-key-tv-nav").get_by_role("link", name="Crashes").click()
+    # Any request of the browser carries all its widgets' values, such as the one that keeps the work.
+    page.evaluate("window.runsBefore = heldText().split('data:To').length; tailvizRunAgain()")
+    page.wait_for_function("heldText().split('data:To').length > runsBefore")
     page.evaluate("resume()")
-    expect(page).to_have_title("Crashes · TailViz")
     settle(page)
     assert saved_work(page)["returns"]["last"] == f"{later.index[-1]:%Y-%m-%d}"
 
