@@ -1,7 +1,8 @@
-"""Work out the opening example's answer while the first visitor is still reading Home."""
+"""Get the Crashes page ready while the server's first visitor is still reading Home."""
 
 import threading
 from contextlib import suppress
+from importlib import import_module
 
 from tailviz.errors import TailVizError
 from tailviz.work import ChosenData, Work
@@ -14,9 +15,9 @@ _first_answer = threading.Lock()
 
 
 def start(work: Work) -> None:
-    """Begin in the background, once in the server's life, if this visitor has the example open."""
-    if work.data == ChosenData.example() and _started.acquire(blocking=False):
-        thread = threading.Timer(DELAY_SECONDS, _compute)
+    """Begin in the background, once in the server's life."""
+    if _started.acquire(blocking=False):
+        thread = threading.Timer(DELAY_SECONDS, _prepare, [work.data])
         thread.daemon = True
         thread.start()
 
@@ -27,16 +28,23 @@ def wait() -> None:
         pass
 
 
-def _compute() -> None:
+def _prepare(data: ChosenData) -> None:
+    """Import what every answer needs, and if the opening example is shown, work out its answer too."""
+    shows_example = data == ChosenData.example()
     with suppress(TailVizError):
         with _first_answer:
-            # The imports are most of the wait.
-            import tailviz.ui.crashes.page  # noqa: F401
+            import_module("tailviz.ui.crashes.page")
             from tailviz.analysis.pipeline import Pipeline
             from tailviz.presentation.charts.crashes import DatedMap
             from tailviz.ui.results import SHARED_CACHE
 
-            analysis = Pipeline.of(Work(data=ChosenData.example()), SHARED_CACHE)
-            linkage = analysis.linkage_so_far()
-            DatedMap(linkage, linkage.closest)
-        analysis.linkage()
+            if shows_example:
+                analysis = Pipeline.of(Work(data=data), SHARED_CACHE)
+                linkage = analysis.linkage_so_far()
+                # Plotly loads each kind of chart when it is first drawn.
+                DatedMap(linkage, linkage.closest)
+        if shows_example:
+            analysis.linkage()
+    # Larger lists need these two as well.
+    for module in ("scipy.stats", "arch"):
+        import_module(module)
