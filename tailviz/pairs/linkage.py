@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
+from tailviz.data.indices import usual_holdings
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.forecasting.forecast import Forecast
@@ -38,8 +39,8 @@ STOPS = (48, 600)
 LEAST_CHANGE = 0.05
 # A count allows for each asset's volatility, and a daily model for more. That alone can part them this far.
 LEAST_DISAGREEMENT = 0.1
-# Share classes, and indices of one market, lie above this correlation. Two banks or two oil firms lie below.
-TRIVIAL_CORRELATION = 0.93
+# Share classes, and indices of one market, lie above this correlation, over all days or the recent ones.
+TRIVIAL_CORRELATION, RECENT_DAYS = 0.93, 500
 
 
 @dataclass(frozen=True)
@@ -171,14 +172,20 @@ class Linkage:
         is_far = np.abs(self.counted - self.usual) >= LEAST_DISAGREEMENT
         return beyond_chance(self.together, self.crashes, np.nan_to_num(self.usual)) * is_far
 
+    def contradicts(self, pair: int, value: float) -> int:
+        """The pair's disagreement, if its count lies beyond chance on that side of this forecast too."""
+        against_value = beyond_chance(self.together[[pair]], self.crashes[[pair]], np.array([value]))[0]
+        return int(against_value) if against_value == self.disagreements[pair] else 0
+
     @property
     def hedges(self) -> tuple[CrashRecord, ...]:
         return tuple(record for record in self.crash_records if record.is_hedge)
 
     @property
     def calmest(self) -> CrashRecord | None:
-        """Of the assets that are no hedge, the one that fell least when the others crashed."""
-        return next((record for record in self.crash_records if record.is_calmer), None)
+        """Of the holdings that are no hedge, the one that fell least when the others crashed."""
+        holdings = set(usual_holdings(self.names))
+        return next((each for each in self.crash_records if each.is_calmer and each.asset in holdings), None)
 
     @property
     def closest(self) -> tuple[int, int]:
@@ -264,7 +271,8 @@ def current_linkage(forecast: Forecast, tau: float) -> Linkage:
         residuals,
         count_together(residuals, tau),
         crowd_records(dataset, residuals, tau),
-        real_correlation(residuals)[*pairs.T] > TRIVIAL_CORRELATION,
+        np.maximum(real_correlation(residuals), real_correlation(residuals[-RECENT_DAYS:]))[*pairs.T]
+        > TRIVIAL_CORRELATION,
         on_other_clocks(dataset).loc[names, names].to_numpy()[*pairs.T],
         forecast.forecaster.untested,
     )
@@ -279,7 +287,6 @@ def with_history(current: Linkage, forecast: Forecast) -> Linkage:
     days = len(current.residuals.loc[first.dates[0] :])
     every = math.ceil(days / int(np.clip(STOP_BUDGET // len(current.pairs), *STOPS)))
     history = pair_history(forecast, current.pairs, tau, every)
-    _report(forecast, "Checking past forecasts")
     train_end = first.dates[first.filtered.train_days - 1]
     past = Past(pd.DatetimeIndex(history.index), train_end, measure_reliability(forecast, tau))
     return replace(current, shares=np.vstack([history.to_numpy(), current.shares[NOW]]), past=past)

@@ -22,6 +22,8 @@ EDGES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0)
 CONFIDENCE = 0.95
 # With crashes on fewer days than this, a band is too wide to judge a forecast by.
 LEAST_DAYS = 15
+# Days times assets between two reports of progress, at each of which the work can be cancelled.
+CELLS_A_STEP = 250_000
 COLUMNS = ("said", "happened", "low", "high", "crashes")
 
 
@@ -182,18 +184,17 @@ def path_reliability(
 
 def measure_reliability(forecast: Forecast, tau: float, assets: Integers | None = None) -> Reliability:
     """The record of a model's backtest on all days. The first fit's training days are in sample."""
-    fits = forecast.fits("backtest")
-    return Reliability.joined(
-        path_reliability(
-            fit.path,
-            fit.test_days if number else range(len(fit.dates)),
-            tau,
-            assets,
-            fit.test_days.start,
-            fit.filtered.residuals.notna().to_numpy(),
-        )
-        for number, fit in enumerate(fits)
-    )
+    fits, progress = forecast.fits("backtest"), forecast.forecaster.progress
+    spans = [(fit, fit.test_days if number else range(len(fit.dates))) for number, fit in enumerate(fits)]
+    step = max(1, CELLS_A_STEP // len(fits[0].model.names))
+    steps = [(fit, days[start : start + step]) for fit, days in spans for start in range(0, len(days), step)]
+    parts: list[Reliability] = []
+    for fit, days in steps:
+        if progress:
+            progress(len(parts), len(steps), "Checking past forecasts")
+        is_real = fit.filtered.residuals.notna().to_numpy()
+        parts.append(path_reliability(fit.path, days, tau, assets, fit.test_days.start, is_real))
+    return Reliability.joined(parts)
 
 
 def _group_of(said: Floats) -> Integers:

@@ -63,7 +63,7 @@ def headline(linkage: Linkage, assets: tuple[int, int], stop: int = NOW, verdict
         parts.append(f"Such forecasts have run too {'high' if outcome.side > 0 else 'low'}.")
     if linkage.other_clock[pair]:
         parts.append(_clock_sentence(linkage, pair, "They"))
-    elif side := linkage.disagreements[pair]:
+    elif side := linkage.contradicts(pair, value):
         parts.append(
             f"They have really crashed together {count(linkage, pair)}, {'more' if side > 0 else 'less'} "
             "often than the model expects."

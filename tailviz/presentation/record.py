@@ -30,10 +30,13 @@ def record_sentence(linkage: Linkage, forecast: float) -> str:
         return str(linkage.untested or "Its record is still to come.")
     forecasts = f"forecasts of {span_name(outcome.span)}"
     if not outcome.is_enough:
-        return f"These assets have had {TOO_FEW} to check {forecasts}."
+        text = f"These assets have had {TOO_FEW} to check {forecasts}."
+        if nearest := _nearest_checked(linkage, forecast):
+            text += f" Those of {span_name(nearest.span)} came true {_came_true(nearest)}."
+        return text
     return (
         f"On these assets, {forecasts} said {share(outcome.said)} on average and came true "
-        f"{share(outcome.happened)} of the time (95% band {band(outcome)}): {verdict(outcome)}."
+        f"{_came_true(outcome)}."
     )
 
 
@@ -45,7 +48,12 @@ def record_stat(linkage: Linkage, forecast: float) -> Stat:
         return Stat("This forecast's record", "Still to come", "Not checked yet")
     label = f"Past forecasts of {span_name(outcome.span)}"
     if not outcome.is_enough:
-        return Stat(label, TOO_FEW.capitalize(), "Unchecked: try a milder crash")
+        detail = "Unchecked: try a milder crash"
+        if nearest := _nearest_checked(linkage, forecast):
+            detail = (
+                f"Those of {span_name(nearest.span)} came true {share(nearest.happened)} ({band(nearest)})"
+            )
+        return Stat(label, TOO_FEW.capitalize(), detail)
     detail = f"Band {band(outcome)}; they said {share(outcome.said)}: {verdict(outcome)}"
     return Stat(label, f"Came true {share(outcome.happened)}", detail)
 
@@ -74,7 +82,7 @@ def overall_sentence(linkage: Linkage, record: Reliability) -> str:
         )
     text = (
         f"Over all pairs, the model said {share(pooled.said)} on average, and it happened "
-        f"{share(pooled.happened)} of the time (95% band {band(pooled)}): {verdict(pooled)}."
+        f"{_came_true(pooled)}."
     )
     for side in (1, -1):
         if spans := [span_name(group.span) for group in record.groups if group.side == side]:
@@ -109,3 +117,14 @@ def record_table(linkage: Linkage, record: Reliability) -> ReportTable:
         notes.append(f"The record is of the pairs of {MAX_SAMPLED_ASSETS} evenly spaced assets.")
     formats = {"Said": share, "Happened": share, "Crashes": "{:,}".format}
     return ReportTable("How past forecasts turned out", frame, formats, notes)
+
+
+def _came_true(outcome: Outcome) -> str:
+    """'35% of the time (band 21% to 51%): too high'."""
+    ends = f"{outcome.low:.0%} to {outcome.high:.0%}"
+    return f"{share(outcome.happened)} of the time (band {ends}): {verdict(outcome)}"
+
+
+def _nearest_checked(linkage: Linkage, forecast: float) -> Outcome | None:
+    checked = [group for group in linkage.past.record.groups if group.is_enough] if linkage.past else []
+    return min(checked, key=lambda group: abs(group.said - forecast), default=None)

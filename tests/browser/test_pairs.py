@@ -19,8 +19,8 @@ def test_a_click_and_the_keyboard_open_a_pair(server, page):
         cells.hover(position=centre)
         expect(page.locator(".st-key-heatmap .hovertext")).to_contain_text(f"{names[row]} & {names[column]}")
         cells.click(position=centre)
-        expect(scatter.locator(".xtitle")).to_contain_text(names[row])
-        expect(scatter.locator(".ytitle")).to_contain_text(names[column])
+        expect(scatter.locator(".xtitle")).to_have_text([f"{names[row]}, residual (s.d.)"])
+        expect(scatter.locator(".ytitle")).to_have_text([f"{names[column]}, residual (s.d.)"])
         settle(page)
 
     page.get_by_role("combobox", name="Second asset").focus()
@@ -28,7 +28,7 @@ def test_a_click_and_the_keyboard_open_a_pair(server, page):
     page.keyboard.type(names[3])
     expect(page.get_by_role("option")).to_have_count(1)
     page.keyboard.press("Enter")
-    expect(scatter.locator(".ytitle")).to_contain_text(names[3])
+    expect(scatter.locator(".ytitle")).to_have_text([f"{names[3]}, residual (s.d.)"])
     settle(page)
     violations = re.search(r"(\d+) violations? where", page.get_by_text(" are expected").inner_text())[1]
     assert scatter.locator(".trace").last.locator(".point").count() == int(violations)

@@ -165,10 +165,8 @@ def test_a_market_that_closes_earlier_is_counted_within_a_day_and_never_the_leas
     assert linkage.within_a_day(1) == within > 2 * linkage.together[1]
     assert f"{within} within a day" in crashes.headline(linkage, (0, 2))
     assert "different hours" in crashes.whole_answer(linkage)
-    assert (
-        "NIKKEI"
-        not in crashes.ranking_sentence(linkage) + crashes.hedge_sentences(linkage)[0].partition(". It")[0]
-    )
+    assert "least linked" not in crashes.ranking_sentence(linkage)
+    assert "NIKKEI" not in crashes.hedge_sentences(linkage)[0].partition(". It")[0]
     weekly = Analysis.fit(reference_data / "world_indices.csv", weekly=True, **chosen)._pipeline.linkage()
     assert not weekly.other_clock.any()
 

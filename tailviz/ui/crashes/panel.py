@@ -13,7 +13,9 @@ from tailviz.ui import controls, state
 from tailviz.ui.live import Chart, Click, Slider, Values, View, live
 from tailviz.ui.text import plain, tell
 
-CHART_HEIGHT = 320
+CHART_HEIGHT = 330
+# Each line above the sentence takes this much from the charts, so that the slider stays in view.
+LINE_HEIGHT, MAX_LINES = 42, 2
 
 _DATE = "on"
 _MAP, _HISTORY = 0, 1
@@ -64,6 +66,7 @@ def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
         if i != j:
             controls.set_pair(linkage.names[i], linkage.names[j])
 
+    lines_above = int(linkage.other_clock.any()) + sum(note.is_prominent for note in linkage.dataset.findings)
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="tv-crashes"):
         live(
@@ -74,7 +77,7 @@ def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
             on_settle=lambda values: keep_date(values[_DATE]) if dates else None,
             on_click=open_clicked,
             rerun=True,
-            chart_height=CHART_HEIGHT,
+            chart_height=CHART_HEIGHT - LINE_HEIGHT * min(lines_above, MAX_LINES),
         )
 
 
