@@ -58,5 +58,5 @@ with page("Fit", instead="fixed fits"):
         elif detail == "parameters":
             parameters_section(models)
         else:
-            order_section(models, filtered, question)
+            order_section(models, question)
         link("Tail lab", "Next: move the parameters yourself")

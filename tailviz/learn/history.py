@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.special import bdtr
 
 from tailviz.arrays import Floats, Integers
-from tailviz.data.prepare import Selection, prepare
 from tailviz.data.sample import sample_quotes
+from tailviz.data.selection import Selection
 from tailviz.formats import number, share
 from tailviz.pairs.counted import count_together, tail_size
-from tailviz.settings import Settings
+from tailviz.work import ChosenData, Work
 
 PAIR = ("AAPL", "JPM")
 COUNTED_DAYS = 2000
@@ -98,6 +98,7 @@ class MovingCount:
 
 
 def tail_count(tau: float) -> TailCount:
+    """Count the days that were among the worst share `tau` for both stocks of `PAIR`."""
     returns = _returns(PAIR).to_numpy()[-COUNTED_DAYS:]
     tail_days = tail_size(len(returns), tau)
     first, second = np.sort(returns, axis=0)[tail_days - 1 : tail_days + 1].mean(axis=0)
@@ -105,6 +106,7 @@ def tail_count(tau: float) -> TailCount:
 
 
 def moving_count(length: float) -> MovingCount:
+    """Count λ in windows of `length` years, which end a quarter apart."""
     returns, days = _returns(MOVING_PAIR), round(length * YEAR)
     values, ends = returns.to_numpy(), np.arange(len(returns), days - 1, -QUARTER)[::-1]
 
@@ -126,8 +128,12 @@ def clustering(strength: float) -> Clustering:
 
 
 @cache
+def _sample(assets: tuple[str, ...]) -> ChosenData:
+    return ChosenData(sample_quotes(), Selection(assets))
+
+
 def _returns(assets: tuple[str, ...]) -> pd.DataFrame:
-    return prepare(sample_quotes(), Selection(assets)).returns
+    return _sample(assets).dataset.returns
 
 
 def _years(index: pd.Index) -> Floats:
@@ -137,9 +143,10 @@ def _years(index: pd.Index) -> Floats:
 
 @cache
 def _filtered_index() -> tuple[Floats, Floats, Floats]:
-    from tailviz.volatility import filter_returns
+    """The index's dates as years, and its residuals and volatility under the fixed split's filter."""
+    # Imported late, so that the other lessons start without SciPy's statistics and arch.
+    from tailviz.analysis.pipeline import Pipeline
 
-    returns = _returns((INDEX,))
-    filtered = filter_returns(returns, Settings().train_days(len(returns)))
-    years = _years(returns.index)
+    (filtered,) = Pipeline.of(Work(data=_sample((INDEX,)))).forecaster.filters("fixed").filtered
+    years = _years(filtered.residuals.index)
     return years, filtered.residuals[INDEX].to_numpy(), filtered.volatility[INDEX].to_numpy()

@@ -1,21 +1,14 @@
-"""How much a model's results move with the order of the assets.
-
-Each asset is filtered alone, so every order is a refit to the same residuals.
-"""
+"""Which orders of the assets to try, and how a pair's results compare across them."""
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
-from tailviz.models.base import Model
-from tailviz.models.options import FitOptions
-from tailviz.models.path import path_of
-from tailviz.parallel import run_tasks
-from tailviz.progress import Progress
+from tailviz.arrays import Floats
+from tailviz.forecasting.chains import Fit
 from tailviz.scoring.coverage import count, verdict_table, violations
 
 # All the orders of three assets.
@@ -34,46 +27,33 @@ def other_orders(names: Order) -> list[Order]:
     return list(orders)[1:]
 
 
-def fits_by_order(
-    fitted: Model, train: pd.DataFrame, options: FitOptions, progress: Progress | None = None
-) -> tuple[Model, ...]:
-    """`fitted`, then its family fitted to `train` in each of `other_orders`."""
-    tables = [train[list(order)] for order in other_orders(fitted.names)]
-    fit = partial(type(fitted).fit_with, options=options)
-    return fitted, *run_tasks(fit, tables, progress=progress, what="Fitting other orders")
-
-
 def order_table(
-    fits: Sequence[Model],
-    train: pd.DataFrame,
-    test: pd.DataFrame,
-    pair: tuple[str, str],
-    tau: float,
-    corner: str = "down",
-    confidence: float = 0.95,
+    fits: Sequence[Fit], pair: tuple[str, str], tau: float, corner: str, confidence: float
 ) -> pd.DataFrame:
-    """One pair's results, a row a fit.
+    """One pair's results under each fit, a row each.
 
-    The columns are order, tail_dependence, error, violations, expected, verdict, and the mean log densities
-    of all assets, train_score and test_score.
+    The columns are order, tail_dependence, its error, and the coverage test's violations, expected and
+    verdict. Last come train_score and test_score, the mean log density of all the assets on those days.
     """
 
-    def row(model: Model) -> dict[str, object]:
-        positions = model.position(pair[0]), model.position(pair[1])
-        path = path_of(model, pd.concat([train, test])[list(model.names)].to_numpy())
-        days, pairs = range(len(train), len(path.residuals)), np.array([positions])
-        found = violations(path, days, pairs, tau, corner)
-        coverage = verdict_table(
-            model.names, pairs, found.levels, count(found), len(days), tau, confidence
-        ).iloc[0]
-        scores = path.log_densities(range(days.stop))
+    def row(fit: Fit) -> dict[str, object]:
+        model, days = fit.model, fit.test_days
+        pairs = np.array([[model.position(name) for name in pair]])
+        hits = violations(fit.path, days, pairs, tau, corner)
+        coverage = verdict_table(model.names, pairs, hits.levels, count(hits), len(days), tau, confidence)
+        # A young asset's estimated days come first, and are not scored.
+        first_real_day = int(fit.filtered.residuals.notna().all(axis=1).to_numpy().argmax())
         return {
             "order": model.names,
             "tail_dependence": model.tail_dependence(*pair, tau, corner),
             "error": model.tail_dependence_error(*pair, tau, corner),
-            **{column: coverage[column] for column in ("violations", "expected", "verdict")},
-            "train_score": math.nan if scores is None else scores[: days.start].mean(),
-            "test_score": math.nan if scores is None else scores[days.start :].mean(),
+            **{column: coverage[column].iloc[0] for column in ("violations", "expected", "verdict")},
+            "train_score": _mean(fit.path.log_densities(range(first_real_day, days.start))),
+            "test_score": _mean(fit.log_densities),
         }
 
-    return pd.DataFrame([row(model) for model in fits])
+    return pd.DataFrame([row(fit) for fit in fits])
+
+
+def _mean(scores: Floats | None) -> float:
+    return math.nan if scores is None else float(scores.mean())

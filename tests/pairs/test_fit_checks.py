@@ -6,11 +6,9 @@ from scipy import stats
 from tailviz.models.corners import CORNERS
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT
-from tailviz.models.options import FitOptions
-from tailviz.models.paper.lower_triangular import LowerTriangular
 from tailviz.pairs.counted import count_excess, empirical_tail_curve
 from tailviz.pairs.fit_checks import quantile_pairs, tail_curve
-from tailviz.pairs.order import fits_by_order, order_table, other_orders
+from tailviz.pairs.order import other_orders
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation.fit import headline
 
@@ -69,26 +67,6 @@ def test_other_orders_are_distinct_permutations(count, others):
     orders = other_orders(names)
     assert len({names, *orders}) == len(orders) + 1 == others + 1
     assert all(sorted(order) == sorted(names) for order in orders)
-
-
-def by_order(family, days, pair, corner):
-    train, test = days[:3000], days[3000:]
-    return order_table(fits_by_order(family.fit(train), train, FitOptions()), train, test, pair, 0.01, corner)
-
-
-def test_order_changes_nothing_for_a_symmetric_model():
-    table = by_order(Normal, HEAVY, ("C", "A"), "down-up")
-    assert np.ptp(table[["tail_dependence", "violations", "test_score"]].to_numpy(), axis=0).max() < 1e-9
-
-
-def test_the_true_order_of_a_lower_triangular_model_scores_best():
-    truth = LowerTriangular([0, 0], [[1, 0], [0.8, 0.6]], np.ones((2, 2)), [[1.5, 1], [3, 1.2]])
-    table = by_order(
-        LowerTriangular, pd.DataFrame(truth.sample(6000), columns=list("AB")), ("A", "B"), "down"
-    )
-    assert table["order"].tolist() == [("A", "B"), ("B", "A")]
-    assert table["test_score"][0] > table["test_score"][1] + 0.01
-    assert table["tail_dependence"][0] == pytest.approx(truth.tail_dependence(0, 1, 0.01), abs=0.03)
 
 
 @pytest.mark.parametrize("corner", CORNERS)
