@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tailviz.formats import number, share
 from tailviz.presentation.charts import style
 from tailviz.presentation.charts.cloud import cloud, corner_scatter
-from tailviz.presentation.charts.style import Figure, plain_layout, shared_scale, translucent
+from tailviz.presentation.charts.style import Figure, enlarged, plain_layout, shared_scale, translucent
 
 if TYPE_CHECKING:
     from tailviz.learn.dependence import Levers, World
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from tailviz.learn.shape import Bend, Shape
 
 Trace = dict[str, Any]
-
-FONT_SIZE = 16
 
 
 def density_figure(bend: "Bend") -> Figure:
@@ -196,7 +194,4 @@ def _scatter(x: ArrayLike, y: ArrayLike, name: str) -> Trace:
 
 
 def _figure(traces: list[Trace], x_title: str, y_title: str, **layout: Any) -> Figure:
-    shared = plain_layout(x_title, y_title, font={"size": FONT_SIZE}, showlegend=True, **layout)
-    for axis in ("xaxis", "yaxis"):
-        shared[axis]["title"]["font"] = {"size": FONT_SIZE}
-    return {"data": traces, "layout": shared}
+    return enlarged({"data": traces, "layout": plain_layout(x_title, y_title, showlegend=True, **layout)})

@@ -29,6 +29,8 @@ SEQUENTIAL = ((0.0, "rgba(47,126,216,0.07)"), (1.0, "rgba(47,126,216,0.9)"))
 CRASH_SCALE = ((0.0, "rgba(217,83,44,0.05)"), (1.0, "rgba(217,83,44,0.95)"))
 DIVERGING = ((0.0, "rgba(47,126,216,0.8)"), (0.5, "rgba(125,135,148,0.12)"), (1.0, "rgba(217,83,44,0.8)"))
 
+LARGE_FONT_SIZE = 16
+
 CONFIG: dict[str, Any] = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -84,6 +86,13 @@ def plain_layout(
         "yaxis": {"title": {"text": y_title}, **(yaxis or {})},
         **layout,
     }
+
+
+def enlarged(figure: Figure) -> Figure:
+    """A figure with a `plain_layout`, in type that can be read from the back of a room."""
+    layout, font = figure["layout"], {"font": {"size": LARGE_FONT_SIZE}}
+    axes = {axis: layout[axis] | {"title": layout[axis]["title"] | font} for axis in ("xaxis", "yaxis")}
+    return figure | {"layout": layout | font | axes | {"legend": layout["legend"] | font}}
 
 
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380, **layout: Any) -> go.Figure:

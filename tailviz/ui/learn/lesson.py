@@ -50,7 +50,7 @@ def lesson(step: Step) -> None:
     places = {key: st.empty() for key in STEPS}
     with places[step.key].container(key="tv-lesson", gap="xsmall"):
         st.markdown(step.idea)
-        live(step.key, step.sliders, step.draw, chart_height=CHART_HEIGHT)
+        live(step.key, step.sliders, step.draw, chart_height=CHART_HEIGHT, large=True)
         st.info(f"**Try this.** {step.task}")
 
 

@@ -37,6 +37,7 @@ def live(
     active: str | None = None,
     chart_height: int = 340,
     columns: int | None = None,
+    large: bool = False,
 ) -> None:
     """Sliders beside a view that follows them.
 
@@ -52,6 +53,7 @@ def live(
             browser interpolates the charts between them, and any text that is declared as `Figures`.
         active: The slider to mark until another is touched.
         columns: Charts in a row; all of them by default.
+        large: Whether to use type that can be read from the back of a room. Charts set their own.
     """
     by_key = {slider.key: slider for slider in sliders}
     ranges = {slider.key: (slider.low, slider.high) for slider in sliders}
@@ -64,6 +66,7 @@ def live(
         # The browser discards the frames that it holds when this changes.
         "run": uuid4().hex,
         "slow": slow,
+        "large": large,
         "clicks": on_click is not None,
         "chartHeight": chart_height,
         "columns": columns,

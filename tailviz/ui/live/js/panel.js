@@ -125,6 +125,7 @@ class Panel {
     const fresh = data.stamp !== before?.stamp;
     this.setStateValue = setStateValue;
     if (fresh) this.data = unpacked(data);
+    this.node.classList.toggle("tv-large", data.large);
     if (data.run !== before?.run) this.ranges.clear();
     if (data.edition !== before?.edition) {
       clearTimeout(this.resend);
