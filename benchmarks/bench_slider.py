@@ -24,6 +24,7 @@ LAST_PAIR = f"Tail_lab?{SIXTEEN}&scenario=lower-triangular&first=PEP&second=PFE"
 # Each panel's address, its slider, and the frames that a move may take.
 PANELS = {
     "Tail lab, 3 assets": ("Tail_lab", "v_2_1", 2),
+    "Tail lab, 3 assets, everything shown": ("Tail_lab?show=all", "v_2_1", 2),
     "Tail lab, 16 one-factor assets": (f"Tail_lab?{SIXTEEN}&scenario=one-factor", "v_2_1", 2),
     "Tail lab, the last pair of 16 lower-triangular assets": (LAST_PAIR, "v_16_15", 2),
     "Home": ("", "v", 3),

@@ -21,12 +21,14 @@ from tailviz.pairs.sweep import PairQuestion, Sweep, SweepCurve
 
 # Up to this many assets, the lab shows every pair and every knob.
 FEW_ASSETS = 3
+DRAWS = 5000
 # The heaviest t that is drawn as a yardstick. Its variance still exists, so it has a correlation.
 YARDSTICK_DF = 3
-# The time that a curve may add to its first view, and to each later one while it is a draft.
+# How long a curve may be worked on for its first view, and for each later view while it is still coarse.
 FIRST_SECONDS, LATER_SECONDS = 0.03, 0.12
-# A drag's first answers wait for no refinement.
+# So many of a drag's first frames are sent without refining the curve, so that they come quickly.
 FIRST_ANSWERS = 3
+# How many sliders' curves are remembered.
 KEPT_SWEEPS = 4
 # The scatter's frame reaches these multiples of the fit's 1-in-2,000 move, towards the corner and away.
 FRAME_LEVEL, CORNER_ROOM, FAR_ROOM = 0.0005, 2.0, 1.15
@@ -63,7 +65,7 @@ class Yardsticks:
 
 
 class Exploration:
-    """Answers one question for many scenarios, and keeps whatever a slider does not change."""
+    """Measures one pair under many scenarios, and remembers whatever a slider does not change."""
 
     def __init__(
         self,
@@ -73,29 +75,37 @@ class Exploration:
         test_days: int = 0,
         confidence: float = 0.95,
         counted: pd.DataFrame | None = None,
+        in_full: bool = True,
     ) -> None:
-        """The fit has not seen the last `test_days` rows of `residuals`. A forecast has no such days.
+        """Prepare the lab for one fitted model.
 
-        Counts are of the residuals in `counted`, if those are not the fit's own.
+        Args:
+            residuals: The fit's residuals; None for a made-up model.
+            test_days: How many of their last rows the fit has not seen. A forecast has no such days.
+            counted: The residuals in which to count crashes, if not the fit's own.
+            in_full: Whether to simulate days as well, and to measure the other pairs of a small model.
         """
         self.fitted, self.question, self.test_days, self.confidence = fitted, question, test_days, confidence
-        self.pair = question.pair
+        self.pair, self.in_full = question.pair, in_full
         self.names = fitted.names[question.first], fitted.names[question.second]
         self.signs = corner_signs(question.corner)
         # Under a Student-t z there is no variance, and so no correlation.
         self.by_rank = math.isnan(fitted.pair_correlation(*self.pair))
         self._residuals = residuals if counted is None else counted
-        every = combinations(range(len(fitted.names)), 2) if len(fitted.names) <= FEW_ASSETS else ()
+        every = (
+            combinations(range(len(fitted.names)), 2) if in_full and len(fitted.names) <= FEW_ASSETS else ()
+        )
         others = (replace(question, first=i, second=j) for i, j in every if {i, j} != set(self.pair))
         test = None if residuals is None or not test_days else residuals.iloc[-test_days:]
-        self._reader = Reader((question, *others), self.by_rank, test, confidence)
+        self._reader = Reader((question, *others), self.by_rank, test, confidence, DRAWS if in_full else 0)
         self.pair_names = [
             (fitted.names[each.first], fitted.names[each.second]) for each in self._reader.questions
         ]
-        self._along = lru_cache(KEPT_SWEEPS)(self._start_along)
+        self._along = lru_cache(KEPT_SWEEPS)(self._along_slider)
 
     @cached_property
     def baseline(self) -> LabReading:
+        """The reading of the fitted model, with no slider moved."""
         return self._reader.read(self._reader.measure(self.fitted))
 
     def reading(self, scenario: Scenario) -> LabReading:
@@ -149,9 +159,10 @@ class Exploration:
 
         return ends(self.pair[0], self.signs[0]), ends(self.pair[1], self.signs[1])
 
-    def _start_along(
+    def _along_slider(
         self, others: Scenario, key: str, low: float, high: float
     ) -> tuple[Sweep, Interpolation]:
+        """The curve and the interpolated figures along the slider `key`, with the `others` held still."""
         # Scaling an asset changes neither λ nor correlation, and unscaled terms keep their cached sums.
         unscaled = replace(others, keep_moments=False)
 
@@ -186,6 +197,6 @@ class Exploration:
 
 
 def _may_round_otherwise(near: PairReading) -> bool:
-    """On the edge between two roundings, the least error would show as a jump on release."""
+    """Whether an interpolated λ or τ* is so near a rounding edge that the exact one might differ."""
     shares, error = [near.tail_dependence, near.coverage.level if near.coverage else 0], TOLERANCE / 4
     return any(share(value - error) != share(value + error) for value in shares if value > error)

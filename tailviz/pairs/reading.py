@@ -17,8 +17,6 @@ from tailviz.pairs.interpolation import Measured
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.scoring.coverage import verdict_table
 
-DRAWS = 5000
-
 
 @dataclass(frozen=True)
 class Coverage:
@@ -60,17 +58,26 @@ class LabReading(PairReading):
 
 @dataclass(frozen=True, eq=False)
 class Reader:
-    """Puts the same questions to many models. The first is about the chosen pair."""
+    """Puts the same questions to many models.
+
+    Attributes:
+        questions: One for each pair, the chosen pair's first.
+        by_rank: Whether correlation is Spearman's.
+        test: The residuals of the test days, or None if there is no coverage test.
+        draws: How many days of the chosen pair to simulate.
+    """
 
     questions: tuple[PairQuestion, ...]
     by_rank: bool
     test: pd.DataFrame | None
     confidence: float
+    draws: int
 
     def measure(self, model: Model) -> Measured:
         chosen = self.questions[0]
         figures = [self._figures(model, question) for question in self.questions]
-        return np.array(figures), model.sample_pair(*chosen.pair, DRAWS)
+        draws = model.sample_pair(*chosen.pair, self.draws) if self.draws else np.empty((0, 2))
+        return np.array(figures), draws
 
     def read(self, measured: Measured) -> LabReading:
         figures, draws = measured
@@ -81,6 +88,10 @@ class Reader:
         return LabReading(**vars(chosen), draws=draws, others=tuple(others))
 
     def _figures(self, model: Model, question: PairQuestion) -> list[float]:
+        """One pair's λ, its error, its limit, the correlation and the two τ-quantiles, in that order.
+
+        With test days there follow the coverage test's level τ* and its two thresholds.
+        """
         pair, tau, corner = question.pair, question.tau, question.corner
         edges = (
             float(model.quantile(asset, tau if sign < 0 else 1 - tau))
@@ -102,6 +113,7 @@ class Reader:
         return [*figures, joint.level[0], joint.first[0], joint.second[0]]
 
     def _coverage(self, corners: Floats) -> list[Coverage | None]:
+        """Each pair's coverage test. `corners` has a row for each, with τ* and the two thresholds."""
         if self.test is None:
             return [None] * len(self.questions)
         chosen, days, names = self.questions[0], self.test.to_numpy(), list(self.test.columns)

@@ -3,7 +3,8 @@
 import math
 from functools import partial
 
-from tailviz.formats import expected_count, number, p_value, share, verdict
+from tailviz.data.sufficiency import MIN_TEST_DAYS
+from tailviz.formats import expected_count, number, one_in, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import LabReading, PairReading
 from tailviz.presentation.backtest import COUNT_BASIS, counted_sentence, fitted_span, tail_clause
@@ -11,9 +12,8 @@ from tailviz.presentation.view import Table
 from tailviz.scoring.coverage import COVERAGE_LABELS
 from tailviz.scoring.kupiec import passing_range
 
-_TEST_COLUMNS = tuple(
-    COVERAGE_LABELS[key] for key in ("level", "violations", "expected", "statistic", "p_value", "verdict")
-)
+_TEST_COLUMNS = ("level", "violations", "expected", "statistic", "p_value", "verdict")
+_SHORT_COLUMNS = ("tail", "correlation", "violations", "expected", "verdict")
 # A limit that is further than this from λ(τ) says nothing of the days that anyone will see.
 FAR_LIMIT = 0.1
 
@@ -23,13 +23,15 @@ def correlation_name(lab: Exploration) -> str:
 
 
 def baseline_name(lab: Exploration) -> str:
+    """What the sliders start from: a fixed fit has test days, today's has only data, the example neither."""
     return "Fitted" if lab.test_days else "Today" if lab.counts else "Paper"
 
 
 def headline(lab: Exploration, now: LabReading, period: str) -> str:
-    """While nothing is moved, the count comes before a fixed fit, which can be wrong or out of date.
+    """The lab's answer in words.
 
-    It holds the screen's only figure for a normal model, beside the correlation that gives it.
+    Once a slider is moved, it compares the scenario with its start. Until then a fixed fit, which can be
+    wrong or out of date, comes after the count of real days.
     """
     tail = partial(tail_clause, lab.names, lab.signs, lab.question.tau, period)
     start = "the fixed fit" if lab.test_days else "today's forecast" if lab.counts else "the example"
@@ -54,51 +56,64 @@ def headline(lab: Exploration, now: LabReading, period: str) -> str:
 
 
 def table(lab: Exploration, now: LabReading, period: str) -> Table:
-    """The chosen pair before and after the moves, then a row for each other pair."""
+    """The chosen pair before and after the moves. In full, it has more columns and the other pairs."""
     chosen, *others = (" & ".join(names) for names in lab.pair_names)
     before = lab.baseline
-    rows = [[baseline_name(lab), *_cells(before)], ["Your scenario", *_cells(now)]]
-    for name, old, new in zip(others, before.others, now.others, strict=True):
-        rows.append([name, *_cells(new, old)])
-    columns = [chosen, "λ(τ)", correlation_name(lab)]
-    if not lab.counts:
-        return Table(columns, rows, "The paper's example has no data, so there is no coverage test.", 1)
-    counts = [_count(counted, period) for counted in lab.counts]
-    for row, count in zip(rows, [counts[0], "", *counts[1:]], strict=True):
-        row.insert(1, count)
-    columns.insert(1, f"Counted, all {period}s")
-    if not lab.test_days:
-        caption = (
-            f"Today's forecast. {fitted_span(lab.fitted)} No later {period}s exist yet, so there is no "
-            "coverage test."
-        )
-        return Table(columns, rows, caption, 1)
-    fewest, most = passing_range(lab.test_days, lab.question.tau, lab.confidence)
-    caption = (
-        f"The paper's fixed fit, on purpose, so that {lab.test_days:,} later {period}s can test it. "
-        f"{fitted_span(lab.fitted)} At {lab.confidence:.0%}, {fewest} to {most} violations pass"
-        f"{', so a pass means little' * (fewest == 0)}."
-    )
-    return Table((*columns, *_TEST_COLUMNS), rows, caption, 1)
+    rows = [(baseline_name(lab), _cells(lab, before, before)), ("Your scenario", _cells(lab, now, now))]
+    rows += [
+        (name, _cells(lab, new, old))
+        for name, old, new in zip(others, before.others, now.others, strict=True)
+    ]
+    headings = {"counted": f"Counted, all {period}s"} if lab.counts else {}
+    headings |= {"tail": "λ(τ)" if lab.in_full else "λ(τ), tail dependence"}
+    headings |= {"correlation": correlation_name(lab)}
+    if lab.test_days:
+        headings |= {key: COVERAGE_LABELS[key] for key in _TEST_COLUMNS}
+    if not lab.in_full:
+        headings = {key: heading for key, heading in headings.items() if key in _SHORT_COLUMNS}
+    for (_, cells), counted in zip([rows[0], *rows[2:]], lab.counts, strict=False):
+        cells["counted"] = _count(counted, period)
+    lines = [[name, *(cells.get(key, "") for key in headings)] for name, cells in rows]
+    return Table([chosen, *headings.values()], lines, _caption(lab, period), highlight=1)
 
 
-def small_print(lab: Exploration, now: LabReading, idle_slider: str | None) -> str:
+def small_print(lab: Exploration, now: LabReading, idle_slider: str | None, period: str) -> str:
     """What qualifies the numbers. `idle_slider` names the chosen slider if it leaves the pair unchanged."""
     lines = [f"{idle_slider} does not change this pair's λ or correlation."] if idle_slider else []
     if lab.test_days:
-        lines.append("Your scenario is exploration: it is moved by hand on test data.")
-    if now.others:
-        lines.append("The other pairs follow the sliders too.")
-    lines.append(_limit(now))
-    if lab.counts:
-        lines.append(COUNT_BASIS)
-    else:
-        lines.append("To share this picture, copy the address bar.")
+        lines.append(
+            f"This {lab.fitted.family.title} is fitted only to {lab.fitted.fitted_to:%b %Y}, so that later "
+            f"{period}s can test it. Crashes shows today's forecast, so its figure differs."
+        )
+        if now is not lab.baseline:
+            lines.append(f"Your scenario has seen the test {period}s, so a pass proves nothing.")
+    if lab.fitted.has_hidden_market:
+        lines.append("The hidden market is the move that all the assets share. It is not one of them.")
+    if lab.in_full:
+        if now.others:
+            lines.append("The other pairs follow the sliders too.")
+        lines.append(_limit(now))
+        lines.append(COUNT_BASIS if lab.counts else "To share this picture, copy the address bar.")
     if now.error:
         lines.append("± is the standard error of this pair's fixed draws.")
     if lab.by_rank:
         lines.append("With a Student-t z there is no ordinary correlation, so Spearman's is shown.")
     return " ".join(lines)
+
+
+def _caption(lab: Exploration, period: str) -> str:
+    """What the coverage test counts, or why there is none."""
+    if not lab.counts:
+        return "The paper's example has no data, so there is no coverage test."
+    if not lab.test_days:
+        return f"{fitted_span(lab.fitted)} No later {period}s exist yet, so there is no coverage test."
+    tau = lab.question.tau
+    fewest, most = passing_range(lab.test_days, tau, lab.confidence)
+    return (
+        f"Violations are joint extremes that the model gave a {one_in(tau)} chance. In {lab.test_days:,} "
+        f"test {period}s, {fewest} to {most} pass at {lab.confidence:.0%}"
+        f"{', so a pass means little' if fewest == 0 else ''}."
+    )
 
 
 def _limit(now: LabReading) -> str:
@@ -116,18 +131,22 @@ def _count(counted: Counted, period: str) -> str:
     return f"{share(counted.tail_dependence)} ({counted.joint_days} of {counted.tail_days})"
 
 
-def _cells(reading: PairReading, before: PairReading | None = None) -> list[str]:
-    """With `before`, λ and the violations also show where they came from."""
+def _cells(lab: Exploration, reading: PairReading, before: PairReading) -> dict[str, str]:
+    """A row's cells by column. Where λ or the violations differ from `before`, both values are shown."""
 
     def changed(old: str, new: str) -> str:
         return new if old == new else f"{old} → {new}"
 
-    before = before or reading
     error = f" ± {share(reading.error)}" if reading.error else ""
     tail = changed(share(before.tail_dependence), share(reading.tail_dependence))
-    cells = [tail + error, number(reading.correlation)]
+    cells = {"tail": tail + error, "correlation": number(reading.correlation)}
     if (test := reading.coverage) is None or before.coverage is None:
         return cells
-    violations = changed(str(before.coverage.violations), str(test.violations))
-    figures = (expected_count(test.expected), number(test.statistic), p_value(test.p_value))
-    return [*cells, share(test.level), violations, *figures, verdict(test.verdict)]
+    return cells | {
+        "level": share(test.level),
+        "violations": changed(str(before.coverage.violations), str(test.violations)),
+        "expected": expected_count(test.expected),
+        "statistic": number(test.statistic),
+        "p_value": p_value(test.p_value),
+        "verdict": verdict(test.verdict) if lab.test_days >= MIN_TEST_DAYS else "Too soon to tell",
+    }

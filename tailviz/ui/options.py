@@ -12,6 +12,7 @@ from tailviz.settings import Settings
 from tailviz.ui import state
 from tailviz.ui.session import bound
 
+_FIT_OPTIONS = tuple(options_of(FitOptions))
 # From a month to four years between refits, and windows of one to ten years.
 _INTERVALS = {"day": (20, 60, 125, 250, 500, 1000), "week": (4, 13, 26, 52, 104, 208)}
 _WINDOWS = {"day": (250, 500, 1000, 2500), "week": (104, 208, 520)}
@@ -30,13 +31,21 @@ def option_control(name: str, width: int = 215) -> None:
 
 def expert_options() -> None:
     """The other options of the paper's models, folded into a button that counts the changes."""
-    names = [name for name in options_of(FitOptions) if name != "method"]
+    names = [name for name in _FIT_OPTIONS if name != "method"]
+    with st.popover(with_changes("Expert options", names), icon=":material/tune:", key="fit:expert"):
+        fit_option_controls(names)
+
+
+def fit_option_controls(names: Sequence[str] = _FIT_OPTIONS) -> None:
+    st.caption("These change the paper's own models, on every page. An empty box means the default.")
+    for name in names:
+        option_control(name, 260)
+
+
+def with_changes(title: str, names: Sequence[str] = _FIT_OPTIONS) -> str:
+    """The title of a button that hides these options, with how many of them are not at their default."""
     changed = sum(getattr(state.settings(), name) != getattr(Settings(), name) for name in names)
-    title = "Expert options" + (f" ({changed} changed)" if changed else "")
-    with st.popover(title, icon=":material/tune:", key="fit:expert"):
-        st.caption("These change the paper's own models, on every page. An empty box means the default.")
-        for name in names:
-            option_control(name, 260)
+    return f"{title} ({changed} changed)" if changed else title
 
 
 def refit_controls() -> None:

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import LAPTOP, settle, slider
@@ -25,7 +26,7 @@ def row(page, name):
     columns = page.locator(".tv-table thead th").all_inner_texts()
     cells = page.locator(".tv-table tbody tr", has=page.get_by_role("rowheader", name=name)).locator("th, td")
     found = zip(columns[1:], cells.all_inner_texts()[1:], strict=True)
-    return {column: cell for column, cell in found if not column.startswith("Counted")}
+    return {column.split(",")[0]: cell for column, cell in found if not column.startswith("Counted")}
 
 
 def box(page, key):
@@ -45,10 +46,11 @@ def percent(text):
     return float(text.removesuffix("%"))
 
 
-def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page):
+@pytest.mark.parametrize("shown", ["link", "all"])
+def test_charts_and_coverage_row_follow_a_drag_on_one_screen(server, page, shown):
     scripts = []
     page.on("request", lambda request: "plotly" in request.url.lower() and scripts.append(request.url))
-    page.goto(f"{server}/Tail_lab")
+    page.goto(f"{server}/Tail_lab?show={shown}")
     settle(page)
     for part in (slider(page, "v_2_1"), *page.locator(".tv-plot").all(), page.locator(".tv-table")):
         area = part.bounding_box()
@@ -162,7 +164,8 @@ def test_explorer_chooses_three_tickers_and_gets_an_answer_for_each_pair(server,
     expect(answer).to_contain_text(
         re.compile(r"On JPM's worst day in 100, BAC also had one \d+% of the time")
     )
-    expect(answer).to_contain_text("That is clearly more than")
+    expect(answer).to_contain_text("that a normal model gives")
+    page.get_by_text("Show everything", exact=True).first.click()
     expect(page.locator(".tv-table")).to_contain_text(re.compile(r"JPM & XOM\d+% .*BAC & XOM\d+%"))
 
 

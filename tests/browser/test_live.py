@@ -45,7 +45,7 @@ def figures(texts):
 
 def test_a_drag_needs_neither_the_server_nor_plotly_and_nothing_jumps_on_release(server, page):
     sent = requests_of(page)
-    page.goto(f"{server}/Tail_lab")
+    page.goto(f"{server}/Tail_lab?show=all")
     settle(page)
     at_rest = page.evaluate(CLOUD_CENTRE)
     slider = hold(page, "v_2_1")

@@ -14,13 +14,13 @@ from tailviz.models.protocols import Moving
 from tailviz.models.registry import MODELS, family
 from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.sweep import PairQuestion
-from tailviz.ui.lab.sliders import first_sweep, lab_sliders
+from tailviz.ui.lab.sliders import all_sliders, first_sweep, link_sliders
 from tailviz.ui.launch import app_folder
 
 
 def open_lab(**link):
     app = AppTest.from_file(str(app_folder() / "pages" / "3_Tail_lab.py"), default_timeout=180)
-    app.query_params.update({"start": "2018-01-01", **link})
+    app.query_params.update({"start": "2018-01-01", "show": "all", **link})
     app.run()
     assert not app.exception
     return app
@@ -32,6 +32,54 @@ def panel(app):
 
 def choose(app, label, value):
     next(box for box in app.selectbox if box.label == label).set_value(value).run()
+
+
+def keys(app):
+    return [slider["key"] for slider in panel(app)["sliders"]]
+
+
+def test_it_opens_on_the_pairs_link_and_shows_the_rest_in_one_click():
+    app = open_lab(show="link", set="v_2_1:3")
+    short = panel(app)["view"]
+    assert keys(app) == ["sigma_2_1", "u_2_1", "v_2_1"]
+    assert (len(short["charts"]), np.shape(short["tables"][0]["rows"])) == (2, (2, 6))
+
+    full = panel(app.toggle(key="lab:show").set_value(True).run())["view"]
+    assert (len(keys(app)), len(full["charts"]), np.shape(full["tables"][0]["rows"])) == (19, 3, (4, 10))
+    assert full["headline"] == short["headline"]
+    assert set(short["tables"][0]["rows"][1]) < set(full["tables"][0]["rows"][1])
+
+
+def test_no_move_of_a_link_is_hidden():
+    app = open_lab(show="link", set="v_3_3:3", shift="0.5", sweep="u_1_1")
+    assert set(keys(app)[3:]) == {"v_3_3", "shift", "u_1_1"} and panel(app)["active"] == "u_1_1"
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        ("lower-triangular", "sigma_3_2 u_3_2 v_3_2"),
+        ("lower-triangular-shared", "sigma_3_2 u_2_2 v_2_2"),
+        ("one-factor", "sigma_3_1 u_3_1 v_3_1 v_2_1"),
+        ("one-factor-t", "sigma_3_1"),
+        ("daily", "sigma_3_1 u_3_1 v_3_1 v_2_1"),
+    ],
+)
+def test_each_model_has_its_own_link_between_two_stocks(model, expected):
+    assert keys(open_lab(show="link", scenario=model, first="JPM", second="AAPL")) == expected.split()
+
+
+def test_without_an_index_todays_market_is_hidden_and_no_stock_is_called_the_market():
+    assets = ["KO", "PEP", "JPM"]
+    data = panel(open_lab(assets=",".join(assets), scenario="daily", set="v_2_1:2.5,v_1_0:2"))
+    groups = {slider["key"]: slider["group"] for slider in data["sliders"]}
+    assert groups["v_2_1"] == "The hidden market's shock on PEP" and data["active"] == "v_2_1"
+    assert (groups["v_1_0"], groups["v_2_0"]) == ("KO's own shock", "KO's shock on PEP")
+    today = Analysis.fit(assets=assets, models=["daily"], start="2018-01-01").forecast()
+    expected = [
+        each.tail_dependence(0, 1, 0.01) for each in (today, today.adjusted({"v_2_1": 2.5, "v_1_0": 2}))
+    ]
+    assert [row[2] for row in data["view"]["tables"][0]["rows"][:2]] == list(map(share, expected))
 
 
 def test_every_model_with_knobs_has_a_lab_and_keeps_its_own_moves():
@@ -69,7 +117,7 @@ def test_freeing_the_variance_widens_the_asset_but_leaves_tail_dependence():
 
     app = open_lab(example="paper", example_set="v_2_1:3", tau="0.01")
     kept, kept_edge = state(app)
-    free, free_edge = state(app.toggle[0].set_value(False).run())
+    free, free_edge = state(app.toggle(key="lab:moments").set_value(False).run())
     assert free == kept and free_edge < kept_edge < 0
     assert "example_moments" in app.query_params
 
@@ -99,7 +147,7 @@ def test_under_a_negative_loading_the_lab_opens_on_the_link_that_moves_the_corne
     model = LowerTriangular([0, 0], [[1, 0], [-1, 1]], np.ones((2, 2)), np.ones((2, 2)))
     for corner in ("down-up", "up-down"):
         question = PairQuestion(0, 1, 0.01, corner)
-        moved = model.adjusted({first_sweep(lab_sliders(model, question, ()), question): 3})
+        moved = model.adjusted({first_sweep(model, question): 3})
         assert moved.tail_dependence(0, 1, 0.01, corner) > model.tail_dependence(0, 1, 0.01, corner) + 0.2
 
 
@@ -124,7 +172,7 @@ def test_a_limit_far_from_the_labs_figure_says_where_it_holds():
 def test_a_bound_is_noted_under_its_slider():
     # These moves have no lower tail.
     model = LowerTriangular.fit(np.random.default_rng(0).exponential(size=(500, 2)))
-    sliders = lab_sliders(model, PairQuestion(0, 1, 0.01, "down"), ())
+    sliders = all_sliders(model, PairQuestion(0, 1, 0.01, "down"), ())
     noted = [slider.key for slider in sliders if "lower bound" in slider.note]
     assert noted == [slider.key for slider in sliders if slider.value == 1] != []
     assert model.findings and all(map(is_about_a_bound, model.findings))
@@ -132,8 +180,8 @@ def test_a_bound_is_noted_under_its_slider():
 
 def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():
     app = open_lab(set="v_2_1:3")
-    caption = panel(app)["view"]["tables"][0]["caption"]
-    assert "The paper's fixed fit, on purpose" in caption and "Fitted on 2018-01-03 to 2021-" in caption
+    note = panel(app)["view"]["note"]
+    assert "Lower-triangular" in note and "Sep 2021" in note and "Crashes" in note
     for start in ("today", "none"):
         assert panel(app.segmented_control[0].set_value(start).run())["values"]["v_2_1"] == 3
 
@@ -163,7 +211,9 @@ def test_one_asset_is_told_to_add_another():
 def test_a_universe_gets_sliders_for_the_pair_and_for_what_was_moved(corner, swept):
     model = OneFactor(pd.DataFrame(np.ones((422, len(COLUMN_LABELS))), columns=list(COLUMN_LABELS)))
     question = PairQuestion(399, 7, 0.01, corner)
-    sliders = lab_sliders(model, question, {"v_50_1"})
+    sliders = all_sliders(model, question, {"v_50_1"})
     pair = [f"{kind}_{i}_{j}" for i in (400, 8) for j in (1, i) for kind in ("sigma", "u", "v")]
     assert [slider.key for slider in sliders] == ["shift", *pair, "v_50_1"]
-    assert first_sweep(sliders, question) == swept
+    assert first_sweep(model, question) == swept
+    link = [slider.key for slider in link_sliders(model, question, {"v_50_1"})]
+    assert link == ["sigma_400_1", "u_400_1", "v_400_1", "v_8_1", "v_50_1"]

@@ -20,8 +20,8 @@ PORTFOLIO, LAB = "pages/7_Portfolio.py", "pages/3_Tail_lab.py"
         (PORTFOLIO, {"assets": "SP500,AAPL,JPM,KO", "weights": "AAPL:0.9,JPM:-0.3"}),
         (PORTFOLIO, {"weights": "AAPL:1", "stress": "AAPL"}),
         (PORTFOLIO, {"ask": "links"}),
-        (LAB, {}),
-        (LAB, {"example": "today"}),
+        (LAB, {"show": "all"}),
+        (LAB, {"example": "today", "show": "all"}),
         ("pages/11_Crashes.py", {}),
     ],
 )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailviz.pairs.exploration import YARDSTICK_DF, Counted, Yardsticks
+from tailviz.pairs.exploration import Counted, Yardsticks
 from tailviz.pairs.reading import LabReading
 from tailviz.pairs.sweep import SweepCurve
 from tailviz.presentation.charts.style import (
@@ -48,7 +48,7 @@ def sweep_figure(
 ) -> Figure:
     """λ and correlation against one parameter, with its resting and its current value marked."""
     traces = [
-        _line(curve.values, curve.tail_dependence, "λ(τ)", **TAIL_LINE) | _STEADY,
+        _line(curve.values, curve.tail_dependence, "λ(τ), tail dependence", **TAIL_LINE) | _STEADY,
         _line(curve.values, curve.correlation, correlation_name, **CORRELATION_LINE) | _DECIMAL | _STEADY,
         _dot(value, now.correlation, correlation_name, DATA, "square", 9) | _DECIMAL,
         _dot(value, now.tail_dependence, "λ(τ)", CRASH),
@@ -85,7 +85,7 @@ def path_figure(
     lowest: float,
 ) -> Figure:
     """The sweep's path of λ against correlation, over the band between a normal and a heavy t."""
-    heavy = _line(yardsticks.correlation, yardsticks.t, f"t, ν ≥ {YARDSTICK_DF}", color=DATA, width=0)
+    heavy = _line(yardsticks.correlation, yardsticks.t, "Student t", color=DATA, width=0)
     traces = [
         _line(yardsticks.correlation, yardsticks.normal, "Normal", color=DATA, width=1.5),
         heavy | {"fill": "tonexty", "fillcolor": BAND},

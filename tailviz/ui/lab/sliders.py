@@ -1,11 +1,11 @@
 """Which sliders the lab shows, and which of them it starts on."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.protocols import Knob, knobs_of
+from tailviz.models.protocols import HIDDEN_MARKET, Knob, knobs_of
 from tailviz.notes import Kind
 from tailviz.notes.fits import FitNote
 from tailviz.pairs.exploration import FEW_ASSETS
@@ -15,6 +15,11 @@ from tailviz.ui.live.knobs import crash_slider, knob_slider
 
 # Above this many assets no model shares a shock's tails, so only the pair's knobs need listing.
 MAX_LISTED = 40
+_EFFECTS = {
+    "sigma": "How much of the shock is felt on any day.",
+    "u": "Stretches the shock's rises.",
+    "v": "Stretches the shock's falls.",
+}
 _ON_A_BOUND: dict[Kind, str] = {
     FitNote.TAIL_AT_ONE: "Fitted at its lower bound: no extra tail",
     FitNote.TAIL_AT_MOST: "Fitted at its upper bound: a few days set it",
@@ -23,52 +28,81 @@ _ON_A_BOUND: dict[Kind, str] = {
 }
 
 
-def lab_sliders(model: Model, question: PairQuestion, moved: Collection[str]) -> list[Slider]:
-    """The pair's knobs, and any that were moved before, so that no move is hidden."""
-    earlier, later = sorted((question.first, question.second))
+def pair_link(model: Model, question: PairQuestion) -> dict[str, Knob]:
+    """The knobs of the link that joins the pair, under "sigma", "u" and "v". Some models have only σ.
+
+    The link belongs to the later of the two assets. Its shock is the hidden market's if the model has one,
+    or else the earlier asset's. In a one-factor model it is the first asset's.
+    """
+    earlier, later = sorted(question.pair)
+    knobs = {(_kind(knob), knob.asset, knob.factor): knob for knob in knobs_of(model, (earlier, later))}
+    factor = next(each for each in (HIDDEN_MARKET, earlier, 0) if ("sigma", later, each) in knobs)
+    # In a model with shared tails, u and v belong to the asset whose shock it is.
+    link = {kind: knobs.get((kind, later, factor)) or knobs.get((kind, factor, factor)) for kind in _EFFECTS}
+    return {kind: knob for kind, knob in link.items() if knob}
+
+
+def first_sweep(model: Model, question: PairQuestion) -> str:
+    """The key of the link's parameter that does most in the question's corner."""
+    return _for_corner(pair_link(model, question), question, max(question.pair)).key
+
+
+def link_sliders(model: Model, question: PairQuestion, in_use: Collection[str]) -> list[Slider]:
+    """The link's sliders, and then any others that are `in_use`, so that no move is hidden."""
+    link = {knob.key: _EFFECTS[kind] for kind, knob in pair_link(model, question).items()}
+    if other_end := _other_end(model, question):
+        link[other_end.key] = "The link's other end. Raise both."
+    every = {slider.key: slider for slider in all_sliders(model, question, in_use)}
+    others = [slider for key, slider in every.items() if key in in_use and key not in link]
+    return [*(replace(every[key], help=effect) for key, effect in link.items()), *others]
+
+
+def all_sliders(model: Model, question: PairQuestion, in_use: Collection[str]) -> list[Slider]:
+    """Every slider of a small model. Of a larger one, those that move the pair and those `in_use`."""
+    earlier, later = sorted(question.pair)
     # The later asset holds the pair's links.
     places = {None: 0, later: 1, earlier: 2}
+    knobs = knobs_of(model, (earlier, later) if len(model.names) > MAX_LISTED else None, in_use)
+    felt = {knob.factor for knob in knobs if knob.asset == later}
+    shared_tails = felt - {knob.factor for knob in knobs if knob.asset == later and _kind(knob) == "v"}
 
-    everything = knobs_of(model, (earlier, later) if len(model.names) > MAX_LISTED else None, moved)
-    own = {knob.key for knob in everything if knob.asset in places}
-    felt = {knob.factor for knob in everything if knob.asset == later and knob.factor is not None}
-    # A link with no tail knobs of its own takes them from the asset that the shock belongs to.
-    shared = {
-        factor for factor in felt if f"v_{later + 1}_{factor + 1}" not in own and model.family.has_crash_links
+    def is_shown(knob: Knob) -> bool:
+        is_shared_tail = model.family.has_crash_links and knob.asset == knob.factor in shared_tails
+        return knob.asset in places or is_shared_tail or knob.key in in_use or len(model.names) <= FEW_ASSETS
+
+    shown = sorted(filter(is_shown, knobs), key=lambda knob: places.get(knob.asset, len(places)))
+    sliders = [replace(knob_slider(knob, model.names), note=_bound(knob, model)) for knob in shown]
+    return [crash_slider(), *sliders] if model.family.has_crash_links else sliders
+
+
+def _other_end(model: Model, question: PairQuestion) -> Knob | None:
+    """Where the shared shock is neither asset's own, the earlier asset's u or v in it."""
+    earlier, factor = min(question.pair), pair_link(model, question)["sigma"].factor
+    if factor == earlier:
+        return None
+    term = {
+        _kind(knob): knob
+        for knob in knobs_of(model, [earlier])
+        if (knob.asset, knob.factor) == (earlier, factor)
     }
+    return _for_corner(term, question, earlier) if "v" in term else None
 
-    def shown(knob: Knob) -> bool:
-        shared_tail = knob.asset == knob.factor and knob.factor in shared
-        return knob.key in own or shared_tail or knob.key in moved or len(model.names) <= FEW_ASSETS
 
-    knobs = sorted(filter(shown, everything), key=lambda knob: places.get(knob.asset, len(places)))
-    lever = [crash_slider()] if model.family.has_crash_links else []
-    return lever + [replace(knob_slider(knob, model.names), note=_bound(knob, model)) for knob in knobs]
+def _for_corner(term: Mapping[str, Knob], question: PairQuestion, asset: int) -> Knob:
+    """The term's u or v, whichever pushes `asset` into the corner; or its σ, if it has neither."""
+    asset_falls = corner_signs(question.corner)[question.pair.index(asset)] < 0
+    # Under a negative σ, the asset rises when the shock falls.
+    shock_falls = asset_falls != (term["sigma"].value < 0)
+    return term.get("v" if shock_falls else "u", term["sigma"])
+
+
+def _kind(knob: Knob) -> str:
+    return knob.key.partition("_")[0]
 
 
 def _bound(knob: Knob, model: Model) -> str:
+    """What to say under the slider if its fitted value is on a bound."""
     # The notes on the common shock, the one knob without an asset, name no place.
     place = None if knob.asset is None else f"{knob.symbol} ({model.names[knob.asset]})"
     kinds = (note.kind for note in model.findings if place in dict(note.facts).get("places", [None]))
     return next((_ON_A_BOUND[kind] for kind in kinds if kind in _ON_A_BOUND), "")
-
-
-def first_sweep(sliders: Sequence[Slider], question: PairQuestion) -> str:
-    """The key of the parameter that says most about this corner: the later asset's link on its side."""
-    (earlier, _), (later, sign) = sorted(
-        zip((question.first + 1, question.second + 1), corner_signs(question.corner), strict=True)
-    )
-    rests = {slider.key: slider.value for slider in sliders}
-
-    def tail(factor: int) -> str:
-        # Under a negative loading, the asset rises when the shock falls.
-        turned = rests.get(f"sigma_{later}_{factor}", 0) < 0
-        return "v" if (sign < 0) != turned else "u"
-
-    wishes = [
-        f"{tail(earlier)}_{later}_{earlier}",
-        f"{tail(1)}_{later}_1",
-        f"{tail(earlier)}_{earlier}_{earlier}",
-        f"sigma_{later}_1",
-    ]
-    return next((key for key in wishes if key in rests), sliders[0].key)

@@ -101,9 +101,17 @@ def model_control(start: str) -> str:
         help=family(name).summary,
         width=250,
     )
-    if start == TODAY and name != (in_force := results.model_in_force()):
-        st.caption(f"The {family(in_force).title}, in force on other pages, has no sliders.", width=190)
     return name
+
+
+def stand_in_note(name: str, start: str) -> str | None:
+    """Says so if Today shows another model than the one in force."""
+    if start != TODAY or name == (in_force := results.model_in_force()):
+        return None
+    return (
+        f"The {family(in_force).title}, in force on other pages, has no sliders, so this is the "
+        f"{family(name).title}."
+    )
 
 
 def fitted_start(name: str, start: str) -> Start:
