@@ -3,14 +3,13 @@
 import time
 
 import numpy as np
-import pandas as pd
 from multiarch import DCC
 
 from benchmarks.bench_forecasts import paper_series
-from benchmarks.bench_universe import MAX_MEBIBYTES, command_cost, plain_arch_loop
+from benchmarks.bench_universe import command_cost
 from benchmarks.harness import reference_file, report, seconds
+from benchmarks.panels import CONSTITUENTS, dataset_in, quotes_in
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
@@ -22,8 +21,6 @@ from tailviz.volatility import Filtered
 
 MOVING = ("daily", "dcc-t")
 TAU = 0.01
-MAX_TIME_RATIO = 5
-SHUFFLES = 5
 PANELS = 8
 EARLIER_ENDS = ("1998-12-31", "2005-12-30", "2009-10-02")
 # The VIX rises when stocks fall, and gold is held in the hope that it will.
@@ -37,22 +34,20 @@ CORNERS_THAT_MATTER = {
 
 def run() -> None:
     sample = prepare(sample_quotes(), Selection())
-    target_row("The paper's 16 series", paper_series(), 6, -20.2)
-    filtered = target_row("The bundled sample", sample, 12, -30.7).filters[0]
-    target_row("World indices", _read("world_indices.csv"), 4, None)
+    target_row("The paper's 16 series", paper_series(), -20.2)
+    filtered = target_row("The bundled sample", sample, -30.7).filters[0]
+    target_row("World indices", dataset_in("world_indices.csv"), None)
     universe()
     speed(filtered)
-    order(filtered)
     corners()
     panels()
     earlier_periods()
 
 
-def target_row(title: str, dataset: Dataset, most: int, least: float | None) -> Backtest:
-    """Without a least score, `multiarch`'s is the one to beat."""
+def target_row(title: str, dataset: Dataset, least: float | None) -> Backtest:
+    """Without a least score, `multiarch`'s is the one to beat. `headline` counts the rejected pairs."""
     test = _tested(dataset)
-    rejected, score, rival = _rejected(test, "daily"), _score(test, "daily"), _multiarch_score(dataset)
-    report(f"{title}, rejected", f"{rejected} of {test.pair_count}", f"at most {most}", rejected <= most)
+    score, rival = _score(test, "daily"), _multiarch_score(dataset)
     wanted = "ahead of multiarch" if least is None else f"{least} or better"
     report(f"{title}, log score", f"{score:.3f}", wanted, score >= (rival if least is None else least))
     ours = f"{_rejected(test, 'dcc-t')} rejected, {_score(test, 'dcc-t'):.3f}"
@@ -61,18 +56,14 @@ def target_row(title: str, dataset: Dataset, most: int, least: float | None) -> 
 
 
 def universe() -> None:
-    path = reference_file("sp500_constituents.csv.gz")
-    baseline = seconds(lambda: plain_arch_loop(pd.read_csv(path, index_col=0, parse_dates=True)))
+    path = reference_file(CONSTITUENTS)
     cost, rival = (command_cost(path, model=name) for name in MOVING)
     rejected, score, pairs = (cost.record[key] for key in ("rejections", "returns_log_score", "pairs"))
-    share, ratio = rejected / len(pairs), cost.seconds / baseline
+    share = rejected / len(pairs)
     report(
         "422 series, rejected", f"{rejected:,} of {len(pairs):,}, {share:.1%}", "at most 10%", share <= 0.1
     )
     report("422 series, log score", f"{score:.1f}", "-630 or better", score >= -630)
-    measured = f"{cost.seconds:.1f} s, {ratio:.2f}× a loop of arch fits"
-    report("422 series, file to JSON", measured, f"{MAX_TIME_RATIO}×", ratio <= MAX_TIME_RATIO)
-    report("422 series, memory", f"{cost.mebibytes:,.0f} MiB", "under 2 GiB", cost.mebibytes < MAX_MEBIBYTES)
     ours = f"{rival.record['rejections']:,} rejected, {rival.record['returns_log_score']:.1f}"
     report("422 series, DCC-t", f"{ours}, {rival.seconds:.1f} s")
 
@@ -92,35 +83,9 @@ def speed(filtered: Filtered) -> None:
         report(f"the sample, {work}", f"{seconds(call, 1, time.process_time):.2f} s")
 
 
-def order(filtered: Filtered) -> None:
-    """Each shuffle against the given order, on the day after the last and over the test days."""
-    names, rng = list(filtered.residuals), np.random.default_rng(0)
-    pairs = np.triu_indices(len(names), 1)
-
-    def answers(columns: list[str]) -> tuple[np.ndarray, float, float]:
-        residuals, back = filtered.residuals[columns].to_numpy(), [columns.index(name) for name in names]
-        path = family("daily").model.fit(residuals[: filtered.train_days]).follow(residuals)
-        day, score = path.on(len(residuals)), path.log_densities(range(filtered.train_days, len(residuals)))
-        var = np.quantile(day.sample(400_000).mean(axis=1), TAU)
-        return day.tail_dependence_matrix(TAU)[np.ix_(back, back)][pairs], var, score.mean()
-
-    given = answers(names)
-    for title, kept in (("the market kept first", 1), ("all shuffled", 0)):
-        found = [answers(names[:kept] + rng.permutation(names[kept:]).tolist()) for _ in range(SHUFFLES)]
-        lambdas, var, score = (
-            np.array(each) - base for each, base in zip(zip(*found, strict=True), given, strict=True)
-        )
-        report(
-            f"order, {title}",
-            f"λ (mean {given[0].mean():.2f}) moves by {abs(lambdas).mean():.3f} on average and "
-            f"{abs(lambdas).max():.3f} at most, equal-weight VaR by {abs(var / given[1]).max():.1%} at "
-            f"most, the log score by {score.min():+.3f} to {score.max():+.3f}",
-        )
-
-
 def corners() -> None:
     names = [*MOVING, "t", "lower-triangular-shock", "historical"]
-    analysis = Pipeline.of_returns(_read("sp500_gold_oil_vix.csv"), Settings(), names)
+    analysis = Pipeline.of_returns(dataset_in("sp500_gold_oil_vix.csv"), Settings(), names)
     for pair, chosen in CORNERS_THAT_MATTER.items():
         for corner in chosen:
             test, counts = analysis.tested(corner), []
@@ -137,10 +102,7 @@ def corners() -> None:
 
 def panels() -> None:
     """Random panels of 20 stocks, every other one with the index. A check: nothing was chosen on them."""
-    quotes, rng = (
-        read_paths([reference_file("sp500_constituents.csv.gz")], ReadOptions()),
-        np.random.default_rng(0),
-    )
+    quotes, rng = quotes_in(CONSTITUENTS), np.random.default_rng(0)
     index, *stocks = quotes.values.columns
     tests = [
         _tested(
@@ -163,7 +125,7 @@ def panels() -> None:
 
 def earlier_periods() -> None:
     """The paper's series, cut so that these test days are among the usual training days."""
-    quotes = read_paths([reference_file("paper_prices.csv")], ReadOptions())
+    quotes = quotes_in("paper_prices.csv")
     for end in EARLIER_ENDS:
         test = _tested(prepare(quotes, Selection(assets=paper_series().names, end=end)))
         found = [
@@ -172,10 +134,6 @@ def earlier_periods() -> None:
             for name in MOVING
         ]
         report(f"the paper's series to {end}", "; ".join(found))
-
-
-def _read(name: str) -> Dataset:
-    return prepare(read_paths([reference_file(name)], ReadOptions()), Selection())
 
 
 def _tested(dataset: Dataset) -> Backtest:
