@@ -81,7 +81,7 @@ def results(residuals: Floats, train_days: int, strengths: tuple[float, ...], co
         family("daily").model.fit(residuals[:train_days]).follow(residuals),
         np.arange(len(residuals)),
     )
-    known, recipe = path._run.on(days), path._run.recipe
+    known, recipe = path._covariances.on(days), path._covariances.recipe
     market, common, rest = (each[:, None] for each in recipe.variances(known.means))
     odds = logit((market * known.betas**2 / (rest + (market + common - rest) * known.betas**2)).mean(axis=1))
     departures = STEP * np.round(np.clip(odds - odds[recipe.head : train_days].mean(), -LIMIT, LIMIT) / STEP)

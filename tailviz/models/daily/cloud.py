@@ -1,7 +1,8 @@
-"""Tail probabilities of many assets at once, on fixed Sobol points that crowd the tails in question.
+"""Tail probabilities of many assets at once, by counting fixed quasi-random (Sobol) points.
 
-Points are sorted by weight, and each 64 of them share their mean weight. An event is then a row of bits, and
-its probability a count of bits a word: about a tenth of a nanosecond a point.
+The points are moved into the tails in question, and weighted to undo that move. They are then sorted by
+weight, and each 64 of them share their mean weight. So an event is a row of bits, one a point, and its
+probability is a weighted count of the bits in each 64-bit word: about a tenth of a nanosecond a point.
 """
 
 import math
@@ -38,10 +39,14 @@ def _normal_points(dimensions: int, count: int) -> Floats:
 
 
 def tilted_scores(loadings: Floats, shock: float, level: float, count: int) -> tuple[Floats, Floats]:
-    """Normal scores, W's and then each factor's, with a column a point, and the points' weights.
+    """`count` points that crowd the lower tails of some sums of factors, and the weights that undo this.
 
-    Each row of `loadings` is a sum whose lower tail of probability `level` matters. The points are a mix of
-    shifted normals: towards each row's tail, its largest factor's, all rows' together and the first factor's.
+    A point is a column of normal scores: the common shock W's, and then each factor's. Each row of
+    `loadings` is a sum, and `level` the probability of the tails that matter. `shock` is s, the standard
+    deviation of log W.
+
+    An eighth of the points stay put. The others are shifted towards the tail of all the rows together, of
+    the first factor, of one row, or of one row's largest factor.
     """
     units = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
     largest = np.sign(units) * (np.abs(units) == np.abs(units).max(axis=1, keepdims=True))
@@ -75,9 +80,9 @@ def tilted_scores(loadings: Floats, shock: float, level: float, count: int) -> t
 
 
 class Cloud:
-    """Weighted points, from scores and the function that bends them. Events are lower tails.
+    """Weighted points of the shocks. `bent` turns their normal scores into the shocks' values.
 
-    Members take `values`, which has a row a variable and a column a point.
+    Members take `values`, with a row a variable and a column a point, or `bits`, with a row an event.
     """
 
     def __init__(self, scores: Floats, weights: Floats, bent: Callable[[Floats], Floats]) -> None:
@@ -94,30 +99,32 @@ class Cloud:
 
     @staticmethod
     def below(values: Floats, edges: Floats) -> Bits:
+        """The events that each variable is below its edge."""
         return np.packbits(values < edges.astype(np.float32)[..., None], axis=-1).view(np.uint64)
 
     def chance(self, bits: Bits) -> Floats:
+        """The probability of each event."""
         return np.einsum("...w,w->...", np.bitwise_count(bits).astype(np.float32), self._weights).astype(
             float
         )
 
     def score(self, bits: Bits) -> Floats:
-        """`chance` as a normal score."""
+        """The standard normal quantile of each event's probability."""
         return ndtri(np.clip(self.chance(bits), ndtr(-MAX_SCORE), ndtr(MAX_SCORE)))
 
     def joint_chance(self, bits: Bits, first: Integers, second: Integers) -> Floats:
         """For each pair of rows, the chance of both events."""
-        found, step = np.empty(len(first)), max(1, CHUNK_CELLS // (4 * bits.shape[1]))
+        chances, step = np.empty(len(first)), max(1, CHUNK_CELLS // (4 * bits.shape[1]))
         for start in range(0, len(first), step):
             pairs = slice(start, start + step)
-            found[pairs] = self.chance(bits[first[pairs]] & bits[second[pairs]])
-        return found
+            chances[pairs] = self.chance(bits[first[pairs]] & bits[second[pairs]])
+        return chances
 
     def tails(self, values: Floats, level: float) -> tuple[Floats, Bits]:
-        """Each row's quantile at `level` and the event below it, for rows of a size near 1.
+        """Each variable's quantile at `level`, and the event below it. Their spreads should be near 1.
 
-        A heavy tail's normal score is nearly straight in asinh, so few secant steps are needed. A row stops
-        by itself, so that its answer does not depend on the rows beside it.
+        A heavy tail's normal score is nearly a straight line in asinh of the value, so few secant steps are
+        needed. Each row stops by itself, so that its answer does not depend on the rows beside it.
         """
         target = float(ndtri(level))
         places, slopes = np.full(len(values), math.asinh(1.1 * target)), np.full(len(values), 0.6)
@@ -148,7 +155,7 @@ class Cloud:
 def sides_of(pairs: Integers, signs: tuple[int, int]) -> tuple[Integers, Floats, Integers, Integers]:
     """The distinct tails in these pairs' corners, and where each pair's first and second stand among them.
 
-    A tail is an asset and the factor, 1 or −1, that makes it a lower one.
+    A tail is given as an asset and a *turn*: 1 for its lower tail, and −1 for its upper one.
     """
     codes, places = np.unique(2 * pairs + (np.array(signs) > 0), return_inverse=True)
     first, second = np.ascontiguousarray(places.reshape(-1, 2).T)

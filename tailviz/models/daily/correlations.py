@@ -1,4 +1,8 @@
-"""Each day's correlations: the unit-diagonal form of a convex mix of six matrices from earlier days."""
+"""Each day's correlations: a weighted average of six matrices from earlier days, scaled to a unit diagonal.
+
+Four are means of the clipped residuals' products, which forget at different speeds. Two have a single factor,
+and steady the estimate where there are many assets. The weights of the six are called the *mix*.
+"""
 
 import math
 from collections.abc import Iterator
@@ -33,8 +37,7 @@ DF_RANGE = (2.5, 200.0)
 class Correlations:
     """The six matrices on each day of `clipped` and the day after. The first `head` days start the means.
 
-    The two of one factor are the shrinkage that many assets need. `factors` has a row for each of them,
-    with the assets' weights in it.
+    `factors` has a row for each of the two one-factor matrices, with the assets' weights in its factor.
     """
 
     def __init__(self, clipped: Floats, factors: Floats, head: int) -> None:

@@ -107,7 +107,7 @@ class DccPath(LinearPath):
         )
 
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
-        found, signs = Violations.none(len(pairs), len(self._outcome_days(days))), corner_signs(corner)
+        violations, signs = Violations.none(len(pairs), len(self._outcome_days(days))), corner_signs(corner)
         rhos, scores = joint_scores(self._df, inputs.probability(tau, "tau"))
         edges = standard_quantile(self._df, special.ndtr(scores)) * math.sqrt(1 - 2 / self._df)
         each_day = (day for block in self._pair_correlations(days, pairs, corner) for day in block)
@@ -116,8 +116,8 @@ class DccPath(LinearPath):
             milder = np.maximum(-signs[0] * outcomes[pairs[:, 0]], -signs[1] * outcomes[pairs[:, 1]])
             hits = milder < np.interp(correlations.min(initial=1), rhos, edges)
             hits[hits] = milder[hits] < np.interp(correlations[hits], rhos, edges)
-            found.mark(place, hits)
-        return found
+            violations.mark(place, hits)
+        return violations
 
     def _tail_dependences(
         self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1

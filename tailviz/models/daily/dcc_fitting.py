@@ -28,7 +28,12 @@ BOUNDS = [(math.log(1e-5), math.log(0.5)), (math.log(1e-4), math.log(0.999))]
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """What training settles. The target Q̄ is the training days' mean of e e′, shrunk towards one factor."""
+    """The fitted recursion Q_t = (1 − a − b) Q̄ + a e e′ + b Q_t−1, where e is the day before's residuals.
+
+    Attributes:
+        units: Each asset's usual size, by which its residuals are divided.
+        shrinkage: How far the target Q̄, the training days' mean of e e′, is drawn towards one factor.
+    """
 
     train_days: int
     units: Floats
@@ -51,12 +56,13 @@ class Dynamics:
 
     def distances(self, residuals: Floats, days: Integers) -> tuple[Floats, Floats]:
         """Each day's squared length of L⁻¹e, and its log det L."""
-        found, done = np.empty((2, len(days))), 0
+        (squares, log_volumes), done = np.empty((2, len(days))), 0
         for block in self.correlations(residuals, days, len(self.units)):
             some = slice(done, done := done + len(block))
             roots, white = whiten(block, (residuals[days[some]] / self.units)[:, None])
-            found[:, some] = (white**2).sum(axis=(1, 2)), np.log(diagonals(roots) * self.units).sum(axis=1)
-        return found[0], found[1]
+            squares[some] = (white**2).sum(axis=(1, 2))
+            log_volumes[some] = np.log(diagonals(roots) * self.units).sum(axis=1)
+        return squares, log_volumes
 
 
 def fit_dynamics(values: Floats) -> tuple[Dynamics, float, tuple[Note, ...]]:
@@ -75,14 +81,14 @@ def fit_dynamics(values: Floats) -> tuple[Dynamics, float, tuple[Note, ...]]:
     def loss(theta: Floats) -> float:
         return -100 * score(*_weights(theta))[1] / count
 
-    found = optimize.minimize(
+    best = optimize.minimize(
         loss,
         np.array(START),
         method="L-BFGS-B",
         bounds=BOUNDS,
         options={"eps": 1e-5, "ftol": 1e-7, "gtol": 2e-3},
     )
-    a, b = _weights(found.x)
+    a, b = _weights(best.x)
     if not is_small:
         early = replace(plain, train_days=4 * total // 5, b=b)
         late = days[days >= early.train_days]
@@ -93,6 +99,7 @@ def fit_dynamics(values: Floats) -> tuple[Dynamics, float, tuple[Note, ...]]:
 
 
 def _weights(theta: Floats) -> tuple[float, float]:
+    """a and b at a point of the search."""
     rest, share = map(math.exp, theta)
     a = min(rest * share / (1 - share), 1 - rest)
     return a, 1 - rest - a
@@ -114,11 +121,11 @@ def _adjacent_score(values: Floats) -> Callable[[float, float], tuple[float, flo
     squares, products = values**2, values[:, :-1] * values[:, 1:]
 
     def terms(a: float, b: float) -> tuple[Floats, Floats]:
-        own, shared = (
+        variances, covariances = (
             fading_sums(a * each + (1 - a - b) * each.mean(axis=0), b, each.mean(axis=0))[:-1]
             for each in (squares, products)
         )
-        rho = shared / np.sqrt(own[:, :-1] * own[:, 1:])
+        rho = covariances / np.sqrt(variances[:, :-1] * variances[:, 1:])
         room = np.maximum(1 - rho**2, 1e-12)
         return (squares[:, :-1] + squares[:, 1:] - 2 * rho * products) / room, np.log(room) / 2
 

@@ -1,4 +1,8 @@
-"""What every model of the form e_t = L_t x_t shares: one set of draws of x serves all its days."""
+"""Answers for a run of days, for any model of the form e_t = L_t x_t.
+
+Only the loadings L_t change from day to day. So one set of points of the shocks x serves all the days, and a
+day costs one product of matrices.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -85,8 +89,10 @@ class LinearPath(Path, ABC):
         for rows, _ in self._unit_rows(days, assets, turns, len(cloud)):
             starts = len(assets) * np.arange(len(rows))[:, None]
             values = cloud.values(rows.reshape(-1, rows.shape[2]))
-            found = cloud.tail_dependence(values, (starts + first).ravel(), (starts + second).ravel(), tau)
-            shares.append(found.reshape(len(rows), -1))
+            block_shares = cloud.tail_dependence(
+                values, (starts + first).ravel(), (starts + second).ravel(), tau
+            )
+            shares.append(block_shares.reshape(len(rows), -1))
         return np.concatenate(shares)
 
     def crashes(self, days: range, assets: Integers, tau: float) -> NDArray[np.bool_]:
@@ -116,7 +122,7 @@ class LinearPath(Path, ABC):
         cloud = self._cloud(
             assets, turns, THRESHOLD_LEVEL, point_count(len(assets), 2 * POINT_BUDGET, most=2**14)
         )
-        found = []
+        blocks = []
         for rows, sizes in self._unit_rows(days, assets, turns, len(cloud)):
             starts = len(assets) * np.arange(len(thresholds) * len(rows))[:, None]
             edges = (turns * thresholds[:, None, assets] / sizes).reshape(len(thresholds), -1)
@@ -124,8 +130,8 @@ class LinearPath(Path, ABC):
             chances = cloud.joint_chance(
                 np.vstack(list(bits)), (starts + first).ravel(), (starts + second).ravel()
             )
-            found.append(chances.reshape(len(thresholds), len(rows), -1).transpose(0, 2, 1))
-        return np.concatenate(found, axis=2)
+            blocks.append(chances.reshape(len(thresholds), len(rows), -1).transpose(0, 2, 1))
+        return np.concatenate(blocks, axis=2)
 
     def draws(
         self, days: range, assets: Sequence[int], n: int, seed: int = 0
@@ -137,7 +143,10 @@ class LinearPath(Path, ABC):
             yield range(day, day + 1), root[list(assets)].astype(np.float32) @ shocks
 
     def _kept_roots(self, days: Integers, count: int) -> Iterable[Floats]:
-        """A backtest in doubt asks for the same few days again for each batch of draws."""
+        """`_roots`, kept for the next call if they are few.
+
+        A VaR backtest draws more for the days whose loss is near their VaR, and so asks for those days again.
+        """
         if len(days) * count**2 > CHUNK_CELLS:
             return self._roots(days, count)
         key, last = (days.tobytes(), count), self._last_roots

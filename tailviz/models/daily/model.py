@@ -59,12 +59,12 @@ class Daily(DayModel):
     def _fit(cls, values: Floats, names: tuple[str, ...], options: FitOptions, start: Self | None) -> Self:
         days, count = values.shape
         (inputs.require_full_rank if days > count else refuse_twins)(values, names)
-        run = Covariances.fit(values)
-        training, head = run.training, run.recipe.head
+        covariances = Covariances.fit(values)
+        training, head = covariances.training, covariances.recipe.head
         moved = training.has_moved[head:]
         law = fit_shocks(training.values[head:][moved], training.exposures[head:][moved])
-        model = cls._on_day(next(run.roots(np.array([days]), count))[0], law, names)
-        model._recipe, model._trained = run.recipe, (_checksum(values), training)
+        model = cls._on_day(next(covariances.roots(np.array([days]), count))[0], law, names)
+        model._recipe, model._trained = covariances.recipe, (_checksum(values), training)
         model.findings = model._notes_on_bounds(law)
         if 1 - moved.mean() > NOTED_STILL_SHARE:
             model.findings += (FitNote.STILL_DAYS(count=int((~moved).sum())),)
@@ -84,9 +84,13 @@ class Daily(DayModel):
             return Path(self, residuals)
         days = self._recipe.train_days
         values = inputs.followed_table(residuals, self.names, days)
-        known = self._trained[1] if self._trained and self._trained[0] == _checksum(values[:days]) else None
+        training = (
+            self._trained[1] if self._trained and self._trained[0] == _checksum(values[:days]) else None
+        )
         day = partial(self._on_day, law=self._law, names=self.names)
-        return DailyPath(self, values, Covariances(self._recipe, values, known), self._law, self._root, day)
+        return DailyPath(
+            self, values, Covariances(self._recipe, values, training), self._law, self._root, day
+        )
 
     @property
     def parameter_count(self) -> int:

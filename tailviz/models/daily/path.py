@@ -31,25 +31,25 @@ class DailyPath(LinearPath):
         self,
         model: Model,
         residuals: Floats,
-        run: Covariances,
+        covariances: Covariances,
         law: Shocks,
         usual: Floats,
         day: Callable[[Floats], Model],
     ) -> None:
         super().__init__(model, residuals, usual, law.shock)
-        self._run, self._law, self._day = run, law, day
+        self._covariances, self._law, self._day = covariances, law, day
 
     def log_densities(self, days: range) -> Floats:
-        known = self._run.on(self._outcome_days(days))
-        return likelihood.log_density(self._law, known.values, known.exposures) - known.log_volumes
+        rows = self._covariances.on(self._outcome_days(days))
+        return likelihood.log_density(self._law, rows.values, rows.exposures) - rows.log_volumes
 
     def spreads(self, days: range) -> Floats:
-        return self._run.spreads(self._checked(days))
+        return self._covariances.spreads(self._checked(days))
 
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
-        found = Violations.none(len(pairs), len(self._outcome_days(days)))
+        violations = Violations.none(len(pairs), len(self._outcome_days(days)))
         if not len(pairs):
-            return found
+            return violations
         assets, turns, first, second = sides_of(pairs, corner_signs(corner))
         # τ* is a few times τ.
         cloud = self._cloud(
@@ -61,26 +61,30 @@ class DailyPath(LinearPath):
             day for block in self._unit_rows(days, assets, turns, 1) for day in zip(*block, strict=True)
         )
         for place, (rows, sizes) in enumerate(each_day):
-            found.mark(place, test.hits(rows, turns * self.residuals[days[place], assets] / sizes))
-        return found
+            violations.mark(place, test.hits(rows, turns * self.residuals[days[place], assets] / sizes))
+        return violations
 
     def onward_with_spreads(
         self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each path's own moves drive its three scales. The correlations stay those of the first day."""
         inputs.require_draws(n, seed)
-        run, recipe, chosen = self._run, self._run.recipe, list(assets)
+        covariances, recipe, chosen = self._covariances, self._covariances.recipe, list(assets)
         tomorrow, count = np.array([len(self.residuals) if start is None else start]), len(self._usual)
-        root = np.linalg.cholesky(next(run.correlations(tomorrow, count))[1][0])
+        root = np.linalg.cholesky(next(covariances.correlations(tomorrow, count))[1][0])
         axis = recipe.direction @ root
         axis /= np.linalg.norm(axis)
         # Finding every asset's residual in order to clip it would cost n² a path, so its own part is clipped.
         limits = recipe.signal_clip / (
-            np.diag(root) * own_sizes(np.ones(count), run.own_variances[tomorrow[0]])
+            np.diag(root) * own_sizes(np.ones(count), covariances.own_variances[tomorrow[0]])
         )
-        means = np.tile(run.on(tomorrow).means, (n, 1))
-        own_variances = np.tile(run.own_variances[tomorrow[0], chosen], (n, 1))
-        units, usual, rng = recipe.units[chosen], run.usual_squares[chosen], np.random.default_rng(seed)
+        means = np.tile(covariances.on(tomorrow).means, (n, 1))
+        own_variances = np.tile(covariances.own_variances[tomorrow[0], chosen], (n, 1))
+        units, usual, rng = (
+            recipe.units[chosen],
+            covariances.usual_squares[chosen],
+            np.random.default_rng(seed),
+        )
         step, betas = max(1, CHUNK_CELLS // (8 * count)), root[chosen] @ axis
         for _ in range(horizon):
             residuals, sizes = np.empty((n, len(chosen))), own_sizes(units, own_variances)
@@ -101,7 +105,7 @@ class DailyPath(LinearPath):
             yield residuals, spreads
 
     def _roots(self, days: Integers, count: int) -> Iterator[Floats]:
-        return self._run.roots(days, count)
+        return self._covariances.roots(days, count)
 
     def _with_root(self, root: Floats) -> Model:
         return self._day(root)

@@ -169,20 +169,22 @@ class Covariances:
             slopes=np.zeros((2, 1 + MEAN_COUNT)),
             last_means=np.zeros(MEAN_COUNT),
         )
-        run = cls(unfitted, values)
-        run.recipe = replace(run.recipe, mix=run._correlations.best_mix(run._scaled[:total]))
+        covariances = cls(unfitted, values)
+        covariances.recipe = replace(
+            covariances.recipe, mix=covariances._correlations.best_mix(covariances._scaled[:total])
+        )
 
-        white = run._whitened(range(total), run.recipe.held_days)
-        used = scales.has_moved(white.values) & (np.arange(total) >= run.recipe.head)
-        run.recipe = replace(run.recipe, centres=white.signals[used].mean(axis=0))
-        means, (common, rest) = run._means(white, 0), scales.split_moves(white.values, white.axes)
+        white = covariances._whitened(range(total), covariances.recipe.held_days)
+        used = scales.has_moved(white.values) & (np.arange(total) >= covariances.recipe.head)
+        covariances.recipe = replace(covariances.recipe, centres=white.signals[used].mean(axis=0))
+        means, (common, rest) = covariances._means(white, 0), scales.split_moves(white.values, white.axes)
         slopes = [
             scales.fit_slopes(means[:-1][used], squares[used], dimension)
             for squares, dimension in ((common**2, 1), (rest, count - 1))
         ]
-        run.recipe = replace(run.recipe, slopes=np.array(slopes), last_means=means[-1])
-        run.training = run._days(white, 0)
-        return run
+        covariances.recipe = replace(covariances.recipe, slopes=np.array(slopes), last_means=means[-1])
+        covariances.training = covariances._days(white, 0)
+        return covariances
 
     @cached_property
     def training(self) -> Days:
@@ -211,14 +213,14 @@ class Covariances:
 
     def spreads(self, days: Integers) -> Floats:
         """The square roots of H's diagonal, which need no factoring."""
-        known = self.on(days)
-        return self._sizes[days] * scales.spreads(self.recipe.slopes, known.means, known.betas)
+        day_rows = self.on(days)
+        return self._sizes[days] * scales.spreads(self.recipe.slopes, day_rows.means, day_rows.betas)
 
     def roots(self, days: Integers, count: int) -> Iterator[Floats]:
         """Blocks of L for the first `count` assets: the column b if there is a hidden market, and then C."""
         for block, matrices in self.correlations(days, count):
-            known = self.on(block)
-            (market, common, k), betas = self.recipe.variances(known.means), known.betas[:, :count]
+            day_rows = self.on(block)
+            (market, common, k), betas = self.recipe.variances(day_rows.means), day_rows.betas[:, :count]
             matrices += (betas * (common / k - 1)[:, None])[:, :, None] * betas[:, None]
             roots = np.asarray(np.linalg.cholesky(matrices), dtype=float)
             if self.recipe.strength:

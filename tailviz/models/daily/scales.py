@@ -15,6 +15,7 @@ from tailviz.models.daily.correlations import DF_RANGE, t_slopes
 from tailviz.models.daily.sums import fading_sums
 from tailviz.models.elliptical.model import radial_log_density
 
+# Residuals count as no larger than this where they shape a later day's covariance.
 CLIP = 4.0
 SIGNAL_KEEPS = (0.7, 0.95)
 SIGNALS = ("common move", "size of the common move", "size of the rest")
@@ -62,7 +63,7 @@ def next_means(means: Floats, centred: Floats) -> Floats:
 
 
 def variances(slopes: Floats, means: Floats) -> Floats:
-    """h and k, a row each. `slopes` has a row for each: the intercept, then a slope a mean."""
+    """h and k for each row of `means`. `slopes` has a row for each: the intercept, then a slope a mean."""
     return np.exp(slopes[:, :1] + np.clip(slopes[:, 1:] @ means.T, -MAX_LOG_SWING, MAX_LOG_SWING))
 
 
@@ -73,7 +74,10 @@ def spreads(slopes: Floats, means: Floats, betas: Floats) -> Floats:
 
 
 def fit_slopes(means: Floats, squares: Floats, dimension: int) -> Floats:
-    """One scale's intercept and slopes, by a penalised t likelihood of squared lengths in `dimension`."""
+    """One scale's intercept and slopes on `means`, by a penalised t likelihood.
+
+    `squares` holds each day's squared length of the moves that it scales, which have this `dimension`.
+    """
     design = np.column_stack([np.ones(len(means)), means])
 
     def loss(theta: Floats) -> tuple[float, Floats]:

@@ -12,7 +12,7 @@ BLOCK_CELLS = 1_000_000
 # Inside a block the work grows with the square of its days.
 MAX_BLOCK_DAYS = 64
 FEW_ROWS = 6
-# Larger than any day's squared distance.
+# Larger than any day's squared distance, which keeps a bordered matrix positive definite.
 _BORDER = 1e200
 
 
@@ -29,7 +29,8 @@ def product_sums(
 ) -> Iterator[tuple[Integers, Floats]]:
     """Blocks of the rising `days`, each with a matrix a day: Σ_k shares[t, k] · S_k(t).
 
-    S_k is the fading sum of the rows' outer products at `keeps[k]`, started from those of the first `head`.
+    S_k(t) sums the outer products of the rows before t, and keeps the share `keeps[k]` of itself each day.
+    It starts from the sum over the first `head` rows.
     """
     count = values.shape[1]
     width = min(MAX_BLOCK_DAYS, max(1, BLOCK_CELLS // count**2))
