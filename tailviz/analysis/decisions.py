@@ -19,7 +19,7 @@ from tailviz.risk.least_shortfall import least_shortfall
 from tailviz.risk.loss import draw_count
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import MAX_HORIZON, Dates, Hedge, Horizon, Limits
-from tailviz.risk.replay import RealPath, history, replay_levels
+from tailviz.risk.replay import PastHolding, history, replay_levels
 from tailviz.risk.simulation import require_portfolio
 from tailviz.risk.walk_forward import WalkForward, walk_forward
 from tailviz.risk.what_if import Answer
@@ -33,11 +33,11 @@ SEARCH_DRAWS = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Eve:
-    """What the model, fitted up to a replay's first close and no further, forecast then.
+    """The forecast that could have been made on a replay's first day, by a fit that saw nothing later.
 
     Attributes:
         next_day: Its figures for one day.
-        ahead: Those for the whole replay, or for as much of it as a horizon can cover.
+        ahead: Its figures for the whole replay, or for as much of it as a horizon can cover.
         dates: The closes that `ahead` covers, the first included.
         loss: What was really lost over them.
     """
@@ -49,8 +49,8 @@ class Eve:
 
 
 @dataclass(frozen=True, eq=False)
-class Replay(RealPath):
-    """A real path beside the forecast of its eve. Where there is none, `no_forecast` says why."""
+class Replay(PastHolding):
+    """What the portfolio really did, beside the forecast of its eve or the reason why there is none."""
 
     eve: Eve | None
     no_forecast: str | None
@@ -100,7 +100,7 @@ class Decisions:
         progress = self.analysis.progress
         return self._remember(("periods", days), lambda: horizon_backtest(*self._past(), days, progress))
 
-    def history(self, dates: Dates) -> RealPath:
+    def history(self, dates: Dates) -> PastHolding:
         return history(self.analysis.dataset, self.portfolio, dates)
 
     def levels(self) -> pd.DataFrame:
@@ -133,21 +133,23 @@ class Decisions:
         def search() -> "pd.Series[float]":
             simulator = self.analysis.simulator(Scenario(self.model))
             assets = np.flatnonzero(self.portfolio.amounts(simulator.names))
-            own = held[[simulator.names[i] for i in assets]]
+            in_order = held[[simulator.names[i] for i in assets]]
             draws = simulator.table(
                 max(SEARCH_DRAWS, draw_count(len(simulator.names), tau, None)), assets, SEARCH_SEED
             )
-            return pd.Series(least_shortfall(draws, tau, own.to_numpy(), limits), own.index, name="weight")
+            return pd.Series(
+                least_shortfall(draws, tau, in_order.to_numpy(), limits), in_order.index, name="weight"
+            )
 
         weights = self._remember(limits, search).reindex(held.index)
-        best = Portfolio(dict(weights), self.portfolio.value)
+        best = self.portfolio.reweighted(dict(weights))
         return Reweighting(limits, held, weights, best, self.next_day(), self.next_day(best))
 
     def walk_forward(self, max_weight: float) -> WalkForward:
         progress = self.analysis.progress
         return self._remember(("walk", max_weight), lambda: walk_forward(*self._past(), max_weight, progress))
 
-    def _eve(self, past: RealPath) -> Eve:
+    def _eve(self, past: PastHolding) -> Eve:
         dataset, (first, last) = self.analysis.dataset, past.path.index[[0, -1]]
         known = dataset.returns.loc[:first]
         # With weekly returns, or a day that another asset lacks, the eve is a little before the first close.
@@ -166,6 +168,7 @@ class Decisions:
         return Eve(then.next_day(), then.ahead(Horizon(len(dates) - 1)), dates, loss)
 
     def _past(self) -> tuple[tuple[Fit, ...], pd.DataFrame, Portfolio, float]:
+        """What every test on past days needs: the backtest's fits, the returns, the portfolio and τ."""
         analysis = self.analysis
         fits = analysis.forecast_of(self.model).fits("backtest")
         require_portfolio(fits[0].model.family)

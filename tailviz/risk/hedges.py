@@ -23,7 +23,7 @@ SIZES = 100
 
 @dataclass(frozen=True, eq=False)
 class Hedges:
-    """Every shortfall here is the capped one where a short is unbounded.
+    """Every asset ranked as a candidate for `hedge`. Where a short is unbounded, shortfalls are capped.
 
     Attributes:
         shortfall, stress_loss: Of the portfolio as it is. A stress that is refused gives NaN.
@@ -38,7 +38,7 @@ class Hedges:
 
     @property
     def cash_shortfall(self) -> float:
-        """After moving the same share into cash, which any hedge should beat."""
+        """The shortfall after moving the same share into cash, which any hedge should beat."""
         return (1 - self.hedge.share) * self.shortfall
 
 
@@ -50,7 +50,7 @@ def rank_hedges(
     hedge: Hedge,
     progress: Progress | None = None,
 ) -> Hedges:
-    """Every asset as a candidate, on the draws of the next day's figures."""
+    """Try each asset at the chosen share, and find its best share, on the draws of the next day's figures."""
     names, heavy = simulator.names, simulator.unbounded
     draws, weights = draw_count(len(names), tau, None), portfolio.amounts(names) / portfolio.value
     returns, tail = simulator.table(draws, simulator.everyone), round(draws * tau)
@@ -64,6 +64,7 @@ def rank_hedges(
 
     @cache
     def figures(asset: int, share: float) -> tuple[float, float, bool]:
+        """The shortfall and the stress loss after the move, and whether it leaves an unbounded short."""
         keep, add = hedge.changes(share)
         new, moved = keep * weights, keep * losses - add * returns[:, asset]
         new[asset] += add

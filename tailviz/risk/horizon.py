@@ -30,11 +30,11 @@ LAST_BOUNDED_DAY = 2
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """What happens on the way.
+    """What the simulated paths show of the portfolio's value on the way to the horizon.
 
     Attributes:
         fan: The portfolio's value, a row a day from 0 and a column for each of `FAN_LEVELS`.
-        drawdown_chance: The share of paths with a close that far below an earlier one, or the start.
+        drawdown_chance: The share of paths that close `horizon.drawdown` percent or more below their peak.
     """
 
     horizon: Horizon
@@ -50,13 +50,14 @@ def horizon_risk(
     draws: int | None = None,
     progress: Progress | None = None,
 ) -> tuple[LossRisk, Paths]:
-    """The tail of the loss at the last close, and the paths to it."""
+    """The tail of the loss at the horizon's last close, and a summary of the paths that lead there."""
     count, amounts = len(simulator.names), portfolio.amounts(simulator.names)
     usual = max(math.ceil(MIN_TAIL_DRAWS / tau), int(np.clip(PATH_CELLS // count, *DEFAULT_PATHS)))
     draws, held = draw_count(count, tau, usual if draws is None else draws), np.flatnonzero(amounts)
     plan, fans, falls = list(batches(count, draws)), list[Floats](), list[int]()
 
     def ends() -> Iterator[Floats]:
+        """Each batch's returns at the last close. Its values and drawdowns are recorded on the way."""
         for number, (size, seed) in enumerate(plan):
             values = np.full((horizon.days + 1, size), portfolio.value)
             for day, returns in enumerate(simulator.walk(held, horizon.days, size, seed), start=1):
@@ -93,4 +94,5 @@ def simulated_returns(simulator: Simulator, draws: int, days: int, seed: int) ->
 
 
 def at_end(days: Iterator[Floats]) -> Floats:
+    """The last day's returns of a `Simulator.walk`."""
     return deque(days, maxlen=1)[0]

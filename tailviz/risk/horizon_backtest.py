@@ -23,7 +23,14 @@ TAIL_PATHS = 10
 
 @dataclass(frozen=True, eq=False)
 class HorizonBacktest:
-    """`periods` has a row a period, under its first day, with the actual "loss" and the "var" of its eve."""
+    """How often the loss over `days` days exceeded the value at risk that was forecast the evening before.
+
+    Attributes:
+        periods: A row a period, under its first day, with the actual "loss" and the forecast "var".
+        violations: The periods in which the loss was the larger.
+        p_value: Kupiec's test of that count against the `expected` one.
+        most_passing: The largest count that would pass.
+    """
 
     days: int
     periods: pd.DataFrame
@@ -47,7 +54,7 @@ def horizon_backtest(
     days: int,
     progress: Progress | None = None,
 ) -> HorizonBacktest:
-    """`returns` are percent log returns. The weights are bought anew on the eve of each period."""
+    """Test the VaR over `days` on percent log `returns`, with the weights bought anew before each period."""
     tested = returns.loc[fits[0].dates[fits[0].test_days[0]] :, list(portfolio.weights)]
     if not (count := len(tested) // days):
         raise TailVizError(

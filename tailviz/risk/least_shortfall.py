@@ -16,7 +16,11 @@ MAX_RETURN = 100.0
 
 
 def least_shortfall(returns: Floats, tau: float, held: Floats, limits: Limits) -> Floats:
-    """`returns` has a row a draw. The optimum is exact, though only the worst draws enter the programme."""
+    """The weights within `limits` of the `held` ones that have the least mean loss on the worst τ of draws.
+
+    `returns` has a row a draw. The programme starts from the worst draws only, and takes in any others that
+    its weights push into the tail until there are none. So the optimum is exact.
+    """
     limits.check(held)
     tail = tau * len(returns)
     # Twice the tail of any sensible weights holds most of the optimum's.
@@ -32,9 +36,11 @@ def least_shortfall(returns: Floats, tau: float, held: Floats, limits: Limits) -
 
 
 def _solve(returns: Floats, tail: float, held: Floats, limits: Limits) -> tuple[Floats, float]:
-    """The weights and their VaR, as the multipliers of the dual, which has only a row an asset.
+    """The best weights on these draws, and their VaR. `tail` is the number of draws in the shortfall.
 
-    Its variables are each draw's share of the tail, then the prices of the budget, the caps and any turnover.
+    It solves the dual of Rockafellar and Uryasev's programme, which has only a row an asset, and reads the
+    answer from its multipliers. The dual's variables are each draw's share of the tail, and then the prices
+    of the budget, the caps and any turnover.
     """
     from scipy import optimize, sparse
 
@@ -49,7 +55,7 @@ def _solve(returns: Floats, tail: float, held: Floats, limits: Limits) -> tuple[
         bounds += [(-np.inf, np.inf)] * count + [(0, np.inf)]
     rules: Any = sparse.block_array(blocks)
     shares = (np.arange(rules.shape[1]) < draws)[None].astype(float)
-    found = optimize.linprog(
+    solution = optimize.linprog(
         np.concatenate(costs),
         rules,
         np.zeros(rules.shape[0]),
@@ -58,7 +64,7 @@ def _solve(returns: Floats, tail: float, held: Floats, limits: Limits) -> tuple[
         bounds,
         options={"presolve": False},
     )
-    if not found.success:
+    if not solution.success:
         raise TailVizError("No weights could be found within these limits. Loosen them a little.")
-    weights = np.clip(-found.ineqlin.marginals[:count], 0, limits.max_weight)
-    return np.where(weights > TOLERANCE, weights, 0.0), -scale * float(found.eqlin.marginals[0])
+    weights = np.clip(-solution.ineqlin.marginals[:count], 0, limits.max_weight)
+    return np.where(weights > TOLERANCE, weights, 0.0), -scale * float(solution.eqlin.marginals[0])

@@ -31,6 +31,7 @@ class LossRisk:
     """The tail of a portfolio's loss. Each error is one standard error of the simulation.
 
     Attributes:
+        portfolio: The one whose loss this is.
         tau: The chance of a loss beyond `var`.
         var: Value at risk: the loss that is exceeded with probability τ.
         shortfall: The mean loss on those days. It is infinite where `unbounded_shorts` has a name.
@@ -43,6 +44,7 @@ class LossRisk:
         curve: The loss (values) that is exceeded with each probability (index).
     """
 
+    portfolio: Portfolio
     tau: float
     var: float
     var_error: float
@@ -107,6 +109,7 @@ def tail_of(
     chances = np.geomspace(min(50 / draws, tau), max(0.2, tau), CURVE_POINTS)
     curve = pd.Series(losses[np.round(chances * draws).astype(int)], index=chances)
     return LossRisk(
+        portfolio=portfolio,
         tau=tau,
         var=var,
         var_error=var_error,

@@ -45,7 +45,8 @@ def check_tau(tau: float) -> None:
 class Stress:
     """A day on which one asset is among its worst one in `one_in`, or falls `fall` percent or more.
 
-    With neither it is the worst day in 100. `asset` is the market unless it is named.
+    With neither it is the worst day in 100. `asset` is the first asset unless it is named. It may also be
+    `HIDDEN_MARKET`, the common move behind all the assets, which has no price and so no fall in percent.
     """
 
     asset: str | None = option(
@@ -64,6 +65,11 @@ class Stress:
             raise TailVizError(
                 "A stress is either a worst day in so many or a fall in percent. Give only one."
             )
+        if self.fall is not None and self.asset == HIDDEN_MARKET:
+            raise TailVizError(
+                "The hidden market has no price that could fall. Give its worst day in so many, or name an "
+                "asset."
+            )
         if self.fall is None and self.one_in is None:
             object.__setattr__(self, "one_in", DEFAULT_ONE_IN)
         if self.fall is not None and not 0 < self.fall < 100:
@@ -71,7 +77,10 @@ class Stress:
         if self.one_in is not None and not 2 <= self.one_in <= MAX_ONE_IN:
             raise TailVizError(f"The worst day must be one in 2 to {MAX_ONE_IN:,}; got {self.one_in:g}.")
 
-    def position_in(self, model: "Model") -> int:
+    def position_in(self, model: "Model") -> int | None:
+        """The stressed asset's position, or None for the hidden market."""
+        if self.asset == HIDDEN_MARKET:
+            return None
         return model.position(0 if self.asset is None else self.asset)
 
 

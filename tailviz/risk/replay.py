@@ -15,8 +15,8 @@ from tailviz.volatility.missing_past import with_expected_past
 
 
 @dataclass(frozen=True, eq=False)
-class RealPath:
-    """A portfolio's real path. Losses are positive, and cash earns nothing.
+class PastHolding:
+    """What a portfolio that was bought and held between two real closes did. Losses are positive.
 
     Attributes:
         dates: What was asked. A date without prices takes the close before it.
@@ -52,7 +52,7 @@ def replay_levels(dataset: Dataset, held: Sequence[str]) -> pd.DataFrame:
     return levels.dropna()
 
 
-def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> RealPath:
+def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> PastHolding:
     """The path of a portfolio that is bought and held, with no trading."""
     levels = replay_levels(dataset, list(portfolio.weights))
     first, last = iso(levels.index[0]), iso(levels.index[-1])
@@ -74,7 +74,7 @@ def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> RealPath:
         {"weight": amounts / portfolio.value, "return": returns.iloc[-1], "loss": -amounts * returns.iloc[-1]}
     )
     first_prices = pd.to_datetime(dataset.levels[levels.columns].notna().idxmax())
-    return RealPath(
+    return PastHolding(
         dates,
         (portfolio.value + gains).rename("value"),
         -float(gains.iloc[-1]),

@@ -64,8 +64,10 @@ class Outlook:
         logs += self.mean / 100
         return np.expm1(np.minimum(logs, MAX_LOG_RETURN, out=logs), out=logs)
 
-    def compounded(self, days: Iterable[Floats]) -> Iterator[Floats]:
-        """Simple returns up to each day's close, from each day's residuals with a row a path.
+    def compounded(self, days: Iterable[tuple[Floats, Floats]]) -> Iterator[Floats]:
+        """Simple returns up to each day's close, from each day's residuals and their spreads, a row a path.
+
+        A spread is how large the model expected that path's residual to be, up to a factor an asset.
 
         Each path's residuals drive its own GARCH mean and volatility. The filter was fitted to residuals of
         variance 1, and a model's can be wider, which would make the volatility grow without end. So the shock
@@ -75,14 +77,14 @@ class Outlook:
         assert self.peak_volatility is not None
         mu, phi, omega, alpha, gamma, beta, _ = self.parameters.T
         mean, variance, total, limit = self.mean, self.volatility**2, np.zeros(1), 100 * MAX_LOG_RETURN
-        for residuals in days:
+        for residuals, spreads in days:
             shocks = np.clip(residuals * np.sqrt(variance), -limit, limit)
             returns = mean + shocks
             total = total + returns
             yield np.expm1(np.minimum(total, limit) / 100)
             mean = mu + phi * returns
-            width = np.minimum(residuals**2, WILDEST_RESIDUAL**2).mean(axis=0)
-            news = np.maximum(alpha + gamma * (shocks < 0), 0) * shocks**2 / np.maximum(width, 1)
+            expected = spreads**2 * np.minimum((residuals / spreads) ** 2, WILDEST_RESIDUAL**2).mean(axis=0)
+            news = np.maximum(alpha + gamma * (shocks < 0), 0) * shocks**2 / np.maximum(expected, 1)
             variance = np.minimum(omega + news + beta * variance, self.peak_volatility**2)
 
     def residual(self, position: int, simple_return: float) -> float:

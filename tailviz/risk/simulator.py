@@ -13,9 +13,11 @@ from tailviz.arrays import Floats, Integers
 from tailviz.cache import Cache
 from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
+from tailviz.models.daily.day import DayModel
+from tailviz.models.daily.few_assets import FewAssets
 from tailviz.models.path import Path
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.simulation import Outlook, require_portfolio, residual_batches, unbounded
+from tailviz.risk.simulation import Outlook, batches, require_portfolio, residual_batches, unbounded
 from tailviz.volatility import Filtered
 
 # Draws up to this size are kept, so that new weights cost one product.
@@ -74,8 +76,12 @@ class Simulator:
         return unbounded(self.model, self.outlook)
 
     def held_still(self) -> Self:
-        """With today's model on every later day, as a moved model must be."""
+        """The same with today's model on every later day, to compare with a model that was moved by hand."""
         return replace(self, path=None)
+
+    def few_assets(self, assets: Integers) -> FewAssets | None:
+        """A quicker way to draw just these assets from the `linking` model, where one is used."""
+        return None
 
     def needed_for(self, portfolio: Portfolio) -> Integers:
         """The held assets; or all, where picking them out would cost more than it saves."""
@@ -96,7 +102,7 @@ class Simulator:
         yield table if len(assets) == len(self.names) else table[:, assets]
 
     def table(self, draws: int, assets: Integers, seed: int = 0) -> Floats:
-        """`returns` in one piece, not to be written to."""
+        """`returns` as one array. It may be the kept one, so it must not be changed."""
         parts = list(self.returns(draws, assets, seed))
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
@@ -105,7 +111,7 @@ class Simulator:
         return self.outlook.only(assets).compounded(self._onward(assets, days, paths, seed))
 
     def quantiles(self, assets: Integers, levels: tuple[float, ...], exact: bool = False) -> Floats:
-        """Of the simple returns, a row a level."""
+        """Each asset's quantiles of simple returns, a row a level. Among many assets they come from draws."""
 
         def find() -> Floats:
             if exact or len(self.names) <= MAX_EXACT_ASSETS:
@@ -117,7 +123,7 @@ class Simulator:
         return self.kept.remember((assets.tobytes(), levels, exact), find)
 
     def stressed_returns(self, residuals: Floats, assets: Integers, chance: float) -> Floats:
-        """From the `linking` model's draws, given an event of this chance."""
+        """Simple returns from the `linking` model's residuals, drawn given an event of this `chance`."""
         return self.outlook.only(assets).simple_returns(residuals)
 
     def _drawn(self, draws: int, assets: Integers, seed: int) -> Iterator[Floats]:
@@ -125,48 +131,81 @@ class Simulator:
         for residuals in residual_batches(self.model, draws, seed):
             yield outlook.simple_returns(residuals[:, assets])
 
-    def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[Floats]:
+    def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
         path = self.path or Path(self.model, np.empty((0, len(self.names))))
-        return path.onward(assets.tolist(), days, paths, seed, self.day)
+        return path.onward_with_spreads(assets.tolist(), days, paths, seed, self.day)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Relinked(Simulator):
-    """Each asset's distribution from `own`, and the ranks of its draws from `links`: Sklar's two halves."""
+    """Draws with other crash links, in which each asset by itself keeps its distribution.
 
-    own: Simulator
+    The values are those of `unmoved`, put in the order of the ranks of the draws of `links`.
+    """
+
+    unmoved: Simulator
     links: Simulator
 
     @classmethod
-    def shifting(cls, own: Simulator, shift: float) -> "Relinked":
-        links = Simulator(own.model.adjusted({}, crash_shift=shift), own.outlook)
-        return cls(own.model, own.outlook, own=own, links=links)
+    def shifting(cls, unmoved: Simulator, shift: float) -> "Relinked":
+        """With every crash link raised by `shift`."""
+        links = _Sparing(unmoved.model.adjusted({}, crash_shift=shift), unmoved.outlook)
+        return cls(unmoved.model, unmoved.outlook, unmoved=unmoved, links=links)
 
     @property
     def linking(self) -> Model:
         return self.links.model
 
+    def few_assets(self, assets: Integers) -> FewAssets | None:
+        return self.links.few_assets(assets)
+
     def returns(self, draws: int, assets: Integers, seed: int = 0) -> Iterator[Floats]:
-        return map(_reordered, *(each.returns(draws, assets, seed) for each in (self.own, self.links)))
+        return map(_reordered, *(each.returns(draws, assets, seed) for each in (self.unmoved, self.links)))
 
     def quantiles(self, assets: Integers, levels: tuple[float, ...], exact: bool = False) -> Floats:
-        return self.own.quantiles(assets, levels, exact)
+        return self.unmoved.quantiles(assets, levels, exact)
 
     def stressed_returns(self, residuals: Floats, assets: Integers, chance: float) -> Floats:
         grids = (
             each.quantiles(assets, MARGIN_LEVELS, chance < RAREST_IN_DRAWS).T
-            for each in (self.links, self.own)
+            for each in (self.links, self.unmoved)
         )
         returns = super().stressed_returns(residuals, assets, chance)
         return np.column_stack(list(map(np.interp, returns.T, *grids)))
 
-    def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[Floats]:
-        return map(_reordered, *(each._onward(assets, days, paths, seed) for each in (self.own, self.links)))
+    def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
+        both = (each._onward(assets, days, paths, seed) for each in (self.unmoved, self.links))
+        return (
+            (_reordered(values, like), spreads) for (values, spreads), (like, _) in zip(*both, strict=True)
+        )
+
+
+class _Sparing(Simulator):
+    """For a model that serves one position of a slider. If it is large, only the wanted assets are drawn."""
+
+    def few_assets(self, assets: Integers) -> FewAssets | None:
+        is_quicker = len(self.names) > max(MAX_EXACT_ASSETS, 2 * len(assets))
+        if is_quicker and isinstance(self.model, DayModel):
+            return FewAssets.in_model(self.model, assets)
+        return None
+
+    def returns(self, draws: int, assets: Integers, seed: int = 0) -> Iterator[Floats]:
+        if draws * len(self.names) > KEPT_CELLS or (few := self.few_assets(assets)) is None:
+            yield from super().returns(draws, assets, seed)
+            return
+        # Each asset's draws are kept by themselves, since a stress asks for the holdings again with one more.
+        columns = {asset: self.kept.get((draws, seed, asset)) for asset in assets.tolist()}
+        if missing := [asset for asset, column in columns.items() if column is None]:
+            residuals = [few.sample(missing, *batch) for batch in batches(len(self.names), draws, seed)]
+            table = self.outlook.only(np.array(missing)).simple_returns(np.concatenate(residuals))
+            for asset, column in zip(missing, table.T, strict=True):
+                columns[asset] = self.kept.remember((draws, seed, asset), column.copy)
+        yield np.column_stack(list(columns.values()))
 
 
 def _reordered(values: Floats, like: Floats) -> Floats:
     """Each column of `values`, in the order of the ranks in that column of `like`."""
-    found = np.empty(values.shape, order="F")
-    for column, own, other in zip(found.T, values.T, like.T, strict=True):
-        column[np.argsort(other)] = np.sort(own)
-    return found
+    reordered = np.empty(values.shape, order="F")
+    for column, source, model in zip(reordered.T, values.T, like.T, strict=True):
+        column[np.argsort(model)] = np.sort(source)
+    return reordered

@@ -1,6 +1,7 @@
-"""What the other assets do on a day when one of them crashes."""
+"""What the assets do on a day when one of them, or the market as a whole, crashes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.protocols import StressSampler
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.questions import DEFAULT_ONE_IN, MAX_ONE_IN, Stress, check_tau
+from tailviz.risk.questions import DEFAULT_ONE_IN, HIDDEN_MARKET, MAX_ONE_IN, Stress, check_tau
 from tailviz.risk.simulation import BATCH_CELLS, Outlook, capped, require_portfolio, residual_batches
 from tailviz.risk.simulator import Simulator
 
@@ -32,9 +33,9 @@ class StressResult:
     """The next day, given that the stress happens.
 
     Attributes:
-        asset: The stressed asset.
+        asset: The stressed asset, or `HIDDEN_MARKET`.
         probability: The chance of the stress under the model.
-        fall: The smallest fall of the stressed asset that counts, in percent.
+        fall: The smallest fall of the stressed asset that counts, in percent; NaN for the hidden market.
         loss: The portfolio's mean loss. An asset whose price has no finite mean counts up to a doubling.
         loss_error: One standard error of `loss`.
         unbounded_shorts: The shorts without whose cap `loss` would be infinite.
@@ -86,7 +87,8 @@ def stress_test(
     check_tau(tau)
     model, amounts = simulator.model, portfolio.amounts(simulator.names)
     position = stress.position_in(model)
-    assets = np.arange(len(amounts)) if everyone else np.union1d(np.flatnonzero(amounts), [position])
+    is_stressed = simulator.everyone == position
+    assets = simulator.everyone if everyone else np.flatnonzero((amounts != 0) | is_stressed)
     days = stressed_days(simulator, stress, assets)
     amounts, names = amounts[assets], np.array(model.names)[assets]
     losses, means = days.returns @ -amounts, days.returns.mean(axis=0)
@@ -98,7 +100,7 @@ def stress_test(
         return pd.Series(at_least, index=pd.RangeIndex(1, len(counts), name="k"), dtype=float)
 
     return StressResult(
-        asset=model.names[position],
+        asset=HIDDEN_MARKET if position is None else model.names[position],
         probability=days.probability,
         fall=days.fall,
         loss=float(losses.mean()),
@@ -117,26 +119,43 @@ def stress_test(
 
 
 def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> StressedDays:
+    """Draw these assets' returns given the stress. A stress that is too rare for the model is refused."""
     model, outlook = simulator.model, simulator.outlook
     require_portfolio(model.family)
     position = stress.position_in(model)
 
-    def draw() -> tuple[float, float, Floats, int]:
-        level, threshold = _condition(model, outlook, stress, position)
-        linking = simulator.linking
-        edge = threshold if linking is model else float(linking.quantile(position, [level])[0])
-        residuals = _stressed_residuals(linking, position, level, edge)
-        return level, threshold, residuals, len(np.unique(residuals.sum(axis=1)))
+    few, linking = simulator.few_assets(assets), simulator.linking
 
-    level, threshold, residuals, distinct = simulator.kept.remember(stress, draw, 8 * BATCH_CELLS)
+    def draw() -> tuple[float, float, Floats, int]:
+        if position is None:
+            level, threshold, fall = 1 / (stress.one_in or DEFAULT_ONE_IN), math.nan, math.nan
+        else:
+            level, threshold = _condition(model, outlook, stress, position)
+            fall = -100 * math.expm1(
+                (outlook.mean[position] + outlook.volatility[position] * threshold) / 100
+            )
+        is_direct = position is not None or linking.has_hidden_market
+        residuals = few.given_fall(position, level, _direct_draws(linking)) if few and is_direct else None
+        if residuals is None:
+            if position is None:
+                residuals = _given_market_fall(linking, level)
+            else:
+                edge = threshold if linking is model else float(linking.quantile(position, [level])[0])
+                residuals = _given_asset_fall(linking, position, level, edge)
+            residuals = residuals[:, assets] if few else residuals
+        return level, fall, residuals, len(np.unique(residuals.sum(axis=1)))
+
+    # The draws of all the assets serve any portfolio, and those of a few serve only these.
+    level, fall, residuals, distinct = simulator.kept.remember((stress, few and assets.tobytes()), draw)
     if distinct < MIN_DISTINCT_DAYS:
         raise TailVizError(
             f"The {model.family.title} knows only {distinct} such days, too few for an average. "
             "Choose a milder stress, or another model."
         )
     heavy = simulator.unbounded[assets] & (assets != position)
-    returns = capped(simulator.stressed_returns(residuals[:, assets], assets, level), heavy)
-    fall = -100 * math.expm1((outlook.mean[position] + outlook.volatility[position] * threshold) / 100)
+    returns = capped(
+        simulator.stressed_returns(residuals if few else residuals[:, assets], assets, level), heavy
+    )
     return StressedDays(level, fall, returns, heavy, distinct)
 
 
@@ -171,17 +190,39 @@ def _condition(model: Model, outlook: Outlook, stress: Stress, position: int) ->
     return math.exp(log_level), threshold
 
 
-def _stressed_residuals(model: Model, position: int, level: float, threshold: float) -> Floats:
-    count = len(model.names)
-    wanted = min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // count))
+def _given_asset_fall(model: Model, position: int, level: float, threshold: float) -> Floats:
+    """Residuals, a row a draw, given that one asset's is at or below `threshold`, its `level` quantile."""
+    wanted = _direct_draws(model)
     direct = model.sample_given_fall(position, level, wanted) if isinstance(model, StressSampler) else None
     if direct is not None:
         return direct
+    return np.concatenate([batch[batch[:, position] <= threshold] for batch in _ordinary_days(model, level)])
+
+
+def _given_market_fall(model: Model, level: float) -> Floats:
+    """Residuals given that the hidden market is below its `level` quantile.
+
+    In a model without a factor for the market, the mean of all the assets' residuals stands for it.
+    """
+    if model.has_hidden_market:
+        return model.sample_given_market_fall(level, _direct_draws(model))
+    batches = _ordinary_days(model, level)
+    return np.concatenate(
+        [batch[np.argsort(batch.mean(axis=1))[: round(level * len(batch))]] for batch in batches]
+    )
+
+
+def _direct_draws(model: Model) -> int:
+    return min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // len(model.names)))
+
+
+def _ordinary_days(model: Model, level: float) -> Iterator[Floats]:
+    """Batches of draws, with enough of them to pick out an event of chance `level`."""
+    count = len(model.names)
     most = min(MAX_SEARCH_DRAWS, MAX_SEARCH_CELLS // count)
     if most * level < MIN_HITS:
         raise TailVizError(
             f"The {model.family.title} gives this stress one chance in {1 / level:,.0f}, which is too "
             f"rare to simulate with {count} assets. Choose a milder stress, fewer assets or another model."
         )
-    batches = residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))
-    return np.concatenate([batch[batch[:, position] <= threshold] for batch in batches])
+    return residual_batches(model, min(most, math.ceil(WANTED_HITS / level)))

@@ -46,10 +46,13 @@ def walk_forward(
     max_weight: float,
     progress: Progress | None = None,
 ) -> WalkForward:
-    """`returns` are percent log returns. A turnover limit is about today's holdings, so none applies."""
+    """Follow each rule through the test days of percent log `returns`, among the assets that are held.
+
+    No limit on turnover applies, since the user's limit is about a change from today's holdings.
+    """
     amounts = portfolio.amounts(fits[0].model.names)
     held = np.flatnonzero(amounts)
-    own, limits = amounts[held] / portfolio.value, Limits(max_weight)
+    today, limits = amounts[held] / portfolio.value, Limits(max_weight)
     simple = np.expm1(returns[[fits[0].model.names[i] for i in held]].to_numpy() / 100)
     first = int(returns.index.searchsorted(fits[0].dates[fits[0].test_days[0]]))
     a_year = 365.25 * (len(returns) - 1) / (returns.index[-1] - returns.index[0]).days
@@ -60,9 +63,9 @@ def walk_forward(
             progress(number, len(starts), "Choosing weights on past days")
         now, draws = first + number * step, Simulator.of(fit, day).table(math.ceil(TAIL_DRAWS / tau), held)
         weights = [
-            least_shortfall(draws, tau, own, limits),
-            np.full(len(held), invested(own) / len(held)),
-            minimum_variance(simple[max(0, now - COVARIANCE_DAYS) : now], invested(own), max_weight),
+            least_shortfall(draws, tau, today, limits),
+            np.full(len(held), invested(today) / len(held)),
+            minimum_variance(simple[max(0, now - COVARIANCE_DAYS) : now], invested(today), max_weight),
         ]
         chosen.append(weights)
         earned.append(simple[now : now + step] @ np.transpose(weights))
@@ -79,7 +82,10 @@ def walk_forward(
 
 
 def minimum_variance(returns: Floats, total: float, max_weight: float) -> Floats:
-    """Long only. It is bounded least squares, in which one heavy row holds the budget."""
+    """The weights from 0 to `max_weight` that add up to `total` and have the least variance on `returns`.
+
+    It is solved as bounded least squares, where one extra row with a large weight enforces the sum.
+    """
     from scipy.optimize import lsq_linear
 
     centred = returns - returns.mean(axis=0)

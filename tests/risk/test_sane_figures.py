@@ -37,7 +37,9 @@ def test_wide_residuals_do_not_feed_a_paths_volatility_and_it_stops_at_its_peak(
     garch = np.array([[0, 0, 0.02, 0.1, 0, 0.88, 5]])
     outlook, rng = Outlook(np.zeros(1), np.array([0.8]), garch, np.array([peak])), np.random.default_rng(0)
     # Unscaled, a variance of 4 would lift the persistence to 1.28. The filter's own long-run level is 1.
-    *_, before, last = outlook.compounded(2 * rng.standard_normal((20_000, 1)) for _ in range(60))
+    *_, before, last = outlook.compounded(
+        (2 * rng.standard_normal((20_000, 1)), np.ones(1)) for _ in range(60)
+    )
     assert 0.6 < 100 * (np.log1p(last) - np.log1p(before)).std() / 2 < highest
 
 

@@ -46,7 +46,11 @@ def test_it_gives_its_figures_again_without_a_fit(monkeypatch):
         "tailviz.forecasting.filters.filter_returns", lambda *_, **__: pytest.fail("A filter was refitted.")
     )
     analysis = Analysis.load(VERSION_2)
-    assert figures(analysis) == {name: pytest.approx(each, rel=1e-3) for name, each in WHEN_SAVED.items()}
+    # Paths were corrected since: their volatility can no longer grow without end.
+    assert figures(analysis) == {
+        name: pytest.approx(each, rel=0.03 if name == "horizon" else 1e-3)
+        for name, each in WHEN_SAVED.items()
+    }
     assert any("different currencies" in note for note in analysis.notes)
 
 
