@@ -1,99 +1,106 @@
 """Beyond the next day: a longer horizon with its record, and a real crisis."""
 
+import pandas as pd
+
 from tailviz.analysis.decisions import Decisions, Eve
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, money, one_in
+from tailviz.formats import counted, listed, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables, tables
 from tailviz.presentation.charts.decisions import fan_chart, replay_chart
 from tailviz.presentation.charts.risk import var_timeline
+from tailviz.presentation.risk_verdicts import horizon_verdict
 from tailviz.presentation.section import Section
 from tailviz.risk.questions import Dates, Horizon
-
-_MOVING = {
-    "daily": (
-        "and the model's own and common scales. The parameters and the correlations stay as they are today"
-    ),
-}
+from tailviz.risk.what_if import Answer
 
 
 def horizon_section(asked: Decisions, horizon: Horizon) -> Section:
-    analysis, kind = asked.analysis, family(asked.model)
-    period, found, tomorrow = analysis.dataset.period, asked.ahead(horizon), asked.next_day()
-    assert found.paths is not None
-    span = counted(horizon.days, period)
-    figures = wording.horizon_sentence(found, analysis.question, period)
-    both = {f"Next {period}": tomorrow} | ({f"Next {span}": found} if horizon.days > 1 else {})
-    fixed = _MOVING.get(
-        asked.model, "while the parameters and the links between assets stay as they are today"
-    )
-    method = (
-        f"From {found.risk.draws:,} paths, on which the weights are bought once and held. Each path's "
-        f"moves drive its volatility {fixed}."
-    )
+    kind, dataset, answer = family(asked.model), asked.analysis.dataset, asked.ahead(horizon)
+    assert answer.paths is not None
+    span, period = counted(horizon.days, dataset.period), dataset.period
+    both = {f"Next {period}": asked.next_day()} | ({f"Next {span}": answer} if horizon.days > 1 else {})
+    fan = fan_chart(answer.paths.fan, kind.colour, period, asked.portfolio.currency)
     return Section(
         f"Over the next {span}",
-        f"{kind.title}: {figures}",
-        {"Where the portfolio's value may go": fan_chart(found.paths.fan, kind.colour, period)},
+        f"{kind.title}: {wording.horizon_sentence(answer, dataset)}",
+        {"Where the portfolio's value may go": fan},
         [risk_tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
-        [method, wording.TERMS, *wording.cautions([found], stress=False)],
+        [path_method(answer), wording.TERMS, *wording.cautions([answer], stress=False)],
     )
 
 
-def horizon_record_section(asked: Decisions, days: int) -> Section:
+def path_method(answer: Answer) -> str:
+    return (
+        f"From {answer.risk.draws:,} paths, on which the weights are bought once and held. Each path's moves "
+        "drive its volatility, up to the highest so far. Parameters and correlations stay as they are today."
+    )
+
+
+def horizon_evidence(asked: Decisions, horizon: Horizon) -> Section | None:
+    """Past periods against their forecasts; None for one day, or where there are no such periods."""
     period, kind = asked.analysis.dataset.period, family(asked.model)
-    title = f"Did the value at risk over {counted(days, period)} hold?"
+    if horizon.days == 1 or asked.analysis.forecaster.untested:
+        return None
     try:
-        test = asked.horizon_record(days)
-    except TailVizError as error:
-        return Section(title, f"There is no record. {error}")
+        test = asked.horizon_record(horizon.days)
+    except TailVizError:
+        return None
+    timeline = var_timeline(test.periods, kind.colour, "period", asked.portfolio.currency)
     return Section(
-        title,
-        f"In {test.violations:,} of {counted(len(test.periods), 'past period')} of {counted(days, period)}, "
-        f"{wording.var_broken(kind.title, test)}",
-        {"Each period's loss against its forecast": var_timeline(test.periods, kind.colour, "period")},
+        f"Did the value at risk over {counted(horizon.days, period)} hold?",
+        horizon_verdict(asked, horizon.days),
+        {"Each period's loss against its forecast": timeline},
         notes=[
             f"The periods do not overlap, and each forecast uses earlier {period}s only. Up to "
-            f"{test.most_passing} "
-            "such losses pass at 95% confidence, so with few periods a pass is weak evidence."
+            f"{test.most_passing} such losses pass at 95% confidence."
         ],
     )
 
 
 def replay_section(asked: Decisions, dates: Dates) -> Section:
-    found, kind, value = asked.replay(dates), family(asked.model), asked.portfolio.value
-    first, last = map(iso, found.path.index[[0, -1]])
+    replay, kind, held = asked.replay(dates), family(asked.model), asked.portfolio
+    first, last = map(iso, replay.path.index[[0, -1]])
     answer = (
-        f"Bought on {first} and held to {last}, the portfolio of {money(value)} would have "
-        f"{'lost' if found.loss >= 0 else 'gained'} {money(abs(found.loss))}, or "
-        f"{wording.percent(100 * abs(found.loss) / value)}. Its worst day was {iso(found.worst_day)}, with "
-        f"a {'loss' if found.worst_loss >= 0 else 'gain'} of {money(abs(found.worst_loss))}."
+        f"Bought on {first} and held to {last}, the portfolio of {wording.worth(held)} would have "
+        f"{'lost' if replay.loss >= 0 else 'gained'} {wording.amount(abs(replay.loss), held)}. "
+        f"Its worst day was {iso(replay.worst_day)}, with "
+        f"a {'loss' if replay.worst_loss >= 0 else 'gain'} of {money(abs(replay.worst_loss), held.currency)}."
     )
     notes = ["The path is arithmetic on real prices, with no trading, costs or interest on cash."]
     if (first, last) != (dates.start, dates.end):
         notes.append(
             f"{dates.start} to {dates.end} was asked. A date without prices takes the close before it."
         )
-    if found.eve:
-        answer += " " + _eve_sentence(found.eve, kind.title, asked.analysis.dataset.period)
+    if replay.estimated:
+        answer += (
+            f" That is an estimate for {listed(replay.estimated)}, whose past before the first price follows "
+            "the older assets."
+        )
+    if replay.eve:
+        answer += " " + _eve_sentence(replay.eve, kind.title, asked.analysis.dataset.period)
         notes.append(
-            f"The forecast is from a fit to the data up to {iso(found.eve.dates[0])}, which saw "
+            f"The forecast is from a fit to the data up to {iso(replay.eve.dates[0])}, which saw "
             "nothing later."
         )
     else:
-        notes.append(f"The model has no forecast for {first}. {found.no_forecast}")
+        notes.append(f"The model has no forecast for {first}. {replay.no_forecast}")
     columns: tables.Columns = {
-        "Weight (%)": (100 * found.parts["weight"], tables.unsigned),
-        "Move (%)": (100 * found.parts["return"], tables.move),
-        "Loss": (found.parts["loss"], money),
+        "Weight (%)": (100 * replay.parts["weight"], tables.unsigned),
+        "Move (%)": (100 * replay.parts["return"], tables.move),
+        "Loss": (replay.parts["loss"], risk_tables.money_in(held)),
     }
+    holdings = pd.Series(
+        {name: f"{name} (estimate)" if name in replay.estimated else name for name in replay.parts.index},
+        name="Holding",
+    )
     return Section(
         f"Replay of {f'the {dates.crisis.label}' if dates.crisis else f'{first} to {last}'}",
         answer,
-        {"The portfolio's value": replay_chart(found, kind.colour)},
-        [tables.table_of("Each holding's part", columns, found.parts.index.rename("Holding"))],
+        {"The portfolio's value": replay_chart(replay, kind.colour, held.currency)},
+        [tables.table_of("Each holding's part", columns, holdings)],
         notes,
     )
 
@@ -103,6 +110,8 @@ def _eve_sentence(eve: Eve, title: str, period: str) -> str:
     real = "broke" if eve.loss > risk.var else "stayed within"
     return (
         f"On the eve, the {title} gave a {one_in(risk.tau)} chance of losing more than "
-        f"{money(eve.next_day.risk.var)} on the first {period}, or {money(risk.var)} in {span}. The real "
-        f"{'loss' if eve.loss >= 0 else 'gain'} of {money(abs(eve.loss))} in {span} {real} that."
+        f"{wording.of_value(eve.next_day.risk.var, risk.portfolio)} on the first {period}, or "
+        f"{wording.amount(risk.var, risk.portfolio)} in {span}. The real "
+        f"{'loss' if eve.loss >= 0 else 'gain'} of {wording.of_value(abs(eve.loss), risk.portfolio)} "
+        f"in {span} {real} that."
     )

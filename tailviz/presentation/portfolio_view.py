@@ -1,99 +1,101 @@
-"""The next day's figures as a live view, with their differences from an earlier answer."""
+"""A portfolio's risk as a live view, with its differences from the answer before the sliders moved."""
 
 from tailviz.analysis.pipeline import Pipeline
-from tailviz.formats import MISSING, mid_sentence, money, one_in
+from tailviz.formats import MISSING, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation.charts import risk as charts
+from tailviz.presentation.charts.decisions import fan_chart
 from tailviz.presentation.charts.style import SCENARIO
 from tailviz.presentation.risk_tables import by_asset
+from tailviz.presentation.trades import trades_table
 from tailviz.presentation.view import Chart, Figures, Stat, Table, View
-from tailviz.risk.questions import RiskQuestion
 from tailviz.risk.what_if import Answer
 
 MAX_HOLDINGS_SHOWN = 6
+_HOLDING_COLUMNS = ("Weight (%)", "Share of the risk (%)", "Move under stress (%)", "Chance it crashes too")
 
 
 def portfolio_view(
-    analysis: Pipeline,
-    model: str,
-    now: Answer,
-    record: str,
-    before: Answer | None = None,
-    names: tuple[str, str] = ("Fitted", ""),
+    analysis: Pipeline, model: str, now: Answer, verdict: str, before: Answer | None = None, change: str = ""
 ) -> View:
-    """`names` are those of the lines for `before` and for `now`."""
+    """`now` is the answer to show. Where it differs from `before`, `change` names it, as "Your weights"."""
     question, dataset, kind = analysis.question, analysis.dataset, family(model)
-    lines = [charts.Line(names[0] if before else kind.label, kind.colour, before or now)]
+    lines = [charts.Line("Before" if before else kind.label, kind.colour, before or now)]
     if before:
-        lines.append(charts.Line(names[1], SCENARIO, now, what_if=True))
-    drawn = [Chart(charts.loss_curves(lines, dataset.period), "How large a loss, how often")]
-    if now.stress is not None:
+        lines.append(charts.Line(change, SCENARIO, now, what_if=True))
+    drawn = [Chart(charts.loss_curves(lines, dataset.period, _days(now)), "How large a loss, how often")]
+    if now.paths:
+        fan = fan_chart(now.paths.fan, lines[-1].colour, dataset.period, now.risk.portfolio.currency)
+        drawn.insert(0, Chart(fan, "Where the portfolio's value may go"))
+    elif now.stress:
         drawn.append(Chart(charts.stressed_moves(lines), "Each holding under the stress"))
-    figures = wording.headline(now, question, dataset.names[0], dataset.period)
-    notes = [f"Holdings: {wording.holdings(question.portfolio)}.", *_odds(now, question, dataset.period)]
+    tables = [_holdings(now)]
+    if before and (trades := trades_table(before.risk.portfolio, now.risk.portfolio, dataset)):
+        cells = trades.cells().iloc[:, :-2]
+        rows = [[str(name), *map(Figures, row)] for name, row in cells.iterrows()]
+        tables.append(Table(["Your trades", *cells.columns], rows))
+    figures = f"{change if before else kind.title}: {wording.headline(now, question, dataset)}"
     return View(
-        Figures(f"{names[1] if before else kind.title}: {mid_sentence(figures)} {record}", dataset.names),
+        Figures(" ".join([figures, *wording.caveats(now, question, dataset), verdict]), dataset.names),
         charts=drawn,
         stats=_stats(now, before, dataset.period),
-        tables=[_holdings(now)],
-        note=Figures(" ".join([*notes, *wording.cautions([now])]), dataset.names),
+        tables=tables,
+        note=Figures(" ".join(wording.cautions([now], stress=not now.paths)), dataset.names),
     )
 
 
-def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
-    def stat(label: str, value: float, error: float, base: float | None) -> Stat:
-        change = "" if base is None else f" · {money(value - base, signed=True)} from before"
-        return Stat(label, Figures(money(value)), Figures(f"± {wording.margin(error)}{change}"))
+def _days(answer: Answer) -> int:
+    return answer.paths.horizon.days if answer.paths else 1
 
-    risk, stress, base = now.risk, now.stress, before.stress if before else None
+
+def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
+    risk, held = now.risk, now.risk.portfolio
+
+    def stat(label: str, loss: float, earlier: float | None) -> Stat:
+        detail = wording.of_value(loss, held)
+        if earlier is not None:
+            detail += f" · {money(loss - earlier, signed=True)} from before"
+        return Stat(label, Figures(money(loss, held.currency)), Figures(detail))
+
     shortfall = "Capped shortfall" if risk.unbounded_shorts else "Shortfall"
     stats = [
+        stat(f"Value at risk, {one_in(risk.tau)}", risk.var, before.risk.var if before else None),
         stat(
-            f"Value at risk: exceeded {one_in(risk.tau, period)}",
-            risk.var,
-            risk.var_error,
-            before.risk.var if before else None,
-        ),
-        stat(
-            f"{shortfall}: the average loss then",
+            f"{shortfall}: the average beyond it",
             risk.capped_shortfall,
-            risk.shortfall_error,
             before.risk.capped_shortfall if before else None,
         ),
     ]
+    if now.paths:
+        earlier = f"{wording.chance(before.paths.drawdown_chance)} before" if before and before.paths else ""
+        label = f"Chance of a {now.paths.horizon.drawdown:g}% fall from a peak"
+        return [*stats, Stat(label, Figures(wording.chance(now.paths.drawdown_chance)), earlier)]
+    stress, base = now.stress, before.stress if before else None
     if stress is None:
         return [*stats, Stat("Loss under stress", MISSING, "Too rare to simulate: see the note")]
     label = "Capped loss under stress" if stress.unbounded_shorts else "Loss under stress"
-    stats.append(stat(label, stress.loss, stress.loss_error, base.loss if base else None))
-    if others := len(stress.holdings_together):
-        k, other = max(min(2, others), others // 2), "other " * (stress.asset in risk.contributions.index)
+    stats.append(stat(label, stress.loss, base.loss if base else None))
+    if count := len(stress.holdings_together):
+        k, other = max(min(2, count), count // 2), "other " if stress.asset in held.weights else ""
         few = {1: f"Your {other}holding crashes too", 2: f"Both {other}holdings crash too"}
-        label = few.get(others, f"{k} or more of {others} {other}holdings crash")
-        is_alike = base is not None and len(base.holdings_together) == others
+        label = few.get(count, f"{k} or more of {count} {other}holdings crash")
+        is_alike = base is not None and len(base.holdings_together) == count
         detail = (
-            f"{wording.chance(base.holdings_together[k])} before" if base and is_alike else "under the stress"
+            f"{wording.chance(base.holdings_together[k])} before"
+            if base and is_alike
+            else f"on that {period}"
         )
         stats.append(Stat(label, Figures(wording.chance(stress.holdings_together[k])), detail))
     return stats
 
 
 def _holdings(now: Answer) -> Table:
-    weights = now.risk.contributions["weight"]
-    cells = by_asset(now, "").cells().loc[weights.abs().nlargest(MAX_HOLDINGS_SHOWN).index]
-    first = "Holding" if len(cells) == len(weights) else f"Largest {len(cells)} of {len(weights)} holdings"
-    rows = [[str(name), *map(Figures, row)] for name, row in cells.iterrows()]
-    return Table([first, *cells.columns], rows)
-
-
-def _odds(now: Answer, question: RiskQuestion, period: str) -> list[str]:
-    """The stress in the terms that the user did not choose."""
-    if now.stress is None:
-        return []
-    return [
-        f"The stress is a fall of {wording.percent(now.stress.fall)} or more in {now.stress.asset}, "
-        f"{one_in(now.stress.probability, period)} at the forecast volatility; "
-        f"its figures rest on {now.stress.days:,} simulated {period}s, so a chance can be a point off "
-        "the one on Crashes. "
-        f"{wording.crash_meaning(question.tau, period)}"
-    ]
+    """The holdings with the largest part in the shortfall, which a hedge lowers, and their figures."""
+    parts = now.risk.contributions["shortfall"]
+    shown = parts[parts.abs().nlargest(MAX_HOLDINGS_SHOWN).index].sort_values(ascending=False).index
+    cells = (
+        by_asset(now, "").cells().loc[shown].filter(_HOLDING_COLUMNS[:2] if now.paths else _HOLDING_COLUMNS)
+    )
+    first = "Holding" if len(shown) == len(parts) else f"The {len(shown)} of {len(parts)} that matter most"
+    return Table([first, *cells.columns], [[str(name), *map(Figures, row)] for name, row in cells.iterrows()])

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 
-from tailviz.analysis.assessment import Assessment, Record
+from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
+from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
-from tailviz.formats import counted, expected_count, listed, mid_sentence, money, number, one_in, share
+from tailviz.formats import counted, listed, mid_sentence, money, number, one_in, share
+from tailviz.models.base import Model
 from tailviz.models.registry import family
 from tailviz.notes import Note
+from tailviz.pairs.clocks import closing_apart
+from tailviz.presentation.risk_verdicts import horizon_verdict, next_day_verdict, var_verdict
 from tailviz.risk.backtest import VarBacktest
-from tailviz.risk.horizon_backtest import HorizonBacktest
 from tailviz.risk.portfolio import CASH_TOLERANCE, Portfolio
-from tailviz.risk.questions import RiskQuestion, Stress
+from tailviz.risk.questions import HIDDEN_MARKET, RiskQuestion, Stress
 from tailviz.risk.what_if import Answer, WhatIf
-from tailviz.scoring.coverage import PASSES, TOO_BOLD
 from tailviz.scoring.kupiec import short_test_note
 
 TERMS = (
@@ -25,6 +28,27 @@ TERMS = (
 def percent(value: float, *, signed: bool = False) -> str:
     """A move or a weight that is already in percent."""
     return number(value, 1, signed=signed).removesuffix(".0") + "%"
+
+
+def of_value(loss: float, portfolio: Portfolio) -> str:
+    """An amount as a share of the portfolio's value, with a second decimal where it is small."""
+    size = 100 * loss / portfolio.value
+    return number(size, 1 if abs(size) >= 0.995 else 2) + "%"
+
+
+def amount(loss: float, portfolio: Portfolio) -> str:
+    """A loss in money and in percent: "45,210 EUR (4.5%)"."""
+    return f"{money(loss, portfolio.currency)} ({of_value(loss, portfolio)})"
+
+
+def worth(portfolio: Portfolio) -> str:
+    return money(portfolio.value, portfolio.currency)
+
+
+def when(dataset: Dataset, days: int = 1) -> str:
+    """What a forecast is about: "on the day after 2022-12-28", or "in the 10 days after 2022-12-28"."""
+    span = counted(days, dataset.period) if days > 1 else dataset.period
+    return f"{'on' if span == 'day' else 'in'} the {span} after {iso(dataset.returns.index[-1])}"
 
 
 def margin(error: float) -> str:
@@ -46,9 +70,37 @@ def crash_meaning(tau: float, period: str) -> str:
     return f"An asset crashes when it has its own {worst(tau, period)}."
 
 
-def stress_clause(stress: Stress, market: str, period: str) -> str:
+def stress_meaning(answer: Answer, model: Model, period: str) -> str:
+    """The stress in the terms that the user did not choose, and what its figures rest on."""
+    if (stress := answer.stress) is None:
+        return ""
+    if stress.asset != HIDDEN_MARKET:
+        event = (
+            f"The stress is a fall of {percent(stress.fall)} or more in {stress.asset}, "
+            f"{one_in(stress.probability, period)} at the forecast volatility."
+        )
+    elif model.has_hidden_market:
+        event = "The market is the hidden common move that the model finds behind all the assets."
+    else:
+        event = "The market is the average move of all the assets, each against its own volatility."
+    return (
+        f"{event} Its figures rest on {stress.days:,} simulated {period}s. "
+        f"{crash_meaning(answer.risk.tau, period)}"
+    )
+
+
+def simulation_errors(answer: Answer) -> str:
+    errors = {"value at risk": answer.risk.var_error, "shortfall": answer.risk.shortfall_error}
+    if answer.stress and not answer.paths:
+        errors["loss under stress"] = answer.stress.loss_error
+    each = listed(f"± {margin(error)} for the {figure}" for figure, error in errors.items())
+    return f"The simulation gives {each}. Assets that are loaded but not held can move the figures too."
+
+
+def stress_clause(stress: Stress, dataset: Dataset) -> str:
     """As in “SP500 has its worst day in 100”."""
-    asset = market if stress.asset is None else stress.asset
+    asset = "the market" if stress.asset == HIDDEN_MARKET else stress.asset or dataset.names[0]
+    period = dataset.period
     if stress.fall is not None:
         return f"{asset} falls {stress.fall:g}% or more"
     return f"{asset} has its worst {period} in {stress.one_in:,.0f}"
@@ -63,73 +115,88 @@ def holdings(portfolio: Portfolio, most: int = 6) -> str:
     return f"{text}; {percent(100 * abs(portfolio.cash))} {'in cash' if portfolio.cash > 0 else 'borrowed'}"
 
 
-def headline(found: Answer, question: RiskQuestion, market: str, period: str) -> str:
-    """The value at risk and the stress loss, in two sentences."""
-    if found.paths and found.paths.horizon.days > 1:
-        return horizon_sentence(found, question, period)
-    text = (
-        f"On {one_in(question.tau, period)}, the portfolio of {money(question.portfolio.value)} "
-        f"{_beyond(found)}."
-    )
-    condition = stress_clause(question.stress, market, period)
-    if found.stress is None:
+def headline(answer: Answer, question: RiskQuestion, dataset: Dataset) -> str:
+    """The value at risk and the stress loss with their date, in two sentences."""
+    if answer.paths and answer.paths.horizon.days > 1:
+        return horizon_sentence(answer, dataset)
+    text, condition = f"{_var_clause(answer, dataset)}.", stress_clause(question.stress, dataset)
+    if answer.stress is None:
         return f"{text} The stress, that {condition}, is too rare for this model to simulate."
-    loss = found.stress.loss
+    loss = answer.stress.loss
     return (
-        f"{text} If {condition}, the portfolio {'loses' if loss >= 0 else 'gains'} {money(abs(loss))} "
-        f"on average{' (capped)' if found.stress.unbounded_shorts else ''}."
+        f"{text} If {condition}, the portfolio {'loses' if loss >= 0 else 'gains'} "
+        f"{amount(abs(loss), answer.risk.portfolio)} on average{_capped(answer.stress.unbounded_shorts)}."
     )
 
 
-def horizon_sentence(found: Answer, question: RiskQuestion, period: str) -> str:
-    assert found.paths is not None
-    horizon, risk = found.paths.horizon, found.risk
-    average = f"{money(risk.capped_shortfall)} on average{' (capped)' * bool(risk.unbounded_shorts)}"
+def horizon_sentence(answer: Answer, dataset: Dataset) -> str:
+    assert answer.paths is not None
+    horizon, risk = answer.paths.horizon, answer.risk
     return (
-        f"over the next {counted(horizon.days, period)}, there is a {one_in(question.tau)} chance that the "
-        f"portfolio of {money(question.portfolio.value)} {_beyond(found)}, and it then loses {average}. The "
+        f"{_var_clause(answer, dataset, horizon.days)}, and it then loses "
+        f"{amount(risk.capped_shortfall, risk.portfolio)} on average{_capped(risk.unbounded_shorts)}. The "
         f"chance that it falls {horizon.drawdown:g}% from a peak on the way is "
-        f"{chance(found.paths.drawdown_chance)}."
+        f"{chance(answer.paths.drawdown_chance)}."
     )
 
 
-def _beyond(found: Answer) -> str:
-    var = found.risk.var
-    return f"loses more than {money(var)}" if var >= 0 else f"gains less than {money(-var)}"
-
-
-def assessment_headline(found: Assessment, name: str | None = None) -> str:
-    name = name or found.analysis.model_in_force
-    return headline_with_record(found.analysis, name, found.answers[name])
-
-
-def headline_with_record(analysis: Pipeline, model: str, found: Answer, lead: str | None = None) -> str:
-    """The one headline of pages, commands, Python and the report."""
-    dataset = analysis.dataset
-    figures = headline(found, analysis.question, dataset.names[0], dataset.period)
-    lead, record = lead or family(model).title, analysis.record(model)
-    return f"{lead}: {mid_sentence(figures)} {record_sentence(record, dataset.period)}"
-
-
-def record_sentence(record: Record, period: str) -> str:
-    """How the model did on the test days."""
-    if record.var is None or record.failure:
-        return f"Caution: this model has no record. {record.failure}"
-    var, pairs = record.var, record.pair_count
-    breaks = (
-        f"losses beyond its value at risk came on {var.violations:,} of "
-        f"{counted(len(var.days), f'test {period}')} where {expected_count(var.expected)} were expected"
+def _var_clause(answer: Answer, dataset: Dataset, days: int = 1) -> str:
+    risk = answer.risk
+    return (
+        f"{when(dataset, days)}, there is a {one_in(risk.tau)} chance that the portfolio of "
+        f"{worth(risk.portfolio)} {'loses more' if risk.var >= 0 else 'gains less'} than "
+        f"{amount(abs(risk.var), risk.portfolio)}"
     )
-    on_pairs = f"it misjudged joint crashes in {record.rejections:,} of {counted(pairs, 'pair')}"
-    depth = (
-        f"its largest losses were {'worse' if var.shortfall_verdict == TOO_BOLD else 'milder'} than it "
-        "forecast"
+
+
+def _capped(shorts: tuple[str, ...]) -> str:
+    return " (capped)" if shorts else ""
+
+
+def caveats(answer: Answer, question: RiskQuestion, dataset: Dataset) -> list[str]:
+    """Known reasons why this answer is too high or too low. They stand beside it wherever it is shown."""
+    portfolio, sentences = answer.risk.portfolio, []
+    if offset := answer.offset:
+        sentences.append(
+            f"These figures are too high: {listed(offset.assets)} cancel each other more exactly than a "
+            "model of separate assets can follow. The portfolio's own history gives a "
+            f"one-{dataset.period} value at risk of {amount(offset.own_var, portfolio)}."
+        )
+    stressed = question.stress.asset or dataset.names[0]
+    if apart := closing_apart(dataset, portfolio.weights):
+        # Between a long and a short, a move that is split over two dates looks like a failed hedge.
+        alike = [pair for pair in apart if portfolio.weights[pair[0]] * portfolio.weights[pair[1]] > 0]
+        sentences.append(
+            f"The one-day figures are too {'low' if alike else 'high'}: {listed((alike or apart)[0])} "
+            "close at different hours, so a shared crash falls on two dates. Weekly returns avoid that."
+        )
+    elif stressed in dataset.names and (apart := closing_apart(dataset, {stressed: 0, **portfolio.weights})):
+        sentences.append(
+            f"The one-day loss under stress is too low: {listed(apart[0])} close at different hours, so a "
+            "shared crash falls on two dates. Weekly returns avoid that."
+        )
+    return sentences
+
+
+def assessment_headline(assessment: Assessment, name: str | None = None) -> str:
+    name = name or assessment.analysis.model_in_force
+    return headline_with_record(assessment.analysis, name, assessment.answers[name])
+
+
+def headline_with_record(analysis: Pipeline, model: str, answer: Answer, lead: str | None = None) -> str:
+    """The figures, their caveats and their verdict, as commands, Python and the report give them."""
+    asked, question, dataset = Decisions(analysis, model), analysis.question, analysis.dataset
+    if not answer.paths or answer.paths.horizon.days == 1:
+        verdict = next_day_verdict(asked)
+    elif model == analysis.model_in_force:
+        verdict = horizon_verdict(asked, answer.paths.horizon.days)
+    else:
+        # Testing a horizon takes seconds, so only the model in force gets that test.
+        verdict = f"Over one {dataset.period}: {mid_sentence(var_verdict(asked))}"
+    figures = f"{lead or family(model).title}: {headline(answer, question, dataset)}"
+    return " ".join(
+        [figures, *map(str, question.portfolio.warnings), *caveats(answer, question, dataset), verdict]
     )
-    on_losses = [breaks] if record.var_failed else [depth] * record.shortfall_failed
-    if failed := on_losses + [on_pairs] * record.pairs_failed:
-        return f"Caution: this model failed its backtest, as {', and '.join(failed)}."
-    luck = f", and {on_pairs}, which chance explains" if record.rejections else ""
-    return f"The model passed its backtest: {breaks}{luck}."
 
 
 def cautions(answers: Iterable[Answer], stress: bool = True) -> list[str]:
@@ -143,35 +210,41 @@ def cautions(answers: Iterable[Answer], stress: bool = True) -> list[str]:
 def unbounded_note(shorts: Iterable[str]) -> str:
     return (
         f"The loss on a short in {listed(shorts)} is unbounded: prices can rise so far that its average is "
-        "infinite. Capped figures count no price beyond a doubling. Value at risk needs no cap."
+        "infinite. Capped figures count no price beyond a doubling, and no tail day below the value at risk. "
+        "Value at risk needs no cap."
     )
 
 
-def models_sentence(answers: Mapping[str, Answer], tau: float, period: str) -> str:
-    low, high = (pick(answers, key=lambda name: answers[name].risk.var) for pick in (min, max))
-    ends = [f"{money(answers[name].risk.var)} ({family(name).label})" for name in dict.fromkeys([low, high])]
+def models_sentence(answers: Mapping[str, Answer], dataset: Dataset) -> str:
+    risks = {family(name).label: answer.risk for name, answer in answers.items()}
+    low, high = (pick(risks, key=lambda name: risks[name].var) for pick in (min, max))
+    ends = [
+        f"{amount(risks[name].var, risks[name].portfolio)} for {name}" for name in dict.fromkeys([low, high])
+    ]
     return (
-        f"The loss that is exceeded on {one_in(tau, period)} {'runs from' if low != high else 'is'} "
+        f"The loss with a {one_in(risks[low].tau)} chance of being exceeded {when(dataset)} "
+        f"{'runs from' if low != high else 'is'} "
         f"{' to '.join(ends)}."
     )
 
 
-def links_sentence(found: WhatIf) -> str:
-    before, after = found.before.risk, found.after.risk
+def links_sentence(what_if: WhatIf, dataset: Dataset) -> str:
+    before, after = what_if.before.risk, what_if.after.risk
     return (
-        f"If every crash link rose by {found.scenario.link_shift:g} and no asset became riskier by itself, "
-        f"the {'capped ' * bool(before.unbounded_shorts)}shortfall would go from "
-        f"{money(before.capped_shortfall)} to {money(after.capped_shortfall)}. The figures below are for "
-        "the links as fitted, until you drag them."
+        f"If every crash link rose by {what_if.scenario.link_shift:g} and no asset became riskier by itself, "
+        f"the shortfall{_capped(before.unbounded_shorts)} {when(dataset)} would go from "
+        f"{amount(before.capped_shortfall, before.portfolio)} to "
+        f"{amount(after.capped_shortfall, after.portfolio)}."
     )
 
 
-def parts_sentence(found: Answer) -> str:
-    parts = found.risk.contributions
-    name = str(parts["shortfall"].idxmax())
+def parts_sentence(answer: Answer, dataset: Dataset) -> str:
+    risk, parts = answer.risk, answer.risk.contributions
+    name, currency = str(parts["shortfall"].idxmax()), risk.portfolio.currency
     return (
-        f"{name} is {percent(100 * parts['weight'][name])} of the portfolio, and adds most to its shortfall: "
-        f"{money(parts['shortfall'][name])} of {money(found.risk.capped_shortfall)}."
+        f"{name} is {percent(100 * parts['weight'][name])} of the portfolio, and adds most to its shortfall "
+        f"{when(dataset)}: {money(parts['shortfall'][name], currency)} of "
+        f"{money(risk.capped_shortfall, currency)}."
     )
 
 
@@ -182,19 +255,6 @@ def basis(fit: Fit, period: str) -> str:
         f"Figures are for the {period} after {iso(dates[-1])}, at the volatility forecast for it. "
         f"Parameters are fitted on {iso(dates[0])} to {iso(dates[-1])}. "
         "± is one standard error of the simulation; it leaves out error in the model."
-    )
-
-
-def backtest_headline(title: str, test: VarBacktest, period: str) -> str:
-    return f"On {test.violations:,} of {len(test.days):,} test {period}s {var_broken(title, test)}"
-
-
-def var_broken(title: str, test: VarBacktest | HorizonBacktest) -> str:
-    """The end of a sentence that has said how often."""
-    verdict = "it passes" if test.verdict == PASSES else f"it is {test.verdict}"
-    return (
-        f"the portfolio lost more than the {title}'s value at risk, where "
-        f"{expected_count(test.expected)} were expected: {verdict}."
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -12,36 +13,40 @@ from tailviz.models.protocols import knobs_of
 from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
 from tailviz.presentation import risk as wording
-from tailviz.presentation.tables import Columns, ReportTable, change, move, table_of, unsigned
+from tailviz.presentation.tables import Columns, ReportTable, Writer, move, table_of, unsigned
 from tailviz.risk.backtest import VarBacktest
+from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.what_if import Answer, WhatIf, answer_table, backtest_table
 
 # A longer table of "k or more" keeps only round values of k.
 EVERY_K_UP_TO = 15
 ROUND_KS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
+RIVAL = "Own history"
 
 
-def assessment_tables(found: Assessment) -> list[ReportTable]:
-    name = found.analysis.model_in_force
+def assessment_tables(assessment: Assessment) -> list[ReportTable]:
+    name, answers = assessment.analysis.model_in_force, assessment.answers
     tables = [
-        by_model(found.answers),
-        crashes_together(found.answers, found.analysis.dataset.period),
-        by_asset(found.answers[name], family(name).title),
+        by_model(answers),
+        crashes_together(answers, assessment.analysis.dataset.period),
+        by_asset(answers[name], family(name).title),
     ]
     return [table for table in tables if table is not None]
 
 
 def by_model(answers: Mapping[str, Answer]) -> ReportTable:
-    """`answers` by registry name."""
-    table = answer_table(answers)
+    """A row a model. The keys of `answers` are the models' registry names."""
+    table, portfolio = answer_table(answers), next(iter(answers.values())).risk.portfolio
+    write = money_in(portfolio)
     columns: Columns = {
-        "Value at risk": (table["var"], money),
+        "Value at risk": (table["var"], write),
+        "VaR (%)": (100 * table["var"] / portfolio.value, number),
         "± VaR": (table["var_error"], wording.margin),
-        "Expected shortfall": (table["shortfall"], money),
-        "Capped shortfall": (table["capped_shortfall"], money),
+        "Expected shortfall": (table["shortfall"], write),
+        "Capped shortfall": (table["capped_shortfall"], write),
         "± shortfall": (table["shortfall_error"], wording.margin),
         "Chance of the stress": (table["stress_probability"], one_in),
-        _stress_title(list(answers.values())): (table["stress_loss"], money),
+        _stress_title(list(answers.values())): (table["stress_loss"], write),
         "± stress": (table["stress_loss_error"], wording.margin),
     }
     if not table["shortfall"].eq(math.inf).any():
@@ -49,37 +54,50 @@ def by_model(answers: Mapping[str, Answer]) -> ReportTable:
     return table_of("Risk by model", columns, _labels(answers), wording.cautions(answers.values()))
 
 
+def money_in(portfolio: Portfolio, signed: bool = False) -> Writer:
+    """How to write a cell that holds an amount in this portfolio's currency."""
+    return partial(money, currency=portfolio.currency, signed=signed)
+
+
 def side_by_side(title: str, answers: Mapping[str, Answer], rows: str, stress: bool = True) -> ReportTable:
-    """The main figures, a row an answer."""
-    table, found = answer_table(answers), list(answers.values())
+    """The main figures in money and in percent, a row an answer. `rows` heads the answers' names."""
+    table, shown = answer_table(answers), list(answers.values())
+    write = money_in(shown[0].risk.portfolio)
+    percents = table.div([each.risk.portfolio.value / 100 for each in shown], axis=0)
     columns: Columns = {
-        "Value at risk": (table["var"], money),
-        _shortfall_title(found): (table["capped_shortfall"], money),
+        "Value at risk": (table["var"], write),
+        "VaR (%)": (percents["var"], number),
+        shortfall_title(shown): (table["capped_shortfall"], write),
+        "Shortfall (%)": (percents["capped_shortfall"], number),
     }
     if stress:
-        columns[_stress_title(found)] = table["stress_loss"], money
+        columns[_stress_title(shown)] = table["stress_loss"], write
+        columns["Under stress (%)"] = percents["stress_loss"], number
     return table_of(title, columns, table.index.rename(rows))
 
 
-def by_asset(found: Answer, title: str) -> ReportTable:
-    """Contributions and stressed moves, with the largest contribution first."""
-    shares = found.risk.contributions.sort_values("shortfall", ascending=False)
-    if found.stress is not None:
-        unheld = pd.Index([found.stress.asset]).difference(shares.index)
-        shares = shares.reindex(shares.index.append(unheld), fill_value=0.0).join(found.stress.assets)
+def by_asset(answer: Answer, title: str) -> ReportTable:
+    """Each holding's part in the risk and its move under the stress, with the largest part first."""
+    risk, stress, write = answer.risk, answer.stress, money_in(answer.risk.portfolio)
+    parts = risk.contributions.sort_values("shortfall", ascending=False)
+    if stress is not None:
+        unheld = stress.assets.index.intersection([stress.asset]).difference(parts.index)
+        parts = parts.reindex(parts.index.append(unheld), fill_value=0.0).join(stress.assets)
     columns: Columns = {
-        "Weight (%)": (100 * shares["weight"], unsigned),
-        "Part of VaR": (shares["var"], money),
-        f"Part of {'capped ' * bool(found.risk.unbounded_shorts)}shortfall": (shares["shortfall"], money),
+        "Weight (%)": (100 * parts["weight"], unsigned),
+        "Share of the risk (%)": (100 * parts["shortfall"] / risk.capped_shortfall, unsigned),
+        "Part of VaR": (parts["var"], write),
+        f"Part of {'capped ' if risk.unbounded_shorts else ''}shortfall": (parts["shortfall"], write),
     }
-    if found.stress is not None:
+    if stress is not None:
+        crash_chances = parts["crash_chance"].drop(stress.asset, errors="ignore")
         columns |= {
-            "Move under stress (%)": (-shares["fall"], move),
-            _stress_title([found]): (shares["loss"], money),
-            "Chance it crashes too": (shares["crash_chance"].drop(found.stress.asset), wording.chance),
+            "Move under stress (%)": (-parts["fall"], move),
+            _stress_title([answer]): (parts["loss"], write),
+            "Chance it crashes too": (crash_chances, wording.chance),
         }
     return table_of(
-        f"Risk by asset, {title}", columns, shares.index.rename("Asset"), wording.cautions([found])
+        f"Risk by asset, {title}", columns, parts.index.rename("Asset"), wording.cautions([answer])
     )
 
 
@@ -97,19 +115,36 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> ReportTable 
 
 
 def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
-    table = backtest_table(backtests)
+    """A row a model, and a last one for the rival that they are all held against."""
+    table, rival = backtest_table(backtests), next(iter(backtests.values())).rival
+    labels = _labels(backtests)
+    labels[RIVAL] = RIVAL
+    table = table.reindex(labels.index)
+    table.loc[RIVAL, ["violations", "verdict", "quantile_loss"]] = (
+        rival.violations,
+        rival.verdict,
+        rival.quantile_loss,
+    )
     columns: Columns = {
-        "Losses beyond VaR": (table["violations"], "{:,}".format),
-        "Expected": (table["expected"], expected_count),
+        "Losses beyond VaR": (table["violations"].astype(int), "{:,}".format),
+        "Expected": (table["expected"].ffill(), expected_count),
         "Kupiec p-value": (table["p_value"], p_value),
         "Exact p-value": (table["exact_p_value"], p_value),
         "VaR at 95%": (table["verdict"], verdict),
         "Shortfall p-value": (table["shortfall_p_value"], p_value),
         "Shortfall at 95%": (table["shortfall_verdict"], verdict),
+        "Quantile loss": (table["quantile_loss"], money),
+        "Against own history": (table["rival_outcome"], str.capitalize),
     }
-    close = [family(name).label for name, test in backtests.items() if test.borderline]
-    notes = [f"On the very edge of a test, where other draws might change a verdict: {listed(close)}."]
-    return table_of("VaR and shortfall backtest", columns, _labels(backtests), notes if close else [])
+    notes = [
+        f"{RIVAL} is filtered historical simulation on the portfolio's own returns. The quantile loss "
+        "charges a VaR both for losses beyond it and for needless caution, so lower is better."
+    ]
+    if close := [family(name).label for name, test in backtests.items() if test.borderline]:
+        notes.append(
+            f"On the very edge of a test, where other draws might change a verdict: {listed(close)}."
+        )
+    return table_of("VaR and shortfall backtest", columns, labels, notes)
 
 
 def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:
@@ -117,14 +152,15 @@ def by_scenario(what_ifs: Mapping[str, WhatIf]) -> ReportTable:
     before = answer_table({name: each.before for name, each in what_ifs.items()})
     after = answer_table({name: each.after for name, each in what_ifs.items()})
     gap = after.drop(columns="shortfall") - before.drop(columns="shortfall")
-    either = [found for each in what_ifs.values() for found in (each.before, each.after)]
+    either = [answer for each in what_ifs.values() for answer in (each.before, each.after)]
+    write, change = (money_in(either[0].risk.portfolio, signed) for signed in (False, True))
     columns: Columns = {
         "Model": (pd.Series({name: each.fitted.family.label for name, each in what_ifs.items()}), str),
-        "Value at risk": (after["var"], money),
+        "Value at risk": (after["var"], write),
         "VaR vs fit": (gap["var"], change),
-        _shortfall_title(either): (after["capped_shortfall"], money),
+        shortfall_title(either): (after["capped_shortfall"], write),
         "Shortfall vs fit": (gap["capped_shortfall"], change),
-        _stress_title(either): (after["stress_loss"], money),
+        _stress_title(either): (after["stress_loss"], write),
         "Stress vs fit": (gap["stress_loss"], change),
         "Moves": (
             pd.Series({name: moves(each.scenario, each.fitted) for name, each in what_ifs.items()}),
@@ -149,7 +185,7 @@ def moves(scenario: Scenario, fitted: Model) -> str:
     return "; ".join(parts) or "none"
 
 
-def _shortfall_title(answers: Sequence[Answer]) -> str:
+def shortfall_title(answers: Sequence[Answer]) -> str:
     return "Capped shortfall" if any(each.risk.unbounded_shorts for each in answers) else "Expected shortfall"
 
 

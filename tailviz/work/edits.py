@@ -14,7 +14,7 @@ from tailviz.notes import Note
 from tailviz.notes.data import DataNote
 from tailviz.notes.work import WorkNote
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
-from tailviz.risk.questions import HIDDEN_MARKET
+from tailviz.risk.questions import HIDDEN_MARKET, Stress
 from tailviz.work.currency import in_one_currency
 from tailviz.work.data import ChosenData
 from tailviz.work.value import Work
@@ -39,10 +39,21 @@ def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Itera
     ordered = replace(selection, assets=tuple(dict.fromkeys((market, *names))), market=None)
     ordered = replace(ordered, extend=_should_extend(work.data, quotes, names))
     data = ChosenData(quotes, ordered).with_market_named()
+    work = work.asking(stress=_usual_stress(work.questions.stress, earlier, data.dataset.names))
     if has_own_weights(work):
         return replace(work, data=data)
     value = work.portfolio.value if work.portfolio else DEFAULT_VALUE
     return replace(work, data=data).holding(every_stock(data.dataset.names, value))
+
+
+def _usual_stress(stress: Stress, earlier: Sequence[str], names: Sequence[str]) -> Stress:
+    """Without an index no stock is the market, so a stress that names no asset moves to the hidden market."""
+    needs_hidden, needed_hidden = (len(each) > 1 and not market_among(each) for each in (names, earlier))
+    if needs_hidden and stress.asset is None and stress.fall is None:
+        return replace(stress, asset=HIDDEN_MARKET)
+    if needed_hidden and not needs_hidden and stress.asset == HIDDEN_MARKET:
+        return replace(stress, asset=None)
+    return stress
 
 
 def _should_extend(before: ChosenData, quotes: Quotes, names: Sequence[str]) -> bool:

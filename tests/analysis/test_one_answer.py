@@ -8,7 +8,7 @@ import pytest
 from tailviz import Analysis, write_report
 from tailviz.cli import main
 from tailviz.formats import money, number
-from tests.ui.test_portfolio_page import PORTFOLIO, ask, checked, view, visit
+from tests.ui.test_portfolio_page import PORTFOLIO, checked, view, visit
 
 MODEL = "lower-triangular"
 
@@ -31,16 +31,16 @@ def test_the_page_the_command_python_and_the_report_agree(settings, capsys, tmp_
 
     link = {name: str(value) for name, value in settings.items()}
     page = visit(PORTFOLIO, scenario=MODEL, weights="AAPL:0.7,JPM:0.3", **link)
-    assert [stat["value"] for stat in view(page)["stats"][:3]] == list(map(money, figures))
+    assert [stat["value"] for stat in view(page)["stats"][:3]] == [money(each, "USD") for each in figures]
     assert view(page)["headline"] == headline
-    checked(ask(page, "links").toggle[0].set_value(True))
+    checked(page.toggle("portfolio:parameters").set_value(True))
     sliders = json.loads(page.get("bidi_component")[0].proto.bytes)["values"]
     assert sliders["sigma_2_1"] == pytest.approx(fit.sigma[1, 0])
 
     write_report(analysis, tmp_path / "report.html")
     report = html.unescape((tmp_path / "report.html").read_text("utf-8").rsplit("</head>", 1)[1])
     assert headline in report
-    for cell in (*map(money, figures), number(fit.sigma[1, 0], 3)):
+    for cell in (*(money(each, "USD") for each in figures), number(fit.sigma[1, 0], 3)):
         assert f"<td>{cell}</td>" in report
 
 
@@ -53,6 +53,5 @@ def test_raising_a_link_from_its_shown_value_raises_the_var():
 
 def test_a_headline_says_whether_its_model_failed(prices):
     stale = Analysis.fit(None, "t", assets=["SP500", "AAPL", "MSFT"], window=1000).headline()
-    assert "failed its backtest" in stale
-    assert "3 of 3 pairs" in stale
-    assert "The model passed its backtest" in Analysis.fit(prices, "t", tau=0.05).headline()
+    assert "joint falls failed their backtest in 3 of 3 pairs" in stale
+    assert "the shortfall passed their backtest" in Analysis.fit(prices, "t", tau=0.05).headline()

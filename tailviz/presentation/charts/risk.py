@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailviz.formats import shortened
+from tailviz.formats import money_label, shortened
 from tailviz.models.registry import family
 from tailviz.presentation.charts.style import CRASH, DATA, GUIDE, Figure, label, plain_layout
 from tailviz.risk.what_if import Answer
@@ -31,8 +31,9 @@ def model_lines(answers: Mapping[str, Answer]) -> list[Line]:
     return [Line(family(name).label, family(name).colour, found) for name, found in answers.items()]
 
 
-def loss_curves(lines: Sequence[Line], period: str) -> Figure:
-    """The loss that is exceeded once in so many days, with a guide at the value at risk."""
+def loss_curves(lines: Sequence[Line], period: str, days: int = 1) -> Figure:
+    """The loss that is exceeded once in so many spans of `days`, with a guide at the value at risk."""
+    period = period if days == 1 else f"{days}-{period} period"
     traces = [
         _scatter(line, 1 / line.answer.risk.curve.index.to_numpy(), line.answer.risk.curve.to_numpy())
         | {"mode": "lines", "hovertemplate": f"1 {period} in %{{x:,.0f}}: %{{y:,.0f}}"}
@@ -42,7 +43,7 @@ def loss_curves(lines: Sequence[Line], period: str) -> Figure:
     guide = {"type": "line", "x0": odds, "x1": odds, "y0": 0, "y1": 1, "yref": "paper"}
     layout = plain_layout(
         f"Once in so many {period}s",
-        "Loss (your currency)",
+        money_label("Loss", lines[0].answer.risk.portfolio.currency),
         xaxis={"type": "log", "tickvals": _ODDS, "ticktext": [f"{each:,}" for each in _ODDS]},
         yaxis={"rangemode": "tozero"},
         shapes=[guide | {"line": {"color": GUIDE, "dash": "dot", "width": 1}}],
@@ -52,12 +53,12 @@ def loss_curves(lines: Sequence[Line], period: str) -> Figure:
 
 
 def stressed_moves(lines: Sequence[Line]) -> Figure:
-    """The mean move under the stress: of the stressed asset, and of the largest holdings."""
+    """The mean move under the stress: of the stressed asset, and of the riskiest holdings."""
     results = [line.answer.stress for line in lines if line.answer.stress is not None]
     # Lines can differ in their holdings, and each has bars for its own.
-    sizes = (line.answer.risk.contributions["weight"].abs() for line in lines)
+    sizes = (line.answer.risk.contributions["shortfall"].abs() for line in lines)
     held = [name for size in sizes for name in size.sort_values(ascending=False, kind="stable").index]
-    ranked = [results[0].asset, *held] if results else []
+    ranked = [*results[0].assets.index.intersection([results[0].asset]), *held] if results else []
     shown = list(dict.fromkeys(ranked))[:MAX_BARS]
     traces = [
         bars(label(line.name), -line.answer.stress.assets["fall"].reindex(shown), line.colour, line.what_if)
@@ -110,7 +111,7 @@ def crash_counts(lines: Sequence[Line]) -> Figure:
     return {"data": traces, "layout": layout}
 
 
-def var_timeline(days: pd.DataFrame, colour: str, period: str) -> Figure:
+def var_timeline(days: pd.DataFrame, colour: str, period: str, currency: str | None = None) -> Figure:
     """Each test day's loss under its value at risk, with the violations marked."""
     dates = np.array(days.index.to_numpy().astype("datetime64[D]").astype(str))
     loss, var = days["loss"].to_numpy(), days["var"].to_numpy()
@@ -135,9 +136,14 @@ def var_timeline(days: pd.DataFrame, colour: str, period: str) -> Figure:
             "Loss beyond it", beyond, loss, mode="markers", marker={"color": CRASH, "size": 8, "symbol": "x"}
         ),
     ]
+    if "rival_var" in days:
+        line = {"color": DATA, "width": 1, "dash": "dot"}
+        traces.append(
+            trace("From own history", slice(None), days["rival_var"].to_numpy(), mode="lines", line=line)
+        )
     return {
         "data": traces,
-        "layout": plain_layout(f"Test {period}", "Loss (your currency; a gain is negative)", height=320),
+        "layout": plain_layout(f"Test {period}", money_label("Loss", currency), height=320),
     }
 
 

@@ -1,7 +1,6 @@
 """What the report says, section by section. All of it is plain text, which the template escapes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -11,7 +10,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
-from tailviz.formats import money, one_in
+from tailviz.formats import mid_sentence, one_in
 from tailviz.models.registry import family
 from tailviz.pairs.linkage import NOW
 from tailviz.presentation import crash_tables, crashes, risk_tables
@@ -20,9 +19,11 @@ from tailviz.presentation.backtest import design_sentence
 from tailviz.presentation.charts import risk as charts
 from tailviz.presentation.charts.crashes import DatedHistory, DatedMap
 from tailviz.presentation.charts.style import SERIES
+from tailviz.presentation.currency import exchange_rate_sentence
 from tailviz.presentation.decisions import asked_sections
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
 from tailviz.presentation.record import record_section
+from tailviz.presentation.risk_verdicts import rival_sentence, var_verdict
 from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
@@ -34,43 +35,35 @@ MAX_PAIRS = 15
 MAX_DRAWN_SCENARIOS = 4
 
 
-def portfolio_section(found: Assessment) -> Section:
-    portfolio, period = found.analysis.question.portfolio, found.analysis.dataset.period
-    lines = charts.model_lines(found.answers)
+def portfolio_section(assessment: Assessment) -> Section:
+    portfolio, period = assessment.analysis.question.portfolio, assessment.analysis.dataset.period
+    lines = charts.model_lines(assessment.answers)
     drawn = {"How large a loss, how often": charts.loss_curves(lines, period)}
-    if risk_tables.crashes_together(found.answers, period):
+    if risk_tables.crashes_together(assessment.answers, period):
         drawn["Holdings that crash under the stress"] = charts.crash_counts(lines)
     return Section(
         "What the portfolio could lose",
-        wording.assessment_headline(found),
+        wording.assessment_headline(assessment),
         drawn,
-        risk_tables.assessment_tables(found),
+        risk_tables.assessment_tables(assessment),
         [
-            f"Holdings of {money(portfolio.value)}: {wording.holdings(portfolio)}.",
-            *portfolio.notes,
+            f"Holdings of {wording.worth(portfolio)}: {wording.holdings(portfolio)}.",
+            *filter(None, [exchange_rate_sentence(portfolio, assessment.analysis.dataset)]),
+            *(str(note) for note in portfolio.findings if note not in portfolio.warnings),
             wording.TERMS,
-            wording.basis(found.fit, period),
+            wording.basis(assessment.fit, period),
         ],
     )
 
 
-def decision_sections(found: Assessment) -> list[Section]:
-    """A question that no longer suits the portfolio says why, and leaves the others."""
-    analysis, sections = found.analysis, list[Section]()
-    unasked: dict[str, Any] = {"horizon": None, "replay": None, "hedge": None, "limits": None, "compared": ()}
-    for name in unasked:
-        alone = analysis.asking(**unasked | {name: getattr(analysis.question, name)})
-        try:
-            sections += asked_sections(Decisions.of(alone))
-        except TailVizError as error:
-            sections.append(Section("A question without an answer", str(error)))
-    return sections
+def decision_sections(assessment: Assessment) -> list[Section]:
+    return list(asked_sections(Decisions.of(assessment.analysis), explain_refusals=True))
 
 
-def scenario_section(found: Assessment) -> Section | None:
-    if not found.what_ifs:
+def scenario_section(assessment: Assessment) -> Section | None:
+    if not assessment.what_ifs:
         return None
-    shown = dict(list(found.what_ifs.items())[:MAX_DRAWN_SCENARIOS])
+    shown = dict(list(assessment.what_ifs.items())[:MAX_DRAWN_SCENARIOS])
     fits = {each.fitted.family.label: each for each in shown.values()}
     lines = [
         charts.Line(f"{label} fit", each.fitted.family.colour, each.before) for label, each in fits.items()
@@ -79,13 +72,15 @@ def scenario_section(found: Assessment) -> Section | None:
         charts.Line(name, colour, each.after, what_if=True)
         for colour, (name, each) in zip(SERIES[1:], shown.items(), strict=False)
     ]
-    drawn = {"How large a loss, how often": charts.loss_curves(lines, found.analysis.dataset.period)}
+    drawn = {"How large a loss, how often": charts.loss_curves(lines, assessment.analysis.dataset.period)}
     if any(line.answer.stress for line in lines):
         drawn["Each asset under the stress"] = charts.stressed_moves(lines)
     notes = ["Scenarios are moved by hand. Each uses the same draws as the fit that it is compared with."]
-    if len(shown) < len(found.what_ifs):
+    if len(shown) < len(assessment.what_ifs):
         notes.append(f"The charts show the first {len(shown)}.")
-    return Section("What if", figures=drawn, tables=[risk_tables.by_scenario(found.what_ifs)], notes=notes)
+    return Section(
+        "What if", figures=drawn, tables=[risk_tables.by_scenario(assessment.what_ifs)], notes=notes
+    )
 
 
 def crash_sections(analysis: Pipeline) -> tuple[Section | None, list[Section]]:
@@ -127,18 +122,19 @@ def ranking_section(tested: Backtest, settings: Settings) -> Section:
     )
 
 
-def var_section(found: Assessment) -> Section | None:
-    if not (tests := found.var_tests):
+def var_section(assessment: Assessment) -> Section | None:
+    if not (tests := assessment.var_tests):
         return None
-    analysis = found.analysis
+    analysis = assessment.analysis
     name = analysis.model_in_force if analysis.model_in_force in tests else next(iter(tests))
     title, period = family(name).title, analysis.dataset.period
+    verdict, currency = var_verdict(Decisions(analysis, name)), analysis.question.portfolio.currency
     return Section(
         "Did the value at risk hold?",
-        wording.backtest_headline(title, tests[name], period),
+        f"{title}: {mid_sentence(verdict)} {rival_sentence(tests[name], period, currency)}",
         {
             f"Losses against the {title}'s VaR": charts.var_timeline(
-                tests[name].days, family(name).colour, period
+                tests[name].days, family(name).colour, period, currency
             )
         },
         [risk_tables.var_record(tests)],

@@ -27,7 +27,7 @@ def crashes_page(title: str = "Crashes") -> None:
             analysis = results.analysis([results.model_control()])
             view = _view_control("pairs" if title == "Pairs" else "overview")
             if st.button("What would protect me?", icon=":material/shield:", type="tertiary"):
-                state.show(ask="hedge")
+                state.show(ask="protect")
                 st.switch_page(PAGES["Portfolio"])
 
         warm_up.wait()

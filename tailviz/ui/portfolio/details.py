@@ -8,15 +8,17 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.errors import TailVizError
-from tailviz.formats import listed
+from tailviz.formats import listed, mid_sentence
 from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import MAX_SCENARIO_NAME, Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
+from tailviz.presentation.risk_verdicts import rival_sentence, var_verdict
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
@@ -24,7 +26,7 @@ from tailviz.ui.portfolio.layout import show_table
 from tailviz.ui.session import Slot, set_widget, widget_value
 from tailviz.ui.text import answer, chart, notes, plain
 
-_VIEWS = {"models": "By model", "assets": "By holding", "backtest": "Track record"}
+_VIEWS = {"models": "By model", "assets": "By holding", "backtest": "Track record", "kept": "Scenarios"}
 _REFUSAL = Slot("portfolio:naming", str)
 
 
@@ -41,27 +43,31 @@ def details(analysis: Pipeline) -> None:
         )
         results.model_picker(folded=True)
         folded_refit_controls()
-    {"models": _by_model, "assets": _by_asset, "backtest": _backtest}[view](analysis.model_in_force)
+    if view == "kept":
+        scenarios()
+    else:
+        {"models": _by_model, "assets": _by_asset, "backtest": _backtest}[view](analysis.model_in_force)
 
 
 def _by_model(name: str) -> None:
     with st.container(gap=None), _working(_compared(name)) as analysis:
-        found = Assessment.of(analysis)
-    answer(wording.models_sentence(found.answers, analysis.tau, analysis.dataset.period))
-    show_table(risk_tables.by_model(found.answers))
-    if together := risk_tables.crashes_together(found.answers, analysis.dataset.period):
+        assessment = Assessment.of(analysis)
+    answer(wording.models_sentence(assessment.answers, analysis.dataset))
+    show_table(risk_tables.by_model(assessment.answers))
+    if together := risk_tables.crashes_together(assessment.answers, analysis.dataset.period):
         show_table(together)
-    notes([*_left_out(), *found.notes])
+    notes([*_left_out(), *assessment.notes])
 
 
 def _by_asset(name: str) -> None:
     with _working([name]) as analysis:
-        found = analysis.next_day(Scenario(name))
-    answer(wording.parts_sentence(found))
-    show_table(risk_tables.by_asset(found, f"fitted {family(name).title}"))
+        figures = analysis.next_day(Scenario(name))
+    answer(wording.parts_sentence(figures, analysis.dataset))
+    show_table(risk_tables.by_asset(figures, f"fitted {family(name).title}"))
 
 
 def scenarios() -> None:
+    """A form that keeps the sliders' position under a name, and the kept scenarios side by side."""
     with st.form("portfolio:name", border=False), control_row():
         st.text_input(
             "Name the sliders' position", max_chars=MAX_SCENARIO_NAME, key="scenario:name", width=280
@@ -70,11 +76,13 @@ def scenarios() -> None:
     if message := _REFUSAL.take():
         st.warning(plain(message), icon=":material/warning:")
     if not (kept := results.analysis().scenarios):
-        st.caption("Move a slider above, then name the scenario and keep it. Kept ones are compared here.")
+        st.caption(
+            "Move the crash links under The risk and name their position. Kept ones are compared here."
+        )
         return
     with st.container(gap=None), _working([each.model for each in kept.values()]) as analysis:
-        found = {name: analysis.what_if(each) for name, each in kept.items()}
-    show_table(risk_tables.by_scenario(found))
+        what_ifs = {name: analysis.what_if(each) for name, each in kept.items()}
+    show_table(risk_tables.by_scenario(what_ifs))
     with control_row():
         picked = st.selectbox("Kept scenario", tuple(kept), width=280)
         st.button("Put on the sliders", on_click=_restore_scenario, args=(picked,))
@@ -84,10 +92,11 @@ def scenarios() -> None:
 def _backtest(name: str) -> None:
     with _working(_compared(name)) as analysis:
         tests, failures = analysis.var_tested()
-    kind, period = family(name), analysis.dataset.period
+    kind, period, currency = family(name), analysis.dataset.period, analysis.question.portfolio.currency
     if name in tests:
-        answer(wording.backtest_headline(kind.title, tests[name], period))
-        chart(go.Figure(var_timeline(tests[name].days, kind.colour, period)), "var-timeline")
+        verdict = var_verdict(Decisions(analysis, name))
+        answer(f"{kind.title}: {mid_sentence(verdict)} {rival_sentence(tests[name], period, currency)}")
+        chart(go.Figure(var_timeline(tests[name].days, kind.colour, period, currency)), "var-timeline")
     if tests:
         show_table(risk_tables.var_record(tests))
     method = (
