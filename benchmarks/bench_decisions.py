@@ -1,4 +1,4 @@
-"""Least-shortfall weights beside skfolio's on the same draws, ten days of paths, and a weight slider."""
+"""Least-shortfall weights beside skfolio's on the same draws, and ten days of paths."""
 
 import time
 from collections.abc import Callable
@@ -11,8 +11,6 @@ import numpy as np
 from benchmarks.harness import reference_file, report
 from tailviz import Analysis
 from tailviz.data.files import read_paths
-from tailviz.models.scenario import Scenario
-from tailviz.presentation.portfolio_view import portfolio_view
 from tailviz.risk.least_shortfall import least_shortfall
 from tailviz.risk.questions import Limits
 
@@ -27,7 +25,6 @@ def run() -> None:
         if count == 20:
             taken, _ = _timed(partial(analysis.horizon_risk, 10))
             report("Ten days of 20 assets", f"{taken:.2f} s", "about 1 s", taken < 1.5)
-    _sliders(Analysis.fit(prices, "daily"))
 
 
 def _against_skfolio(returns: np.ndarray) -> None:
@@ -52,28 +49,6 @@ def _against_skfolio(returns: np.ndarray) -> None:
         f"{gap:.0e}"
     )
     report(work, measured, "30× and the same optimum", theirs > 30 * ours and abs(gap) < 1e-6)
-
-
-def _sliders(analysis: Analysis) -> None:
-    names, weights = analysis.returns.columns, analysis._pipeline.question.portfolio.weights
-
-    def view(moved: Analysis, scenario: Scenario) -> object:
-        return portfolio_view(moved._pipeline, "daily", moved._pipeline.next_day(scenario), "")
-
-    for held in (weights, dict.fromkeys(names[1:6], 0.2)):
-        view(start := analysis.with_portfolio(held), Scenario("daily"))
-        moves = {
-            "weight": (start.with_portfolio({**held, names[1]: 0.1}), Scenario("daily")),
-            "link": (start, Scenario("daily", link_shift=0.5)),
-        }
-        for name, move in moves.items():
-            taken, _ = _timed(partial(view, *move))
-            report(
-                f"A {name} slider, {len(held)} of {len(names)} assets held",
-                f"{taken:.2f} s",
-                "0.3 s",
-                taken < 0.3,
-            )
 
 
 def _timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -10,7 +10,7 @@ from tailviz.data.selection import find_assets
 from tailviz.fields import with_values
 from tailviz.models.scenario import Scenario
 from tailviz.risk.holdings import Universe
-from tailviz.risk.horizon import Paths, horizon_risk
+from tailviz.risk.horizon import PathSummary, horizon_risk
 from tailviz.risk.loss import LossRisk
 from tailviz.risk.questions import HIDDEN_MARKET, Horizon, RiskQuestion, check_tau
 from tailviz.risk.replay import history
@@ -46,10 +46,14 @@ class Pipeline(FitSteps):
         """The day after the last, under a model that `scenario` may move."""
         fit = self.forecast_of(scenario.model).latest
         key = self._subject, scenario.model, "draws"
-        found = self.cache.remember(key, lambda: replace(Simulator.of(fit), kept=self.cache.section(key)))
+        simulator = self.cache.remember(key, lambda: replace(Simulator.of(fit), kept=self.cache.section(key)))
         if scenario.moved:
-            found = Simulator(scenario.apply(fit.model), found.outlook)
-        return Relinked.shifting(found.held_still(), scenario.link_shift) if scenario.link_shift else found
+            simulator = Simulator(scenario.apply(fit.model), simulator.outlook)
+        return (
+            Relinked.shifting(simulator.held_still(), scenario.link_shift)
+            if scenario.link_shift
+            else simulator
+        )
 
     def next_day(self, scenario: Scenario, draws: int | None = None, everyone: bool = False) -> Answer:
         """The portfolio's risk on the day after the last. The stress covers the holdings, or `everyone`."""
@@ -68,12 +72,12 @@ class Pipeline(FitSteps):
         still: bool = False,
     ) -> Answer:
         """`next_day`, with the risk over `horizon`. A moved or `still` model is the same on every day."""
-        found = self.next_day(scenario, draws, everyone)
+        tomorrow = self.next_day(scenario, draws, everyone)
         portfolio, tau = self.question.portfolio, self.question.tau
         if horizon is None:
-            return found
+            return tomorrow
 
-        def walk() -> tuple[LossRisk, Paths]:
+        def walk() -> tuple[LossRisk, PathSummary]:
             simulator = self.simulator(scenario)
             simulator = simulator.held_still() if still else simulator
             return horizon_risk(simulator, portfolio, tau, horizon, draws, self.progress)
@@ -81,7 +85,7 @@ class Pipeline(FitSteps):
         risk, paths = self.cache.remember(
             (self._subject, scenario, portfolio, tau, horizon, draws, still), walk
         )
-        return replace(found, risk=risk if horizon.days > 1 else found.risk, paths=paths)
+        return replace(tomorrow, risk=risk if horizon.days > 1 else tomorrow.risk, paths=paths)
 
     def what_if(
         self,

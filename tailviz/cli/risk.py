@@ -122,18 +122,20 @@ def run(args: argparse.Namespace) -> int:
         whole = _asking(args, whole, named)
         shown = whole.only(named or whole.model_names)
         question = whole.question
-        found = Assessment.of(shown, args.draws, question.horizon if args.json else None, everyone=args.json)
+        assessment = Assessment.of(
+            shown, args.draws, question.horizon if args.json else None, everyone=args.json
+        )
         # Everything is worked out before anything is written.
-        values = risk_values(found) if args.json else None
-        sections = [] if args.json else list(asked_sections(Decisions.of(found.analysis)))
-        answers = [*found.answers.values(), *(each.after for each in found.what_ifs.values())]
+        values = risk_values(assessment) if args.json else None
+        sections = [] if args.json else list(asked_sections(Decisions.of(assessment.analysis)))
+        answers = [*assessment.answers.values(), *(each.after for each in assessment.what_ifs.values())]
         notes = [
             *question.portfolio.findings,
             *(note for _, each in question.compared for note in each.findings),
-            *found.notes,
-            *filter(None, (each.failure for each in found.records.values())),
+            *assessment.notes,
+            *filter(None, (each.failure for each in assessment.records.values())),
         ]
-        notes += wording.backtest_cautions(found.var_tests.values(), question.tau, whole.dataset.period)
+        notes += wording.backtest_cautions(assessment.var_tests.values(), question.tau, whole.dataset.period)
         print_notes([*notes, *wording.cautions(answers)])
         if args.report:
             from tailviz.presentation.report.document import report_html
@@ -144,7 +146,7 @@ def run(args: argparse.Namespace) -> int:
     if values:
         print(json.dumps(values, allow_nan=False))
     else:
-        _print_text(found, sections)
+        _print_text(assessment, sections)
     return 0
 
 
@@ -175,14 +177,17 @@ def _asking(args: argparse.Namespace, analysis: "Pipeline", named: tuple[str, ..
     return analysis.changing(scenarios=work.scenarios)
 
 
-def _print_text(found: "Assessment", sections: "list[Section]") -> None:
+def _print_text(assessment: "Assessment", sections: "list[Section]") -> None:
     from tailviz.presentation import risk as wording
     from tailviz.presentation.backtest import schedule
+    from tailviz.presentation.currency import exchange_rate_sentence
     from tailviz.presentation.risk_tables import assessment_tables, by_scenario, var_record
 
-    analysis, period = found.analysis, found.analysis.dataset.period
+    analysis, period = assessment.analysis, assessment.analysis.dataset.period
     holdings = f"Holdings: {wording.holdings(analysis.question.portfolio)}."
-    for text in (wording.assessment_headline(found), holdings, wording.basis(found.fit, period)):
+    rates = exchange_rate_sentence(analysis.question.portfolio, analysis.dataset)
+    basis = wording.basis(assessment.fit, period)
+    for text in filter(None, [wording.assessment_headline(assessment), holdings, rates, basis]):
         print_paragraph(text)
     for section in sections:
         print(f"\n{one_line(section.title).upper()}")
@@ -192,12 +197,12 @@ def _print_text(found: "Assessment", sections: "list[Section]") -> None:
             print_paragraph(note, "- ")
     if sections:
         print(f"\nTHE NEXT {period.upper()}")
-    tables = assessment_tables(found)
-    if found.what_ifs:
-        tables.append(by_scenario(found.what_ifs))
-    if found.var_tests:
+    tables = assessment_tables(assessment)
+    if assessment.what_ifs:
+        tables.append(by_scenario(assessment.what_ifs))
+    if assessment.var_tests:
         title = f"VaR backtest, {schedule(analysis.settings, period)}"
-        tables.append(replace(var_record(found.var_tests), title=title))
+        tables.append(replace(var_record(assessment.var_tests), title=title))
     _print_tables(tables)
 
 

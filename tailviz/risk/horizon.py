@@ -29,7 +29,7 @@ LAST_BOUNDED_DAY = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class PathSummary:
     """What the simulated paths show of the portfolio's value on the way to the horizon.
 
     Attributes:
@@ -49,7 +49,7 @@ def horizon_risk(
     horizon: Horizon,
     draws: int | None = None,
     progress: Progress | None = None,
-) -> tuple[LossRisk, Paths]:
+) -> tuple[LossRisk, PathSummary]:
     """The tail of the loss at the horizon's last close, and a summary of the paths that lead there."""
     count, amounts = len(simulator.names), portfolio.amounts(simulator.names)
     usual = max(math.ceil(MIN_TAIL_DRAWS / tau), int(np.clip(PATH_CELLS // count, *DEFAULT_PATHS)))
@@ -73,7 +73,7 @@ def horizon_risk(
     heavy = simulator.unbounded[held] | (horizon.days > LAST_BOUNDED_DAY)
     risk = tail_of(ends(), [simulator.names[i] for i in held], heavy, portfolio, tau, draws)
     fan = pd.DataFrame(np.quantile(np.hstack(fans), FAN_LEVELS, axis=1).T, columns=FAN_LEVELS)
-    return risk, Paths(horizon, fan.rename_axis("day"), sum(falls) / draws)
+    return risk, PathSummary(horizon, fan.rename_axis("day"), sum(falls) / draws)
 
 
 def simulated_returns(simulator: Simulator, draws: int, days: int, seed: int) -> Floats:

@@ -11,7 +11,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.scenario import Scenario
 from tailviz.risk.backtest import VarBacktest
-from tailviz.risk.horizon import Paths
+from tailviz.risk.horizon import PathSummary
 from tailviz.risk.loss import LossRisk, loss_risk
 from tailviz.risk.own_history import Offset, find_offset
 from tailviz.risk.questions import RiskQuestion
@@ -30,7 +30,7 @@ class Answer:
     risk: LossRisk
     stress: StressResult | None
     refusal: str | None = None
-    paths: Paths | None = None
+    paths: PathSummary | None = None
     offset: Offset | None = None
 
 

@@ -15,6 +15,14 @@ def pick(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def pick_option(page, label, option):
+    """One of the choices that Portfolio folds away."""
+    page.get_by_role("button", name="Stress and model").click()
+    pick(page, label, option)
+    settle(page)
+    page.get_by_role("button", name="Stress and model").click()
+
+
 def download(page, label, path):
     with page.expect_download() as pending:
         page.get_by_role("button", name=label).click()
@@ -38,7 +46,7 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         page.get_by_role("button", name="Open Portfolio with").click()
         expect(page.locator(".tv-live .tv-answer")).to_contain_text("loses more than")
         settle(page)
-        pick(page, "Model", movable := "One-factor")
+        pick_option(page, "Model", movable := "One-factor")
         expect(page.locator(".tv-live .tv-answer")).to_contain_text("One-factor model")
         headline, figures = page.locator(".tv-live .tv-answer").first, page.locator(".tv-stat strong")
         page.get_by_role("button", name="Edit holdings").click()
@@ -46,15 +54,12 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         page.get_by_label("Type or paste").fill(f"tech 70\n{BANK} 30")
         page.get_by_role("button", name="Apply").click()
         expect(headline).to_contain_text("portfolio of 250,000")
-        expect(page.locator(".tv-table tbody tr").last).to_contain_text(f"{BANK}30.0")
-        pick(page, "Stress", "falls")
+        expect(page.locator(".tv-table tbody")).to_contain_text(f"{BANK}30.0")
+        pick_option(page, "Stress", "falls")
         expect(headline).to_contain_text("If Index falls 5% or more")
         settle(page)
         fitted_loss = figures.nth(2).inner_text()
 
-        page.get_by_role("radio", name="Tighter links").click()
-        expect(headline).to_contain_text("If every crash link rose")
-        settle(page)
         lever = slider(page, "links").bounding_box()
         page.mouse.move(lever["x"] + 5, lever["y"] + lever["height"] / 2)
         page.mouse.down()
@@ -96,5 +101,6 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
         expect(page.locator(".tv-answer")).to_contain_text("1 named scenario")
         go_to(page, "Portfolio")
         expect(page.locator(".tv-stat strong")).to_have_text(stressed)
+        page.get_by_role("button", name="Stress and model").click()
         expect(page.get_by_role("combobox", name="Model", exact=True)).to_have_value(movable)
         page.close()

@@ -2,11 +2,18 @@ import json
 from pathlib import Path
 
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
+from tailviz.data.sample import sample_quotes
+from tailviz.data.selection import Selection
 from tailviz.formats import money
 from tailviz.interface.analysis import Analysis
 from tailviz.models.registry import MODELS, family
+from tailviz.presentation import risk_verdicts
+from tailviz.risk.questions import HIDDEN_MARKET, Stress
+from tailviz.work import ChosenData, Work
+from tailviz.work.edits import with_assets
 
 ROOT = Path(__file__).parents[2]
 PORTFOLIO, SAVE = "pages/7_Portfolio.py", "pages/8_Save.py"
@@ -41,6 +48,14 @@ def ask(app, question):
     return checked(widget(app.segmented_control, "Question").set_value(question))
 
 
+def part(app, name):
+    return checked(widget(ask(app, "protect").selectbox, "Show").set_value(name))
+
+
+def tables(app):
+    return [each.value for each in app.dataframe]
+
+
 def holdings(app):
     return [row[:2] for row in view(app)["tables"][0]["rows"]]
 
@@ -60,7 +75,7 @@ def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
         .risk()
     )
     for stat, column in zip(shown["stats"], ["var", "capped_shortfall", "stress_loss"], strict=False):
-        assert stat["value"] == money(risk.loc["moved", column])
+        assert stat["value"] == money(risk.loc["moved", column], "USD")
         assert f"{money(risk[column].diff()['moved'], signed=True)} from before" in stat["detail"]
     assert "a short in JPM is unbounded" in shown["note"]
 
@@ -106,13 +121,12 @@ def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfoli
     assert "Bought on 2020-02-19" in headline(
         checked(widget(app.selectbox, "Crisis").set_value("2020 Covid crash"))
     )
-    assert "Allow at least 50%" in ask(app, "weights").error[0].value
+    assert "Allow at least 50%" in part(app, "weights").error[0].value
     assert "knows nothing of returns" in headline(
         checked(widget(app.number_input, "Most in one asset (%)").set_value(55))
     )
     checked(widget(app.button, "Apply these weights").click())
-    assert list(app.dataframe[0].value.index) == ["Your portfolio", "Before least shortfall"]
-    assert "over the next 10 days" in headline(ask(app, "horizon"))
+    assert list(tables(app)[0].index) == ["Your portfolio", "Before least shortfall"]
     assert sorted(weight for _, weight in holdings(ask(app, "risk"))) == ["45.0", "55.0"]
 
 
@@ -121,13 +135,13 @@ def test_named_scenarios_compare_side_by_side_and_return_to_the_sliders():
     moved = view(app)
     app.text_input[0].set_value("Tight")
     checked(widget(app.button, "Keep scenario").click())
-    row = app.dataframe[0].value.loc["Tight"]
-    assert money(row["Loss under stress"]) == moved["stats"][2]["value"]
+    row = tables(app)[0].loc["Tight"]
+    assert money(row["Loss under stress"], "USD") == moved["stats"][2]["value"]
     assert row["Stress vs fit"] > 0
     checked(widget(app.selectbox, "Model").set_value("normal"))
-    assert "has no crash links" in headline(app)
+    assert "has no crash links" in view(app)["headline"]
     assert view(checked(widget(app.button, "Put on the sliders").click())) == moved
-    assert not checked(widget(app.button, "Remove").click()).dataframe
+    assert not tables(checked(widget(app.button, "Remove").click()))
 
 
 def test_a_damaged_file_replaces_nothing_and_a_good_one_serves_every_model():
@@ -138,7 +152,7 @@ def test_a_damaged_file_replaces_nothing_and_a_good_one_serves_every_model():
     app = upload(app, VERSION_1.read_bytes())
     assert "Index, Alpha and Beta, with 2 holdings and 1 named scenario" in headline(app)
     assert "If Index falls 3% or more" in view(checked(app.switch_page(PORTFOLIO)))["headline"]
-    table = ask(app, "details").dataframe[0].value
+    table = tables(ask(app, "details"))[0]
     risk = Analysis.load(VERSION_1).risk()
     for name in MODELS.keys() & set(risk.index):
         assert table.loc[family(name).label, "Value at risk"] == pytest.approx(risk.loc[name, "var"])
@@ -148,5 +162,57 @@ def test_the_backtest_and_the_next_day_follow_the_refits():
     app = visit(PORTFOLIO, risk_model="normal", figures="backtest", refit_every="125", window="500")
     captions = " ".join(caption.value for caption in app.caption)
     assert "refitted every 125 days" in captions
-    assert app.dataframe[0].value.loc["Normal", "Expected"] == pytest.approx(2.52)
-    assert any("fitted on 2021-01-05 to 2022-12-28" in each.value for each in ask(app, "risk").caption)
+    assert tables(app)[0].loc["Normal", "Expected"] == pytest.approx(2.52)
+    assert any("fitted on 2021-01-05 to 2022-12-28" in each.value for each in ask(app, "risk").markdown)
+
+
+@pytest.mark.parametrize(
+    ("link", "opened", "words"),
+    [
+        ({"ask": "horizon"}, "risk", "in the 10 days after 2022-12-28"),
+        ({"ask": "risk", "horizon": "5"}, "risk", "on the day after 2022-12-28"),
+        ({"ask": "links", "risk_model": "one-factor"}, "risk", "If every crash link rose"),
+        ({"ask": "hedge", "short": "1"}, "protect", "selling 10% short"),
+        ({"ask": "weights"}, "protect", "within the assets held"),
+        ({"ask": "compare"}, "protect", "SP500 alone"),
+        ({"protect": "30%"}, "protect", "30%"),
+    ],
+)
+def test_each_address_opens_its_content_with_a_date_and_a_verdict(link, opened, words):
+    app = visit(PORTFOLIO, **{"risk_model": "normal", "tau": "0.05"} | link)
+    sentence = view(app)["headline"] if opened == "risk" else headline(app)
+    assert widget(app.segmented_control, "Question").value == opened
+    for wanted in (words, "2022-12-28", "backtest"):
+        assert wanted in sentence.replace("<strong>", "").replace("</strong>", "")
+
+
+def test_the_figures_are_drawn_before_any_backtest(monkeypatch):
+    def interrupt(*_):
+        st.stop()
+
+    monkeypatch.setattr("tailviz.analysis.pipeline.Pipeline.var_tested", interrupt)
+    sentence = view(visit(PORTFOLIO, risk_model="normal", weights="AAPL:0.123"))["headline"]
+    assert "loses more than" in sentence
+    assert sentence.endswith(risk_verdicts.PENDING)
+
+
+def test_a_small_holding_with_a_large_part_in_the_risk_is_listed():
+    calm = ["KO", "PG", "JNJ", "PEP", "WMT", "MRK"]
+    weights = ",".join(f"{name}:0.145" for name in calm) + ",AMD:0.13"
+    app = visit(PORTFOLIO, risk_model="normal", assets=",".join(["SP500", *calm, "AMD"]), weights=weights)
+    assert holdings(app)[0] == ["AMD", "13.0"]
+
+
+def test_without_an_index_a_page_stresses_the_hidden_market_and_a_link_keeps_its_first_asset():
+    def choosing(work, *assets):
+        return with_assets(work, sample_quotes(), Selection(assets, start="2019-01-01"))
+
+    stocks = choosing(Work(data=ChosenData.example()), "AAPL", "JPM")
+    assert stocks.questions.stress.asset == HIDDEN_MARKET
+    assert choosing(stocks, "AAPL", "JPM", "SP500").questions.stress == Stress()
+    assert choosing(stocks.asking(stress=Stress("AAPL")), "AAPL", "KO").questions.stress.asset == "AAPL"
+    link = {"assets": "AAPL,JPM", "market": "AAPL", "risk_model": "normal"}
+    assert "If AAPL has its worst day" in view(visit(PORTFOLIO, **link))["headline"]
+    assert (
+        "If the market has its worst day" in view(visit(PORTFOLIO, stress=HIDDEN_MARKET, **link))["headline"]
+    )

@@ -96,10 +96,11 @@ def risk_view(analysis: Pipeline, ask: str) -> None:
             example = _example(busy, model)
     key = "verdict", analysis.dataset.fingerprint, analysis.settings, name, resting, analysis.tau, horizon
     verdict = analysis.cache.get(key)
-    _panel(analysis, model, fitted, verdict or risk_verdicts.PENDING, example)
+    has_scenario = ask == "links" or analysis.work.sliders_on(name).moves_risk
+    _panel(analysis, model, fitted, verdict or risk_verdicts.PENDING, example, has_scenario)
     progress = st.container(gap=None)
     _about(analysis, model, fitted)
-    if ask == "links" or analysis.work.sliders_on(name).moves_risk:
+    if has_scenario:
         scenarios()
     if verdict is None:
         with progress, results.working(at_rest, "verdict", steps=LATER_STEPS) as busy:
@@ -109,7 +110,9 @@ def risk_view(analysis: Pipeline, ask: str) -> None:
         past_record(analysis, "periods", lambda asked: outlooks.horizon_evidence(asked, horizon))
 
 
-def _panel(analysis: Pipeline, model: Model, fitted: Answer, verdict: str, example: str) -> None:
+def _panel(
+    analysis: Pipeline, model: Model, fitted: Answer, verdict: str, example: str, has_scenario: bool
+) -> None:
     """`fitted` is the answer with every slider at rest. An `example` replaces its sentence."""
     name, resting = analysis.model_in_force, fitted.risk.portfolio
     horizon, scenario = fitted.paths.horizon if fitted.paths else None, analysis.work.sliders_on(name)
@@ -156,7 +159,17 @@ def _panel(analysis: Pipeline, model: Model, fitted: Answer, verdict: str, examp
         if now.get(each.label) != resting.weights.get(each.label)
     }
     sliders = [*lever, *weights, *parameters]
-    live("portfolio", sliders, draw, start=start, on_settle=keep, slow=True, chart_height=CHART_HEIGHT)
+    # The page runs again after a move, so that the form that keeps a scenario can appear.
+    live(
+        "portfolio",
+        sliders,
+        draw,
+        start=start,
+        on_settle=keep,
+        slow=True,
+        rerun=not has_scenario,
+        chart_height=CHART_HEIGHT,
+    )
 
 
 def _horizon(analysis: Pipeline, ask: str) -> Horizon | None:
