@@ -19,6 +19,8 @@ from tailviz.pairs.counted import SIGNIFICANCE, tail_size
 
 # Fewer days could hardly show a hedge beyond chance, so a short history also counts milder ones.
 LEAST_DAYS = 20
+# One side's share of a common move less the other's, when that side has 70% of it.
+CLEAR_LEAD = 0.4
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,7 @@ def portfolio_records(
     portfolio = moves[held].to_numpy() @ np.array(list(weights.values()))
     apart = on_other_clocks(dataset)[held].any(axis=1)
     return {
-        name: _record(
-            -moves[name] if short else moves[name], held, portfolio, portfolio, tau, len(apart), apart[name]
-        )
+        name: _record(-moves[name] if short else moves[name], held, portfolio, tau, len(apart), apart[name])
         for name in dataset.names
     }
 
@@ -66,39 +66,38 @@ def portfolio_records(
 def crowd_records(dataset: Dataset, residuals: pd.DataFrame, tau: float) -> tuple[CrashRecord, ...]:
     """Each asset's record on the worst days of the others, the one that gained most first.
 
-    The others are the assets that move with the market. Their mean residual picks their worst days.
+    The others are equal weights of the assets whose residuals move with the market.
     """
     names, clocks = list(residuals.columns), on_other_clocks(dataset)
     moves, crowd = _simple(dataset.returns.loc[residuals.index, names]), _with_the_market(residuals)
     # Leaving one asset out of a sum is quicker than summing the rest anew, for each of hundreds.
-    parts = np.stack([residuals.notna(), residuals.fillna(0), moves.fillna(0)]) * crowd
+    parts = np.stack([moves.notna(), moves.fillna(0)]) * crowd
     totals, records = parts.sum(axis=2), []
     for asset, name in enumerate(names):
         if others := [other for other, is_in in zip(names, crowd, strict=True) if is_in and other != name]:
-            count, *sums = totals - parts[..., asset]
-            depth, others_moves = sums / np.where(count > 0, count, np.nan)
+            count, total = totals - parts[..., asset]
+            others_moves = total / np.where(count > 0, count, np.nan)
             apart = bool(clocks.loc[name].any() and clocks.loc[name, others].any())
-            records.append(_record(moves[name], others, depth, others_moves, tau, len(names), apart))
+            records.append(_record(moves[name], others, others_moves, tau, len(names), apart))
     return tuple(sorted(records, key=lambda record: -record.mean_move))
 
 
 def _record(
     moves: "pd.Series[float]",
     others: Collection[str],
-    depth: Floats,
     others_moves: Floats,
     tau: float,
     tried: int,
     other_clock: bool,
 ) -> CrashRecord:
-    """The others' worst days are those of the lowest `depth`.
+    """One asset's `moves` on the days of the lowest `others_moves`.
 
     The level of the test is shared among the `tried` assets, so that hundreds yield no hedge by luck.
     """
-    real = np.flatnonzero(moves.notna().to_numpy() & ~np.isnan(depth))
+    real = np.flatnonzero(moves.notna().to_numpy() & ~np.isnan(others_moves))
     own = moves.to_numpy()[real]
     days = max(tail_size(len(real), tau), min(LEAST_DAYS, len(real) // 5), 1)
-    worst = np.argpartition(depth[real], days - 1)[:days]
+    worst = np.argpartition(others_moves[real], days - 1)[:days]
 
     rises, everyday = int((own[worst] > 0).sum()), max(0.5, (own > 0).mean())
     is_hedge = bool(own[worst].mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / tried)
@@ -112,15 +111,16 @@ def _record(
 def _with_the_market(residuals: pd.DataFrame) -> Floats:
     """1 for each asset that moves with the index, and else 0.
 
-    Without an index, the assets split along their main common move, and the market is the larger side. Of
-    two equal sides it is the one whose large moves are falls.
+    Without an index, the assets split along their main common move, and the market is the side that makes
+    up most of it. If neither does, it is the one whose large moves are falls, as those of stocks are.
     """
     values = residuals.fillna(0).to_numpy()
     products = values.T @ values
     if (index := market_among(list(residuals.columns))) is not None:
         return np.asarray(products[list(residuals.columns).index(index)] >= 0, dtype=float)
     common = np.linalg.eigh(products)[1][:, -1]
-    side = np.sign(common).sum() or -((values @ common) ** 3).sum()
+    lead = common @ np.abs(common)
+    side = lead if abs(lead) > CLEAR_LEAD else -((values @ common) ** 3).sum()
     return np.asarray(common * side >= 0, dtype=float)
 
 

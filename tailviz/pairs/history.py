@@ -92,8 +92,8 @@ def tail_history(
         return average.rename("Average over pairs")
     i, j = map(model.position, pair)
     history = forecast.history(lambda fit, days: fit.path.tail_dependence(days, i, j, tau, corner))
-    is_real = _real_days(forecast, history)[:, [i, j]].all(axis=1)
-    return history[0][is_real].rename(f"{model.names[i]} & {model.names[j]}")
+    is_real = _real_days(forecast, history)
+    return history[0][is_real[:, i] & is_real[:, j]].rename(f"{model.names[i]} & {model.names[j]}")
 
 
 def covar_history(

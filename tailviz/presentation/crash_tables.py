@@ -57,7 +57,7 @@ def short_ranking(linkage: Linkage, pair: int, stop: int = NOW) -> Table:
     pairs = linkage.ranked(stop)[ranks].tolist()
     rows = [
         (
-            f"{rank + 1:,}. {wording.pair_name(linkage, each)}{'†' if linkage.other_clock[each] else ''}",
+            f"{rank + 1:,}. {wording.pair_name(linkage, each)}{_remark(linkage, each)}",
             share(linkage.shares[stop, each]),
             share(linkage.usual[each]) if linkage.past else PENDING,
             share(linkage.counted[each]) + DISAGREES * bool(linkage.disagreements[each]),
@@ -69,6 +69,8 @@ def short_ranking(linkage: Linkage, pair: int, stop: int = NOW) -> Table:
         key.append(DISAGREEMENT_KEY)
     if linkage.other_clock[pairs].any():
         key.append("† They close at different hours.")
+    if linkage.is_trivial[pairs].any():
+        key.append("≈ Near-twins.")
     columns = "Pair", "Now" if stop == NOW else "Then", "Usual", "Counted"
     return Table(columns, rows, " ".join(key), pairs.index(pair))
 
@@ -115,6 +117,10 @@ def fall_losses(fall: MarketFall) -> ReportTable:
         notes.append("Your list has no index, so the market is the move that the model finds in all of it.")
     title = f"If {fall.market or 'the market'} crashes"
     return ReportTable(title, frame.rename_axis("Asset"), dict.fromkeys(labels.values(), share), notes)
+
+
+def _remark(linkage: Linkage, pair: int) -> str:
+    return " †" if linkage.other_clock[pair] else " ≈" if linkage.is_trivial[pair] else ""
 
 
 def _protection(linkage: Linkage) -> Stat:

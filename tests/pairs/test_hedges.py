@@ -2,7 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailviz.data.files import ReadOptions, read_paths
+from tailviz.data.prepare import prepare
 from tailviz.data.relations import closing_time_findings
+from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
 from tailviz.pairs.clocks import closing_apart
 from tailviz.pairs.hedges import crowd_records, portfolio_records
@@ -63,3 +66,12 @@ def test_a_young_assets_record_rests_on_its_real_days(returns):
     whole, cut = (portfolio_records(dataset_of(each), {"A0": 1}, 0.02) for each in (returns, returns[1800:]))
     assert whole["Put"] == cut["Put"]
     assert (whole["A1"].days, whole["Put"].days) == (40, 20)
+
+
+@pytest.mark.parametrize("assets", [None, ("TLT", "IEF", "EFA", "EEM", "GLD")])
+def test_treasuries_are_the_funds_hedge_with_or_without_an_index(reference_data, assets):
+    quotes = read_paths([reference_data / "funds.csv.gz"], ReadOptions())
+    dataset = prepare(quotes, Selection(assets, extend=True))
+    records = crowd_records(dataset, dataset.returns / dataset.returns.std(), 0.01)
+    hedges = {record.asset for record in records if record.is_hedge}
+    assert {"TLT", "IEF"} <= hedges <= {"TLT", "IEF", "SHY"}

@@ -13,7 +13,7 @@ from tailviz.ui import controls, state
 from tailviz.ui.live import Chart, Click, Slider, Values, View, live
 from tailviz.ui.text import plain, tell
 
-CHART_HEIGHT = 330
+CHART_HEIGHT = 310
 # Each line above the sentence takes this much from the charts, so that the slider stays in view.
 LINE_HEIGHT, MAX_LINES = 42, 2
 
