@@ -10,7 +10,7 @@ from tailviz.ui.judging import next_steps, ranking, shared
 from tailviz.ui.options import option_control, refit_controls
 from tailviz.ui.text import answer
 
-with page("Ranking", heading="Which model should I trust?"):
+with page("Ranking"):
     with controls.top_row():
         refit_controls()
         corner = controls.corner_control()

@@ -87,8 +87,10 @@ def small_print(lab: Exploration, now: LabReading, idle_slider: str | None, peri
         )
         if now is not lab.baseline:
             lines.append(f"Your scenario has seen the test {period}s, so a pass proves nothing.")
+    elif lab.counts:
+        lines.append(f"“Counted” covers all the {period}s, so it can be far from today.")
     if lab.fitted.has_hidden_market:
-        lines.append("The hidden market is the move that all the assets share. It is not one of them.")
+        lines.append("The hidden market is the move that all the assets share, not one of them.")
     if lab.in_full:
         if now.others:
             lines.append("The other pairs follow the sliders too.")

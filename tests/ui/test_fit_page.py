@@ -1,3 +1,4 @@
+import base64
 import json
 from pathlib import Path
 
@@ -120,3 +121,14 @@ def test_a_model_that_cannot_be_fitted_leaves_the_others():
     app = open_page(prices, models="normal,historical")
     assert "Normal is left out" in text(app)
     assert app.dataframe[0].value.index.tolist() == ["Historical simulation"]
+
+
+@pytest.mark.parametrize(("days", "real"), [("all", 400), ("training", 300)])
+def test_a_young_assets_estimated_days_are_neither_counted_nor_drawn(days, real):
+    prices = sample_quotes().values.iloc[-1201:, :3].copy()
+    prices.iloc[:-401, 1] = np.nan
+    app = open_page(prices, models="normal", extend="1", start="2000-01-01", tau="0.05", days=days)
+    assert f" of {real // 20})" in text(app)
+    cloud = json.loads(app.get("bidi_component")[0].proto.bytes)["view"]["charts"][0]["data"][0]
+    points = np.frombuffer(base64.b64decode(cloud["y"]["bdata"]), np.float32)
+    assert np.isfinite(points).sum() == len(points) == real

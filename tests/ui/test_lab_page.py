@@ -16,6 +16,7 @@ from tailviz.notes.fits import is_about_a_bound
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.ui.lab.sliders import all_sliders, first_sweep, link_sliders
 from tailviz.ui.launch import app_folder
+from tests.ui.visits import work_of
 
 
 def open_lab(**link):
@@ -201,6 +202,13 @@ def test_the_daily_models_scenario_starts_from_today_and_gives_way_to_the_fixed_
     assert panel(app.segmented_control[0].set_value("none").run())["values"]["shift"] == 0
     assert app.selectbox(key="lab:model:none").value == "lower-triangular"
     assert panel(app.segmented_control[0].set_value("today").run())["values"]["shift"] == 0.5
+
+
+def test_a_look_at_today_leaves_the_scenario_that_coverage_tests():
+    app = open_lab(scenario="lower-triangular", set="v_2_1:3")
+    app.segmented_control[0].set_value("today").run()
+    assert {"scenario", "set"} <= set(app.query_params)
+    assert work_of(app).sliders[0].scenario.values == (("v_2_1", 3),)
 
 
 def test_one_asset_is_told_to_add_another():

@@ -8,7 +8,16 @@ import plotly.graph_objects as go
 
 from tailviz.formats import counted, listed
 from tailviz.models.registry import family
-from tailviz.presentation.charts.style import CRASH, FITTED, GUIDE, PASS, label, new_figure, translucent
+from tailviz.presentation.charts.style import (
+    CRASH,
+    FITTED,
+    GUIDE,
+    PASS,
+    label,
+    legible,
+    new_figure,
+    translucent,
+)
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 from tailviz.scoring.ranking import errors_allowed
 
@@ -48,7 +57,7 @@ def violations_chart(
         shapes=[{"type": "rect", **band, **upright}, {"type": "line", **centre, **upright}],
         annotations=[{**caption, "yanchor": "bottom", "showarrow": False}],
     )
-    return figure.add_traces([_markers(row, line) for line, row in enumerate(rows)])
+    return legible(figure).add_traces([_markers(row, line) for line, row in enumerate(rows)])
 
 
 def rejections_chart(ranking: pd.DataFrame, labels: Sequence[str], pairs: int) -> go.Figure:
@@ -91,6 +100,10 @@ def gap_chart(gaps: pd.DataFrame, title: str) -> go.Figure:
         yaxis=_model_axis([each.label for each in families]),
     )
     for line, (each, (gap, error)) in enumerate(zip(families, gaps.to_numpy(), strict=True)):
+        if pd.isna(gap):
+            text = "No score: fitted pair by pair" if not each.has_joint_sample else "No score"
+            figure.add_annotation(text=text, xref="x domain", x=0.5, y=line, showarrow=False)
+            continue
         figure.add_scatter(
             x=[gap],
             y=[line],
@@ -99,11 +112,11 @@ def gap_chart(gaps: pd.DataFrame, title: str) -> go.Figure:
             error_x={"array": [errors * error], "color": each.colour, "width": 4},
             hovertemplate=f"{label(each.label)}: %{{x:.2g}}<extra></extra>",
         )
-    return figure
+    return legible(figure)
 
 
 def _ranked_height(rows: int) -> int:
-    return 95 + 25 * max(rows, 4)
+    return 105 + 26 * max(rows, 4)
 
 
 def _model_axis(labels: Sequence[str]) -> dict[str, object]:

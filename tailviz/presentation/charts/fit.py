@@ -11,7 +11,7 @@ from tailviz.formats import number, one_in
 from tailviz.models.base import Model
 from tailviz.pairs.fit_checks import TailCurve
 from tailviz.presentation.charts import style
-from tailviz.presentation.charts.style import label, new_figure
+from tailviz.presentation.charts.style import label, legible, new_figure
 
 _TICKS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 # With colour, these tell neighbouring models apart, also where two curves coincide.
@@ -76,8 +76,10 @@ def tail_curves_figure(
         cliponaxis=False,
     )
     mark = {"color": style.CRASH, "size": 11, "symbol": "diamond-open", "line": {"width": 2}}
-    return figure.add_scatter(
-        x=[tau], y=[normal], name="Correlation alone", mode="markers", marker=mark, legendrank=3
+    return legible(
+        figure.add_scatter(
+            x=[tau], y=[normal], name="Correlation alone", mode="markers", marker=mark, legendrank=3
+        )
     )
 
 

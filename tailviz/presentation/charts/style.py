@@ -95,6 +95,13 @@ def enlarged(figure: Figure) -> Figure:
     return figure | {"layout": layout | font | axes | {"legend": layout["legend"] | font}}
 
 
+def legible(figure: go.Figure) -> go.Figure:
+    """A page's main chart, with its ticks, titles and legend large enough to project."""
+    font = {"size": LARGE_FONT_SIZE - 1}
+    axis = {"tickfont": font, "title_font": font}
+    return figure.update_layout(font=font, legend_font=font).update_xaxes(**axis).update_yaxes(**axis)
+
+
 def new_figure(x_title: str = "", y_title: str = "", *, height: int = 380, **layout: Any) -> go.Figure:
     """An empty figure in the shared style. Pass users' text through `label` first, titles included."""
     figure = go.Figure(layout=plain_layout(x_title, y_title, height=height))

@@ -154,8 +154,9 @@ def _offered_and_shown(start: str) -> tuple[list[str], str]:
 
 
 def _follow_start() -> None:
-    """Each start has its own model, whose moves are then the ones in use. The others' are kept."""
+    """Each start has its own model. If that has been moved, other pages then use its moves."""
     if (start := chosen_start()) != EXAMPLE and state.work().sliders:
         # The page itself tells of data that cannot be used.
         with suppress(TailVizError):
-            scenario_state.store(state.work().sliders_on(_offered_and_shown(start)[1]))
+            if (moves := state.work().sliders_on(_offered_and_shown(start)[1])).moves_risk:
+                scenario_state.store(moves)

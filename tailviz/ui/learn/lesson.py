@@ -40,6 +40,8 @@ def step_row(step: Step) -> None:
             label_visibility="collapsed",
         )
         st.space("stretch")
+        if step.key == _KEYS[-1]:
+            link("Tail lab", "Now try the Tail lab", icon=":material/tune:")
         _move_button("Previous", position - 1, icon=":material/arrow_back:")
         _move_button("Next", position + 1, icon=":material/arrow_forward:", primary=True)
 
@@ -60,8 +62,6 @@ def formulas(step: Step) -> None:
             st.markdown(words)
             st.latex(latex)
     st.caption("The address bar links to this step, with its sliders where you left them.")
-    if step.key == _KEYS[-1]:
-        link("Tail lab", "Now try it on real prices in the Tail lab")
 
 
 def _move_button(label: str, position: int, *, icon: str, primary: bool = False) -> None:

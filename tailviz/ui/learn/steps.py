@@ -188,7 +188,8 @@ _STEPS = (
         views.shocks_view,
         (
             (
-                "In the one-factor model every stock shares the market's shock $z_M$ and has one of its own.",
+                "In the one-factor model every stock shares the market's shock $z_M$ and has one of its own. "
+                "The paper takes $z_M$ from an index. The daily model's market is hidden, so it needs none.",
                 r"\begin{aligned} y_M &= \alpha_M + \beta_M\, g(z_M \mid u_M, v_M) \\"
                 r"y_i &= \alpha_i + \beta_i\, g(z_M \mid u_i^M, v_i^M)"
                 r"+ \gamma_i\, g(z_i \mid u_i, v_i) \end{aligned}",
