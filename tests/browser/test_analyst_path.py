@@ -86,10 +86,10 @@ def test_the_analyst_path(start_server, new_page, tmp_path):
 
     report = new_page(offline=True)
     report.goto((tmp_path / "report.html").as_uri())
-    expect(report.locator(".plot.js-plotly-plot")).to_have_count(6)
+    expect(report.locator(".plot.js-plotly-plot")).to_have_count(8)
     expect(report.get_by_role("row", name="Panic")).to_contain_text(stressed[2])
     expect(report.locator("h1")).to_contain_text(BANK)
-    expect(report.locator(".ytick", has_text=BANK)).to_have_count(1)
+    expect(report.locator(".ytick", has_text=BANK)).to_have_count(2)
     buttons = report.locator(".modebar-btn").evaluate_all("all => all.map(button => button.dataset.title)")
     assert buttons
     assert not [title for title in buttons if "cloud" in title.lower() or "share" in title.lower()]

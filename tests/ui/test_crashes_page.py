@@ -2,12 +2,15 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from tailviz import Analysis, TailVizError
 from tailviz.analysis import fit_steps
+from tailviz.data.tables import Quotes
 from tailviz.presentation.report.sections import crash_sections
+from tests.ui.visits import start_on
 
 PAGES = Path(__file__).parents[2] / "pages"
 
@@ -57,7 +60,7 @@ def test_a_date_outside_the_history_is_named():
 )
 def test_every_closer_look_opens(link):
     app = visit(**link)
-    for part in ("record", "pairs", "losses", "days", "overview"):
+    for part in ("record", "pairs", "losses", "days", "method", "overview"):
         assert not app.segmented_control(key="choice:closer").set_value(part).run().exception
         assert not app.error and not re.search(r"\bnan\b", " ".join(each.value for each in app.markdown))
 
@@ -80,6 +83,19 @@ def test_without_an_index_the_crash_is_the_markets_but_a_released_link_keeps_the
     assert set(app.dataframe[0].value.index) == {"AAPL", "JPM", "XOM"}
     assert "If AAPL crashes" in text(visit(**link, closer="market"))
     assert "If SP500 crashes" in text(visit(closer="losses"))
+
+
+def test_different_closing_hours_are_counted_within_a_day_and_weekly_returns_are_offered(make_returns):
+    returns = make_returns(1200, 2)
+    returns["Tokyo"] = returns["A0"].shift(fill_value=0) + 0.5 * make_returns(1200, 1, seed=9)["A0"]
+    app = AppTest.from_file(PAGES / "11_Crashes.py", default_timeout=120)
+    start_on(app, Quotes(100 * np.exp(returns.cumsum() / 100), "a file"), {"model": "normal", "tau": "0.05"})
+    same_day, nearby = re.search(r"shared (\d+) on the same day, and (\d+) within", text(app.run())).groups()
+    assert int(nearby) > 3 * int(same_day)
+    assert "Tokyo" not in json.dumps(view(app)["stats"])
+    next(button for button in app.button if button.label == "Use weekly returns").click().run()
+    assert "the week after" in view(app)["headline"]
+    assert "different hours" not in text(app)
 
 
 def test_the_forecast_stays_when_the_history_fails(monkeypatch):

@@ -41,10 +41,11 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
         dict.fromkeys(map(str, [*dataset.notes, *analysis.left_out, *latest.notes, *tested.notes()]))
     )
     crash_answer, crash_details = sections.crash_sections(analysis)
-    summary = [crash_answer, Section(portfolio.title, portfolio.answer)]
+    # The portfolio's first note says what is held.
+    summary = [crash_answer, Section(portfolio.title, portfolio.answer, notes=portfolio.notes[:1])]
     body = [
         *crash_details,
-        replace(portfolio, answer="") if portfolio.tables else None,
+        replace(portfolio, answer="", notes=portfolio.notes[1:]) if portfolio.tables else None,
         *questions,
         sections.ranking_section(tested, analysis.settings),
         Section("Notes on the data and the fits", notes=notes, folded=len(notes) > MAX_OPEN_NOTES)

@@ -7,6 +7,7 @@ from tailviz.formats import one_in
 from tailviz.pairs.linkage import Linkage
 from tailviz.presentation import crashes as wording
 from tailviz.ui import controls, results, state
+from tailviz.ui.caveats import caveats
 from tailviz.ui.crashes import details, every_pair, panel, warm_up
 from tailviz.ui.data.changes import select
 from tailviz.ui.frame import PAGES, link, page
@@ -30,6 +31,8 @@ def crashes_page(title: str = "Crashes") -> None:
                 state.show(ask="protect")
                 st.switch_page(PAGES["Portfolio"])
 
+        with st.container(gap=None):
+            caveats()
         warm_up.wait()
         with st.container(gap=None), results.working(analysis, "forecast", steps=FIRST_STEPS) as busy:
             linkage = busy.linkage_so_far()
@@ -40,7 +43,8 @@ def crashes_page(title: str = "Crashes") -> None:
             assets = controls.pair_control(linkage.names, [linkage.names[asset] for asset in usual_pair])
 
         if view == "overview":
-            _closing_hours(linkage, assets)
+            with st.container(gap=None):
+                _closing_hours(linkage, assets)
             panel.overview(linkage, assets)
             if linkage.past is None:
                 _completed(analysis)
@@ -48,13 +52,11 @@ def crashes_page(title: str = "Crashes") -> None:
         else:
             panel.linked_day(linkage, assets)
             _closer_look(view, analysis, linkage, assets, opens_on_test=title == "Pairs")
-        with st.expander("How it is measured", expanded=view == "method"):
-            st.markdown("\n".join(f"- {plain(line)}" for line in wording.method(linkage)))
-        link("Portfolio", "Next: see what a crash would cost")
+            link("Portfolio", "Next: see what a crash would cost")
 
 
 def _view_control(default: str) -> str:
-    """The views "market" and "method" are offered only to the released links that name them."""
+    """A released link names the view of losses "market", and means the first asset by it."""
     asked = (state.view("closer") or "").lower()
     labels = {
         "overview": "Overview",
@@ -62,7 +64,7 @@ def _view_control(default: str) -> str:
         "days": f"Real {state.dataset().period}s",
         "pairs": "Every pair",
         "market" if asked == "market" else "losses": "Losses",
-        **({"method": "Method"} if asked == "method" else {}),
+        "method": "Method",
     }
     return controls.choice(
         "View",
@@ -85,10 +87,15 @@ def _closing_hours(linkage: Linkage, assets: tuple[int, int]) -> None:
     if not linkage.other_clock.any():
         return
     text = wording.other_clocks(linkage, int(linkage.numbers[assets]))
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         said = plain(text or "Weekly returns avoid most of the effect of closing hours.")
         st.markdown(f":material/schedule: {said}", width="content")
-        st.button("Use weekly returns", on_click=lambda: select(period="week"))
+        st.button(
+            "Use weekly returns",
+            on_click=lambda: select(period="week"),
+            type="tertiary",
+            icon=":material/date_range:",
+        )
 
 
 def _closer_look(
@@ -100,6 +107,7 @@ def _closer_look(
         details.real_days(linkage, assets)
     elif view == "pairs":
         every_pair.every_pair(analysis, linkage, assets, opens_on_test)
-    elif view != "method":
-        # In a released link, "market" is the first asset, whether or not that is an index.
+    elif view == "method":
+        st.markdown("\n".join(f"- {plain(line)}" for line in wording.method(linkage)))
+    else:
         details.losses(analysis, linkage, assets, first_is_market=view == "market")
