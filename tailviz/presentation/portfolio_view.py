@@ -55,7 +55,7 @@ def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
     def stat(label: str, loss: float, earlier: float | None) -> Stat:
         detail = wording.of_value(loss, held)
         if earlier is not None:
-            detail += f" · {money(loss - earlier, signed=True)} from before"
+            detail += f" · {money(loss - earlier, held.currency, signed=True)} from before"
         return Stat(label, Figures(money(loss, held.currency)), Figures(detail))
 
     shortfall = "Capped shortfall" if risk.unbounded_shorts else "Shortfall"

@@ -31,6 +31,6 @@ def summary(analysis: "Pipeline") -> dict[str, str]:
         "Data": f"{dataset.source}; {span}",
         "Settings": f"{describe_settings(analysis.settings)}, τ = {analysis.question.tau:g}",
         "Models": f"{', '.join(analysis.model_names)}; in force: {analysis.model_in_force}",
-        "Portfolio": f"{money(portfolio.value)} in {listed(portfolio.weights)}",
+        "Portfolio": f"{money(portfolio.value, portfolio.currency)} in {listed(portfolio.weights)}",
         "Scenarios": listed(analysis.scenarios) or "none",
     }

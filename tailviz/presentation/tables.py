@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from tailviz.formats import MISSING, money, number
+from tailviz.formats import MISSING, number
 
 Writer = Callable[[Any], str]
 Columns = dict[str, tuple["pd.Series[Any]", Writer]]
@@ -53,7 +53,3 @@ def unsigned(percent: float) -> str:
 
 def move(percent: float) -> str:
     return number(percent, 1, signed=True)
-
-
-def change(amount: float) -> str:
-    return money(amount, signed=True)
