@@ -114,7 +114,7 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> ReportTable 
     return table_of("Chance that holdings crash under the stress", columns, _labels(stressed), [note])
 
 
-def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
+def var_record(backtests: Mapping[str, VarBacktest], currency: str | None) -> ReportTable:
     """A row a model, and a last one for the rival that they are all held against."""
     table, rival = backtest_table(backtests), next(iter(backtests.values())).rival
     labels = _labels(backtests)
@@ -133,7 +133,7 @@ def var_record(backtests: Mapping[str, VarBacktest]) -> ReportTable:
         "VaR at 95%": (table["verdict"], verdict),
         "Shortfall p-value": (table["shortfall_p_value"], p_value),
         "Shortfall at 95%": (table["shortfall_verdict"], verdict),
-        "Quantile loss": (table["quantile_loss"], money),
+        "Quantile loss": (table["quantile_loss"], lambda loss: money(loss, currency)),
         "Against own history": (table["rival_outcome"], str.capitalize),
     }
     notes = [

@@ -137,7 +137,7 @@ def var_section(assessment: Assessment) -> Section | None:
                 tests[name].days, family(name).colour, period, currency
             )
         },
-        [risk_tables.var_record(tests)],
+        [risk_tables.var_record(tests, currency)],
         list(map(str, wording.backtest_cautions(tests.values(), analysis.question.tau, period))),
     )
 

@@ -98,7 +98,7 @@ def _backtest(name: str) -> None:
         answer(f"{kind.title}: {mid_sentence(verdict)} {rival_sentence(tests[name], period, currency)}")
         chart(go.Figure(var_timeline(tests[name].days, kind.colour, period, currency)), "var-timeline")
     if tests:
-        show_table(risk_tables.var_record(tests))
+        show_table(risk_tables.var_record(tests, currency))
     method = (
         f"Each {period}'s value at risk uses earlier {period}s only, with the models "
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "

@@ -73,3 +73,21 @@ def test_the_command_prints_converted_returns(world, ecb, tmp_path, capsys):
     in_yen = world.values["AAPL"] * (ecb["JPY"] / ecb["USD"]).reindex(world.values.index, method="ffill")
     printed = [float(line.split(",")[1]) for line in capsys.readouterr().out.splitlines()[1:]]
     np.testing.assert_allclose(printed, 100 * np.diff(np.log(in_yen)), atol=1e-8)
+
+
+def test_shares_in_three_currencies_are_worth_what_pandas_says(world, ecb, tmp_path, capsys):
+    prices, holdings = tmp_path / "prices.csv", tmp_path / "holdings.csv"
+    world.values.to_csv(prices)
+    holdings.write_text("Ticker,Quantity\nAAPL,100\nSHEL.L,100\n7203.T,100\n")
+    command = ["risk", str(prices), "--models", "normal", "--draws", "20000", "--json"]
+    known = ["--holdings", str(holdings), "--quoted-in", "AAPL=USD", "SHEL.L=GBp", "7203.T=JPY"]
+
+    assert main(command) == 0
+    assert json.loads(capsys.readouterr().out)["currency"] is None
+    assert main([*command, *known]) == 2
+    assert "--currency" in capsys.readouterr().err.splitlines()[-1]
+    assert main([*command, *known, "--currency", "EUR"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    last = world.values.iloc[-1, :3].to_numpy() / [1, 100, 1] / ecb.loc["2021-12-31", ["USD", "GBP", "JPY"]]
+    assert (answer["currency"], answer["value"]) == ("EUR", pytest.approx(100 * last.sum()))
+    assert answer["weights"]["7203.T"] == pytest.approx(last["JPY"] / last.sum())
