@@ -3,11 +3,8 @@
 import numpy as np
 import pytest
 
-from tailviz import Analysis
-from tailviz.analysis.pipeline import Pipeline
-from tailviz.data.prepare import Selection
-from tailviz.data.tables import Quotes
-from tailviz.work import ChosenData, Work
+from tailviz import Analysis, TailVizError
+from tailviz.cli import main
 
 
 @pytest.fixture(scope="module")
@@ -25,10 +22,7 @@ def ragged(whole):
 
 @pytest.fixture(scope="module")
 def young(ragged):
-    quotes, selection = Quotes(ragged, "test"), Selection(extend=True)
-    return Analysis(
-        Pipeline.of(Work(data=ChosenData(quotes, selection), picked_models=("daily", "historical")))
-    )
+    return Analysis.fit(ragged, ["daily", "historical"], extend=True)
 
 
 def test_a_replay_before_a_holding_existed_follows_its_regression_and_is_marked(young, whole):
@@ -51,3 +45,66 @@ def test_a_replay_of_real_prices_is_not_marked_and_has_its_forecast(young, whole
         replay = young.with_portfolio(weights).replay(*whole.index[[first, first + 5]])
         assert replay.estimated == {}
         assert replay.eve.dates[0] == whole.index[first]
+
+
+@pytest.mark.parametrize("with_data", [True, False])
+def test_a_saved_analysis_reopens_with_the_same_figures_and_no_fit(ragged, tmp_path, monkeypatch, with_data):
+    def figures(analysis):
+        return [
+            analysis.risk()["var"].tolist(),
+            analysis.backtest()["crash_score"].tolist(),
+            analysis.replay(*dates).eve.next_day.risk.var,
+        ]
+
+    dates = [str(day.date()) for day in ragged.index[[300, 302]]]
+    saved = Analysis.fit(ragged, ["t", "historical"], extend=True, refit_every=30)
+    saved = saved.with_portfolio({"A1": 1}).with_questions(replay=dates)
+    before = figures(saved)
+    saved.save(tmp_path / "saved.json", data=with_data)
+    monkeypatch.setattr("tailviz.forecasting.filters.filter_returns", None)
+    assert figures(Analysis.load(tmp_path / "saved.json", None if with_data else ragged)) == before
+
+
+def test_no_history_holds_an_estimated_day(young, whole):
+    assert young.returns.count().tolist() == [700, 700, 200]
+    assert young.tail_history("A0", "A1").count() == 700
+    assert young.tail_history("A0", "Y").dropna().index.equals(whole.index[501:])
+    assert young.covar_history()["covar"].count().to_dict() == {"A1": 700, "Y": 200}
+
+
+def test_pairs_are_counted_on_their_real_days(ragged):
+    counts = Analysis.fit(ragged, ["normal"], extend=True, tau=0.05).crashes().set_index(["a", "b"])["crashes"]
+    assert counts.to_dict() == {("A0", "A1"): 35, ("A0", "Y"): 10, ("A1", "Y"): 10}
+
+
+def test_cutting_the_history_names_the_way_out(ragged, tmp_path, capsys):
+    ragged.to_csv(tmp_path / "prices.csv")
+    assert main(["returns", str(tmp_path / "prices.csv")]) == 0
+    assert "--extend" in capsys.readouterr().err
+    with pytest.raises(TailVizError, match="--extend"):
+        Analysis.fit(ragged.iloc[:-100])
+
+
+def test_a_forecast_with_few_test_days_says_that_it_is_untested(young):
+    assert "untested" in young.headline()
+
+
+def test_a_dead_holding_is_named_and_the_rest_get_the_last_day(whole):
+    analysis = Analysis.fit(whole.assign(Y=whole["Y"].iloc[:-40]), ["normal"], extend=True)
+    holding = analysis.with_portfolio({"A1": 0.75, "Y": 0.25}, 1000)
+    assert holding.risk().attrs["fitted_to"] == whole.index[-1]
+    alone = analysis.with_portfolio({"A1": 1}, 750)
+    assert holding.risk()["var"].item() == pytest.approx(alone.risk()["var"].item())
+    assert any("Y (25%)" in note for note in holding.notes)
+
+
+def test_all_37_funds_give_an_answer_and_a_replay_of_2008(reference_data):
+    analysis = Analysis.fit(reference_data / "funds.csv.gz", ["daily"], extend=True)
+    assert analysis.returns.shape[1] == 37
+    assert (analysis.returns.index[0].year, analysis.returns.index[-1].year) == (2000, 2023)
+    assert 5_000 < analysis.risk()["var"].item() < 30_000
+    replay = analysis.replay("2008")
+    assert {"QUAL", "BNDX"} < replay.estimated.keys()
+    assert "EFA" not in replay.estimated
+    # A fund of quality stocks would have fallen about as far as the market, which lost 55%.
+    assert replay.parts["return"]["QUAL"] == pytest.approx(-0.55, abs=0.12)
