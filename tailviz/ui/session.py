@@ -82,9 +82,13 @@ def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str
     if value != binding.shown and not binding.was_changed:
         binding.edition += 1
     binding.shown, binding.was_changed = value, False
-    key = f"{name}:{binding.edition}" if binding.edition else name
+    edition = binding.edition
+    key = f"{name}:{edition}" if edition else name
 
     def on_change() -> None:
+        # Streamlit may still call back for a widget that a newer edition has replaced.
+        if edition != binding.edition:
+            return
         binding.was_changed = True
         change(widget_value(key))
 
