@@ -12,7 +12,7 @@ from tailviz.arrays import Floats, Integers
 from tailviz.forecasting.chains import Fit
 from tailviz.models.path import Violations, all_pairs, pair_blocks
 from tailviz.notes import Note, verbatim
-from tailviz.notes.fits import ScoreNote
+from tailviz.notes.fits import ForecastNote, ScoreNote
 from tailviz.scoring.coverage import check_question, count, verdict_table, violations
 from tailviz.scoring.crash_score import crash_scores
 from tailviz.scoring.kupiec import chance_of_rejection, independence_p_values, short_test_note
@@ -173,15 +173,17 @@ class Backtest:
         return float(total / self.test_days)
 
     def test_notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
-        """A note if the coverage test has no pair to judge, or too few days to mean much."""
+        """Notes if the coverage test has no pair to judge, or too few days to mean much."""
         if self.pair_count == 0:
             return (ScoreNote.NO_PAIRS(),)
         short = short_test_note(self.test_days, self.question.tau, confidence, self.period)
-        return (short,) if short else ()
+        untested = [note for note in self.fit_notes if note.kind is ForecastNote.UNTESTED]
+        return (*untested, *filter(None, [short]))
 
     def notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
         """Everything that a reader should know, the failures first."""
-        return (*map(verbatim, self.failures.values()), *self.test_notes(confidence), *self.fit_notes)
+        notes = (*map(verbatim, self.failures.values()), *self.test_notes(confidence), *self.fit_notes)
+        return tuple(dict.fromkeys(notes))
 
 
 def _joined(windows: list[Floats | None]) -> Floats | None:

@@ -73,7 +73,9 @@ def test_no_history_holds_an_estimated_day(young, whole):
 
 
 def test_pairs_are_counted_on_their_real_days(ragged):
-    counts = Analysis.fit(ragged, ["normal"], extend=True, tau=0.05).crashes().set_index(["a", "b"])["crashes"]
+    counts = (
+        Analysis.fit(ragged, ["normal"], extend=True, tau=0.05).crashes().set_index(["a", "b"])["crashes"]
+    )
     assert counts.to_dict() == {("A0", "A1"): 35, ("A0", "Y"): 10, ("A1", "Y"): 10}
 
 
