@@ -95,16 +95,16 @@ def _record(
     The level of the test is shared among the `tried` assets, so that hundreds yield no hedge by luck.
     """
     real = np.flatnonzero(moves.notna().to_numpy() & ~np.isnan(others_moves))
-    own = moves.to_numpy()[real]
+    real_moves = moves.to_numpy()[real]
     days = max(tail_size(len(real), tau), min(LEAST_DAYS, len(real) // 5), 1)
     worst = np.argpartition(others_moves[real], days - 1)[:days]
 
-    rises, everyday = int((own[worst] > 0).sum()), max(0.5, (own > 0).mean())
-    is_hedge = bool(own[worst].mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / tried)
+    rises, everyday = int((real_moves[worst] > 0).sum()), max(0.5, (real_moves > 0).mean())
+    is_hedge = bool(real_moves[worst].mean() > 0 and bdtrc(rises - 1, days, everyday) < SIGNIFICANCE / tried)
     if is_hedge and other_clock:
         # Its share of the crash may have the date before or after, so the three days must add to a rise.
-        is_hedge = bool(np.convolve(own, np.ones(3), "same")[worst].mean() > 0)
-    means = float(own[worst].mean()), float(others_moves[real][worst].mean())
+        is_hedge = bool(np.convolve(real_moves, np.ones(3), "same")[worst].mean() > 0)
+    means = float(real_moves[worst].mean()), float(others_moves[real][worst].mean())
     return CrashRecord(str(moves.name), tuple(others), rises, days, *means, is_hedge, bool(other_clock))
 
 

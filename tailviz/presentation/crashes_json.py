@@ -25,7 +25,7 @@ def crashes_values(linkage: Linkage) -> dict[str, Any]:
         "headline": whole_answer(linkage),
         "pair": [linkage.names[asset] for asset in linkage.closest],
         "against_usual": ("lower", "usual", "higher")[standing.side + 1]
-        if standing and linkage.moves
+        if standing and linkage.moves and linkage.crashes[top]
         else None,
         "record": outcome and _outcome(outcome, linkage),
         "pairs": pairs,

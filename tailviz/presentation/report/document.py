@@ -26,12 +26,12 @@ def report_html(analysis: Pipeline, draws: int | None = None) -> str:
     latest = analysis.forecaster.fit(analysis.model_names, "latest")
     analysis = analysis.without(latest.failures)
     if analysis.portfolio_models:
-        found = Assessment.of(analysis, draws)
-        portfolio = sections.portfolio_section(found)
+        assessment = Assessment.of(analysis, draws)
+        portfolio = sections.portfolio_section(assessment)
         questions = [
-            *sections.decision_sections(found),
-            sections.scenario_section(found),
-            sections.var_section(found),
+            *sections.decision_sections(assessment),
+            sections.scenario_section(assessment),
+            sections.var_section(assessment),
         ]
     else:
         why = "These models are fitted pair by pair, so none describes a portfolio."

@@ -48,7 +48,7 @@ def measure_control() -> str:
 
 def search_control(names: Sequence[str]) -> str | None:
     """The asset to look at, or None for all."""
-    found = controls.choice(
+    searched = controls.choice(
         "Find an asset",
         "find",
         ("", *names),
@@ -59,7 +59,7 @@ def search_control(names: Sequence[str]) -> str | None:
         then=controls.forget_pair,
         width=150,
     )
-    return found or None
+    return searched or None
 
 
 def heatmap(
