@@ -209,3 +209,17 @@ def test_the_labs_own_model_leaves_the_one_in_force():
     checked(labelled(app.selectbox, "Model").set_value("one-factor"))
     assert line in [caption.value for caption in app.caption]
     assert any("in force: Daily" in caption.value for caption in visit(**address(app)).caption)
+
+
+def test_undo_takes_back_a_hedge_and_leaves_the_tickers_that_were_added_before():
+    app = tickers(
+        visit("7_Portfolio", start="2020-01-01", model="t", ask="hedge"), "SP500", "AAPL", "JPM", "KO", "PG"
+    )
+    unhedged = work_of(app)
+    checked(next(each for each in app.button if each.label.startswith("Apply")).click())
+    hedged = work_of(app)
+    assert hedged.portfolio != unhedged.portfolio
+    assert "hedge" in labelled(app.button, "Undo").help
+    assert work_of(undo(app)) == unhedged
+    assert "tickers" in labelled(app.button, "Undo").help
+    assert work_of(checked(labelled(app.button, "Redo").click())) == hedged
