@@ -1,4 +1,6 @@
-"""The parts of the Home page: the question, and the idea behind it in one picture."""
+"""The parts of the Home page: the visitor's portfolio, the question, and the idea behind it in one picture."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
@@ -13,9 +15,22 @@ from tailviz.ui.data.source_tab import UPLOAD, open_tab
 from tailviz.ui.data.tickers import ticker_control
 from tailviz.ui.frame import PAGES
 from tailviz.ui.live import Chart, Slider, Values, View, live
+from tailviz.ui.portfolio.editor import holdings_control
 from tailviz.ui.text import plain
+from tailviz.work.edits import has_own_weights
 
 FRAME = ((-10.0, 4.5), (-7.0, 4.5))
+
+
+def own_portfolio() -> Callable[[], None]:
+    """The visitor's portfolio, if they have one. Gives what fills in its figures, which take a fit."""
+    work = state.work()
+    if work.data.problem or not has_own_weights(work):
+        return lambda: None
+    # A new visitor never waits for these imports.
+    from tailviz.ui.returning import your_portfolio
+
+    return your_portfolio()
 
 
 def question() -> None:
@@ -31,6 +46,7 @@ def question() -> None:
         st.switch_page(PAGES["Crashes"])
     with st.container(key="tv-source", horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(plain(_source()), width="content")
+        holdings_control(None, "Paste your holdings", "tertiary", lambda: st.switch_page(PAGES["Portfolio"]))
         if st.button("Use your own file", type="tertiary", icon=":material/upload_file:"):
             open_tab(UPLOAD)
             st.switch_page(PAGES["Data"])

@@ -134,6 +134,8 @@ def keeping_panel() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "Your files, portfolio and scenarios are also kept in this browser, and come back by "
-            "themselves. Whoever uses this browser sees them; other visitors do not."
+            "themselves. Whoever uses this browser sees them; other visitors do not. The browser is asked to "
+            "keep them, but may not: Safari clears them after a week without a visit, and a private window "
+            "when it closes. They belong to this address, port included."
         )
         forget_control()

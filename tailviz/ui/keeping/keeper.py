@@ -4,7 +4,8 @@ The browser overwrites only a record that this session has read or written. It s
 session takes that in first.
 """
 
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -22,6 +23,7 @@ from tailviz.ui.undo import undo_buttons
 from tailviz.work import Work
 from tailviz.work.files import Files
 from tailviz.work.link import link_of
+from tailviz.work.visit import Visit
 
 # It holds nothing but the fact that this browser has a record.
 COOKIE = "tailviz_kept"
@@ -43,6 +45,7 @@ class _Keeper:
         is_due: Whether the record must be written although the work is unchanged.
         stamp, head: The record to write, less its files.
         files, files_stamp: The files that the browser has been sent.
+        visit: How far the prices reached, which the record keeps beside the work.
         unreadable: Why the browser's record cannot be opened. It is then left as it is.
         refused: Whether the browser would not store the record.
     """
@@ -57,6 +60,7 @@ class _Keeper:
     head: str | None = None
     files: Files | None = None
     files_stamp: str | None = None
+    visit: Visit | None = None
     displaced: Displaced | None = None
     unreadable: str | None = None
     refused: bool = False
@@ -120,6 +124,7 @@ def _exchange(undo_place: DeltaGenerator | None) -> None:
 
     told = ("session", "waiting", "forgetting", "refused", "read", "stamp", "head")
     data = {name: getattr(keeper, name) for name in told} | {"cookie": COOKIE, "run": uuid4().hex}
+    data["visit"] = asdict(keeper.visit) if keeper.visit else None
     store = st.components.v2.component("tailviz_store", js=_SCRIPT, isolate_styles=False)
     store(key=_BOX, data=data | {"files": files, "filesStamp": keeper.files_stamp}, on_message_change=listen)
 
@@ -148,6 +153,12 @@ def show_status() -> None:
             st.button("Keep this instead", on_click=_settle, args=(False,), type="tertiary")
 
 
+def day_seen_before() -> str | None:
+    """The data's last day before newer prices last came in, in this visit or an earlier one."""
+    keeper = _KEEPER.get()
+    return keeper.visit.before if keeper.visit and not keeper.displaced else None
+
+
 def forget_control() -> None:
     with st.popover("Forget my data", icon=":material/delete_forever:"):
         st.write("This removes your files, portfolio and scenarios from this browser. It cannot be undone.")
@@ -169,7 +180,7 @@ def _take_in(keeper: _Keeper, message: dict[str, Any], page: str) -> None:
         link = link_of(work) if keeper.seen else state.OPENING_LINK.get()
         # The work no longer tells that its link asked for a file.
         link |= {"data": "file"} if "data" in state.OPENING_LINK.get() else {}
-        keeper.displaced = open_work(link, page, kept)
+        keeper.displaced, keeper.visit = open_work(link, page, kept), _kept_visit(message.get("visit"))
         keeper.seen = state.work()
     else:
         # Another tab wrote it. This one goes on with its own data and view.
@@ -181,12 +192,23 @@ def _take_in(keeper: _Keeper, message: dict[str, Any], page: str) -> None:
     keeper.read = message["stamp"]
 
 
+def _kept_visit(stored: object) -> Visit | None:
+    """None for a record that has none, or a damaged one: only the comparison with last time is then lost."""
+    import msgspec
+
+    with suppress(msgspec.ValidationError):
+        return msgspec.convert(stored, Visit)
+    return None
+
+
 def _write(keeper: _Keeper) -> str | None:
     """Bring the record up to date. Gives its files, if the browser lacks them."""
     work, seen = state.work(), keeper.seen
     if seen is None or work.data.problem:
         return None
-    if replace(work, view=seen.view) != seen or keeper.is_due:
+    # Newer prices are written down even if nothing was edited, so that the next visit counts from them.
+    has_newer = keeper.visit and not keeper.displaced and Visit.of(work.data, keeper.visit).seen > keeper.visit.seen
+    if replace(work, view=seen.view) != seen or keeper.is_due or has_newer:
         from tailviz.storage.kept import head_text
 
         is_edited = (work.data, work.portfolio) != (seen.data, seen.portfolio)
@@ -198,6 +220,7 @@ def _write(keeper: _Keeper) -> str | None:
         ):
             keeper.displaced = None
         record = _with_collections_of(keeper.displaced.work, work) if keeper.displaced else work
+        keeper.visit = keeper.visit if keeper.displaced else Visit.of(work.data, keeper.visit)
         keeper.stamp, keeper.head = uuid4().hex, head_text(record)
     keeper.seen, keeper.is_due = work, False
     if keeper.stamp is None or keeper.files is work.files:

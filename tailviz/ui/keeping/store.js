@@ -30,6 +30,11 @@ function setCookie(name, seconds) {
   document.cookie = `${name}=1; max-age=${seconds}; path=/; samesite=lax`;
 }
 
+/** A browser may clear a site's storage unless it agrees to keep it. Some ask the user, so ask once a tab. */
+function askToKeep() {
+  window.tailvizStore.persisting ??= navigator.storage?.persist?.().catch(() => false);
+}
+
 /** Write the server's record if that is safe. Gives what the server must hear, if anything. */
 async function exchange(store, data) {
   const stored = await finished(store.get("record"));
@@ -37,13 +42,15 @@ async function exchange(store, data) {
     const files = await finished(store.get("files"));
     setCookie(data.cookie, COOKIE_SECONDS);
     const text = `${stored.head.trimEnd().slice(0, -1)},"files":${files}}`;
-    return { stamp: stored.stamp, filesStamp: stored.filesStamp, text };
+    return { stamp: stored.stamp, filesStamp: stored.filesStamp, visit: stored.visit, text };
   }
   if (data.waiting) return { nothingKept: true };
   if (data.stamp === null || (data.stamp === stored?.stamp && data.files === null)) return null;
   if (data.files !== null) store.put(data.files, "files");
   else if (data.filesStamp !== stored?.filesStamp) return data.refused ? null : { lacksFiles: true };
-  store.put({ session: data.session, stamp: data.stamp, head: data.head, filesStamp: data.filesStamp }, "record");
+  const { session, stamp, head, filesStamp, visit } = data;
+  store.put({ session, stamp, head, filesStamp, visit }, "record");
+  askToKeep();
   setCookie(data.cookie, COOKIE_SECONDS);
   return data.refused ? { refused: false } : null;
 }

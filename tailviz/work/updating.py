@@ -1,0 +1,45 @@
+"""The edit that brings the work's prices up to date."""
+
+from dataclasses import replace
+
+from tailviz.data.sample import ON_YAHOO
+from tailviz.errors import TailVizError
+from tailviz.formats import listed
+from tailviz.notes.holdings import HoldingsNote
+from tailviz.progress import Progress
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.positions import last_day, quote_on
+from tailviz.work import edits
+from tailviz.work.data import ChosenData
+from tailviz.work.value import Work
+
+
+def with_newest_prices(work: Work, progress: Progress | None = None) -> Work:
+    """The same work on Yahoo's latest prices, with no end date. The sample gives way to Yahoo's prices."""
+    from tailviz.data.yahoo import download
+
+    data = work.data
+    symbols = data.quotes.tickers or [ON_YAHOO.get(name, name) for name in data.chosen_names]
+    quotes = download(symbols, progress=progress, refresh=True)
+    if missing := [name for name in symbols if name not in quotes.values and name in (*data.chosen_names, *ON_YAHOO.values())]:
+        raise TailVizError(" ".join([f"{listed(missing)} could not be updated.", *map(str, quotes.notes[:1])]))
+    selection = replace(data.selection, end=None)
+    if data.source == "yahoo":
+        return replace(work, data=ChosenData(quotes, selection).checked())
+    moved = edits.renamed(replace(work, data=data.selecting(selection)), quotes, ON_YAHOO)
+    moved = edits.with_assets(moved, quotes, moved.data.selection)
+    return moved.holding(moved.portfolio and _redated(moved.portfolio, moved.data))
+
+
+def _redated(portfolio: Portfolio, data: ChosenData) -> Portfolio:
+    """With its positions as they were listed, but dated on the data's last day.
+
+    A list that was loaded on the sample is of the day of its loading, and not of the sample's end years
+    before. Moving its amounts from there would add all those years' gains.
+    """
+    day = last_day(data.dataset)
+    positions = tuple(
+        replace(each, day=day, quote=quote_on(data.dataset, each.asset, day) if each.asset else None)
+        for each in portfolio.positions
+    )
+    return replace(portfolio, positions=positions).without(HoldingsNote.ON_SAMPLE, HoldingsNote.NOT_FETCHED)
