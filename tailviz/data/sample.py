@@ -13,6 +13,9 @@ SAMPLE_NOTICE = (
     "for testing and examples, not for investment, trading or commercial use."
 )
 
+# The names that Yahoo spells otherwise.
+ON_YAHOO = {"SP500": "^GSPC"}
+
 # The market comes first in each.
 DEFAULT_ASSETS = ("SP500", "AAPL", "JPM")
 EXAMPLES = {

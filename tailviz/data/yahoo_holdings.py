@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from tailviz.data.asset_names import AssetNames, has_ending, on_yahoo, ticker_and_ending
 from tailviz.data.currency.units import Unit
 from tailviz.data.listing import Entry, Listing
+from tailviz.data.sample import ON_YAHOO
 from tailviz.data.yahoo import download, is_isin, is_symbol
 from tailviz.data.yahoo_search import Listing as Candidate
 from tailviz.data.yahoo_search import search
@@ -66,6 +67,7 @@ def find_on_yahoo(entries: list[Entry], progress: Progress | None = None) -> Mat
     notes = [HoldingsNote.TOO_MANY(count=MAX_FETCHED)] if len(entries) > MAX_FETCHED else []
     entries = entries[:MAX_FETCHED]
     direct = {each.name: on_yahoo(each.name, each.ending) for each in entries if _is_ticker(each.name)}
+    direct = {name: ON_YAHOO.get(symbol, symbol) for name, symbol in direct.items()}
     prices = _last_prices(direct.values(), progress)
     symbols = {name: symbol for name, symbol in direct.items() if symbol in prices}
 

@@ -12,7 +12,7 @@ from tailviz.data.listing import MAX_WEIGHT, value_of
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.formats import listed, money
-from tailviz.notes import Note
+from tailviz.notes import Kind, Note
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.stored import StoredNote, restored, stored
 from tailviz.risk.positions import Position, moved
@@ -96,6 +96,10 @@ class Portfolio:
 
     def noting(self, *notes: Note) -> "Portfolio":
         return replace(self, notes=(*self.notes, *map(stored, notes)))
+
+    def without(self, *kinds: Kind) -> "Portfolio":
+        """Without its notes of these kinds."""
+        return replace(self, notes=tuple(note for note in self.notes if restored(note).kind not in kinds))
 
     def revalued(self, dataset: Dataset) -> "Portfolio":
         """With its positions at the dataset's last prices, in its home currency if it has one.

@@ -29,6 +29,9 @@ class Visit:
     @classmethod
     def of(cls, data: ChosenData, earlier: "Visit | None") -> "Visit":
         """What a look at `data` makes of the `earlier` visit. Other data starts afresh."""
+        # An end date that the user chose is no news about the prices.
+        if earlier and data.selection.end:
+            return earlier
         names, day = data.dataset.names, iso(data.dataset.returns.index[-1])
         if earlier is None or earlier.source != data.source or not set(names) & set(earlier.assets):
             return cls(data.source, names, day)

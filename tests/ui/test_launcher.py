@@ -3,6 +3,8 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
+
 from tailviz.cli import main
 from tailviz.ui.launch import app_folder
 
@@ -36,3 +38,14 @@ print(len(app.exception), len(app.get("bidi_component")), *slow)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert result.stdout.split() == ["0", "3"]
+
+
+@pytest.mark.parametrize("is_taken", [True, False])
+def test_another_port_is_said_to_keep_its_work_apart(is_taken, monkeypatch, capsys):
+    monkeypatch.setattr("tailviz.ui.launch.launch", lambda *_, **__: None)
+    with socket.create_server(("127.0.0.1", 0)) as usual:
+        monkeypatch.setattr("tailviz.cli.serve.USUAL_PORT", usual.getsockname()[1])
+        if not is_taken:
+            usual.close()
+        assert main(["--no-browser"]) == 0
+    assert ("for each port apart" in capsys.readouterr().err) == is_taken

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from tailviz.data.rules import RULES
-from tailviz.data.sample import sample_quotes
+from tailviz.data.sample import ON_YAHOO, sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 # With more assets than this, "all" is shown as a word and not as a tag for each.
 MAX_TAGS = 30
-_ON_YAHOO = {"SP500": "^GSPC"}
 _HELP = (
     "The listed names work offline: your own files' columns, and a sample from 1990 to 2022. Type any other "
     "ticker, such as NVDA, SAP.DE or BTC-USD, and it is downloaded from Yahoo Finance. For a company's name "
@@ -156,7 +155,7 @@ def use_tickers(names: Sequence[str]) -> None:
     if others := [name for name in names if name not in in_files]:
         # They join the files as one more, which can be removed like any other.
         extra = _public(others, fresh=False)
-        as_typed = {_ON_YAHOO.get(name, name) if extra.tickers else name: name for name in others}
+        as_typed = {ON_YAHOO.get(name, name) if extra.tickers else name: name for name in others}
         upload = Upload.of(extra).with_names(dict.fromkeys(extra.values.columns) | as_typed)
         files, earlier = Files.of((*files.uploads, upload)), replace(earlier, rules=RULES)
     assert files.joined is not None
@@ -170,7 +169,7 @@ def _public(names: Sequence[str], fresh: bool) -> Quotes:
         return sample
     from tailviz.data.yahoo import download
 
-    symbols = [_ON_YAHOO.get(name, name) for name in names]
+    symbols = [ON_YAHOO.get(name, name) for name in names]
     with progress_bar() as progress:
         quotes = download(symbols, progress=progress)
     if missing := [symbol for symbol in quotes.tickers if symbol not in quotes.values]:
