@@ -37,7 +37,7 @@ ROLES = {
 def rows_table(reading: Reading) -> ReportTable:
     """A row for each of the list's, in its order. Columns that would be empty are left out."""
     rows, whole = reading.rows, reading.whole
-    is_converted = any(
+    is_converted = not reading.adds_up or any(
         row.unit and row.worth != row.entry.amount for row in rows if row.entry.unit == "money"
     )
     has_share = [row.entry.kind in (*COUNTED, "exposure", "derivative") for row in rows]
@@ -57,11 +57,15 @@ def rows_table(reading: Reading) -> ReportTable:
         "Share": share,
     }
     frame = pd.DataFrame(columns, index=names).dropna(axis=1, how="all")
+    if not reading.adds_up:
+        frame = frame.drop(columns=["Worth", "Share"], errors="ignore")
     return ReportTable("The list, as it was understood", frame, formats, [total_sentence(reading)])
 
 
 def total_sentence(reading: Reading) -> str:
     held = counted(len({row.asset for row in reading.rows if row.is_held}), "holding")
+    if not reading.adds_up:
+        return "The rows are in different currencies, so they have no total."
     if not reading.is_money:
         return f"The weights add up to {share(reading.total)}, with {held} modelled."
     stated, amounts = (

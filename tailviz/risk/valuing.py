@@ -77,11 +77,18 @@ class Reading:
         units: list[Unit | None] = [None] * len(entries)
         if is_money:
             units, notes = units_of(matched, dataset, listing)
-        rows = (
+        rows = [
             Row(entry, asset, unit, _worth(entry, asset, unit, dataset))
             for (entry, asset), unit in zip(matched, units, strict=True)
-        )
+        ]
+        if not dataset.currencies.home:
+            rows = _without_foreign_worth(rows)
         return cls(listing, tuple(rows), dataset, is_money, (*listing.notes, *notes))
+
+    @property
+    def adds_up(self) -> bool:
+        """False where amounts are known to be in different currencies, with no home currency to join them."""
+        return bool(self.dataset.currencies.home) or len(_known_currencies(self.rows)) < 2
 
     @property
     def total(self) -> float:
@@ -264,6 +271,23 @@ class Reading:
             shares[row.entry.name + kind] += row.worth / self.whole
         ranked = sorted(shares.items(), key=lambda pair: 0 if math.isnan(pair[1]) else -abs(pair[1]))
         return [f"{name} ({'share unknown' if math.isnan(part) else share(part)})" for name, part in ranked]
+
+
+def _known_currencies(rows: Iterable[Row]) -> set[str]:
+    """Those of the holdings and the cash."""
+    summed = (row.unit for row in rows if row.is_held or row.is_cash)
+    return {unit.currency for unit in summed if unit and not unit.is_guess}
+
+
+def _without_foreign_worth(rows: list[Row]) -> list[Row]:
+    """A row that is left out and in another currency than the rest has no known share of their value."""
+    own = _known_currencies(rows)
+    return [
+        replace(row, worth=math.nan)
+        if own and row.unit and row.unit.currency not in own and not (row.is_held or row.is_cash)
+        else row
+        for row in rows
+    ]
 
 
 def _worth(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset) -> float:

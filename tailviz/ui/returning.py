@@ -11,7 +11,6 @@ from tailviz.models.scenario import Scenario
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.yahoo import YahooNote
 from tailviz.presentation import returning as wording
-from tailviz.presentation.risk import headline_with_record
 from tailviz.risk.positions import last_day
 from tailviz.ui import results, state
 from tailviz.ui.caveats import caveats
@@ -33,11 +32,15 @@ def your_portfolio() -> Callable[[], None]:
             answer(wording.value_sentence(analysis, since))
             _update_button()
             link("Portfolio", "Open your portfolio")
-        is_unsaid = data.source == "sample" and HoldingsNote.ON_SAMPLE not in (n.kind for n in portfolio.warnings)
+        is_unsaid = data.source == "sample" and HoldingsNote.ON_SAMPLE not in (
+            n.kind for n in portfolio.warnings
+        )
         on_sample = [HoldingsNote.ON_SAMPLE(date=last_day(data.dataset))] if is_unsaid else []
         caveats([*on_sample, *portfolio.warnings])
         figures = st.container(gap="xsmall")
-        st.caption("This is kept in your browser, which may clear it. The Save page gives you a file to keep.")
+        st.caption(
+            "This is kept in your browser, which may clear it. The Save page gives you a file to keep."
+        )
 
     def fill() -> None:
         with figures:
@@ -66,7 +69,9 @@ def _update_button() -> None:
         if st.button("Update prices", icon=":material/upload_file:", help=hint):
             open_tab(UPLOAD)
             st.switch_page(PAGES["Data"])
-    elif st.button("Update prices", icon=":material/refresh:", help="Ask Yahoo Finance for the latest prices."):
+    elif st.button(
+        "Update prices", icon=":material/refresh:", help="Ask Yahoo Finance for the latest prices."
+    ):
         notice(_updated())
         st.rerun()
 

@@ -21,8 +21,14 @@ def with_newest_prices(work: Work, progress: Progress | None = None) -> Work:
     data = work.data
     symbols = data.quotes.tickers or [ON_YAHOO.get(name, name) for name in data.chosen_names]
     quotes = download(symbols, progress=progress, refresh=True)
-    if missing := [name for name in symbols if name not in quotes.values and name in (*data.chosen_names, *ON_YAHOO.values())]:
-        raise TailVizError(" ".join([f"{listed(missing)} could not be updated.", *map(str, quotes.notes[:1])]))
+    if missing := [
+        name
+        for name in symbols
+        if name not in quotes.values and name in (*data.chosen_names, *ON_YAHOO.values())
+    ]:
+        raise TailVizError(
+            " ".join([f"{listed(missing)} could not be updated.", *map(str, quotes.notes[:1])])
+        )
     selection = replace(data.selection, end=None)
     if data.source == "yahoo":
         return replace(work, data=ChosenData(quotes, selection).checked())

@@ -7,7 +7,9 @@ from benchmarks.dashboard import settle
 from tailviz.formats import money
 from tests.risk.lists import PER_EURO, prices_ending_at
 
-PRICES = prices_ending_at({"AAPL": 200, "SHEL.L": 2800, "7203.T": 3000}, pd.bdate_range("2021-01-04", "2024-06-28"))
+PRICES = prices_ending_at(
+    {"AAPL": 200, "SHEL.L": 2800, "7203.T": 3000}, pd.bdate_range("2021-01-04", "2024-06-28")
+)
 UNITS = {"AAPL": "USD", "SHEL.L": "GBp", "7203.T": "JPY"}
 LIST = "Symbol,Exchange,Quantity\nAAPL,NASDAQ,100\nSHEL,LSE,400\n7203,Tokyo,300\n"
 
@@ -47,7 +49,7 @@ def test_a_pasted_list_is_valued_in_euros_and_follows_newer_prices(served_yahoo,
     page.goto(served_yahoo.address)
     card = page.locator(".st-key-tv-returning")
     expect(card).to_contain_text(f"worth {later} on 2024-06-14")
-    for words in ("since 2024-06-07", "of the 5 days went beyond the value at risk", "Links.", "days ago"):
+    for words in ("since 2024-06-07", "of the 5 days went beyond the value at risk", "Links.", "days old"):
         expect(card).to_contain_text(words)
 
     latest = publish(served_yahoo, "2024-06-28")

@@ -3,6 +3,7 @@
 import pytest
 
 from tailviz.errors import TailVizError
+from tailviz.presentation.holdings import rows_table
 from tailviz.presentation.trades import trades_json, trades_table
 from tests.risk.lists import PER_EURO, facts, kinds, money_in, prices_ending_at, universe_of
 
@@ -76,6 +77,14 @@ def test_a_split_changes_the_quantity_and_a_dividend_does_not(restated, shares):
 def test_different_currencies_are_never_added_without_a_home(text):
     with pytest.raises(TailVizError, match="--currency"):
         read(text)
+    universe = universe_of(PRICES, UNITS)
+    table = rows_table(universe.reading(universe.listing("list.csv", text.encode())))
+    assert not {"Worth", "Share"} & set(table.frame)
+
+
+def test_a_row_left_out_in_another_currency_has_no_share():
+    portfolio = read("Ticker,Currency,Value\nAAPL,USD,100\nZZZ,JPY,3000")
+    assert (portfolio.value, kinds(portfolio.warnings)) == (100, {"NO_PRICES_OR_VALUE"})
 
 
 def test_currencies_that_are_only_guessed_are_added_with_a_warning():

@@ -207,7 +207,9 @@ def _write(keeper: _Keeper) -> str | None:
     if seen is None or work.data.problem:
         return None
     # Newer prices are written down even if nothing was edited, so that the next visit counts from them.
-    has_newer = keeper.visit and not keeper.displaced and Visit.of(work.data, keeper.visit).seen > keeper.visit.seen
+    has_newer = (
+        keeper.visit and not keeper.displaced and Visit.of(work.data, keeper.visit).seen > keeper.visit.seen
+    )
     if replace(work, view=seen.view) != seen or keeper.is_due or has_newer:
         from tailviz.storage.kept import head_text
 
