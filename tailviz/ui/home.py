@@ -1,4 +1,4 @@
-"""The parts of the Home page: the visitor's portfolio, the question, and the idea behind it in one picture."""
+"""The parts of the Home page: the visitor's portfolio, the question, and the idea behind it."""
 
 from collections.abc import Callable
 
