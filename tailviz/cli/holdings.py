@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tailviz.cli.terminal import print_paragraph, print_table, terminal_progress
+from tailviz.data.indices import market_among
 from tailviz.data.selection import Selection
 from tailviz.errors import TailVizError
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.questions import HIDDEN_MARKET
 
 if TYPE_CHECKING:
     from tailviz.analysis.pipeline import Pipeline
@@ -38,6 +40,10 @@ def fetch_holdings(args: Namespace) -> None:
     if not args.tickers:
         causes = " ".join(map(str, args.matches.notes)) or "Write the tickers as Yahoo spells them."
         raise TailVizError(f"Yahoo gave no prices for the holdings in {args.holdings}. {causes}")
+    # Without an index no holding is the market, so the stress falls on the move that they all share.
+    has_market = given or args.market or market_among(args.tickers)
+    if len(args.tickers) > 1 and not (has_market or args.stress or args.fall):
+        args.stress = HIDDEN_MARKET
 
 
 def with_currencies_of_list(selection: Selection, path: str, quotes: "Quotes") -> Selection:

@@ -25,8 +25,8 @@ def serve(args: argparse.Namespace) -> int:
         _require_free(args.port)
     elif "STREAMLIT_SERVER_PORT" not in os.environ and _obstacle(USUAL_PORT):
         print(
-            f"Note: Port {USUAL_PORT} is taken, so TailViz opens on another. A browser keeps your work for each "
-            f"port apart: what you did on {USUAL_PORT} shows only there. Save an analysis to carry it over.",
+            f"Note: Port {USUAL_PORT} is taken, so TailViz opens on another. A browser keeps your work for "
+            f"each port apart: what you did on {USUAL_PORT} shows only there. Save an analysis to move it.",
             file=sys.stderr,
         )
 

@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.returning import LinkChange, Since
 from tailviz.data.findings import iso
 from tailviz.formats import counted, expected_count, listed, money, share
+from tailviz.presentation import risk
 from tailviz.risk.positions import last_day
 
 LINKS_NAMED = 3
@@ -22,6 +24,13 @@ def value_sentence(analysis: Pipeline, since: Since | None) -> str:
     if portfolio.positions:
         return f"Your portfolio is worth {worth} on {day}{', ' if change else ''}{change}."
     return f"Your weights are applied to {worth} on {day}.{f' They are {change}.' if change else ''}"
+
+
+def risk_sentence(asked: Decisions) -> str:
+    """The Portfolio page's figures, with the known reasons to doubt them."""
+    answer, question, dataset = asked.next_day(), asked.analysis.question, asked.analysis.dataset
+    figures = risk.headline(answer, question, dataset)
+    return " ".join([figures[0].upper() + figures[1:], *risk.caveats(answer, question, dataset)])
 
 
 def days_sentence(since: Since, days: pd.DataFrame) -> str:

@@ -1,16 +1,17 @@
-"""Home for a visitor who has a portfolio: its value, its risk, and what has happened since they last looked."""
+"""Home for a visitor who has a portfolio: its value, its risk, and what happened since they last looked."""
 
 from collections.abc import Callable
 
 import streamlit as st
 
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.returning import Since
 from tailviz.errors import TailVizError
-from tailviz.models.scenario import Scenario
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.yahoo import YahooNote
 from tailviz.presentation import returning as wording
+from tailviz.presentation.risk_verdicts import PENDING, var_verdict
 from tailviz.risk.positions import last_day
 from tailviz.ui import results, state
 from tailviz.ui.caveats import caveats
@@ -23,7 +24,7 @@ from tailviz.work.updating import with_newest_prices
 
 
 def your_portfolio() -> Callable[[], None]:
-    """Draws what needs no fit. Gives the function that fills in the rest, once the page around it is drawn."""
+    """Draws what needs no fit. Gives the function that fills in the rest, once the page is drawn."""
     analysis = results.analysis([results.model_in_force(for_portfolio=True)])
     portfolio, data = analysis.question.portfolio, state.work().data
     since = Since.last_seen(analysis, keeper.day_seen_before())
@@ -53,14 +54,18 @@ def your_portfolio() -> Callable[[], None]:
 
 
 def _figures(analysis: Pipeline, since: Since | None) -> None:
-    model = analysis.model_in_force
+    """Each line appears as soon as it is known."""
+    risk, days, links = st.empty(), st.empty(), st.empty()
     with results.working(analysis, "home") as busy:
-        st.markdown(f"**Risk.** {plain(wording.risk_sentence(busy, busy.next_day(Scenario(model))))}")
+        asked = Decisions.of(busy)
+        figures = wording.risk_sentence(asked)
+        risk.markdown(f"**Risk.** {plain(f'{figures} {PENDING}')}")
+        risk.markdown(f"**Risk.** {plain(f'{figures} {var_verdict(asked)}')}")
         if since:
             since = Since(busy, since.day)
-            st.markdown(f"**Days since.** {plain(wording.days_sentence(since, since.days()))}")
+            days.markdown(f"**Days since.** {plain(wording.days_sentence(since, since.days()))}")
             if (changes := since.changed_links()) is not None:
-                st.markdown(f"**Links.** {plain(wording.links_sentence(changes))}")
+                links.markdown(f"**Links.** {plain(wording.links_sentence(changes))}")
 
 
 def _update_button() -> None:
