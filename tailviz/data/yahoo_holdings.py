@@ -143,6 +143,12 @@ def _candidates(entry: Entry) -> tuple[Candidate, ...]:
     # Funds' filings name a holding by its CUSIP, which Yahoo does not know.
     if entry.description and re.fullmatch(r"\d{3}\w{5}\d", entry.name):
         return search(entry.description)
+    # Some brokers write Berkshire's class B as BRKB.
+    if (
+        re.search(rf"(?i)\b(cl|class) {re.escape(entry.name[-1])}\b", entry.description)
+        and entry.name.isalpha()
+    ):
+        return (Candidate(f"{entry.name[:-1]}-{entry.name[-1]}".upper(), entry.description, "", ""),)
     by_ticker = search(entry.name)
     same = AssetNames([each.symbol for each in by_ticker]).listings(entry.name)
     return tuple(each for each in by_ticker if each.symbol in same)

@@ -14,6 +14,7 @@ LISTED = {
     "BA.L": (1300, "GBp"),
     "INFY": (18, "USD"),
     "INFY.NS": (1500, "INR"),
+    "BRK-B": (400, "USD"),
     "ZZZA": (5, "USD"),
 }
 
@@ -52,6 +53,7 @@ def find(yahoo):
             True,
         ),
         ("Issuer,CUSIP,Value\nAPPLE INC,037833100,5000", {"APPLE INC": "AAPL"}, True),
+        ("Symbol,Name,Value\nBRKB,Berkshire Cl B,5000", {"BRKB": "BRK-B"}, True),
         ("Apple 60%\nZZZ 40%", {"Apple": "AAPL"}, True),
     ],
 )

@@ -14,6 +14,7 @@ from tailviz.data.currency.units import CODES, MINOR_UNITS
 from tailviz.data.files.options import without_flags
 from tailviz.data.listing import Entry, Listing
 from tailviz.data.yahoo_holdings import Matches, find_on_yahoo
+from tailviz.notes.holdings import HoldingsNote
 from tailviz.presentation.holdings import KINDS, ROLES, rows_table, total_sentence
 from tailviz.ui import state
 from tailviz.ui.session import Edition, Slot, bound, widget_value
@@ -65,7 +66,9 @@ def review(draft: Draft, proposal: Proposal, on_change: Change, on_use: Callable
                 "  \n".join(plain(without_flags(str(note))) for note in warnings), icon=":material/warning:"
             )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.button("Use this list", type="primary", disabled=work is None, on_click=on_use, args=(work,))
+        st.button(
+            "Use this list", type="primary", disabled=work is None, on_click=on_use, args=(_confirmed(work),)
+        )
         st.button("Back", on_click=on_change, args=(None,))
         _whole_list_controls(draft, proposal, on_change)
     if listing.entries:
@@ -73,6 +76,11 @@ def review(draft: Draft, proposal: Proposal, on_change: Change, on_use: Callable
         _listing_choices(draft, listing, on_change)
     if work and work.portfolio:
         st.caption(plain(" ".join(str(note) for note in work.portfolio.findings if not note.is_prominent)))
+
+
+def _confirmed(work: Work | None) -> Work | None:
+    """Without the request to check the search's matches, which the user has just seen."""
+    return work.holding(work.portfolio.without(HoldingsNote.BY_SEARCH)) if work and work.portfolio else None
 
 
 def _whole_list_controls(draft: Draft, proposal: Proposal, on_change: Change) -> None:
@@ -135,7 +143,9 @@ def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
     )
     if reading:
         cells = rows_table(reading).cells().reset_index(drop=True)
-        frame = frame.join(cells[[name for name in ("Understood as", "Worth", "Share") if name in cells]])
+        frame = frame.join(
+            cells[[name for name in ("Understood as", "Quantity", "Worth", "Share") if name in cells]]
+        )
     right = st.column_config.TextColumn(alignment="right")
     key = _TABLE.key
 
@@ -159,6 +169,7 @@ def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
             "In": st.column_config.SelectboxColumn(
                 options=[*_COUNTS.values(), *sorted({*CODES, *MINOR_UNITS})]
             ),
+            "Quantity": right,
             "Worth": right,
             "Share": right,
         },
