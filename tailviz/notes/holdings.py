@@ -69,6 +69,7 @@ class HoldingsNote(Kind):
         "One row of {assets} equals the sum of its other rows. All are added up: if it is their subtotal, "
         "skip it."
     )
+    MAYBE_TOTAL = Prominent("Taken for totals and not added, as they equal the sum of other rows: {lines:3}.")
     FAR_PRICE = Prominent(
         "The list's price is far from the data's for {assets}. Check that it is the same listing, in the "
         "same currency."

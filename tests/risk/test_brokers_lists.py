@@ -104,6 +104,8 @@ def test_what_cannot_be_modelled_is_named_with_its_share():
         ("Symbol,Value\nAAPL,2000\nKO,600\nTotal,3600", "WRONG_TOTAL"),
         ("Total value:,3600\n\nSymbol,Value\nAAPL,2000\nKO,600", "WRONG_TOTAL"),
         ("Symbol,Value,Weight\nAAPL,2000,20%\nKO,600,6%", "PART"),
+        ("Symbol,Value\nAAPL,2000\nKO,600\nYhteensä,2600", "MAYBE_TOTAL"),
+        ("Symbol,Weight\nAAPL,20\nKO,30\nA private fund,50", "NO_PRICES"),
         ("Symbol,Qty\nKO,30\nKO,10\nKO,20", "MAYBE_LOTS"),
         ("Symbol,Qty,Value\nAAPL,1000,2000\nKO,10,600", "FAR_PRICE"),
         ("Symbol,Qty,Action\nAAPL,10,Buy\nKO,10,Sell", "OVERSOLD"),

@@ -104,7 +104,8 @@ def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], boo
     rows = Rows(layout, known)
     entries, on_days = sums.on_latest_day(list(rows.entries()), layout)
     entries, on_lots = sums.with_lots(entries, layout, known)
-    entries = sums.without_footer(sums.with_totals(entries, known), layout.table.lines, known)
+    entries, on_totals = sums.with_totals(entries, known)
+    entries = sums.without_footer(entries, layout.table.lines, known)
     # Titles and disclaimers have no amount. A ticker without one is worth a remark.
     entries = [each for each in entries if math.isfinite(each.amount) or known.has_prices(each.name)]
     gives_weights, on_weights = sums.check_weights(entries, layout)
@@ -114,7 +115,13 @@ def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], boo
     sources = [rows.source, *(["price"] if rows.source == "quantity" and "price" in layout.roles else [])]
     titles = [quoted(_headings(layout)[layout.roles[role].position]) for role in sources]
     names = quoted(_headings(layout)[layout.roles["name"].position])
-    notes = [HoldingsNote.COLUMNS(names=names, amounts=" × ".join(titles)), *on_days, *on_lots, *on_weights]
+    notes = [
+        HoldingsNote.COLUMNS(names=names, amounts=" × ".join(titles)),
+        *on_days,
+        *on_lots,
+        *on_totals,
+        *on_weights,
+    ]
     if layout.is_ledger and "side" in layout.roles:
         notes.append(HoldingsNote.TRADES(column=quoted(layout.roles["side"].title)))
     counted = {each.name for each in entries if each.kind in COUNTED}

@@ -23,6 +23,8 @@ from tailviz.data.files.vocabulary import asset_heading_rank
 
 # The tests look at this many rows and numeric columns.
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 60, 24
+# Anything larger is a code, such as the CUSIP 38259E508, and no amount.
+_HUGE = 1e30
 # A price may be in pence, or in percent of a bond's face value.
 PRICE_SCALES = (1.0, 0.01)
 
@@ -146,8 +148,11 @@ def _columns(table: Table) -> list[Column]:
     parsed = [parse_numbers(pa.array(each, pa.string())) for each in cells]
     points, commas = np.sum([(0, 0), *(each.votes() for each in parsed if each.is_numeric)], axis=0)
     is_comma = commas > points or (commas == points and table.separator == "semicolon")
+    numbers = [each.under("comma" if is_comma else "point") for each in parsed]
     columns = [
-        Column(at, title, list(map(as_shown, cells[at])), parsed[at].under("comma" if is_comma else "point"))
+        Column(
+            at, title, list(map(as_shown, cells[at])), np.where(abs(numbers[at]) < _HUGE, numbers[at], np.nan)
+        )
         for at, title in enumerate(table.headings)
     ]
     # An amount may have its currency in the next column. One heading may stand over both.

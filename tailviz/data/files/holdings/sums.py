@@ -13,6 +13,7 @@ from tailviz.data.files.date_spelling import spell_date
 from tailviz.data.files.holdings import words
 from tailviz.data.files.holdings.columns import Known, Layout, proportional
 from tailviz.data.files.holdings.tables import Line
+from tailviz.data.files.log import quoted
 from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.vocabulary import is_date_heading
 from tailviz.data.listing import COUNTED, Entry
@@ -20,6 +21,8 @@ from tailviz.formats import money, share
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote
 
+# A subtotal is looked for over this many rows.
+_LONGEST_SECTION = 500
 _TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.^=&/ *-]{0,14}")
 _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 
@@ -114,33 +117,33 @@ def _is_bare(name: str) -> bool:
     return not name or bool(_DATE.match(name))
 
 
-def with_totals(entries: list[Entry], known: Known) -> list[Entry]:
+def with_totals(entries: list[Entry], known: Known) -> tuple[list[Entry], list[Note]]:
     """With a row of words as a total, in any language, where it adds up the rows above or below it."""
-    entries, sizes = list(entries), _sizes(entries)
+    entries, sizes, doubtful = list(entries), _sizes(entries), []
+    whole = math.fsum(sizes)
+    # Weights that come to the whole with every row have no total among them.
+    is_whole = any(each.unit != "money" for each in entries) and any(_is_same(whole, n) for n in (1, 100))
     for at, entry in enumerate(entries):
-        if (
-            entry.kind != "holding"
-            or entry.quantity
-            or entry.unit == "quantity"
-            or known.has_prices(entry.name)
-        ):
+        is_ticker = known.has_prices(entry.name) or (_TICKER.fullmatch(entry.name) and len(entry.name) < 6)
+        if entry.kind != "holding" or entry.quantity or entry.unit == "quantity" or entry.isin or is_ticker:
             continue
-        if entry.isin or (_TICKER.fullmatch(entry.name) and len(entry.name) < 6):
+        neighbours = [each for each in entries[max(at - 1, 0) : at + 2] if each is not entry]
+        lacks_quantity = any(each.quantity for each in neighbours)
+        is_last = at == len(entries) - 1
+        # Among rows that are all words, a sum may well be chance.
+        stands_out = lacks_quantity or any(_TICKER.fullmatch(each.name) for each in neighbours)
+        if entry.name and (is_whole or not (stands_out or is_last)):
             continue
-        # Among rows that are all words, a sum may be chance; beside rows with quantities it is none.
-        above, below = sizes[:at][::-1], sizes[at + 1 :]
-        neighbours = entries[max(at - 1, 0) : at + 2]
-        stands_out = any(
-            each.quantity or _TICKER.fullmatch(each.name) for each in neighbours if each is not entry
-        )
-        least = 1 if not entry.name or any(each.quantity for each in neighbours) else 2
-        is_sum = _sums_a_run(entry.amount, above, least) or _sums_a_run(entry.amount, below, least)
-        is_grand = at == len(entries) - 1 and at > 2 and _is_same(math.fsum(above), entry.amount, at)
-        if not entry.name or is_grand or (is_sum and stands_out):
-            is_unexplained = not entry.name and not is_sum and at < len(entries) - 1
-            entries[at] = replace(entry, kind="skipped" if is_unexplained else "total")
-            sizes[at] = 0.0
-    return entries
+        least = 1 if lacks_quantity or not entry.name else 2
+        runs = sizes[max(at - _LONGEST_SECTION, 0) : at][::-1], sizes[at + 1 : at + _LONGEST_SECTION]
+        is_sum = (stands_out or not entry.name) and any(_sums_a_run(entry.amount, run, least) for run in runs)
+        if is_sum or (is_last and at > 2 and _is_same(math.fsum(sizes[:at]), entry.amount, at)):
+            doubtful += [quoted(entry.name)] if entry.name and not lacks_quantity else []
+        elif entry.name:
+            continue
+        entries[at] = replace(entry, kind="total" if is_sum or is_last else "skipped")
+        sizes[at] = 0.0
+    return entries, [HoldingsNote.MAYBE_TOTAL(lines=doubtful)] if doubtful else []
 
 
 def without_footer(entries: list[Entry], lines: Sequence[Line], known: Known) -> list[Entry]:
