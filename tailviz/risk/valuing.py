@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from tailviz.data.currency.units import Unit
 from tailviz.data.files.log import quoted
@@ -95,12 +96,12 @@ class Reading:
         """What the rows add up to, with those that are left out of the figures."""
         return math.fsum(self._counted())
 
-    @property
+    @cached_property
     def whole(self) -> float:
         """What each row is a share of."""
         return (value_of(self._counted() or [0.0]) or 1.0) if self.is_money else 1.0
 
-    @property
+    @cached_property
     def currency(self) -> str | None:
         """The currency of the rows' worth, where it is known."""
         units = [row.unit for row in self.rows if row.is_held or (row.is_cash and row.unit)]
