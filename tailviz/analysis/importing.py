@@ -140,9 +140,10 @@ def _with_prices(
     selection = with_listed_currencies(selection, listing, quotes)
     stated = [each.currency for each in listing.entries if each.kind in COUNTED and each.currency]
     codes = [Unit(code).currency for code in stated if code != "$"]
-    # A list that is all in one currency is best shown in that.
-    if not (home or selection.currency) and len(set(codes)) == 1 and default_home(quotes, selection, codes):
-        home = codes[0] if len(codes) == len(stated) else None
+    # A list that values all its holdings in one currency is best shown in that.
+    valued_in = {each.currency for each in listing.entries if each.kind == "holding"}
+    if not (home or selection.currency) and len(valued_in) == 1 and default_home(quotes, selection, codes):
+        home = next((Unit(code).currency for code in valued_in if code and code != "$"), None)
     selection = with_home(quotes, selection, home) if home else selection
     needs_home = not selection.currency and default_home(quotes, selection, codes)
     if (quotes, selection) == (work.data.quotes, work.data.selection) and not needs_home:

@@ -83,11 +83,11 @@ class HoldingsNote(Kind):
     NOT_A_TRADE = Prominent("Left out, as they are neither a purchase nor a sale: {lines:3}.")
     NO_PRICES = Prominent(
         "Left out, with no prices in the data: {assets:20}; together {share} of the value. The figures are "
-        "for the rest, worth {value}."
+        "for the rest."
     )
     NOT_MODELLED = Prominent(
         "Left out, as options, other derivatives and single bonds cannot be modelled: {assets:20}. The "
-        "figures are for the rest, worth {value}."
+        "figures are for the rest."
     )
     UNUSABLE = "Some holdings have prices that cannot be used: {reasons}."
     NO_PRICES_OR_VALUE = Prominent(

@@ -130,7 +130,7 @@ class Reading:
                     weights[row.asset] += row.worth / kept
             worth = usual if value is None else typed_value(value)
             portfolio = Portfolio(weights, worth if kept == 1 else round(worth * kept, 6))
-        notes += [*self._on_names(), *self._on_left_out(money(portfolio.value, self.currency))]
+        notes += [*self._on_names(), *self._on_left_out()]
         if (gross := sum(map(abs, portfolio.weights.values()))) > NOTED_LEVERAGE:
             notes.append((HoldingsNote.BORROWED if self.is_money else HoldingsNote.LEVERAGE)(times=gross))
         return portfolio.noting(*notes)
@@ -246,8 +246,7 @@ class Reading:
         }
         return [kind(assets=list(dict.fromkeys(names))) for kind, names in named.items() if names]
 
-    def _on_left_out(self, rest: str) -> Iterable[Note]:
-        """`rest` is the value that remains, in words."""
+    def _on_left_out(self) -> Iterable[Note]:
         skipped = [row.entry for row in self.rows if row.entry.kind == "skipped"]
         if skipped := [each for each in skipped if math.isfinite(each.amount) and each.amount]:
             lines = [quoted(each.name) if each.name else f"row {each.line}" for each in skipped]
@@ -259,10 +258,10 @@ class Reading:
         if unvalued := [row.entry.name for row in unpriced if not row.is_valued]:
             yield HoldingsNote.NO_PRICES_OR_VALUE(assets=list(dict.fromkeys(unvalued)))
         if unmodelled := [row for row in self.rows if row.entry.kind in _UNMODELLED]:
-            yield HoldingsNote.NOT_MODELLED(assets=self._with_shares(unmodelled), value=rest)
+            yield HoldingsNote.NOT_MODELLED(assets=self._with_shares(unmodelled))
         if unpriced := [row for row in unpriced if row.is_valued]:
             together = share(math.fsum(row.worth for row in unpriced) / self.whole)
-            yield HoldingsNote.NO_PRICES(assets=self._with_shares(unpriced), share=together, value=rest)
+            yield HoldingsNote.NO_PRICES(assets=self._with_shares(unpriced), share=together)
 
     def _with_shares(self, rows: Iterable[Row]) -> list[str]:
         """Each name with its share of the list's value, the largest first."""

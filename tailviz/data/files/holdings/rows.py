@@ -171,7 +171,7 @@ class Rows:
         elif entry.kind == "cash":
             amount, currency = quantity, self._currency(row, "quantity")
         else:
-            return replace(entry, amount=count, unit="quantity")
+            return replace(entry, amount=quantity if entry.kind == "option" else count, unit="quantity")
         if entry.kind == "cash" and not currency:
             currency = words.currency_in(entry.name) if self.source != "value" else None
         count = quantity if entry.kind in ("option", "derivative") else count
