@@ -207,17 +207,20 @@ def stated_total(entries: Sequence[Entry], outside: Sequence[Entry]) -> tuple[fl
     stated = [each.amount for each in (*(each for _, each in inside), *labelled)]
     if agreeing := [each for each in stated if _is_same(whole, each, len(sizes))]:
         return agreeing[0], []
-    if len({each.currency for each in entries if each.kind in COUNTED}) > 1:
+    if len(currencies := {each.currency for each in entries if each.kind in COUNTED}) > 1:
         return None, []
+    currency = next(iter(currencies), None)
     for at, total in inside:
         is_subtotal = _sums_a_run(total.amount, sizes[:at][::-1]) or _sums_a_run(
             total.amount, sizes[at + 1 :]
         )
-        if not is_subtotal and _is_of_values(total.name) and total.currency in (None, entries[0].currency):
-            return total.amount, [HoldingsNote.WRONG_TOTAL(stated=money(total.amount), sum=money(whole))]
+        if not is_subtotal and _is_of_values(total.name) and total.currency in (None, currency):
+            return total.amount, [
+                HoldingsNote.WRONG_TOTAL(stated=money(total.amount, currency), sum=money(whole, currency))
+            ]
     if labelled and not any(_is_same(without_cash, each.amount, len(sizes)) for each in labelled):
         amount = max(each.amount for each in labelled)
-        return amount, [HoldingsNote.WRONG_TOTAL(stated=money(amount), sum=money(whole))]
+        return amount, [HoldingsNote.WRONG_TOTAL(stated=money(amount, currency), sum=money(whole, currency))]
     return None, []
 
 
