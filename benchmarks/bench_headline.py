@@ -15,7 +15,7 @@ from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
-from tailviz.models.path import path_of
+from tailviz.models.path import forecasts_of
 from tailviz.models.registry import family
 from tailviz.pairs.reliability import Outcome, Reliability, measure_reliability, path_reliability
 from tailviz.risk.simulation import Outlook
@@ -163,7 +163,7 @@ def simulated(fit: Fit) -> None:
     day = fit.on(len(fit.dates))
     residuals = day.sample(SIMULATED_DAYS, seed=1)
     for title, model, side in (("true", day, 0), ("raised", day.adjusted({}, crash_shift=1.0), 1)):
-        pooled = path_reliability(path_of(model, residuals), range(SIMULATED_DAYS), TAU).pooled
+        pooled = path_reliability(forecasts_of(model, residuals), range(SIMULATED_DAYS), TAU).pooled
         wanted = "above the band" if side else "inside the band"
         report(
             f"simulated days, {title} links said {pooled.said:.0%}",

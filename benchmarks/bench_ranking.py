@@ -10,7 +10,7 @@ from tailviz.arrays import Integers
 from tailviz.data.tables import Dataset
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.elliptical.student_t import StudentT
-from tailviz.models.path import Path, all_pairs
+from tailviz.models.path import DailyForecasts, all_pairs
 from tailviz.scoring.coverage import count
 from tailviz.scoring.kupiec import chance_of_rejection, passing_range
 from tailviz.settings import Settings
@@ -58,6 +58,6 @@ def _rolling_violations(truth: str, seed: int) -> Integers:
     """On the residuals themselves, with no volatility filter."""
     model = TRUTHS[truth]
     days, pairs = model.sample(SPLITS[-1] + STEP, seed), all_pairs(len(model.names))
-    paths = {at: Path(model.fit(days[at - WINDOW : at]), days) for at in SPLITS}
+    paths = {at: DailyForecasts(model.fit(days[at - WINDOW : at]), days) for at in SPLITS}
     marked = [path.violations(range(at, at + STEP), pairs, 0.01, "down") for at, path in paths.items()]
     return np.sum([count(each) for each in marked], axis=0)

@@ -18,7 +18,7 @@ from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.models.base import Model
 from tailviz.models.options import FitOptions
-from tailviz.models.path import Path, path_of
+from tailviz.models.path import DailyForecasts, forecasts_of
 from tailviz.models.registry import Family
 from tailviz.volatility import Filtered
 
@@ -53,9 +53,9 @@ class Fit:
         return range(self.filtered.train_days, len(self.dates))
 
     @cached_property
-    def path(self) -> Path:
+    def path(self) -> DailyForecasts:
         """The model's distribution on each day. Mask what it says of a young asset's estimated days."""
-        return path_of(self.model, self.filtered.completed.to_numpy())
+        return forecasts_of(self.model, self.filtered.completed.to_numpy())
 
     @cached_property
     def log_densities(self) -> Floats | None:

@@ -1,7 +1,7 @@
 """One fit's distribution on each of a run of days.
 
-`Path` serves a fit that never changes. A `Moving` model gives a subclass that overrides `on` and `spans`.
-That is enough for every score, and it may override those too where it has a quicker way.
+`DailyForecasts` itself serves a fit that never changes. A `Moving` model gives a subclass that overrides `on`
+and `spans`. That is enough for every score, and it may override the scores too where it has a quicker way.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -59,7 +59,7 @@ class GivenFall:
     mean: Floats
 
 
-class Path:
+class DailyForecasts:
     """Days count the rows of `residuals` from 0. A day's distribution rests on the days before it."""
 
     def __init__(self, model: Model, residuals: Floats) -> None:
@@ -201,8 +201,8 @@ class Path:
         return Violations(bits, runs[0][1].level if len(runs) == 1 else np.full(len(pairs), np.nan))
 
 
-def path_of(model: Model, residuals: Floats) -> Path:
-    return model.follow(residuals) if isinstance(model, Moving) else Path(model, residuals)
+def forecasts_of(model: Model, residuals: Floats) -> DailyForecasts:
+    return model.follow(residuals) if isinstance(model, Moving) else DailyForecasts(model, residuals)
 
 
 def all_pairs(asset_count: int) -> Integers:

@@ -15,7 +15,7 @@ from scipy.special import betaincinv
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.forecasting.forecast import Forecast
-from tailviz.models.path import Path, all_pairs, sampled_assets
+from tailviz.models.path import DailyForecasts, all_pairs, sampled_assets
 
 # Trials are grouped by what was said, between these edges.
 EDGES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.7, 1.0)
@@ -146,7 +146,7 @@ def band_over_days(happened: Floats, trials: Floats) -> tuple[float, float]:
 
 
 def path_reliability(
-    path: Path,
+    path: DailyForecasts,
     days: range,
     tau: float,
     assets: Integers | None = None,

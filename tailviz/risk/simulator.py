@@ -15,7 +15,7 @@ from tailviz.forecasting.chains import Fit
 from tailviz.models.base import Model
 from tailviz.models.daily.day import DayModel
 from tailviz.models.daily.few_assets import FewAssets
-from tailviz.models.path import Path
+from tailviz.models.path import DailyForecasts
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulation import Outlook, batches, require_portfolio, residual_batches, unbounded
 from tailviz.volatility import Filtered
@@ -44,7 +44,7 @@ class Simulator:
 
     model: Model
     outlook: Outlook
-    path: Path | None = None
+    path: DailyForecasts | None = None
     day: int | None = None
     past: Filtered | None = None
     kept: Cache = field(default_factory=lambda: Cache(12 * KEPT_CELLS))
@@ -132,7 +132,7 @@ class Simulator:
             yield outlook.simple_returns(residuals[:, assets])
 
     def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
-        path = self.path or Path(self.model, np.empty((0, len(self.names))))
+        path = self.path or DailyForecasts(self.model, np.empty((0, len(self.names))))
         return path.onward_with_spreads(assets.tolist(), days, paths, seed, self.day)
 
 

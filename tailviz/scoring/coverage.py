@@ -13,7 +13,7 @@ import pandas as pd
 from tailviz.arrays import Floats, Integers
 from tailviz.errors import TailVizError
 from tailviz.models.corners import corner_signs
-from tailviz.models.path import Path, Violations
+from tailviz.models.path import DailyForecasts, Violations
 from tailviz.scoring.kupiec import critical_value, kupiec
 
 PASSES, TOO_BOLD, TOO_CAUTIOUS = "passes", "too bold", "too cautious"
@@ -42,7 +42,7 @@ def check_question(tau: float, corner: str, confidence: float = 0.95) -> None:
     critical_value(confidence)
 
 
-def violations(path: Path, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
+def violations(path: DailyForecasts, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
     """For each pair, which of these days were violations."""
     if len(pairs) == 0:
         return Violations.none(0, len(days))

@@ -8,7 +8,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
 from tailviz.models.elliptical.normal import Normal
-from tailviz.models.path import Path
+from tailviz.models.path import DailyForecasts
 from tailviz.risk.backtest import VarTest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.scoring.backtest import CoverageTest, ModelResult
@@ -60,7 +60,7 @@ def test_a_day_without_a_forecast_is_refused(dataset, day, message):
         Analysis(Pipeline.of_returns(dataset, Settings(), ["normal"])).forecast(on=day)
 
 
-class Alternating(Path):
+class Alternating(DailyForecasts):
     def on(self, day):
         return Normal([0, 0, 0], (0.3, 3)[day % 2] * np.eye(3), self.model.names)
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tailviz.models.path import Path
+from tailviz.models.path import DailyForecasts
 from tailviz.models.registry import family
 from tailviz.pairs.reliability import band_over_days, path_reliability
 
@@ -33,7 +33,7 @@ def simulated(daily):
 
 
 def test_said_equals_happened_on_days_drawn_from_the_model(daily, simulated):
-    record = path_reliability(Path(daily, simulated), range(len(simulated)), TAU)
+    record = path_reliability(DailyForecasts(daily, simulated), range(len(simulated)), TAU)
     assert len(record.groups) >= 3
     assert [group.side for group in record.groups] == [0] * len(record.groups)
     assert record.pooled.said / record.pooled.happened == pytest.approx(1, abs=0.07)
@@ -50,7 +50,7 @@ def test_said_equals_happened_when_each_day_is_drawn_from_its_own_forecast(daily
 
 def test_a_model_whose_links_were_raised_is_caught(daily, simulated):
     raised = daily.adjusted({}, crash_shift=1.5)
-    pooled = path_reliability(Path(raised, simulated), range(10_000), TAU).pooled
+    pooled = path_reliability(DailyForecasts(raised, simulated), range(10_000), TAU).pooled
     assert pooled.side == 1
     assert pooled.said > 1.25 * pooled.happened
 
@@ -73,7 +73,7 @@ def test_a_moving_model_is_judged_by_each_days_own_forecast(daily, drifting):
 
 
 def test_estimated_days_are_no_trials(daily, simulated):
-    path, is_real = Path(daily, simulated[:4000]), np.ones((4000, 5), bool)
+    path, is_real = DailyForecasts(daily, simulated[:4000]), np.ones((4000, 5), bool)
     is_real[:3000, 1] = False
     pair = np.array([0, 1])
     masked = path_reliability(path, range(4000), TAU, pair, is_real=is_real)
@@ -82,7 +82,7 @@ def test_estimated_days_are_no_trials(daily, simulated):
 
 
 def test_days_without_a_crash_give_an_empty_record(daily):
-    record = path_reliability(Path(daily, np.zeros((50, 5))), range(50), TAU)
+    record = path_reliability(DailyForecasts(daily, np.zeros((50, 5))), range(50), TAU)
     assert record.table().empty
     assert not record.near(0.4).is_enough
     assert record.pooled.side == 0

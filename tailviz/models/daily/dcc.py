@@ -14,14 +14,14 @@ from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.daily import state
 from tailviz.models.daily.dcc_fitting import Dynamics, fit_dynamics
-from tailviz.models.daily.linear_path import LinearPath
+from tailviz.models.daily.linear_forecasts import LinearForecasts
 from tailviz.models.daily.violations import joint_scores
 from tailviz.models.elliptical.corners import standard_quantile, t_tail_dependence
 from tailviz.models.elliptical.model import radial_log_density
 from tailviz.models.elliptical.student_t import StudentT
 from tailviz.models.options import FitOptions
 from tailviz.models.paper.fitting import refuse_twins
-from tailviz.models.path import Path, Violations
+from tailviz.models.path import DailyForecasts, Violations
 
 STATE_VERSION = 1
 # Straight lines between these correlations misplace λ by under 1e-5.
@@ -49,10 +49,10 @@ class DccT(StudentT):
         model._dynamics, model.findings = dynamics, notes
         return model
 
-    def follow(self, residuals: Floats) -> Path:
+    def follow(self, residuals: Floats) -> DailyForecasts:
         if self._dynamics is None:
-            return Path(self, residuals)
-        return DccPath(
+            return DailyForecasts(self, residuals)
+        return DccForecasts(
             self, inputs.followed_table(residuals, self.names, self._dynamics.train_days), self._dynamics
         )
 
@@ -91,7 +91,7 @@ class DccT(StudentT):
             return model
 
 
-class DccPath(LinearPath):
+class DccForecasts(LinearForecasts):
     """A t pair's corners depend on its correlation alone, so λ and the violations need no draws."""
 
     def __init__(self, model: DccT, residuals: Floats, dynamics: Dynamics) -> None:

@@ -13,8 +13,8 @@ from tailviz.arrays import Floats
 from tailviz.models import inputs
 from tailviz.models.daily import likelihood, state, stored
 from tailviz.models.daily.day import DayModel
+from tailviz.models.daily.forecasts import HiddenMarketForecasts
 from tailviz.models.daily.links import Links
-from tailviz.models.daily.path import DailyPath
 from tailviz.models.daily.recipe import Covariances, Days, Recipe
 from tailviz.models.daily.shock_fitting import fit_shocks
 from tailviz.models.daily.shocks import Shocks
@@ -22,7 +22,7 @@ from tailviz.models.options import FitOptions
 from tailviz.models.paper.fit_notes import fit_notes
 from tailviz.models.paper.fitting import Estimate, refuse_twins
 from tailviz.models.paper.lower_triangular import TITLES
-from tailviz.models.path import Path
+from tailviz.models.path import DailyForecasts
 from tailviz.notes import Note
 from tailviz.notes.fits import FitNote
 
@@ -79,16 +79,16 @@ class Daily(DayModel):
         owners = ("the hidden market", *self.names)
         return fit_notes(Estimate(law.rows, (), law.shock), owners, symbol, True, True, by_likelihood=True)
 
-    def follow(self, residuals: Floats) -> Path:
+    def follow(self, residuals: Floats) -> DailyForecasts:
         if self._recipe is None or self._law is None:
-            return Path(self, residuals)
+            return DailyForecasts(self, residuals)
         days = self._recipe.train_days
         values = inputs.followed_table(residuals, self.names, days)
         training = (
             self._trained[1] if self._trained and self._trained[0] == _checksum(values[:days]) else None
         )
         day = partial(self._on_day, law=self._law, names=self.names)
-        return DailyPath(
+        return HiddenMarketForecasts(
             self, values, Covariances(self._recipe, values, training), self._law, self._root, day
         )
 

@@ -3,14 +3,14 @@
 import json
 import pickle
 from itertools import combinations
-from pathlib import Path as File
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tailviz.errors import TailVizError
 from tailviz.models.corners import CORNERS
-from tailviz.models.path import Path, path_of, sampled_pairs
+from tailviz.models.path import DailyForecasts, forecasts_of, sampled_pairs
 from tailviz.models.registry import family
 
 PAIRS = np.array(list(combinations(range(5), 2)))
@@ -40,7 +40,7 @@ def test_a_fit_is_the_day_after_its_training_days(fit, path):
     assert day.family == fit.family
     assert day.sample(5) == pytest.approx(fit.sample(5))
     assert path.on(1000).correlation()[0, 1] != pytest.approx(fit.correlation()[0, 1], abs=0.02)
-    assert type(path_of(day, path.residuals)) is Path
+    assert type(forecasts_of(day, path.residuals)) is DailyForecasts
 
 
 def test_changing_a_day_changes_nothing_before_it(fit, path, residuals):
@@ -56,7 +56,7 @@ def test_changing_a_day_changes_nothing_before_it(fit, path, residuals):
 
 def test_scores_are_each_days_own(path):
     for days in (range(3), range(897, 903)):
-        assert path.log_densities(days) == pytest.approx(Path.log_densities(path, days), abs=1e-6)
+        assert path.log_densities(days) == pytest.approx(DailyForecasts.log_densities(path, days), abs=1e-6)
 
 
 @pytest.mark.parametrize("corner", CORNERS)
@@ -156,7 +156,7 @@ def test_a_reopened_fit_follows_the_same_path_with_no_search(fit, path, monkeypa
 
 
 def stored_states(version):
-    return json.loads(File(__file__).with_name(f"states_v{version}.json").read_text(encoding="utf-8"))
+    return json.loads(Path(__file__).with_name(f"states_v{version}.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize(("name", "version"), [("daily", 1), ("daily", 2), ("dcc-t", 1)])
@@ -202,7 +202,7 @@ def test_damaged_or_later_states_and_wrong_days_are_refused(fit, path):
 @pytest.mark.parametrize("name", ["t", "clayton", "survival-gumbel", "historical"])
 def test_a_fixed_model_gives_one_answer_for_all_days(name, residuals):
     model = family(name).model.fit(residuals)
-    path, days = path_of(model, residuals), range(10, 13)
+    path, days = forecasts_of(model, residuals), range(10, 13)
     for corner, signs in CORNERS.items():
         edges = np.array([[model.quantile(i, level) for i in range(5)] for level in (0.2, 0.8)])
         # The first asset's threshold is its 20% quantile, and the others' their 80% one.

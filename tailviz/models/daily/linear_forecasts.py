@@ -19,7 +19,7 @@ from tailviz.models import inputs
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.daily.cloud import CHUNK_CELLS, Cloud, point_count, sides_of, tilted_scores
-from tailviz.models.path import GivenFall, Path
+from tailviz.models.path import DailyForecasts, GivenFall
 
 # Points times assets a day. One pair's λ is then good to about 0.005.
 POINT_BUDGET = 2**16
@@ -29,7 +29,7 @@ THRESHOLD_LEVEL = 0.04
 ANGLE_STEP = 0.08
 
 
-class LinearPath(Path, ABC):
+class LinearForecasts(DailyForecasts, ABC):
     """A subclass gives L_t and the law of the shocks x, each of which has a variance near 1.
 
     L_t has a row an asset and a column a shock. It is lower-triangular, after a first column for the hidden

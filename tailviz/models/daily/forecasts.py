@@ -10,7 +10,7 @@ from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.daily import likelihood, scales
 from tailviz.models.daily.cloud import CHUNK_CELLS, point_count, sides_of
-from tailviz.models.daily.linear_path import LinearPath
+from tailviz.models.daily.linear_forecasts import LinearForecasts
 from tailviz.models.daily.links import Links
 from tailviz.models.daily.recipe import OWN_KEEP, Covariances, own_sizes
 from tailviz.models.daily.shocks import Shocks
@@ -24,7 +24,7 @@ from tailviz.models.path import Violations
 TEST_BUDGET = 2**19
 
 
-class DailyPath(LinearPath):
+class HiddenMarketForecasts(LinearForecasts):
     """`usual` is L on the day after training, and `day` makes a day's model from its L."""
 
     def __init__(
