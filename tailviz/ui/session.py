@@ -86,8 +86,9 @@ def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str
     key = f"{name}:{edition}" if edition else name
 
     def on_change() -> None:
-        # Streamlit may still call back for a widget that a newer edition has replaced.
-        if edition != binding.edition:
+        # Streamlit may still call back for a widget that a newer edition has replaced, and with an unchanged
+        # value for one that an interrupted run drew.
+        if edition != binding.edition or widget_value(key, value) == value:
             return
         binding.was_changed = True
         change(widget_value(key))
