@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.record import Record
 from tailviz.forecasting.chains import Fit
@@ -27,12 +28,14 @@ class Assessment:
         answers: By registry name.
         what_ifs: By scenario name.
         notes: On the fits behind the figures, and on models that were left out.
+        draws: The simulated days behind each figure; None for the usual number.
     """
 
     analysis: Pipeline
     answers: Mapping[str, Answer]
     what_ifs: Mapping[str, WhatIf]
     notes: tuple[Note, ...]
+    draws: int | None = None
 
     @classmethod
     def of(
@@ -63,7 +66,12 @@ class Assessment:
         what_ifs = {
             name: analysis.what_if(each, draws, horizon, everyone) for name, each in scenarios.items()
         }
-        return cls(usable, answers, what_ifs, (*usable.left_out, *fitted.notes))
+        return cls(usable, answers, what_ifs, (*usable.left_out, *fitted.notes), draws)
+
+    @property
+    def decisions(self) -> Decisions:
+        """The further questions, put to the model in force on the same draws."""
+        return Decisions(self.analysis, self.analysis.model_in_force, self.draws)
 
     @property
     def fit(self) -> Fit:

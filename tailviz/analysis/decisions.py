@@ -74,10 +74,15 @@ class Reweighting:
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """The further questions about an analysis's portfolio, put to one of its models."""
+    """The further questions about an analysis's portfolio, put to one of its models.
+
+    Attributes:
+        draws: The simulated days behind each figure; None for the usual number.
+    """
 
     analysis: Pipeline
     model: str
+    draws: int | None = None
 
     @classmethod
     def of(cls, analysis: Pipeline, model: str | None = None) -> "Decisions":
@@ -88,10 +93,12 @@ class Decisions:
         return self.analysis.question.portfolio
 
     def next_day(self, portfolio: Portfolio | None = None) -> Answer:
-        return self.analysis.asking(portfolio=portfolio or self.portfolio).next_day(Scenario(self.model))
+        return self.analysis.asking(portfolio=portfolio or self.portfolio).next_day(
+            Scenario(self.model), self.draws
+        )
 
     def ahead(self, horizon: Horizon) -> Answer:
-        return self.analysis.ahead(Scenario(self.model), horizon)
+        return self.analysis.ahead(Scenario(self.model), horizon, self.draws)
 
     def compared(self) -> dict[str, Answer]:
         return {name: self.next_day(each) for name, each in self.analysis.question.portfolios.items()}
@@ -120,10 +127,10 @@ class Decisions:
         def rank() -> Hedges:
             simulator = analysis.simulator(Scenario(self.model))
             return rank_hedges(
-                simulator, self.portfolio, question.stress, question.tau, hedge, analysis.progress
+                simulator, self.portfolio, question.stress, question.tau, hedge, self.draws, analysis.progress
             )
 
-        return self._remember((hedge, question.stress), rank)
+        return self._remember((hedge, question.stress, self.draws), rank)
 
     def reweighting(self, limits: Limits) -> Reweighting:
         held = pd.Series(self.portfolio.weights, name="weight").rename_axis("asset")

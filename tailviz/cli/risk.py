@@ -103,7 +103,6 @@ def register(subparsers: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from tailviz.analysis.assessment import Assessment
-    from tailviz.analysis.decisions import Decisions
     from tailviz.presentation import risk as wording
     from tailviz.presentation.decisions import asked_sections
     from tailviz.presentation.risk_json import risk_values
@@ -127,7 +126,7 @@ def run(args: argparse.Namespace) -> int:
         )
         # Everything is worked out before anything is written.
         values = risk_values(assessment) if args.json else None
-        sections = [] if args.json else list(asked_sections(Decisions.of(assessment.analysis)))
+        sections = [] if args.json else list(asked_sections(assessment.decisions))
         answers = [*assessment.answers.values(), *(each.after for each in assessment.what_ifs.values())]
         notes = [
             *question.portfolio.findings,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tailviz.errors import TailVizError
 from tailviz.progress import Progress
+from tailviz.risk.horizon import MAX_SIMULATED_CELLS
 from tailviz.risk.loss import draw_count, largest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import Hedge, Stress
@@ -48,11 +49,14 @@ def rank_hedges(
     stress: Stress,
     tau: float,
     hedge: Hedge,
+    draws: int | None = None,
     progress: Progress | None = None,
 ) -> Hedges:
     """Try each asset at the chosen share, and find its best share, on the draws of the next day's figures."""
     names, heavy = simulator.names, simulator.unbounded
-    draws, weights = draw_count(len(names), tau, None), portfolio.amounts(names) / portfolio.value
+    # Every asset's draws are held at once here, so a number that would not fit gives way to the usual one.
+    draws = draw_count(len(names), tau, draws if (draws or 0) * len(names) <= MAX_SIMULATED_CELLS else None)
+    weights = portfolio.amounts(names) / portfolio.value
     returns, tail = simulator.table(draws, simulator.everyone), round(draws * tau)
     losses = returns @ -weights
     # What the cap takes off is nothing on all but a few draws.

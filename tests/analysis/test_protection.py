@@ -110,11 +110,15 @@ def test_every_answer_that_leads_to_a_trade_carries_the_verdict_of_its_own_portf
     returns = np.log(prices[["A", "B", "BOND"]]).diff().fillna(0)
     returns.iloc[675::5] = -4 * returns.iloc[675::5].abs()
     np.exp(returns.cumsum()).to_csv(tmp_path / "p.csv", index_label="Date")
-    flags = "--models normal --tau 0.05 --weights A=0.6 B=0.4 --hedge --least-shortfall --compare B=1 --json"
+    flags = "--models normal --tau 0.05 --weights A=0.6 B=0.4 --hedge --least-shortfall --compare B=1"
+    flags += " --draws 9000 --protect --json"
     assert main(["risk", str(tmp_path / "p.csv"), *flags.split()]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed["models"]["normal"]["backtest"]["verdict"] == "too bold"
-    assert printed["verdicts"].keys() == {"hedges", "least_shortfall", "portfolios"}
+    assert printed["verdicts"].keys() == {"protection", "hedges", "least_shortfall", "portfolios"}
+    before = (printed["hedges"], printed["protection"]["before"], printed["least_shortfall"]["before"])
+    shortfall = printed["models"]["normal"]["shortfall"]
+    assert [each["shortfall"] for each in before] == pytest.approx([shortfall] * 3)
     for sentence in (printed["headline"], *printed["verdicts"].values()):
         assert "too bold" in sentence
         assert "passed" not in sentence

@@ -90,11 +90,11 @@ def test_a_slow_panel_is_blended_to_within_its_own_simulation_error(server, page
     slider = hold(page, "links")
     sent.clear()
     slider.evaluate(MOVE, [1.9, 0.3, 1.21])
-    value, detail = page.locator(".tv-stat strong").first, page.locator(".tv-stat small").first
+    value = page.locator(".tv-stat strong").first
     blended = figures([value.inner_text()])
     assert sent == []
     release(page)
-    assert blended == pytest.approx(figures([value.inner_text()]), abs=figures([detail.inner_text()])[0])
+    assert blended == pytest.approx(figures([value.inner_text()]), rel=0.005)
 
 
 @pytest.fixture

@@ -57,7 +57,7 @@ def portfolio_section(assessment: Assessment) -> Section:
 
 
 def decision_sections(assessment: Assessment) -> list[Section]:
-    return list(asked_sections(Decisions.of(assessment.analysis), explain_refusals=True))
+    return list(asked_sections(assessment.decisions, explain_refusals=True))
 
 
 def scenario_section(assessment: Assessment) -> Section | None:
