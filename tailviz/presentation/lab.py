@@ -16,6 +16,8 @@ _TEST_COLUMNS = ("level", "violations", "expected", "statistic", "p_value", "ver
 _SHORT_COLUMNS = ("tail", "correlation", "violations", "expected", "verdict")
 # A limit that is further than this from λ(τ) says nothing of the days that anyone will see.
 FAR_LIMIT = 0.1
+# A smaller standard error does not reach the last digit of λ.
+SHOWN_ERROR = 0.0005
 
 
 def correlation_name(lab: Exploration) -> str:
@@ -96,7 +98,7 @@ def small_print(lab: Exploration, now: LabReading, idle_slider: str | None, peri
             lines.append("The other pairs follow the sliders too.")
         lines.append(_limit(now))
         lines.append(COUNT_BASIS if lab.counts else "To share this picture, copy the address bar.")
-    if now.error:
+    if any(each.error >= SHOWN_ERROR for each in (now, *now.others)):
         lines.append("± is the standard error of this pair's fixed draws.")
     if lab.by_rank:
         lines.append("With a Student-t z there is no ordinary correlation, so Spearman's is shown.")
@@ -139,7 +141,7 @@ def _cells(lab: Exploration, reading: PairReading, before: PairReading) -> dict[
     def changed(old: str, new: str) -> str:
         return new if old == new else f"{old} → {new}"
 
-    error = f" ± {share(reading.error)}" if reading.error else ""
+    error = f" ± {share(reading.error)}" if reading.error >= SHOWN_ERROR else ""
     tail = changed(share(before.tail_dependence), share(reading.tail_dependence))
     cells = {"tail": tail + error, "correlation": number(reading.correlation)}
     if (test := reading.coverage) is None or before.coverage is None:

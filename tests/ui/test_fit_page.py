@@ -8,10 +8,12 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tailviz.data.sample import sample_quotes
+from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.options import FitOptions
 from tailviz.models.registry import MODELS, family
-from tests.ui.visits import start_on, work_of
+from tailviz.work import ChosenData
+from tests.ui.visits import change_work, start_on, work_of
 
 PAGE = str(Path(__file__).parents[2] / "pages" / "2_Fit.py")
 DETAILS = ("samples", "quantiles", "parameters", "order")
@@ -127,7 +129,9 @@ def test_a_model_that_cannot_be_fitted_leaves_the_others():
 def test_a_young_assets_estimated_days_are_neither_counted_nor_drawn(days, real):
     prices = sample_quotes().values.iloc[-1201:, :3].copy()
     prices.iloc[:-401, 1] = np.nan
-    app = open_page(prices, models="normal", extend="1", start="2000-01-01", tau="0.05", days=days)
+    app = open_page(prices, models="normal", tau="0.05", days=days)
+    change_work(app, data=ChosenData(Quotes(prices, "a file"), Selection(extend=True)))
+    assert len(work_of(run(app)).data.dataset.returns) == 1200
     assert f" of {real // 20})" in text(app)
     cloud = json.loads(app.get("bidi_component")[0].proto.bytes)["view"]["charts"][0]["data"][0]
     points = np.frombuffer(base64.b64decode(cloud["y"]["bdata"]), np.float32)
