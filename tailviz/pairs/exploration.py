@@ -140,6 +140,13 @@ class Exploration:
         return tuple(self._count(self._residuals, names) for names in self.pair_names)
 
     @cached_property
+    def young(self) -> list[str]:
+        """Those of the pair whose earliest days were estimated for the fit."""
+        if self._residuals is None:
+            return []
+        return [name for name in self.names if math.isnan(self._residuals[name].iloc[0])]
+
+    @cached_property
     def yardsticks(self) -> Yardsticks:
         # Both curves turn sharply near ±1, so the points crowd there.
         correlation = np.sin(np.linspace(-1.55, 1.55, 49))

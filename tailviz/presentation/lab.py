@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from tailviz.data.sufficiency import MIN_TEST_DAYS
-from tailviz.formats import expected_count, number, one_in, p_value, share, verdict
+from tailviz.formats import expected_count, listed, number, one_in, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import LabReading, PairReading
 from tailviz.presentation.backtest import COUNT_BASIS, counted_sentence, fitted_span, tail_clause
@@ -89,8 +89,10 @@ def small_print(lab: Exploration, now: LabReading, idle_slider: str | None, peri
         )
         if now is not lab.baseline:
             lines.append(f"Your scenario has seen the test {period}s, so a pass proves nothing.")
-    elif lab.counts:
+    elif lab.counts and lab.counts[0].tail_days:
         lines.append(f"“Counted” covers all the {period}s, so it can be far from today.")
+    if lab.young:
+        lines.append(f"The fit estimates the past of {listed(lab.young)}. Only real {period}s are counted.")
     if lab.fitted.has_hidden_market:
         lines.append("The hidden market is the move that all the assets share, not one of them.")
     if lab.in_full:

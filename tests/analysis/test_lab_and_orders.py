@@ -40,7 +40,7 @@ def test_the_labs_coverage_test_is_the_analysiss(dataset):
 def test_the_lab_counts_a_young_assets_real_days_only(dataset, real_days, has_verdict):
     lab = explore(analysis_of(with_young_asset(dataset, real_days)), "fixed", QUESTION, 0.95, in_full=True)
     assert [count.tail_days for count in lab.counts] == [real_days // 20, 800 // 20, real_days // 20]
-    assert lab.test_days == real_days // 4
+    assert (lab.test_days, lab.young) == (real_days // 4, ["A1"])
     assert (table(lab, lab.baseline, "day").rows[0][-1] != "Too soon to tell") == has_verdict
 
 
