@@ -108,10 +108,6 @@ class DailyForecasts:
         edges = self._by_day(days, lambda model: np.array([model.quantile(i, tau) for i in assets.tolist()]))
         return self.residuals[days][:, assets] < edges
 
-    def spreads(self, days: range) -> Floats:
-        """How large each asset's residual is expected to be on each day, against its other days."""
-        return np.ones((len(days), len(self.model.names)))
-
     def _tail_dependences(
         self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1
     ) -> Floats:
@@ -154,19 +150,12 @@ class DailyForecasts:
 
     def onward(
         self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
-    ) -> Iterator[Floats]:
-        """For `horizon` days from `start` or after the last, residuals: a row a path and a column an asset.
-
-        The first day is that day's `sample`.
-        """
-        return (residuals for residuals, _ in self.onward_with_spreads(assets, horizon, n, seed, start))
-
-    def onward_with_spreads(
-        self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
     ) -> Iterator[tuple[Floats, Floats]]:
-        """`onward`, with each day's residuals beside the `spreads` that each path had before that day.
+        """Simulate `n` paths for `horizon` days, from `start` or from the day after the last.
 
-        Here every day is drawn afresh from the first day's distribution.
+        Each day gives the residuals, and how wide each one's distribution was on its path, near 1 on a usual
+        day. Both have a row a path and a column an asset. The first day is that day's `sample`, and here
+        the others are drawn afresh from the same distribution.
         """
         model = self.on(len(self.residuals) if start is None else start)
         for day in range(horizon):

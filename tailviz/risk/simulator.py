@@ -133,7 +133,7 @@ class Simulator:
 
     def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
         path = self.path or DailyForecasts(self.model, np.empty((0, len(self.names))))
-        return path.onward_with_spreads(assets.tolist(), days, paths, seed, self.day)
+        return path.onward(assets.tolist(), days, paths, seed, self.day)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -43,9 +43,6 @@ class HiddenMarketForecasts(LinearForecasts):
         rows = self._covariances.on(self._outcome_days(days))
         return likelihood.log_density(self._law, rows.values, rows.exposures) - rows.log_volumes
 
-    def spreads(self, days: range) -> Floats:
-        return self._covariances.spreads(self._checked(days))
-
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
         violations = Violations.none(len(pairs), len(self._outcome_days(days)))
         if not len(pairs):
@@ -64,7 +61,7 @@ class HiddenMarketForecasts(LinearForecasts):
             violations.mark(place, test.hits(rows, turns * self.residuals[days[place], assets] / sizes))
         return violations
 
-    def onward_with_spreads(
+    def onward(
         self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
     ) -> Iterator[tuple[Floats, Floats]]:
         """Each path's own moves drive its three scales. The correlations stay those of the first day."""

@@ -211,11 +211,6 @@ class Covariances:
             yield days[start : start + len(block)], unit_diagonal(matrices)
             start += len(block)
 
-    def spreads(self, days: Integers) -> Floats:
-        """The square roots of H's diagonal, which need no factoring."""
-        day_rows = self.on(days)
-        return self._sizes[days] * scales.spreads(self.recipe.slopes, day_rows.means, day_rows.betas)
-
     def roots(self, days: Integers, count: int) -> Iterator[Floats]:
         """Blocks of L for the first `count` assets: the column b if there is a hidden market, and then C."""
         for block, matrices in self.correlations(days, count):

@@ -106,7 +106,7 @@ def test_one_assets_jump_does_not_count_at_its_full_size_for_the_others(residual
     values = residuals * np.exp(0.5 * np.sin(np.arange(1200) / 8))[:, None]
     fit = Daily.fit(values)
     usual, jump, crash = (
-        fit.follow(np.vstack([values, [0.5, -0.5, size, 0.5, 0.5]])).spreads(range(1201, 1202))[0, 0]
+        fit.follow(np.vstack([values, [0.5, -0.5, size, 0.5, 0.5]])).on(1201).quantile(0, 0.99)
         for size in (-0.5, -5, -30)
     )
     assert usual < jump == pytest.approx(crash)

@@ -119,7 +119,7 @@ def test_a_crash_of_the_hidden_market_matches_the_days_stress_draws(fits, residu
 def test_draws_are_each_days_sample(path):
     for run, draws in path.draws(range(899, 902), [3, 1], 200, seed=4):
         assert pytest.approx(path.on(run.start).sample(200, 4)[:, [3, 1]], abs=1e-5) == draws.T
-    first, second = path.onward([3, 1], 2, 200, seed=4)
+    (first, _), (second, _) = path.onward([3, 1], 2, 200, seed=4)
     assert first == pytest.approx(path.on(1200).sample(200, 4)[:, [3, 1]])
     assert abs(np.corrcoef(first[:, 0], second[:, 0])[0, 1]) < 0.2
 
@@ -129,15 +129,13 @@ def test_an_onward_path_takes_the_scales_that_its_own_first_day_would_give(resid
     shaken = residuals[:900].copy()
     shaken[1:] *= np.where(residuals[:899, :1] < -1, 2, 1)
     fit = family("daily").model.fit(shaken)
-    (first, _), (second, spreads) = fit.follow(shaken).onward_with_spreads(range(5), 2, 60_000)
+    (first, _), (second, spreads) = fit.follow(shaken).onward(range(5), 2, 60_000)
     for rows in np.argsort(first[:, 0])[[range(3000), range(-3000, 0)]]:
         followed = [fit.follow(np.vstack([shaken, day])).on(901) for day in first[rows[::100]]]
         sizes = [np.abs(day.sample(2000, seed)).mean() for seed, day in enumerate(followed)]
         assert np.abs(second[rows]).mean() == pytest.approx(np.mean(sizes), rel=0.05)
-        expected = [
-            fit.follow(np.vstack([shaken, first[row]])).spreads(range(901, 902))[0] for row in rows[::300]
-        ]
-        assert np.median(np.abs(spreads[rows[::300]] / expected - 1)) < 0.01
+        expected = [np.linalg.norm(day._root, axis=1) for day in followed]
+        assert np.median(np.abs(spreads[rows[::100]] / expected - 1)) < 0.01
     assert np.abs(second[first[:, 0] < -1.5]).mean() > 1.05 * np.abs(second[first[:, 0] > 1.5]).mean()
 
 
