@@ -176,7 +176,7 @@ def path_reliability(
     shape = len(rows), len(EDGES) - 1
     cells = (shape[1] * np.arange(len(rows))[:, None] + _group_of(said)).ravel()
 
-    def summed(values: Floats) -> Floats:
+    def summed(values: NDArray[np.floating]) -> Floats:
         return np.bincount(cells, values.ravel(), shape[0] * shape[1]).reshape(shape).astype(float)
 
     return Reliability(summed(trials), summed(trials * said), summed(happened), crash_days >= first_test_day)
