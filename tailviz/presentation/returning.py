@@ -46,12 +46,12 @@ def days_sentence(since: Since, days: pd.DataFrame) -> str:
             if len(days) > 1
             else f"That {period} stayed within the value at risk."
         )
-    day = (beyond["loss"] / beyond["var"]).idxmax()
-    loss, var = (share(float(beyond[name][day]) / value) for name in ("loss", "var"))
+    worst = int((beyond["loss"] / beyond["var"]).argmax())
+    loss, var = (share(beyond[name].iloc[worst] / value) for name in ("loss", "var"))
     usual = expected_count(len(days) * since.analysis.tau)
     return (
         f"{len(beyond):,} of {span} went beyond the value at risk, where {usual} would be usual. On "
-        f"{iso(pd.Timestamp(day))} today's weights lost {loss}, against a value at risk of {var}."
+        f"{iso(beyond.index[worst])} today's weights lost {loss}, against a value at risk of {var}."
     )
 
 

@@ -53,3 +53,10 @@ def test_prices_are_fetched_only_when_asked(run, yahoo):
     status, result, err = run(listed, "--fetch", "--currency", "EUR")
     assert status == 0, err
     assert result["value"] == pytest.approx(20_000 / RATE["USD"] + 4500 / RATE["GBP"])
+
+
+def test_new_weights_come_with_their_trades_in_shares(run):
+    _, result, _ = run("Symbol,Qty\nAAPL,100\nKO,10\n", "prices.csv", "--drop", "BP.L", "--max-weight", "0.5")
+    trades = result["least_shortfall"]["trades"]
+    assert trades["AAPL"] == pytest.approx({"money": -9700, "shares": -48.5})
+    assert trades["KO"]["shares"] == pytest.approx(9700 / 60)

@@ -6,6 +6,8 @@ from tailviz.data.sample import sample_quotes
 from tests.fake_yahoo import yahoo as yahoo
 from tests.risk.lists import PER_EURO, kinds, money_in, prices_ending_at
 from tests.ui.test_portfolio_page import PORTFOLIO, checked, visit, widget
+from tests.ui.test_workspace import add
+from tests.ui.test_workspace import visit as visit_data
 
 PRICES = prices_ending_at(
     {"AAPL": 200, "BP.L": 450, "APC.DE": 185}, pd.bdate_range("2022-01-03", "2024-06-28")
@@ -80,3 +82,25 @@ def test_offline_the_sample_serves_and_says_so(yahoo):
     portfolio = work(press(paste("KO 10 shares\nNVDA 5 shares"), "Use this list")).portfolio
     assert portfolio.value == pytest.approx(10 * sample_quotes().values["KO"].iloc[-1])
     assert kinds(portfolio.warnings) == {"NOT_FETCHED", "NO_PRICES_OR_VALUE", "ON_SAMPLE"}
+
+
+def test_a_second_list_takes_the_place_of_the_firsts_assets(listed):
+    app = press(paste("AAPL 10 shares\nBP.L 50 shares"), "Use this list")
+    held = work(press(paste("AAPL 10 shares\nAPC.DE 5 shares", app=app), "Use this list"))
+    assert set(held.data.dataset.names) == {"AAPL", "APC.DE"}
+
+
+def test_fetched_prices_join_the_users_files(listed):
+    listed.add("NVDA", sample_quotes().values["AMD"].loc["2019":])
+    app = checked(add(visit_data(), Cola="KO", Pepsi="PEP").switch_page(PORTFOLIO))
+    held = work(press(paste("Cola 10 shares\nNVDA 5 shares", app=app), "Use this list"))
+    assert (held.data.source, held.portfolio.weights.keys()) == ("files", {"Cola", "NVDA"})
+
+
+def test_a_failed_update_on_home_keeps_the_work(yahoo):
+    yahoo.everywhere = DNSError("Could not resolve host")
+    app = checked(paste("AAPL 60%\nJPM 40%").switch_page("app.py"))
+    before = work(app)
+    assert "sample" in app.warning[0].value
+    assert "unchanged" in press(app, "Update prices").info[0].value
+    assert work(app) == before

@@ -55,8 +55,9 @@ def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[
         return [bool(cells[entry.line][at]) for at in described]
 
     # A lot may stand under its position without a name, or under the date of its purchase.
-    names = [each.name for each in entries]
-    owners: list[str] = list(accumulate(names, lambda above, name: above if _is_bare(name) else name))
+    owners: list[str] = []
+    for entry in entries:
+        owners.append(owners[-1] if owners and _is_bare(entry.name) else entry.name)
     result, doubtful = [], []
     for name, group in groupby(zip(owners, entries, strict=True), key=lambda pair: pair[0]):
         run = [entry for _, entry in group]
