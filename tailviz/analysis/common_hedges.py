@@ -82,7 +82,8 @@ def _beside_the_portfolio(asked: Decisions, funds: Quotes) -> Dataset:
     currency = held.currency or dataset.currency
     currencies = {**funds.currencies, CURRENT: currency} if currency else {}
     selection = Selection(
-        start=iso(growth.index[0]),
+        # A young holding makes the portfolio young, and must not cut the funds' history.
+        start=iso((dataset.levels if dataset.young.keys() & held.weights else growth).index[0]),
         end=iso(growth.index[-1]),
         period="week" if dataset.period == "week" else "day",
         extend=True,

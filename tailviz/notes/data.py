@@ -39,7 +39,7 @@ class DataNote(Kind):
     )
     ESTIMATED_PAST = Prominent(
         "To keep the history since {first}, the earlier past of {assets:3} is estimated from older assets. "
-        "Estimated {period}s help to fit the models, and are never counted, tested or drawn."
+        "Estimated {period}s serve fits and replays, and are never counted or tested."
     )
     FROM = "{asset} (prices from {date})"
     TOO_YOUNG = Prominent("Left out, since a forecast needs {needed} {period}s of shared prices: {assets}.")

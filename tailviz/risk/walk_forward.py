@@ -62,10 +62,11 @@ def walk_forward(
         if progress:
             progress(number, len(starts), "Choosing weights on past days")
         now, draws = first + number * step, Simulator.of(fit, day).table(math.ceil(TAIL_DRAWS / tau), held)
+        recent = simple[max(0, now - COVARIANCE_DAYS) : now]
         weights = [
             least_shortfall(draws, tau, today, limits),
             np.full(len(held), invested(today) / len(held)),
-            minimum_variance(simple[max(0, now - COVARIANCE_DAYS) : now], invested(today), max_weight),
+            minimum_variance(recent[~np.isnan(recent).any(axis=1)], invested(today), max_weight),
         ]
         chosen.append(weights)
         earned.append(simple[now : now + step] @ np.transpose(weights))

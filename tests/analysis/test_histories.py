@@ -1,10 +1,14 @@
 """A list with a young asset, from prices to every answer."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tailviz import Analysis, TailVizError
+from tailviz.analysis.common_hedges import try_hedges
+from tailviz.analysis.decisions import Decisions
 from tailviz.cli import main
+from tailviz.data.tables import Quotes
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +93,21 @@ def test_cutting_the_history_names_the_way_out(ragged, tmp_path, capsys):
 
 def test_a_forecast_with_few_test_days_says_that_it_is_untested(young):
     assert "untested" in young.headline()
+
+
+def test_every_question_has_an_answer_with_sixty_prices(whole, tmp_path, capsys):
+    whole.assign(Y=whole["Y"].iloc[-60:]).to_csv(tmp_path / "prices.csv")
+    asked = ["--weights", "A1=0.5", "Y=0.5", "--horizon", "3", "--hedge", "--least-shortfall"]
+    assert main(["risk", str(tmp_path / "prices.csv"), "--extend", "--models", "normal", *asked]) == 0
+    assert "nan" not in capsys.readouterr().out.split()
+
+
+def test_common_hedges_can_be_tried_on_a_young_portfolio(whole):
+    analysis = Analysis.fit(whole.assign(Y=whole["Y"].iloc[-70:]), ["normal"], extend=True)
+    asked = Decisions.of(analysis.with_portfolio({"Y": 1})._pipeline)
+    funds = pd.DataFrame({"Opposite": 1e4 / whole["A1"], "Alike": whole["A0"]})
+    changes = try_hedges(asked, Quotes(funds, "test"), 0.1).changes
+    assert changes["Opposite"] < -0.1 < changes["Alike"]
 
 
 def test_a_dead_holding_is_named_and_the_rest_get_the_last_day(whole):

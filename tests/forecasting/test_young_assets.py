@@ -147,3 +147,10 @@ def test_estimated_days_give_no_standard_errors(make_returns):
     for table in tables:
         assert table.loc["A2"].isna().all()
         assert table.loc["A1"].notna().any()
+
+
+def test_the_estimate_stays_as_saved_analyses_knew_it():
+    """They store no estimate and make it again, so other values need a new version of the rules."""
+    returns = pd.DataFrame(np.sin(np.outer(np.arange(200) ** 2, np.arange(1, 9))), columns=list("ABCDEFGH"))
+    drawn = with_drawn_past(cut(returns, B=120, H=70), 190).loc[[0, 79], ["B", "H"]]
+    assert drawn.to_numpy().ravel() == pytest.approx([0.511946, 0.341581, -0.815806, 0.878114], abs=1e-6)

@@ -40,4 +40,4 @@ def limit_warnings(test: Backtest, confidence: float) -> None:
 
 def method_notes(test: Backtest) -> None:
     st.caption(plain(design_sentence(test, state.settings())))
-    notes([note for note in test.fit_notes if not is_about_a_bound(note)])
+    notes([note for note in test.fit_notes if not (is_about_a_bound(note) or note.is_prominent)])
