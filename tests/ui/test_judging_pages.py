@@ -131,7 +131,7 @@ def test_pairs_opens_on_the_pair_that_its_headline_names(make_returns):
     returns["A3"] = returns["A2"] + returns["A3"]
 
     def open_pair(app):
-        return tuple(app.selectbox(key=f"choice:{side}").value for side in ("first", "second"))
+        return tuple(box.value for box in app.selectbox if box.label in ("First asset", "Second asset"))
 
     app = open_page("Pairs", returns, pairs_model="normal")
     assert open_pair(app) == ("A2", "A3")

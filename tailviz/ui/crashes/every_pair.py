@@ -4,6 +4,7 @@ import streamlit as st
 
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.arrays import Integers
+from tailviz.formats import mid_sentence
 from tailviz.models.corners import CORNERS, corner_signs
 from tailviz.pairs.history import pair_days
 from tailviz.pairs.linkage import Linkage
@@ -11,7 +12,7 @@ from tailviz.pairs.measures import mirrored_corner, strongest_pairs
 from tailviz.presentation import crash_tables
 from tailviz.presentation.backtest import closest_pairs, pair_verdict_sentence, strongest_pair_sentence
 from tailviz.presentation.charts.pairs import pair_scatter, violation_timeline
-from tailviz.presentation.crashes import ranking_sentence
+from tailviz.presentation.crashes import next_day, ranking_sentence
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import CoverageTest
 from tailviz.ui import controls, state
@@ -51,12 +52,8 @@ def every_pair(analysis: Pipeline, linkage: Linkage, pair: tuple[int, int], open
     strongest = strongest_pairs(model, tau, corner, LISTED_PAIRS, asset)
     is_plain = corner == "down" and asset is None
     with said:
-        question = CoverageTest(tau, corner)
-        answer(
-            ranking_sentence(linkage)
-            if is_plain
-            else strongest_pair_sentence(model, strongest, question, period)
-        )
+        closest = strongest_pair_sentence(model, strongest, CoverageTest(tau, corner), period)
+        answer(ranking_sentence(linkage) if is_plain else f"For {next_day(linkage)}, {mid_sentence(closest)}")
 
     left, right = st.columns([11, 9], gap="medium")
     with left:
