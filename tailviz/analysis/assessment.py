@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.record import Record
 from tailviz.forecasting.chains import Fit
@@ -67,11 +66,6 @@ class Assessment:
             name: analysis.what_if(each, draws, horizon, everyone) for name, each in scenarios.items()
         }
         return cls(usable, answers, what_ifs, (*usable.left_out, *fitted.notes), draws)
-
-    @property
-    def decisions(self) -> Decisions:
-        """The further questions, put to the model in force on the same draws."""
-        return Decisions(self.analysis, self.analysis.model_in_force, self.draws)
 
     @property
     def fit(self) -> Fit:

@@ -103,6 +103,7 @@ def register(subparsers: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from tailviz.analysis.assessment import Assessment
+    from tailviz.analysis.decisions import Decisions
     from tailviz.presentation import risk as wording
     from tailviz.presentation.decisions import asked_sections
     from tailviz.presentation.risk_json import risk_values
@@ -126,7 +127,15 @@ def run(args: argparse.Namespace) -> int:
         )
         # Everything is worked out before anything is written.
         values = risk_values(assessment) if args.json else None
-        sections = [] if args.json else list(asked_sections(assessment.decisions))
+        sections = (
+            []
+            if args.json
+            else list(
+                asked_sections(
+                    Decisions(assessment.analysis, assessment.analysis.model_in_force, assessment.draws)
+                )
+            )
+        )
         answers = [*assessment.answers.values(), *(each.after for each in assessment.what_ifs.values())]
         notes = [
             *question.portfolio.findings,

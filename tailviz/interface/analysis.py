@@ -330,7 +330,7 @@ class Analysis(PortfolioMethods):
             name: A model or a scenario; by default the model in force.
 
         Example:
-            >>> "its backtest" in analysis.headline()
+            >>> "backtest" in analysis.headline()
             True
         """
         scenario = self._scenario(name or self._pipeline.model_in_force)

@@ -18,7 +18,9 @@ _ROLES = {HEDGE: "is a hedge", CALMER: "is only a calmer holding", OTHER_HOURS: 
 
 def tried_section(asked: Decisions, tried: TriedHedges) -> Section:
     size, dataset, best = share(tried.size), asked.analysis.dataset, tried.changes.index[0]
-    labels = {CURRENT: NOW} | {fund: f"{fund}, {COMMON_HEDGES[fund]}" for fund in tried.changes.index}
+    labels: dict[str, str] = {CURRENT: NOW} | {
+        fund: f"{fund}, {COMMON_HEDGES[fund]}" for fund in tried.changes.index
+    }
     kinds = pd.Series({fund: kind_of(tried.records[fund]) for fund in tried.changes.index})
     columns: tables.Columns = {
         "Kind": (kinds, str),
@@ -40,6 +42,6 @@ def tried_section(asked: Decisions, tried: TriedHedges) -> Section:
         f"{share(tried.changes[best], signed=True)}, against {share(-tried.size, signed=True)} for cash. It "
         f"{_ROLES.get(kinds[best], 'is no hedge')}.",
         {f"What {size} in each fund does": bars},
-        [tables.table_of(f"With {size} in each fund", columns, pd.Series(labels, name="Fund"))],
+        [tables.table_of(f"With {size} in each fund", columns, pd.Series(labels, name="Fund", dtype=str))],
         notes,
     )

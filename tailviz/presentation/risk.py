@@ -158,7 +158,7 @@ def caveats(answer: Answer, question: RiskQuestion, dataset: Dataset) -> list[st
     portfolio, sentences = answer.risk.portfolio, []
     if offset := answer.offset:
         sentences.append(
-            f"These figures are too high: {listed(offset.assets)} cancel each other more exactly than a "
+            f"These figures are too large: {listed(offset.assets)} cancel each other more exactly than a "
             "model of separate assets can follow. The portfolio's own history gives a "
             f"one-{dataset.period} value at risk of {amount(offset.own_var, portfolio)}."
         )

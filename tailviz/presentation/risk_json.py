@@ -3,6 +3,7 @@
 from typing import Any
 
 from tailviz.analysis.assessment import Assessment
+from tailviz.analysis.decisions import Decisions
 from tailviz.data.findings import iso
 from tailviz.presentation.answer_json import answer_values, figure_values
 from tailviz.presentation.decisions import asked_values
@@ -46,5 +47,5 @@ def risk_values(assessment: Assessment) -> dict[str, Any]:
             for name, each in assessment.what_ifs.items()
         },
         "horizon": question.horizon.days if question.horizon else 1,
-        **asked_values(assessment.decisions),
+        **asked_values(Decisions(assessment.analysis, assessment.analysis.model_in_force, assessment.draws)),
     }

@@ -30,7 +30,7 @@ def var_verdict(asked: Decisions, portfolio: Portfolio | None = None) -> str:
             f"Caution: the shortfall failed its backtest, as the largest losses were {depth} than forecast. "
             f"The value at risk held: it was {count}."
         )
-    return f"The value at risk and the shortfall passed their backtest ({count})."
+    return f"The value at risk and the shortfall passed their backtest ({count}){_weak(test.expected)}."
 
 
 def stress_verdict(asked: Decisions) -> str:
@@ -65,8 +65,7 @@ def horizon_verdict(asked: Decisions, days: int) -> str:
         return (
             f"Caution: the value at risk over {span} failed its backtest as {test.verdict}. It was {count}."
         )
-    weak = ", but on so few periods that it means little" if test.expected < 2 else ""
-    return f"The value at risk over {span} passed its backtest ({count}){weak}."
+    return f"The value at risk over {span} passed its backtest ({count}){_weak(test.expected)}."
 
 
 def changed_verdict(asked: Decisions, portfolio: Portfolio, change: str) -> str:
@@ -116,6 +115,11 @@ def _test_or_reason(asked: Decisions, portfolio: Portfolio | None) -> VarBacktes
     except TailVizError as error:
         return f"Caution: this model has no record. {error}"
     return tests.get(asked.model) or f"Caution: this model has no record. {failures[asked.model]}"
+
+
+def _weak(expected: float) -> str:
+    """With under two losses expected, even a value at risk that is never exceeded would pass."""
+    return ", but the test is too short to mean much" if expected < 2 else ""
 
 
 def _exceeded(violations: int, among: str, expected: float) -> str:

@@ -8,6 +8,7 @@ residuals, scaled to that day's forecast mean and volatility.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from tailviz.arrays import Floats
 from tailviz.risk.portfolio import Portfolio
@@ -64,7 +65,7 @@ def find_offset(filtered: Filtered, portfolio: Portfolio, tau: float, model_var:
 
 def _position_returns(filtered: Filtered, portfolio: Portfolio) -> Floats:
     """Each holding's weight times its simple return: a column a holding, and a row a day that all have."""
-    held = filtered.residuals.columns.get_indexer(list(portfolio.weights))
+    held = filtered.residuals.columns.get_indexer(pd.Index(list(portfolio.weights)))
     mean, volatility, residuals = (
         table.to_numpy()[:, held] for table in (filtered.mean, filtered.volatility, filtered.residuals)
     )

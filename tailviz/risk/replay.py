@@ -73,7 +73,7 @@ def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> PastHolding
     parts = pd.DataFrame(
         {"weight": amounts / portfolio.value, "return": returns.iloc[-1], "loss": -amounts * returns.iloc[-1]}
     )
-    first_prices = pd.to_datetime(dataset.levels[levels.columns].notna().idxmax())
+    first_prices = {name: dataset.levels[name].dropna().index[0] for name in portfolio.weights}
     return PastHolding(
         dates,
         (portfolio.value + gains).rename("value"),
@@ -81,5 +81,5 @@ def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> PastHolding
         daily.index[int(daily.argmax())],
         float(daily.max()),
         parts.rename_axis("asset").sort_values("loss", ascending=False),
-        {str(name): day for name, day in first_prices[first_prices > levels.index[start]].items()},
+        {name: day for name, day in first_prices.items() if day > levels.index[start]},
     )

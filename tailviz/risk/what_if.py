@@ -50,7 +50,8 @@ def answer(
     """The next day. The stress covers the holdings, or `everyone` in the data."""
     question.stress.position_in(simulator.model)  # An unknown asset is an error, and no refusal.
     risk = loss_risk(simulator, question.portfolio, question.tau, draws)
-    offset = simulator.past and find_offset(simulator.past, question.portfolio, question.tau, risk.var)
+    past = simulator.past
+    offset = find_offset(past, question.portfolio, question.tau, risk.var) if past else None
     try:
         stress = stress_test(simulator, question.portfolio, question.stress, question.tau, everyone)
     except TailVizError as refusal:

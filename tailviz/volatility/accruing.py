@@ -22,7 +22,7 @@ _NOISE_DF = 4.0
 
 def accruing_filter(train: Floats) -> Garch | None:
     """The filter for an asset whose price next to never falls, or None for any other asset."""
-    rises, falls = np.count_nonzero(train > 0), np.count_nonzero(train < 0)
+    rises, falls = int((train > 0).sum()), int((train < 0).sum())
     if rises < MIN_RISES_PER_FALL * max(falls, 1):
         return None
     return Garch(float(train.mean()), 0.0, (1 - _ALPHA - _BETA) * float(train.var()), _ALPHA, 0.0, _BETA, _NU)

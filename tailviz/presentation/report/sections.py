@@ -57,7 +57,12 @@ def portfolio_section(assessment: Assessment) -> Section:
 
 
 def decision_sections(assessment: Assessment) -> list[Section]:
-    return list(asked_sections(assessment.decisions, explain_refusals=True))
+    return list(
+        asked_sections(
+            Decisions(assessment.analysis, assessment.analysis.model_in_force, assessment.draws),
+            explain_refusals=True,
+        )
+    )
 
 
 def scenario_section(assessment: Assessment) -> Section | None:

@@ -117,7 +117,7 @@ def _panel(
     name, resting = analysis.model_in_force, fitted.risk.portfolio
     horizon, scenario = fitted.paths.horizon if fitted.paths else None, analysis.work.sliders_on(name)
     # Other weights need other paths, which take too long for a drag.
-    parts = fitted.risk.contributions["shortfall"].to_dict()
+    parts = {str(asset): part for asset, part in fitted.risk.contributions["shortfall"].items()}
     weights = [] if horizon else weight_sliders(analysis.assets, resting, parts)
     lever = [link_slider(model, bool(horizon))] if model.family.has_crash_links else []
     parameters = _parameters(analysis, model, scenario)
