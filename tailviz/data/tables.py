@@ -127,7 +127,7 @@ class Dataset:
     def young(self) -> "dict[str, pd.Timestamp]":
         """The assets whose past is missing, each with the date of its first return."""
         real = self.real
-        return {name: real.index[real[name].argmax()] for name in real.columns[~real.all()]}
+        return {name: real.index[int(real[name].argmax())] for name in real.columns[~real.all()]}
 
     @cached_property
     def shared_days(self) -> int:

@@ -81,5 +81,5 @@ def history(dataset: Dataset, portfolio: Portfolio, dates: Dates) -> PastHolding
         daily.index[int(daily.argmax())],
         float(daily.max()),
         parts.rename_axis("asset").sort_values("loss", ascending=False),
-        {name: day for name, day in first_prices.items() if day > levels.index[start]},
+        {name: day for name, day in first_prices.items() if day > levels.index[int(start)]},
     )

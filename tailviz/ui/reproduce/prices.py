@@ -91,4 +91,4 @@ def _upload() -> None:
         if files.joined is not None:
             _STUDIES.get()[FILE] = paper_study(files.joined)
 
-    upload_panel(_FILES.get().uploads, change, change)
+    upload_panel(_FILES.get(), change, change)
