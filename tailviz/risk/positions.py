@@ -45,6 +45,8 @@ class Position:
     def __post_init__(self) -> None:
         if not all(math.isfinite(number or 0) for number in (self.amount, self.quantity, self.quote)):
             raise TailVizError(f"The position in {self.asset or 'cash'} must be a finite amount.")
+        if self.quote is not None and self.quote < 0:
+            raise TailVizError(f"The price of {self.asset} cannot be negative; got {self.quote:g}.")
         date.fromisoformat(self.day)
 
 

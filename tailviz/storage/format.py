@@ -69,10 +69,14 @@ class SavedQuotes(Struct):
 
 
 class SavedFiles(Struct):
-    """Each loaded file by its name, and the notes on them all when joined."""
+    """Each loaded file by its name, and the notes on them all when joined.
+
+    `rates` are those of a saved analysis, where its prices are the only file.
+    """
 
     each: list[tuple[str, SavedQuotes]]
     notes: list[str]
+    rates: list[SavedRates] = []
 
 
 class SavedWork(Struct):

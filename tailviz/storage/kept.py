@@ -4,15 +4,18 @@ The files are large and seldom change, so they are written apart. The browser ad
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import msgspec
 import pandas as pd
 
 from tailviz.data.sample import sample_quotes
 from tailviz.data.tables import Quotes
+from tailviz.models.registry import MODELS
 from tailviz.notes import verbatim
 from tailviz.storage import format as saved
 from tailviz.storage.loading import as_damage, loaded_quotes, parsed
+from tailviz.storage.rates import loaded_rates, saved_run
 from tailviz.storage.saving import as_text, saved_quotes
 from tailviz.work import ChosenData, Work
 from tailviz.work.files import Files, Upload
@@ -57,7 +60,8 @@ def files_text(files: Files) -> str:
         (one.source, saved_quotes(one, tuple(one.values.columns))) for one in tables if one not in left_out
     ]
     notes = list(map(str, files.joined.notes if files.joined else ()))
-    return msgspec.json.encode(saved.SavedFiles(each, notes)).decode()
+    rates = list(map(saved_run, files.joined.rates if files.joined else ()))
+    return msgspec.json.encode(saved.SavedFiles(each, notes, rates)).decode()
 
 
 def kept_work(text: str) -> Work:
@@ -65,7 +69,8 @@ def kept_work(text: str) -> Work:
     record = parsed(text.encode(), saved.KeptRecord)
     stored = record.files or saved.SavedFiles([], [])
     with as_damage():
-        uploads = [Upload.of(loaded_quotes(data, name)) for name, data in stored.each]
+        rates = loaded_rates(stored.rates)
+        uploads = [Upload.of(replace(loaded_quotes(data, name), rates=rates)) for name, data in stored.each]
         files = Files.of(uploads, tuple(map(verbatim, stored.notes)), record.selection.rules)
     if record.source == "yahoo":
         data = ChosenData.on_yahoo(record.tickers, record.selection)
@@ -76,4 +81,6 @@ def kept_work(text: str) -> Work:
     else:
         problem = "Its file was too large to keep. Add it again on the Data page."
         data = ChosenData(Quotes(pd.DataFrame(), "no file"), record.selection, problem)
-    return Work(data=data, files=files, **vars(record.choices))
+    # A model that this release lacks would stop every page.
+    known_models = tuple(name for name in record.choices.picked_models if name in MODELS)
+    return Work(data=data, files=files, **vars(replace(record.choices, picked_models=known_models)))

@@ -25,7 +25,7 @@ from tailviz.storage import format as saved
 from tailviz.storage.migrations import migrated
 from tailviz.storage.rates import loaded_rates
 from tailviz.volatility import Filtered
-from tailviz.work import ChosenData, Work
+from tailviz.work import ChosenData, PlacedScenario, Work
 
 Parsed = TypeVar("Parsed", bound=saved.SavedWork)
 # A window holds three tables of residuals' size, and each of its models at most two more.
@@ -67,7 +67,7 @@ def from_json(
         raise TailVizError(f"{causes} It holds no other model, so nothing was loaded.")
     with as_damage():
         work = Work(data=data.with_saved_fits((cache or Cache()).section()), **vars(file.choices))
-        analysis = _with_saved_models(work, file.models).without(missing)
+        analysis = _with_saved_models(_with_scenarios_placed(work, file), file.models).without(missing)
         analysis = replace(analysis, left_out=(*notes, *analysis.left_out))
         for schedule, fits in file.fits.items():
             if schedule != "eve":
@@ -113,14 +113,28 @@ def _with_saved_models(work: Work, names: list[str]) -> Pipeline:
     return Pipeline.of(work).only(names)
 
 
+def _with_scenarios_placed(work: Work, file: saved.SavedAnalysis) -> Work:
+    """With the scenarios that name just the fitted assets, as an older file's do, placed on all the assets.
+
+    The two lists differ if an asset could not be filtered. The keys must then not be counted again.
+    """
+    fitted = file.fits["fixed"].windows[0].assets if "fixed" in file.fits else None
+
+    def placed(each: PlacedScenario) -> PlacedScenario:
+        return replace(each, assets=work.data.dataset.names) if list(each.assets) == fitted else each
+
+    scenarios = {name: placed(each) for name, each in work.scenarios.items()}
+    return replace(work, scenarios=scenarios, sliders=tuple(map(placed, work.sliders)))
+
+
 def _refuse(constant: str) -> NoReturn:
     raise DamagedError(f"it holds {constant}, which is not a JSON number")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) < len(pairs):
+    if len(members := dict(pairs)) < len(pairs):
         raise DamagedError("one of its objects repeats a key")
-    return found
+    return members
 
 
 @contextmanager
@@ -196,6 +210,7 @@ def _why_missing(name: str, asset_count: int) -> Note | None:
 
 
 def _adopt(analysis: Pipeline, schedule: Schedule, fits: saved.SavedFits) -> None:
+    """Check that the saved fits are for this schedule's days, and let them stand in for new ones."""
     filtered = [_filtered(analysis, window) for window in fits.windows]
     planned, first = analysis.forecaster.windows(schedule), fits.windows[0]
     starts = {(each.start, each.split) for each in planned}
@@ -210,7 +225,10 @@ def _adopt(analysis: Pipeline, schedule: Schedule, fits: saved.SavedFits) -> Non
             filtered[0], findings=(FilterNote.NOT_SAVED(assets=absent), *filtered[0].findings)
         )
     models = {
-        name: [_model(name, each.models[name], own) for each, own in zip(fits.windows, filtered, strict=True)]
+        name: [
+            _model(name, window.models[name], each)
+            for window, each in zip(fits.windows, filtered, strict=True)
+        ]
         for name in analysis.model_names
         if name in first.models
     }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from tailviz.data.rules import RULES
 from tailviz.models.registry import default_models
 
 Document = dict[str, Any]
@@ -60,4 +61,7 @@ def _from_version_2(document: Document) -> Document:
         "sliders": [{"scenario": document["sliders"], "assets": counted}] if document["sliders"] else [],
     }
     origin = {"source": kept.get("source", "sample"), "tickers": kept.get("tickers", [])}
+    if kept and origin["source"] != "files":
+        # These prices are loaded afresh, by today's rules, and must give what their link gives.
+        origin["selection"] = document["selection"] | {"rules": RULES}
     return document | origin | {"choices": choices}

@@ -4,6 +4,7 @@ With them it opens offline, and gives the same figures after the ECB's table or 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Annotated
 
@@ -46,12 +47,14 @@ def saved_rates(data: ChosenData, with_columns: bool) -> list[SavedRates]:
         for run, values in runs:
             # The last run answers to the end, so that a day which had no rate does not gain one later.
             until = book.last_day if run is runs[-1][0] else run.until
-            by_date = dict(zip(pd.DatetimeIndex(values.index).date, values.tolist(), strict=True))
-            notes = list(map(str, run.notes))
-            saved.append(
-                SavedRates(run.base, run.quote, run.source, until.date(), list(run.columns), notes, by_date)
-            )
+            saved.append(saved_run(replace(run, values=values, until=until)))
     return saved
+
+
+def saved_run(run: RateRun) -> SavedRates:
+    by_date = dict(zip(pd.DatetimeIndex(run.values.index).date, run.values.tolist(), strict=True))
+    notes = list(map(str, run.notes))
+    return SavedRates(run.base, run.quote, run.source, run.until.date(), list(run.columns), notes, by_date)
 
 
 def loaded_rates(saved: Sequence[SavedRates]) -> tuple[RateRun, ...]:
