@@ -142,13 +142,6 @@ def typed_value(value: float | str) -> float:
     return found.amount
 
 
-def typed_share(text: str) -> float:
-    """0.25, 25% and 25 are all a quarter, for what cannot exceed the whole."""
-    if (found := typed_amount(text)) is None or found.unit == "money":
-        raise TailVizError(f"Cannot read the share {text[:40]!r}. Write it as 0.25 or 25%.")
-    return found.amount / 100 if found.unit or found.amount >= 2 else found.amount
-
-
 def _entry(name: str, match: re.Match[str]) -> Entry | None:
     # Nobody holds thousands of percent, so there 33,333 has a decimal comma.
     text = match["number"].replace(",", ".") if match["percent"] else match["number"]

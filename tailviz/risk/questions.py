@@ -5,7 +5,7 @@ The first page and `--help` import this module, so it must not import SciPy or t
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -280,9 +280,6 @@ class RiskQuestion(Questions):
     def portfolios(self) -> dict[str, Portfolio]:
         """Its own and the compared ones, by name."""
         return {CURRENT: self.portfolio, **dict(self.compared)}
-
-    def comparing(self, name: str, portfolio: Portfolio) -> "RiskQuestion":
-        return replace(self, compared=tuple({**dict(self.compared), name: portfolio}.items()))
 
 
 def _rounded_up(share: float) -> str:
