@@ -27,7 +27,10 @@ class Displaced:
 
 
 def open_work(link: Link, page: str, kept: Work | None) -> Displaced | None:
-    """Set the visitor's work. The link's choices win, and the kept work fills in what it leaves open."""
+    """Set the visitor's work. The link's choices win, and the kept work fills in what it leaves open.
+
+    Gives the kept work back if the link shows other data, settings or holdings in its place.
+    """
     clear_notices()
     wanted = linked_data(link, kept.data if kept else None)
     is_kept_data = kept is not None and wanted.quotes is kept.data.quotes
@@ -55,11 +58,11 @@ def open_work(link: Link, page: str, kept: Work | None) -> Displaced | None:
         tell(problem)
     HAS_UNCHECKED_SLIDERS.set(work.sliders != start.sliders)
     state.adjust(work)
-    if kept is None or (
-        is_kept_data and (work.settings, work.portfolio) == (kept.settings, start.portfolio or work.portfolio)
-    ):
+    if kept is None:
         return None
-    return Displaced(kept, why_displaced)
+    keeps_portfolio = kept.portfolio in (None, work.portfolio)
+    is_kept_work = is_kept_data and keeps_portfolio and work.settings == kept.settings
+    return None if is_kept_work else Displaced(kept, why_displaced)
 
 
 def loaded(data: ChosenData) -> ChosenData:

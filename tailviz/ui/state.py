@@ -106,11 +106,9 @@ def _set(changed: History) -> None:
 
 def _write_address() -> None:
     shown, unlinked = st.query_params.to_dict(), _UNLINKED.get()
-    link = {
-        name: _as_typed(text, shown.get(name))
-        for name, text in link_of(work()).items()
-        if name not in unlinked
-    }
+    # Without its data, part of a link cannot be read. It stays whole, so that a reload tries it all again.
+    whole = {**OPENING_LINK.get(), **work().view} if work().data.problem else link_of(work())
+    link = {name: _as_typed(text, shown.get(name)) for name, text in whole.items() if name not in unlinked}
     if link != shown:
         st.query_params.from_dict(link)
 

@@ -9,8 +9,11 @@ from streamlit.testing.v1 import AppTest
 from tailviz.data.indices import market_among, usual_holdings
 from tailviz.data.sample import sample_quotes
 from tailviz.models.scenario import Scenario
+from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.positions import Position
 from tailviz.storage import kept
 from tailviz.work import PlacedScenario
+from tailviz.work.history import History
 from tests.fake_yahoo import yahoo as yahoo
 from tests.ui.test_data_page import address, checked, dataset, labelled, switch
 from tests.ui.visits import change_work, work_of
@@ -187,6 +190,66 @@ def test_two_tabs_keep_each_others_files():
     second.session_state["keeping:keeper"].message = message
     assert dataset(checked(second)).names == ("Bank",)
     assert [name for name, _ in json.loads(told(second)["files"])["each"]] == ["Bank.csv", "Cola.csv"]
+
+
+def from_another_tab(app, work, stamp="other"):
+    text = f'{kept.head_text(work).rstrip()[:-1]},"files":{kept.files_text(work.files)}}}'
+    app.session_state["keeping:keeper"].message = {"text": text, "stamp": stamp, "filesStamp": stamp}
+    return checked(app)
+
+
+def kept_portfolio(app):
+    return kept.kept_work(record(app, "null")).portfolio
+
+
+def positions(amount):
+    return Portfolio.of_positions([Position("AAPL", amount, "2022-12-28", quantity=amount / 100)])
+
+
+def test_a_rename_reaches_the_data_after_another_tab_added_a_file():
+    other, app = add(visit(start="2019-01-01"), Bank="JPM"), add(visit(start="2019-01-01"), Cola="KO")
+    checked(labelled(from_another_tab(app, work_of(other)).text_input, "Name of Cola").set_value("Coke"))
+    assert (dataset(app).names, work_of(app).portfolio.weights) == (("Coke",), {"Coke": 1})
+
+
+def test_an_idle_tab_does_not_write_over_the_positions_of_another():
+    app = tickers(visit(start="2019-01-01"), "SP500", "AAPL")
+    idle = work_of(app)
+    assert kept_portfolio(from_another_tab(app, idle.holding(positions(500)))) == positions(500)
+    assert kept_portfolio(from_another_tab(app, idle.holding(positions(700)), "later")) == positions(700)
+    assert work_of(app).portfolio == idle.portfolio
+
+
+def test_a_tab_is_not_displaced_by_its_own_earlier_positions():
+    app = tickers(visit(start="2019-01-01"), "SP500", "AAPL")
+    earlier = work_of(app).holding(positions(500))
+    app.session_state["state:history"] = History(earlier).edited("more", earlier.holding(positions(700)))
+    assert kept_portfolio(from_another_tab(app, earlier)) == positions(700)
+
+
+def test_positions_given_under_a_link_are_kept_and_the_work_that_they_replace_can_return():
+    own = tickers(visit(start="2019-01-01", weights="KO:0.7,PG:0.2"), "KO", "PG")
+    app = come_back(record(own, "null"), assets="SP500,AAPL", start="2019-01-01")
+    change_work(app, portfolio=positions(500))
+    assert kept_portfolio(checked(app)) == positions(500)
+    assert any("no longer kept" in each.value for each in checked(app).caption)
+    checked(labelled(app.button, "Return to my work").click())
+    assert kept_portfolio(app).weights == {"KO": 0.7, "PG": 0.2}
+
+
+def test_a_link_whose_download_fails_stays_whole_for_a_reload(yahoo):
+    link = {"tickers": "NOPE,NADA", "set": "v_2_1:3", "weights": "NOPE:60,NADA:40", "value": "500"}
+    app = visit(**link)
+    assert work_of(app).data.problem
+    assert address(app) == link | {"ask": "links"}
+
+
+def test_another_ticker_keeps_the_dates_and_the_period_of_those_that_stay(yahoo):
+    for symbol in ("KO", "PG", "JPM"):
+        yahoo.add(symbol, sample_quotes().values.loc["2016":"2020", symbol])
+    app = tickers(visit(tickers="KO,PG", start="2017-01-01", period="week"), "KO", "PG", "JPM")
+    assert (dataset(app).names, dataset(app).period) == (("KO", "PG", "JPM"), "week")
+    assert dataset(app).returns.index[0].year == 2017
 
 
 @pytest.mark.parametrize(

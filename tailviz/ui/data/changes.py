@@ -75,7 +75,9 @@ def rename_files(uploads: Sequence[Upload], what: str) -> None:
     """Weights, scenarios and repairs follow an asset to its new name."""
     old, files = state.work().files.joined, Files.of(uploads)
     work = replace(state.work(), files=files)
-    if old is work.data.quotes and (new := files.joined) is not None:
+    # The list may have grown since its prices were loaded, as when another tab added a file.
+    shows_files = work.data.source == "files" and not work.data.problem
+    if shows_files and old is not None and (new := files.joined) is not None:
         if old.values.shape[1] == new.values.shape[1]:
             work = edits.renamed(work, new, dict(zip(old.values.columns, new.values.columns, strict=True)))
         else:

@@ -146,10 +146,12 @@ def use_tickers(names: Sequence[str]) -> None:
     needs_files = in_files == list(names) or any(name not in sample_quotes().values for name in in_files)
     if not (in_files and (shows_files or needs_files)):
         quotes = _public(names, fresh=shown is not None and bool(shown.tickers))
-        data = state.work().data
-        # Another ticker must not undo the repairs of those that stay.
-        repairs = edits.carried_selection(data, quotes).repairs if shown is not None and shown.tickers else ()
-        changes.use(quotes, Selection(quotes.tickers or tuple(names), repairs=repairs), what)
+        # Another ticker must not undo the dates, the period and the repairs of those that stay.
+        is_on_yahoo = shown is not None and bool(shown.tickers)
+        carried = edits.carried_selection(state.work().data, quotes) if is_on_yahoo else Selection()
+        # `changes.use` chooses the home currency afresh.
+        selection = replace(carried, assets=quotes.tickers or tuple(names), currency=None, yahoo_rates=False)
+        changes.use(quotes, selection, what)
         return
     earlier = state.selection() if shows_files else Selection()
     if others := [name for name in names if name not in in_files]:

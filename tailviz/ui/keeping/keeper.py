@@ -20,7 +20,7 @@ from tailviz.ui.data.changes import refusable
 from tailviz.ui.opening import Displaced, loaded, open_work
 from tailviz.ui.text import plain
 from tailviz.ui.undo import undo_buttons
-from tailviz.work import Work
+from tailviz.work import ChosenData, Work
 from tailviz.work.files import Files
 from tailviz.work.link import link_of
 from tailviz.work.visit import Visit
@@ -46,6 +46,8 @@ class _Keeper:
         stamp, head: The record to write, less its files.
         files, files_stamp: The files that the browser has been sent.
         visit: How far the prices reached, which the record keeps beside the work.
+        displaced: Work that the record holds in place of the work that is shown.
+        replaced: Displaced work that has since had to leave the record. This tab can still return to it.
         unreadable: Why the browser's record cannot be opened. It is then left as it is.
         refused: Whether the browser would not store the record.
     """
@@ -62,6 +64,7 @@ class _Keeper:
     files_stamp: str | None = None
     visit: Visit | None = None
     displaced: Displaced | None = None
+    replaced: Work | None = None
     unreadable: str | None = None
     refused: bool = False
     forgetting: bool = False
@@ -144,13 +147,18 @@ def show_status() -> None:
 
         if names := [table.source for table in too_large(tables_to_keep(state.work().files))]:
             st.warning(plain(f"Too large to keep in this browser: {listed(names)}. {_INSTEAD}"))
-    if displaced := keeper.displaced:
-        data = displaced.work.data
-        assets = listed(data.selection.assets or data.quotes.tickers or data.available, 4)
-        with st.container(horizontal=True, vertical_alignment="center", key="tv-aside"):
-            st.caption(plain(f"Your own work on {assets} is still kept. {displaced.why}"), width="content")
-            st.button("Return to my work", on_click=_settle, args=(True,), type="tertiary")
-            st.button("Keep this instead", on_click=_settle, args=(False,), type="tertiary")
+    if keeper.displaced:
+        _offer_return(keeper.displaced.work, f"is still kept. {keeper.displaced.why}")
+    elif keeper.replaced:
+        _offer_return(keeper.replaced, "is no longer kept in this browser, which now keeps what is shown.")
+
+
+def _offer_return(work: Work, its_state: str) -> None:
+    assets = listed(work.data.selection.assets or work.data.quotes.tickers or work.data.available, 4)
+    with st.container(horizontal=True, vertical_alignment="center", key="tv-aside"):
+        st.caption(plain(f"Your own work on {assets} {its_state}"), width="content")
+        st.button("Return to my work", on_click=_settle, args=(True,), type="tertiary")
+        st.button("Keep this instead", on_click=_settle, args=(False,), type="tertiary")
 
 
 def day_seen_before() -> str | None:
@@ -185,11 +193,29 @@ def _take_in(keeper: _Keeper, message: dict[str, Any], page: str) -> None:
     else:
         # Another tab wrote it. This one goes on with its own data and view.
         state.adjust(work.joined_with(kept))
-        if kept.data.source == "files" and work.data.source != "files":
+        if (keeper.displaced or _would_be_lost(kept, work)) and not _has_been_shown(kept):
             keeper.displaced = Displaced(kept, "It is from another tab.")
         keeper.is_due = True
     # Marked last: if a click interrupts this run, the browser sends the record again.
     keeper.read = message["stamp"]
+
+
+def _would_be_lost(kept: Work, shown: Work) -> bool:
+    """Whether writing `shown` over `kept` would lose something that no address holds."""
+    is_on_files_alone = kept.data.source == "files" and shown.data.source != "files"
+    return is_on_files_alone or (_has_positions(kept) and kept.portfolio != shown.portfolio)
+
+
+def _has_positions(work: Work) -> bool:
+    return bool(work.portfolio and work.portfolio.positions)
+
+
+def _has_been_shown(kept: Work) -> bool:
+    """Whether this tab has or had that data and portfolio. Another tab may only have written them back."""
+    history = state.history()
+    works = (history.work, *(edit.before for edit in history.done), *(edit.after for edit in history.undone))
+    subjects = [(each.data.source, each.data.selection, each.portfolio) for each in works]
+    return (kept.data.source, kept.data.selection, kept.portfolio) in subjects
 
 
 def _kept_visit(stored: object) -> Visit | None:
@@ -213,14 +239,12 @@ def _write(keeper: _Keeper) -> str | None:
     if replace(work, view=seen.view) != seen or keeper.is_due or has_newer:
         from tailviz.storage.kept import head_text
 
-        is_edited = (work.data, work.portfolio) != (seen.data, seen.portfolio)
-        # The address cannot hold work on files, so the record must take it, even in place of displaced work.
-        if (
-            is_edited
-            and keeper.displaced
-            and (work.data.source == "files" or _is_slight(keeper.displaced.work))
-        ):
-            keeper.displaced = None
+        if keeper.displaced and (work.data, work.portfolio) != (seen.data, seen.portfolio):
+            if _is_only_tickers(keeper.displaced.work):
+                keeper.displaced = None
+            elif work.data.source == "files" or _has_positions(work):
+                # No address can hold this work, so the record must.
+                keeper.replaced, keeper.displaced = keeper.displaced.work, None
         record = _with_collections_of(keeper.displaced.work, work) if keeper.displaced else work
         keeper.visit = keeper.visit if keeper.displaced else Visit.of(work.data, keeper.visit)
         keeper.stamp, keeper.head = uuid4().hex, head_text(record)
@@ -233,32 +257,29 @@ def _write(keeper: _Keeper) -> str | None:
     return files_text(work.files)
 
 
-def _is_slight(work: Work) -> bool:
-    """Whether it is only some tickers, held equally. Such work is replaced by the next edit."""
+def _is_only_tickers(work: Work) -> bool:
+    """Whether it is only some tickers, held equally. That is quickly typed again, so it is not protected."""
     weights = work.portfolio.weights.values() if work.portfolio else ()
-    return (
-        work.data.source != "files"
-        and len({*weights}) <= 1
-        and not (work.portfolio and work.portfolio.positions)
-    )
+    return work.data.source != "files" and len({*weights}) <= 1 and not _has_positions(work)
 
 
 def _with_collections_of(displaced: Work, shown: Work) -> Work:
-    """The files, scenarios and compared portfolios belong to the visitor, whichever data is shown."""
+    """`displaced` with the files, scenarios and compared portfolios of `shown`, which suit any data."""
     return replace(displaced, files=shown.files, scenarios=shown.scenarios, compared=shown.compared)
 
 
 def _settle(go_back: bool) -> None:
-    keeper = _KEEPER.get()
+    """Return to the visitor's earlier work, or give it up."""
+    keeper, shown = _KEEPER.get(), state.work()
+    earlier = keeper.displaced.work if keeper.displaced else keeper.replaced
     with refusable():
-        if go_back and keeper.displaced:
-            own, shown = keeper.displaced.work, state.work()
-            data = own.data
+        if go_back and earlier:
+            data = earlier.data
             if data.source == "files" and shown.files.joined is not None:
-                data = replace(data, quotes=shown.files.joined)
-            returned = replace(_with_collections_of(own, shown), data=loaded(data), view=shown.view)
+                data = ChosenData(shown.files.joined, data.selection)
+            returned = replace(_with_collections_of(earlier, shown), data=loaded(data), view=shown.view)
             state.edit("the return to your work", returned)
-        keeper.displaced, keeper.is_due = None, True
+        keeper.displaced, keeper.replaced, keeper.is_due = None, None, True
 
 
 def _forget() -> None:
