@@ -1,6 +1,6 @@
 """The steps from a user's work to fits and backtests. `Pipeline` adds a portfolio's figures to them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -133,6 +133,9 @@ class FitSteps:
     def asking(self, **changes: Any) -> Self:
         """The same with these fields of its `question` changed."""
         holdings = {name: changes.pop(name) for name in ("portfolio", "compared") if name in changes}
+        if "portfolio" in holdings:
+            # The weight sliders' starting point belonged to the old portfolio.
+            holdings["resting_portfolio"] = None
         return self.changing(questions=replace(self.work.questions, **changes), **holdings)
 
     @property
@@ -176,21 +179,21 @@ class FitSteps:
         return self.without(self.forecaster.fit(self.model_names, "fixed").failures)
 
     def with_every_fit(self) -> tuple[Self, dict[Occasion, Fitted]]:
-        """`fitted`, and all the fits that its figures use."""
+        """The analysis that `fitted` gives, and every fit that its figures use, as a saved file needs."""
         usable = self.fitted()
         schedules: list[Schedule] = ["fixed", "latest"]
         if self.forecaster.windows("backtest") != self.forecaster.windows("fixed"):
             schedules.append("backtest")
-        found: dict[Occasion, Fitted] = {}
+        fits: dict[Occasion, Fitted] = {}
         for schedule in schedules:
             # Where no filter suits these days, there is no figure to keep a fit for.
             with suppress(TailVizError):
-                found[schedule] = self.forecaster.fit(usable.model_names, schedule)
+                fits[schedule] = self.forecaster.fit(usable.model_names, schedule)
         if self.work.questions.replay:
             with suppress(TailVizError):
                 eve = usable.until(self.work.questions.replay.start)
-                found["eve"] = eve.forecaster.fit([usable.model_in_force], "latest")
-        return usable, found
+                fits["eve"] = eve.forecaster.fit([usable.model_in_force], "latest")
+        return usable, fits
 
     def checked(self) -> Self:
         """Itself, once its question and scenarios are known to suit its assets and models."""
@@ -216,7 +219,7 @@ class FitSteps:
     def linkage_so_far(self, name: str | None = None) -> Linkage:
         """How often pairs crash together, from the latest fit. It has its past once `linkage` has run."""
         forecast = self.forecast_of(name)
-        if (linkage := self.cache.get(key := (self._subject, forecast.name, self.tau, Linkage))) is None:
+        if (linkage := self.cache.get(key := self._linkage_key(forecast.name))) is None:
             self.cache.put(key, linkage := current_linkage(forecast, self.tau), 6 * linkage.shares.nbytes)
         return linkage
 
@@ -225,13 +228,11 @@ class FitSteps:
         forecast, linkage = self.forecast_of(name), self.linkage_so_far(name)
         if linkage.past is None:
             linkage = with_history(linkage, forecast)
-            self.cache.put(
-                (self._subject, forecast.name, self.tau, Linkage), linkage, 2 * linkage.shares.nbytes
-            )
+            self.cache.put(self._linkage_key(forecast.name), linkage, 2 * linkage.shares.nbytes)
         return linkage
 
     def market_fall(self, asset: str, hidden: bool = False) -> MarketFall:
-        """Losses when the first asset, or the `hidden` market, crashes: all next, and `asset`'s by date."""
+        """Each asset's next-day loss if the first asset or the `hidden` market crashes; `asset`'s by date."""
         forecast = self.forecast_of()
         key = self._subject, forecast.name, self.tau, asset, hidden, MarketFall
         return self.cache.remember(key, partial(market_fall, forecast, asset, self.tau, hidden))
@@ -254,14 +255,14 @@ class FitSteps:
         done = self.forecaster.finished(self.model_names, "backtest", CoverageTest(self.tau, corner))
         if not done:
             return None
-        found = replace(self.only(done), progress=None).tested(corner)
+        backtest = replace(self.only(done), progress=None).tested(corner)
         rest = {
             name: str(ForecastNote.CANCELLED(model=name)) for name in self.model_names if name not in done
         }
-        return replace(found, failures={**found.failures, **rest})
+        return replace(backtest, failures={**backtest.failures, **rest})
 
     def tested_scenario(self, scenario: Scenario, corner: str = "down") -> ModelResult:
-        """The record of the fixed fit, moved by hand. The mover saw the test days, so it is no forecast."""
+        """Test the fixed fit under a scenario. The user has seen the test days, so this is no forecast."""
         fixed, test = self.forecast_of(scenario.model).fixed, CoverageTest(self.tau, corner)
         moved = Fit(fixed.filtered, scenario.apply(fixed.model))
         score = self.cache.remember((self._subject, scenario, test), lambda: test(moved))
@@ -293,6 +294,11 @@ class FitSteps:
 
         return self.cache.remember((self._subject, name, self.question.portfolio, self.tau), test)
 
+    def _linkage_key(self, name: str) -> Hashable:
+        """A `Linkage` holds its dataset, whose notes may differ between visitors with the same returns."""
+        return self._subject, name, self.tau, self.dataset.notes, Linkage
+
     @property
     def _subject(self) -> tuple[str, Settings]:
+        """What every cached figure depends on: the returns and how they are fitted."""
         return self.dataset.fingerprint, self.settings

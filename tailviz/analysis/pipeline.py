@@ -1,5 +1,6 @@
 """The steps from the latest fit to a portfolio's figures."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from tailviz.models.scenario import Scenario
 from tailviz.risk.holdings import Universe
 from tailviz.risk.horizon import PathSummary, horizon_risk
 from tailviz.risk.loss import LossRisk
+from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import HIDDEN_MARKET, Horizon, RiskQuestion, check_tau
 from tailviz.risk.replay import history
 from tailviz.risk.simulator import Relinked, Simulator
@@ -43,7 +45,7 @@ class Pipeline(FitSteps):
         return self.changing(questions=asked)
 
     def simulator(self, scenario: Scenario) -> Simulator:
-        """The day after the last, under a model that `scenario` may move."""
+        """What draws the day after the last from the latest fit, with the scenario's moves made."""
         fit = self.forecast_of(scenario.model).latest
         key = self._subject, scenario.model, "draws"
         simulator = self.cache.remember(key, lambda: replace(Simulator.of(fit), kept=self.cache.section(key)))
@@ -59,7 +61,7 @@ class Pipeline(FitSteps):
         """The portfolio's risk on the day after the last. The stress covers the holdings, or `everyone`."""
         question = RiskQuestion(self.question.portfolio, stress=self.question.stress, tau=self.question.tau)
         return self.cache.remember(
-            (self._subject, scenario, question, draws, everyone),
+            (self._subject, scenario, question, _as_shown(question.portfolio), draws, everyone),
             lambda: answer(self.simulator(scenario), question, draws, everyone),
         )
 
@@ -83,7 +85,7 @@ class Pipeline(FitSteps):
             return horizon_risk(simulator, portfolio, tau, horizon, draws, self.progress)
 
         risk, paths = self.cache.remember(
-            (self._subject, scenario, portfolio, tau, horizon, draws, still), walk
+            (self._subject, scenario, portfolio, _as_shown(portfolio), tau, horizon, draws, still), walk
         )
         return replace(tomorrow, risk=risk if horizon.days > 1 else tomorrow.risk, paths=paths)
 
@@ -94,6 +96,15 @@ class Pipeline(FitSteps):
         horizon: Horizon | None = None,
         everyone: bool = False,
     ) -> WhatIf:
+        """The figures without and with the scenario's moves, on the same draws."""
         both = Scenario(scenario.model), scenario
         before, after = (self.ahead(each, horizon, draws, everyone, still=True) for each in both)
         return WhatIf(scenario, self.forecast_of(scenario.model).latest.model, before, after)
+
+
+def _as_shown(portfolio: Portfolio) -> Hashable:
+    """The order of its holdings, and its notes.
+
+    Equal portfolios may differ in these. An answer hands its portfolio back, so they belong in its cache key.
+    """
+    return tuple(portfolio.weights), portfolio.notes

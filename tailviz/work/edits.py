@@ -19,6 +19,8 @@ from tailviz.work.currency import in_one_currency
 from tailviz.work.data import ChosenData
 from tailviz.work.value import Work
 
+_VIEW_PARTS_NAMING_ASSETS = ("first", "second", "find", "loser", "sliders_for")
+
 
 def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Iterable[str] = ()) -> Work:
     """The work on other assets, as a page chooses them. If they cannot be used, this raises.
@@ -121,8 +123,9 @@ def renamed(work: Work, quotes: Quotes, new_names: Mapping[str, str]) -> Work:
         quoted_in=tuple((new(name), code) for name, code in chosen.quoted_in),
         listed_in=tuple((new(name), code) for name, code in chosen.listed_in),
     )
+    shown_assets = {part: new(name) for part, name in work.view.items() if part in _VIEW_PARTS_NAMING_ASSETS}
     return replace(
-        work.asking(stress=replace(stress, asset=new(stress.asset))),
+        work.asking(stress=replace(stress, asset=new(stress.asset))).showing(**shown_assets),
         data=ChosenData(quotes, selection).checked(),
         portfolio=work.portfolio and work.portfolio.renamed(new),
         resting_portfolio=work.resting_portfolio and work.resting_portfolio.renamed(new),

@@ -1,7 +1,11 @@
 """Undo and Redo."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
+from tailviz.models.scenario import MAX_SCENARIOS
+from tailviz.risk.questions import Questions
+from tailviz.work.files import Files
 from tailviz.work.value import Work
 
 MAX_EDITS = 20
@@ -46,8 +50,27 @@ class History:
         return History(_changed(self.work, edit.before, edit.after), (*self.done, edit), self.undone[:-1])
 
 
-def _changed(work: Work, old: Work, new: Work) -> Work:
-    """`work` with the parts in which `new` differs from `old`. A τ or a view that was chosen since stays."""
-    names = (each.name for each in fields(Work))
-    parts = {name: getattr(new, name) for name in names if getattr(new, name) != getattr(old, name)}
-    return replace(work, **parts)
+def _changed(current: Any, old: Any, new: Any) -> Any:
+    """`current` with the parts in which `new` differs from `old`.
+
+    What changed since, outside that edit, stays: a τ, the open pair, or what another tab has added.
+    """
+    if old == new:
+        return current
+    if current == old:
+        return new
+    if isinstance(current, Work | Questions):
+        parts = {
+            each.name: _changed(*(getattr(value, each.name) for value in (current, old, new)))
+            for each in fields(current)
+        }
+        if isinstance(current, Work):
+            parts["scenarios"] = dict(list(parts["scenarios"].items())[:MAX_SCENARIOS])
+        return replace(current, **parts)
+    if isinstance(current, dict):
+        entries = {key: _changed(current.get(key), old.get(key), new.get(key)) for key in {**new, **current}}
+        return {key: entry for key, entry in entries.items() if entry is not None}
+    if isinstance(current, Files):
+        added_since = [upload for upload in current.uploads if upload not in old.uploads]
+        return new.joined_with(Files.of(added_since))
+    return new

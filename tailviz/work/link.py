@@ -36,6 +36,7 @@ MAX_VIEW_PARTS = 60
 _SELECTION = {field.parameter for field in fields_of(Selection).values()}
 # These name a file's columns, which mean nothing without the file.
 _ABOUT_COLUMNS = ("assets", "repair", "quoted_in")
+_NAMES = ("tickers", "assets", "market")
 _MOVES = ("set", CRASH_SHIFT, LINK_SHIFT, "moments")
 _NOT_VIEW = {
     *(field.parameter for owner in (Selection, Settings, Questions) for field in fields_of(owner).values()),
@@ -80,7 +81,7 @@ def linked_data(link: Link, kept: ChosenData | None = None) -> ChosenData:
     data = ChosenData.on_yahoo(tickers, selection) if tickers else ChosenData(sample_quotes(), selection)
     if refused:
         return replace(data, problem=str(next(iter(refused.values()))))
-    return kept if kept and _data_texts(kept) == _data_texts(data) else data
+    return kept if kept and _means_same_data(data, kept) else data
 
 
 def with_linked_choices(work: Work, link: Link, page: str) -> tuple[Work, list[str]]:
@@ -143,6 +144,18 @@ def _number(text: str) -> float:
         return math.nan
 
 
+def _means_same_data(linked: ChosenData, kept: ChosenData) -> bool:
+    """The letter case of names does not count, and a link without a market means its first asset."""
+    if linked.selection.market is None and kept.selection.assets:
+        assets = dict.fromkeys(filter(None, (kept.selection.market, *kept.selection.assets)))
+        kept = replace(kept, selection=replace(kept.selection, assets=tuple(assets), market=None))
+
+    def texts(data: ChosenData) -> dict[str, str]:
+        return {key: text.casefold() if key in _NAMES else text for key, text in _data_texts(data).items()}
+
+    return texts(linked) == texts(kept)
+
+
 def _data_texts(data: ChosenData) -> dict[str, str]:
     texts, tickers = link_texts(data.selection), data.quotes.tickers
     if data.source == "files":
@@ -174,7 +187,8 @@ def _usual_portfolio(data: ChosenData) -> Portfolio:
 
 def _with_portfolio(work: Work, link: Link) -> Work:
     packed, value, held = link.get("weights"), link.get("value"), work.portfolio
-    if not (packed or value or (held is None and work.data.selection.market and not work.data.problem)):
+    implies_weights = held is None and link.get("market") and work.data.selection.market
+    if not (packed or value or implies_weights):
         return work
     if packed == UNLISTED and held is None:
         raise TailVizError("It had too many holdings for a link. Ask for the saved analysis.")

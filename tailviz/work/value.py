@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from tailviz.models.scenario import MAX_SCENARIOS, Scenario, check_scenario_names
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.questions import Questions, RiskQuestion
+from tailviz.risk.questions import MAX_COMPARED, Questions, RiskQuestion
 from tailviz.settings import Settings
 from tailviz.work.data import ChosenData
 from tailviz.work.files import Files
@@ -92,12 +92,14 @@ class Work(Choices):
         return Choices(**{each.name: getattr(self, each.name) for each in fields(Choices)})
 
     def joined_with(self, other: "Work") -> "Work":
-        """With the files and scenarios that only `other` has, and its comparisons if this has none."""
+        """With the files, scenarios and compared portfolios that only `other` has, as far as they fit."""
+        names = dict(self.compared)
+        compared = (*self.compared, *(each for each in other.compared if each[0] not in names))
         return replace(
             self,
             files=self.files.joined_with(other.files),
             scenarios=dict(list({**other.scenarios, **self.scenarios}.items())[-MAX_SCENARIOS:]),
-            compared=self.compared or other.compared,
+            compared=compared[:MAX_COMPARED],
         )
 
     def with_scenario(self, name: str, scenario: Scenario) -> "Work":

@@ -7,9 +7,15 @@ import pytest
 
 import tailviz
 from tailviz import Analysis
+from tailviz.data.sample import sample_quotes
+from tailviz.data.selection import Selection
+from tailviz.data.tables import Quotes
+from tailviz.models.scenario import Scenario
+from tailviz.notes import verbatim
 from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.questions import Hedge, Limits, Stress
-from tailviz.work import ChosenData, Work
+from tailviz.risk.questions import Hedge, Horizon, Limits, Stress
+from tailviz.work import ChosenData, Work, edits
+from tailviz.work.files import Files, Upload
 from tailviz.work.history import MAX_EDITS, History
 from tailviz.work.link import link_of, linked_data, with_linked_choices
 
@@ -64,6 +70,74 @@ def test_undo_takes_back_one_edit_and_leaves_later_questions():
     assert (history.done[-1].what, history.undone[-1].what) == ("one", "two")
     assert history.redo().work.portfolio == second
     assert history.edited("three", START).undone == ()
+
+
+def test_undo_leaves_a_later_tau_and_pair_although_its_edit_changed_the_stress_and_the_view():
+    stocks = edits.with_assets(START, sample_quotes(), Selection(("KO", "PG"), start="2022"))
+    assert stocks.questions.stress != START.questions.stress
+    history = History(START).edited("tickers", stocks.showing(ask="compare"))
+    history = replace(history, work=history.work.asking(tau=0.05).showing(corner="up"))
+    assert history.undo().work == START.asking(tau=0.05).showing(corner="up")
+    assert history.undo().redo().work == history.work
+
+
+def with_collections(name):
+    """Work with a file, a scenario and a compared portfolio, all under this name."""
+    files = Files.of([Upload.of(Quotes(sample_quotes().values.loc["2022":, [name]], name))])
+    work = replace(START, files=files).comparing(name, Portfolio({name: 1}))
+    return work.with_scenario(name, Scenario("daily", crash_shift=1))
+
+
+def test_what_another_tab_added_is_taken_in_and_outlives_undo():
+    history = History(START).edited("adding", with_collections("KO"))
+    joined = history.work.joined_with(with_collections("PG"))
+    assert list(dict(joined.compared)) == ["KO", "PG"]
+    undone = replace(history, work=joined).undo()
+    assert (list(undone.work.scenarios), list(undone.work.files.joined.values)) == (["PG"], ["PG"])
+    assert list(undone.redo().work.files.joined.values) == ["KO", "PG"]
+
+
+@pytest.mark.parametrize(
+    ("link", "is_same"),
+    [
+        ({"tickers": "ko,shel.l", "quoted_in": "SHEL.L=GBp"}, True),
+        ({"tickers": "KO,SHEL.L", "quoted_in": "SHEL.L=GBp", "market": "ko"}, True),
+        ({"tickers": "KO,SHEL.L", "quoted_in": "SHEL.L=GBp", "market": "SHEL.L"}, False),
+        ({"tickers": "KO,SHEL.L", "quoted_in": "SHEL.L=GBP"}, False),
+    ],
+)
+def test_a_link_to_the_kept_data_is_known_however_it_is_spelled(link, is_same):
+    tickers = ("KO", "SHEL.L")
+    kept = ChosenData.on_yahoo(tickers, Selection(tickers, "KO", quoted_in=(("SHEL.L", "GBp"),)))
+    assert (linked_data(link, kept) is kept) == is_same
+
+
+def test_a_bare_address_does_not_add_the_market_to_kept_holdings():
+    kept = Work(data=ChosenData(sample_quotes(), Selection(("KO", "PG"), "KO", "2022")))
+    assert with_linked_choices(kept, {}, "Home")[0].portfolio is None
+    assert opened(assets="KO,PG", market="KO", start="2022").portfolio.weights == {"KO": 0.5, "PG": 0.5}
+
+
+def test_the_open_pair_follows_a_renamed_asset():
+    quotes = Quotes(sample_quotes().values.loc["2022":].rename(columns={"JPM": "Bank"}), "book.csv")
+    work = edits.renamed(START.showing(first="JPM", second="AAPL"), quotes, {"JPM": "Bank"})
+    assert work.view == {"first": "Bank", "second": "AAPL"}
+
+
+def test_other_holdings_leave_no_starting_point_for_the_weight_sliders(analysis):
+    moved = Analysis(analysis._pipeline.changing(resting_portfolio=Portfolio({"A": 1})))
+    assert moved.with_portfolio({"B": 1})._pipeline.work.resting_portfolio is None
+
+
+def test_a_shared_cache_gives_nobody_the_notes_of_another_visitor(analysis):
+    first = analysis._pipeline.only(["normal"])
+    noted = first.question.portfolio.noting(verbatim("SECRET is left out."))
+    for pipeline in (first.asking(portfolio=noted), first):
+        answer = pipeline.ahead(Scenario("normal"), Horizon(2), draws=10_000)
+        assert answer.risk.portfolio.notes == pipeline.question.portfolio.notes
+    dataset = replace(first.dataset, findings=(verbatim("secret.csv has a gap."),))
+    for pipeline in (first.changing(data=first.work.data.with_dataset(dataset)), first):
+        assert pipeline.linkage_so_far().dataset.notes == pipeline.dataset.notes
 
 
 def test_a_sliders_steps_are_one_edit_and_the_history_is_bounded():
