@@ -100,7 +100,7 @@ scenarios = st.builds(
 
 def declared(owner, **required):
     def is_consistent(given):
-        return not {"one_in", "fall"} <= given.keys()
+        return "fall" not in given or ("one_in" not in given and given.get("stress") != "hidden-market")
 
     optional = {name: values for name, values in VALUES[owner].items() if name not in required}
     chosen = st.fixed_dictionaries(required, optional=optional).filter(is_consistent)
