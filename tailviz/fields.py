@@ -108,13 +108,13 @@ def with_values(value: Value, given: Mapping[str, Any]) -> Value:
         changes[field.attribute] = field.read(typed)
         if field.option.replaces and changes[field.attribute] is not None:
             changes.setdefault(field.option.replaces, None)
-    own = by_part.pop(None, {})
+    replacements = by_part.pop(None, {})
     for part, changes in by_part.items():
         held = getattr(value, str(part))
         # A switch that is turned off asks no question.
         if held is not None or any(change is not False for change in changes.values()):
-            own[str(part)] = replace(held or _parts(owner)[str(part)](), **changes)
-    return replace(value, **own)  # type: ignore[type-var]
+            replacements[str(part)] = replace(held or _parts(owner)[str(part)](), **changes)
+    return replace(value, **replacements)  # type: ignore[type-var]
 
 
 def link_texts(value: object) -> dict[str, str]:

@@ -8,7 +8,14 @@ from tailviz.scoring.coverage import PASSES
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One model's backtests of the portfolio's VaR and of pairs' joint falls, or why it has none."""
+    """One model's backtests.
+
+    Attributes:
+        var: The test of the portfolio's value at risk.
+        rejections, pair_count: How many pairs failed the test of joint falls, and how many were tested.
+        pairs_failed: Whether more failed than chance would give.
+        failure: Why a test could not be run.
+    """
 
     var: VarBacktest | None
     rejections: int

@@ -86,7 +86,9 @@ def _filled_holidays(still: pd.DataFrame) -> pd.Index:
     choices = gammaln(assets + 1) - gammaln(k + 1) - gammaln(assets - k + 1)
     log_chance = choices + (np.log(rates) * still.to_numpy()[suspect]).sum(axis=1)
     ranked = np.sort(log_chance)
-    found = ranked[ranked <= np.log(FALSE_SHARE * np.arange(1, len(k) + 1) / len(still))]
+    significant = ranked[ranked <= np.log(FALSE_SHARE * np.arange(1, len(k) + 1) / len(still))]
     # Once holidays are known to be filled, a day on which nothing moves is likelier one than not.
-    is_filled = len(found) > max(FEWEST_STILL, (k == assets).sum() / 3, len(still) / 200)
-    return still.index[suspect][(log_chance <= found.max(initial=-np.inf)) | (is_filled & (k == assets))]
+    is_filled = len(significant) > max(FEWEST_STILL, (k == assets).sum() / 3, len(still) / 200)
+    return still.index[suspect][
+        (log_chance <= significant.max(initial=-np.inf)) | (is_filled & (k == assets))
+    ]

@@ -137,9 +137,9 @@ def typed_value(value: float | str) -> float:
     """A portfolio's value, given as a number or as text."""
     if not isinstance(value, str):
         return value
-    if (found := typed_amount(value)) is None or found.unit == "percent":
+    if (entry := typed_amount(value)) is None or entry.unit == "percent":
         raise TailVizError(f"The portfolio's value must be an amount, such as 250,000; got {value[:40]!r}.")
-    return found.amount
+    return entry.amount
 
 
 def _entry(name: str, match: re.Match[str]) -> Entry | None:
@@ -159,8 +159,8 @@ def _entry(name: str, match: re.Match[str]) -> Entry | None:
 def given_entry(name: object, weight: object) -> Entry:
     if isinstance(weight, Real) and math.isfinite(weight):
         return Entry(str(name), float(weight))
-    if isinstance(weight, str) and (found := typed_amount(weight, str(name))):
-        return found
+    if isinstance(weight, str) and (entry := typed_amount(weight, str(name))):
+        return entry
     raise WrongTypeError(f"The weight of {name} must be a number, such as 0.25; got {weight!r}.")
 
 

@@ -182,7 +182,7 @@ def find_assets(wanted: Iterable[str], available: Sequence[str]) -> tuple[str, .
     spellings: dict[str, list[str]] = {}
     for name in available:
         spellings.setdefault(name.casefold(), []).append(name)
-    found = []
+    spelled = []
     for name in map(str, wanted):
         matches = [name] if name in exact else spellings.get(name.casefold(), [])
         if len(matches) != 1:
@@ -191,8 +191,8 @@ def find_assets(wanted: Iterable[str], available: Sequence[str]) -> tuple[str, .
             raise TailVizError(
                 f"There is no asset {name!r} in the data.{hint} Choose from: {listed(available, 25)}."
             )
-        found.append(matches[0])
-    return tuple(found)
+        spelled.append(matches[0])
+    return tuple(spelled)
 
 
 def split_names(words: Iterable[str], available: Sequence[str]) -> tuple[str, ...]:

@@ -345,9 +345,11 @@ class Analysis(PortfolioMethods):
             >>> var = analysis.risk().loc["one-factor", "var"]
         """
         refuse_failures(self._pipeline.forecaster.fit(self._pipeline.portfolio_models, "latest").failures)
-        found = Assessment.of(self._pipeline)
-        table = answer_table({**found.answers, **{name: each.after for name, each in found.what_ifs.items()}})
-        return _dated(table, found.fit.model)
+        figures = Assessment.of(self._pipeline)
+        table = answer_table(
+            {**figures.answers, **{name: each.after for name, each in figures.what_ifs.items()}}
+        )
+        return _dated(table, figures.fit.model)
 
     def contributions(self, name: str) -> pd.DataFrame:
         """Each holding's weight, and its part of the VaR and the shortfall.
@@ -374,10 +376,10 @@ class Analysis(PortfolioMethods):
             >>> analysis.stress("one-factor").asset
             'SP500'
         """
-        found = self._pipeline.next_day(self._scenario(name), everyone=True)
-        if found.stress is None:
-            raise TailVizError(found.refusal)
-        return deepcopy(found.stress)
+        figures = self._pipeline.next_day(self._scenario(name), everyone=True)
+        if figures.stress is None:
+            raise TailVizError(figures.refusal)
+        return deepcopy(figures.stress)
 
     def __repr__(self) -> str:
         return facts_text("Analysis", summary(self._pipeline))

@@ -171,10 +171,10 @@ class PortfolioMethods:
         Example:
             >>> chance = analysis.horizon_risk(20, drawdown=15)["drawdown_chance"]
         """
-        found = Decisions.of(self._pipeline, model).ahead(Horizon(horizon, drawdown))
-        assert found.paths is not None
-        figures = answer_table({"": found}).iloc[0].filter(regex="^(?!stress)").rename(horizon)
-        figures["drawdown_chance"] = found.paths.drawdown_chance
+        answer = Decisions.of(self._pipeline, model).ahead(Horizon(horizon, drawdown))
+        assert answer.paths is not None
+        figures = answer_table({"": answer}).iloc[0].filter(regex="^(?!stress)").rename(horizon)
+        figures["drawdown_chance"] = answer.paths.drawdown_chance
         return figures
 
     def fan(self, horizon: int = 10, *, model: str | None = None) -> pd.DataFrame:

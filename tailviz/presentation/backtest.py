@@ -35,7 +35,7 @@ def schedule(settings: Settings, period: str = "day") -> str:
 
 
 def fitted_span(model: Model) -> str:
-    """Which fit a figure comes from."""
+    """A sentence that gives the first and the last day that the model was fitted on."""
     return f"Fitted on {model.fitted_from:%Y-%m-%d} to {model.fitted_to:%Y-%m-%d}."
 
 
@@ -51,7 +51,11 @@ def design_sentence(backtest: Backtest, settings: Settings) -> str:
 
 
 def counted_sentence(tail: str, joint: int, days: int, excess: int, normal: float, correlation: str) -> str:
-    """A pair's counted tail, then a normal's. `excess` is 1 or −1 beyond chance, else 0."""
+    """Compare how often a pair really crashed together with what a normal model gives.
+
+    `tail` is the count in words, from `joint` shared crashes in `days` crashes. `excess` is 1 if that is
+    above the `normal` share by more than chance, −1 if it is below, and otherwise 0.
+    """
     return (
         f"On {tail} ({joint:,} of {days:,}). That is {_EXCESS[excess]} the {share(normal)} that a normal "
         f"model gives for their {correlation}."

@@ -29,12 +29,12 @@ def day(date: pd.Timestamp) -> str:
 
 
 def next_day(linkage: Linkage) -> str:
-    """'the day after 28 Dec 2022'."""
+    """The day that the forecast is for, as in “the day after 28 Dec 2022”."""
     return f"the {linkage.dataset.period} after {day(linkage.last_day)}"
 
 
 def rounded(chance: float, crashes: int) -> str:
-    """'about 60%': to five points, or to ten where few crashes stand behind it."""
+    """A chance as in “about 60%”. It is rounded to five points, or to ten if it rests on few `crashes`."""
     step = 5 if crashes >= CRASHES_FOR_FIVES else 10
     percent = step * int(100 * chance / step + 0.5)
     return {0: "under 5%", 100: "over 95%"}.get(percent, f"about {percent}%")
@@ -85,7 +85,7 @@ def against_usual(standing: Standing) -> str:
 
 
 def count(linkage: Linkage, pair: int) -> str:
-    """'20 times in 23 (87%)'."""
+    """How many of its crashes a pair shared, as in “20 times in 23 (87%)”."""
     together = counted(int(linkage.together[pair]), "time")
     return f"{together} in {linkage.crashes[pair]:,} ({share(linkage.counted[pair])})"
 
@@ -96,7 +96,10 @@ def first_shared_day(linkage: Linkage, pair: int) -> pd.Timestamp:
 
 
 def other_clocks(linkage: Linkage, open_pair: int) -> str:
-    """The clearest case of different closing hours, unless there is none or the headline has told of one."""
+    """A sentence on the pair whose count suffers most from different closing hours.
+
+    It is empty if there is no such pair, or if the open pair is one, since the headline then says so.
+    """
     if linkage.other_clock[open_pair] or not linkage.other_clock.any():
         return ""
     ranked = linkage.ranked()
@@ -117,7 +120,7 @@ def meaning(linkage: Linkage, stop: int = NOW) -> str:
 
 
 def crash_record(record: CrashRecord, linkage: Linkage) -> str:
-    """'rose on 60 of the 64 worst days of the others, and moved +18% on average'."""
+    """What an asset did when the others crashed, as in “rose on 60 of the 64 worst days of the others, …”."""
     everyone = len(record.others) == len(linkage.names) - 1 > 1
     others = "the others" if everyone else listed(record.others, 3)
     return (

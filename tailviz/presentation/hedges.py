@@ -78,7 +78,11 @@ def kind_of(record: CrashRecord) -> str:
 
 
 def best_candidate(asked: Decisions, hedge: Hedge) -> str | None:
-    """The asset that lowers the shortfall most, of those that can be bought and owe it to no closing hour."""
+    """The asset that lowers the shortfall most, or None if none does.
+
+    A gauge such as the VIX cannot be bought, and an asset with other closing hours may only seem to help, so
+    neither counts.
+    """
     ranked, kind = asked.hedges(hedge), kinds(asked, hedge)
     helpful = ranked.table.index[ranked.table["shortfall_change"] < -1e-9 * abs(ranked.shortfall)]
     return next((name for name in helpful if kind[name] != OTHER_HOURS and not is_gauge(name)), None)

@@ -25,7 +25,10 @@ def correlation_name(lab: Exploration) -> str:
 
 
 def baseline_name(lab: Exploration) -> str:
-    """What the sliders start from: a fixed fit has test days, today's has only data, the example neither."""
+    """The label of what the sliders start from: the fixed fit, today's forecast or the paper's example.
+
+    Only the fixed fit has test days, and only the example has no counted crashes.
+    """
     return "Fitted" if lab.test_days else "Today" if lab.counts else "Paper"
 
 

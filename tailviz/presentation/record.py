@@ -20,7 +20,7 @@ def verdict(outcome: Outcome) -> str:
 
 
 def band(outcome: Outcome) -> str:
-    """'21–51%'."""
+    """The 95% band around how often the forecasts came true, as in “21–51%”."""
     return span_name((outcome.low, outcome.high))
 
 
@@ -41,7 +41,7 @@ def record_sentence(linkage: Linkage, forecast: float) -> str:
 
 
 def record_stat(linkage: Linkage, forecast: float) -> Stat:
-    """The same, to stand beside the headline."""
+    """How past forecasts of about this size turned out, as one figure beside the headline."""
     if linkage.untested:
         return Stat("This forecast's record", "Untested", f"Too few shared {linkage.dataset.period}s")
     if (outcome := linkage.outcome(forecast)) is None:
@@ -91,7 +91,7 @@ def overall_sentence(linkage: Linkage, record: Reliability) -> str:
 
 
 def record_table(linkage: Linkage, record: Reliability) -> ReportTable:
-    """Said against happened for each size of forecast, with how that is measured."""
+    """A row for each size of forecast: what the model said, and how often it happened."""
     groups, period, tested = record.groups, linkage.dataset.period, record.on_test_days.pooled
     frame = pd.DataFrame(
         [(each.said, each.happened, band(each), each.crashes, verdict(each).capitalize()) for each in groups],
@@ -120,7 +120,7 @@ def record_table(linkage: Linkage, record: Reliability) -> ReportTable:
 
 
 def _came_true(outcome: Outcome) -> str:
-    """'35% of the time (band 21% to 51%): too high'."""
+    """How often forecasts came true, as in “35% of the time (band 21% to 51%): too high”."""
     ends = f"{outcome.low:.0%} to {outcome.high:.0%}"
     return f"{share(outcome.happened)} of the time (band {ends}): {verdict(outcome)}"
 

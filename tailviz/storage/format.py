@@ -36,7 +36,10 @@ class SavedNote(Struct):
 
 
 class SavedModel(Struct):
-    """`state` is the model's `to_state`, with `FROM_TRAINING` for what `training_parts` gives again."""
+    """A fitted model. `state` is what its `to_state` gave.
+
+    A part that `training_parts` can work out again is replaced by `FROM_TRAINING`.
+    """
 
     state: dict[str, Any]
     notes: list[SavedNote | str]

@@ -53,7 +53,7 @@ def question() -> None:
 
 
 def _source() -> str:
-    """From the quotes, since preparing their returns would import SciPy."""
+    """A sentence on where the prices come from. It reads the quotes, since the returns would import SciPy."""
     if (quotes := loaded_quotes()) is None:
         return "The link's data could not be loaded. Choose other assets, or see why on the Data page."
     return f"Source: {quotes.source}. Its prices end in {quotes.values.index[-1]:%B %Y}."

@@ -79,7 +79,7 @@ def _days_control(label: str, name: str, usual: Sequence[int], describe: Callabl
 
 
 def _bound(name: str, shown: object, width: int) -> dict[str, Any]:
-    """Widget arguments that show `shown` and write a change to the option."""
+    """Arguments for a widget that shows `shown`, and writes the user's change to that setting."""
 
     def keep(value: object) -> None:
         changes: dict[str, Any] = {name: value or getattr(Settings(), name)}

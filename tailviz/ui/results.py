@@ -94,8 +94,8 @@ def tested(names: Sequence[str], tau: float, corner: str) -> Backtest:
 
 def model_in_force(for_portfolio: bool = False) -> str:
     """The model behind every page's answer. A portfolio gets the usual one in place of a pairwise one."""
-    if (own := state.work().model) and own in offered_models(for_portfolio):
-        return own
+    if (wanted := state.work().model) and wanted in offered_models(for_portfolio):
+        return wanted
     return analysis(default_models(len(state.dataset().names))).changing(model=None).model_in_force
 
 

@@ -54,7 +54,7 @@ def your_portfolio() -> Callable[[], None]:
 
 
 def _figures(analysis: Pipeline, since: Since | None) -> None:
-    """Each line appears as soon as it is known."""
+    """Draw the risk and what happened since the last visit. Each line appears as soon as it is known."""
     risk, days, links = st.empty(), st.empty(), st.empty()
     with results.working(analysis, "home") as busy:
         asked = Decisions.of(busy)

@@ -124,10 +124,10 @@ def table(
         width = _width(column, cells.dropna(), writers.get(column, str))
         needed += width
         columns[str(column)] = config | {"alignment": alignment, "width": width}
-    for column, own in options.get("column_config", {}).items():
-        is_partial = isinstance(own, dict) and column in columns
+    for column, given in options.get("column_config", {}).items():
+        is_partial = isinstance(given, dict) and column in columns
         columns[column] = (
-            columns[column] | {k: v for k, v in own.items() if v is not None} if is_partial else own
+            columns[column] | {k: v for k, v in given.items() if v is not None} if is_partial else given
         )
     options["column_config"] = columns
     usual: dict[str, Any] = {"hide_index": not has_row_names(frame), "placeholder": MISSING, "alt": name}

@@ -34,7 +34,10 @@ def in_one_currency(
 
 
 def with_home(quotes: Quotes, selection: Selection, home: str | None) -> Selection:
-    """Pages may always ask Yahoo for rates. With its own tickers that need not be written down."""
+    """`selection` in this home currency, with leave to ask Yahoo for missing rates.
+
+    Prices from Yahoo imply that leave, so it is not written into their link.
+    """
     return replace(selection, currency=home, yahoo_rates=home is not None and not quotes.tickers)
 
 

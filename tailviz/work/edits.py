@@ -59,7 +59,10 @@ def _usual_stress(stress: Stress, earlier: Sequence[str], names: Sequence[str]) 
 
 
 def _should_extend(before: ChosenData, quotes: Quotes, names: Sequence[str]) -> bool:
-    """Yes, unless the user has let one of these assets cut the history. The sample has none that would."""
+    """Whether to estimate a young asset's past, so that it does not shorten the others' history.
+
+    Pages do so unless the user has turned it off for one of these assets. The sample has no young asset.
+    """
     if quotes is sample_quotes():
         return False
     if before.problem or before.selection.extend:
@@ -92,7 +95,10 @@ def same_weights(first: Portfolio, second: Portfolio) -> bool:
 
 
 def set_aside(work: Work) -> list[Note]:
-    """A note on each scenario, move or stress that the chosen assets cannot take. It returns with its own."""
+    """A note on each scenario, slider move or stress that does not apply to the chosen assets.
+
+    They stay in the work, and apply again once their assets are chosen.
+    """
     names, notes = work.data.dataset.names, []
     for name, placed in work.scenarios.items():
         if reason := placed.carried(names)[1]:

@@ -94,7 +94,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class Files:
-    """`joined` has the files that could be read, as one table."""
+    """The listed files. `joined` holds all that could be read, as one table."""
 
     uploads: tuple[Upload, ...] = ()
     joined: Quotes | None = None

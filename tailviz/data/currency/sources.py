@@ -46,13 +46,17 @@ class RateBook:
         runs = [run for run in self.quotes.rates if (run.base, run.quote) == (base, quote)]
         if runs and runs[-1].until >= self.last_day:
             return RateHistory(tuple(runs), _SAVED_REMEDY)
-        own, public = self._from_columns(base, quote), ecb_rates(base, quote)
-        if own and (doubt := _disagreement(own, public)):
+        users_rates, public = self._from_columns(base, quote), ecb_rates(base, quote)
+        if users_rates and (doubt := _disagreement(users_rates, public)):
             # Joining the two would put a jump into the returns.
-            own, public = replace(own, notes=(doubt,)), None
-        if own and public and not runs:
-            runs = _part(public, public.values.index < own.values.index[0])
-        for run in (own, public, None if public or own else self._through_a_column(base, quote)):
+            users_rates, public = replace(users_rates, notes=(doubt,)), None
+        if users_rates and public and not runs:
+            runs = _part(public, public.values.index < users_rates.values.index[0])
+        for run in (
+            users_rates,
+            public,
+            None if public or users_rates else self._through_a_column(base, quote),
+        ):
             runs += _continuing(runs, run)
         remedy = f"Add a column named {base}{quote} to the prices, with the price of one {base} in {quote}."
         if not self.may_download:
@@ -174,19 +178,24 @@ def _continuing(runs: list[RateRun], run: RateRun | None) -> list[RateRun]:
     return _part(run, run.values.index > runs[-1].until) if runs else [run]
 
 
-def _disagreement(own: RateRun, public: RateRun | None) -> Note | None:
+def _disagreement(users_rates: RateRun, public: RateRun | None) -> Note | None:
     """A note if the user's rates are far from the ECB's, as when their name has the pair reversed."""
     if public is None:
         return None
-    ratios = (own.values / public.values).dropna()
+    ratios = (users_rates.values / public.values).dropna()
     if ratios.empty:
-        ratios = own.values.iloc[:1] / public.values.iloc[-1]
+        ratios = users_rates.values.iloc[:1] / public.values.iloc[-1]
         limit = 10 * MAX_DISAGREEMENT  # They are of different days.
     else:
         limit = MAX_DISAGREEMENT
     if np.median(np.abs(np.log(ratios))) <= limit:
         return None
     day = ratios.index[-1]
-    theirs = float(own.values[day] / ratios[day])
-    facts = {"base": own.base, "quote": own.quote, "ours": float(own.values[day]), "theirs": theirs}
-    return CurrencyNote.COLUMN_DIFFERS(columns=list(own.columns), date=iso(day), **facts)
+    theirs = float(users_rates.values[day] / ratios[day])
+    facts = {
+        "base": users_rates.base,
+        "quote": users_rates.quote,
+        "ours": float(users_rates.values[day]),
+        "theirs": theirs,
+    }
+    return CurrencyNote.COLUMN_DIFFERS(columns=list(users_rates.columns), date=iso(day), **facts)

@@ -22,7 +22,11 @@ def corner_scatter(
     colour: str,
     titles: tuple[str, str],
 ) -> dict[str, Any]:
-    """`days` (two columns) in `frame` (each axis's ends), with those beyond both `edges` picked out."""
+    """A cloud of two assets' `days`, with the days in the tail corner picked out.
+
+    The corner lies beyond both `edges`, in the directions that `signs` give. `frame` has each axis's two
+    ends.
+    """
     inside = ((days - edges) * signs > 0).all(axis=1)
     low, high = np.transpose(frame)
     size = high - low

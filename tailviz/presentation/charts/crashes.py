@@ -22,7 +22,10 @@ MAX_WRITTEN, MAX_WITH_UNITS = 12, 7
 
 
 class DatedMap:
-    """Every pair on any row of the history. Of many assets it shows the open pair's closest partners."""
+    """Draws the heatmap of all pairs for any date of the history.
+
+    With too many assets to name, it shows the open pair and its first asset's closest partners.
+    """
 
     def __init__(self, linkage: Linkage, assets: tuple[int, int]) -> None:
         now = linkage.square(linkage.shares[NOW])
@@ -64,7 +67,7 @@ class DatedMap:
 
 
 class DatedHistory:
-    """A pair and the average through time, ending on the forecast, with a cursor on any row."""
+    """Draws λ through time for one pair and for the average pair, with a cursor on any date."""
 
     def __init__(self, linkage: Linkage, pair: int) -> None:
         self._dates = _days([*linkage.stops, _after(linkage)])
@@ -100,7 +103,7 @@ class DatedHistory:
 
 
 def pending_history() -> Figure:
-    """What holds the history's place until the backtest is done."""
+    """An empty chart that stands in for the history until the backtest is done."""
     note = {"text": "The history is still to come", "xref": "paper", "yref": "paper", "showarrow": False}
     hidden = {"visible": False}
     return {"data": [], "layout": plain_layout(xaxis=hidden, yaxis=hidden, annotations=[note])}

@@ -44,7 +44,7 @@ def quantile_figure(bend: "Bend") -> Figure:
 
 
 def days_figure(
-    found: "World | TailCount",
+    sample: "World | TailCount",
     names: tuple[str, str],
     unit: str,
     span: tuple[float, float],
@@ -56,8 +56,8 @@ def days_figure(
     With `count_first` the marks show what λ counts: the first asset's worst days, shared or not.
     """
     titles = f"{names[0]} ({unit})", f"{names[1]} ({unit})"
-    plain = corner_scatter(found.days, found.edges, (-1, -1), (span, span), style.DATA, titles)
-    (every, both), (first, second) = plain["data"], (found.days < found.edges).T
+    plain = corner_scatter(sample.days, sample.edges, (-1, -1), (span, span), style.DATA, titles)
+    (every, both), (first, second) = plain["data"], (sample.days < sample.edges).T
     alone, labels = first ^ second, ("One crashes", "Both crash")
     if count_first:
         alone &= first

@@ -8,7 +8,10 @@ from tailviz.presentation.charts.style import new_figure
 
 
 def record_chart(record: Reliability, near: Outcome | None = None) -> go.Figure:
-    """Said against happened for each size of forecast, with its band. The group `near` is picked out."""
+    """For each size of forecast, what the model said against how often it happened, with a 95% band.
+
+    `near` is the group of forecasts to pick out.
+    """
     axis = {"range": [0, 1.02], "tickformat": ".0%", "fixedrange": True}
     figure = new_figure("The model said", "It happened", showlegend=True, xaxis=axis, yaxis=axis)
     line = {"color": style.GUIDE, "dash": "dot"}

@@ -28,7 +28,7 @@ class Line:
 
 def model_lines(answers: Mapping[str, Answer]) -> list[Line]:
     """A line for each registry name, under the model's own label and colour."""
-    return [Line(family(name).label, family(name).colour, found) for name, found in answers.items()]
+    return [Line(family(name).label, family(name).colour, answer) for name, answer in answers.items()]
 
 
 def loss_curves(lines: Sequence[Line], period: str, days: int = 1) -> Figure:

@@ -46,7 +46,11 @@ def real_days(linkage: Linkage, assets: tuple[int, int]) -> None:
 
 
 def losses(analysis: Pipeline, linkage: Linkage, assets: tuple[int, int], first_is_market: bool) -> None:
-    """Without an index first, the crash is the hidden market's, if the model has one."""
+    """Draw what each asset loses when the market crashes.
+
+    The market is the first asset if that is an index or `first_is_market`. Otherwise it is the model's hidden
+    market, if it has one.
+    """
     names = linkage.names
     has_index = first_is_market or market_among(names[:1]) is not None
     forecast = analysis.forecast_of()

@@ -19,7 +19,7 @@ LATER_STEPS = ("Fitting G", "Refitting", "Fitting models", "Following", "Checkin
 
 
 def crashes_page(title: str = "Crashes") -> None:
-    """Under its other title, "Pairs", it opens on every pair."""
+    """Draw the Crashes page. Under the title "Pairs", an older address, it opens on every pair."""
     with page(title, heading="Do they crash together?"):
         period, row = state.dataset().period, controls.top_row()
         pair_place = row.container(horizontal=True, gap="xsmall", width="content", wrap=False)
@@ -56,7 +56,11 @@ def crashes_page(title: str = "Crashes") -> None:
 
 
 def _view_control(default: str) -> str:
-    """A released link names the view of losses "market", and means the first asset by it."""
+    """The switch between the page's views.
+
+    Older links call the view of losses "market". That name is kept, since it makes the first asset the
+    market.
+    """
     asked = (state.view("closer") or "").lower()
     labels = {
         "overview": "Overview",

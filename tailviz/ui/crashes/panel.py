@@ -23,7 +23,7 @@ _STYLE = Path(__file__).with_name("panel.css").read_text(encoding="utf-8")
 
 
 def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
-    """While the history is still to come, there is no slider and only the forecast is shown."""
+    """Draw the headline, the heatmap and the history, with a slider of dates once the history is ready."""
     pair, dates = int(linkage.numbers[assets]), list(linkage.stops.strftime("%Y-%m-%d"))
     grid, history = DatedMap(linkage, assets), DatedHistory(linkage, pair) if dates else None
     whole = len(grid.axes.order) == len(linkage.names)
@@ -88,7 +88,10 @@ def linked_day(linkage: Linkage, assets: tuple[int, int]) -> None:
 
 
 def _linked_position(dates: list[str]) -> int:
-    """The first of `dates` from the address's date on, or the place after them."""
+    """The position in `dates` of the date that the view asks for, or of the next one.
+
+    Without such a date it is `len(dates)`, which stands for the latest forecast.
+    """
     if (asked := state.view(_DATE)) is None or not dates:
         return len(dates)
     if not dates[0][: len(asked)] <= asked <= dates[-1]:

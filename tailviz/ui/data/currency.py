@@ -73,7 +73,7 @@ def _asset_controls(names: list[str], currencies: Currencies) -> None:
 
 
 def _unit_row(name: str, label: str, code: str | None) -> None:
-    """Choosing "Not known" takes a correction back."""
+    """A box for the currency that one asset is quoted in. "Not known" removes the user's own choice."""
     with st.container(horizontal=True, vertical_alignment="center", width=WIDTH, wrap=False):
         st.markdown(plain(label), width="stretch")
         st.selectbox(

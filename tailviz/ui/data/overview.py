@@ -37,16 +37,16 @@ _FLAG_HEADINGS = {
 
 def headline(dataset: Dataset, filtered: Filtered) -> None:
     asset = filtered.residuals.columns[0]
-    found = summarise(filtered, asset)
-    digits = 1 if found.lowest >= 0.3 else 2 if found.lowest >= 0.03 else 4
-    low, high = number(found.lowest, digits), number(found.highest, digits)
-    course = f"ran from {low}% to {high}% a {dataset.period} ({found.peak:%B %Y})"
+    summary = summarise(filtered, asset)
+    digits = 1 if summary.lowest >= 0.3 else 2 if summary.lowest >= 0.03 else 4
+    low, high = number(summary.lowest, digits), number(summary.highest, digits)
+    course = f"ran from {low}% to {high}% a {dataset.period} ({summary.peak:%B %Y})"
     if low == high:
         course = f"stayed near {low}% a {dataset.period}"
     answer(
         f"{asset}'s volatility {course}. Allowing for that, it had "
-        f"{counted(found.extreme_falls, 'fall')} beyond {EXTREME_RESIDUAL:g} standard deviations, where a "
-        f"normal expects {number(found.normal_falls, 1 if found.normal_falls >= 0.1 else 3)}."
+        f"{counted(summary.extreme_falls, 'fall')} beyond {EXTREME_RESIDUAL:g} standard deviations, where a "
+        f"normal expects {number(summary.normal_falls, 1 if summary.normal_falls >= 0.1 else 3)}."
     )
 
 

@@ -134,7 +134,7 @@ def _choose_listing(key: str, question: "Question") -> str:
 
 
 def use_tickers(names: Sequence[str]) -> None:
-    """Take them from the data shown, the visitor's files, the sample or Yahoo: the first that has them."""
+    """Load these assets from the first source that has them: the data shown, files, the sample or Yahoo."""
     if not names:
         raise TailVizError("No ticker is chosen. Choose at least one.")
     shown, files, what = changes.loaded_quotes(), state.work().files, "the change of tickers"
@@ -165,7 +165,10 @@ def use_tickers(names: Sequence[str]) -> None:
 
 
 def _public(names: Sequence[str], fresh: bool) -> Quotes:
-    """The sample if it has them all. Its prices end in 2022, so it never replaces `fresh` ones."""
+    """Quotes from the sample if it has all these assets, and otherwise from Yahoo.
+
+    The sample ends in 2022, so it is not used if the prices must be `fresh`.
+    """
     sample = sample_quotes()
     if not fresh and all(name in sample.values for name in names):
         return sample

@@ -22,9 +22,9 @@ COLUMNS, PANEL_HEIGHT = 4, 270
 def samples_section(
     models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion, days: str
 ) -> None:
-    found = clouds(models, residuals, question)
+    shapes = clouds(models, residuals, question)
     st.caption(
-        f"The residuals of {len(found.days):,} {days} in standard deviations (s.d.), then as many draws "
+        f"The residuals of {len(shapes.days):,} {days} in standard deviations (s.d.), then as many draws "
         f"from each model. The corner lies beyond both assets' {one_in(question.tau)} moves in the data; its "
         "count varies by about its square root from draw to draw. Points beyond the frame sit on its edge."
     )
@@ -32,14 +32,14 @@ def samples_section(
         f"{label(shortened(residuals.columns[i]))}, residual (s.d.)"
         for i in (question.first, question.second)
     )
-    panels = [("The data", DATA, found.days)]
+    panels = [("The data", DATA, shapes.days)]
     panels += [
         (model.family.label, model.family.colour, draws)
-        for model, draws in zip(models, found.draws, strict=True)
+        for model, draws in zip(models, shapes.draws, strict=True)
     ]
     signs = corner_signs(question.corner)
     charts = [
-        Chart(corner_scatter(points, found.edges, signs, found.frame, colour, (first, second)), title)
+        Chart(corner_scatter(points, shapes.edges, signs, shapes.frame, colour, (first, second)), title)
         for title, colour, points in panels
     ]
     live("clouds", [], lambda _: View("", charts), start={}, chart_height=PANEL_HEIGHT, columns=COLUMNS)

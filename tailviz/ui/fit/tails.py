@@ -107,7 +107,7 @@ def fitted_models(names: Sequence[str]) -> list[Model]:
 
 
 def steady_models(models: Sequence[Model]) -> list[Model]:
-    """Those that have one curve for all days, or else the paper's own to draw in their place."""
+    """The models that do not change from day to day, and so have one curve. If none, the paper's model."""
     return [model for model in models if not model.family.moves] or [
         results.fitted(paper_model(len(state.dataset().names)))
     ]

@@ -64,7 +64,10 @@ def _challengers_button() -> None:
 
 
 def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
-    """The best model that can describe a portfolio and, if that one has no crash links, the best that has."""
+    """A button that opens Portfolio with the best-ranked model that can describe a portfolio.
+
+    If that model has no crash links to move, a second button offers the best one that has.
+    """
     ranked = [family(name) for name in ranking.index]
     best = next((family for family in ranked if family.has_joint_sample), None)
     movable = next((family for family in ranked if family.has_crash_links), None)

@@ -102,7 +102,11 @@ def keep(undo_place: DeltaGenerator | None) -> None:
 
 
 def _may_have_record(shows_work: bool) -> bool:
-    """Some hosts withhold cookies, so the lack of ours spares the wait only where a mistake costs little."""
+    """Whether the page must wait for the browser's record before it draws.
+
+    Our cookie says that there is one, but some hosts withhold cookies. So a missing cookie is trusted only on
+    a page that does not show the visitor's work.
+    """
     if not st.context.headers:
         return False  # No browser is there to answer, as in tests.
     cookies = st.context.cookies

@@ -76,7 +76,7 @@ def all_sliders(model: Model, question: PairQuestion, in_use: Collection[str]) -
 
 
 def _other_end(model: Model, question: PairQuestion) -> Knob | None:
-    """Where the shared shock is neither asset's own, the earlier asset's u or v in it."""
+    """The earlier asset's u or v in the pair's shared shock; None if that shock is its own."""
     earlier, factor = min(question.pair), pair_link(model, question)["sigma"].factor
     if factor == earlier:
         return None

@@ -139,7 +139,10 @@ def moments_control(start: Start) -> None:
 
 
 def _offered_and_shown(start: str) -> tuple[list[str], str]:
-    """A model that changes from day to day has no fixed fit, so only Today offers it."""
+    """The models that the lab offers for this start, and the one that it shows.
+
+    A model that changes from day to day has no fixed fit, so it is offered only for Today.
+    """
     offered = [name for name in results.offered_models() if family(name).has_knobs]
     moving = [name for name in offered if family(name).moves]
     if start == TODAY:
@@ -154,7 +157,7 @@ def _offered_and_shown(start: str) -> tuple[list[str], str]:
 
 
 def _follow_start() -> None:
-    """Each start has its own model. If that has been moved, other pages then use its moves."""
+    """After a change of start, put the moves made on its model into use, so that other pages show them."""
     if (start := chosen_start()) != EXAMPLE and state.work().sliders:
         # The page itself tells of data that cannot be used.
         with suppress(TailVizError):

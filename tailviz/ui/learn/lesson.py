@@ -22,7 +22,7 @@ def current_step() -> Step:
 
 
 def unlinked(step: Step) -> tuple[str, ...]:
-    """A lesson's link holds its own sliders, and none of another step or page."""
+    """The parameters to leave out of a lesson's address: the sliders of other steps and pages."""
     return (*_OTHER_SLIDERS, *(key for key in _KEYS if key != step.key))
 
 

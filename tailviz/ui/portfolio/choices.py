@@ -9,7 +9,7 @@ from tailviz.ui import results, state
 
 
 def hold(what: str, portfolio: Portfolio) -> None:
-    """`what` completes "Undo …"."""
+    """Make this the visitor's portfolio. `what` completes "Undo …"."""
     state.edit(what, state.work().holding(portfolio))
 
 

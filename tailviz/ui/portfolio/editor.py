@@ -136,7 +136,7 @@ def _equal(value: float) -> Portfolio:
 
 
 def _hold(at_value: Callable[[float], Portfolio], portfolio: Portfolio, typed: str, shown: str) -> None:
-    """A refused value stays in its box, beside its message."""
+    """Hold the portfolio at the `typed` value. A value that is refused stays in its box, with a message."""
     try:
         held = at_value(portfolio.value if typed.strip() in (shown, "") else typed_value(typed))
     except TailVizError as error:

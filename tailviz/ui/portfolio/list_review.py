@@ -79,7 +79,7 @@ def review(draft: Draft, proposal: Proposal, on_change: Change, on_use: Callable
 
 
 def _confirmed(work: Work | None) -> Work | None:
-    """Without the request to check the search's matches, which the user has just seen."""
+    """The work without the note that asks the user to check the search's matches, since they just have."""
     return work.holding(work.portfolio.without(HoldingsNote.BY_SEARCH)) if work and work.portfolio else None
 
 

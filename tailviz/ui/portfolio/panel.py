@@ -113,7 +113,10 @@ def risk_view(analysis: Pipeline, ask: str) -> None:
 def _panel(
     analysis: Pipeline, model: Model, fitted: Answer, verdict: str, example: str, has_scenario: bool
 ) -> None:
-    """`fitted` is the answer with every slider at rest. An `example` replaces its sentence."""
+    """Draw the sliders and the figures that follow them.
+
+    `fitted` is the answer with every slider at rest. An `example` is shown in place of its sentence.
+    """
     name, resting = analysis.model_in_force, fitted.risk.portfolio
     horizon, scenario = fitted.paths.horizon if fitted.paths else None, analysis.work.sliders_on(name)
     # Other weights need other paths, which take too long for a drag.
@@ -186,7 +189,7 @@ def _verdict(asked: Decisions, horizon: Horizon | None) -> str:
 
 
 def _example(analysis: Pipeline, model: Model) -> str:
-    """What the lever would do, for a link that opens on it."""
+    """A sentence on what raising the crash links would do, shown before that slider is moved."""
     if not model.family.has_crash_links:
         return f"The {model.family.title} has no crash links to move. The daily model has."
     what_if = analysis.what_if(Scenario(model.family.name, link_shift=EXAMPLE_SHIFT))

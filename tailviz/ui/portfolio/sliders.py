@@ -19,7 +19,10 @@ MAX_FULL_ROW = 25
 
 
 def link_slider(model: Model, has_paths: bool) -> Slider:
-    """Where a position is costly, as with paths or many assets, there are few, and each is computed once."""
+    """The slider that raises every crash link.
+
+    Its steps are coarse where each position is costly to compute, as with paths or many assets.
+    """
     step = 0.5 if has_paths else 0.01 if len(model.names) <= MAX_EXACT_ASSETS else 0.25
     return Slider(
         LINK_SHIFT,

@@ -11,7 +11,7 @@ from tailviz.ui.reproduce.prices import current_study, source_control, study_pan
 
 @dataclass(frozen=True)
 class Result:
-    """`view` is named as text, so that the page opens without the imports of the tables."""
+    """One tab of Reproduce. `view` names its function as "module:function", so that it is imported late."""
 
     label: str
     view: str
