@@ -99,9 +99,9 @@ def rival_sentence(test: VarBacktest, period: str, currency: str | None) -> str:
     rival = test.rival
     return (
         f"The model {_AGAINST_RIVAL[rival.outcome]} filtered historical simulation on the portfolio's own "
-        f"returns, which was exceeded on {counted(rival.violations, period)}: its quantile loss is "
-        f"{money(test.quantile_loss, currency)} a {period} against {money(rival.quantile_loss, currency)}, "
-        "and lower is better."
+        f"returns, which was exceeded on {counted(rival.violations, period)}. The model's quantile loss "
+        f"is {money(test.quantile_loss, currency)} a {period} against "
+        f"{money(rival.quantile_loss, currency)}, and lower is better."
     )
 
 
