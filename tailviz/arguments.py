@@ -65,6 +65,8 @@ def read_text(value: Any, name: str) -> str:
 
 def _read_date(value: Any, name: str) -> Any:
     """Only its type is checked here, since a year or a month means another day as a start than as an end."""
+    if type(value).__name__ in ("datetime64", "Period"):  # NumPy's and pandas's, which need not be imported.
+        return str(value)
     return value if isinstance(value, date) else read_text(value, name)
 
 
