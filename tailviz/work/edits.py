@@ -1,19 +1,22 @@
 """The edits of the data that other parts of the work must follow."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from tailviz.data.currency.units import pair_named
+from tailviz.data.findings import iso
 from tailviz.data.indices import market_among, usual_holdings
 from tailviz.data.rules import RULES
-from tailviz.data.sample import sample_quotes
+from tailviz.data.sample import ON_YAHOO, sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.notes import Note
 from tailviz.notes.data import DataNote
+from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.work import WorkNote
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
+from tailviz.risk.positions import last_day, quote_on
 from tailviz.risk.questions import HIDDEN_MARKET, Stress
 from tailviz.work.currency import in_one_currency
 from tailviz.work.data import ChosenData
@@ -42,10 +45,49 @@ def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Itera
     ordered = replace(ordered, extend=_should_extend(work.data, quotes, names))
     data = ChosenData(quotes, ordered).with_market_named()
     work = work.asking(stress=_usual_stress(work.questions.stress, earlier, data.dataset.names))
+    changed = replace(work, data=data)
+    if (work.data.source, data.source) == ("sample", "yahoo"):
+        changed = _with_choices_renamed(changed, ON_YAHOO)
+    elif (work.data.source, data.source) == ("yahoo", "sample"):
+        changed = _with_choices_renamed(changed, {symbol: name for name, symbol in ON_YAHOO.items()})
+    if work.data.source == "sample" and data.source != "sample":
+        changed = redated(changed)
     if has_own_weights(work):
-        return replace(work, data=data)
+        return changed
     value = work.portfolio.value if work.portfolio else DEFAULT_VALUE
-    return replace(work, data=data).holding(every_stock(data.dataset.names, value))
+    return changed.holding(every_stock(data.dataset.names, value))
+
+
+def redated(work: Work) -> Work:
+    """For work that has just left the sample: its positions as they were listed, dated on the new last day.
+
+    A list that was loaded on the sample is of the day of its loading, and not of the sample's end years
+    before. Moving its amounts from there would add all those years' gains.
+    """
+    dataset, sample_end = work.data.dataset, iso(sample_quotes().values.index[-1])
+    day = last_day(dataset)
+
+    def dated(portfolio: Portfolio) -> Portfolio:
+        is_in_data = any(name in dataset.names for name in portfolio.weights)
+        if not is_in_data or any(each.day > min(day, sample_end) for each in portfolio.positions):
+            return portfolio
+        positions = tuple(
+            replace(each, day=day, quote=quote_on(dataset, each.asset, day) if each.asset else None)
+            for each in portfolio.positions
+        )
+        on_old_prices = HoldingsNote.ON_SAMPLE, HoldingsNote.NOT_FETCHED
+        return replace(portfolio, positions=positions).without(*on_old_prices)
+
+    return _with_each_portfolio(work, dated)
+
+
+def _with_each_portfolio(work: Work, change: Callable[[Portfolio], Portfolio]) -> Work:
+    return replace(
+        work,
+        portfolio=work.portfolio and change(work.portfolio),
+        resting_portfolio=work.resting_portfolio and change(work.resting_portfolio),
+        compared=tuple((name, change(each)) for name, each in work.compared),
+    )
 
 
 def _usual_stress(stress: Stress, earlier: Sequence[str], names: Sequence[str]) -> Stress:
@@ -120,7 +162,7 @@ def renamed(work: Work, quotes: Quotes, new_names: Mapping[str, str]) -> Work:
         name, at, day = text.rpartition("@")
         return f"{new(name)}@{day}" if at and text not in new_names else new(text)
 
-    chosen, stress = work.data.selection, work.questions.stress
+    chosen = work.data.selection
     selection = replace(
         chosen,
         assets=chosen.assets and tuple(map(new, chosen.assets)),
@@ -129,13 +171,20 @@ def renamed(work: Work, quotes: Quotes, new_names: Mapping[str, str]) -> Work:
         quoted_in=tuple((new(name), code) for name, code in chosen.quoted_in),
         listed_in=tuple((new(name), code) for name, code in chosen.listed_in),
     )
+    return replace(_with_choices_renamed(work, new_names), data=ChosenData(quotes, selection).checked())
+
+
+def _with_choices_renamed(work: Work, new_names: Mapping[str, str]) -> Work:
+    """With the new names in its holdings, scenarios, stress and view. Its data stays as it is."""
+
+    def new(name: Any) -> Any:
+        return new_names.get(name, name)
+
+    stress = work.questions.stress
     shown_assets = {part: new(name) for part, name in work.view.items() if part in _VIEW_PARTS_NAMING_ASSETS}
+    work = work.asking(stress=replace(stress, asset=new(stress.asset))).showing(**shown_assets)
     return replace(
-        work.asking(stress=replace(stress, asset=new(stress.asset))).showing(**shown_assets),
-        data=ChosenData(quotes, selection).checked(),
-        portfolio=work.portfolio and work.portfolio.renamed(new),
-        resting_portfolio=work.resting_portfolio and work.resting_portfolio.renamed(new),
-        compared=tuple((name, each.renamed(new)) for name, each in work.compared),
+        _with_each_portfolio(work, lambda portfolio: portfolio.renamed(new)),
         scenarios={
             name: replace(each, assets=tuple(map(new, each.assets))) for name, each in work.scenarios.items()
         },

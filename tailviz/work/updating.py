@@ -5,10 +5,7 @@ from dataclasses import replace
 from tailviz.data.sample import ON_YAHOO
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
-from tailviz.notes.holdings import HoldingsNote
 from tailviz.progress import Progress
-from tailviz.risk.portfolio import Portfolio
-from tailviz.risk.positions import last_day, quote_on
 from tailviz.work import edits
 from tailviz.work.data import ChosenData
 from tailviz.work.value import Work
@@ -33,19 +30,4 @@ def with_newest_prices(work: Work, progress: Progress | None = None) -> Work:
     if data.source == "yahoo":
         return replace(work, data=ChosenData(quotes, selection).checked())
     moved = edits.renamed(replace(work, data=data.selecting(selection)), quotes, ON_YAHOO)
-    moved = edits.with_assets(moved, quotes, moved.data.selection)
-    return moved.holding(moved.portfolio and _redated(moved.portfolio, moved.data))
-
-
-def _redated(portfolio: Portfolio, data: ChosenData) -> Portfolio:
-    """With its positions as they were listed, but dated on the data's last day.
-
-    A list that was loaded on the sample is of the day of its loading, and not of the sample's end years
-    before. Moving its amounts from there would add all those years' gains.
-    """
-    day = last_day(data.dataset)
-    positions = tuple(
-        replace(each, day=day, quote=quote_on(data.dataset, each.asset, day) if each.asset else None)
-        for each in portfolio.positions
-    )
-    return replace(portfolio, positions=positions).without(HoldingsNote.ON_SAMPLE, HoldingsNote.NOT_FETCHED)
+    return edits.redated(edits.with_assets(moved, quotes, moved.data.selection))

@@ -3,16 +3,20 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import tailviz
 from tailviz import Analysis
+from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.sample import sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
 from tailviz.models.scenario import Scenario
 from tailviz.notes import verbatim
 from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.positions import Position
 from tailviz.risk.questions import Hedge, Horizon, Limits, Stress
 from tailviz.work import ChosenData, Work, edits
 from tailviz.work.files import Files, Upload
@@ -21,6 +25,7 @@ from tailviz.work.link import link_of, linked_data, with_linked_choices
 
 PACKAGE = Path(tailviz.__file__).parent
 START = Work(data=ChosenData.example())
+TIGHT = Scenario("one-factor", (("v_2_1", 3.0),))
 
 
 def opened(**link):
@@ -122,6 +127,28 @@ def test_the_open_pair_follows_a_renamed_asset():
     quotes = Quotes(sample_quotes().values.loc["2022":].rename(columns={"JPM": "Bank"}), "book.csv")
     work = edits.renamed(START.showing(first="JPM", second="AAPL"), quotes, {"JPM": "Bank"})
     assert work.view == {"first": "Bank", "second": "AAPL"}
+
+
+def test_a_ticker_from_yahoo_adds_no_years_of_gains_to_a_list_and_keeps_a_hedge_in_the_index():
+    prices = sample_quotes().values.loc["2021":, ["SP500", "AAPL", "JPM"]].rename(columns={"SP500": "^GSPC"})
+    later = Quotes(prices.set_axis(prices.index + pd.Timedelta(weeks=52)), "Yahoo", tickers=tuple(prices))
+    listed = Portfolio.of_positions(
+        [Position("AAPL", 900.0, "2022-12-28"), Position("SP500", -200.0, "2022-12-28")]
+    )
+    work = START.holding(listed).comparing("Before", listed).with_scenario("Tight", TIGHT)
+    on_yahoo = edits.with_assets(work, later, Selection())
+    for portfolio in Pipeline.of(on_yahoo).question.portfolios.values():
+        assert [(each.asset, each.amount) for each in portfolio.positions] == [("AAPL", 900), ("^GSPC", -200)]
+    assert Pipeline.of(on_yahoo).scenarios == {"Tight": TIGHT}
+    back = edits.with_assets(on_yahoo, sample_quotes(), Selection(("SP500", "AAPL"), start="2022"))
+    assert back.portfolio.weights == listed.weights
+
+
+@pytest.mark.parametrize(
+    "start", [np.datetime64("2022-02-01"), pd.Period("2022-02"), pd.Timestamp("2022-02")]
+)
+def test_a_date_may_be_from_numpy_or_pandas(start):
+    assert ChosenData.typed(sample_quotes(), {"start": start}).selection.start == "2022-02-01"
 
 
 def test_other_holdings_leave_no_starting_point_for_the_weight_sliders(analysis):
