@@ -133,10 +133,10 @@ class FitSteps:
     def asking(self, **changes: Any) -> Self:
         """The same with these fields of its `question` changed."""
         holdings = {name: changes.pop(name) for name in ("portfolio", "compared") if name in changes}
-        if "portfolio" in holdings:
-            # The weight sliders' starting point belonged to the old portfolio.
-            holdings["resting_portfolio"] = None
-        return self.changing(questions=replace(self.work.questions, **changes), **holdings)
+        # The weight sliders' starting point belongs to the old portfolio.
+        resting = None if "portfolio" in holdings else self.work.resting_portfolio
+        questions = replace(self.work.questions, **changes)
+        return self.changing(questions=questions, resting_portfolio=resting, **holdings)
 
     @property
     def forecaster(self) -> Forecaster:
