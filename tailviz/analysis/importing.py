@@ -101,8 +101,7 @@ def propose(
             work, listing, list(dict.fromkeys(matches.symbols.values())), draft.currency, progress
         )
         reading = Pipeline.of(priced).universe.reading(listing)
-        usual = work.portfolio.value if work.portfolio else DEFAULT_VALUE
-        portfolio = reading.portfolio(draft.value, usual)
+        portfolio = reading.portfolio(draft.value, _value_so_far(work))
     except TailVizError as error:
         causes = [note for note in matches.notes if note.kind is HoldingsNote.NOT_FETCHED]
         return Proposal(listing, None, reading, " ".join(map(str, [error, *causes])))
@@ -126,6 +125,13 @@ def with_listed_currencies(selection: Selection, listing: Listing, quotes: Quote
             if guess is None or guess.per_whole > 1 or guess.currency == Unit(entry.quoted_in).currency:
                 listed_in[asset] = entry.quoted_in
     return replace(selection, listed_in=tuple(listed_in.items()))
+
+
+def _value_so_far(work: Work) -> float:
+    """What new weights are applied to: the portfolio's value at the last prices."""
+    if work.portfolio is None:
+        return DEFAULT_VALUE
+    return (work.portfolio if work.data.problem else work.portfolio.revalued(work.data.dataset)).value
 
 
 def _chosen(data: ChosenData) -> tuple[str, ...]:

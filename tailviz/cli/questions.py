@@ -58,11 +58,11 @@ def with_question_flags(args: Namespace, analysis: "Pipeline") -> "Pipeline":
 
 
 def _portfolio(args: Namespace, analysis: "Pipeline") -> Portfolio:
-    from tailviz.data.listing import typed_value
+    from tailviz.risk.portfolio import given_value
 
     before = analysis.question.portfolio
     if args.holdings:
         return listed_portfolio(args, analysis, before.value)
     if args.weights:
         return analysis.universe.typed(args.weights, args.value, before.value)
-    return before.with_value(typed_value(args.value))
+    return before.with_value(*given_value(args.value, analysis.dataset, before.currency))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from tailviz.data.currency.units import Unit
 from tailviz.data.files.holdings.exchanges import ending_named
 from tailviz.data.listing import Entry
 
@@ -45,6 +46,12 @@ def has_ending(ticker: str) -> bool:
     return bool(_ENDING.search(ticker))
 
 
+def without_unit(name: str) -> str:
+    """The ticker in a heading that gives its currency too, such as "SHEL.L (GBp)"."""
+    match = re.fullmatch(r"(.+?) ?[(\[](?:in )?([^()\[\]]+)[)\]]", name)
+    return match[1] if match and Unit.parse(match[2]) else name
+
+
 @dataclass(frozen=True, eq=False)
 class AssetNames:
     names: Sequence[str]
@@ -76,7 +83,8 @@ class AssetNames:
     def _spellings(self) -> dict[str, list[str]]:
         spellings: dict[str, list[str]] = {}
         for name in self.names:
-            spellings.setdefault(plain(name), []).append(name)
+            for spelling in {plain(name), plain(without_unit(name))}:
+                spellings.setdefault(spelling, []).append(name)
             if re.fullmatch(r"[A-Z]+[-.][A-C]", name):  # Some funds write a share class as BRKB.
                 spellings.setdefault(plain(name).replace("-", ""), []).append(name)
         return spellings | {name: [name] for name in self.names}
@@ -84,6 +92,7 @@ class AssetNames:
     @cached_property
     def _without_endings(self) -> dict[str, list[str]]:
         listings: dict[str, list[str]] = {}
-        for name in filter(has_ending, self.names):
-            listings.setdefault(plain(_ENDING.sub("", name)), []).append(name)
+        for name in self.names:
+            if has_ending(ticker := without_unit(name)):
+                listings.setdefault(plain(_ENDING.sub("", ticker)), []).append(name)
         return listings

@@ -54,6 +54,7 @@ class Entry:
         line: The row's number in its file; 0 for typed text.
         quoted_in: The currency that the list gives for the asset's price.
         ending: The ending that its ticker has at Yahoo, such as ".L"; None where the list does not say.
+        rate: Its value over quantity × price, where the list has converted the one and not the other.
         symbol: The asset that a search or the user matched it with, which then serves in place of its name.
     """
 
@@ -68,6 +69,7 @@ class Entry:
     quoted_in: str | None = None
     isin: str = ""
     ending: str | None = None
+    rate: float | None = None
     symbol: str = ""
 
 
@@ -140,6 +142,14 @@ def typed_value(value: float | str) -> float:
     if (entry := typed_amount(value)) is None or entry.unit == "percent":
         raise TailVizError(f"The portfolio's value must be an amount, such as 250,000; got {value[:40]!r}.")
     return entry.amount
+
+
+def typed_currency(value: float | str | None) -> str | None:
+    """The currency that a typed value names. A bare "$" names none, since many currencies have one."""
+    text = value.strip() if isinstance(value, str) else ""
+    code = (entry := typed_amount(text)) and entry.currency
+    unit = Unit.parse(code or text[:3]) if entry and code != "$" else None
+    return unit.code if unit else None
 
 
 def _entry(name: str, match: re.Match[str]) -> Entry | None:

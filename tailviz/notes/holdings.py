@@ -17,11 +17,20 @@ class HoldingsNote(Kind):
     QUANTITIES = "Quantities are valued at the last prices in the data, of {date}."
     IN_ORDER = "The weights are given in order to {assets}."
     TAKEN_IN = "The list does not say what currency its amounts are in, so they are taken as {currency}."
+    GUESSED_IN = Prominent(
+        "The list does not say what currency its amounts are in, and nothing in it tells. All are taken as "
+        "{currency}: if that is wrong, correct their unit."
+    )
+    NOT_CONVERTED = Prominent(
+        "The amounts are in {currency}, but the prices are not converted to it, so the figures leave out the "
+        "exchange rate. Choose {currency} as the home currency."
+    )
     TAKEN_AS_QUOTED = "The list does not state its currencies, so each amount is taken in its asset's own."
 
     # How the table was read.
     COLUMNS = "Holdings are read from the columns {names} and {amounts}."
     TRADES = "The rows are read as trades, with the sales under {column} taken off."
+    PURCHASES = "The rows are read as purchases on their dates, so their prices are not used."
     LATEST_DAY = Prominent("The list has the holdings of several days, and only those of {day} are used.")
     LOTS = "Counted once, although listed both whole and by lot: {assets}."
     CASH_OUTSIDE = "The amount beside {label}, in row {row}, is counted as cash."
@@ -30,10 +39,9 @@ class HoldingsNote(Kind):
     CORRECTED = "With your corrections to {assets}."
 
     # What the names were taken for.
-    CASH = "Counted as cash, which neither gains nor loses: {assets}."
+    CASH = "Counted as cash, which adds no risk: {assets}."
     FOREIGN_CASH = Prominent(
-        "Cash in {currencies} ({share} of the value) follows its exchange rate in the value, but that "
-        "rate's risk is not in the figures."
+        "The risk leaves out the exchange rate of the cash in {currencies} ({share} of the value)."
     )
     EXPOSURE = "Counted at their full exposure, with no money tied up: {assets}."
     RENAMED = "Taken as the same asset: {assets}."
@@ -74,11 +82,37 @@ class HoldingsNote(Kind):
         "The list's price is far from the data's for {assets}. Check that it is the same listing, in the "
         "same currency."
     )
+    OTHER_PRICES = Prominent(
+        "The list values its shares at {listed}, but at the data's last prices they are worth {last}. The "
+        "list's amounts are used: check that they are today's, and not what was paid."
+    )
+    UNKNOWN_RATE = Prominent(
+        "The values are not quantity × price, and no exchange rate explains that. They are taken as they "
+        "stand: check their column and their currency."
+    )
+    UNLIKE_ROWS = Prominent(
+        "The rows of {assets} differ in price or in side, and are all counted as its shares. Correct any "
+        "that is an option, a certificate or a bond."
+    )
+    RIVAL_COLUMNS = Prominent(
+        "Only the amounts under {column} are used, and not those under {others}. If you hold these too, give "
+        "their sum in one column."
+    )
+    MAYBE_THOUSANDS = Prominent(
+        "{cell} is read with a decimal point. If the point marks thousands, write the amounts without it."
+    )
     OVERSOLD = Prominent(
         "More was sold than bought of {assets}, which counts as a short. Earlier purchases may be missing."
     )
 
     # What the figures leave out.
+    OTHER_CASH = Prominent(
+        "Not counted, as other rows may already hold it: {lines:3}. If it is more cash, add it to the table."
+    )
+    OTHER_POSITIONS = Prominent(
+        "The table from row {row} has other amounts of the same assets, and is not counted. If it is another "
+        "account, put its rows into the first table."
+    )
     NO_AMOUNT = Prominent("Left out, with no amount beside them: {assets}.")
     NOT_A_TRADE = Prominent("Left out, as they are neither a purchase nor a sale: {lines:3}.")
     NO_PRICES = Prominent(
@@ -86,8 +120,7 @@ class HoldingsNote(Kind):
         "for the rest."
     )
     NOT_MODELLED = Prominent(
-        "Left out, as options, other derivatives and single bonds cannot be modelled: {assets:20}. The "
-        "figures are for the rest."
+        "The figures leave out derivatives and single bonds, which cannot be modelled: {assets:20}."
     )
     UNUSABLE = "Some holdings have prices that cannot be used: {reasons}."
     NO_PRICES_OR_VALUE = Prominent(

@@ -5,12 +5,14 @@ A value over its quantity is a price, and the data's own price shows what that o
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from statistics import fmean
+from statistics import fmean, median
 
 from tailviz.data.currency.units import Unit
 from tailviz.data.listing import Entry, Listing
 from tailviz.data.tables import Dataset
+from tailviz.errors import TailVizError
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.risk.positions import last_day, quote_on
@@ -18,6 +20,9 @@ from tailviz.risk.positions import last_day, quote_on
 # The list and the data may be of different days, but prices further apart than this factor are not the same.
 FAR = 4.0
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN"}
+# A list's exchange rate may be some days older or newer than the data's.
+_SAME_RATE = 0.02
+_USUAL_FOR_ACCOUNTS = ("USD", "EUR", "GBP", "CHF", "CAD", "AUD", "JPY", "SEK", "NOK", "DKK")
 _Matched = tuple[Entry, str | None]
 
 
@@ -29,9 +34,11 @@ def units_of(
     quoted = [unit for _, asset in rows if asset and (unit := currencies.of(asset))]
     theirs = {unit.currency for unit in quoted}
     dollar = next(iter(theirs)) if len(theirs) == 1 and theirs <= _DOLLARS else "USD"
-    stated = [
-        entry.currency and Unit(dollar if entry.currency == "$" else entry.currency) for entry, _ in rows
-    ]
+    # Where several dollars are in play, the prices tell which one a bare $ is.
+    if len({*theirs, currencies.home} & _DOLLARS) > 1 and any(a and e.quantity for e, a in rows):
+        dollar = ""
+    codes = [dollar if entry.currency == "$" else entry.currency for entry, _ in rows]
+    stated = [Unit(code) if code else None for code in codes]
     unstated = [row for row, unit in zip(rows, stated, strict=True) if not unit and row[0].unit == "money"]
     priced = [
         (entry, asset) for entry, asset in unstated if asset and _gap(entry, asset, None, dataset) < math.inf
@@ -55,6 +62,12 @@ def units_of(
         if nearest and gaps[nearest] < gap / 2 - 0.005:
             as_quoted, common = False, Unit(nearest)
 
+    converted = [(entry, asset) for entry, asset in unstated if entry.rate]
+    if account := _account_currency(converted, dataset):
+        as_quoted, common = False, Unit(account)
+    elif converted:
+        as_quoted = False
+
     def unit_of(entry: Entry, asset: str | None, own: Unit | None) -> Unit | None:
         if own:
             return own
@@ -68,25 +81,53 @@ def units_of(
             return _quoted_unit(entry, asset, dataset)
         return common
 
-    units = [unit_of(*row, own or None) for row, own in zip(rows, stated, strict=True)]
+    units = [unit_of(*row, own) for row, own in zip(rows, stated, strict=True)]
     notes = []
-    if any(asset for _, asset in unstated) and currencies.home and theirs - {currencies.home}:
-        taken = HoldingsNote.TAKEN_IN(currency=common.currency if common else currencies.home)
+    if account:
+        notes.append(HoldingsNote.TAKEN_IN(currency=account))
+    elif converted and (currencies.home or len(theirs) < 2):
+        notes.append(HoldingsNote.UNKNOWN_RATE())
+    elif any(asset for _, asset in unstated) and currencies.home and theirs - {currencies.home}:
+        is_guess = listing.headings and not priced and not any(stated)
+        kind = HoldingsNote.GUESSED_IN if is_guess else HoldingsNote.TAKEN_IN
+        taken = kind(currency=common.currency if common else currencies.home)
         notes.append(HoldingsNote.TAKEN_AS_QUOTED() if as_quoted and len(theirs) > 1 else taken)
     return units, notes
 
 
-def is_far(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset) -> bool:
-    """Whether a holding's amount, in `unit`, over its quantity is far from the data's last price."""
+def _account_currency(converted: Sequence[_Matched], dataset: Dataset) -> str | None:
+    """The currency whose exchange rates turn these rows' quantity × price into their values, if one does."""
+    currencies, rates = dataset.currencies, []
+    for entry, asset in converted:
+        unit = Unit(entry.quoted_in) if entry.quoted_in else currencies.of(asset or "")
+        if unit and entry.rate:
+            rates.append((unit.currency, entry.rate))
+
+    def gap(code: str) -> float:
+        with suppress(TailVizError):
+            ratios = [rate / currencies.convert(1.0, quoted, code) for quoted, rate in rates]
+            # A price may be in pence.
+            return median(min(abs(math.log(each)), abs(math.log(100 * each))) for each in ratios)
+        return math.inf
+
+    # The home currency goes first, so that a list in it needs no other rates.
+    for codes in ([currencies.home] if currencies.home else [], _USUAL_FOR_ACCOUNTS):
+        if rates and codes and gap(nearest := min(codes, key=gap)) < _SAME_RATE:
+            return nearest
+    return None
+
+
+def price_ratio(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset) -> float | None:
+    """The list's price, which is its amount in `unit` over its quantity, as a multiple of the data's last."""
     if asset is None or asset not in dataset.last_prices or not entry.quantity or not entry.amount:
-        return False
+        return None
     currencies = dataset.currencies
     quoted = currencies.of(asset) or (Unit(entry.quoted_in) if entry.quoted_in else None)
     # Without a home currency there is no rate at which to compare two currencies.
     if not currencies.home and (quoted and quoted.currency) != (unit and unit.currency):
-        return False
+        return None
     price = currencies.convert(abs(entry.amount / entry.quantity), unit)
-    return not 1 / FAR < price / dataset.last_prices[asset] < FAR
+    return price / float(dataset.last_prices[asset])
 
 
 def _quoted_unit(entry: Entry, asset: str, dataset: Dataset) -> Unit | None:

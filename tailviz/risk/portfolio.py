@@ -8,10 +8,11 @@ from numbers import Real
 import numpy as np
 
 from tailviz.arrays import Floats
-from tailviz.data.listing import MAX_WEIGHT, value_of
+from tailviz.data.currency.units import Unit
+from tailviz.data.listing import MAX_WEIGHT, typed_currency, typed_value, value_of
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
-from tailviz.formats import listed, money
+from tailviz.formats import listed, money, share
 from tailviz.notes import Kind, Note
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.notes.stored import StoredNote, restored, stored
@@ -21,6 +22,14 @@ DEFAULT_VALUE = 1_000_000.0
 MAX_VALUE = 1e18
 # Weights that add up to within this of the value leave no cash worth a remark.
 CASH_TOLERANCE = 0.0005
+NOTED_FOREIGN_CASH = 0.005
+
+
+def given_value(value: float | str, dataset: Dataset, unstated: str | None) -> tuple[float, str | None]:
+    """A value as the user gave it, and its currency: the home one, or else its own, or else `unstated`."""
+    currencies, stated = dataset.currencies, typed_currency(value)
+    amount = currencies.convert(typed_value(value), stated)
+    return amount, currencies.home or (Unit(stated).currency if stated else unstated)
 
 
 @dataclass(frozen=True)
@@ -104,15 +113,18 @@ class Portfolio:
     def revalued(self, dataset: Dataset) -> "Portfolio":
         """With its positions at the dataset's last prices, in its home currency if it has one.
 
-        Weights without positions stay as they are, and their value is taken to be in the assets' currency.
+        Weights without positions stay as they are. Their value is converted if its currency is known, and is
+        otherwise taken to be in the assets'.
         """
         currencies = dataset.currencies
         if not self.positions:
-            currency = currencies.common(name for name in self.weights if name in dataset.names)
-            return self if currency == self.currency else replace(self, currency=currency)
+            held = (name for name in self.weights if name in dataset.names)
+            currency = currencies.home or self.currency or currencies.common(held)
+            value = currencies.convert(self.value, self.currency)
+            return self if currency == self.currency else replace(self, value=value, currency=currency)
         positions, notes = moved(self.positions, dataset)
         if positions == self.positions:
-            return self
+            return self.with_currency_warnings(dataset)
         stated = {each.currency for each in positions}
         currency = currencies.home or (self.currency if stated <= {None, self.currency} else None)
         today = replace(Portfolio.of_positions(positions), notes=self.notes, currency=currency)
@@ -120,7 +132,22 @@ class Portfolio:
         is_first_move = not any(note.kind is HoldingsNote.MOVED for note in self.findings)
         if is_first_move and any(each.day > day for each in positions):
             notes.insert(0, HoldingsNote.MOVED(value=money(self.value, self.currency), day=day))
-        return today.noting(*(note for note in notes if note not in self.findings))
+        today = today.noting(*(note for note in notes if note not in self.findings))
+        return today.with_currency_warnings(dataset)
+
+    def with_currency_warnings(self, dataset: Dataset) -> "Portfolio":
+        """Warned of the exchange rates that its figures leave out, which the home currency decides."""
+        home, notes = dataset.currencies.home, []
+        foreign = [each for each in self.positions if home and each.cash_in not in (None, home)]
+        if abs(part := math.fsum(each.amount for each in foreign) / self.value) >= NOTED_FOREIGN_CASH:
+            codes = sorted({str(each.cash_in) for each in foreign})
+            notes.append(HoldingsNote.FOREIGN_CASH(currencies=codes, share=share(part)))
+        quoted_in = {unit.currency for name in self.weights if (unit := dataset.currencies.of(name))}
+        if not home and self.currency and quoted_in - {self.currency}:
+            notes.append(HoldingsNote.NOT_CONVERTED(currency=self.currency))
+        kinds = HoldingsNote.FOREIGN_CASH, HoldingsNote.NOT_CONVERTED
+        is_current = notes == [note for note in self.findings if note.kind in kinds]
+        return self if is_current else self.without(*kinds).noting(*notes)
 
     def reweighted(self, weights: Mapping[str, float]) -> "Portfolio":
         """The same value under other weights, as after a hedge. Positions stay positions."""
@@ -130,19 +157,29 @@ class Portfolio:
             return changed
         latest = max(held.values(), key=lambda each: each.day)
 
-        def resized(asset: str | None, weight: float) -> Position:
-            amount, old = weight * self.value, held.get(asset or "")
+        def resized(asset: str, weight: float) -> Position:
+            amount, old = weight * self.value, held.get(asset)
             quantity = old.quantity * amount / old.amount if old and old.quantity else None
             return Position(asset, amount, latest.day, latest.currency, quantity, old.quote if old else None)
 
-        shares = [*changed.weights.items(), (None, changed.cash)]
-        return replace(changed, positions=tuple(resized(*each) for each in shares if abs(each[1]) > 1e-12))
+        # Foreign cash stays in its currency, and is spent in proportion to the rest.
+        kept = min(max(changed.cash / self.cash, 0), 1) if self.cash > CASH_TOLERANCE else 1
+        foreign = [
+            replace(each, amount=kept * each.amount, quantity=kept * each.quantity)
+            for each in self.positions
+            if each.quantity and each.cash_in not in (None, each.currency) and kept > CASH_TOLERANCE
+        ]
+        rest = changed.cash * self.value - math.fsum(each.amount for each in foreign)
+        cash = [Position(None, rest, latest.day, latest.currency)] if abs(rest) > 1e-12 * self.value else []
+        assets = [resized(*each) for each in changed.weights.items() if abs(each[1]) > 1e-12]
+        return replace(changed, positions=(*assets, *foreign, *cash))
 
-    def with_value(self, value: float) -> "Portfolio":
+    def with_value(self, value: float, currency: str | None = None) -> "Portfolio":
         """The same weights applied to another value. They are then no longer positions."""
-        if value == self.value:
+        currency = currency or self.currency
+        if (value, currency) == (self.value, self.currency):
             return self
-        return Portfolio(self.weights, value, currency=self.currency).noting(*self.warnings)
+        return Portfolio(self.weights, value, currency=currency).noting(*self.warnings)
 
     def within(self, names: Collection[str]) -> "Portfolio | None":
         """With the holdings that are not among `names` counted as cash; None if that leaves nothing."""

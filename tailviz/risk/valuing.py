@@ -8,17 +8,19 @@ from functools import cached_property
 
 from tailviz.data.currency.units import Unit
 from tailviz.data.files.log import quoted
-from tailviz.data.listing import COUNTED, Entry, Listing, in_one_measure, typed_value, value_of
+from tailviz.data.listing import COUNTED, Entry, Listing, in_one_measure, value_of
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.formats import listed, money, share
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote
-from tailviz.risk.list_currencies import is_far, units_of
-from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
+from tailviz.risk.list_currencies import FAR, price_ratio, units_of
+from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio, given_value
 from tailviz.risk.positions import Position, last_day, quote_on
 
 NOTED_LEVERAGE = 5
+# A few weeks rarely move a whole portfolio this far, so the list's amounts are then old ones or costs.
+NOTED_REVALUATION = 0.15
 _UNMODELLED = ("option", "derivative", "bond")
 
 
@@ -84,7 +86,7 @@ class Reading:
         ]
         if not dataset.currencies.home:
             rows = _without_foreign_worth(rows)
-        return cls(listing, tuple(rows), dataset, is_money, (*listing.notes, *notes))
+        return cls(listing, tuple(rows), dataset, is_money, (*_with_currency(listing, rows), *notes))
 
     @property
     def adds_up(self) -> bool:
@@ -118,18 +120,22 @@ class Reading:
         if self.is_money:
             notes += self._check_currencies()
             portfolio = replace(Portfolio.of_positions(self._positions()), currency=self.currency)
+            portfolio = portfolio.with_currency_warnings(self.dataset)
             notes += self._on_money()
             if value is not None:
-                worth = typed_value(value)
-                notes.append(HoldingsNote.RESCALED(value=money(worth, self.currency)))
-                portfolio = portfolio.with_value(round(worth * self._kept_share(), 6))
+                worth, currency = given_value(value, self.dataset, self.currency)
+                notes.append(HoldingsNote.RESCALED(value=money(worth, currency)))
+                portfolio = portfolio.with_value(round(worth * self._kept_share(), 6), currency)
         else:
             weights, kept = defaultdict[str, float](float), self._kept_share()
             for row in self.rows:
                 if row.is_held and row.asset:
                     weights[row.asset] += row.worth / kept
-            worth = usual if value is None else typed_value(value)
-            portfolio = Portfolio(weights, worth if kept == 1 else round(worth * kept, 6))
+            shared = self.dataset.currencies.common(weights)
+            worth, currency = given_value(usual if value is None else value, self.dataset, shared)
+            # The example's million is a million in any currency.
+            currency = None if value is None and usual == DEFAULT_VALUE else currency
+            portfolio = Portfolio(weights, worth if kept == 1 else round(worth * kept, 6), currency=currency)
         notes += [*self._on_names(), *self._on_left_out()]
         if (gross := sum(map(abs, portfolio.weights.values()))) > NOTED_LEVERAGE:
             notes.append((HoldingsNote.BORROWED if self.is_money else HoldingsNote.LEVERAGE)(times=gross))
@@ -212,7 +218,7 @@ class Reading:
         return positions
 
     def _on_money(self) -> Iterable[Note]:
-        held, home = [row for row in self.rows if row.is_held], self.dataset.currencies.home
+        held = [row for row in self.rows if row.is_held]
         if any(row.entry.unit == "quantity" for row in held):
             yield HoldingsNote.QUANTITIES(date=last_day(self.dataset))
         if self.whole == self.total:
@@ -221,16 +227,22 @@ class Reading:
             yield HoldingsNote.GROSS(
                 net=money(self.total, self.currency), gross=money(self.whole, self.currency)
             )
-        foreign = [
-            row for row in self.rows if home and row.is_cash and row.unit and row.unit.currency != home
-        ]
-        if abs(part := math.fsum(row.worth for row in foreign) / self.whole) >= 0.005:
-            codes = sorted({row.unit.currency for row in foreign if row.unit})
-            yield HoldingsNote.FOREIGN_CASH(currencies=codes, share=share(part))
-        if far := [row.asset for row in held if is_far(row.entry, row.asset, row.unit, self.dataset)]:
-            yield HoldingsNote.FAR_PRICE(assets=list(dict.fromkeys(far)))
+        yield from self._on_prices(held)
         if self._is_ledger and (short := [p.asset for p in self._positions() if p.asset and p.amount < 0]):
             yield HoldingsNote.OVERSOLD(assets=short)
+
+    def _on_prices(self, held: Sequence[Row]) -> Iterable[Note]:
+        """A warning if the list's prices are unlike the data's, for one holding or for all together."""
+        ratios = [
+            (row, r) for row in held if (r := price_ratio(row.entry, row.asset, row.unit, self.dataset))
+        ]
+        as_listed = math.fsum(abs(row.worth) for row, _ in ratios)
+        at_last = math.fsum(abs(row.worth) / ratio for row, ratio in ratios)
+        if far := [row.asset for row, ratio in ratios if not 1 / FAR < ratio < FAR]:
+            yield HoldingsNote.FAR_PRICE(assets=list(dict.fromkeys(far)))
+        elif abs(at_last - as_listed) > NOTED_REVALUATION * max(at_last, self.whole):
+            amounts = {"listed": money(as_listed, self.currency), "last": money(at_last, self.currency)}
+            yield HoldingsNote.OTHER_PRICES(**amounts)
 
     def _on_names(self) -> Iterable[Note]:
         held = [(row.entry, row.asset) for row in self.rows if row.is_held and row.asset]
@@ -271,6 +283,18 @@ class Reading:
             shares[row.entry.name + kind] += row.worth / self.whole
         ranked = sorted(shares.items(), key=lambda pair: 0 if math.isnan(pair[1]) else -abs(pair[1]))
         return [f"{name} ({'share unknown' if math.isnan(part) else share(part)})" for name, part in ranked]
+
+
+def _with_currency(listing: Listing, rows: Sequence[Row]) -> Iterable[Note]:
+    """The list's notes. A wrong total gains its currency, which the list alone may not have told."""
+    counted = [row for row in rows if row.entry.kind in COUNTED and math.isfinite(row.entry.amount)]
+    codes = {row.unit.code for row in counted if row.unit and not row.unit.is_guess}
+    for note in listing.notes:
+        if note.kind is HoldingsNote.WRONG_TOTAL and listing.stated_total is not None and len(codes) == 1:
+            total, code = math.fsum(row.entry.amount for row in counted), next(iter(codes))
+            yield HoldingsNote.WRONG_TOTAL(stated=money(listing.stated_total, code), sum=money(total, code))
+        else:
+            yield note
 
 
 def _known_currencies(rows: Iterable[Row]) -> set[str]:

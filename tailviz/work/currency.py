@@ -1,4 +1,4 @@
-"""The home currency that a page chooses when it loads data."""
+"""The home currency that a page chooses when it loads data, and what a change of it does."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,7 +6,9 @@ from dataclasses import replace
 from tailviz.data.currency.conversion import asset_units, default_home, has_rates
 from tailviz.data.selection import Selection
 from tailviz.data.tables import Quotes
+from tailviz.risk.portfolio import DEFAULT_VALUE
 from tailviz.work.data import ChosenData
+from tailviz.work.value import Work
 
 
 def in_one_currency(
@@ -39,6 +41,21 @@ def with_home(quotes: Quotes, selection: Selection, home: str | None) -> Selecti
     Prices from Yahoo imply that leave, so it is not written into their link.
     """
     return replace(selection, currency=home, yahoo_rates=home is not None and not quotes.tickers)
+
+
+def with_value_converted(before: Work, changed: Work) -> Work:
+    """`changed` with its portfolio's value in its home currency, if that is new, as a link must give it.
+
+    The example's million stays a million in any currency.
+    """
+    home, portfolio = changed.data.selection.currency, changed.portfolio
+    if home in (None, before.data.selection.currency) or before.data.problem or portfolio is None:
+        return changed
+    if not (portfolio.positions or portfolio.currency):
+        if portfolio.value == DEFAULT_VALUE:
+            return changed
+        portfolio = portfolio.revalued(before.data.dataset)
+    return replace(changed, portfolio=portfolio.revalued(changed.data.dataset))
 
 
 def _was_chosen(data: ChosenData) -> bool:

@@ -19,7 +19,7 @@ from tailviz.ui import state
 from tailviz.ui.session import Slot
 from tailviz.ui.text import clear_notices, notice, plain
 from tailviz.work import ChosenData, Work, edits
-from tailviz.work.currency import with_home
+from tailviz.work.currency import with_home, with_value_converted
 from tailviz.work.files import Files, Upload
 
 _OTHER_CURRENCY = "To choose another, use Currency on Data or Portfolio."
@@ -102,7 +102,7 @@ def edit_data(what: str, changed: Work) -> None:
     """Make the edit, and say which holdings or scenarios do not follow the new assets."""
     before = state.work()
     clear_notices()
-    state.edit(what, changed)
+    state.edit(what, with_value_converted(before, changed))
     if before.data.problem or changed.data == before.data:
         return
     home = changed.data.selection.currency

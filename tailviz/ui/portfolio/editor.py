@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Literal
 
 import streamlit as st
 
-from tailviz.data.listing import typed_value
 from tailviz.errors import TailVizError
-from tailviz.risk.portfolio import Portfolio
+from tailviz.risk.portfolio import Portfolio, given_value
 from tailviz.ui import state
 from tailviz.ui.session import Edition, Slot, widget_value
 from tailviz.ui.text import plain
@@ -129,16 +128,17 @@ def _as_lines(portfolio: Portfolio) -> str:
     return "\n".join(lines)
 
 
-def _equal(value: float) -> Portfolio:
+def _equal(value: float, currency: str | None) -> Portfolio:
     from tailviz.ui import results
 
-    return every_stock(results.analysis().assets, value)
+    return every_stock(results.analysis().assets, value).with_value(value, currency)
 
 
-def _hold(at_value: Callable[[float], Portfolio], portfolio: Portfolio, typed: str, shown: str) -> None:
+def _hold(at_value: Callable[..., Portfolio], portfolio: Portfolio, typed: str, shown: str) -> None:
     """Hold the portfolio at the `typed` value. A value that is refused stays in its box, with a message."""
     try:
-        held = at_value(portfolio.value if typed.strip() in (shown, "") else typed_value(typed))
+        value = portfolio.value if typed.strip() in (shown, "") else typed
+        held = at_value(*given_value(value, state.dataset(), portfolio.currency))
     except TailVizError as error:
         _PROBLEM.set(str(error))
     else:

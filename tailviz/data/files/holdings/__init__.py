@@ -1,7 +1,8 @@
 """A broker's or a fund's list of holdings, among titles, totals, other tables and footers.
 
 `tables` finds the tables, `columns` chooses their columns, `rows` reads each row, and `sums` relates the rows
-to one another. This module picks the table that holds the positions and puts the steps together.
+to one another. `doubts` warns of what they cannot settle. This module picks the table that holds the
+positions and puts the steps together.
 """
 
 import math
@@ -9,10 +10,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Literal
+
+import numpy as np
 
 from tailviz.data.files import limits
 from tailviz.data.files.holdings import sums
 from tailviz.data.files.holdings.columns import Known, Layout, layout_of
+from tailviz.data.files.holdings.doubts import doubts, price_of
 from tailviz.data.files.holdings.rows import Rows
 from tailviz.data.files.holdings.tables import Table, tables_in, ways_to_split
 from tailviz.data.files.log import quoted
@@ -70,21 +75,27 @@ def _listing(layout: Layout, others: Sequence[Table], known: Known) -> Listing |
     entries, notes, in_one_currency = _entries(layout, known)
     if not any(each.kind in COUNTED and math.isfinite(each.amount) for each in entries):
         return None
-    outside, unused = [], []
+    amounts: list[Entry] = []
+    unused, is_comma = [], layout.table.separator == "semicolon"
     for table in others:
         other = layout_of(table, known, {})
         more = _entries(other, known) if other and _continues(other, layout) else None
-        if more and not {e.name for e in more[0] if e.kind == "holding"} & {e.name for e in entries}:
+        relation = _relation(more[0], entries) if more else ""
+        start = str(table.first_line or table.lines[0].number)
+        if more and relation == "more":
             entries, notes = entries + more[0], notes + more[1][1:]
+        elif relation == "unclear":
+            notes.append(HoldingsNote.OTHER_POSITIONS(row=start))
         elif other and any(map(known.has_prices, other.roles["name"].cells)):
-            unused.append(str(table.first_line or table.lines[0].number))
+            unused.append(start)
         else:
-            outside += table.lines
-    amounts = list(sums.labelled_amounts(outside, layout.table.separator == "semicolon"))
+            amounts += [*sums.labelled_amounts(table.lines, is_comma), *sums.cash_columns(table, is_comma)]
     currencies = Counter(each.currency for each in entries if each.kind in COUNTED and each.unit == "money")
-    if currencies and (cash := sums.cash_outside(entries, amounts)):
-        entries.append(replace(cash, currency=cash.currency or currencies.most_common(1)[0][0]))
-        notes.append(HoldingsNote.CASH_OUTSIDE(label=quoted(cash.name), row=cash.line))
+    if currencies or any(each.unit == "quantity" for each in entries):
+        cash, on_cash = sums.cash_outside(entries, amounts)
+        usual = max(currencies, key=currencies.__getitem__, default=None)
+        entries += [replace(each, currency=each.currency or usual) for each in cash]
+        notes += on_cash
     total, on_total = sums.stated_total(entries, amounts)
     if unused:
         notes.append(HoldingsNote.OTHER_TABLES(rows=unused))
@@ -97,6 +108,25 @@ def _continues(other: Layout, layout: Layout) -> bool:
     if other.is_ledger or "value" not in other.roles or "value" not in layout.roles:
         return False
     return other.multiplies or all(other.roles[r].title == layout.roles[r].title for r in ("name", "value"))
+
+
+def _relation(later: Sequence[Entry], earlier: Sequence[Entry]) -> Literal["more", "same", "unclear"]:
+    """Whether a later table has more positions, as another account does, or the same ones again.
+
+    Other amounts of the same assets are more only if they are at the same prices, and so of the same day.
+    """
+    first, second = ([each for each in rows if each.kind == "holding"] for rows in (earlier, later))
+    if not (shared := {each.name for each in first} & {each.name for each in second}):
+        return "more"
+
+    def totals(rows: Sequence[Entry]) -> list[float]:
+        return [math.fsum(each.amount for each in rows if each.name == name) for name in sorted(shared)]
+
+    if np.allclose(totals(first), totals(second), rtol=0.002):
+        return "same" if all(each.name in shared for each in second) else "unclear"
+    prices = {each.name: price_of(each) or math.nan for each in first}
+    ratios = [(price_of(each) or math.nan) / prices[each.name] for each in second if each.name in shared]
+    return "more" if np.allclose(ratios, 1, atol=0.001) else "unclear"
 
 
 def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], bool]:
@@ -113,6 +143,7 @@ def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], boo
     if in_one_currency and len({each.currency for each in entries if each.kind in COUNTED}) > 1:
         entries = [replace(each, currency=rows.base_currency) for each in entries]
     sources = [rows.source, *(["price"] if rows.source == "quantity" and "price" in layout.roles else [])]
+    sources = ["quantity"] if rows.are_purchases else sources
     titles = [quoted(_headings(layout)[layout.roles[role].position]) for role in sources]
     names = quoted(_headings(layout)[layout.roles["name"].position])
     notes = [
@@ -121,6 +152,7 @@ def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], boo
         *on_lots,
         *on_totals,
         *on_weights,
+        *([HoldingsNote.PURCHASES()] if rows.are_purchases else doubts(entries, layout, rows.source)),
     ]
     if layout.is_ledger and "side" in layout.roles:
         notes.append(HoldingsNote.TRADES(column=quoted(layout.roles["side"].title)))

@@ -4,6 +4,7 @@ Quantity × price gives the value, the values give the weights, and the value is
 column that passes these tests is chosen in any language, and one that fails them loses to one that passes.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,6 +28,8 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 60, 24
 _HUGE = 1e30
 # A price may be in pence, or in percent of a bond's face value.
 PRICE_SCALES = (1.0, 0.01)
+# A quantity may carry its side, as in "200 S".
+_WITH_SIDE = re.compile(r"(?i)([\d.,' ]*\d) ?\(?(?:l|long|(s|short))\)?")
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,9 @@ class Column:
 
     @cached_property
     def holds_currencies(self) -> bool:
-        codes = [len(cell) <= 5 and Unit.parse(cell) is not None for cell in self.cells if cell]
+        # A capital P is a put, unless the heading says that it is pence.
+        cells = ["?" if cell == "P" and self.heading.role != "currency" else cell for cell in self.cells]
+        codes = [len(cell) <= 5 and Unit.parse(cell) is not None for cell in cells if cell]
         return 2 * sum(codes) > len(codes)
 
     def currency(self, row: int) -> str | None:
@@ -116,9 +121,10 @@ def layout_of(table: Table, known: Known, chosen: Mapping[str, int | None]) -> L
         return None
     free = [each for each in free if each is not name]
     side = fixed["side"] if "side" in fixed else _side_column(free)
-    is_ledger = any(words.speaks_of_trades(each.title) for each in columns) or bool(
-        side and {"buy", "sell"} & set(map(words.side_of, side.cells))
-    )
+    sides = set(map(words.side_of, side.cells)) if side else set()
+    # Beside an L for long, an S is a short and no sale.
+    has_trades = "buy" in sides or ("sell" in sides and "long" not in sides)
+    is_ledger = has_trades or any(words.speaks_of_trades(each.title) for each in columns)
     multiplier = fixed["multiplier"] if "multiplier" in fixed else _titled(free, "multiplier")
     numeric = [
         each
@@ -145,6 +151,9 @@ def layout_of(table: Table, known: Known, chosen: Mapping[str, int | None]) -> L
 
 def _columns(table: Table) -> list[Column]:
     cells = [list(each) for each in zip(*(line.cells for line in table.lines), strict=True)]
+    for at, title in enumerate(table.headings):
+        if words.heading_of(title).role == "quantity":
+            cells[at] = list(map(_with_sign, cells[at]))
     parsed = [parse_numbers(pa.array(each, pa.string())) for each in cells]
     points, commas = np.sum([(0, 0), *(each.votes() for each in parsed if each.is_numeric)], axis=0)
     is_comma = commas > points or (commas == points and table.separator == "semicolon")
@@ -165,6 +174,11 @@ def _columns(table: Table) -> list[Column]:
             columns[at] = replace(left, beside=right.cells)
             columns[at + 1] = replace(right, title="")
     return columns
+
+
+def _with_sign(quantity: str) -> str:
+    match = _WITH_SIDE.fullmatch(quantity)
+    return f"{'-' if match[2] else ''}{match[1]}" if match else quantity
 
 
 def _name_column(columns: list[Column], known: Known) -> Column | None:
@@ -210,7 +224,11 @@ def _side_column(columns: list[Column]) -> Column | None:
 
 def _titled(columns: list[Column], role: str) -> Column | None:
     fitting = (each for each in columns if each.heading.role == role and np.isfinite(each.numbers).any())
-    return min(fitting, key=lambda each: (each.heading.is_past, not each.heading.is_present), default=None)
+
+    def merit(column: Column) -> tuple[bool, ...]:
+        return not column.heading.is_past, words.is_total(column.title), column.heading.is_present
+
+    return max(fitting, key=merit, default=None)
 
 
 def _shares_of_100(columns: list[Column]) -> Column | None:

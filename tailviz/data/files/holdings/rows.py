@@ -11,6 +11,7 @@ from tailviz.data.currency.units import Unit
 from tailviz.data.files.holdings import words
 from tailviz.data.files.holdings.columns import PRICE_SCALES, Column, Known, Layout, proportional
 from tailviz.data.files.holdings.exchanges import ending_of
+from tailviz.data.files.vocabulary import is_date_heading
 from tailviz.data.listing import Entry, Measure, RowKind
 
 # How far quantity × price may lie from the value, through rounding, a later price or accrued interest.
@@ -20,6 +21,8 @@ _SHARES_AN_OPTION = 100
 _MOST_IN_PERCENT = 220
 # A future's code may be a share's ticker too, as CL and ES are. It is that asset only at about its price.
 _SAME_PRICE = 0.25
+# A day of this century. Some lists give a share a maturity in the year 9999.
+_COMING_DAY = re.compile(r"\b20\d\d|\w[-/. ]\d\d$(?<!\d\.\d\d)|\d\.\d\d\.\d\d$")
 
 
 class Rows:
@@ -27,6 +30,7 @@ class Rows:
 
     Attributes:
         source: The role of the column that gives the amounts.
+        are_purchases: Whether the prices are those of the days on which the rows were bought.
         mismatched: The rows read so far whose quantity × price is not their value.
         converted: Those whose value is evidently in another currency than their price.
     """
@@ -43,7 +47,10 @@ class Rows:
         self._labels = [each for each in self._texts if each.heading.role in ("symbol", "description")]
         self._classes = [each for each in self._texts if self._tells_classes(each)]
         self._strikes = [each for each in layout.columns if each.heading.role == "strike"]
+        self._expiries = [each for each in layout.columns if each.heading.role == "expiry"]
         self.source = self._source()
+        self.are_purchases = _lists_purchases(layout)
+        self._has_one_rate = _has_one_rate(layout)
         self._measure = self._measure_of(layout.roles[self.source])
 
     def entries(self) -> Iterator[Entry]:
@@ -116,6 +123,8 @@ class Rows:
         is_priced = abs(product - value) < _PRODUCT_TOLERANCE * abs(value) or (name == "SUM" and product > 0)
         if not is_known and words.is_total(name) and (not is_priced or name.casefold() == "total"):
             return "total"
+        if "closed" in classes and not self.layout.is_ledger:
+            return "skipped"
         has_strike = any(each.cells[row] and each.numbers[row] != 0 for each in self._strikes)
         if "option" in classes or has_strike or words.is_option("" if is_known else name, description):
             return "option"
@@ -138,6 +147,11 @@ class Rows:
             )
         if is_cash:
             return "cash"
+        # What expires is not the share under whose ticker it stands, unless it has that share's price.
+        expiry = next((each for each in self._expiries if _COMING_DAY.search(each.cells[row])), None)
+        has_own_price = abs(price / self.known.last_price(name) - 1) < _PRODUCT_TOLERANCE
+        if expiry and not has_own_price and "ETF" not in description.upper():
+            return "option" if "expir" in expiry.title.casefold() else "bond"
         # A bond may be listed under its issuer's ticker, whose prices are those of the share.
         is_bond = words.has_coupon(description or name) or any(
             each.cells[row] == "PRN" for each in self._classes
@@ -158,12 +172,17 @@ class Rows:
         count = quantity * (numbers["multiplier"] if numbers["multiplier"] > 0 else usual)
         if self.source == "weight" or self._measure in ("percent", ""):
             return replace(entry, amount=numbers[self.source], unit=self._measure)
+        if self.are_purchases and entry.kind == "holding" and math.isfinite(count):
+            return replace(entry, amount=count, unit="quantity")
         is_contract = entry.kind in ("exposure", "derivative")
         amount = numbers["value"] * roles["value"].heading.scale if "value" in roles else math.nan
         if is_contract and math.isfinite(notional := numbers["notional"]):
             amount, currency = notional, self._currency(row, "value")
         elif math.isfinite(amount) and not (is_contract and math.isfinite(count * price)):
+            before = len(self.converted)
             currency = self._value_currency(row, entry, abs(amount), abs(quantity), abs(count * price))
+            if len(self.converted) > before:
+                entry = replace(entry, rate=abs(amount / (count * price)))
             amount = -abs(amount) if quantity < 0 else amount
         elif math.isfinite(count * price):
             in_percent = "%" in roles["price"].cells[row] or (entry.kind == "bond" and 20 < price < 200)
@@ -206,7 +225,8 @@ class Rows:
         by_rate = any(
             abs(product * s * r - value) <= slack for s in PRICE_SCALES for r in (rate, 1 / (rate or 1))
         )
-        if by_rate or (of_price != stated and (stated or self._has_several_currencies())):
+        is_foreign = of_price != stated and (stated or self._has_several_currencies())
+        if by_rate or is_foreign or (self._has_one_rate and not stated):
             self.converted.append(entry.name)
             return stated
         self.mismatched.append(entry.name)
@@ -218,6 +238,8 @@ class Rows:
 
     def _signed(self, row: int, entry: Entry, section: str) -> Entry:
         """A short or a sale is negative. In a list of trades, a row that is neither changes no holding."""
+        if entry.kind == "cash" and words.is_loan(entry.name):
+            return replace(entry, amount=-abs(entry.amount))
         column = self.layout.roles.get("side")
         side = words.side_of(column.cells[row]) if column else section
         if column and self.layout.is_ledger and column.cells[row] and not side and entry.kind != "cash":
@@ -249,3 +271,27 @@ class Rows:
         isin = next((cell for cell in self.layout.table.lines[row].cells if words.ISIN.fullmatch(cell)), "")
         exchange = next((each.cells[row] for each in self._texts if each.heading.role == "exchange"), "")
         return replace(entry, quoted_in=code, isin=isin, ending=ending_of(exchange, code, isin))
+
+
+def _lists_purchases(layout: Layout) -> bool:
+    """Whether each row has a date of its own and only one price, which nothing calls today's."""
+    priced = [layout.roles[role] for role in ("price", "value") if role in layout.roles]
+    numeric = [each for each in layout.columns if each.is_numeric and "date" not in each.title.casefold()]
+    if layout.is_ledger or not priced or "quantity" not in layout.roles or "weight" in layout.roles:
+        return False
+    if any(each.heading.is_present for each in priced) or any(each.heading.is_past for each in numeric):
+        return False
+    for column in layout.columns:
+        if is_date_heading(column.title) or (column.heading.is_past and "date" in column.title.casefold()):
+            days = list(filter(None, column.cells))
+            if len(set(days)) > max(1, len(days) / 2):
+                return True
+    return False
+
+
+def _has_one_rate(layout: Layout) -> bool:
+    """Whether every value is the same multiple of its quantity × price, as after a change of currency."""
+    with np.errstate(all="ignore"):
+        rates = np.abs(layout.numbers("value") / (layout.numbers("quantity") * layout.numbers("price")))
+    rates = rates[np.isfinite(rates) & (rates > 0) & (layout.numbers("price") != 1)]
+    return len(rates) > 1 and bool(rates.max() < 1.005 * rates.min())

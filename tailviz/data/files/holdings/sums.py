@@ -12,7 +12,7 @@ import pyarrow as pa
 from tailviz.data.files.date_spelling import spell_date
 from tailviz.data.files.holdings import words
 from tailviz.data.files.holdings.columns import Known, Layout, proportional
-from tailviz.data.files.holdings.tables import Line
+from tailviz.data.files.holdings.tables import Line, Table
 from tailviz.data.files.log import quoted
 from tailviz.data.files.numbers import parse_numbers
 from tailviz.data.files.vocabulary import is_date_heading
@@ -126,7 +126,11 @@ def with_totals(entries: list[Entry], known: Known) -> tuple[list[Entry], list[N
     is_whole = any(each.unit != "money" for each in entries) and any(_is_same(whole, n) for n in (1, 100))
     for at, entry in enumerate(entries):
         is_ticker = known.has_prices(entry.name) or (_TICKER.fullmatch(entry.name) and len(entry.name) < 6)
-        if entry.kind != "holding" or entry.quantity or entry.unit == "quantity" or entry.isin or is_ticker:
+        if entry.kind != "holding" or entry.unit == "quantity" or entry.isin or is_ticker:
+            continue
+        # A total has no quantity, unless it adds up the quantities too.
+        above = entries[max(at - _LONGEST_SECTION, 0) : at][::-1] if entry.quantity else []
+        if entry.quantity and not _sums_a_run(entry.quantity, [each.quantity or 0 for each in above], 2):
             continue
         neighbours = [each for each in entries[max(at - 1, 0) : at + 2] if each is not entry]
         lacks_quantity = any(each.quantity for each in neighbours)
@@ -173,27 +177,62 @@ def labelled_amounts(lines: Sequence[Line], is_comma: bool) -> Iterator[Entry]:
         if not line.has_numbers or not any(map(str.isalpha, label)):
             continue
         cells = filled[filled.index(label) + 1 :]
-        numbers = parse_numbers(pa.array(cells, pa.string())).under("comma" if is_comma else "point")
-        if np.isfinite(numbers).sum() == 1 or (np.isfinite(numbers).any() and "ending" in label.casefold()):
-            amount = float(numbers[np.isfinite(numbers)][0])
+        numbers = _numbers_among(cells, is_comma)
+        if len(numbers) == 1 or (numbers and "ending" in label.casefold()):
+            amount = -abs(numbers[0]) if words.is_loan(label) else numbers[0]
             currency = next(filter(None, map(words.currency_in, [*cells, label])), None)
             yield Entry(label.rstrip(": "), amount, "money", currency=currency, line=line.number)
 
 
-def cash_outside(entries: Sequence[Entry], outside: Sequence[Entry]) -> Entry | None:
-    """The line outside the table that is called cash, or that a stated total needs beside the table's sum."""
-    if any(each.kind == "cash" for each in entries):
-        return None
-    held = math.fsum(_sizes(entries))
-    totals = [each.amount for each in outside if not _is_same(held, each.amount, len(entries))]
-    closing = [each for each in outside if any(_is_same(held + each.amount, t, len(entries)) for t in totals)]
-    called = [each for each in outside if words.is_cash(each.name)]
+def cash_columns(table: Table, is_comma: bool) -> Iterator[Entry]:
+    """The cash in a summary of accounts, which stands under a heading such as "Cash in USD"."""
+    lines = [line for line in table.lines if not any(map(words.is_total, line.cells))]
+    for at, title in enumerate(table.headings):
+        if len(title) > 3 and words.is_cash(title):
+            amount = math.fsum(_numbers_among([line.cells[at] for line in lines], is_comma))
+            yield Entry(title, amount, "money", currency=words.currency_in(title), line=table.first_line)
+
+
+def _numbers_among(cells: list[str], is_comma: bool) -> list[float]:
+    numbers = parse_numbers(pa.array(cells, pa.string())).under("comma" if is_comma else "point")
+    return [float(each) for each in numbers if math.isfinite(each)]
+
+
+def cash_outside(entries: Sequence[Entry], outside: Sequence[Entry]) -> tuple[list[Entry], list[Note]]:
+    """The lines outside the table that are called cash, or the one that a stated total needs.
+
+    A summary often repeats the cash, so one line counts for each currency. Beside cash in the table, a line
+    counts only if a stated total needs it. Any other amount that is called cash gets a warning.
+    """
+    held, rows = math.fsum(_sizes(entries)), len(entries)
+    totals = [each.amount for each in outside if not _is_same(held, each.amount, rows)]
+    closing = [each for each in outside if any(_is_same(held + each.amount, t, rows) for t in totals)]
+    called = [each for each in outside if words.is_cash(each.name) and each.amount]
     # Cost + gain is the value too, so an amount that is not called cash must not be called anything else.
     unnamed = [each for each in closing if words.heading_of(each.name).role != "other" and each.amount > 0]
-    cash = next(
-        (each for each in [*(e for e in called if e in closing), *called, *unnamed] if each.amount), None
-    )
-    return cash and replace(cash, kind="cash")
+    inside = [each.amount for each in entries if each.kind == "cash"]
+    if needed := [each for each in called if each in closing]:
+        counted = needed[:1]
+    elif inside:
+        counted = []
+    else:
+        # Beside the cash in each of several currencies, a line that names none is their total.
+        is_split = len({each.currency for each in called} - {None, "$"}) > 1
+        called = [each for each in called if each.currency not in (None, "$") or not is_split]
+        firsts = {(is_split and each.currency, words.is_loan(each.name)): each for each in reversed(called)}
+        counted = list(firsts.values())[::-1] or unnamed[:1]
+    known = [*inside, *(each.amount for each in counted)]
+    is_settled = bool(needed) or any(_is_same(held, each.amount, rows) for each in outside)
+    skipped = [each for each in entries if each.kind == "skipped" and words.is_cash(each.name)]
+    uncounted = [
+        f"{quoted(each.name)} ({money(each.amount, each.currency)})"
+        for each in (*called, *skipped)
+        if not is_settled and math.isfinite(each.amount)
+        if not any(_is_same(each.amount, amount) for amount in (0, *known, math.fsum(known)))
+    ]
+    notes = [HoldingsNote.CASH_OUTSIDE(label=quoted(each.name), row=each.line) for each in counted]
+    notes += [HoldingsNote.OTHER_CASH(lines=uncounted)] if uncounted else []
+    return [replace(each, kind="cash") for each in counted], notes
 
 
 def stated_total(entries: Sequence[Entry], outside: Sequence[Entry]) -> tuple[float | None, list[Note]]:

@@ -12,6 +12,7 @@ from tailviz.data.files.vocabulary import CURRENCIES, asset_heading_rank, fold
 # A heading has the first of these roles that it matches. "other" is known to be none of those that matter.
 _ROLES = {
     "rate": re.compile(r"\bfx\b|exchange rate|devisenkurs|wechselkurs|wisselkoers|taux de change"),
+    "expiry": re.compile(r"expir|maturity|verfall|fallig|echeance|scadenza"),
     "other": re.compile(
         r"change|\bchg|gain|loss|\bp ?[&/n] ?l\b|profit|income|yield|outstanding|\bpar value|return|divid|"
         r"\bdiff|perf|gewinn|verlust|\bg ?[&/u]? ?v\b|entwicklung|rendite|rendement|resulta|plus.value|\+/-|"
@@ -64,7 +65,7 @@ _MILLIONS = re.compile(r"millions?|\bmio\b|[$€£]mm?\b|\(mm?\)")
 _DESCRIPTION = re.compile(
     r"descr|\bname\b|issuer|product|produkt|bezeichnung|security|libelle|investment|naam"
 )
-_SYMBOL = re.compile(r"symbo|ticker|\bepic\b|\btidm\b|\bisin\b|cusip|\bwkn\b|sedol|instrument")
+_SYMBOL = re.compile(r"symbo|ticker|\bepic\b|\btidm\b|\bisin\b|cusip|\bwkn\b|sedol|instrument|ティッカー")
 _ACCOUNT = re.compile(r"account|acct|konto|portfolio")
 _TRADES = re.compile(
     r"proceeds|commission|\bcomm\b|settle\w* date|order|transa[ck]ti|^action$|ex.date|pay date"
@@ -97,10 +98,12 @@ _TOTAL = re.compile(
     r"gesamt\w*|合计|合計)\b(?!.*\b(s[ae]|etf|fund|index|market|bond|return|energies)\b)|"
     r".*\b(sub)?totals?:?$|net assets|depotwert|(net liquidation|account|portfolio) value"
 )
+_LOAN = re.compile(r"(margin (loan|debt|debit)|debit balance|lombard\w*|wertpapierkredit)\W*$")
 _CASH = re.compile(
-    rf"\W*({CURRENCIES})\W*$|.*(money market|geldmarkt|\bsweep\b|fdic.insured|core position)|"
+    rf"\W*({CURRENCIES})\W*$|.*(money market|geldmarkt|\bsweep\b|fdic.insured|core position|bank deposit)|"
+    rf"{_LOAN.pattern}|margin balance\W*$|"
     rf"\W*(({CURRENCIES}|net|total|free|ending|uninvested)\W+)?cash"
-    rf"(\W*$|\W+(&|and|bal|equiv|account|coll|inv|{CURRENCIES}))|"
+    rf"(\W*$|\W+(&|and|bal|equiv|account|coll|inv|(in )?({CURRENCIES})))|"
     r"(us dollars?|bargeld|barbestand|liquidit(at|es?|a)|verrechnungskonto|kontostand|"
     r"pending activity|guthaben|especes|efectivo|"
     r"contanti|contanten|現金|现金)\W*$"
@@ -114,6 +117,7 @@ _CLASSES = {
     "derivative": re.compile(r"(swaps?|forwards?|fx forwards?)$"),
     "bond": re.compile(r"prn$|((corporate|government|municipal|convertible) )?bonds?$|anleihen?$"),
     "cash": re.compile(r"cash\b|money market"),
+    "closed": re.compile(r"closed$"),
     "lot": re.compile(r"(tax ?)?lots?$"),
     "summary": re.compile(r"(summary|(sub)?total)$"),
 }
@@ -236,6 +240,11 @@ def is_total(name: str) -> bool:
 
 def is_cash(name: str) -> bool:
     return bool(_CASH.match(fold(name)))
+
+
+def is_loan(name: str) -> bool:
+    """Whether it names borrowed money, which a list may give without a minus sign."""
+    return bool(_LOAN.match(fold(name)))
 
 
 def is_option(name: str, description: str) -> bool:
