@@ -21,6 +21,10 @@ from tailviz.pairs.counted import SIGNIFICANCE, tail_size
 LEAST_DAYS = 20
 # One side's share of a common move less the other's, when that side has 70% of it.
 CLEAR_LEAD = 0.4
+# A young asset with fewer real days has probably met no real crash, and would look calm for that alone.
+LEAST_REAL_DAYS = 500
+# A day counts for a portfolio if holdings with this share of its gross weight had prices on it.
+LEAST_PRICED_SHARE = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class CrashRecord:
         is_hedge: Whether it rose on more of them than chance explains, and gained on average.
         other_clock: Whether it closes at another hour than some of the others. It may then seem calm only
             because its fall has another date.
+        is_too_young: Whether its real days with the others are too few, in a longer history, to call it calm.
     """
 
     asset: str
@@ -44,10 +49,21 @@ class CrashRecord:
     others_move: float
     is_hedge: bool
     other_clock: bool
+    is_too_young: bool
+
+    @property
+    def seems_calmer(self) -> bool:
+        """Whether it is no hedge and fell less than the others, for whatever reason."""
+        return not self.is_hedge and self.mean_move > self.others_move
 
     @property
     def is_calmer(self) -> bool:
-        return not self.is_hedge and not self.other_clock and self.mean_move > self.others_move
+        return self.seems_calmer and not self.other_clock and not self.is_too_young
+
+    @property
+    def relative_move(self) -> float:
+        """Its move for each unit of the others'. This compares assets whose histories hold unequal falls."""
+        return self.mean_move / abs(self.others_move) if self.others_move else 0.0
 
 
 def portfolio_records(
@@ -55,7 +71,7 @@ def portfolio_records(
 ) -> dict[str, CrashRecord]:
     """Each asset's record on the portfolio's worst days; with `short`, that of a short position in it."""
     held, moves = list(weights), _simple(dataset.returns)
-    portfolio = moves[held].to_numpy() @ np.array(list(weights.values()))
+    portfolio = _portfolio_moves(moves[held], np.array(list(weights.values())))
     apart = on_other_clocks(dataset)[held].any(axis=1)
     return {
         name: _record(-moves[name] if short else moves[name], held, portfolio, tau, len(apart), apart[name])
@@ -82,6 +98,18 @@ def crowd_records(dataset: Dataset, residuals: pd.DataFrame, tau: float) -> tupl
     return tuple(sorted(records, key=lambda record: -record.mean_move))
 
 
+def _portfolio_moves(moves: pd.DataFrame, weights: Floats) -> Floats:
+    """The portfolio's real return on each day, or NaN where too little of it had prices.
+
+    Before a young holding's first price the other holdings stand for the whole, so that one young holding
+    does not hide every past crisis.
+    """
+    priced = moves.notna().to_numpy() @ np.abs(weights) / np.abs(weights).sum()
+    return np.asarray(
+        moves.fillna(0).to_numpy() @ weights / np.where(priced >= LEAST_PRICED_SHARE, priced, np.nan)
+    )
+
+
 def _record(
     moves: "pd.Series[float]",
     others: Collection[str],
@@ -105,7 +133,10 @@ def _record(
         # Its share of the crash may have the date before or after, so the three days must add to a rise.
         is_hedge = bool(np.convolve(real_moves, np.ones(3), "same")[worst].mean() > 0)
     means = float(real_moves[worst].mean()), float(others_moves[real][worst].mean())
-    return CrashRecord(str(moves.name), tuple(others), rises, days, *means, is_hedge, bool(other_clock))
+    is_too_young = len(real) < min(LEAST_REAL_DAYS, len(moves) / 2)
+    return CrashRecord(
+        str(moves.name), tuple(others), rises, days, *means, is_hedge, bool(other_clock), is_too_young
+    )
 
 
 def _with_the_market(residuals: pd.DataFrame) -> Floats:

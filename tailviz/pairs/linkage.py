@@ -185,7 +185,8 @@ class Linkage:
     def calmest(self) -> CrashRecord | None:
         """Of the holdings that are no hedge, the one that fell least when the others crashed."""
         holdings = set(usual_holdings(self.names))
-        return next((each for each in self.crash_records if each.is_calmer and each.asset in holdings), None)
+        calmer = (each for each in self.crash_records if each.is_calmer and each.asset in holdings)
+        return max(calmer, key=lambda each: each.relative_move, default=None)
 
     @property
     def closest(self) -> tuple[int, int]:

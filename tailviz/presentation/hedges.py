@@ -20,6 +20,7 @@ from tailviz.presentation.trades import trades_table
 from tailviz.risk.questions import Hedge
 
 HEDGE, CALMER, OTHER_HOURS, NEITHER = "Hedge", "Calmer holding", "Closes at other hours", "Neither"
+TOO_YOUNG = "Too young to tell"
 
 
 def hedge_section(asked: Decisions, hedge: Hedge) -> Section:
@@ -74,6 +75,8 @@ def kinds(asked: Decisions, hedge: Hedge) -> "pd.Series[str]":
 def kind_of(record: CrashRecord) -> str:
     if record.is_hedge:
         return HEDGE
+    if record.is_too_young:
+        return TOO_YOUNG
     return OTHER_HOURS if record.other_clock else CALMER if record.is_calmer else NEITHER
 
 

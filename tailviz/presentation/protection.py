@@ -43,6 +43,7 @@ def protection_section(asked: Decisions, protection: Protection) -> Section:
             for move in options.moves
             if move.asset
         ),
+        *_young_holdings(asked),
         *_left_out(options),
         crisis_note(crises, estimated),
         *wording.cautions(answers.values(), stress=False),
@@ -121,9 +122,19 @@ def _deed(move: Move) -> str:
     return f"moving {share(move.share)} into {target[move.kind]}"
 
 
+def _young_holdings(asked: Decisions) -> list[str]:
+    dataset = asked.analysis.dataset
+    if not any(name in dataset.young for name in asked.portfolio.weights):
+        return []
+    return [f"Before a holding's first price, the portfolio's worst {dataset.period}s are those of the rest."]
+
+
 def _left_out(options: Moves) -> list[str]:
     notes = []
-    if apart := [name for name, each in options.records.items() if each.other_clock and not each.is_hedge]:
+    calm = [each for each in options.records.values() if each.seems_calmer]
+    if young := [each.asset for each in calm if each.is_too_young]:
+        notes.append(f"Not offered, as too short a history may make them seem calm: {listed(young)}.")
+    if apart := [each.asset for each in calm if each.other_clock]:
         notes.append(
             f"Not offered, as other closing hours make them seem calmer than they are: {listed(apart)}."
         )

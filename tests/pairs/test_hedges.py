@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,7 +66,7 @@ def test_an_asset_that_meets_the_crash_a_day_later_is_neither_hedge_nor_calmer(r
 def test_a_young_assets_record_rests_on_its_real_days(returns):
     returns.iloc[:1800, returns.columns.get_loc("Put")] = np.nan
     whole, cut = (portfolio_records(dataset_of(each), {"A0": 1}, 0.02) for each in (returns, returns[1800:]))
-    assert whole["Put"] == cut["Put"]
+    assert whole["Put"] == replace(cut["Put"], is_too_young=True)
     assert (whole["A1"].days, whole["Put"].days) == (40, 20)
 
 
@@ -75,3 +77,26 @@ def test_treasuries_are_the_funds_hedge_with_or_without_an_index(reference_data,
     records = crowd_records(dataset, dataset.returns / dataset.returns.std(), 0.01)
     hedges = {record.asset for record in records if record.is_hedge}
     assert {"TLT", "IEF"} <= hedges <= {"TLT", "IEF", "SHY"}
+
+
+def test_a_young_holding_hides_no_crisis_unless_it_is_much_of_the_portfolio(returns):
+    returns.iloc[:1900, returns.columns.get_loc("A2")] = np.nan
+    dataset, simple = dataset_of(returns), np.expm1(returns / 100)
+    record = portfolio_records(dataset, {"A0": 0.4, "A1": 0.4, "A2": 0.2}, 0.01)["A3"]
+    whole = 0.4 * simple["A0"] + 0.4 * simple["A1"] + 0.2 * simple["A2"]
+    worst = whole.fillna(simple[["A0", "A1"]].mean(axis=1)).nsmallest(20)
+    assert record.others_move == pytest.approx(worst.mean())
+    assert record.mean_move == pytest.approx(simple["A3"][worst.index].mean())
+    assert portfolio_records(dataset, {"A0": 0.5, "A2": 0.5}, 0.01)["Cash"].is_too_young
+
+
+def test_a_few_quiet_days_do_not_make_a_young_asset_calmer(returns):
+    old = portfolio_records(dataset_of(returns), {"A0": 1}, 0.01)["Cash"]
+    returns.iloc[:1900, returns.columns.get_loc("Cash")] = np.nan
+    young = portfolio_records(dataset_of(returns), {"A0": 1}, 0.01)["Cash"]
+    assert old.is_calmer and young.seems_calmer and not young.is_calmer
+
+
+def test_the_funds_portfolio_has_the_hedge_that_crashes_names(reference_data):
+    dataset = prepare(read_paths([reference_data / "funds.csv.gz"], ReadOptions()), Selection(extend=True))
+    assert portfolio_records(dataset, dict.fromkeys(dataset.names, 1 / 37), 0.01)["TLT"].is_hedge
