@@ -11,7 +11,8 @@ from tailviz.analysis.decisions import Decisions
 from tailviz.data.crises import CRISES
 from tailviz.data.indices import is_gauge
 from tailviz.errors import TailVizError
-from tailviz.pairs.hedges import CrashRecord, portfolio_records
+from tailviz.pairs.hedges import CrashRecord, crowd_records, portfolio_records
+from tailviz.pairs.history import counted_residuals
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.questions import Dates, Hedge, Limits, Protection
 from tailviz.risk.what_if import Answer
@@ -79,9 +80,14 @@ def protective_moves(asked: Decisions, protection: Protection) -> Moves:
 
 def crash_records(asked: Decisions, short: bool = False) -> dict[str, CrashRecord]:
     """What each asset, or a short in it, really did on the portfolio's worst days."""
-    return portfolio_records(
-        asked.analysis.dataset, asked.portfolio.weights, asked.analysis.question.tau, short
-    )
+    analysis, known = asked.analysis, []
+    if not short and len(analysis.assets) > 1:
+        on_crashes = analysis.cache.remember(
+            (crowd_records, analysis.dataset.fingerprint, analysis.settings, analysis.tau),
+            lambda: crowd_records(analysis.dataset, counted_residuals(analysis.forecaster), analysis.tau),
+        )
+        known = [record.asset for record in on_crashes if record.is_hedge]
+    return portfolio_records(analysis.dataset, asked.portfolio.weights, analysis.tau, short, known)
 
 
 def crisis_losses(asked: Decisions, portfolios: Mapping[str, Portfolio]) -> tuple[pd.DataFrame, list[str]]:

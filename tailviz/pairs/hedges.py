@@ -67,14 +67,23 @@ class CrashRecord:
 
 
 def portfolio_records(
-    dataset: Dataset, weights: Mapping[str, float], tau: float, short: bool = False
+    dataset: Dataset,
+    weights: Mapping[str, float],
+    tau: float,
+    short: bool = False,
+    known_hedges: Collection[str] = (),
 ) -> dict[str, CrashRecord]:
-    """Each asset's record on the portfolio's worst days; with `short`, that of a short position in it."""
+    """Each asset's record on the portfolio's worst days; with `short`, that of a short position in it.
+
+    The `known_hedges` of the other assets have already stood out among all that were tried. So they need
+    only pass the test for one asset here, and the two pages do not part over a few days.
+    """
     held, moves = list(weights), _simple(dataset.returns)
     portfolio = _portfolio_moves(moves[held], np.array(list(weights.values())))
     apart = on_other_clocks(dataset)[held].any(axis=1)
+    tried = {name: 1 if name in known_hedges else len(apart) for name in dataset.names}
     return {
-        name: _record(-moves[name] if short else moves[name], held, portfolio, tau, len(apart), apart[name])
+        name: _record(-moves[name] if short else moves[name], held, portfolio, tau, tried[name], apart[name])
         for name in dataset.names
     }
 

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tailviz.analysis.decisions import Decisions
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.analysis.protection import crash_records
 from tailviz.data.files import ReadOptions, read_paths
 from tailviz.data.prepare import prepare
 from tailviz.data.relations import closing_time_findings
@@ -11,6 +14,8 @@ from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset
 from tailviz.pairs.clocks import closing_apart
 from tailviz.pairs.hedges import crowd_records, portfolio_records
+from tailviz.work import ChosenData, Work
+from tailviz.work.edits import with_assets
 
 
 def dataset_of(returns):
@@ -98,5 +103,9 @@ def test_a_few_quiet_days_do_not_make_a_young_asset_calmer(returns):
 
 
 def test_the_funds_portfolio_has_the_hedge_that_crashes_names(reference_data):
-    dataset = prepare(read_paths([reference_data / "funds.csv.gz"], ReadOptions()), Selection(extend=True))
-    assert portfolio_records(dataset, dict.fromkeys(dataset.names, 1 / 37), 0.01)["TLT"].is_hedge
+    quotes = read_paths([reference_data / "funds.csv.gz"], ReadOptions())
+    analysis = Pipeline.of(with_assets(Work(data=ChosenData.example()), quotes, Selection()))
+    records = crash_records(Decisions.of(analysis))
+    assert (
+        {"TLT", "IEF"} <= {name for name, each in records.items() if each.is_hedge} <= {"TLT", "IEF", "SHY"}
+    )
