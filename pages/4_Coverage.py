@@ -29,8 +29,9 @@ with page("Coverage"):
         with st.container(horizontal=True, vertical_alignment="center", key="tv-lead"):
             answer(coverage_sentence(test, tables))
             coverage.refit_offer(test, tables)
-        shared.limit_warnings(test, confidence)
-        rows = [*coverage.model_rows(tables), *coverage.scenario_rows(tau, corner, confidence)]
+        if not test.untested:
+            shared.limit_warnings(test, confidence)
+        rows = coverage.shown_rows(test, tables, confidence)
 
     left, right = st.columns([11, 9], gap="medium")
     with left:

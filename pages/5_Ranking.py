@@ -24,8 +24,9 @@ with page("Ranking"):
         with st.spinner("Ranking the models"):
             ranked = ranking_table(test, confidence)
         answer(ranking_sentence(test, ranked))
-        shared.limit_warnings(test, confidence)
-        next_steps.after_ranking(test, ranked)
+        if not test.untested:
+            shared.limit_warnings(test, confidence)
+            next_steps.after_ranking(test, ranked)
 
     ranking.charts(ranked, test)
     ranking.ranked_tables(ranked, test)

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 MISSING = "–"
 # A note lists this many names or dates, and counts the rest.
 MAX_LISTED = 8
-VERDICT_MARKS = {"passes": "✓", "too bold": "▲", "too cautious": "▼"}
+UNTESTED = "untested"
+"""What a table shows in place of a verdict when a young asset leaves too few test days."""
+VERDICT_MARKS = {"passes": "✓", "too bold": "▲", "too cautious": "▼", UNTESTED: "?"}
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]+%?")
 

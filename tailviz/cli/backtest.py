@@ -110,10 +110,11 @@ def _print_text(result: "Backtest", settings: "Settings", confidence: float) -> 
 def _print_pairs(result: "Backtest", confidence: float) -> None:
     import pandas as pd
 
+    from tailviz.presentation.backtest import shown_verdicts
     from tailviz.scoring.coverage import COVERAGE_LABELS
     from tailviz.scoring.kupiec import passing_range
 
-    tables = {name: each.table(confidence) for name, each in result.results.items()}
+    tables = {name: shown_verdicts(result, each.table(confidence)) for name, each in result.results.items()}
     tau, which = result.question.tau, ""
     if result.pair_count > MAX_LISTED_PAIRS:
         tables = {name: table.nlargest(MAX_LISTED_PAIRS, "statistic") for name, table in tables.items()}

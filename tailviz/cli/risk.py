@@ -210,7 +210,7 @@ def _print_text(assessment: "Assessment", sections: "list[Section]") -> None:
         tables.append(by_scenario(assessment.what_ifs))
     if assessment.var_tests:
         title = f"VaR backtest, {schedule(analysis.settings, period)}"
-        record = var_record(assessment.var_tests, analysis.question.portfolio.currency)
+        record = var_record(assessment.var_tests, analysis)
         tables.append(replace(record, title=title))
     _print_tables(tables)
 

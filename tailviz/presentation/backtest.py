@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailviz.data.findings import iso
-from tailviz.formats import counted, expected_count, listed, number, one_in, share, verdict
+from tailviz.formats import UNTESTED, counted, expected_count, listed, number, one_in, share, verdict
 from tailviz.models.base import Model
 from tailviz.models.corners import Signs, corner_signs
 from tailviz.models.registry import family
+from tailviz.notes import Note
 from tailviz.pairs.measures import matching_correlation
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest, CoverageTest, ModelResult
@@ -72,8 +73,20 @@ def tail_clause(
     return f"{names[0]}'s {first} {day}, {names[1]} {follows} {share(value)} of the time"
 
 
+def untested_sentence(untested: Note) -> str:
+    """What stands in place of a verdict on the models when a young asset leaves too few test days."""
+    return f"{untested} Leave out {dict(untested.facts)['asset']} to test the models on the other assets."
+
+
+def shown_verdicts(backtest: Backtest, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of coverage tests as people see it: with too few test days, no pair passes or fails."""
+    return table.assign(verdict=UNTESTED, rejected=False) if backtest.untested else table
+
+
 def coverage_sentence(backtest: Backtest, tables: Mapping[str, pd.DataFrame]) -> str:
     """Which way the models missed, and which missed least."""
+    if backtest.untested:
+        return untested_sentence(backtest.untested)
     pairs, moves = backtest.pair_count, _MOVES[backtest.question.corner]
     bold, cautious = (
         sum(int((table["verdict"] == miss).sum()) for table in tables.values())
@@ -114,9 +127,9 @@ def strongest_pair_sentence(
     )
 
 
-def pair_verdict_sentence(result: ModelResult, row: int, confidence: float) -> str:
+def pair_verdict_sentence(backtest: Backtest, result: ModelResult, row: int, confidence: float) -> str:
     """One pair's count and verdict."""
-    tested = result.table(confidence).iloc[row]
+    tested = shown_verdicts(backtest, result.table(confidence)).iloc[row]
     return (
         f"{verdict(tested['verdict'])}: {counted(int(tested['violations']), 'violation')} where "
         f"{expected_count(tested['expected'])} are expected."

@@ -51,6 +51,7 @@ def backtest_values(backtest: Backtest, confidence: float = 0.95) -> dict[str, A
         "assets": list(backtest.names),
         "ranking": list(ranking.index),
         "failures": dict(backtest.failures),
+        "untested": backtest.untested is not None,
         "models": models,
     }
 

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from tailviz.data.sufficiency import MIN_TEST_DAYS
-from tailviz.formats import expected_count, listed, number, one_in, p_value, share, verdict
+from tailviz.formats import UNTESTED, expected_count, listed, number, one_in, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import LabReading, PairReading
 from tailviz.presentation.backtest import COUNT_BASIS, counted_sentence, fitted_span, tail_clause
@@ -157,5 +157,5 @@ def _cells(lab: Exploration, reading: PairReading, before: PairReading) -> dict[
         "expected": expected_count(test.expected),
         "statistic": number(test.statistic),
         "p_value": p_value(test.p_value),
-        "verdict": verdict(test.verdict) if lab.test_days >= MIN_TEST_DAYS else "Too soon to tell",
+        "verdict": verdict(test.verdict if lab.test_days >= MIN_TEST_DAYS else UNTESTED),
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tailviz.formats import counted, listed, number
 from tailviz.models.registry import family
+from tailviz.presentation.backtest import untested_sentence
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
 from tailviz.scoring.kupiec import beyond_chance
@@ -84,6 +85,8 @@ def ranking_tables(backtest: Backtest, ranking: pd.DataFrame) -> list[ReportTabl
     )
     named["top_set"] = named["top_set"].map({True: "✓ Yes", False: "No"})
     titled = {"Scores, best first": SCORES, "Coverage tests": DIAGNOSTICS if backtest.pair_count else {}}
+    if backtest.untested:
+        titled = {"Scores so far": {key: each for key, each in SCORES.items() if key != "top_set"}}
     return [
         ReportTable(
             title,
@@ -97,6 +100,8 @@ def ranking_tables(backtest: Backtest, ranking: pd.DataFrame) -> list[ReportTabl
 
 def ranking_sentence(backtest: Backtest, ranking: pd.DataFrame) -> str:
     """The best model, those too close to call, and whether the best passes its coverage tests."""
+    if backtest.untested:
+        return untested_sentence(backtest.untested)
     if not (top := [family(name) for name in ranking.index[ranking["top_set"]]]):
         return "Nothing can be ranked. Add a second asset or another model."
     best, tied = f"The {top[0].title}", [each.label for each in top[1:]]

@@ -37,6 +37,7 @@ def risk_values(assessment: Assessment) -> dict[str, Any]:
         "weights": question.portfolio.weights,
         "model_in_force": assessment.analysis.model_in_force,
         "headline": records[assessment.analysis.model_in_force]["headline"],
+        "untested": assessment.analysis.forecaster.untested is not None,
         "models": {
             name: fit | answer_values(each) | records[name] for name, each in assessment.answers.items()
         },

@@ -7,7 +7,8 @@ from functools import partial
 import pandas as pd
 
 from tailviz.analysis.assessment import Assessment
-from tailviz.formats import expected_count, listed, money, number, one_in, p_value, verdict
+from tailviz.analysis.pipeline import Pipeline
+from tailviz.formats import UNTESTED, expected_count, listed, money, number, one_in, p_value, verdict
 from tailviz.models.base import Model
 from tailviz.models.protocols import knobs_of
 from tailviz.models.registry import family
@@ -114,7 +115,7 @@ def crashes_together(answers: Mapping[str, Answer], period: str) -> ReportTable 
     return table_of("Chance that holdings crash under the stress", columns, _labels(stressed), [note])
 
 
-def var_record(backtests: Mapping[str, VarBacktest], currency: str | None) -> ReportTable:
+def var_record(backtests: Mapping[str, VarBacktest], analysis: Pipeline) -> ReportTable:
     """A row a model, and a last one for the rival that they are all held against."""
     table, rival = backtest_table(backtests), next(iter(backtests.values())).rival
     labels = _labels(backtests)
@@ -125,6 +126,9 @@ def var_record(backtests: Mapping[str, VarBacktest], currency: str | None) -> Re
         rival.verdict,
         rival.quantile_loss,
     )
+    if analysis.forecaster.untested:
+        verdicts = table[["verdict", "shortfall_verdict", "rival_outcome"]]
+        table[verdicts.columns] = verdicts.mask(verdicts.notna(), UNTESTED)
     columns: Columns = {
         "Losses beyond VaR": (table["violations"].astype(int), "{:,}".format),
         "Expected": (table["expected"].ffill(), expected_count),
@@ -133,14 +137,15 @@ def var_record(backtests: Mapping[str, VarBacktest], currency: str | None) -> Re
         "VaR at 95%": (table["verdict"], verdict),
         "Shortfall p-value": (table["shortfall_p_value"], p_value),
         "Shortfall at 95%": (table["shortfall_verdict"], verdict),
-        "Quantile loss": (table["quantile_loss"], lambda loss: money(loss, currency)),
+        "Quantile loss": (table["quantile_loss"], money_in(analysis.question.portfolio)),
         "Against own history": (table["rival_outcome"], str.capitalize),
     }
     notes = [
         f"{RIVAL} is filtered historical simulation on the portfolio's own returns. The quantile loss "
         "charges a VaR both for losses beyond it and for needless caution, so lower is better."
     ]
-    if close := [family(name).label for name, test in backtests.items() if test.borderline]:
+    close = [family(name).label for name, test in backtests.items() if test.borderline]
+    if close and not analysis.forecaster.untested:
         notes.append(
             f"On the very edge of a test, where other draws might change a verdict: {listed(close)}."
         )

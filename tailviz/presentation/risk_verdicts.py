@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from tailviz.analysis.decisions import Decisions
 from tailviz.errors import TailVizError
 from tailviz.formats import counted, expected_count, listed, mid_sentence, money
+from tailviz.models.registry import family
 from tailviz.risk.backtest import BETTER, TIED, WORSE, VarBacktest
 from tailviz.risk.portfolio import Portfolio
 from tailviz.scoring.coverage import PASSES, TOO_BOLD
@@ -71,6 +72,8 @@ def horizon_verdict(asked: Decisions, days: int) -> str:
 def changed_verdict(asked: Decisions, portfolio: Portfolio, change: str) -> str:
     """The verdict on a portfolio that is only proposed. `change` reads like "With 20% in KO"."""
     verdict = var_verdict(asked, portfolio)
+    if asked.analysis.forecaster.untested:
+        return verdict
     figures = verdict.removeprefix("Caution: ")
     if figures == verdict:
         return f"{change}, {mid_sentence(verdict)}"
@@ -94,7 +97,16 @@ def comparison_verdict(asked: Decisions, portfolios: Mapping[str, Portfolio]) ->
     return f"In the backtest, {'; '.join(parts)}."
 
 
-def rival_sentence(test: VarBacktest, period: str, currency: str | None) -> str:
+def track_record_sentence(asked: Decisions, test: VarBacktest) -> str:
+    """The verdict on one model's value at risk and, if it was tested, how it fared against its rival."""
+    analysis, verdict = asked.analysis, var_verdict(asked)
+    if analysis.forecaster.untested:
+        return verdict
+    rival = _rival_sentence(test, analysis.dataset.period, asked.portfolio.currency)
+    return f"{family(asked.model).title}: {mid_sentence(verdict.removeprefix('Caution: '))} {rival}"
+
+
+def _rival_sentence(test: VarBacktest, period: str, currency: str | None) -> str:
     """How the model fared against a value at risk from the portfolio's own history."""
     rival = test.rival
     return (

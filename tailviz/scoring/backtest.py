@@ -172,13 +172,17 @@ class Backtest:
         total = sum(np.log(each.volatility.to_numpy()[each.train_days :]).sum() for each in self.filters)
         return float(total / self.test_days)
 
+    @property
+    def untested(self) -> Note | None:
+        """A note if a young asset leaves too few test days for any verdict."""
+        return next((note for note in self.fit_notes if note.kind is ForecastNote.UNTESTED), None)
+
     def test_notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
         """Notes if the coverage test has no pair to judge, or too few days to mean much."""
         if self.pair_count == 0:
             return (ScoreNote.NO_PAIRS(),)
         short = short_test_note(self.test_days, self.question.tau, confidence, self.period)
-        untested = [note for note in self.fit_notes if note.kind is ForecastNote.UNTESTED]
-        return (*untested, *filter(None, [short]))
+        return tuple(filter(None, [self.untested or short]))
 
     def notes(self, confidence: float = 0.95) -> tuple[Note, ...]:
         """Everything that a reader should know, the failures first."""

@@ -1,5 +1,7 @@
 """A list with a young asset, from prices to every answer."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -129,3 +131,15 @@ def test_all_37_funds_give_an_answer_and_a_replay_of_2008(reference_data):
     assert "EFA" not in replay.estimated
     # A fund of quality stocks would have fallen about as far as the market, which lost 55%.
     assert replay.parts["return"]["QUAL"] == pytest.approx(-0.55, abs=0.12)
+
+
+@pytest.mark.parametrize("command", ["backtest", "risk"])
+def test_with_few_test_days_no_command_says_that_a_model_passes(ragged, tmp_path, capsys, command):
+    ragged.to_csv(tmp_path / "prices.csv")
+    arguments = [command, str(tmp_path / "prices.csv"), "--extend", "--models", "normal", "t"]
+    assert main(arguments) == 0
+    text = capsys.readouterr().out.lower()
+    assert "untested" in text
+    assert not [word for word in ("passes", "too bold", "✓", "best,", "tied", "did worse") if word in text]
+    assert main([*arguments, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["untested"] is True

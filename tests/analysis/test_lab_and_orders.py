@@ -41,7 +41,7 @@ def test_the_lab_counts_a_young_assets_real_days_only(dataset, real_days, has_ve
     lab = explore(analysis_of(with_young_asset(dataset, real_days)), "fixed", QUESTION, 0.95, in_full=True)
     assert [count.tail_days for count in lab.counts] == [real_days // 20, 800 // 20, real_days // 20]
     assert (lab.test_days, lab.young) == (real_days // 4, ["A1"])
-    assert (table(lab, lab.baseline, "day").rows[0][-1] != "Too soon to tell") == has_verdict
+    assert (table(lab, lab.baseline, "day").rows[0][-1] != "? Untested") == has_verdict
 
 
 def test_order_changes_nothing_for_a_symmetric_model(dataset):

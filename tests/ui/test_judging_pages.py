@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from tailviz.data.selection import Selection
 from tailviz.data.tables import Dataset, Quotes
 from tailviz.models.elliptical.normal import Normal
 from tailviz.models.registry import MODELS, family
@@ -12,7 +13,7 @@ from tailviz.settings import Settings
 from tailviz.ui.crashes.heatmap import MEASURES
 from tailviz.work import ChosenData
 from tests.backtesting import backtest
-from tests.ui.visits import start_on
+from tests.ui.visits import change_work, start_on
 
 PAGES = {"Coverage": "4_Coverage.py", "Ranking": "5_Ranking.py", "Pairs": "6_Pairs.py"}
 HOSTILE = ["<img src=x onerror=alert(1)>", "[x](http://127.0.0.1)", "%{x} $a$", "=1+1", "2020", "A & B", "B"]
@@ -210,3 +211,14 @@ def test_notes_on_bounds_stay_with_the_parameters(dataset):
         map(str, backtest(Dataset(light_tails, "a file"), ["one-factor"], Settings()).fit_notes)
     )
     assert "lower bound" not in text(open_page("Coverage", light_tails, models="one-factor"))
+
+
+@pytest.mark.parametrize("title", ["Coverage", "Ranking"])
+def test_a_young_asset_leaves_the_models_untested(dataset, title):
+    returns = dataset.returns.copy()
+    returns.iloc[:-120, -1] = np.nan
+    app = open_page(title, dataset.returns, models="normal,t")
+    change_work(app, data=ChosenData(loaded(returns).quotes, Selection(extend=True)))
+    sentence = next(each.value for each in run(app).markdown if "tv-answer" in each.value)
+    assert "untested" in sentence and f"Leave out {returns.columns[-1]}" in sentence
+    assert app.dataframe and not any("✓" in each.value.to_string() for each in app.dataframe)

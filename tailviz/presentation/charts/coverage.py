@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailviz.formats import counted, listed
+from tailviz.formats import UNTESTED, counted, listed
 from tailviz.models.registry import family
 from tailviz.presentation.charts.style import (
     CRASH,
@@ -21,7 +21,7 @@ from tailviz.presentation.charts.style import (
 from tailviz.scoring.coverage import PASSES, TOO_BOLD, TOO_CAUTIOUS
 from tailviz.scoring.ranking import errors_allowed
 
-_SYMBOLS = {PASSES: "circle", TOO_BOLD: "triangle-up", TOO_CAUTIOUS: "triangle-down"}
+_SYMBOLS = {UNTESTED: "square", PASSES: "circle", TOO_BOLD: "triangle-up", TOO_CAUTIOUS: "triangle-down"}
 _NAMED_PAIRS = 3
 ROW_HEIGHT = 42
 

@@ -10,7 +10,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
 from tailviz.forecasting.chains import Fit
-from tailviz.formats import mid_sentence, one_in
+from tailviz.formats import one_in
 from tailviz.models.registry import family
 from tailviz.pairs.linkage import NOW
 from tailviz.presentation import crash_tables, crashes, risk_tables
@@ -23,7 +23,7 @@ from tailviz.presentation.currency import exchange_rate_sentence
 from tailviz.presentation.decisions import asked_sections
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
 from tailviz.presentation.record import record_section
-from tailviz.presentation.risk_verdicts import rival_sentence, var_verdict
+from tailviz.presentation.risk_verdicts import track_record_sentence
 from tailviz.presentation.section import Section
 from tailviz.presentation.tables import ReportTable
 from tailviz.scoring.backtest import Backtest
@@ -133,16 +133,16 @@ def var_section(assessment: Assessment) -> Section | None:
     analysis = assessment.analysis
     name = analysis.model_in_force if analysis.model_in_force in tests else next(iter(tests))
     title, period = family(name).title, analysis.dataset.period
-    verdict, currency = var_verdict(Decisions(analysis, name)), analysis.question.portfolio.currency
+    currency = analysis.question.portfolio.currency
     return Section(
         "Did the value at risk hold?",
-        f"{title}: {mid_sentence(verdict)} {rival_sentence(tests[name], period, currency)}",
+        track_record_sentence(Decisions(analysis, name), tests[name]),
         {
             f"Losses against the {title}'s VaR": charts.var_timeline(
                 tests[name].days, family(name).colour, period, currency
             )
         },
-        [risk_tables.var_record(tests, currency)],
+        [risk_tables.var_record(tests, analysis)],
         list(map(str, wording.backtest_cautions(tests.values(), analysis.question.tau, period))),
     )
 

@@ -85,7 +85,7 @@ def _coverage_test(name: str, tau: float, corner: str, confidence: float, pair: 
     # A result holds each pair with the earlier asset first, so the other order is the mirrored corner.
     test = shared.judged([name], tau, corner if pair[0] < pair[1] else mirrored_corner(corner))
     result = test.results[name]
-    sentence = pair_verdict_sentence(result, result.pair_row(*pair), confidence)
+    sentence = pair_verdict_sentence(test, result, result.pair_row(*pair), confidence)
     basis = " The corner shown is the latest fit's." * (len(result.fits) > 1)
     st.caption(plain(f"Coverage test, which looks at milder {test.period}s. {sentence}{basis}"))
     days, edges = pair_days(result, *pair)

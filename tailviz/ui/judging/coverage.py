@@ -9,6 +9,7 @@ import streamlit as st
 from tailviz.errors import TailVizError
 from tailviz.formats import VERDICT_MARKS, expected_count, number, one_in, p_value, share, verdict
 from tailviz.models.registry import family
+from tailviz.presentation.backtest import shown_verdicts
 from tailviz.presentation.charts.coverage import CoverageRow, violations_chart
 from tailviz.presentation.charts.style import CRASH, FITTED, SCENARIO, translucent
 from tailviz.scoring.backtest import Backtest
@@ -27,11 +28,14 @@ _SHADES = {"▲": translucent(CRASH, 0.18), "▼": translucent(FITTED, 0.18)}
 _TABLE_ROW_HEIGHT = 42
 
 
-def model_rows(tables: Mapping[str, pd.DataFrame]) -> list[CoverageRow]:
-    return [CoverageRow(family(name).label, family(name).colour, t) for name, t in tables.items()]
+def shown_rows(test: Backtest, tables: Mapping[str, pd.DataFrame], confidence: float) -> list[CoverageRow]:
+    """A row for each model, and one for the Tail lab's scenario if there is one."""
+    rows = [CoverageRow(family(name).label, family(name).colour, table) for name, table in tables.items()]
+    rows += _scenario_rows(test.question.tau, test.question.corner, confidence)
+    return [CoverageRow(row.label, row.colour, shown_verdicts(test, row.table)) for row in rows]
 
 
-def scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRow]:
+def _scenario_rows(tau: float, corner: str, confidence: float) -> list[CoverageRow]:
     """The Tail lab's scenario, if any slider is moved. It moves the fixed split's fit."""
     try:
         # A move of one day's parameters says nothing about the other days.
@@ -75,7 +79,8 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
     keys = [f"pair {position}" for position in range(len(titles))]
     grid = pd.DataFrame([_cells(part) for part in shown], columns=keys)
     grid.insert(0, "Model", [row.label for row in rows])
-    grid.insert(1, "Rejected", [f"{row.table['rejected'].sum():,} of {len(row.table):,}" for row in rows])
+    if not test.untested:
+        grid.insert(1, "Rejected", [f"{row.table['rejected'].sum():,} of {len(row.table):,}" for row in rows])
     headings: dict[str, Any] = dict(zip(keys, titles, strict=True))
     st.dataframe(
         grid.style.map(_shade, subset=pd.Index(keys)),
@@ -92,13 +97,13 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
         alt="Violations and Kupiec's statistic for each model and pair",
     )
     expected = test.test_days * test.question.tau
+    key = "✓ passes · ▲ too bold, more than promised · ▼ too cautious, fewer."
     st.caption(
         f"Cells count violations: test {test.period}s in the corner that the model says a pair reaches "
         f"{one_in(test.question.tau, test.period)}, so {expected_count(expected)} are expected. "
         f"In brackets is Kupiec's statistic, which rejects above {number(critical_value(confidence))}. "
-        "✓ passes · ▲ too bold, more than promised · ▼ too cautious, fewer."
-        + " With so few expected, see the exact p-values below."
-        * (expected < FEW_EXPECTED)
+        + ("? untested." if test.untested else key)
+        + " With so few expected, see the exact p-values below." * (expected < FEW_EXPECTED)
     )
 
 

@@ -11,14 +11,14 @@ from tailviz.analysis.assessment import Assessment
 from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.errors import TailVizError
-from tailviz.formats import listed, mid_sentence
+from tailviz.formats import listed
 from tailviz.models.registry import MODELS, family
 from tailviz.models.scenario import MAX_SCENARIO_NAME, Scenario
 from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
-from tailviz.presentation.risk_verdicts import rival_sentence, var_verdict
+from tailviz.presentation.risk_verdicts import track_record_sentence
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, control_row
 from tailviz.ui.options import folded_refit_controls
@@ -94,11 +94,10 @@ def _backtest(name: str) -> None:
         tests, failures = analysis.var_tested()
     kind, period, currency = family(name), analysis.dataset.period, analysis.question.portfolio.currency
     if name in tests:
-        verdict = var_verdict(Decisions(analysis, name))
-        answer(f"{kind.title}: {mid_sentence(verdict)} {rival_sentence(tests[name], period, currency)}")
+        answer(track_record_sentence(Decisions(analysis, name), tests[name]))
         chart(go.Figure(var_timeline(tests[name].days, kind.colour, period, currency)), "var-timeline")
     if tests:
-        show_table(risk_tables.var_record(tests, currency))
+        show_table(risk_tables.var_record(tests, analysis))
     method = (
         f"Each {period}'s value at risk uses earlier {period}s only, with the models "
         f"{schedule(state.settings(), period)}. The weights are restored every {period}. "
