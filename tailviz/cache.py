@@ -63,7 +63,9 @@ class Cache:
             return entries[whole_key][0]
 
     def put(self, key: Hashable, part: object, array_bytes: int = 0) -> None:
-        entries, whole_key, size = self._allowance.entries, (self._prefix, key), array_bytes + OVERHEAD_BYTES
+        """An array, or a tuple of some, is measured here. For any other large part, give `array_bytes`."""
+        entries, whole_key = self._allowance.entries, (self._prefix, key)
+        size = OVERHEAD_BYTES + (array_bytes or _bytes_in(part))
         with self._allowance.lock:
             replaced_size = entries.pop(whole_key, (None, 0))[1]
             entries[whole_key] = part, size
@@ -82,3 +84,7 @@ class Cache:
         """Count pinned parts against the bound for the life of this cache."""
         self._allowance.add(pinned_bytes)
         weakref.finalize(self, self._allowance.add, -pinned_bytes)
+
+
+def _bytes_in(part: object) -> int:
+    return sum(map(_bytes_in, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
