@@ -2,7 +2,7 @@
 
 The cure makes the hidden market's crash tail heavier on days when the market explains less than usual. With
 d the log odds of its share of the assets' variance, less their training mean, log v becomes e^(−κ d) log v.
-The market keeps its mean and variance. κ is chosen inside the training days, and then tried on the test days.
+The market keeps its mean and variance. Each κ is tried inside the training days, then on the test days.
 """
 
 from copy import copy
@@ -58,21 +58,27 @@ def run() -> None:
     for strength, column in zip(STRENGTHS, losses.T, strict=True):
         helped = (column < losses[:, 0]).sum()
         report(f"inside training, κ = {strength:.2f}", f"loss {column.mean():.4f}, lower on {helped} panels")
-    chosen = STRENGTHS[1 + losses[:, 1:].mean(axis=0).argmin()]
-    tested = [
-        results(each.residuals.to_numpy(), each.train_days, (0.0, chosen), title in COUNTED)
-        for title, each in filtered.items()
-    ]
-    for measure, sign in (("headline_loss", -1), ("miss", -1), ("log_score", 1)):
-        changes = np.array([getattr(cured, measure) - getattr(plain, measure) for plain, cured in tested])
-        outcome = (
-            f"better on {(sign * changes > 0).sum()} of {len(tested)} panels, by {sign * changes.mean():+.4f}"
-        )
-        report(f"test days, κ = {chosen:.2f}, {measure.replace('_', ' ')}", outcome)
-    for title, column in zip(("without the cure", "with it"), zip(*tested, strict=True), strict=True):
-        groups = Reliability.joined(result.record for result in column).groups
-        table = ", ".join(f"{group.said:.0%} → {group.happened:.0%}" for group in groups)
-        report(title, f"{sum(result.rejected for result in column)} pairs rejected; said → happened {table}")
+    plain, *cures = zip(
+        *(
+            results(each.residuals.to_numpy(), each.train_days, STRENGTHS, title in COUNTED)
+            for title, each in filtered.items()
+        ),
+        strict=True,
+    )
+    report("test days, no cure", _record(plain))
+    for strength, cured in zip(STRENGTHS[1:], cures, strict=True):
+        report(f"test days, κ = {strength:.2f}", _record(cured))
+        for measure, sign in (("headline_loss", -1), ("miss", -1), ("log_score", 1)):
+            before, after = (np.array([getattr(each, measure) for each in run]) for run in (plain, cured))
+            gains = sign * (after - before)
+            outcome = f"better on {(gains > 0).sum()} of {len(gains)} panels, by {gains.mean():+.4f}"
+            report(f"  {measure.replace('_', ' ')}", outcome)
+
+
+def _record(panel_results: tuple[Result, ...]) -> str:
+    groups = Reliability.joined(result.record for result in panel_results).groups
+    table = ", ".join(f"{group.said:.0%} → {group.happened:.0%}" for group in groups)
+    return f"{sum(result.rejected for result in panel_results)} pairs rejected; said → happened {table}"
 
 
 def results(residuals: Floats, train_days: int, strengths: tuple[float, ...], counts: bool) -> list[Result]:
