@@ -9,10 +9,12 @@ from tailviz.ui.frame import link, page
 with page("Home", data="", heading="When one asset crashes, do the others crash with it?"):
     fill_in_risk = home.own_portfolio()
     home.question()
-    home.same_correlation_picture()
-    with st.container(horizontal=True):
-        link("Learn", "Learn the ideas, one live figure at a time", ":material/school:")
-        link("Ranking", "Find the model that holds up on later days", ":material/leaderboard:")
-    st.caption("Built on the tail-dependence model of Yan, Wu and Zhang (2019).")
-    fill_in_risk()
+    if not fill_in_risk or st.toggle("Show why correlation cannot tell"):
+        home.same_correlation_picture()
+        with st.container(horizontal=True):
+            link("Learn", "Learn the ideas, one live figure at a time", ":material/school:")
+            link("Ranking", "Find the model that holds up on later days", ":material/leaderboard:")
+        st.caption("Built on the tail-dependence model of Yan, Wu and Zhang (2019).")
+    if fill_in_risk:
+        fill_in_risk()
     warm_up.start(state.work())

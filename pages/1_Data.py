@@ -32,8 +32,10 @@ with page("Data"):
         except TailVizError as error:
             answer_place.error(plain(error), icon=":material/error:")
         else:
-            with answer_place:
-                headline(dataset, filtered)
+            # After an upload, what was read comes first, and this sentence opens the filter's section.
+            if below_upload is None:
+                with answer_place:
+                    headline(dataset, filtered)
             findings += filtered.findings
             if too_short := short_test_note(len(filtered.test), 0.01, period=dataset.period):
                 findings.append(too_short)
@@ -42,5 +44,8 @@ with page("Data"):
         flags_table(dataset.flags)
 
     if filtered is not None:
+        if below_upload is not None:
+            st.space("medium")
+            headline(dataset, filtered)
         parameters_section(dataset, filtered, settings.volatility)
         diagnostics_section(dataset, filtered)

@@ -28,6 +28,11 @@ def add_saving_flags(parser: ArgumentParser) -> None:
     group.add_argument(
         "--load", metavar="JSON", help="start from a saved analysis: its data, settings and fits"
     )
+    group.add_argument(
+        "--update",
+        action="store_true",
+        help="with --load: join the newer prices in FILE, or fetch them again if they came from Yahoo",
+    )
     group.add_argument("--save", metavar="JSON", help="save the analysis")
     group.add_argument(
         "--without-data",
@@ -53,6 +58,8 @@ def analysis_from(args: Namespace, named: tuple[str, ...]) -> Iterator["Pipeline
 
     if args.without_data and not args.save:
         raise TailVizError("--without-data changes what --save writes. Add --save JSON.")
+    if args.update and not args.load:
+        raise TailVizError("--update brings a saved analysis up to date. Add --load JSON.")
     if args.save:
         check_writable(args.save, inputs=args.files)
     if args.load:
@@ -94,8 +101,15 @@ def _loaded(args: Namespace) -> "Pipeline":
         return load_quotes(args)
 
     saved = from_json(read_whole(args.load), own_quotes, "Give the same FILE or --tickers beside --load.")
-    if (args.files or args.tickers) and not needed_prices:
-        raise TailVizError("This analysis holds its own prices. Leave out FILE and --tickers, or --load.")
+    if args.update and needed_prices:
+        raise TailVizError("--update needs an analysis that was saved with its prices. Leave it out.")
+    if args.update:
+        saved = _updated(saved, args)
+    elif (args.files or args.tickers) and not needed_prices:
+        raise TailVizError(
+            "This analysis holds its own prices. Leave out FILE and --tickers, or --load. If they are newer "
+            "prices, add --update."
+        )
     settings = settings_from(args, saved.settings)
     # Only the windows may change, as the fixed split does not depend on them.
     if settings.fixed_split != saved.settings.fixed_split:
@@ -106,3 +120,17 @@ def _loaded(args: Namespace) -> "Pipeline":
     opened = f"Opened {args.load} ({saved.dataset.source}), with its settings: {describe_settings(settings)}."
     print_notes([opened, *saved.dataset.notes, *saved.left_out])
     return saved.changing(settings=settings)
+
+
+def _updated(saved: "Pipeline", args: Namespace) -> "Pipeline":
+    """The saved analysis on newer prices. Its positions move with them, and its models are fitted anew."""
+    from tailviz.work.updating import with_newer_file, with_newest_prices
+
+    if args.files or args.tickers:
+        work = with_newer_file(saved.work, load_quotes(args))
+    elif saved.work.data.came_from_yahoo:
+        with terminal_progress() as progress:
+            work = with_newest_prices(saved.work, progress)
+    else:
+        raise TailVizError("These prices did not come from Yahoo. Give --update a FILE with the newer ones.")
+    return saved.changing(data=work.data)

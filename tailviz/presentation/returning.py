@@ -6,11 +6,11 @@ from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.analysis.returning import LinkChange, Since
 from tailviz.data.findings import iso
-from tailviz.formats import counted, expected_count, listed, money, share
+from tailviz.formats import counted, expected_count, listed, money, one_in, share
 from tailviz.presentation import risk
 from tailviz.risk.positions import last_day
 
-LINKS_NAMED = 3
+LINKS_NAMED = 2
 
 
 def value_sentence(analysis: Pipeline, since: Since | None) -> str:
@@ -27,10 +27,12 @@ def value_sentence(analysis: Pipeline, since: Since | None) -> str:
 
 
 def risk_sentence(asked: Decisions) -> str:
-    """The Portfolio page's figures, with the known reasons to doubt them."""
+    """The Portfolio page's value at risk, with the known reasons to doubt it."""
     answer, question, dataset = asked.next_day(), asked.analysis.question, asked.analysis.dataset
-    figures = risk.headline(answer, question, dataset)
-    return " ".join([figures[0].upper() + figures[1:], *risk.caveats(answer, question, dataset)])
+    var, outcome = answer.risk.var, "losing more" if answer.risk.var >= 0 else "gaining less"
+    amount = risk.amount(abs(var), answer.risk.portfolio)
+    figure = f"A {one_in(answer.risk.tau)} chance of {outcome} than {amount} {risk.when(dataset)}."
+    return " ".join([figure, *risk.caveats(answer, question, dataset)])
 
 
 def days_sentence(since: Since, days: pd.DataFrame) -> str:

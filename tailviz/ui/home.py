@@ -22,11 +22,11 @@ from tailviz.work.edits import has_own_weights
 FRAME = ((-10.0, 4.5), (-7.0, 4.5))
 
 
-def own_portfolio() -> Callable[[], None]:
+def own_portfolio() -> Callable[[], None] | None:
     """The visitor's portfolio, if they have one. Gives what fills in its figures, which take a fit."""
     work = state.work()
     if work.data.problem or not has_own_weights(work):
-        return lambda: None
+        return None
     # A new visitor never waits for these imports.
     from tailviz.ui.returning import your_portfolio
 

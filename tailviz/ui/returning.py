@@ -39,9 +39,7 @@ def your_portfolio() -> Callable[[], None]:
         on_sample = [HoldingsNote.ON_SAMPLE(date=last_day(data.dataset))] if is_unsaid else []
         caveats([*on_sample, *portfolio.warnings])
         figures = st.container(gap="xsmall")
-        st.caption(
-            "This is kept in your browser, which may clear it. The Save page gives you a file to keep."
-        )
+        st.caption("Your browser keeps this, but may clear it. Save gives you a file.")
 
     def fill() -> None:
         with figures:
@@ -69,7 +67,8 @@ def _figures(analysis: Pipeline, since: Since | None) -> None:
 
 
 def _update_button() -> None:
-    if state.work().data.source == "files":
+    data = state.work().data
+    if data.source == "files" and not data.came_from_yahoo:
         hint = "Add a file with the later days. It is joined to the prices that you have."
         if st.button("Update prices", icon=":material/upload_file:", help=hint):
             open_tab(UPLOAD)

@@ -1,5 +1,6 @@
 """The prices that the user has loaded, and which of them they chose."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +17,8 @@ from tailviz.fields import with_values
 from tailviz.progress import Progress
 
 Source = Literal["sample", "yahoo", "files"]
+# How a download describes itself. A saved analysis keeps that description with the prices.
+_DOWNLOAD = re.compile(r"Yahoo Finance, downloaded [\d :-]+ UTC")
 _NOT_FETCHED = "These prices have not been downloaded yet."
 
 
@@ -60,6 +63,11 @@ class ChosenData:
     @property
     def source(self) -> Source:
         return "yahoo" if self.quotes.tickers else "sample" if self.quotes is sample_quotes() else "files"
+
+    @property
+    def came_from_yahoo(self) -> bool:
+        """Whether Yahoo gave all these prices, now or before they were saved."""
+        return self.source == "yahoo" or bool(_DOWNLOAD.fullmatch(self.quotes.source))
 
     @property
     def available(self) -> list[str]:

@@ -1,14 +1,32 @@
-"""The edit that brings the work's prices up to date."""
+"""The edits that bring the work's prices up to date."""
 
 from dataclasses import replace
 
 from tailviz.data.sample import ON_YAHOO
+from tailviz.data.tables import Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.progress import Progress
 from tailviz.work import edits
 from tailviz.work.data import ChosenData
 from tailviz.work.value import Work
+
+
+def with_newer_file(work: Work, newer: Quotes) -> Work:
+    """The same work, with a later export of its assets joined to their prices and no end date."""
+    from tailviz.data.files.reading import joined_quotes
+
+    data = work.data
+    quotes = joined_quotes([data.quotes, newer], data.selection.rules)
+    if missing := [name for name in data.chosen_names if name not in newer.values]:
+        raise TailVizError(f"The newer prices lack {listed(missing)}. Give a file with every asset.")
+    if len(quotes.values.columns) > len({*data.available, *newer.values.columns}):
+        raise TailVizError(
+            "The newer prices differ from the saved ones on the days that they share, so the two cannot be "
+            "joined. Start again from the newer file and the holdings."
+        )
+    selection = replace(data.selection, assets=data.chosen_names, end=None)
+    return replace(work, data=ChosenData(replace(quotes, rates=data.quotes.rates), selection).checked())
 
 
 def with_newest_prices(work: Work, progress: Progress | None = None) -> Work:
@@ -27,7 +45,7 @@ def with_newest_prices(work: Work, progress: Progress | None = None) -> Work:
             " ".join([f"{listed(missing)} could not be updated.", *map(str, quotes.notes[:1])])
         )
     selection = replace(data.selection, end=None)
-    if data.source == "yahoo":
+    if data.came_from_yahoo:
         return replace(work, data=ChosenData(quotes, selection).checked())
     moved = edits.renamed(replace(work, data=data.selecting(selection)), quotes, ON_YAHOO)
     return edits.redated(edits.with_assets(moved, quotes, moved.data.selection))

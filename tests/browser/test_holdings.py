@@ -56,4 +56,5 @@ def test_a_pasted_list_is_valued_in_euros_and_follows_newer_prices(served_yahoo,
     card.get_by_role("button", name="Update prices").click()
     expect(card).to_contain_text(f"worth {latest} on 2024-06-28")
     expect(card).to_contain_text("since 2024-06-14")
+    expect(page.locator(".tv-live")).to_have_count(0)
     page.wait_for_function("window.tailvizStore.persisting instanceof Promise")

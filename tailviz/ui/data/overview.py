@@ -99,17 +99,18 @@ def _is_warning(finding: Note) -> bool:
 
 
 def findings_list(findings: Sequence[Note]) -> None:
-    """Every note, with each remedy as a button. Warnings come first, and then the others with a remedy."""
+    """Every note, with each remedy as a button. Warnings come first, and routine notes are folded away."""
     ordered = sorted(dict.fromkeys(findings), key=lambda note: (not _is_warning(note), not note.remedies))
     if repairs := state.selection().repairs:
         st.button(f"Undo {counted(len(repairs), 'repair')}", on_click=select, kwargs={"repairs": ()})
     if any(finding.kind is DataNote.COPIED_KEPT for finding in ordered):
         st.button("Leave out the copied days", on_click=select, kwargs={"keep_copied": False, "rules": RULES})
-    for position, finding in enumerate(ordered[:NOTES_IN_THE_OPEN]):
+    shown = min(sum(bool(_is_warning(note) or note.remedies) for note in ordered), NOTES_IN_THE_OPEN)
+    for position, finding in enumerate(ordered[:shown]):
         _finding(finding, position)
-    if rest := ordered[NOTES_IN_THE_OPEN:]:
-        with st.expander(counted(len(rest), "more note")):
-            for position, finding in enumerate(rest, NOTES_IN_THE_OPEN):
+    if rest := ordered[shown:]:
+        with st.expander(counted(len(rest), "more note" if shown else "routine note")):
+            for position, finding in enumerate(rest, shown):
                 _finding(finding, position)
 
 
