@@ -101,6 +101,9 @@ class HoldingsNote(Kind):
     MAYBE_THOUSANDS = Prominent(
         "{cell} is read with a decimal point. If the point marks thousands, write the amounts without it."
     )
+    MAYBE_SALES = Prominent(
+        "All the rows of {assets} are counted as purchases. If some are sales, give them a minus sign."
+    )
     OVERSOLD = Prominent(
         "More was sold than bought of {assets}, which counts as a short. Earlier purchases may be missing."
     )
@@ -113,6 +116,7 @@ class HoldingsNote(Kind):
         "The table from row {row} has other amounts of the same assets, and is not counted. If it is another "
         "account, put its rows into the first table."
     )
+    UNREAD = Prominent("Left out, as their amounts cannot be read: {cells:3}. Write them as plain numbers.")
     NO_AMOUNT = Prominent("Left out, with no amount beside them: {assets}.")
     NOT_A_TRADE = Prominent("Left out, as they are neither a purchase nor a sale: {lines:3}.")
     NO_PRICES = Prominent(

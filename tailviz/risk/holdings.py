@@ -141,8 +141,12 @@ class Universe:
 
 def _pasted(text: str, names: AssetNames) -> Listing:
     """Lines without headings, among which a title, a company's name or a total may stand."""
-    entries, skipped = list[Entry](), []
-    for line in filter(str.strip, text.splitlines()):
+    entries, skipped, lines = list[Entry](), [], list(filter(str.strip, text.splitlines()))
+    # Under three headings that mean nothing to us, "A,3,100" is three cells, and not 3,100 of A.
+    is_table = len({line.count(",") for line in lines}) == 1 and lines[0].count(",") > 1
+    if is_table and not re.search(r"\d", lines[0]):
+        return Listing(())
+    for line in lines:
         try:
             on_line = typed_entries(line, names.names or ["AAPL"])
         except TailVizError:

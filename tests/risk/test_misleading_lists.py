@@ -2,6 +2,7 @@
 
 import pytest
 
+from tailviz.errors import TailVizError
 from tailviz.presentation.holdings import rows_table
 from tests.risk.lists import PER_EURO, facts, kinds, money_in, universe_of
 
@@ -38,6 +39,19 @@ def read(text, home="USD"):
             "Date,Ticker,Shares,Price,Amount\n2021-03-01,KO,300,40,12000\n2023-03-01,KO,-100,50,-5000",
             {"KO": 12_000},
         ),
+        (
+            "Date,Symbol,Qty,Price,Net amount\n2023-01-02,KO,300,40,-12005\n2023-06-05,KO,100,50,4995",
+            {"KO": 12_000},
+        ),
+        (
+            "Order,Symbol,Qty,Price,Amount\n1,KO,300,40,12005\n2,KO,100,50,-4995\n3,AAPL,100,90,9005",
+            HELD,
+        ),
+        ("Ticker,Previous market value,Market value\nAAPL,19000,20000\nKO,12500,12000", HELD),
+        ("Ticker,Benchmark weight,Portfolio weight\nAAPL,70,60\nKO,30,40", {"AAPL": 6e5, "KO": 4e5}),
+        ("Ticker,Model %,Actual %\nAAPL,70%,60%\nKO,30%,40%", {"AAPL": 6e5, "KO": 4e5}),
+        ("All amounts in USD thousands\n\nTicker,Fair value\nAAPL,20\nKO,12", HELD),
+        ("Valuation in EUR\n\nTicker,Market value\nKO,1000", {"KO": 1000 * RATE["USD"]}),
         ("Symbol,Free Qty,Total Qty\nAAPL,60,100\nKO,200,200", HELD),
         ("Ticker,Status,Shares\nAAPL,Open,100\nF,Closed,50\nKO,Open,200", HELD),
     ],
@@ -54,6 +68,8 @@ def test_it_gives_its_money_without_a_warning(text, amounts):
         (TABLE + "\nSymbol,Name,Qty,Price,Value\nAAPL,Apple,50,180,9000", "OTHER_POSITIONS"),
         ("Ticker,Shares,Price\nAAPL,100,120\nKO,200,48", "OTHER_PRICES"),
         (TABLE + "AAPL,10,150,1500", "UNLIKE_ROWS"),
+        (TABLE + "Cash,,,5000.00 DR", "UNREAD"),
+        ("Date,Laji,Ticker,Qty,Price\n2023-01-02,Osto,KO,300,40\n2023-06-05,Myynti,KO,9,50", "MAYBE_SALES"),
         ("Ticker,Qty\nAAPL,100\nAAPL,-1", "UNLIKE_ROWS"),
         ("Ticker,IRA shares,Taxable shares\nAAPL,100,50\nKO,200,100", "RIVAL_COLUMNS"),
         ("Ticker\tStück\nAAPL\t1.000\nKO\t250", "MAYBE_THOUSANDS"),
@@ -114,6 +130,16 @@ def test_the_prices_tell_which_dollar_a_bare_sign_is(apple):
     )
     in_canada = {"RY.TO": 14_000, "AAPL": 20_000 * RATE["CAD"] / RATE["USD"]}
     assert money_in(portfolio) == pytest.approx(in_canada, rel=1e-4)
+
+
+def test_a_bill_is_priced_in_percent():
+    text = "Symbol,Description,Qty,Price\nAAPL,Apple,90,200\n912797AA1,US TREASURY BILL 03/20/25,2500,80"
+    assert facts(read(text), "NOT_MODELLED")["assets"] == ("912797AA1 (10%)",)
+
+
+def test_two_cells_are_not_read_as_one_number():
+    with pytest.raises(TailVizError, match="No holdings were found"):
+        read("Code,Lots,Lot size\n7203,3,100")
 
 
 def test_a_wrong_total_has_its_currency():

@@ -15,7 +15,7 @@ from typing import Literal
 import numpy as np
 
 from tailviz.data.files import limits
-from tailviz.data.files.holdings import sums
+from tailviz.data.files.holdings import sums, words
 from tailviz.data.files.holdings.columns import Known, Layout, layout_of
 from tailviz.data.files.holdings.doubts import doubts, price_of
 from tailviz.data.files.holdings.rows import Rows
@@ -72,6 +72,7 @@ def _merit(layout: Layout, known: Known) -> tuple[float, ...]:
 
 
 def _listing(layout: Layout, others: Sequence[Table], known: Known) -> Listing | None:
+    layout = _with_unit_of_title(layout, others)
     entries, notes, in_one_currency = _entries(layout, known)
     if not any(each.kind in COUNTED and math.isfinite(each.amount) for each in entries):
         return None
@@ -101,6 +102,18 @@ def _listing(layout: Layout, others: Sequence[Table], known: Known) -> Listing |
         notes.append(HoldingsNote.OTHER_TABLES(rows=unused))
     columns = {role: column.position for role, column in layout.roles.items()}
     return Listing(tuple(entries), (*notes, *on_total), _headings(layout), columns, total, in_one_currency)
+
+
+def _with_unit_of_title(layout: Layout, others: Sequence[Table]) -> Layout:
+    """With the values in the currency or the thousands that a line above gives, unless they say otherwise."""
+    above = (line for table in others for line in table.lines if line.number < layout.table.first_line)
+    titles = " ".join(cell for line in above if not line.has_numbers for cell in line.cells if cell)
+    value, unit = layout.roles.get("value"), words.unit_in_title(titles)
+    # A column of currencies, or prices that multiply out, may show that the values are each in their own.
+    is_settled = "currency" in layout.roles or layout.multiplies
+    if not value or not unit or is_settled or value.heading.currency or value.heading.scale > 1:
+        return layout
+    return replace(layout, roles={**layout.roles, "value": replace(value, title=f"{value.title} ({unit})")})
 
 
 def _continues(other: Layout, layout: Layout) -> bool:
@@ -152,10 +165,11 @@ def _entries(layout: Layout, known: Known) -> tuple[list[Entry], list[Note], boo
         *on_lots,
         *on_totals,
         *on_weights,
-        *([HoldingsNote.PURCHASES()] if rows.are_purchases else doubts(entries, layout, rows.source)),
+        *([HoldingsNote.PURCHASES()] if rows.are_purchases and not rows.cash_flows else []),
+        *doubts(entries, rows),
     ]
-    if layout.is_ledger and "side" in layout.roles:
-        notes.append(HoldingsNote.TRADES(column=quoted(layout.roles["side"].title)))
+    if sides := rows.cash_flows or (layout.is_ledger and layout.roles.get("side")):
+        notes.append(HoldingsNote.TRADES(column=quoted(sides.title)))
     counted = {each.name for each in entries if each.kind in COUNTED}
     if mismatched := [name for name in dict.fromkeys(rows.mismatched) if name in counted]:
         notes.append(HoldingsNote.WRONG_PRODUCT(assets=mismatched, column=titles[0]))

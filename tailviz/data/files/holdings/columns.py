@@ -233,7 +233,7 @@ def _titled(columns: list[Column], role: str) -> Column | None:
 
 def _shares_of_100(columns: list[Column]) -> Column | None:
     """Under an unknown heading, percentages that add up to 100, or to 200 with their total, are weights."""
-    for column in columns:
+    for column in sorted(columns, key=lambda each: (each.heading.is_past, not each.heading.is_present)):
         is_percent = "%" in column.title or any("%" in cell for cell in column.cells)
         if is_percent and any(abs(np.nansum(column.numbers) - whole) < 1 for whole in (100, 200)):
             return column

@@ -31,6 +31,7 @@ class Rows:
     Attributes:
         source: The role of the column that gives the amounts.
         are_purchases: Whether the prices are those of the days on which the rows were bought.
+        cash_flows: The column whose sign alone tells sales from purchases, if there is one.
         mismatched: The rows read so far whose quantity × price is not their value.
         converted: Those whose value is evidently in another currency than their price.
     """
@@ -50,6 +51,8 @@ class Rows:
         self._expiries = [each for each in layout.columns if each.heading.role == "expiry"]
         self.source = self._source()
         self.are_purchases = _lists_purchases(layout)
+        is_dated = layout.is_ledger or self.are_purchases
+        self.cash_flows = _cash_flows(layout) if is_dated and "side" not in layout.roles else None
         self._has_one_rate = _has_one_rate(layout)
         self._measure = self._measure_of(layout.roles[self.source])
 
@@ -242,6 +245,8 @@ class Rows:
             return replace(entry, amount=-abs(entry.amount))
         column = self.layout.roles.get("side")
         side = words.side_of(column.cells[row]) if column else section
+        if self.cash_flows and self.cash_flows.numbers[row] > 0 and entry.kind != "cash":
+            side = "sell"
         if column and self.layout.is_ledger and column.cells[row] and not side and entry.kind != "cash":
             return replace(entry, kind="skipped")
         if side in ("short", "sell") or (
@@ -287,6 +292,26 @@ def _lists_purchases(layout: Layout) -> bool:
             if len(set(days)) > max(1, len(days) / 2):
                 return True
     return False
+
+
+def _cash_flows(layout: Layout) -> Column | None:
+    """The column that is quantity × price with both signs, though no quantity is negative.
+
+    It is signed so that a sale is positive, since a whole history buys more shares than it sells.
+    """
+    quantities = layout.numbers("quantity")
+    if np.any(quantities < 0):
+        return None
+    prices = [each.numbers for each in layout.columns if each.heading.role == "price"]
+    for column in layout.columns:
+        for price in prices or [layout.numbers("price")]:
+            product, flows = quantities * price, column.numbers
+            fits = np.abs(np.abs(flows) - product) < _PRODUCT_TOLERANCE * product
+            if 2 * fits.sum() > np.isfinite(product).sum() and flows[fits].min() < 0 < flows[fits].max():
+                return replace(
+                    column, numbers=flows * (-1 if quantities[fits] @ np.sign(flows[fits]) > 0 else 1)
+                )
+    return None
 
 
 def _has_one_rate(layout: Layout) -> bool:

@@ -46,10 +46,10 @@ _ROLES = {
     ),
     "amount": re.compile(r"^(amount|balance|exposure|betrag|montant|importe|bedrag|saldo|total)\b"),
 }
-# What was paid, or what a holding was worth before.
+# What is not held today: what was paid, an earlier value, or a benchmark's.
 _PAST = re.compile(
     r"cost|purchas|\bpaid|\bbook|\bbuy|bought|\bavg|average|invested|beginning|opening|\bstart|"
-    r"prior|\bopen\b|"
+    r"prior|previous|\bprev\b|benchmark|\bmodel\b|\bactive\b|\bopen\b|"
     r"\bentry|\btrade|^t\. |initial|original|acqui|kauf|einstand|achat|revient|\bpru\b|aankoop|"
     r"\bgak\b|compra|"
     r"carico|medio|inkop|anskaff|zakup|vortag|取得|成本|매입"
@@ -62,6 +62,10 @@ _BASE = re.compile(r"\bbase\b|account currency")
 _QUOTED = re.compile(r"market|local|trading|price|listing|quote")
 _THOUSANDS = re.compile(r"x ?\W?1,?000|thousands|\W000s?\b|\btsd\b")
 _MILLIONS = re.compile(r"millions?|\bmio\b|[$€£]mm?\b|\(mm?\)")
+_UNIT_IN_TITLE = re.compile(
+    rf"(?i)\bin (?:(?:{CURRENCIES}|[$€£]) ?)?(?:thousands|millions)(?: of (?:{CURRENCIES})\b)?|"
+    rf"(?:\bin|currency:?) (?:{CURRENCIES})\b"
+)
 _DESCRIPTION = re.compile(
     r"descr|\bname\b|issuer|product|produkt|bezeichnung|security|libelle|investment|naam"
 )
@@ -126,7 +130,7 @@ _OPTION_SYMBOL = re.compile(
     r"[A-Z] *\d{6}[CP]\d|\d.* \$?\d+(\.\d+)? ?[CP]$|^\w+ [CP]\d+(\.\d+)? \d\d[A-Z]{3}"
 )
 _OPTION_TEXT = re.compile(r"(?!.*\b(etf|fund|covered|ucits)\b)(?=.*\d).*\b(put|call)s?\b")
-_COUPON = re.compile(r"\d ?%.*(\b20\d\d\b|\d[/.]\d\d\b)|\d\.\d+ \d\d/\d\d/\d\d")
+_COUPON = re.compile(r"\d ?%.*(\b20\d\d\b|\d[/.]\d\d\b)|(\d\.\d+|\b(bill|note|bond)s?\b.*) \d\d/\d\d/\d\d")
 _MONEY_SIGN = re.compile(
     rf"(?i:(?<![a-z])(?:{CURRENCIES}|pence)(?![a-z]))|(?:\b(?:US|HK|[ACS]))?[$€£¥₹₩]|(?<=\d)p$|(?<=\()p(?=\))"
 )
@@ -193,6 +197,12 @@ def currency_in(text: str) -> str | None:
         return "$"
     unit = Unit.parse("GBp" if sign[0] == "p" else sign[0])
     return unit.code if unit else None
+
+
+def unit_in_title(text: str) -> str:
+    """The words of a title that give the amounts' unit, such as "in EUR" or "in thousands"; or nothing."""
+    match = _UNIT_IN_TITLE.search(text)
+    return match[0] if match else ""
 
 
 def speaks_of_trades(heading: str) -> bool:
