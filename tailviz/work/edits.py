@@ -25,7 +25,13 @@ from tailviz.work.value import Work
 _VIEW_PARTS_NAMING_ASSETS = ("first", "second", "find", "loser", "sliders_for")
 
 
-def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Iterable[str] = ()) -> Work:
+def with_assets(
+    work: Work,
+    quotes: Quotes,
+    selection: Selection,
+    also_in: Iterable[str] = (),
+    left_as: ChosenData | None = None,
+) -> Work:
     """The work on other assets, as a page chooses them. If they cannot be used, this raises.
 
     A page makes better choices than a command's defaults: an index is the market, a young asset does not
@@ -34,6 +40,7 @@ def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Itera
 
     Args:
         also_in: The currencies of amounts that belong to no asset, such as the cash in a list of holdings.
+        left_as: These prices as the user left them, if they come back from a look at others.
     """
     selection = in_one_currency(work.data, quotes, selection, also_in)
     earlier = () if work.data.problem else work.data.dataset.names
@@ -42,7 +49,7 @@ def with_assets(work: Work, quotes: Quotes, selection: Selection, also_in: Itera
     preferred = earlier[0] if earlier and market_among(earlier) not in (None, earlier[0]) else None
     market = selection.market or (preferred if preferred in names else market_among(names) or names[0])
     ordered = replace(selection, assets=tuple(dict.fromkeys((market, *names))), market=None)
-    ordered = replace(ordered, extend=_should_extend(work.data, quotes, names))
+    ordered = replace(ordered, extend=_should_extend(left_as or work.data, quotes, names))
     data = ChosenData(quotes, ordered).with_market_named()
     work = work.asking(stress=_usual_stress(work.questions.stress, earlier, data.dataset.names))
     changed = replace(work, data=data)

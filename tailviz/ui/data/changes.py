@@ -52,6 +52,11 @@ def use(quotes: Quotes, selection: Selection, what: str, files: Files | None = N
     edit_data(what, edits.with_assets(replace(work, files=files or work.files), quotes, selection))
 
 
+def return_to(data: ChosenData, what: str) -> None:
+    """Show data that was shown before, with the choices that the user made for it then."""
+    edit_data(what, edits.with_assets(state.work(), data.quotes, data.selection, left_as=data))
+
+
 def use_files(uploads: Sequence[Upload], what: str) -> None:
     """Make these the listed files, and show them. They stay listed even if they cannot be used together."""
     work = state.work()

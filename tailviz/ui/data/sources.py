@@ -7,7 +7,7 @@ from tailviz.data.sample import EXAMPLES, SAMPLE_NOTICE, sample_quotes
 from tailviz.data.selection import Selection
 from tailviz.data.yahoo import download
 from tailviz.ui import state
-from tailviz.ui.data.changes import loaded_quotes, refusable, rename_files, use, use_files
+from tailviz.ui.data.changes import loaded_quotes, refusable, rename_files, return_to, use, use_files
 from tailviz.ui.data.source_tab import SAMPLE, TABS, UPLOAD, YAHOO, current_tab, open_tab
 from tailviz.ui.data.upload import upload_panel
 from tailviz.ui.session import Slot, bound
@@ -46,12 +46,13 @@ def _switch(source: str) -> None:
     work, earlier = state.work(), _EARLIER.get()
     if not work.data.problem:
         earlier[TABS[work.data.source]] = work.data
-    wanted = earlier.get(source)
-    if source == UPLOAD and (wanted is None or wanted.quotes is not work.files.joined):
-        wanted = ChosenData(work.files.joined) if work.files.joined else None
-    if wanted is not None and wanted.quotes is not loaded_quotes():
-        with refusable():
-            use(wanted.quotes, wanted.selection, "the change of source")
+    left, uploaded = earlier.get(source), work.files.joined
+    with refusable():
+        if source == UPLOAD and (left is None or left.quotes is not uploaded):
+            if uploaded is not None and uploaded is not loaded_quotes():
+                use(uploaded, Selection(), "the change of source")
+        elif left is not None and left.quotes is not loaded_quotes():
+            return_to(left, "the change of source")
     open_tab(source)
 
 
