@@ -1,14 +1,16 @@
 """The Fit page's computed sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from tailviz.data.indices import market_among
 from tailviz.formats import counted, listed, number, one_in, share
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
 from tailviz.models.path import all_pairs
+from tailviz.models.registry import Family
 from tailviz.pairs.counted import SIGNIFICANCE, Excess
 from tailviz.pairs.sweep import PairQuestion
 from tailviz.presentation.backtest import counted_sentence, fitted_span, tail_clause
@@ -79,3 +81,14 @@ def error_text(error: float) -> str:
 
 def _how_many(count: int) -> str:
     return f"{count:,}" if count else "none"
+
+
+def stand_in_notes(families: Iterable[Family], names: Sequence[str]) -> list[str]:
+    """A note if the list has no index, and some of these models are built on its first asset instead."""
+    papers = [each.label for each in families if each.has_crash_links and not each.moves]
+    if not papers or len(names) < 2 or market_among(names):
+        return []
+    return [
+        f"Your list has no index, so for {listed(papers)} the first asset, {names[0]}, stands in for the "
+        "market, and another order gives other figures. The daily model needs no index."
+    ]

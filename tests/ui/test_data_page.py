@@ -184,3 +184,23 @@ def test_a_link_keeps_copied_days():
 def test_monthly_prices_are_called_monthly():
     app = upload(open_page(), sample_quotes().values[["SP500", "KO"]].resample("ME").last())
     assert labelled(app.selectbox, "Returns").options == ["Monthly"]
+
+
+def test_without_an_index_no_stock_is_called_the_market():
+    labels = [each.label for each in open_page(assets="KO,PG", start="2019-01-01").selectbox]
+    assert "First asset" in labels and "Market" not in labels
+
+
+@pytest.mark.parametrize("turned_off", [True, False])
+def test_the_choice_of_an_estimated_past_outlives_a_look_at_the_sample(yahoo, turned_off):
+    yahoo.add("KO", PRICES["KO"])
+    yahoo.add("PG", PRICES["PG"]["2018":])
+    app = checked(open_page().segmented_control(key="data:source").set_value("Yahoo"))
+    app.text_input(key="data:tickers").set_value("KO PG")
+    checked(labelled(app.button, "Download").click())
+    if turned_off:
+        checked(labelled(app.button, "Use only the shared dates").click())
+    for source in ("Sample", "Yahoo"):
+        checked(app.segmented_control(key="data:source").set_value(source))
+    assert dataset(app).names == ("KO", "PG")
+    assert dataset(app).returns.index[0].year == (2018 if turned_off else 2015)

@@ -21,6 +21,7 @@ from tailviz.presentation.charts.crashes import DatedHistory, DatedMap
 from tailviz.presentation.charts.style import SERIES
 from tailviz.presentation.currency import exchange_rate_sentence
 from tailviz.presentation.decisions import asked_sections
+from tailviz.presentation.fit import stand_in_notes
 from tailviz.presentation.ranking import DEPENDENT_TESTS, ranking_sentence, ranking_tables
 from tailviz.presentation.record import record_section
 from tailviz.presentation.risk_verdicts import track_record_sentence
@@ -52,6 +53,7 @@ def portfolio_section(assessment: Assessment) -> Section:
             *(str(note) for note in portfolio.findings if note not in portfolio.warnings),
             wording.TERMS,
             wording.basis(assessment.fit, period),
+            *stand_in_notes(map(family, assessment.answers), assessment.analysis.assets),
         ],
     )
 

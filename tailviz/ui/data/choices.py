@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from tailviz.data.indices import market_among
 from tailviz.data.periods import ADJECTIVES
 from tailviz.data.selection import PERIODS
 from tailviz.ui import state
@@ -19,6 +20,16 @@ EARLIEST, LATEST = date(1800, 1, 1), date(2200, 1, 1)
 # With more assets than this, "all" is shown as a word and not as a tag for each.
 MAX_TAGS = 12
 TRAIN_PERCENTS = (30, 95)
+_MARKET = (
+    "Market",
+    "It goes first, is stressed unless you choose another, and is the common factor of the one-factor "
+    "models. An index is recognised by its name.",
+)
+_NO_MARKET = (
+    "First asset",
+    "No name in your list is that of an index. The daily model needs none, as it finds the market in all the "
+    "assets. The one-factor models take the first asset as their common factor.",
+)
 
 
 def selection_controls() -> None:
@@ -35,19 +46,16 @@ def selection_controls() -> None:
         placeholder=f"All {len(available):,} assets",
         help="Order matters to the lower-triangular model. To move an asset last, remove and add it again.",
     )
+    label, meaning = _MARKET if market_among(dataset.names) else _NO_MARKET
     left, right = st.columns(2, wrap=False)
     with left:
         _bound(
             st.selectbox,
-            "Market",
+            label,
             dataset.names[0],
             lambda name: select(market=name),
             options=dataset.names,
-            help=(
-                "It goes first, is stressed unless you choose another, and is the common factor of the "
-                "one-factor models. An index is recognised by its name. Without one the first asset "
-                "stands in, and is still held."
-            ),
+            help=meaning,
         )
     with right:
         _bound(

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tailviz.formats import counted, p_value
 from tailviz.models.base import Model
 from tailviz.presentation.charts.fit import parameter_heatmap
+from tailviz.presentation.fit import stand_in_notes
 from tailviz.ui.controls import choice
 from tailviz.ui.text import chart, download, notes, plain, table
 
@@ -39,7 +40,7 @@ def parameters_section(models: Sequence[Model]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         model = model_control(models)
         st.markdown(plain(f"{model.family.summary} It has {counted(model.parameter_count, 'parameter')}."))
-    notes(model.notes)
+    notes([*stand_in_notes([model.family], model.names), *model.notes])
     with st.spinner("Working out standard errors"):
         tables = model.parameter_tables()
     errors = {title: frame for title, frame in tables.items() if title.startswith(_ERRORS)}

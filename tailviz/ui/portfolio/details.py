@@ -18,6 +18,7 @@ from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables
 from tailviz.presentation.backtest import schedule
 from tailviz.presentation.charts.risk import var_timeline
+from tailviz.presentation.fit import stand_in_notes
 from tailviz.presentation.risk_verdicts import track_record_sentence
 from tailviz.ui import results, state
 from tailviz.ui.controls import choice, control_row
@@ -56,6 +57,7 @@ def _by_model(name: str) -> None:
     show_table(risk_tables.by_model(assessment.answers))
     if together := risk_tables.crashes_together(assessment.answers, analysis.dataset.period):
         show_table(together)
+    notes(stand_in_notes(map(family, assessment.answers), analysis.assets))
     notes([*_left_out(), *assessment.notes])
 
 
