@@ -4,6 +4,7 @@ import html
 import math
 import re
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -73,6 +74,11 @@ def one_in(tau: float, period: str = "") -> str:
     """A tail level as odds: "1 in 100", or "1 day in 100" given the period."""
     odds = number(1 / tau, 0 if tau <= 0.05 else 1).removesuffix(".0")
     return f"1 {period} in {odds}" if period else f"1 in {odds}"
+
+
+def day(when: date) -> str:
+    """A date as a headline gives it: 28 Dec 2022. Tables and notes use ISO dates."""
+    return f"{when.day} {when:%b %Y}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -28,8 +28,10 @@ def summary(linkage: Linkage, pair: int, stop: int = NOW) -> list[Stat]:
     stats.append(
         Stat(
             f"Crashes shared since {wording.first_shared_day(linkage, pair).year}",
-            f"{linkage.together[pair]:,} of {crashes:,}",
-            "Too few to say much" if crashes < wording.FEW_CRASHES else share(linkage.counted[pair]),
+            f"{linkage.together[pair]:,} of {crashes:,}" if crashes else "None yet",
+            "Too few to say much"
+            if crashes < wording.FEW_CRASHES
+            else f"Counted: {share(linkage.counted[pair])}",
         )
     )
     if len(linkage.pairs) > 1:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tailviz.formats import counted, listed, one_in, share
+from tailviz.formats import counted, day, listed, one_in, share
 from tailviz.pairs.hedges import CrashRecord
 from tailviz.pairs.history import MarketFall
 from tailviz.pairs.linkage import LEAST_CHANGE, LEAST_DISAGREEMENT, NOW, Linkage, Standing
@@ -22,10 +22,6 @@ MAX_CLOCK_PAIRS = 30
 
 def pair_name(linkage: Linkage, pair: int) -> str:
     return " & ".join(linkage.names[asset] for asset in linkage.pairs[pair])
-
-
-def day(date: pd.Timestamp) -> str:
-    return f"{date.day} {date:%b %Y}"
 
 
 def next_day(linkage: Linkage) -> str:

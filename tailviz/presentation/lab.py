@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from tailviz.data.sufficiency import MIN_TEST_DAYS
-from tailviz.formats import UNTESTED, expected_count, listed, number, one_in, p_value, share, verdict
+from tailviz.formats import UNTESTED, day, expected_count, listed, number, one_in, p_value, share, verdict
 from tailviz.pairs.exploration import Counted, Exploration
 from tailviz.pairs.reading import LabReading, PairReading
 from tailviz.presentation.backtest import COUNT_BASIS, counted_sentence, fitted_span, tail_clause
@@ -39,7 +39,9 @@ def headline(lab: Exploration, now: LabReading, period: str) -> str:
     wrong or out of date, comes after the count of real days.
     """
     tail = partial(tail_clause, lab.names, lab.signs, lab.question.tau, period)
-    start = "the fixed fit" if lab.test_days else "today's forecast" if lab.counts else "the example"
+    start = "the fixed fit" if lab.test_days else "the example"
+    if lab.counts and not lab.test_days and lab.fitted.fitted_to is not None:
+        start = f"the forecast for the {period} after {day(lab.fitted.fitted_to)}"
     correlation = correlation_name(lab).lower()
     if now is not lab.baseline:
         return (

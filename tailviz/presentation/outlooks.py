@@ -5,7 +5,7 @@ import pandas as pd
 from tailviz.analysis.decisions import Decisions, Eve
 from tailviz.data.findings import iso
 from tailviz.errors import TailVizError
-from tailviz.formats import counted, listed, money, one_in
+from tailviz.formats import counted, day, listed, money, one_in
 from tailviz.models.registry import family
 from tailviz.presentation import risk as wording
 from tailviz.presentation import risk_tables, tables
@@ -63,10 +63,11 @@ def horizon_evidence(asked: Decisions, horizon: Horizon) -> Section | None:
 def replay_section(asked: Decisions, dates: Dates) -> Section:
     replay, kind, held = asked.replay(dates), family(asked.model), asked.portfolio
     first, last = map(iso, replay.path.index[[0, -1]])
+    bought, sold = map(day, replay.path.index[[0, -1]])
     answer = (
-        f"Bought on {first} and held to {last}, the portfolio of {wording.worth(held)} would have "
+        f"Bought on {bought} and held to {sold}, the portfolio of {wording.worth(held)} would have "
         f"{'lost' if replay.loss >= 0 else 'gained'} {wording.amount(abs(replay.loss), held)}. "
-        f"Its worst day was {iso(replay.worst_day)}, with "
+        f"Its worst day was {day(replay.worst_day)}, with "
         f"a {'loss' if replay.worst_loss >= 0 else 'gain'} of {money(abs(replay.worst_loss), held.currency)}."
     )
     notes = ["The path is arithmetic on real prices, with no trading, costs or interest on cash."]
@@ -109,7 +110,7 @@ def _eve_sentence(eve: Eve, title: str, period: str) -> str:
     risk, span = eve.ahead.risk, counted(len(eve.dates) - 1, period)
     real = "broke" if eve.loss > risk.var else "stayed within"
     return (
-        f"On the eve, the {title} gave a {one_in(risk.tau)} chance of losing more than "
+        f"At the purchase, the {title} gave a {one_in(risk.tau)} chance of losing more than "
         f"{wording.of_value(eve.next_day.risk.var, risk.portfolio)} on the first {period}, or "
         f"{wording.amount(risk.var, risk.portfolio)} in {span}. The real "
         f"{'loss' if eve.loss >= 0 else 'gain'} of {wording.of_value(abs(eve.loss), risk.portfolio)} "

@@ -36,8 +36,9 @@ def portfolio_view(
         rows = [[str(name), *map(Figures, row)] for name, row in cells.iterrows()]
         tables.append(Table(["Your trades", *cells.columns], rows))
     figures = f"{change if before else kind.title}: {wording.headline(now, question, dataset)}"
+    trust = " ".join([*wording.caveats(now, question, dataset), verdict])
     return View(
-        Figures(" ".join([figures, *wording.caveats(now, question, dataset), verdict]), dataset.names),
+        Figures(f"{figures}\n{trust}", dataset.names),
         charts=drawn,
         stats=_stats(now, before, dataset.period),
         tables=tables,

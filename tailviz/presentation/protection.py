@@ -78,7 +78,7 @@ def move_label(move: Move) -> str:
 
 def crisis_columns(losses: pd.DataFrame) -> tables.Columns:
     """A column a crisis, from losses as shares of the value."""
-    return {f"Loss in {key} (%)": (100 * losses[key], tables.unsigned) for key in losses.columns}
+    return {f"{key} loss (%)": (100 * losses[key], tables.unsigned) for key in losses.columns}
 
 
 def crisis_note(losses: pd.DataFrame, estimated: list[str]) -> str:

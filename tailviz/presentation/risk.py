@@ -8,7 +8,7 @@ from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.findings import iso
 from tailviz.data.tables import Dataset
 from tailviz.forecasting.chains import Fit
-from tailviz.formats import counted, listed, mid_sentence, money, number, one_in, share
+from tailviz.formats import counted, day, listed, mid_sentence, money, number, one_in, share
 from tailviz.models.base import Model
 from tailviz.models.registry import family
 from tailviz.notes import Note
@@ -46,9 +46,9 @@ def worth(portfolio: Portfolio) -> str:
 
 
 def when(dataset: Dataset, days: int = 1) -> str:
-    """What a forecast is about: "on the day after 2022-12-28", or "in the 10 days after 2022-12-28"."""
+    """What a forecast is about: "on the day after 28 Dec 2022", or "in the 10 days after 28 Dec 2022"."""
     span = counted(days, dataset.period) if days > 1 else dataset.period
-    return f"{'on' if span == 'day' else 'in'} the {span} after {iso(dataset.returns.index[-1])}"
+    return f"{'on' if span == 'day' else 'in'} the {span} after {day(dataset.returns.index[-1])}"
 
 
 def margin(error: float) -> str:

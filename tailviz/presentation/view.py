@@ -135,6 +135,7 @@ class View:
     """Everything that follows the sliders.
 
     Attributes:
+        headline: The answer. What follows a line break, such as its verdict, stands under it in smaller type.
         offsets: By key, what other sliders add to a slider. It then shows the value in use.
         draft: Whether drawing it again would add detail. The browser shows it, and then asks again.
     """

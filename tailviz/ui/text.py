@@ -44,10 +44,16 @@ def plain(text: object) -> str:
     return _AUTOMATIC.sub("\\1\u2060", _MARKUP.sub(r"\\\g<0>", line))
 
 
-def answer(sentence: str) -> None:
-    """The page's computed headline, from plain text. Percentages stand out."""
-    safe = html.escape(" ".join(sentence.split()), quote=False).replace(":material", "&#58;material")
-    st.markdown(f'<p class="tv-answer">{_PERCENT.sub(_strong, safe)}</p>', unsafe_allow_html=True)
+def answer(sentence: str, verdict: str = "") -> None:
+    """The page's computed headline, from plain text. Percentages stand out, and a `verdict` stands below."""
+    shown = _PERCENT.sub(_strong, _escaped(sentence))
+    if verdict:
+        shown += f' <span class="tv-verdict">{_escaped(verdict)}</span>'
+    st.markdown(f'<p class="tv-answer">{shown}</p>', unsafe_allow_html=True)
+
+
+def _escaped(text: str) -> str:
+    return html.escape(" ".join(text.split()), quote=False).replace(":material", "&#58;material")
 
 
 def notes(notes: Sequence[object]) -> None:

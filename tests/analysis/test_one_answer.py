@@ -32,7 +32,7 @@ def test_the_page_the_command_python_and_the_report_agree(settings, capsys, tmp_
     link = {name: str(value) for name, value in settings.items()}
     page = visit(PORTFOLIO, scenario=MODEL, weights="AAPL:0.7,JPM:0.3", **link)
     assert [stat["value"] for stat in view(page)["stats"][:3]] == [money(each, "USD") for each in figures]
-    assert view(page)["headline"] == headline
+    assert view(page)["headline"].replace("\n", " ") == headline
     checked(page.toggle("portfolio:parameters").set_value(True))
     sliders = json.loads(page.get("bidi_component")[0].proto.bytes)["values"]
     assert sliders["sigma_2_1"] == pytest.approx(fit.sigma[1, 0])

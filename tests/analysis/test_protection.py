@@ -12,6 +12,7 @@ from tailviz.analysis.decisions import Decisions
 from tailviz.analysis.protection import crisis_losses, protective_moves
 from tailviz.cli import main
 from tailviz.data import yahoo as yahoo_prices
+from tailviz.formats import day
 from tailviz.presentation import hedges, risk_verdicts
 from tailviz.presentation import risk as wording
 from tailviz.presentation.common_hedges import tried_section
@@ -122,7 +123,7 @@ def test_every_answer_that_leads_to_a_trade_carries_the_verdict_of_its_own_portf
     for sentence in (printed["headline"], *printed["verdicts"].values()):
         assert "too bold" in sentence
         assert "passed" not in sentence
-    assert printed["last_date"] in printed["headline"]
+    assert day(pd.Timestamp(printed["last_date"])) in printed["headline"]
 
 
 def test_a_section_ends_on_its_verdict(prices):

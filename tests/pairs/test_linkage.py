@@ -6,6 +6,7 @@ from scipy import integrate, stats
 from tailviz import Analysis, TailVizError
 from tailviz.analysis.pipeline import Pipeline
 from tailviz.data.tables import Dataset
+from tailviz.formats import day
 from tailviz.pairs.linkage import Standing, current_linkage
 from tailviz.pairs.reliability import Outcome
 from tailviz.presentation import crash_tables, crashes, record
@@ -67,7 +68,7 @@ def test_the_first_answer_needs_no_backtest_and_marks_its_verdict_as_to_come(dat
     first = current_linkage(analysis.forecast_of(), 0.05)
     assert not analysis.forecaster.finished(["t"], "backtest", None)
     assert crashes.headline(first, first.closest) == crashes.headline(analysis.linkage(), first.closest)
-    assert crashes.day(Analysis(analysis).returns.index[-1]) in crashes.headline(first, first.closest)
+    assert day(Analysis(analysis).returns.index[-1]) in crashes.headline(first, first.closest)
     assert crash_tables.summary(first, 0)[0].value == "Still to come"
     assert crash_tables.summary(analysis.linkage(), 0)[0].value.startswith("Came true")
 

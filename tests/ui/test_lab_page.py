@@ -190,7 +190,10 @@ def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():
     view, prices = panel(app)["view"], sample_quotes().values.loc["2018":, ["SP500", "AAPL", "JPM"]]
     name = app.selectbox(key="lab:model:today").value
     forecast = Analysis.fit(prices, [name]).forecast(name).tail_dependence("SP500", "AAPL", 0.01)
-    assert view["headline"].startswith("In today's forecast") and share(forecast) in view["headline"]
+    assert (
+        view["headline"].startswith("In the forecast for the day after 28 Dec 2022")
+        and share(forecast) in view["headline"]
+    )
     assert (
         "to 2022-12-28" in view["tables"][0]["caption"] and "Violations" not in view["tables"][0]["columns"]
     )
@@ -198,7 +201,7 @@ def test_the_lab_names_its_fixed_fit_and_can_start_from_todays_forecast():
 
 def test_the_daily_models_scenario_starts_from_today_and_gives_way_to_the_fixed_fit():
     app = open_lab(scenario="daily", shift="0.5")
-    assert "in today's forecast" in panel(app)["view"]["headline"]
+    assert "in the forecast for the day after 28 Dec 2022" in panel(app)["view"]["headline"]
     assert panel(app.segmented_control[0].set_value("none").run())["values"]["shift"] == 0
     assert app.selectbox(key="lab:model:none").value == "lower-triangular"
     assert panel(app.segmented_control[0].set_value("today").run())["values"]["shift"] == 0.5

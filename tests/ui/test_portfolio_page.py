@@ -76,7 +76,7 @@ def test_a_link_carries_the_portfolio_the_stress_and_the_sliders():
     )
     for stat, column in zip(shown["stats"], ["var", "capped_shortfall", "stress_loss"], strict=False):
         assert stat["value"] == money(risk.loc["moved", column], "USD")
-        assert f"{money(risk[column].diff()['moved'], signed=True)} from before" in stat["detail"]
+        assert f"{money(risk[column].diff()['moved'], 'USD', signed=True)} from before" in stat["detail"]
     assert "a short in JPM is unbounded" in shown["note"]
 
 
@@ -118,7 +118,7 @@ def test_a_model_that_has_seen_few_crashes_offers_a_stress_that_it_can_answer():
 def test_limits_and_dates_that_cannot_be_met_leave_the_controls_and_the_portfolio():
     app = visit(PORTFOLIO, risk_model="normal", tau="0.05", max_weight="0.3", replay="2008")
     assert "prices from 2019-01-02" in app.error[0].value
-    assert "Bought on 2020-02-19" in headline(
+    assert "Bought on 19 Feb 2020" in headline(
         checked(widget(app.selectbox, "Crisis").set_value("2020 Covid crash"))
     )
     assert "Allow at least 50%" in part(app, "weights").error[0].value
@@ -169,8 +169,8 @@ def test_the_backtest_and_the_next_day_follow_the_refits():
 @pytest.mark.parametrize(
     ("link", "opened", "words"),
     [
-        ({"ask": "horizon"}, "risk", "in the 10 days after 2022-12-28"),
-        ({"ask": "risk", "horizon": "5"}, "risk", "on the day after 2022-12-28"),
+        ({"ask": "horizon"}, "risk", "in the 10 days after 28 Dec 2022"),
+        ({"ask": "risk", "horizon": "5"}, "risk", "on the day after 28 Dec 2022"),
         ({"ask": "links", "risk_model": "one-factor"}, "risk", "If every crash link rose"),
         ({"ask": "hedge", "short": "1"}, "protect", "selling 10% short"),
         ({"ask": "weights"}, "protect", "within the assets held"),
@@ -182,7 +182,7 @@ def test_each_address_opens_its_content_with_a_date_and_a_verdict(link, opened, 
     app = visit(PORTFOLIO, **{"risk_model": "normal", "tau": "0.05"} | link)
     sentence = view(app)["headline"] if opened == "risk" else headline(app)
     assert widget(app.segmented_control, "Question").value == opened
-    for wanted in (words, "2022-12-28", "backtest"):
+    for wanted in (words, "28 Dec 2022", "backtest"):
         assert wanted in sentence.replace("<strong>", "").replace("</strong>", "")
 
 
@@ -192,8 +192,9 @@ def test_the_figures_are_drawn_before_any_backtest(monkeypatch):
 
     monkeypatch.setattr("tailviz.analysis.pipeline.Pipeline.var_tested", interrupt)
     sentence = view(visit(PORTFOLIO, risk_model="normal", weights="AAPL:0.123"))["headline"]
-    assert "loses more than" in sentence
-    assert sentence.endswith(risk_verdicts.PENDING)
+    figures, verdict = sentence.split("\n")
+    assert "loses more than" in figures
+    assert verdict == risk_verdicts.PENDING
 
 
 def test_a_small_holding_with_a_large_part_in_the_risk_is_listed():
@@ -216,3 +217,9 @@ def test_without_an_index_a_page_stresses_the_hidden_market_and_a_link_keeps_its
     assert (
         "If the market has its worst day" in view(visit(PORTFOLIO, stress=HIDDEN_MARKET, **link))["headline"]
     )
+
+
+@pytest.mark.parametrize(("assets", "is_said"), [("KO,JPM", True), ("SP500,JPM", False)])
+def test_details_say_where_a_stock_stands_in_for_the_market(assets, is_said):
+    app = visit(PORTFOLIO, assets=assets, models="one-factor", risk_model="one-factor", ask="details")
+    assert any("the first asset, KO, stands in" in each.value for each in app.caption) == is_said

@@ -55,7 +55,7 @@ def every_pair(analysis: Pipeline, linkage: Linkage, pair: tuple[int, int], open
         closest = strongest_pair_sentence(model, strongest, CoverageTest(tau, corner), period)
         answer(ranking_sentence(linkage) if is_plain else f"For {next_day(linkage)}, {mid_sentence(closest)}")
 
-    left, right = st.columns([11, 9], gap="medium")
+    left, right = st.columns([11, 9] if shows_test else [9, 11], gap="medium")
     with left:
         heatmap.heatmap(linkage, model, measure, corner, confidence, pair, asset)
     with right:

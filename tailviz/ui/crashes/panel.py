@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from tailviz.formats import shortened
+from tailviz.formats import day, shortened
 from tailviz.pairs.linkage import NOW, Linkage
 from tailviz.presentation import crash_tables
 from tailviz.presentation import crashes as wording
@@ -16,6 +16,8 @@ from tailviz.ui.text import plain, tell
 CHART_HEIGHT = 310
 # Each line above the sentence takes this much from the charts, so that the slider stays in view.
 LINE_HEIGHT, MAX_LINES = 42, 2
+# The map is never lower than this for each asset, with its labels, so that its figures stay legible.
+ROW_HEIGHT = 22
 
 _DATE = "on"
 _MAP, _HISTORY = 0, 1
@@ -37,7 +39,7 @@ def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
 
     def draw(values: Values) -> View:
         stop = row(values.get(_DATE, 0))
-        when = "now" if stop == NOW else wording.day(linkage.stops[stop])
+        when = "now" if stop == NOW else day(linkage.stops[stop])
         return View(
             wording.headline(linkage, assets, stop),
             [
@@ -67,6 +69,7 @@ def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
             controls.set_pair(linkage.names[i], linkage.names[j])
 
     lines_above = int(linkage.other_clock.any()) + sum(note.is_prominent for note in linkage.dataset.findings)
+    room = CHART_HEIGHT - LINE_HEIGHT * min(lines_above, MAX_LINES)
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="tv-crashes"):
         live(
@@ -77,7 +80,7 @@ def overview(linkage: Linkage, assets: tuple[int, int]) -> None:
             on_settle=lambda values: keep_date(values[_DATE]) if dates else None,
             on_click=open_clicked,
             rerun=True,
-            chart_height=CHART_HEIGHT - LINE_HEIGHT * min(lines_above, MAX_LINES),
+            chart_height=max(room, min(CHART_HEIGHT, ROW_HEIGHT * len(grid.axes.order))),
         )
 
 

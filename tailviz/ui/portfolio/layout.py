@@ -66,9 +66,9 @@ def answered(
             st.error(plain(error), icon=":material/error:")
             return False
         sentence = st.empty()
-    text = " ".join([section.answer, *answerer.caveats(Decisions.of(analysis))])
+    caveats = " ".join(answerer.caveats(Decisions.of(analysis)))
     with sentence:
-        answer(f"{text} {PENDING}" if answerer.verdict else text)
+        answer(section.answer, f"{caveats} {PENDING}" if answerer.verdict else caveats)
     with side:
         actions()
     with picture:
@@ -84,7 +84,7 @@ def answered(
         with side, results.working(analysis, question, "verdict") as busy:
             verdict = answerer.verdict(Decisions.of(busy), choices)
         with sentence:
-            answer(f"{text} {verdict}")
+            answer(section.answer, f"{caveats} {verdict}")
     return True
 
 

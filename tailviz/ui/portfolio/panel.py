@@ -134,7 +134,7 @@ def _panel(
         moved, portfolio = scenario_with(scenario, knobs, values), held(values)
         if not moved.moves_risk and portfolio == resting:
             view = portfolio_view(analysis, name, fitted, verdict)
-            return replace(view, headline=f"{example} {verdict}") if example else view
+            return replace(view, headline=f"{example}\n{verdict}") if example else view
         changed = analysis.asking(portfolio=portfolio)
         if moved.moves_risk:
             both = changed.what_if(moved, horizon=horizon)

@@ -10,8 +10,12 @@ function fittedHeight(height, rows) {
   return Math.round(Math.min(1.5 * height, Math.max(0.7 * height, fitted)));
 }
 
-function headlineNodes(sentence) {
-  return sentence.split(/([−+<>]?\d[\d,.]*%)/).map((part, index) => (index % 2 ? element("strong", {}, part) : part));
+/** The answer with its percentages in bold, and under it whatever follows a line break. */
+function headlineNodes(text) {
+  const [sentence, ...rest] = text.split("\n");
+  const parts = sentence.split(/([−+<>]?\d[\d,.]*%)/);
+  const nodes = parts.map((part, index) => (index % 2 ? element("strong", {}, part) : part));
+  return rest.length ? [...nodes, " ", element("span", { className: "tv-verdict" }, rest.join(" "))] : nodes;
 }
 
 function statNode({ label, value, detail }) {
