@@ -60,11 +60,6 @@ class CrashRecord:
     def is_calmer(self) -> bool:
         return self.seems_calmer and not self.other_clock and not self.is_too_young
 
-    @property
-    def relative_move(self) -> float:
-        """Its move for each unit of the others'. This compares assets whose histories hold unequal falls."""
-        return self.mean_move / abs(self.others_move) if self.others_move else 0.0
-
 
 def portfolio_records(
     dataset: Dataset,

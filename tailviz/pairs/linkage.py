@@ -13,7 +13,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tailviz.arrays import Floats, Integers
-from tailviz.data.indices import usual_holdings
 from tailviz.data.tables import Dataset
 from tailviz.errors import TailVizError
 from tailviz.forecasting.forecast import Forecast
@@ -180,13 +179,6 @@ class Linkage:
     @property
     def hedges(self) -> tuple[CrashRecord, ...]:
         return tuple(record for record in self.crash_records if record.is_hedge)
-
-    @property
-    def calmest(self) -> CrashRecord | None:
-        """Of the holdings that are no hedge, the one that fell least when the others crashed."""
-        holdings = set(usual_holdings(self.names))
-        calmer = (each for each in self.crash_records if each.is_calmer and each.asset in holdings)
-        return max(calmer, key=lambda each: each.relative_move, default=None)
 
     @property
     def closest(self) -> tuple[int, int]:

@@ -130,7 +130,4 @@ def _protection(linkage: Linkage) -> Stat:
         best, names = linkage.hedges[0], listed((hedge.asset for hedge in linkage.hedges), 2)
         record = f"{best.asset} rose on {best.rises} of their {best.days} worst {linkage.dataset.period}s"
         return Stat("Hedge: rises when others crash", names, record)
-    if calmest := linkage.calmest:
-        calm, others = (share(move, signed=True) for move in (calmest.mean_move, calmest.others_move))
-        return Stat("No hedge; calmest holding", calmest.asset, f"{calm} when the others had {others}")
     return Stat("Hedge", "None", "Nothing rises when the others crash")

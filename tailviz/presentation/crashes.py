@@ -126,16 +126,10 @@ def crash_record(record: CrashRecord, linkage: Linkage) -> str:
 
 
 def hedge_sentences(linkage: Linkage) -> list[str]:
-    """Each hedge's record, or that there is none and which holding was the calmest."""
+    """Each hedge's record, or that there is none."""
     if linkage.hedges:
         return [f"{hedge.asset} was a hedge: it {crash_record(hedge, linkage)}." for hedge in linkage.hedges]
-    text = "No asset was a hedge: none tends to rise when the others crash."
-    if calmest := linkage.calmest:
-        text += (
-            f" The calmest holding was {calmest.asset}. It {crash_record(calmest, linkage)}, against their "
-            f"{share(calmest.others_move, signed=True)}."
-        )
-    return [text]
+    return ["No asset was a hedge: none tends to rise when the others crash."]
 
 
 def ranking_sentence(linkage: Linkage) -> str:
@@ -203,8 +197,9 @@ def method(linkage: Linkage) -> list[str]:
         else "This model's links do not move from day to day, so it cannot say whether today is unusual.",
         f"{DISAGREES} marks a count that is at least {100 * LEAST_DISAGREEMENT:g} points from Usual, and "
         "further than chance explains.",
-        f"A hedge rose on more of the others' worst {period}s than chance explains, and gained on average. A "
-        "calmer holding only fell less than they did. That is their record, and no promise.",
+        f"A hedge rose on more of the others' worst {period}s than chance explains, and gained on average. "
+        "That is its record, and no promise. Which holding is calmer today depends on your weights, so "
+        "Portfolio's Protection answers that.",
     ]
 
 

@@ -31,7 +31,6 @@ def crashes_values(linkage: Linkage) -> dict[str, Any]:
         "pairs": pairs,
         "reliability": [_outcome(group, linkage) for group in groups],
         "hedges": [_crash_record(hedge) for hedge in linkage.hedges],
-        "calmest": linkage.calmest and _crash_record(linkage.calmest),
     }
 
 

@@ -111,3 +111,8 @@ def test_the_forecast_stays_when_the_history_fails(monkeypatch):
 
 def test_one_asset_gets_one_message():
     assert "takes two assets" in visit(assets="AAPL", model="normal").error[0].value
+
+
+def test_without_a_hedge_no_holding_is_recommended_ahead_of_protection():
+    hedge = view(visit())["stats"][-1]
+    assert (hedge["label"], hedge["value"]) == ("Hedge", "None")
