@@ -97,19 +97,19 @@ class VarTest:
 
     def settled(self, fits: Sequence[Fit], windows: Sequence[pd.DataFrame]) -> VarBacktest:
         """Judge the `windows` of all the fits together, after giving days near the VaR more draws."""
-        windows, tail = [days.copy() for days in windows], FIRST_TAIL_DRAWS
+        windows, tail_draws = [days.copy() for days in windows], FIRST_TAIL_DRAWS
         while True:
             # The days share their draws, so their chances err together, by about this factor.
-            error = math.exp(DOUBT_ERRORS / math.sqrt(tail))
+            error = math.exp(DOUBT_ERRORS / math.sqrt(tail_draws))
             chances = np.concatenate([days["chance"] for days in windows])
             in_doubt = _verdicts(chances * error, self.tau) != _verdicts(chances / error, self.tau)
-            affordable = 4 * tail / self.tau * len(fits[0].model.names) <= MAX_CELLS
-            if tail >= ENOUGH_TAIL_DRAWS and not (in_doubt and affordable):
+            affordable = 4 * tail_draws / self.tau * len(fits[0].model.names) <= MAX_CELLS
+            if tail_draws >= ENOUGH_TAIL_DRAWS and not (in_doubt and affordable):
                 return _judged(pd.concat(windows), self.tau, in_doubt)
-            tail *= 4
+            tail_draws *= 4
             for fit, days in zip(fits, windows, strict=True):
                 if len(near := np.flatnonzero(days["chance"] < error * self.tau)):
-                    finer = self._days(fit, near + fit.test_days.start, tail)
+                    finer = self._days(fit, near + fit.test_days.start, tail_draws)
                     # The other days share the error just found, which would bias their quantile loss.
                     if (coarse := days["var"].iloc[near]).min() > 0:
                         days["var"] *= finer["var"].sum() / coarse.sum()
@@ -142,6 +142,7 @@ class VarTest:
 
 
 def _judged(days: pd.DataFrame, tau: float, borderline: bool) -> VarBacktest:
+    """Test the count and the depth of the violations in `days`, and compare the VaR with its rival's."""
     violations = int((days["loss"] > days["var"]).sum())
     test = kupiec(violations, len(days), tau)
     on_count = float(test.p_value), float(test.exact_p_value), count_verdict(violations, len(days), tau)
@@ -154,6 +155,7 @@ def _judged(days: pd.DataFrame, tau: float, borderline: bool) -> VarBacktest:
 
 
 def _rival(days: pd.DataFrame, model_scores: Floats, tau: float) -> Rival:
+    """Score the rival's VaR in `days`, and test its gap to the model's daily quantile losses."""
     violations = int((days["loss"] > days["rival_var"]).sum())
     scores = quantile_losses(days["loss"].to_numpy(), days["rival_var"].to_numpy(), tau)
     gaps = model_scores - scores
@@ -186,11 +188,13 @@ def shortfall_test(chances: Floats, tau: float) -> tuple[float, str]:
 
 
 def count_verdict(violations: int, days: int, tau: float) -> str:
+    """Whether this many violations pass Kupiec's test, or are too many (bold) or too few (cautious)."""
     fewest, most = passing_range(days, tau)
     return TOO_BOLD if violations > most else TOO_CAUTIOUS if violations < fewest else PASSES
 
 
 def _verdicts(chances: Floats, tau: float) -> tuple[str, str]:
+    """The verdicts on the count and on the depth of the violations that these daily chances imply."""
     return count_verdict(int((chances < tau).sum()), len(chances), tau), shortfall_test(chances, tau)[1]
 
 
@@ -205,15 +209,15 @@ def portfolio_returns(residuals: Floats, mean: Floats, volatility: Floats, weigh
         return (np.expm1(np.minimum(logs, MAX_LOG_RETURN)) @ weights.astype(logs.dtype))[None]
     large = np.abs(residuals) * volatility.max(axis=0) > SERIES_REACH
     small = np.where(large, 0, residuals).astype(np.float32)
-    grown = weights * np.exp(mean)
-    returns = (grown * volatility).astype(np.float32) @ small.T
+    grown_weights = weights * np.exp(mean)
+    returns = (grown_weights * volatility).astype(np.float32) @ small.T
     power = small
     for order in range(2, SERIES_TERMS + 1):
         power = power * small
-        returns += (grown * volatility**order / math.factorial(order)).astype(np.float32) @ power.T
+        returns += (grown_weights * volatility**order / math.factorial(order)).astype(np.float32) @ power.T
     returns += (np.expm1(mean) @ weights).astype(np.float32)[:, None]
     for asset in np.flatnonzero(large.any(axis=0)):
         rows = np.flatnonzero(large[:, asset])
         logs = np.outer(volatility[:, asset], residuals[rows, asset])
-        returns[:, rows] += grown[:, [asset]] * np.expm1(np.minimum(logs, MAX_LOG_RETURN))
+        returns[:, rows] += grown_weights[:, [asset]] * np.expm1(np.minimum(logs, MAX_LOG_RETURN))
     return returns  # type: ignore[return-value]

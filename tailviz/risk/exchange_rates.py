@@ -44,7 +44,7 @@ class ExchangeRateRisk:
 
 
 def exchange_rate_risk(portfolio: Portfolio, dataset: Dataset) -> ExchangeRateRisk | None:
-    """None if no holding was converted."""
+    """The portfolio's worst recent losses with and without the rates' moves; None if nothing is foreign."""
     currencies, weights = dataset.currencies, pd.Series(portfolio.weights)
     if currencies.home is None or not (foreign := currencies.foreign(portfolio.weights)):
         return None

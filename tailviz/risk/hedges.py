@@ -70,15 +70,15 @@ def rank_hedges(
     def figures(asset: int, share: float) -> tuple[float, float, bool]:
         """The shortfall and the stress loss after the move, and whether it leaves an unbounded short."""
         keep, add = hedge.changes(share)
-        new, moved = keep * weights, keep * losses - add * returns[:, asset]
-        new[asset] += add
-        worst = largest(moved, tail)
-        if is_unbounded := bool((heavy & (new < 0)).any()):
-            var = np.partition(moved, [-tail - 1, -tail])[[-tail - 1, -tail]].mean()
-            moved[soaring] = np.maximum(moved[soaring] + excess @ new, var)
+        new_weights, new_losses = keep * weights, keep * losses - add * returns[:, asset]
+        new_weights[asset] += add
+        worst = largest(new_losses, tail)
+        if is_unbounded := bool((heavy & (new_weights < 0)).any()):
+            var = np.partition(new_losses, [-tail - 1, -tail])[[-tail - 1, -tail]].mean()
+            new_losses[soaring] = np.maximum(new_losses[soaring] + excess @ new_weights, var)
         return (
-            portfolio.value * float(moved[worst].mean()),
-            portfolio.value * float(falls @ new),
+            portfolio.value * float(new_losses[worst].mean()),
+            portfolio.value * float(falls @ new_weights),
             is_unbounded,
         )
 

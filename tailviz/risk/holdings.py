@@ -76,7 +76,7 @@ class Universe:
     def typed(
         self, weights: Weights, value: float | str | None = None, usual: float = DEFAULT_VALUE
     ) -> Portfolio:
-        """Weights in any form that has one meaning. An unknown name is a slip, and is refused.
+        """The portfolio of weights that a user typed or passed. A name that the data lacks is refused.
 
         Without a `value`, the portfolio is worth the sum of its money, or else `usual`.
         """
@@ -93,7 +93,7 @@ class Universe:
     def listed(
         self, name: str, data: bytes, value: float | str | None = None, usual: float = DEFAULT_VALUE
     ) -> Portfolio:
-        """A file, or pasted text. Holdings without prices are named and left out."""
+        """The portfolio in a file or in pasted text. Holdings without prices are noted and left out."""
         return self.reading(self.listing(name, data)).portfolio(value, usual)
 
     def listing(self, name: str, data: bytes) -> Listing:
@@ -140,9 +140,9 @@ class Universe:
 
 
 def _pasted(text: str, names: AssetNames) -> Listing:
-    """Lines without headings, among which a title, a company's name or a total may stand."""
+    """Read pasted lines that have no headings. Titles and totals among them are skipped, with a note."""
     entries, skipped, lines = list[Entry](), [], list(filter(str.strip, text.splitlines()))
-    # Under three headings that mean nothing to us, "A,3,100" is three cells, and not 3,100 of A.
+    # Under three unrecognised headings, "A,3,100" is three cells, and not 3,100 of A.
     is_table = len({line.count(",") for line in lines}) == 1 and lines[0].count(",") > 1
     if is_table and not re.search(r"\d", lines[0]):
         return Listing(())
@@ -167,7 +167,7 @@ def _pasted(text: str, names: AssetNames) -> Listing:
 
 
 def _typed(weights: Weights, assets: Sequence[str], names: AssetNames) -> Listing:
-    """A bare list of numbers follows the order of `assets`."""
+    """Turn a mapping, pairs or text into a list's rows. Bare numbers follow the order of `assets`."""
     if isinstance(weights, Mapping | pd.Series):
         return Listing(tuple(given_entry(name, weight) for name, weight in weights.items()))
     if not isinstance(weights, Iterable):

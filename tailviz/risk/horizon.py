@@ -54,18 +54,20 @@ def horizon_risk(
     count, amounts = len(simulator.names), portfolio.amounts(simulator.names)
     usual = max(math.ceil(MIN_TAIL_DRAWS / tau), int(np.clip(PATH_CELLS // count, *DEFAULT_PATHS)))
     draws, held = draw_count(count, tau, usual if draws is None else draws), np.flatnonzero(amounts)
-    plan, fans, falls = list(batches(count, draws)), list[Floats](), list[int]()
+    sizes_and_seeds, fans, drawdown_counts = list(batches(count, draws)), list[Floats](), list[int]()
 
     def ends() -> Iterator[Floats]:
         """Each batch's returns at the last close. Its values and drawdowns are recorded on the way."""
-        for number, (size, seed) in enumerate(plan):
+        for number, (size, seed) in enumerate(sizes_and_seeds):
             values = np.full((horizon.days + 1, size), portfolio.value)
             for day, returns in enumerate(simulator.walk(held, horizon.days, size, seed), start=1):
                 values[day] += returns @ amounts[held]
                 if progress:
-                    progress(number * horizon.days + day, len(plan) * horizon.days, "Simulating paths")
+                    progress(
+                        number * horizon.days + day, len(sizes_and_seeds) * horizon.days, "Simulating paths"
+                    )
             floor = np.maximum.accumulate(values) * (1 - horizon.drawdown / 100)
-            falls.append(int((values <= floor).any(axis=0).sum()))
+            drawdown_counts.append(int((values <= floor).any(axis=0).sum()))
             if number * size < DEFAULT_PATHS[1]:
                 fans.append(values)
             yield returns
@@ -73,7 +75,7 @@ def horizon_risk(
     heavy = simulator.unbounded[held] | (horizon.days > LAST_BOUNDED_DAY)
     risk = tail_of(ends(), [simulator.names[i] for i in held], heavy, portfolio, tau, draws)
     fan = pd.DataFrame(np.quantile(np.hstack(fans), FAN_LEVELS, axis=1).T, columns=FAN_LEVELS)
-    return risk, PathSummary(horizon, fan.rename_axis("day"), sum(falls) / draws)
+    return risk, PathSummary(horizon, fan.rename_axis("day"), sum(drawdown_counts) / draws)
 
 
 def simulated_returns(simulator: Simulator, draws: int, days: int, seed: int) -> Floats:

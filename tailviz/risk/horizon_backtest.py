@@ -63,16 +63,16 @@ def horizon_backtest(
     totals = tested.to_numpy()[: count * days].reshape(count, days, -1).sum(axis=1)
     losses = -np.expm1(totals / 100) @ portfolio.amounts(list(tested.columns))
     amounts = portfolio.amounts(fits[0].model.names)
-    held, paths, limits = np.flatnonzero(amounts), math.ceil(TAIL_PATHS / tau) - 1, []
+    held, paths, forecast_vars = np.flatnonzero(amounts), math.ceil(TAIL_PATHS / tau) - 1, []
     for number, (fit, day) in enumerate(period_starts(fits, days)[:count]):
         if progress:
             progress(number, count, "Testing past periods")
         # The path knows each day's model, so none is built here.
         simulator = Simulator(fit.model, Outlook.of(fit.filtered, day), fit.path, day)
         simulated = at_end(simulator.walk(held, days, paths, number)) @ -amounts[held]
-        limits.append(np.sort(simulated)[-TAIL_PATHS])
-    periods = pd.DataFrame({"loss": losses, "var": limits}, tested.index[: count * days : days])
-    violations = int((losses > limits).sum())
+        forecast_vars.append(np.sort(simulated)[-TAIL_PATHS])
+    periods = pd.DataFrame({"loss": losses, "var": forecast_vars}, tested.index[: count * days : days])
+    violations = int((losses > forecast_vars).sum())
     p_value, most = float(kupiec(violations, count, tau).p_value), int(passing_range(count, tau)[1])
     verdict = count_verdict(violations, count, tau)
     return HorizonBacktest(days, periods, violations, count * tau, p_value, most, verdict)

@@ -45,20 +45,23 @@ def _solve(returns: Floats, tail: float, held: Floats, limits: Limits) -> tuple[
     from scipy import optimize, sparse
 
     (draws, count), total = returns.shape, invested(held)
-    scale, each, ones = float(np.abs(returns).mean()) or 1.0, sparse.eye_array(count), np.ones((count, 1))
-    blocks: Any = [[sparse.coo_array(returns.T / scale), ones, -each]]
+    scale, identity, ones = float(np.abs(returns).mean()) or 1.0, sparse.eye_array(count), np.ones((count, 1))
+    blocks: Any = [[sparse.coo_array(returns.T / scale), ones, -identity]]
     costs: list[Any] = [np.zeros(draws), [-total], np.full(count, limits.max_weight)]
     bounds: Any = [(0, 1 / tail)] * draws + [(-np.inf, np.inf)] + [(0, np.inf)] * count
     if limits.max_turnover is not None:
-        blocks = [[*blocks[0], -each, None], *([None, None, None, sign * each, -ones] for sign in (1, -1))]
+        blocks = [
+            [*blocks[0], -identity, None],
+            *([None, None, None, sign * identity, -ones] for sign in (1, -1)),
+        ]
         costs += [held, [2 * limits.max_turnover + TOLERANCE]]
         bounds += [(-np.inf, np.inf)] * count + [(0, np.inf)]
-    rules: Any = sparse.block_array(blocks)
-    shares = (np.arange(rules.shape[1]) < draws)[None].astype(float)
+    constraints: Any = sparse.block_array(blocks)
+    shares = (np.arange(constraints.shape[1]) < draws)[None].astype(float)
     solution = optimize.linprog(
         np.concatenate(costs),
-        rules,
-        np.zeros(rules.shape[0]),
+        constraints,
+        np.zeros(constraints.shape[0]),
         shares,
         [1],
         bounds,

@@ -29,13 +29,20 @@ _Matched = tuple[Entry, str | None]
 def units_of(
     rows: Sequence[_Matched], dataset: Dataset, listing: Listing
 ) -> tuple[list[Unit | None], list[Note]]:
-    """For each entry and its asset, the unit of its amount or of its price. None is the portfolio's own."""
+    """Work out the currency of each row's amount or price, with notes on what was assumed.
+
+    Each row is an entry of the list and its asset. A currency that the row states comes first. Otherwise the
+    evidence is the list's own exchange rates, then how its prices compare with the data's, and then a
+    currency that all the rows or all their assets share. A unit of None means the portfolio's own currency.
+    """
     currencies = dataset.currencies
-    quoted = [unit for _, asset in rows if asset and (unit := currencies.of(asset))]
-    theirs = {unit.currency for unit in quoted}
-    dollar = next(iter(theirs)) if len(theirs) == 1 and theirs <= _DOLLARS else "USD"
+    asset_units = [unit for _, asset in rows if asset and (unit := currencies.of(asset))]
+    asset_currencies = {unit.currency for unit in asset_units}
+    dollar = (
+        next(iter(asset_currencies)) if len(asset_currencies) == 1 and asset_currencies <= _DOLLARS else "USD"
+    )
     # Where several dollars are in play, the prices tell which one a bare $ is.
-    if len({*theirs, currencies.home} & _DOLLARS) > 1 and any(a and e.quantity for e, a in rows):
+    if len({*asset_currencies, currencies.home} & _DOLLARS) > 1 and any(a and e.quantity for e, a in rows):
         dollar = ""
     codes = [dollar if entry.currency == "$" else entry.currency for entry, _ in rows]
     stated = [Unit(code) if code else None for code in codes]
@@ -48,15 +55,15 @@ def units_of(
     if len({unit.currency for unit in stated if unit}) == 1 and not priced:
         common = Unit(next(unit.currency for unit in stated if unit))
     # What the user types is in the home currency, while a broker counts in that of the account.
-    elif len(theirs) == 1 and (listing.headings or not currencies.home):
-        common = replace(quoted[0], code=quoted[0].currency)
-    as_quoted = bool(priced) and (len(theirs) == 1 or not listing.in_one_currency)
+    elif len(asset_currencies) == 1 and (listing.headings or not currencies.home):
+        common = replace(asset_units[0], code=asset_units[0].currency)
+    as_quoted = bool(priced) and (len(asset_currencies) == 1 or not listing.in_one_currency)
     if as_quoted:
         gap = fmean(_gap(entry, asset, None, dataset) for entry, asset in priced)
         # Without a home currency there are no rates to try, and so only a wide gap shows another currency.
         gaps = {
             code: fmean(_gap(entry, asset, code, dataset) for entry, asset in priced)
-            for code in (sorted({*theirs, currencies.home}) if currencies.home else ())
+            for code in (sorted({*asset_currencies, currencies.home}) if currencies.home else ())
         }
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         if nearest and gaps[nearest] < gap / 2 - 0.005:
@@ -68,9 +75,9 @@ def units_of(
     elif converted:
         as_quoted = False
 
-    def unit_of(entry: Entry, asset: str | None, own: Unit | None) -> Unit | None:
-        if own:
-            return own
+    def unit_of(entry: Entry, asset: str | None, stated_unit: Unit | None) -> Unit | None:
+        if stated_unit:
+            return stated_unit
         if asset and entry.unit == "quantity":
             unit = currencies.of(asset)
             is_told = entry.quoted_in and (unit is None or unit.currency == Unit(entry.quoted_in).currency)
@@ -81,17 +88,17 @@ def units_of(
             return _quoted_unit(entry, asset, dataset)
         return common
 
-    units = [unit_of(*row, own) for row, own in zip(rows, stated, strict=True)]
+    units = [unit_of(*row, stated_unit) for row, stated_unit in zip(rows, stated, strict=True)]
     notes = []
     if account:
         notes.append(HoldingsNote.TAKEN_IN(currency=account))
-    elif converted and (currencies.home or len(theirs) < 2):
+    elif converted and (currencies.home or len(asset_currencies) < 2):
         notes.append(HoldingsNote.UNKNOWN_RATE())
-    elif any(asset for _, asset in unstated) and currencies.home and theirs - {currencies.home}:
+    elif any(asset for _, asset in unstated) and currencies.home and asset_currencies - {currencies.home}:
         is_guess = listing.headings and not priced and not any(stated)
         kind = HoldingsNote.GUESSED_IN if is_guess else HoldingsNote.TAKEN_IN
         taken = kind(currency=common.currency if common else currencies.home)
-        notes.append(HoldingsNote.TAKEN_AS_QUOTED() if as_quoted and len(theirs) > 1 else taken)
+        notes.append(HoldingsNote.TAKEN_AS_QUOTED() if as_quoted and len(asset_currencies) > 1 else taken)
     return units, notes
 
 
@@ -139,7 +146,10 @@ def _quoted_unit(entry: Entry, asset: str, dataset: Dataset) -> Unit | None:
 
 
 def _gap(entry: Entry, asset: str, currency: str | None, dataset: Dataset) -> float:
-    """The log ratio of the list's price to the data's, if the list is in `currency` or else as quoted."""
+    """How far the list's price is from the data's, as the size of their log ratio; infinite if unknown.
+
+    The list's price is taken to be in `currency`, or with None in the currency that the asset is quoted in.
+    """
     if not entry.quantity or not entry.amount or asset not in dataset.last_prices:
         return math.inf
     unit = Unit(currency) if currency else _quoted_unit(entry, asset, dataset)

@@ -83,27 +83,27 @@ def tail_of(
     amounts = portfolio.amounts(names)
     held = np.flatnonzero(amounts)
     tail = round(draws * tau)
-    reach = round(tail * VAR_WINDOW)
-    losses, returns = _worst_days(batches, amounts, tail + reach)
+    var_window = round(tail * VAR_WINDOW)
+    losses, returns = _worst_days(batches, amounts, tail + var_window)
 
     var = float(losses[tail - 1] + losses[tail]) / 2
     # The rank of the true quantile is binomial; two of its standard deviations each way give the slope.
-    spread = round(2 * math.sqrt(tail * (1 - tau)))
-    var_error = float(losses[tail - spread] - losses[tail + spread]) / 4
-    at_var = -amounts[held] * returns[tail - reach :].mean(axis=0)
+    rank_spread = round(2 * math.sqrt(tail * (1 - tau)))
+    var_error = float(losses[tail - rank_spread] - losses[tail + rank_spread]) / 4
+    at_var = -amounts[held] * returns[tail - var_window :].mean(axis=0)
     at_var += (var - at_var.sum()) * np.abs(at_var) / (np.abs(at_var).sum() or 1)
 
     heavy = unbounded[held]
     shorts = tuple(names[i] for i in held[heavy].tolist() if amounts[i] < 0)
-    beyond = -amounts[held] * returns[:tail]
+    tail_losses = -amounts[held] * returns[:tail]
     if shorts:
-        beyond = _no_less_than(var, -amounts[held] * capped(returns[:tail], heavy), beyond)
-    excess = beyond.sum(axis=1) - var
+        tail_losses = _no_less_than(var, -amounts[held] * capped(returns[:tail], heavy), tail_losses)
+    excess = tail_losses.sum(axis=1) - var
     shortfall = var + max(0.0, float(excess.mean()))
     shortfall_error = math.sqrt((excess.var() + (1 - tau) * excess.mean() ** 2) / tail)
 
     contributions = pd.DataFrame(
-        {"weight": amounts[held] / portfolio.value, "var": at_var, "shortfall": beyond.mean(axis=0)},
+        {"weight": amounts[held] / portfolio.value, "var": at_var, "shortfall": tail_losses.mean(axis=0)},
         index=pd.Index([names[i] for i in held.tolist()], name="asset"),
     )
     chances = np.geomspace(min(50 / draws, tau), max(0.2, tau), CURVE_POINTS)

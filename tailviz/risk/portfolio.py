@@ -85,7 +85,7 @@ class Portfolio:
 
     @classmethod
     def of_positions(cls, positions: Iterable[Position]) -> "Portfolio":
-        """The amounts must be in one currency."""
+        """The portfolio that these positions make up. Their amounts must be in one currency."""
         positions = tuple(positions)
         value = value_of([each.amount for each in positions] or [0.0]) or 1.0
         weights: dict[str, float] = {}
@@ -104,6 +104,7 @@ class Portfolio:
         return tuple(note for note in self.findings if note.is_prominent)
 
     def noting(self, *notes: Note) -> "Portfolio":
+        """A copy with these notes added."""
         return replace(self, notes=(*self.notes, *map(stored, notes)))
 
     def without(self, *kinds: Kind) -> "Portfolio":
@@ -136,7 +137,7 @@ class Portfolio:
         return today.with_currency_warnings(dataset)
 
     def with_currency_warnings(self, dataset: Dataset) -> "Portfolio":
-        """Warned of the exchange rates that its figures leave out, which the home currency decides."""
+        """A copy with current notes on foreign cash and on holdings whose returns are not converted."""
         home, notes = dataset.currencies.home, []
         foreign = [each for each in self.positions if home and each.cash_in not in (None, home)]
         if abs(part := math.fsum(each.amount for each in foreign) / self.value) >= NOTED_FOREIGN_CASH:

@@ -72,11 +72,11 @@ def moved(positions: Sequence[Position], dataset: Dataset) -> tuple[tuple[Positi
     currencies, today = dataset.currencies, last_day(dataset)
     units = [currencies.of(each.asset) for each in positions if each.asset in dataset.names]
     shared = {unit.currency if unit else None for unit in units}
-    usual = shared.pop() if len(shared) == 1 else None
-    result, notes = [], []
+    shared_currency = shared.pop() if len(shared) == 1 else None
+    moved_positions, notes = [], []
     for position in positions:
         unit = currencies.of(position.asset) if position.asset and position.quantity else None
-        position = _in_home(position, dataset, unit.currency if unit else usual)
+        position = _in_home(position, dataset, unit.currency if unit else shared_currency)
         if position.asset is None:
             position = _cash_moved(position, dataset)
         elif position.asset in dataset.names:
@@ -85,11 +85,13 @@ def moved(positions: Sequence[Position], dataset: Dataset) -> tuple[tuple[Positi
                 notes.append(HoldingsNote.SPLIT(asset=position.asset, ratio=ratio))
             if position.day < today or position.by_quantity:
                 position = _asset_moved(position, dataset)
-        result.append(position)
-    counted = {each.asset: currencies.of(each.asset) for each in result if each.asset and not each.currency}
-    if any(each.by_quantity for each in result) and counted:
-        notes += currencies.check_sum(counted)
-    return tuple(result), notes
+        moved_positions.append(position)
+    units_to_check = {
+        each.asset: currencies.of(each.asset) for each in moved_positions if each.asset and not each.currency
+    }
+    if any(each.by_quantity for each in moved_positions) and units_to_check:
+        notes += currencies.check_sum(units_to_check)
+    return tuple(moved_positions), notes
 
 
 def _in_home(position: Position, dataset: Dataset, unstated: str | None) -> Position:
@@ -103,6 +105,7 @@ def _in_home(position: Position, dataset: Dataset, unstated: str | None) -> Posi
 
 
 def _cash_moved(position: Position, dataset: Dataset) -> Position:
+    """Cash on the dataset's last day. Foreign cash is converted again at that day's rate."""
     if position.day >= last_day(dataset):
         return position
     if dataset.currencies.home and position.cash_in and position.quantity:
@@ -124,6 +127,7 @@ def _split(position: Position, dataset: Dataset) -> float | None:
 
 
 def _asset_moved(position: Position, dataset: Dataset) -> Position:
+    """A holding on the dataset's last day: its quantity at the last price, or its amount grown since."""
     asset, today = position.asset, last_day(dataset)
     assert asset is not None
     quote, currency = quote_on(dataset, asset, today), dataset.currencies.common([asset])

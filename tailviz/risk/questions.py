@@ -86,7 +86,7 @@ class Stress:
 
 @dataclass(frozen=True)
 class Horizon:
-    """So many days ahead, and a `drawdown` in percent: a fall from the highest value so far."""
+    """How many days to look ahead, and a `drawdown` in percent: a fall from the highest value so far."""
 
     days: int = option(
         10, "The risk over 1 to 60 days, from simulated paths.", name="horizon", metavar="DAYS"
@@ -108,7 +108,7 @@ class Horizon:
 
 @dataclass(frozen=True)
 class Dates:
-    """Bought at the close of `start` and held to that of `end`, both as YYYY-MM-DD."""
+    """A period to replay: buy at the close of `start` and hold to that of `end`, both as YYYY-MM-DD."""
 
     start: str
     end: str
@@ -213,7 +213,10 @@ class Limits:
 
 
 def invested(held: Floats) -> float:
-    """What the new weights add up to. Cash beside long positions stays; shorts and loans are closed."""
+    """The sum that new weights must have, given the `held` ones.
+
+    A long-only portfolio keeps its cash, so the sum stays. One with shorts or loans is invested in full.
+    """
     return float(held.sum()) if held.min() >= 0 and held.sum() < 1 - CASH_TOLERANCE else 1.0
 
 

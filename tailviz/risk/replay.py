@@ -46,8 +46,8 @@ def replay_levels(dataset: Dataset, held: Sequence[str]) -> pd.DataFrame:
     if young := [name for name in held if name in dataset.young]:
         expected = with_expected_past(dataset.returns)[young].cumsum()
         for name in young:
-            joint = dataset.young[name]
-            past = expected[name] - expected[name][joint] + levels[name][joint]
+            first_day = dataset.young[name]
+            past = expected[name] - expected[name][first_day] + levels[name][first_day]
             levels[name] = levels[name].where(levels[name].notna().cummax(), past)
     return levels.dropna()
 

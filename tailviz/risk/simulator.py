@@ -63,6 +63,7 @@ class Simulator:
 
     @property
     def everyone(self) -> Integers:
+        """The positions of all the assets."""
         return np.arange(len(self.names))
 
     @property
@@ -72,11 +73,12 @@ class Simulator:
 
     @cached_property
     def unbounded(self) -> NDArray[np.bool_]:
+        """For each asset, whether its price has no finite mean under the model."""
         require_portfolio(self.model.family)
         return unbounded(self.model, self.outlook)
 
     def held_still(self) -> Self:
-        """The same with today's model on every later day, to compare with a model that was moved by hand."""
+        """A copy that keeps today's model on every later day, to compare with one moved by sliders."""
         return replace(self, path=None)
 
     def few_assets(self, assets: Integers) -> FewAssets | None:
@@ -132,6 +134,7 @@ class Simulator:
             yield outlook.simple_returns(residuals[:, assets])
 
     def _onward(self, assets: Integers, days: int, paths: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
+        """For each coming day, the paths' residuals and spreads, as `Outlook.compounded` takes them."""
         path = self.path or DailyForecasts(self.model, np.empty((0, len(self.names))))
         return path.onward(assets.tolist(), days, paths, seed, self.day)
 
@@ -166,6 +169,7 @@ class Relinked(Simulator):
         return self.unmoved.quantiles(assets, levels, exact)
 
     def stressed_returns(self, residuals: Floats, assets: Integers, chance: float) -> Floats:
+        """Map each return from its quantile under `links` to the same quantile under `unmoved`."""
         grids = (
             each.quantiles(assets, MARGIN_LEVELS, chance < RAREST_IN_DRAWS).T
             for each in (self.links, self.unmoved)
@@ -181,7 +185,10 @@ class Relinked(Simulator):
 
 
 class _Sparing(Simulator):
-    """For a model that serves one position of a slider. If it is large, only the wanted assets are drawn."""
+    """A simulator that draws only the wanted assets of a large model.
+
+    It serves one position of a slider, so draws of all the assets would not be used again.
+    """
 
     def few_assets(self, assets: Integers) -> FewAssets | None:
         is_quicker = len(self.names) > max(MAX_EXACT_ASSETS, 2 * len(assets))
@@ -206,6 +213,6 @@ class _Sparing(Simulator):
 def _reordered(values: Floats, like: Floats) -> Floats:
     """Each column of `values`, in the order of the ranks in that column of `like`."""
     reordered = np.empty(values.shape, order="F")
-    for column, source, model in zip(reordered.T, values.T, like.T, strict=True):
-        column[np.argsort(model)] = np.sort(source)
+    for column, source, pattern in zip(reordered.T, values.T, like.T, strict=True):
+        column[np.argsort(pattern)] = np.sort(source)
     return reordered

@@ -124,7 +124,7 @@ def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> Str
     require_portfolio(model.family)
     position = stress.position_in(model)
 
-    few, linking = simulator.few_assets(assets), simulator.linking
+    few_assets, linking = simulator.few_assets(assets), simulator.linking
 
     def draw() -> tuple[float, float, Floats, int]:
         if position is None:
@@ -135,18 +135,24 @@ def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> Str
                 (outlook.mean[position] + outlook.volatility[position] * threshold) / 100
             )
         is_direct = position is not None or linking.has_hidden_market
-        residuals = few.given_fall(position, level, _direct_draws(linking)) if few and is_direct else None
+        residuals = (
+            few_assets.given_fall(position, level, _direct_draws(linking))
+            if few_assets and is_direct
+            else None
+        )
         if residuals is None:
             if position is None:
                 residuals = _given_market_fall(linking, level)
             else:
                 edge = threshold if linking is model else float(linking.quantile(position, [level])[0])
                 residuals = _given_asset_fall(linking, position, level, edge)
-            residuals = residuals[:, assets] if few else residuals
+            residuals = residuals[:, assets] if few_assets else residuals
         return level, fall, residuals, len(np.unique(residuals.sum(axis=1)))
 
     # The draws of all the assets serve any portfolio, and those of a few serve only these.
-    level, fall, residuals, distinct = simulator.kept.remember((stress, few and assets.tobytes()), draw)
+    level, fall, residuals, distinct = simulator.kept.remember(
+        (stress, few_assets and assets.tobytes()), draw
+    )
     if distinct < MIN_DISTINCT_DAYS:
         raise TailVizError(
             f"The {model.family.title} knows only {distinct} such days, too few for an average. "
@@ -154,7 +160,7 @@ def stressed_days(simulator: Simulator, stress: Stress, assets: Integers) -> Str
         )
     heavy = simulator.unbounded[assets] & (assets != position)
     returns = capped(
-        simulator.stressed_returns(residuals if few else residuals[:, assets], assets, level), heavy
+        simulator.stressed_returns(residuals if few_assets else residuals[:, assets], assets, level), heavy
     )
     return StressedDays(level, fall, returns, heavy, distinct)
 
@@ -213,6 +219,7 @@ def _given_market_fall(model: Model, level: float) -> Floats:
 
 
 def _direct_draws(model: Model) -> int:
+    """How many stressed days to draw, from a model that can draw them directly."""
     return min(DIRECT_DRAWS, max(WANTED_HITS, BATCH_CELLS // len(model.names)))
 
 

@@ -73,7 +73,7 @@ class Reading:
 
     @classmethod
     def of(cls, listing: Listing, assets: Sequence[str | None], dataset: Dataset) -> "Reading":
-        """`assets` has each entry's asset."""
+        """Value each entry of the list. `assets` has each entry's asset, or None where it has no prices."""
         entries, notes = in_one_measure(listing.entries)
         matched = list(zip(entries, assets, strict=True))
         is_money = any(each.unit for each in entries)
@@ -143,9 +143,11 @@ class Reading:
 
     @property
     def _is_ledger(self) -> bool:
+        """Whether the list is a history of trades, and not of holdings."""
         return any(note.kind is HoldingsNote.TRADES for note in self.notes)
 
     def _counted(self) -> list[float]:
+        """The worth of each row that counts towards the list's total."""
         return [row.worth for row in self.rows if row.entry.kind in COUNTED and row.is_valued]
 
     def _kept_share(self) -> float:
@@ -197,9 +199,11 @@ class Reading:
             amount, unit = math.fsum(row.worth for row in rows), rows[0].unit
             currency = home or (unit.currency if unit and not unit.is_guess else self.currency)
             if asset is None:
-                own = math.fsum(row.entry.amount / (row.unit.per_whole if row.unit else 1) for row in rows)
+                cash_units = math.fsum(
+                    row.entry.amount / (row.unit.per_whole if row.unit else 1) for row in rows
+                )
                 positions.append(
-                    Position(None, amount, day, currency, own if cash_in else None, cash_in=cash_in)
+                    Position(None, amount, day, currency, cash_units if cash_in else None, cash_in=cash_in)
                 )
                 continue
             counts = [
@@ -218,6 +222,7 @@ class Reading:
         return positions
 
     def _on_money(self) -> Iterable[Note]:
+        """Notes on how a list of amounts or quantities was valued."""
         held = [row for row in self.rows if row.is_held]
         if any(row.entry.unit == "quantity" for row in held):
             yield HoldingsNote.QUANTITIES(date=last_day(self.dataset))
@@ -234,7 +239,9 @@ class Reading:
     def _on_prices(self, held: Sequence[Row]) -> Iterable[Note]:
         """A warning if the list's prices are unlike the data's, for one holding or for all together."""
         ratios = [
-            (row, r) for row in held if (r := price_ratio(row.entry, row.asset, row.unit, self.dataset))
+            (row, multiple)
+            for row in held
+            if (multiple := price_ratio(row.entry, row.asset, row.unit, self.dataset))
         ]
         as_listed = math.fsum(abs(row.worth) for row, _ in ratios)
         at_last = math.fsum(abs(row.worth) / ratio for row, ratio in ratios)
@@ -245,6 +252,7 @@ class Reading:
             yield HoldingsNote.OTHER_PRICES(**amounts)
 
     def _on_names(self) -> Iterable[Note]:
+        """Notes on the rows that were renamed, joined, or taken as an exposure or as cash."""
         held = [(row.entry, row.asset) for row in self.rows if row.is_held and row.asset]
         named = {
             HoldingsNote.RENAMED: [
@@ -259,6 +267,7 @@ class Reading:
         return [kind(assets=list(dict.fromkeys(names))) for kind, names in named.items() if names]
 
     def _on_left_out(self) -> Iterable[Note]:
+        """Notes on the rows that the portfolio leaves out, by reason."""
         skipped = [row.entry for row in self.rows if row.entry.kind == "skipped"]
         if skipped := [each for each in skipped if math.isfinite(each.amount) and each.amount]:
             lines = [quoted(each.name) if each.name else f"row {each.line}" for each in skipped]
@@ -298,23 +307,27 @@ def _with_currency(listing: Listing, rows: Sequence[Row]) -> Iterable[Note]:
 
 
 def _known_currencies(rows: Iterable[Row]) -> set[str]:
-    """Those of the holdings and the cash."""
+    """The currencies that the holdings and the cash are known to be in, without guesses."""
     summed = (row.unit for row in rows if row.is_held or row.is_cash)
     return {unit.currency for unit in summed if unit and not unit.is_guess}
 
 
 def _without_foreign_worth(rows: list[Row]) -> list[Row]:
     """A row that is left out and in another currency than the rest has no known share of their value."""
-    own = _known_currencies(rows)
+    held_currencies = _known_currencies(rows)
     return [
         replace(row, worth=math.nan)
-        if own and row.unit and row.unit.currency not in own and not (row.is_held or row.is_cash)
+        if held_currencies
+        and row.unit
+        and row.unit.currency not in held_currencies
+        and not (row.is_held or row.is_cash)
         else row
         for row in rows
     ]
 
 
 def _worth(entry: Entry, asset: str | None, unit: Unit | None, dataset: Dataset) -> float:
+    """An entry's value in the home currency, or its weight. It is NaN for a quantity without a price."""
     if entry.unit != "quantity" or entry.kind == "cash":
         return dataset.currencies.convert(entry.amount, unit) if entry.unit else entry.amount
     if asset is None or entry.kind in _UNMODELLED:

@@ -52,31 +52,31 @@ def walk_forward(
     """
     amounts = portfolio.amounts(fits[0].model.names)
     held = np.flatnonzero(amounts)
-    today, limits = amounts[held] / portfolio.value, Limits(max_weight)
-    simple = np.expm1(returns[[fits[0].model.names[i] for i in held]].to_numpy() / 100)
+    held_weights, limits = amounts[held] / portfolio.value, Limits(max_weight)
+    simple_returns = np.expm1(returns[[fits[0].model.names[i] for i in held]].to_numpy() / 100)
     first = int(returns.index.searchsorted(fits[0].dates[fits[0].test_days[0]]))
-    a_year = 365.25 * (len(returns) - 1) / (returns.index[-1] - returns.index[0]).days
-    step = max(1, round(a_year / RESETS_A_YEAR), math.ceil((len(returns) - first) / MAX_RESETS))
+    returns_a_year = 365.25 * (len(returns) - 1) / (returns.index[-1] - returns.index[0]).days
+    step = max(1, round(returns_a_year / RESETS_A_YEAR), math.ceil((len(returns) - first) / MAX_RESETS))
     starts, chosen, earned = period_starts(fits, step), [], []
     for number, (fit, day) in enumerate(starts):
         if progress:
             progress(number, len(starts), "Choosing weights on past days")
         now, draws = first + number * step, Simulator.of(fit, day).table(math.ceil(TAIL_DRAWS / tau), held)
-        recent = simple[max(0, now - COVARIANCE_DAYS) : now]
+        recent = simple_returns[max(0, now - COVARIANCE_DAYS) : now]
         weights = [
-            least_shortfall(draws, tau, today, limits),
-            np.full(len(held), invested(today) / len(held)),
-            minimum_variance(recent[~np.isnan(recent).any(axis=1)], invested(today), max_weight),
+            least_shortfall(draws, tau, held_weights, limits),
+            np.full(len(held), invested(held_weights) / len(held)),
+            minimum_variance(recent[~np.isnan(recent).any(axis=1)], invested(held_weights), max_weight),
         ]
         chosen.append(weights)
-        earned.append(simple[now : now + step] @ np.transpose(weights))
+        earned.append(simple_returns[now : now + step] @ np.transpose(weights))
     days = pd.DataFrame(np.concatenate(earned), returns.index[first:], RULES)
     worst = np.sort(days.to_numpy(), axis=0)[: max(1, round(tau * len(days)))]
     table = {
         "shortfall": -portfolio.value * worst.mean(axis=0),
         "worst_loss": -portfolio.value * worst[0],
-        "volatility": days.std() * math.sqrt(a_year),
-        "growth": (1 + days).prod() ** (a_year / len(days)) - 1,
+        "volatility": days.std() * math.sqrt(returns_a_year),
+        "growth": (1 + days).prod() ** (returns_a_year / len(days)) - 1,
         "turnover": np.abs(np.diff(chosen, axis=0)).sum(axis=(0, 2)) / (2 * max(1, len(chosen) - 1)),
     }
     return WalkForward(step, days, pd.DataFrame(table, pd.Index(RULES, name="rule")))

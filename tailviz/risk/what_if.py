@@ -47,7 +47,7 @@ class WhatIf:
 def answer(
     simulator: Simulator, question: RiskQuestion, draws: int | None = None, everyone: bool = False
 ) -> Answer:
-    """The next day. The stress covers the holdings, or `everyone` in the data."""
+    """The next day's risk and stress. The stress covers the holdings, or with `everyone` all assets."""
     question.stress.position_in(simulator.model)  # An unknown asset is an error, and no refusal.
     risk = loss_risk(simulator, question.portfolio, question.tau, draws)
     past = simulator.past
