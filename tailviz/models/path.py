@@ -60,7 +60,10 @@ class GivenFall:
 
 
 class DailyForecasts:
-    """Days count the rows of `residuals` from 0. A day's distribution rests on the days before it."""
+    """The distribution that one fit forecasts for each day, and the scores that follow from it.
+
+    Days count the rows of `residuals` from 0. A day's distribution rests only on the days before it.
+    """
 
     def __init__(self, model: Model, residuals: Floats) -> None:
         self.model, self.residuals = model, residuals
@@ -74,7 +77,7 @@ class DailyForecasts:
         yield days, self.model
 
     def log_densities(self, days: range) -> Floats | None:
-        """One a day, or None without a joint density."""
+        """The log density of each day's residuals under that day's forecast; None without a density."""
         if not isinstance(self.model, Density):
             return None
         return np.concatenate([model.logpdf(self.residuals[run]) for run, model in self.spans(days)])
@@ -111,6 +114,8 @@ class DailyForecasts:
     def _tail_dependences(
         self, days: range, pairs: Integers, tau: float, corner: str, effort: int = 1
     ) -> Floats:
+        """λ(τ), a row a day and a column a pair. `effort` multiplies the points, where any are counted."""
+
         def each(model: Model) -> Floats:
             if len(pairs) == 1:
                 return np.array([model.tail_dependence(pairs[0, 0], pairs[0, 1], tau, corner)])
@@ -134,7 +139,10 @@ class DailyForecasts:
     def given_market_fall(
         self, days: range, assets: Sequence[int], tau: float, hidden: bool = False
     ) -> GivenFall:
-        """The market is the first asset, or with `hidden` the model's hidden market."""
+        """Each asset's τ-quantile and mean on each day, given that the market is in its own τ-tail.
+
+        The market is the first asset, or with `hidden` the model's hidden market.
+        """
         if hidden:
             self.model.require_hidden_market()
         tau = inputs.probability(tau, "tau")
@@ -169,7 +177,10 @@ class DailyForecasts:
         return runs[0] if len(runs) == 1 else np.concatenate(runs)
 
     def violations(self, days: range, pairs: Integers, tau: float, corner: str) -> Violations:
-        """`pairs` has a row of two positions a pair. A violation lies strictly beyond both thresholds."""
+        """The days on which each pair fell into its corner of probability τ.
+
+        `pairs` has a row of two positions a pair. A violation lies strictly beyond both thresholds.
+        """
         beyond_a, beyond_b = (np.less if sign < 0 else np.greater for sign in corner_signs(corner))
         runs = [
             (np.ascontiguousarray(self.residuals[run].T), model.joint_thresholds(pairs.tolist(), tau, corner))
@@ -191,6 +202,7 @@ class DailyForecasts:
 
 
 def forecasts_of(model: Model, residuals: Floats) -> DailyForecasts:
+    """The model's forecasts for the days of `residuals`, whether or not it moves from day to day."""
     return model.follow(residuals) if isinstance(model, Moving) else DailyForecasts(model, residuals)
 
 
@@ -211,5 +223,6 @@ def sampled_pairs(asset_count: int) -> Integers:
 
 
 def pair_blocks(pairs: int, days: int) -> Iterator[slice]:
+    """Slices of the pairs, each small enough for its pairs times `days` to fit in the processor's cache."""
     step = max(1, BLOCK_CELLS // max(1, days))
     return (slice(start, start + step) for start in range(0, pairs, step))

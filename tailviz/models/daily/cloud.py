@@ -121,7 +121,7 @@ class Cloud:
         return chances
 
     def tails(self, values: Floats, level: float) -> tuple[Floats, Bits]:
-        """Each variable's quantile at `level`, and the event below it. Their spreads should be near 1.
+        """Each variable's quantile at `level`, and the event below it. Variables need a spread near 1.
 
         A heavy tail's normal score is nearly a straight line in asinh of the value, so few secant steps are
         needed. Each row stops by itself, so that its answer does not depend on the rows beside it.

@@ -27,7 +27,9 @@ MATRIX_POINTS = (2**14, 2**17)
 
 
 class DayModel(LowerTriangularShock):
-    """Questions about one or two assets use the paper's integrals, and those about all use matrices.
+    """One day's distribution under the daily model.
+
+    Questions about one or two assets use the paper's integrals, and those about all use matrices.
 
     `sigma`, `u` and `v` have a column a factor: the hidden market first, then each asset's own shock. In
     sliders' keys and symbols, factor 1 is the market, 0 the first asset's own shock, and j asset j's own.

@@ -1,4 +1,7 @@
-"""Engle's dynamic conditional correlation with a Student t: the field's standard, and our rival."""
+"""Engle's dynamic conditional correlation (DCC) with a Student t.
+
+It is the field's standard model of moving correlations, and the baseline for the daily model.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -29,7 +32,10 @@ _RHOS = -np.cos(np.linspace(0, np.pi, 1001))
 
 
 class DccT(StudentT):
-    """A t whose correlations are the unit-diagonal form of Q_t = (1 − a − b) Q̄ + a e e′ + b Q_t−1.
+    """A Student t whose correlations follow the recursion Q_t = (1 − a − b) Q̄ + a e e′ + b Q_t−1.
+
+    e is the day before's residuals, Q̄ the long-run target, and a and b are fitted weights. A day's
+    correlations are Q_t scaled to have ones on its diagonal.
 
     A fit is the distribution of the day after its training days, and `follow` gives that of any other day.
     """
@@ -38,6 +44,7 @@ class DccT(StudentT):
 
     @classmethod
     def _on_day(cls, root: Floats, df: float, names: tuple[str, ...]) -> Self:
+        """One day's t, with the covariance `root` times its transpose."""
         return cls(np.zeros(len(root)), root @ root.T * (1 - 2 / df), df, names)
 
     @classmethod
@@ -92,7 +99,10 @@ class DccT(StudentT):
 
 
 class DccForecasts(LinearForecasts):
-    """A t pair's corners depend on its correlation alone, so λ and the violations need no draws."""
+    """The DCC-t model on each of a run of days.
+
+    A t pair's corners depend on its correlation alone, so λ and the violations need no draws.
+    """
 
     def __init__(self, model: DccT, residuals: Floats, dynamics: Dynamics) -> None:
         usual = np.asarray(np.linalg.cholesky(model.scale / (1 - 2 / model.df)), dtype=float)
@@ -129,7 +139,7 @@ class DccForecasts(LinearForecasts):
         )
 
     def _pair_correlations(self, days: range, pairs: Integers, corner: str) -> Iterator[Floats]:
-        """Blocks of days, a row each. A corner with opposite sides is the same with −ρ."""
+        """The pairs' correlations in blocks, a row a day; negated for a corner with opposite sides."""
         count, sign = int(pairs.max(initial=0)) + 1, math.prod(corner_signs(corner))
         cells = pairs[:, 0] * count + pairs[:, 1]
         for block in self._dynamics.correlations(self.residuals, self._checked(days), count):
@@ -154,6 +164,6 @@ class DccForecasts(LinearForecasts):
         return float(standard_quantile(self._df, np.array(tau))) * math.sqrt(1 - 2 / self._df)
 
     def _scales(self, shock_scores: Floats) -> Floats:
-        """W, which gives x a variance of 1."""
+        """The factor W that turns normals into a t of variance 1, at each of W's normal scores."""
         chances = special.ndtr(-shock_scores.astype(float).clip(-8, 8))
         return np.sqrt((self._df / 2 - 1) / special.gammaincinv(self._df / 2, chances))

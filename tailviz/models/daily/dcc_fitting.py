@@ -19,7 +19,8 @@ MAX_FULL_ASSETS = 30
 # At large sizes ν is fitted to this many days.
 DF_DAYS = 250
 SHRINKAGES = (0.01, 0.03, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
-# Pairs ask for a quicker a than a large matrix can bear. The last fifth of training picks its share.
+# The a that suits pairs is too large for a big matrix. It is multiplied by whichever of these shares best
+# forecasts the last fifth of the training days.
 SHARES_OF_A = (1.0, 0.5, 0.25, 0.1)
 # The search is over log(1 − a − b) and the log of a's share of 1 − b.
 START = (math.log(0.01), math.log(0.4))
@@ -42,7 +43,7 @@ class Dynamics:
     shrinkage: float
 
     def correlations(self, residuals: Floats, days: Integers, count: int) -> Iterator[Floats]:
-        """R on these days, for the first `count` assets, in blocks."""
+        """The correlation matrices of the first `count` assets on these days, in blocks of days."""
         values = residuals / self.units
         target = _target(values[: self.train_days], self.shrinkage)[:count, :count]
         shares = np.full((len(values) + 1, 1), self.a)
@@ -51,6 +52,7 @@ class Dynamics:
             yield unit_diagonal(matrices)
 
     def roots(self, residuals: Floats, days: Integers, count: int) -> Iterator[Floats]:
+        """The loadings L on these days, in blocks: each is the Cholesky factor of that day's covariance."""
         for block in self.correlations(residuals, days, count):
             yield np.linalg.cholesky(block) * self.units[:count, None]
 
@@ -66,17 +68,21 @@ class Dynamics:
 
 
 def fit_dynamics(values: Floats) -> tuple[Dynamics, float, tuple[Note, ...]]:
-    """The recursion, ν and notes. At large sizes, a and b maximise the likelihood of adjacent pairs."""
+    """Fit the recursion and the degrees of freedom ν, and give them with notes on the fit.
+
+    With many assets or few days, a and b maximise the likelihood of each asset paired with the next, and not
+    that of all the assets together.
+    """
     total, count = values.shape
     units = usual_sizes(values)
     is_small = count <= MAX_FULL_ASSETS and 4 * count < total
-    plain = Dynamics(total, units, 0, 0, 0.0 if is_small else _best_shrinkage(values / units))
+    constant = Dynamics(total, units, 0, 0, 0.0 if is_small else _best_shrinkage(values / units))
     days = np.arange(total) if is_small else np.unique(np.linspace(0, total - 1, DF_DAYS).astype(np.int64))
 
-    def full(a: float, b: float) -> tuple[float, float]:
-        return _t_score(*replace(plain, a=a, b=b).distances(values, days), count)
+    def full_score(a: float, b: float) -> tuple[float, float]:
+        return _t_score(*replace(constant, a=a, b=b).distances(values, days), count)
 
-    score = full if is_small else _adjacent_score(values / units)
+    score = full_score if is_small else _adjacent_score(values / units)
 
     def loss(theta: Floats) -> float:
         return -100 * score(*_weights(theta))[1] / count
@@ -90,16 +96,16 @@ def fit_dynamics(values: Floats) -> tuple[Dynamics, float, tuple[Note, ...]]:
     )
     a, b = _weights(best.x)
     if not is_small:
-        early = replace(plain, train_days=4 * total // 5, b=b)
+        early = replace(constant, train_days=4 * total // 5, b=b)
         late = days[days >= early.train_days]
         shares = {share: replace(early, a=share * a).distances(values, late) for share in SHARES_OF_A}
         a *= max(shares, key=lambda share: _t_score(*shares[share], count)[1])
-    df = full(a, b)[0]
-    return replace(plain, a=a, b=b), df, bound_notes(df)
+    df = full_score(a, b)[0]
+    return replace(constant, a=a, b=b), df, bound_notes(df)
 
 
 def _weights(theta: Floats) -> tuple[float, float]:
-    """a and b at a point of the search."""
+    """The recursion's weights a and b at the point `theta` of the search."""
     rest, share = map(math.exp, theta)
     a = min(rest * share / (1 - share), 1 - rest)
     return a, 1 - rest - a
@@ -139,6 +145,7 @@ def _adjacent_score(values: Floats) -> Callable[[float, float], tuple[float, flo
 
 
 def _target(values: Floats, shrinkage: float) -> Floats:
+    """The long-run matrix Q̄: the mean of the days' outer products, shrunk towards a one-factor matrix."""
     products = values.T @ values / len(values)
     if not shrinkage:
         return products

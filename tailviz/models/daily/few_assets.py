@@ -42,7 +42,7 @@ class FewAssets(Links):
         return stress.given_asset_fall(self, asset, level, n, 0)
 
     def draws(self, assets: list[int] | slice, scores: Floats) -> Floats:
-        """A slice stands for the chosen assets.
+        """Residuals of `assets` from rows of normal scores. A slice stands for the chosen assets.
 
         σ g(z | u, v) is σ z plus two bends σ z e^(rate · z) / A, so each kind of term is one matrix product.
         """
@@ -73,5 +73,5 @@ def _by_rate(rates: Floats, loadings: Floats) -> Iterator[tuple[Floats, Floats]]
 
 @lru_cache(maxsize=KEPT_BATCHES)
 def _normal_scores(columns: int, n: int, seed: int) -> Floats:
-    """Those of `Links.sample`. They depend on no parameter, so each position of a slider finds them kept."""
+    """The normal scores that `Links.sample` draws. They depend on no parameter, so sliders reuse them."""
     return np.random.default_rng(seed).standard_normal((n, columns)).astype(np.float32)

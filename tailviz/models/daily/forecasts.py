@@ -20,12 +20,16 @@ from tailviz.models.paper.rows import Row
 from tailviz.models.paper.transform import g_inverse
 from tailviz.models.path import Violations
 
-# Points times assets. Only assets near their tails use them, so a test affords more than a history.
+# Points times assets in the coverage test. Only assets near their tails are counted on them, so the test
+# can afford more points than a history of λ can.
 TEST_BUDGET = 2**19
 
 
 class HiddenMarketForecasts(LinearForecasts):
-    """`usual` is L on the day after training, and `day` makes a day's model from its L."""
+    """The daily model's forecasts, from each day's loadings L and one fixed `law` of the shocks.
+
+    `usual` is L on the day after training, and `day` makes a day's model from its L.
+    """
 
     def __init__(
         self,
@@ -64,7 +68,11 @@ class HiddenMarketForecasts(LinearForecasts):
     def onward(
         self, assets: Sequence[int], horizon: int, n: int, seed: int = 0, start: int | None = None
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Each path's own moves drive its three scales. The correlations stay those of the first day."""
+        """Simulate paths as `DailyForecasts.onward` does, with scales that react to each path's own moves.
+
+        Those are the two common scales h and k (see `scales`) and each asset's slow scale d. The correlations
+        stay those of the first day.
+        """
         inputs.require_draws(n, seed)
         covariances, recipe, chosen = self._covariances, self._covariances.recipe, list(assets)
         tomorrow, count = np.array([len(self.residuals) if start is None else start]), len(self._usual)

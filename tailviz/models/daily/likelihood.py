@@ -1,7 +1,10 @@
 """The density of a day's residuals e = b F + C x, which integrates over the hidden market F and over W.
 
-Members take Y = C⁻¹e as `values` and a = C⁻¹b as `exposures`, each with a row a day. The own shocks are then
-x = Y − a F, so given F and W the density is a product with one factor a shock.
+b holds the assets' loadings on F, and the lower-triangular C those on their own shocks x. W is the common
+shock that scales all the others, and w is its normal score.
+
+Functions take Y = C⁻¹e as `values` and a = C⁻¹b as `exposures`, each with a row a day. The own shocks are
+then x = Y − a F, so given F and W the density is a product with one factor a shock.
 """
 
 import math
@@ -120,14 +123,18 @@ def first_grids(shocks: Shocks, values: Floats, exposures: Floats) -> Grids:
 
 
 def scoring_rules(count: int) -> tuple[Rule, Rule]:
-    """The fewer the assets, the further F is from normal: a large move may be the market's or one asset's."""
+    """The rules for F and w that integrate a day's density with `count` assets.
+
+    Few assets need more nodes. F is then far from normal, since a large move may be the market's or one
+    asset's.
+    """
     if count <= 8:
         return Rule.stretched(31, 12), Rule.hermite(11)
     return (Rule.stretched(17, 12), Rule.hermite(7)) if count <= 60 else (Rule.hermite(5), Rule.hermite(4))
 
 
 def search_rules(count: int) -> tuple[Rule, Rule]:
-    """Enough nodes to find a day's means and standard deviations."""
+    """The rules for F and w that place a day's grid: just enough nodes to find their means and spreads."""
     return Rule.hermite(5 if count <= 8 else 3), Rule.hermite(3)
 
 

@@ -1,7 +1,8 @@
 """Answers for a run of days, for any model of the form e_t = L_t x_t.
 
-Only the loadings L_t change from day to day. So one set of points of the shocks x serves all the days, and a
-day costs one product of matrices.
+e_t holds day t's residuals, x_t its shocks, and the matrix L_t each asset's loading on each shock. Only the
+loadings change from day to day. So one set of points of the shocks serves all the days, and a day costs one
+product of matrices.
 """
 
 import math
@@ -217,12 +218,14 @@ class LinearForecasts(DailyForecasts, ABC):
         return Cloud(points, weights, self._shocks), self._shocks(points) @ weights
 
     def _checked(self, days: range, last: int | None = None) -> Integers:
+        """The days as an array, refusing any beyond `last`, which by default is the day after the data."""
         last = len(self.residuals) if last is None else last
         if days and not 0 <= days[0] <= days[-1] <= last:
             raise TailVizError(f"Days run from 0 to {last:,}, in order; got {days[0]:,} to {days[-1]:,}.")
         return np.array(days, dtype=np.int64)
 
     def _outcome_days(self, days: range) -> Integers:
+        """The days as an array, refusing any whose residuals are not known yet."""
         return self._checked(days, len(self.residuals) - 1)
 
     def _usual_rows(self, assets: Integers, turns: Floats) -> Floats:
@@ -230,6 +233,7 @@ class LinearForecasts(DailyForecasts, ABC):
         return turns[:, None] * self._usual[assets, : assets.max() + 1 + self._hidden_count]
 
     def _tilted(self, assets: Integers, turns: Floats, level: float, count: int) -> tuple[Floats, Floats]:
+        """`count` points of normal scores that crowd these assets' tails, and their weights."""
         return tilted_scores(self._usual_rows(assets, turns), self._shock, level, count)
 
     def _cloud(self, assets: Integers, turns: Floats, level: float, count: int) -> Cloud:

@@ -124,6 +124,7 @@ class Links:
         return draws
 
     def covariance(self, assets: list[int] | slice) -> Floats:
+        """The covariance matrix of these assets' residuals."""
         loadings, square = self.distinct.loadings[assets], math.exp(2 * self.shock**2)
         means = loadings @ self.distinct.means
         spread = loadings @ (self.distinct.covariances @ loadings.T)
@@ -136,7 +137,7 @@ class Links:
         return replace(self, mu=wanted_centre + scale * (self.mu - centre), sigma=self.sigma * scale[:, None])
 
     def short_rows(self, *assets: int) -> Rows:
-        """The rows of one asset or of two rising ones, with long rows' small terms lumped into normal ones.
+        """The rows of one asset, or of two in order, with a long row's small terms lumped into normal ones.
 
         The lumps keep both means, both variances and the covariance.
         """
@@ -171,6 +172,7 @@ class Links:
         return tuple(Term(j, sigma, u, v, a, math.inf) for j, sigma, u, v, a in entries)
 
     def _moments(self) -> tuple[Floats, Floats]:
+        """Each asset's mean and standard deviation."""
         terms, square = self.distinct, math.exp(2 * self.shock**2)
         means = terms.loadings @ terms.means
         variances = square * (terms.loadings**2 @ terms.covariances.diagonal())

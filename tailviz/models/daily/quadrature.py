@@ -55,6 +55,7 @@ class Grids:
         self.centres, self.widths, self._shock_count = centres, widths, shock_count
 
     def chunks(self, rules: tuple[Rule, Rule], days: Integers | None = None) -> list[Integers]:
+        """These days, or all, in groups whose nodes fit in the processor's cache."""
         days = np.arange(self.centres.shape[1]) if days is None else days
         step = max(1, CHUNK_CELLS // (self._shock_count * len(rules[0].nodes) * len(rules[1].nodes)))
         return [days[start : start + step] for start in range(0, len(days), step)]
@@ -111,4 +112,5 @@ def node_chances(log_joint: Floats, rules: tuple[Rule, Rule]) -> Floats:
 
 
 def _log_areas(rules: tuple[Rule, Rule]) -> Floats:
+    """The logarithm of the area that each node of the two rules' grid stands for."""
     return np.add.outer(rules[0].log_lengths, rules[1].log_lengths)[..., None]

@@ -196,7 +196,7 @@ class Covariances:
         return self._days(self._whitened(range(first, len(self._scaled)), 1), first)
 
     def on(self, days: Integers) -> Days:
-        """The rows of these rising days."""
+        """The `Days` values of these days, which must be in rising order."""
         later = days - self.recipe.train_days
         parts = [[field[days[later < 0]] for field in self.training]] if (later < 0).any() else []
         if not parts or (later >= 0).any():
@@ -204,7 +204,7 @@ class Covariances:
         return Days(*map(np.concatenate, zip(*parts, strict=True)))
 
     def correlations(self, days: Integers, count: int) -> Iterator[tuple[Integers, Floats]]:
-        """Blocks of days with R, for the first `count` assets."""
+        """The correlations R of the first `count` assets, in blocks. Each block comes with its days."""
         recipe, start = self.recipe, 0
         renewed = np.where(days < recipe.train_days, days - days % recipe.held_days, days)
         for block, matrices in self._correlations.mixed(recipe.mix, renewed, count):
@@ -224,6 +224,7 @@ class Covariances:
             yield roots
 
     def _whitened(self, days: range, held_days: int) -> _Whitened:
+        """Undo each day's correlation. One correlation matrix serves `held_days` days in a row."""
         recipe, parts = self.recipe, []
         for block, matrices in self._correlations.mixed(recipe.mix, np.array(days[::held_days])):
             served = np.minimum(block[:, None] + np.arange(held_days), days[-1])
@@ -243,6 +244,7 @@ class Covariances:
         return _Whitened(values, scales.signals(clipped, axes), axes, betas, log_volumes)
 
     def _means(self, white: _Whitened, first: int) -> Floats:
+        """The signals' weighted means before each day and after the last, for a run from day `first`."""
         centred = (white.signals - self.recipe.centres) * scales.has_moved(white.values)[:, None]
         if first:
             return scales.signal_means(centred, self.recipe.last_means)
@@ -251,6 +253,7 @@ class Covariances:
         return scales.signal_means(centred, np.zeros(MEAN_COUNT))
 
     def _days(self, white: _Whitened, first: int) -> Days:
+        """Undo the common scales h and k too, for a whitened run of days that begins at day `first`."""
         means, (total, count) = self._means(white, first)[:-1], white.values.shape
         market, common, k = self.recipe.variances(means)
         values, exposures = (

@@ -69,6 +69,7 @@ def fit_shocks(values: Floats, exposures: Floats) -> Shocks:
 
 
 def _first_guess(values: Floats, exposures: Floats) -> Shocks:
+    """The law that the search starts from: usual tails, and the sizes that least squares suggests."""
     count = values.shape[1]
     u, v, a = np.array([(*MARKET_TAILS, MARKET_A), *[(*OWN_TAILS, OWN_A)] * count]).T
     unit = Shocks(np.zeros(count + 1), np.ones(count + 1), u, v, a, START_SHOCK)

@@ -21,7 +21,7 @@ OWN_A = 12.0
 
 @dataclass(frozen=True, eq=False)
 class Shocks:
-    """μ, σ, u, v and g's constant `a` have an entry a shock, and `shock` is s."""
+    """The parameters of the shocks' law. Each array has an entry a shock, and `shock` is s."""
 
     mu: Floats
     sigma: Floats

@@ -41,6 +41,7 @@ def upgraded(saved: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def load_links(saved: Mapping[str, Any], count: int) -> Links:
+    """Read and check the stored links of a model of `count` assets whose sliders were moved."""
     market = None
     if saved["market"] is not None:
         up, down = _at_least(1, saved["market"], 2).tolist()

@@ -59,7 +59,7 @@ def diagonals(matrices: Floats) -> Floats:
 
 
 def unit_diagonal(matrices: Floats) -> Floats:
-    """The matrices, scaled in place."""
+    """Scale covariance matrices to correlation matrices, in place."""
     scales = diagonals(matrices) ** -0.5
     matrices *= scales[:, :, None]
     matrices *= scales[:, None]

@@ -29,12 +29,12 @@ def subscript(*positions: int) -> str:
 
 def term_knob(kind: str, i: int, term: Term, symbol: str, tied: bool) -> Knob:
     """Describe the slider for one parameter of a term of asset i. `kind` is "sigma", "u" or "v"."""
-    own, value = term.factor == i, getattr(term, kind)
+    is_own, value = term.factor == i, getattr(term, kind)
     if kind == "sigma":
-        meaning, (low, high) = ("own size", OWN_RANGE) if own else ("everyday link", LINK_RANGE)
+        meaning, (low, high) = ("own size", OWN_RANGE) if is_own else ("everyday link", LINK_RANGE)
     else:
         move = "crash" if kind == "v" else "rally"
-        meaning = f"{move} tail of the shock" if tied else f"own {move} tail" if own else f"{move} link"
+        meaning = f"{move} tail of the shock" if tied else f"own {move} tail" if is_own else f"{move} link"
         low, high = TAIL_RANGE
     key = f"{kind}_{i + 1}_{term.factor + 1}"
     return Knob(key, symbol, meaning, i, term.factor, value, min(low, value), max(high, value))

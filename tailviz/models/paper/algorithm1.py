@@ -35,8 +35,8 @@ def fit_row(y: Floats, parents: Floats, start: Row, levels: int, tied: bool) -> 
     solved = [solve(y, z, term) for z, term in zip(parents, start.links, strict=True)]
     links = tuple(term for term, _ in solved)
     remainder = y - sum(term.at(z) for z, term in zip(parents, links, strict=True))
-    own, converged = _regress_quantiles(remainder, start.own, LEVEL_GRIDS[levels])
-    return Row(own.mu, (*links, own.own)), converged and all(done for _, done in solved)
+    unlinked_row, converged = _regress_quantiles(remainder, start.own, LEVEL_GRIDS[levels])
+    return Row(unlinked_row.mu, (*links, unlinked_row.own)), converged and all(done for _, done in solved)
 
 
 def _solve_loading(y: Floats, z: Floats, term: Term) -> tuple[Term, bool]:

@@ -72,11 +72,11 @@ def _tail_chances(
     chances = np.full((len(levels), len(rows), len(nodes)), np.nan)
     level_scores = curves.within_grid(ndtri(levels))
     for position, row in enumerate(rows):
-        (link,), own = side_of(row, 1, sign)
-        if own is None:
+        (link,), own_curve = side_of(row, 1, sign)
+        if own_curve is None:
             continue
         thresholds = curves.margin_curve(row.terms, shock).toward(sign)(level_scores) / scale
-        scores = own.score(thresholds[:, None] - link.values[nodes])
+        scores = own_curve.score(thresholds[:, None] - link.values[nodes])
         steps = np.abs(np.diff(np.clip(scores, -SURE_SCORE, SURE_SCORE)))
         # A coarse step matters only where the market's score has weight.
         if (steps * (np.abs(curves.SCORES[nodes[1:]]) < 1.5 - level_scores.min())).max() <= MAX_SCORE_STEP:

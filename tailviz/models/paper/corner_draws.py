@@ -44,8 +44,8 @@ class CornerDraws:
     def conditional(self, a: float, b: float) -> tuple[float, float]:
         """P(second < b | first < a), and its standard error."""
         chance = ndtr(self._direction * self._own.score(a * self._inverse_scale - self._earlier[0]))
-        own = self._direction * within_grid(ndtri(self._uniforms * chance))
-        follows = ndtr(self._rest.score(b * self._inverse_scale - self._earlier[1] - self._link(own)))
+        own_scores = self._direction * within_grid(ndtri(self._uniforms * chance))
+        follows = ndtr(self._rest.score(b * self._inverse_scale - self._earlier[1] - self._link(own_scores)))
         weights = (self._weights * chance).reshape(REPLICATES, POINTS)
         tails, corners = weights.sum(axis=1), (weights * follows.reshape(weights.shape)).sum(axis=1)
         share = corners.sum() / tails.sum()

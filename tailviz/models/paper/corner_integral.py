@@ -111,8 +111,8 @@ def _over_two_factors(
         # The first asset alone bounds the inner integral, so nodes that cannot count are passed over.
         counts = density > 0.1 * NEGLECTED * level
         if first.rest is None:
-            own = first.shared[1]
-            chance = ndtr(own.score(room_a) * (1 if own.values[-1] > own.values[0] else -1))
+            own_curve = first.shared[1]
+            chance = ndtr(own_curve.score(room_a) * (1 if own_curve.values[-1] > own_curve.values[0] else -1))
             counts = density * chance > 0.1 * NEGLECTED * level
         values = np.zeros(z.shape)
         values[counts] = _over_last_factor(first, second, room_a[counts], room_b[counts], grid)

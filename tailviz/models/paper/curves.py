@@ -103,6 +103,7 @@ def margin_curve(terms: tuple[Term, ...], shock: float) -> Curve:
 
 
 def row_quantile(row: Row, shock: float, p: Floats) -> Floats:
+    """An asset's quantiles at the probabilities `p`, under a common shock whose s is `shock`."""
     return row.mu + margin_curve(row.terms, shock)(within_grid(np.asarray(ndtri(p))))
 
 
@@ -165,6 +166,7 @@ def _knot_stencil() -> tuple[np.ndarray, Floats]:
 
 
 def _between_knots(at_knots: Floats) -> Floats:
+    """Interpolate values that are known at the knots to every score of the grid."""
     knots, weights = _knot_stencil()
     return np.einsum("ks,ks->s", at_knots.take(knots), weights)
 

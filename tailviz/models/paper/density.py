@@ -44,6 +44,7 @@ def centre(rows: Rows, values: Floats) -> Floats:
 
 
 def log_density(rows: Rows, shock: float, values: Floats) -> Floats:
+    """The log density of each row of `values`, with W integrated out. `shock` is s."""
     centred = centre(rows, values)
     if shock == 0:
         return plain_log_density(rows, centred)
@@ -90,7 +91,6 @@ def _joint_log_density(rows: Rows, shock: float, centred: Floats, scores: Floats
 
 def plain_log_density(rows: Rows, centred: Floats) -> Floats:
     """The log density where W is 1. The first axis of `centred`, the values less μ, is the asset."""
-    """The log density where W = 1, as in the paper."""
     total = np.zeros(centred.shape[1:])
     for row, z in zip(rows, latent_values(rows, centred), strict=True):
         own = row.own

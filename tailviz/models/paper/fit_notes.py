@@ -51,5 +51,7 @@ def fit_notes(
     if has_shock and fit.shock in (0, MAX_SHOCK):
         notes.append(FitNote.SHOCK_AT_MOST(bound=MAX_SHOCK) if fit.shock else FitNote.NO_SHOCK())
     if math.isfinite(fit.rows[0].own.df) and math.isfinite(fit.rows[0].own.a):
-        notes += [FitNote.NO_MOMENTS()] + [FitNote.NO_MOMENTS_TO_MATCH()] * (not by_likelihood)
+        notes.append(FitNote.NO_MOMENTS())
+        if not by_likelihood:
+            notes.append(FitNote.NO_MOMENTS_TO_MATCH())
     return tuple(notes)

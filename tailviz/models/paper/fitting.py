@@ -114,6 +114,8 @@ def _first_guess(
 def _maximise_likelihood(
     y: Floats, linked: Floats, guess: Row, earlier: Row | None, tied: bool
 ) -> tuple[Row, bool]:
+    """Fit one asset's row, from the likelier of `guess` and `earlier`. Also says if the search converged."""
+
     def objective(theta: Floats) -> RowLikelihood:
         return RowLikelihood(theta, y, linked, guess.own.a, guess.own.df)
 

@@ -14,6 +14,7 @@ TIE_TOLERANCE = 1e-12
 
 
 def limit_tail_dependence(first: Row, second: Row, signs: Signs) -> float:
+    """The limit of λ(τ) for two assets' rows, in the corner that `signs` names."""
     one, other = _shares(first, signs[0]), _shares(second, signs[1])
     return float(sum(min(share, other.get(driver, 0.0)) for driver, share in one.items()))
 

@@ -45,6 +45,7 @@ def unpack(theta: Floats, like: Row) -> Row:
 
 
 def parameter_bounds(term_count: int) -> tuple[Floats, Floats]:
+    """The lowest and the highest `theta` of a row with this many terms."""
     rate = math.log(MAX_TAIL)
     low = np.array([-np.inf, *[-np.inf, 0, -rate] * term_count])
     high = np.array([np.inf, *[np.inf, rate, 0] * term_count])
@@ -137,10 +138,12 @@ class RowLikelihood:
 
     @cached_property
     def _link_slopes(self) -> Floats:
+        """The derivative of each link's g in its parent's shock."""
         return self._link_stretch + self._parents * (self._link_rates * self._link_bends).sum(axis=1)
 
     @cached_property
     def _link_rate_slopes(self) -> Floats:
+        """The derivatives of each link's g in its two rates."""
         return self._link_bends * (self._parents * self._parents)[:, None]
 
     @cached_property

@@ -18,6 +18,7 @@ SHOCK = -1
 
 
 def sample(rows: Rows, shock: float, n: int, seed: int) -> Floats:
+    """`n` draws of the assets that `rows` describe, a row a draw. `shock` is the common shock's s."""
     if n <= MAX_CACHED_DRAWS:
         return np.array([_cached_column(row, shock, n, seed) for row in rows]).T
     streams = streams_for(rows, n, seed)

@@ -31,7 +31,7 @@ class Errors(NamedTuple):
     shock: float = math.nan
 
     def without(self, is_young: Sequence[bool]) -> "Errors":
-        """With none for the young assets, as their estimated days would count as evidence."""
+        """A copy with NaN for the young assets, whose estimated days would otherwise count as evidence."""
         kept = np.where(is_young, np.nan, 1.0)
         terms = [each * factor for each, factor in zip(self.terms, kept, strict=True)]
         return Errors(self.mu * kept, terms, self.shock)

@@ -27,6 +27,7 @@ def bend(z: Floats, rate: float | Floats, a: float) -> Floats:
 
 
 def g(z: ArrayLike, u: float, v: float, a: float = DEFAULT_A) -> Floats:
+    """Bend `z`: u ≥ 1 stretches its rises and v ≥ 1 its falls, and a larger `a` (A) softens both."""
     z = np.asarray(z, dtype=float)
     return z * (bend(z, math.log(u), a) + bend(z, -math.log(v), a) + 1)
 
