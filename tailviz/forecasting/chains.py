@@ -69,6 +69,7 @@ class Fit:
         return self._scores[score, corner]
 
     def on(self, day: int) -> Model:
+        """The model's distribution on this row of the window."""
         return self._dated(self.path.on(day))
 
     def _dated(self, model: Model) -> Model:
@@ -95,6 +96,7 @@ class Chain:
     failure: str | None = None
 
     def is_done(self, judge: Judge | None) -> bool:
+        """Whether the chain has failed, or has its fits and, if there is a `judge`, its scores."""
         return self.failure is not None or bool(self.fits and (judge is None or self.scores))
 
 

@@ -92,6 +92,7 @@ def restore_filter(dataset: Dataset, window: Window, parameters: pd.DataFrame, k
 
 
 def _refit(kind: str, span: tuple[pd.DataFrame, int]) -> Filtered | str:
+    """Filter one window's rows, given with their number of training days. A failure gives its message."""
     try:
         return filter_returns(*span, kind)
     except TailVizError as error:

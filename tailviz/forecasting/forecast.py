@@ -58,13 +58,16 @@ class Forecast:
         )
 
     def history(self, measure: Callable[[Fit, range], Floats], every: int = 1) -> pd.DataFrame:
-        """`measure` of the backtest's fits, a row a day. The first fit's training days come first.
+        """What `measure` gives on each day of the backtest, a row a day. The first fit's training days lead.
 
         With `every`, it takes one day in so many, counting back from the last.
         """
-        spans, later = self._spans(), 0
+        spans, later_days = self._spans(), 0
         for place, (fit, days) in reversed(list(enumerate(spans))):
-            spans[place], later = (fit, days[(len(days) + later - 1) % every :: every]), later + len(days)
+            spans[place], later_days = (
+                (fit, days[(len(days) + later_days - 1) % every :: every]),
+                later_days + len(days),
+            )
         values = np.concatenate([measure(fit, days) for fit, days in spans if days])
         return pd.DataFrame(values, self._dates(spans))
 

@@ -150,8 +150,8 @@ class Forecaster:
     def adopt(self, schedule: Schedule, filters: Filters, models: Mapping[str, Sequence[Model]]) -> None:
         """Let saved filters and models, one a window, stand in for new ones for the life of the cache."""
         self.cache.pin(self._key(schedule), filters)
-        for name, each in models.items():
-            fits = [Fit(*pair) for pair in zip(filters.filtered, each, strict=True)]
+        for name, window_models in models.items():
+            fits = [Fit(*pair) for pair in zip(filters.filtered, window_models, strict=True)]
             for number, (key, chain) in enumerate(self._chains([name], schedule, filters, None).items()):
                 self.cache.pin(key, replace(chain, fits=tuple(fits[CHAIN_LENGTH * number :][:CHAIN_LENGTH])))
 
@@ -174,10 +174,14 @@ class Forecaster:
         return chains
 
     def _required_assets(self, schedule: Schedule) -> tuple[str, ...] | None:
-        """The latest fit has the backtest's assets, so that its record is about the same ones."""
+        """The assets that a schedule must keep; None if it may leave out those that cannot be filtered.
+
+        The latest fit keeps the backtest's assets, so that the backtest's record is about the same ones.
+        """
         return self.assets if schedule == "latest" else None
 
     def _key(self, schedule: Schedule, name: str | None = None, first: int = 0) -> Hashable:
+        """The cache key of a schedule's filters, or with `name` of that model's chain from window `first`."""
         options = self.settings.fit if name and family(name).uses_options else FitOptions()
         return (
             self.dataset.fingerprint,

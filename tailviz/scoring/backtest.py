@@ -191,4 +191,5 @@ class Backtest:
 
 
 def _joined(windows: list[Floats | None]) -> Floats | None:
+    """The windows' daily scores end to end, or None for a model that has no such score."""
     return None if windows[0] is None else np.concatenate([each for each in windows if each is not None])

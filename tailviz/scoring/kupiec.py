@@ -116,9 +116,10 @@ def independence_p_values(blocks: Iterable[NDArray[np.bool_]]) -> Floats:
 
 
 def _independence(hits: NDArray[np.bool_]) -> Floats:
+    """Christoffersen's p-value for each row: whether a violation makes one on the next day likelier."""
     if (steps := hits.shape[1] - 1) < 1:
         return np.full(len(hits), np.nan)
-    eves, morrows, repeats = (
+    hits_before, hits_after, repeats = (
         np.count_nonzero(each, axis=1) for each in (hits[:, :-1], hits[:, 1:], hits[:, :-1] & hits[:, 1:])
     )
 
@@ -127,6 +128,8 @@ def _independence(hits: NDArray[np.bool_]) -> Floats:
         return np.asarray(xlogy(count, rate) + xlogy(days - count, 1 - rate))
 
     gain = (
-        likelihood(repeats, eves) + likelihood(morrows - repeats, steps - eves) - likelihood(morrows, steps)
+        likelihood(repeats, hits_before)
+        + likelihood(hits_after - repeats, steps - hits_before)
+        - likelihood(hits_after, steps)
     )
     return np.asarray(chdtrc(1, np.maximum(2 * gain, 0)))

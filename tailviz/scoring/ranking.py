@@ -90,6 +90,7 @@ def _top_set(scores: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def _diagnostics(result: ModelResult, confidence: float) -> dict[str, float]:
+    """The ranking's columns that come from one model's violations and fits, with no rival involved."""
     table = result.table(confidence)
     rate, error = mean_and_error(result.daily_rates) if len(table) else (math.nan, math.nan)
     return {

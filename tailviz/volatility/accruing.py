@@ -29,6 +29,7 @@ def accruing_filter(train: Floats) -> Garch | None:
 
 
 def is_accruing(model: Garch) -> bool:
+    """Whether these parameters came from `accruing_filter`, and not from a fit."""
     return (model.phi, model.beta, model.nu) == (0, _BETA, _NU)
 
 

@@ -77,6 +77,7 @@ def chance_band(days: int) -> float:
 
 
 def _ljung_box(values: Floats) -> Floats:
+    """Ljung and Box's p-value for each column. A small one means that the column has autocorrelation."""
     days = np.isfinite(values).sum(axis=0)
     weights = days * (days + 2) / (days - np.arange(1, LJUNG_BOX_LAGS + 1)[:, None])
     return chdtrc(LJUNG_BOX_LAGS, (weights * autocorrelations(values, LJUNG_BOX_LAGS) ** 2).sum(axis=0))

@@ -88,8 +88,8 @@ def _maximise(returns: Floats, start: float, guess: Garch, asymmetric: bool) -> 
         spread[3, 4] = _STEPS[4]
 
     def model_at(point: Floats) -> Garch:
-        mu, phi, root, rises, falls, beta, inverse = (point @ spread).tolist()
-        return Garch(mu, phi, root**2, rises, falls - rises, beta, 1 / inverse)
+        mu, phi, root_omega, rises, falls, beta, inverse_nu = (point @ spread).tolist()
+        return Garch(mu, phi, root_omega**2, rises, falls - rises, beta, 1 / inverse_nu)
 
     def objective(point: Floats) -> tuple[float, Floats]:
         model = model_at(point)
@@ -124,6 +124,7 @@ def _maximise(returns: Floats, start: float, guess: Garch, asymmetric: bool) -> 
 
 
 def _arch_fit(returns: Floats, asymmetric: bool) -> Garch | None:
+    """The arch library's own fit, or None if it fails."""
     from arch import arch_model
 
     model = arch_model(returns, mean="ar", lags=1, o=int(asymmetric), dist="t", rescale=False)

@@ -208,6 +208,7 @@ def _unfit_assets(returns: pd.DataFrame, train_days: int) -> dict[str, str]:
 
 
 def _stored_models(parameters: pd.DataFrame, assets: pd.Index) -> list[Garch]:
+    """Each asset's `Garch` from a stored table, refusing other assets and impossible parameters."""
     if (
         parameters.empty
         or not set(Garch._fields) <= set(parameters)

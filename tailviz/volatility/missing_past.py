@@ -40,6 +40,7 @@ def with_expected_past(returns: pd.DataFrame) -> pd.DataFrame:
 
 
 def _completed(returns: pd.DataFrame, train_days: int, with_draws: bool) -> pd.DataFrame:
+    """Fill in each young asset's past, the oldest asset first. `with_draws` adds noise to the regression."""
     values = np.array(returns.to_numpy(dtype=float), order="F")
     missing = np.isnan(values).sum(axis=0)
     if not missing.any():
@@ -103,6 +104,7 @@ def _turbulence(mean_squares: Floats) -> Floats:
 
 
 def _random_rows(asset: str, count: int, rows: int) -> Integers:
+    """`count` positions below `rows`, which look random but depend on the asset's name alone."""
     # They come from a hash of the name, since NumPy does not promise its random streams for ever.
     draws = np.frombuffer(hashlib.shake_128(f"past of {asset}".encode()).digest(4 * count), "<u4")
     return draws.astype(np.int64) * rows >> 32

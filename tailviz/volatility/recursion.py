@@ -3,7 +3,9 @@
     r_t = μ + φ r_t−1 + e_t,    e_t = σ_t z_t,    z_t a Student t with ν degrees of freedom and unit variance
     σ²_t = ω + (α + γ [e_t−1 < 0]) e²_t−1 + β σ²_t−1
 
-The first return serves only as a lag in the likelihood.
+r is the return, e its shock and σ its volatility. μ and φ give the mean. ω is the variance's floor, α its
+reaction to the last shock, γ its extra reaction to a fall, and β the share of it that carries over. The first
+return serves only as a lag in the likelihood.
 """
 
 import math
@@ -33,6 +35,7 @@ class Garch(NamedTuple):
 
     @property
     def persistence(self) -> float:
+        """The share of a rise in variance that is expected to last into the next day."""
         return self.alpha + self.gamma / 2 + self.beta
 
     def scaled(self, factor: float) -> "Garch":

@@ -33,6 +33,7 @@ def thin_filter(train: Floats) -> Garch | None:
 
 
 def is_thin(model: Garch) -> bool:
+    """Whether these parameters came from `thin_filter`, and not from a fit."""
     return (model.phi, model.beta, model.nu) == (0, _BETA, _NU)
 
 
