@@ -91,7 +91,7 @@ class MovingCount:
         low, high = self.shares.argmin(), self.shares.argmax()
         return (
             f"Over all years, {' and '.join(MOVING_PAIR)} share {share(self.overall)} of their worst days. "
-            f"Counted {self.length:g} year{'s' * (self.length != 1)} at a time, that runs from "
+            f"Counted {self.length:g} year{'' if self.length == 1 else 's'} at a time, that runs from "
             f"{share(self.shares[low])} (ending in {int(self.years[low])}) to {share(self.shares[high])} "
             f"(ending in {int(self.years[high])})."
         )

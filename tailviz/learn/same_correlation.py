@@ -31,10 +31,10 @@ class Market:
 
 def market(crash_link: float) -> Market:
     """A pair whose shared shock has this v. At 1 it is normal; its correlation is always `CORRELATION`."""
-    shock, own = np.random.default_rng(0).standard_normal((2, DAYS))
+    shock, own_shock = np.random.default_rng(0).standard_normal((2, DAYS))
     shared = _standard(g(shock, 1.0, crash_link))
-    own = _standard(own - shared * np.mean(own * shared))
-    days = np.column_stack([shared, CORRELATION * shared + np.sqrt(1 - CORRELATION**2) * own])
+    own_shock = _standard(own_shock - shared * np.mean(own_shock * shared))
+    days = np.column_stack([shared, CORRELATION * shared + np.sqrt(1 - CORRELATION**2) * own_shock])
     first, second = edges = np.sort(days, axis=0)[WORST_DAYS - 1 : WORST_DAYS + 1].mean(axis=0)
     return Market(days, (float(first), float(second)), int((days < edges).all(axis=1).sum()))
 

@@ -28,6 +28,7 @@ def closing_apart(dataset: Dataset, assets: Iterable[str]) -> list[tuple[str, st
 
 
 def _leads(dataset: Dataset) -> pd.DataFrame:
+    """How clearly each asset's moves lead another's by a date. It is all 0 unless the data has that note."""
     names = list(dataset.names)
     is_noted = any(note.kind is DataNote.CLOSING_HOURS for note in dataset.findings)
     return pd.DataFrame(leads(dataset.returns) if is_noted else 0.0, names, names)

@@ -56,6 +56,7 @@ class Excess(Counts):
 
     @property
     def verdict(self) -> Integers:
+        """1 or −1 where a count is above or below the normal's share beyond chance, else 0."""
         return self.against(self.normal)
 
     def pair_verdicts(self) -> Integers:
@@ -64,6 +65,7 @@ class Excess(Counts):
 
 
 def tail_size(days: int, tau: float) -> int:
+    """How many of `days` make up a tail of share τ, rounded down."""
     return int(tau * days + 1e-9)
 
 
@@ -110,6 +112,7 @@ def real_correlation(values: pd.DataFrame) -> Floats:
 
 
 def count_excess(residuals: pd.DataFrame, tau: float, corner: str = "down") -> Excess:
+    """Count every pair's shared tail days, beside the share that a normal with its correlation expects."""
     counts, correlation = count_together(residuals, tau, corner), real_correlation(residuals)
     first, second = corner_signs(corner)
     normal = normal_tail_dependence(first * second * correlation, tau)

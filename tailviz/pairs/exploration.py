@@ -92,10 +92,10 @@ class Exploration:
         # Under a Student-t z there is no variance, and so no correlation.
         self.by_rank = math.isnan(fitted.pair_correlation(*self.pair))
         self._residuals = residuals if counted is None else counted
-        every = (
+        shown_pairs = (
             combinations(range(len(fitted.names)), 2) if in_full and len(fitted.names) <= FEW_ASSETS else ()
         )
-        others = (replace(question, first=i, second=j) for i, j in every if {i, j} != set(self.pair))
+        others = (replace(question, first=i, second=j) for i, j in shown_pairs if {i, j} != set(self.pair))
         test = None if residuals is None or not test_days else residuals.iloc[-test_days:]
         self._reader = Reader((question, *others), self.by_rank, test, confidence, DRAWS if in_full else 0)
         self.pair_names = [
@@ -118,8 +118,14 @@ class Exploration:
         value = scenario.crash_shift or None if key == CRASH_SHIFT else dict(scenario.values).get(key)
         if value is None:
             return self.reading(scenario)
-        near = self._reader.read(self._along(scenario.setting(key, None), key, low, high)[1].at(value))
-        return self.reading(scenario) if any(map(_may_round_otherwise, (near, *near.others))) else near
+        interpolated = self._reader.read(
+            self._along(scenario.setting(key, None), key, low, high)[1].at(value)
+        )
+        return (
+            self.reading(scenario)
+            if any(map(_may_round_otherwise, (interpolated, *interpolated.others)))
+            else interpolated
+        )
 
     def curve(self, scenario: Scenario, key: str, low: float, high: float, *, dragging: bool) -> SweepCurve:
         """The sweep of one slider with the others where they are. Its own position does not change it."""
@@ -203,7 +209,10 @@ class Exploration:
         return self.signs[0] * self.signs[1] * rho
 
 
-def _may_round_otherwise(near: PairReading) -> bool:
+def _may_round_otherwise(interpolated: PairReading) -> bool:
     """Whether an interpolated λ or τ* is so near a rounding edge that the exact one might differ."""
-    shares, error = [near.tail_dependence, near.coverage.level if near.coverage else 0], TOLERANCE / 4
+    shares, error = (
+        [interpolated.tail_dependence, interpolated.coverage.level if interpolated.coverage else 0],
+        TOLERANCE / 4,
+    )
     return any(share(value - error) != share(value + error) for value in shares if value > error)

@@ -61,7 +61,7 @@ def _tail_curve(model: Model, i: int, j: int, taus: tuple[float, ...], corner: s
 
 
 def clouds(models: Sequence[Model], residuals: pd.DataFrame, question: PairQuestion) -> Clouds:
-    """Of a very long history, the last `MAX_DRAWS` days."""
+    """A pair's real days, at most the last `MAX_DRAWS`, beside as many draws from each model."""
     pair = question.first, question.second
     days = residuals.iloc[-MAX_DRAWS:, list(pair)].dropna().to_numpy()
     first, second = (

@@ -40,7 +40,9 @@ class MarketFall:
 
 
 def pair_days(result: ModelResult, i: int, j: int) -> tuple[pd.DataFrame, tuple[float, float]]:
-    """A row a test day with the residuals x and y of assets `i` and `j` and violation; and the last corner.
+    """One pair's test days, and the two thresholds of its corner on the last of them.
+
+    The table has a row a day, with the residuals "x" and "y" of assets `i` and `j`, and "violation".
 
     A result holds each pair with the earlier asset first. So for i > j, pass that of the mirrored corner.
     """
@@ -120,6 +122,7 @@ def covar_history(
 
 
 def market_fall(forecast: Forecast, asset: str, tau: float, hidden: bool = False) -> MarketFall:
+    """The assets' losses if the market crashes on the next day, and those of `asset` through time."""
     fit = forecast.latest
     day, names, filtered = len(fit.dates), fit.model.names, fit.filtered
     positions = _beside_the_market(fit.model, hidden)
@@ -145,5 +148,6 @@ def _real_days(forecast: Forecast, history: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def _losses(given: GivenFall, mean: Floats, volatility: Floats, positions: list[int]) -> Floats:
+    """Turn residuals given a fall into losses in percent log returns: the CoVaRs, and then the means."""
     centre, size = mean[..., positions], volatility[..., positions]
     return -np.hstack([centre + size * given.quantile, centre + size * given.mean])

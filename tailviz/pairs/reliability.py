@@ -109,6 +109,7 @@ class Reliability:
         return table.astype({"crashes": int})
 
     def _outcome(self, first: int, stop: int) -> Outcome:
+        """How the forecasts in the groups from `first` up to, but not including, `stop` turned out."""
         trials, said, happened = (
             each[:, first:stop].sum(axis=1) for each in (self.trials, self.said, self.happened)
         )
@@ -198,4 +199,5 @@ def measure_reliability(forecast: Forecast, tau: float, assets: Integers | None 
 
 
 def _group_of(said: Floats) -> Integers:
+    """The number of the group, between two `EDGES`, in which each forecast falls."""
     return np.searchsorted(EDGES[1:-1], said, side="right")
