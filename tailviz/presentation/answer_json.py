@@ -23,14 +23,14 @@ Json = dict[str, Any]
 
 def answer_values(answer: Answer) -> Json:
     risk, paths = answer.risk, answer.paths
-    on_the_way = paths and {
+    path_values = paths and {
         "drawdown": paths.horizon.drawdown,
         "drawdown_chance": paths.drawdown_chance,
         "fan": {f"{level:g}": values.tolist() for level, values in paths.fan.items()},
     }
     return {
         **figure_values(answer),
-        **(on_the_way or {}),
+        **(path_values or {}),
         "var_error": risk.var_error,
         "shortfall_error": risk.shortfall_error,
         "unbounded_shorts": risk.unbounded_shorts,
@@ -56,6 +56,7 @@ def _stress(result: StressResult) -> Json:
 
 
 def horizon_record_values(asked: Decisions, horizon: Horizon) -> Json | None:
+    """The backtest of the VaR over a horizon; None for one day, or where it cannot be tested."""
     if horizon.days > 1:
         with suppress(TailVizError):
             test = asked.horizon_record(horizon.days)

@@ -43,11 +43,11 @@ def fitted_span(model: Model) -> str:
 def design_sentence(backtest: Backtest, settings: Settings) -> str:
     """The test days, and how they were forecast."""
     dates = backtest.test.index
+    estimator = " The paper's models use its Algorithm 1." if settings.fit.method == "paper" else ""
     return (
         f"{counted(len(dates), f'test {backtest.period}')}, {iso(dates[0])} to {iso(dates[-1])}; "
         f"{FILTER_LABELS[settings.volatility]} and the models {schedule(settings, backtest.period)}."
-        + " The paper's models use its Algorithm 1."
-        * (settings.fit.method == "paper")
+        f"{estimator}"
     )
 
 

@@ -17,6 +17,7 @@ _ROLES = {HEDGE: "is a hedge", CALMER: "is only a calmer holding", OTHER_HOURS: 
 
 
 def tried_section(asked: Decisions, tried: TriedHedges) -> Section:
+    """What each common hedge would do to the shortfall, beside cash and in past crises."""
     size, dataset, best = share(tried.size), asked.analysis.dataset, tried.changes.index[0]
     labels: dict[str, str] = {CURRENT: NOW} | {
         fund: f"{fund}, {COMMON_HEDGES[fund]}" for fund in tried.changes.index

@@ -62,7 +62,7 @@ def short_ranking(linkage: Linkage, pair: int, stop: int = NOW) -> Table:
             f"{rank + 1:,}. {wording.pair_name(linkage, each)}{_remark(linkage, each)}",
             share(linkage.shares[stop, each]),
             share(linkage.usual[each]) if linkage.past else PENDING,
-            share(linkage.counted[each]) + DISAGREES * bool(linkage.disagreements[each]),
+            share(linkage.counted[each]) + (DISAGREES if linkage.disagreements[each] else ""),
         )
         for rank, each in zip(ranks, pairs, strict=True)
     ]

@@ -52,10 +52,10 @@ def headline(lab: Exploration, now: LabReading, period: str) -> str:
         )
     if lab.test_days and (counted := lab.counts[0]).tail_days:
         facts = counted.joint_days, counted.tail_days, counted.excess, counted.normal
-        said = counted_sentence(
+        count_sentence = counted_sentence(
             tail(counted.tail_dependence, "had"), *facts, f"{correlation}, {number(counted.correlation)}"
         )
-        return f"{said} The fixed fit says {share(now.tail_dependence)}."
+        return f"{count_sentence} The fixed fit says {share(now.tail_dependence)}."
     return (
         f"In {start}, on {tail(now.tail_dependence)}. A normal model with the same {correlation}, "
         f"{number(now.correlation)}, says {share(lab.normal(now.correlation))}."

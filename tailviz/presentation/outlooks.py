@@ -18,16 +18,16 @@ from tailviz.risk.what_if import Answer
 
 
 def horizon_section(asked: Decisions, horizon: Horizon) -> Section:
-    kind, dataset, answer = family(asked.model), asked.analysis.dataset, asked.ahead(horizon)
+    model_family, dataset, answer = family(asked.model), asked.analysis.dataset, asked.ahead(horizon)
     assert answer.paths is not None
     span, period = counted(horizon.days, dataset.period), dataset.period
-    both = {f"Next {period}": asked.next_day()} | ({f"Next {span}": answer} if horizon.days > 1 else {})
-    fan = fan_chart(answer.paths.fan, kind.colour, period, asked.portfolio.currency)
+    by_horizon = {f"Next {period}": asked.next_day()} | ({f"Next {span}": answer} if horizon.days > 1 else {})
+    fan = fan_chart(answer.paths.fan, model_family.colour, period, asked.portfolio.currency)
     return Section(
         f"Over the next {span}",
-        f"{kind.title}: {wording.horizon_sentence(answer, dataset)}",
+        f"{model_family.title}: {wording.horizon_sentence(answer, dataset)}",
         {"Where the portfolio's value may go": fan},
-        [risk_tables.side_by_side("Risk by horizon", both, "Horizon", stress=False)],
+        [risk_tables.side_by_side("Risk by horizon", by_horizon, "Horizon", stress=False)],
         [path_method(answer), wording.TERMS, *wording.cautions([answer], stress=False)],
     )
 
@@ -41,14 +41,14 @@ def path_method(answer: Answer) -> str:
 
 def horizon_evidence(asked: Decisions, horizon: Horizon) -> Section | None:
     """Past periods against their forecasts; None for one day, or where there are no such periods."""
-    period, kind = asked.analysis.dataset.period, family(asked.model)
+    period, model_family = asked.analysis.dataset.period, family(asked.model)
     if horizon.days == 1 or asked.analysis.forecaster.untested:
         return None
     try:
         test = asked.horizon_record(horizon.days)
     except TailVizError:
         return None
-    timeline = var_timeline(test.periods, kind.colour, "period", asked.portfolio.currency)
+    timeline = var_timeline(test.periods, model_family.colour, "period", asked.portfolio.currency)
     return Section(
         f"Did the value at risk over {counted(horizon.days, period)} hold?",
         horizon_verdict(asked, horizon.days),
@@ -61,7 +61,7 @@ def horizon_evidence(asked: Decisions, horizon: Horizon) -> Section | None:
 
 
 def replay_section(asked: Decisions, dates: Dates) -> Section:
-    replay, kind, held = asked.replay(dates), family(asked.model), asked.portfolio
+    replay, model_family, held = asked.replay(dates), family(asked.model), asked.portfolio
     first, last = map(iso, replay.path.index[[0, -1]])
     bought, sold = map(day, replay.path.index[[0, -1]])
     answer = (
@@ -81,7 +81,7 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
             "the older assets."
         )
     if replay.eve:
-        answer += " " + _eve_sentence(replay.eve, kind.title, asked.analysis.dataset.period)
+        answer += " " + _eve_sentence(replay.eve, model_family.title, asked.analysis.dataset.period)
         notes.append(
             f"The forecast is from a fit to the data up to {iso(replay.eve.dates[0])}, which saw "
             "nothing later."
@@ -100,13 +100,14 @@ def replay_section(asked: Decisions, dates: Dates) -> Section:
     return Section(
         f"Replay of {f'the {dates.crisis.label}' if dates.crisis else f'{first} to {last}'}",
         answer,
-        {"The portfolio's value": replay_chart(replay, kind.colour, held.currency)},
+        {"The portfolio's value": replay_chart(replay, model_family.colour, held.currency)},
         [tables.table_of("Each holding's part", columns, holdings)],
         notes,
     )
 
 
 def _eve_sentence(eve: Eve, title: str, period: str) -> str:
+    """What the model forecast at the purchase, and whether the real loss stayed within it."""
     risk, span = eve.ahead.risk, counted(len(eve.dates) - 1, period)
     real = "broke" if eve.loss > risk.var else "stayed within"
     return (

@@ -20,8 +20,8 @@ def portfolio_view(
     analysis: Pipeline, model: str, now: Answer, verdict: str, before: Answer | None = None, change: str = ""
 ) -> View:
     """`now` is the answer to show. Where it differs from `before`, `change` names it, as "Your weights"."""
-    question, dataset, kind = analysis.question, analysis.dataset, family(model)
-    lines = [charts.Line("Before" if before else kind.label, kind.colour, before or now)]
+    question, dataset, model_family = analysis.question, analysis.dataset, family(model)
+    lines = [charts.Line("Before" if before else model_family.label, model_family.colour, before or now)]
     if before:
         lines.append(charts.Line(change, SCENARIO, now, what_if=True))
     drawn = [Chart(charts.loss_curves(lines, dataset.period, _days(now)), "How large a loss, how often")]
@@ -35,7 +35,7 @@ def portfolio_view(
         cells = trades.cells().iloc[:, :-2]
         rows = [[str(name), *map(Figures, row)] for name, row in cells.iterrows()]
         tables.append(Table(["Your trades", *cells.columns], rows))
-    figures = f"{change if before else kind.title}: {wording.headline(now, question, dataset)}"
+    figures = f"{change if before else model_family.title}: {wording.headline(now, question, dataset)}"
     trust = " ".join([*wording.caveats(now, question, dataset), verdict])
     return View(
         Figures(f"{figures}\n{trust}", dataset.names),
@@ -51,6 +51,7 @@ def _days(answer: Answer) -> int:
 
 
 def _stats(now: Answer, before: Answer | None, period: str) -> list[Stat]:
+    """The figures beside the headline, each with its change from `before` if there is one."""
     risk, held = now.risk, now.risk.portfolio
 
     def stat(label: str, loss: float, earlier: float | None) -> Stat:

@@ -112,6 +112,7 @@ def _sentence(options: Moves, when: str) -> str:
 
 
 def _deed(move: Move) -> str:
+    """A move as the subject of a sentence, as in “moving 20% into cash”."""
     if move.kind == "weights":
         return f"shifting {share(move.share)} among your holdings"
     target = {
@@ -130,6 +131,7 @@ def _young_holdings(asked: Decisions) -> list[str]:
 
 
 def _left_out(options: Moves) -> list[str]:
+    """Notes on the assets and moves that are not offered, with the reason for each."""
     notes = []
     calm = [each for each in options.records.values() if each.seems_calmer]
     if young := [each.asset for each in calm if each.is_too_young]:

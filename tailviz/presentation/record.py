@@ -126,5 +126,6 @@ def _came_true(outcome: Outcome) -> str:
 
 
 def _nearest_checked(linkage: Linkage, forecast: float) -> Outcome | None:
+    """Of the groups with enough crashes for a verdict, the one whose forecasts are nearest this one."""
     checked = [group for group in linkage.past.record.groups if group.is_enough] if linkage.past else []
     return min(checked, key=lambda group: abs(group.said - forecast), default=None)

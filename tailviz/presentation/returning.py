@@ -14,7 +14,10 @@ LINKS_NAMED = 2
 
 
 def value_sentence(analysis: Pipeline, since: Since | None) -> str:
-    """Only positions have a value that follows the prices. Weights keep the one that they were given."""
+    """What the portfolio is worth, and how that has changed since the last visit.
+
+    Only positions have a value that follows the prices. Weights keep the one that they were given.
+    """
     portfolio = analysis.question.portfolio
     worth, day = money(portfolio.value, portfolio.currency), last_day(analysis.dataset)
     change = ""

@@ -21,7 +21,7 @@ _RULES = {
 
 
 def reweighting_section(asked: Decisions, limits: Limits) -> Section:
-    best, kind, dataset = asked.reweighting(limits), family(asked.model), asked.analysis.dataset
+    best, model_family, dataset = asked.reweighting(limits), family(asked.model), asked.analysis.dataset
     held = asked.portfolio
     before, after = best.before.risk, best.after.risk
     order = best.weights.combine(best.held.abs(), max).sort_values(ascending=False, kind="stable").index
@@ -33,11 +33,11 @@ def reweighting_section(asked: Decisions, limits: Limits) -> Section:
     )
     return Section(
         "Least-shortfall weights",
-        f"{kind.title}: within the assets held, {wording.holdings(best.portfolio, 4)} would take the "
+        f"{model_family.title}: within the assets held, {wording.holdings(best.portfolio, 4)} would take the "
         f"shortfall {wording.when(dataset)} from {wording.amount(before.capped_shortfall, held)}{capped} to "
         f"{wording.amount(after.shortfall, held)}, with "
         f"{share(round(best.turnover, 9))} of the portfolio changing hands. {RISK_ONLY}",
-        {"Weights now and after": paired_bars(weights, kind.colour, "Weight", ".0%")},
+        {"Weights now and after": paired_bars(weights, model_family.colour, "Weight", ".0%")},
         [
             risk_tables.side_by_side(
                 "Before and after, on fresh draws",

@@ -57,7 +57,7 @@ def margin(error: float) -> str:
 
 
 def chance(value: float) -> str:
-    """A share of simulated days. That none or all of them had an event does not make it certain."""
+    """A share of simulated days as text. 0 and 1 read “<1%” and “>99%”, as draws prove no certainty."""
     return "<1%" if value == 0 else ">99%" if value == 1 else share(value)
 
 
@@ -93,8 +93,8 @@ def simulation_errors(answer: Answer) -> str:
     errors = {"value at risk": answer.risk.var_error, "shortfall": answer.risk.shortfall_error}
     if answer.stress and not answer.paths:
         errors["loss under stress"] = answer.stress.loss_error
-    each = listed(f"± {margin(error)} for the {figure}" for figure, error in errors.items())
-    return f"The simulation gives {each}. Assets that are loaded but not held can move the figures too."
+    margins = listed(f"± {margin(error)} for the {figure}" for figure, error in errors.items())
+    return f"The simulation gives {margins}. Assets that are loaded but not held can move the figures too."
 
 
 def stress_clause(stress: Stress, dataset: Dataset) -> str:

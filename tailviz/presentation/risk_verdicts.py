@@ -130,7 +130,7 @@ def _test_or_reason(asked: Decisions, portfolio: Portfolio | None) -> VarBacktes
 
 
 def _weak(expected: float) -> str:
-    """With under two losses expected, even a value at risk that is never exceeded would pass."""
+    """A clause to add to a pass if under two losses are expected, since even none would then pass."""
     return ", but the test is too short to mean much" if expected < 2 else ""
 
 

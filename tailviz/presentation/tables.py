@@ -40,7 +40,10 @@ def table_of(
     rows: "pd.Index[Any] | pd.Series[str]",
     notes: Sequence[str] = (),
 ) -> ReportTable:
-    """`rows` gives the rows in order; as a Series, it gives their labels too."""
+    """A table from `columns`, which maps each heading to its values and the function that writes them.
+
+    `rows` gives the rows in order. As a Series, it gives their labels too.
+    """
     keys = rows.index if isinstance(rows, pd.Series) else rows
     frame = pd.DataFrame({name: values.reindex(keys) for name, (values, _) in columns.items()}, index=keys)
     frame.index = pd.Index(rows)

@@ -12,7 +12,7 @@ from tailviz.risk.trades import trades
 
 
 def trades_table(before: Portfolio, after: Portfolio, dataset: Dataset) -> ReportTable | None:
-    """None if the two portfolios are the same."""
+    """The purchases and sales that turn `before` into `after`; None if the two are the same."""
     if (table := trades(before, after, dataset)).empty:
         return None
     amount = partial(money, currency=before.currency)

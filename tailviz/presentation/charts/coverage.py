@@ -129,6 +129,7 @@ def _model_axis(labels: Sequence[str]) -> dict[str, object]:
 
 
 def _markers(row: CoverageRow, line: int) -> go.Scatter:
+    """One model's markers at height `line`: one for each count of violations, sized by its pairs."""
     groups = row.table.groupby("violations")
     sizes, verdicts = groups.size(), groups["verdict"].first()
     examples = groups.head(_NAMED_PAIRS).groupby("violations")

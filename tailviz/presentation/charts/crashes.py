@@ -63,6 +63,7 @@ class DatedMap:
 
     @staticmethod
     def _cells(rows: list[list[Any]], diagonal: object) -> list[list[Any]]:
+        """The rows of a square table, with `diagonal` in each cell of its diagonal."""
         return [[*row[:place], diagonal, *row[place + 1 :]] for place, row in enumerate(rows)]
 
 
@@ -183,6 +184,7 @@ def _timeline(
 
 
 def _upright(start: str, end: str, kind: str = "rect") -> dict[str, Any]:
+    """A shape that spans the chart's whole height between two dates."""
     return {"type": kind, "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
 
 
@@ -198,7 +200,7 @@ def _after(linkage: Linkage) -> pd.Timestamp:
 
 
 def _percents(shares: Floats) -> list[Any]:
-    """For a chart, with a gap where a share is NaN."""
+    """Shares as percents for a chart, with None, which leaves a gap, where a share is NaN."""
     return list(np.where(np.isnan(shares), None, (100 * shares).round(1)).tolist())  # type: ignore[call-overload]
 
 

@@ -88,10 +88,12 @@ def paired_bars(
 
 
 def _bands(fan: pd.DataFrame, x: Sequence[Any], colour: str, lead: str = "") -> list[Figure]:
+    """Two traces for each shaded band of a fan. `lead` goes before the first band's name in the legend."""
     traces: list[Figure] = []
     for low, high, name in _BANDS:
         edge = {"line": {"width": 0, "color": colour}, "legendgroup": name}
-        name = lead * (not traces) + name
+        if not traces:
+            name = lead + name
         traces.append(_line(name, x, fan[high], colour) | edge | {"showlegend": False})
         traces.append(
             _line(name, x, fan[low], colour)

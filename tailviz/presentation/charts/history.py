@@ -115,5 +115,5 @@ def _lines(values: pd.DataFrame, y_title: str, hover: str, first_test_day: pd.Ti
 
 
 def _milliseconds(dates: pd.Index) -> Floats:
-    """Plotly sends numbers in binary, and dates as text three times the size."""
+    """Dates as milliseconds. Plotly sends numbers in binary, and dates as text three times the size."""
     return dates.to_numpy().astype("datetime64[ms]").astype(float)

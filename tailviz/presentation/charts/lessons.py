@@ -23,7 +23,7 @@ Trace = dict[str, Any]
 
 
 def density_figure(bend: "Bend") -> Figure:
-    """On a log scale, since tails are invisible on a linear one."""
+    """The three shapes' densities, on a log scale since tails are invisible on a linear one."""
     traces = [_curve(shape.quantiles, shape.density, name, line) for shape, name, line in _shapes(bend)]
     ticks = {"tickvals": [1e-4, 1e-3, 0.01, 0.1], "ticktext": ["0.0001", "0.001", "0.01", "0.1"]}
     return _figure(

@@ -192,6 +192,7 @@ def _heatmap(grid: MapAxes, text: list[list[str]], **trace: Any) -> go.Figure:
 
 
 def _written(values: Floats, write: Callable[[float], str]) -> list[list[str]]:
+    """The text of each cell of a heatmap; none at all if the cells are too small to hold it."""
     if len(values) > MAX_WRITTEN:
         return []
     return [["" if np.isnan(value) else write(float(value)) for value in row] for row in values]

@@ -72,7 +72,7 @@ def stressed_moves(lines: Sequence[Line]) -> Figure:
 
 
 def bars(name: str, values: "pd.Series[float]", colour: str, hatched: bool) -> Figure:
-    """Level bars. They stand at positions, since two names may be shortened alike."""
+    """A trace of horizontal bars. They are placed by position, since two names may be shortened alike."""
     marker = {"color": colour, "pattern": {"shape": "/" if hatched else ""}}
     points = {"y": list(range(len(values))), "x": values.tolist()}
     return {"type": "bar", "orientation": "h", "name": name, **points, "marker": marker}

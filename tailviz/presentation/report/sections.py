@@ -150,6 +150,7 @@ def var_section(assessment: Assessment) -> Section | None:
 
 
 def parameter_section(fits: Sequence[Fit], max_cells: int) -> Section:
+    """The fits' parameter tables, folded. A table with more than `max_cells` cells is only named."""
     frames: dict[str, pd.DataFrame] = {"Volatility filter": fits[0].filtered.parameters}
     for model in (fit.model for fit in fits):
         frames |= {
@@ -157,6 +158,8 @@ def parameter_section(fits: Sequence[Fit], max_cells: int) -> Section:
         }
     shown = [ReportTable(title, frame, {}) for title, frame in frames.items() if frame.size <= max_cells]
     too_large = [f"“{title}”" for title, frame in frames.items() if frame.size > max_cells]
-    notes = [f"Too large to print, and kept in the saved analysis: {', '.join(too_large)}."] * bool(too_large)
+    notes = []
+    if too_large:
+        notes.append(f"Too large to print, and kept in the saved analysis: {', '.join(too_large)}.")
     span = f"The fits behind the figures above, on {iso(fits[0].dates[0])} to {iso(fits[0].dates[-1])}."
     return Section("Fitted parameters", span, tables=shown, notes=notes, folded=True)
