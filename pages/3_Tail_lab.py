@@ -20,7 +20,9 @@ chosen = start.chosen_start()
 example = chosen == start.EXAMPLE
 
 with page(
-    "Tail lab", data=start.EXAMPLE_DATA if example else None, instead="a fixed fit" * (chosen == start.FIXED)
+    "Tail lab",
+    data=start.EXAMPLE_DATA if example else None,
+    instead="a fixed fit" if chosen == start.FIXED else "",
 ):
     controls, panel = top_row(), st.container(gap=None)
     # Progress appears where the panel will be.

@@ -109,6 +109,7 @@ def _short_histories(
 
 
 def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> list[Note]:
+    """A note on the dates that only some assets have, between the latest start and the earliest end."""
     # Long stretches at either end have a note of their own.
     if (present.index < start).sum() >= SHORT_HISTORY_DATES:
         present = present.loc[start:]
@@ -133,6 +134,7 @@ def _calendar_findings(present: pd.DataFrame, start: pd.Timestamp, end: pd.Times
 
 
 def _gap_findings(present: pd.DataFrame, shared: pd.DatetimeIndex) -> list[Note]:
+    """A note on the long gaps between shared dates, naming the assets that cause the longest."""
     days = (shared[1:] - shared[:-1]).days.to_numpy()
     gaps = np.flatnonzero(days > max(LONG_GAP_DAYS, 3 * usual_gap(shared)))
     if not len(gaps):

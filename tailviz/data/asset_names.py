@@ -18,7 +18,10 @@ _ENDING = re.compile(r"\.([D-Z]|[A-Z]{2,3})$")
 
 
 def ticker_and_ending(name: str) -> tuple[str, str | None]:
-    """ "VOD LN Equity" is VOD with ".L". An American exchange gives "", and a name without one None."""
+    """Split a name into its ticker and Yahoo's ending for its exchange.
+
+    "VOD LN Equity" gives VOD and ".L". An American exchange gives "", and a name without an exchange None.
+    """
     name = _TRIMMINGS.sub("", name.strip())
     for pattern in _WITH_EXCHANGE:
         if (match := re.fullmatch(pattern, name)) and (ending := ending_named(match["exchange"])) is not None:
@@ -27,7 +30,7 @@ def ticker_and_ending(name: str) -> tuple[str, str | None]:
 
 
 def plain(name: str) -> str:
-    """BRK.B, BRK/B and brk-b are one ticker."""
+    """The form in which tickers are compared, so that BRK.B, BRK/B and brk-b are equal."""
     ticker, ending = ticker_and_ending(name)
     return re.sub(r"[./ ]", "-", ticker + (ending or "")).casefold()
 
@@ -54,6 +57,8 @@ def without_unit(name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class AssetNames:
+    """Finds which of the data's `names` a user or a broker means."""
+
     names: Sequence[str]
 
     def spelled(self, name: str) -> str | None:
@@ -62,7 +67,7 @@ class AssetNames:
         return matches[0] if len(matches) == 1 else None
 
     def listed(self, name: str, ending: str | None = None) -> str | None:
-        """The same for a broker's ticker, which lacks its exchange's ending. The list may tell it."""
+        """The one asset that a broker's ticker names, though the ticker may lack Yahoo's `ending`."""
         if ending and (asset := self.spelled(on_yahoo(name, ending))):
             return asset
         if asset := self.spelled(name):

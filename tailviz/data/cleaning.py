@@ -244,6 +244,7 @@ def _fault_findings(kind: FaultKind, cases: list[_Case]) -> list[Note]:
 
 
 def _repairs(kind: FaultKind, cases: list[_Case]) -> list[Remedy]:
+    """The remedies that a note offers for one asset's faults of this kind."""
     # One of two halvings can be a split and the other a crash, so splits are offered one by one.
     separate = [case for case in cases if not case.is_second_step]
     if kind is FaultKind.SPLIT and 1 < len(separate) <= 4:

@@ -71,6 +71,7 @@ def _filled_weekends(still: pd.DataFrame) -> pd.Index:
 
 
 def _filled_holidays(still: pd.DataFrame) -> pd.Index:
+    """The days on which more assets stood still than chance explains. `still` marks unchanged prices."""
     count, assets = still.to_numpy().sum(axis=1), still.shape[1]
     # Two assets are too few to tell, unless they are also quoted, unchanged, on every New Year's Day.
     new_years = count[pd.DatetimeIndex(still.index).day_of_year == 1]
@@ -82,13 +83,13 @@ def _filled_holidays(still: pd.DataFrame) -> pd.Index:
     ordinary = still.astype(float).mul(np.where(count > 0.75 * assets, np.nan, 1), axis=0)
     nearby = ordinary.rolling(NEARBY_DAYS, center=True, min_periods=0)
     rates = ((nearby.sum() + 1) / (nearby.count() + 1)).to_numpy()[suspect]
-    k = count[suspect]
-    choices = gammaln(assets + 1) - gammaln(k + 1) - gammaln(assets - k + 1)
+    still_counts = count[suspect]
+    choices = gammaln(assets + 1) - gammaln(still_counts + 1) - gammaln(assets - still_counts + 1)
     log_chance = choices + (np.log(rates) * still.to_numpy()[suspect]).sum(axis=1)
     ranked = np.sort(log_chance)
-    significant = ranked[ranked <= np.log(FALSE_SHARE * np.arange(1, len(k) + 1) / len(still))]
+    significant = ranked[ranked <= np.log(FALSE_SHARE * np.arange(1, len(still_counts) + 1) / len(still))]
     # Once holidays are known to be filled, a day on which nothing moves is likelier one than not.
-    is_filled = len(significant) > max(FEWEST_STILL, (k == assets).sum() / 3, len(still) / 200)
+    is_filled = len(significant) > max(FEWEST_STILL, (still_counts == assets).sum() / 3, len(still) / 200)
     return still.index[suspect][
-        (log_chance <= significant.max(initial=-np.inf)) | (is_filled & (k == assets))
+        (log_chance <= significant.max(initial=-np.inf)) | (is_filled & (still_counts == assets))
     ]

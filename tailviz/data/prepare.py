@@ -143,6 +143,7 @@ def _without(levels: pd.DataFrame, names: list[str], selection: Selection, reaso
 def _aligned_returns(
     levels: pd.DataFrame, quotes: Quotes, selection: Selection, is_converted: bool
 ) -> tuple[pd.DataFrame, list[Note]]:
+    """The returns between the dates that all the assets share, with notes on the dates that were lost."""
     shared, findings = shared_levels(levels, selection.extend)
     period, dates = selection.period, len(shared)
     if period == "week":

@@ -84,6 +84,7 @@ def download(
 def _quotes(
     batch: "_Batch", symbols: Sequence[str], first: str | None, last: str | None, rules: int
 ) -> Quotes:
+    """Mend a batch's histories by a version of the `rules`, and cut them to the dates asked for."""
     problems = [cause(symbols=names) for cause, names in batch.failed.items()]
     prices, mended, outside = {}, {}, []
     for symbol, history in batch.histories.items():
@@ -165,6 +166,7 @@ class _Batch:
             yield YahooNote.UNSAVED(symbols=self.unsaved)
 
     def _is_fresh(self, kept: History) -> bool:
+        """Whether a kept history can serve without asking Yahoo again."""
         now = datetime.now(UTC)
         if kept.payouts is None or now < kept.fetched:
             return False
@@ -174,6 +176,7 @@ class _Batch:
         return now < kept.fetched + FRESH and (kept.next_close is None or now < kept.next_close)
 
     def _fetch(self, symbol: str, has_copy: bool) -> Failure | None:
+        """Download one symbol into the batch. Gives the cause if that fails, and otherwise None."""
         brief = has_copy and not self.refresh
         patience = BRIEF_SECONDS if brief else REFRESH_SECONDS if has_copy else PATIENT_SECONDS
         if cause := self.stopped or (recent_outage() if brief else None):

@@ -101,6 +101,7 @@ def search_rows(query: str, patience: float) -> list[Any]:
 
 
 def _serve(symbol: str, reply: Future[tuple[History, bool]]) -> None:
+    """Download and keep one history, in a thread of its own, and hand the outcome to `reply`."""
     try:
         try:
             history = _history(symbol)

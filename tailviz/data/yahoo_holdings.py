@@ -63,7 +63,7 @@ def unpriced(listing: Listing, names: AssetNames) -> list[Entry]:
 
 
 def find_on_yahoo(entries: list[Entry], progress: Progress | None = None) -> Matches:
-    """Downloads what it finds, so that the prices are on disk. A failure is a note, and raises nothing."""
+    """Find each holding's symbol and download its prices to disk. A failure is a note, and never raises."""
     notes = [HoldingsNote.TOO_MANY(count=MAX_FETCHED)] if len(entries) > MAX_FETCHED else []
     entries = entries[:MAX_FETCHED]
     direct = {each.name: on_yahoo(each.name, each.ending) for each in entries if _is_ticker(each.name)}
@@ -98,7 +98,7 @@ def find_on_yahoo(entries: list[Entry], progress: Progress | None = None) -> Mat
 
 
 def _is_ticker(name: str) -> bool:
-    """ "Apple" is a name, and "aapl" and "AAPL" are tickers."""
+    """Whether a name is written like a ticker: "aapl" and "AAPL" are, and "Apple" is not."""
     ticker, _ = ticker_and_ending(name)
     is_word = ticker.istitle() and ticker.isalpha() and len(ticker) > 1
     return bool(_TICKER.fullmatch(ticker)) and not is_word and not is_isin(ticker)

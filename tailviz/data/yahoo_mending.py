@@ -31,6 +31,7 @@ class Mended:
 
 
 def mend(symbol: str, history: History, rules: int) -> Mended:
+    """Correct a history's splits, impossible payouts or exchange rates, by a version of the `rules`."""
     if rules < 3:
         return Mended(*adjust_splits(history, rules))
     if is_rate(symbol):

@@ -121,7 +121,7 @@ def table(
     is_formatted = frame.size <= MAX_FORMATTED_CELLS and frame.index.is_unique and frame.columns.is_unique
     shown: Any = frame.style.format(writers, na_rep=MISSING) if is_formatted else frame
     columns: dict[str, Any] = {"_index": {"width": _width(frame.index.name or "", frame.index, str)}}
-    needed = columns["_index"]["width"] * has_row_names(frame)
+    needed = columns["_index"]["width"] if has_row_names(frame) else 0
     for column, cells in frame.items():
         config: Any = st.column_config.Column()
         if column in decimals and not is_formatted:

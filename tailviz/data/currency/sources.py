@@ -43,6 +43,7 @@ class RateBook:
         return self.histories[base, quote]
 
     def _history(self, base: str, quote: str) -> RateHistory:
+        """Join the sources' rates in order of preference. Each serves days that the earlier ones lack."""
         runs = [run for run in self.quotes.rates if (run.base, run.quote) == (base, quote)]
         if runs and runs[-1].until >= self.last_day:
             return RateHistory(tuple(runs), _SAVED_REMEDY)
@@ -167,6 +168,7 @@ def _cross(first: RateRun, second: RateRun) -> RateRun | None:
 
 
 def _part(run: RateRun, days: np.ndarray) -> list[RateRun]:
+    """The run on the days that the mask `days` keeps, as a list that is empty if there are none."""
     values = run.values[days]
     return [replace(run, values=values, until=values.index[-1])] if len(values) else []
 
@@ -191,11 +193,11 @@ def _disagreement(users_rates: RateRun, public: RateRun | None) -> Note | None:
     if np.median(np.abs(np.log(ratios))) <= limit:
         return None
     day = ratios.index[-1]
-    theirs = float(users_rates.values[day] / ratios[day])
+    ecb_rate = float(users_rates.values[day] / ratios[day])
     facts = {
         "base": users_rates.base,
         "quote": users_rates.quote,
         "ours": float(users_rates.values[day]),
-        "theirs": theirs,
+        "theirs": ecb_rate,
     }
     return CurrencyNote.COLUMN_DIFFERS(columns=list(users_rates.columns), date=iso(day), **facts)

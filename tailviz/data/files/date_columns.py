@@ -227,4 +227,5 @@ def _is_field(cell: str) -> bool:
 
 
 def _is_mostly_dates(grid: Grid, column: int) -> bool:
+    """Whether over half of a column's first cells that hold a digit are dates."""
     return 2 * _count_dates(grid, column, numbers_too=True) > len(_with_digits(grid, column))

@@ -16,6 +16,7 @@ _SEARCHED_ROWS = 1_000
 
 
 def first_data_row(grid: Grid, date_position: int, header_row: int | None) -> int:
+    """The position of the grid's first row of data, below any titles and headings."""
     start = int(np.searchsorted(grid.numbers, header_row or 0, side="right"))
     cells = grid.column(date_position, slice(start, start + _SEARCHED_ROWS)).to_pylist()
     dated = [spell_date(cell, numbers_too=True) is not None for cell in cells]

@@ -78,6 +78,7 @@ class Numbers:
 
 
 def parse_numbers(cells: pa.Array, mark: str | None = None) -> Numbers:
+    """Read the cells under both decimal marks. A known `mark` only spares the other's quick attempt."""
     if mark != "comma" and (plain := _parse_plain(cells)):
         return plain
     # An exponent reads the same under either mark only after a point, so it takes the long way.

@@ -218,7 +218,7 @@ def _read_grid(grid: Grid, default_name: str, options: ReadOptions, log: Log) ->
 
 
 def _currencies(picks: list[Pick], table: DatedTable) -> Iterator[str]:
-    """From the name, the heading, a row or column of units, or the sign on a price."""
+    """Each asset's currency, from its name, its heading, a row or column of units, or a price's sign."""
     stated = [column for column in table.columns if is_detail_heading(column.heading)]
     for pick in picks:
         cells = (column.cells[int(pick.rows[-1])].as_py() for column in (*stated, pick.column))

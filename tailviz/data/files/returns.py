@@ -204,7 +204,7 @@ def _converted(series: Series, is_log: bool, unit: str, log: Log) -> Series:
 def _note_yields(prices: list[tuple[Series, Pick]], context: str, log: Log) -> None:
     def says(pick: Pick) -> tuple[str, ...]:
         column = pick.column
-        return pick.name, column.heading, column.unit, context, "%" * bool(column.numbers.percent_signs)
+        return pick.name, column.heading, column.unit, context, "%" if column.numbers.percent_signs else ""
 
     if names := [one.name for one, pick in prices if looks_like_yield(_in_time_order(one), says(pick))]:
         log.note(ValueNote.YIELDS(assets=names))

@@ -106,13 +106,13 @@ def _note_unreadable(table: DatedTable, values: dict[Column, Floats], log: Log) 
 
 def by_date(table: DatedTable, picks: list[Pick], series: list[Series], log: Log) -> list[Series]:
     """Sort each series, which comes in file order, and leave it one value a day."""
-    result, repeated, clashes = [], set(), []
+    dated_series, repeated, clashes = [], set(), []
     for pick, one in zip(picks, series, strict=True):
         seconds = table.dates.seconds[pick.rows]
         order = np.lexsort((seconds, one.days))
         days, values, seconds = one.days[order], one.values[order], seconds[order]
         if not (np.diff(days) == 0).any():
-            result.append(replace(one, days=days, values=values))
+            dated_series.append(replace(one, days=days, values=values))
             continue
         all_days, group = np.unique(days, return_inverse=True)
         present = ~np.isnan(values)
@@ -136,12 +136,12 @@ def by_date(table: DatedTable, picks: list[Pick], series: list[Series], log: Log
         clashes += [f"{one.name} on {iso(day)}" for day in all_days[clash]]
         is_repeat = (np.diff(days) == 0) & (np.diff(seconds) == 0) & ~clash[group[1:]]
         repeated.update(days[1:][is_repeat].tolist())
-        result.append(replace(one, days=all_days, values=np.where(clash, np.nan, high)))
+        dated_series.append(replace(one, days=all_days, values=np.where(clash, np.nan, high)))
     if repeated:
         log.note(DateNote.REPEATED(dates=list(map(iso, sorted(repeated)))))
     if clashes:
         log.note(DateNote.CLASHES(places=clashes))
-    return result
+    return dated_series
 
 
 def _note_intraday(series: Series, log: Log) -> None:

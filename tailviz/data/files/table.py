@@ -83,6 +83,7 @@ def labels(columns: Iterable[Column]) -> str:
 
 
 def find_table(grid: Grid, date_position: int, options: ReadOptions, log: Log) -> DatedTable:
+    """Cut the first table out of a grid, and read its headings, dates and numbers."""
     first = first_data_row(grid, date_position, options.header_row)
     header = find_header(grid, first, date_position, options.header_row, log)
     if titles := [row for row in range(first) if row not in header.rows]:

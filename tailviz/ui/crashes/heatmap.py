@@ -90,11 +90,11 @@ def heatmap(
         figure = verdict_heatmap(violations, grid, passing_range(result.test_days, linkage.tau, confidence))
     else:
         signed = measure in ("excess", "asymmetry")
-        title = MEASURES[measure] + " (percentage points)" * signed
+        title = MEASURES[measure] + (" (percentage points)" if signed else "")
         figure = share_heatmap(_shares(linkage, model, measure, corner), grid, title, signed)
     chart(figure.update_layout(height=HEIGHT), _CHART, alt=f"{MEASURES[measure]} of each pair")
     order = "Similar assets sit together." if asset is None else "Closest partners come first."
-    latest = f" {fitted_span(model)}" * (measure in ("tail", "excess", "asymmetry"))
+    latest = f" {fitted_span(model)}" if measure in ("tail", "excess", "asymmetry") else ""
     st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
 
     def open_pair() -> None:

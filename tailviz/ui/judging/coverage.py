@@ -56,7 +56,8 @@ def scenario_caption(rows: Sequence[CoverageRow]) -> None:
         link("Tail lab", "Add a scenario of your own in the Tail lab")
         return
     settings = state.settings()
-    once = " It uses the fixed split, unlike the other rows." * bool(settings.refit_every or settings.window)
+    is_fixed_split = not (settings.refit_every or settings.window)
+    once = "" if is_fixed_split else " It uses the fixed split, unlike the other rows."
     st.caption(
         f"Your scenario is the {plain(family(scenario.model).label)} fit with the Tail lab's moves. "
         "They were made by hand with the test days in view, so a pass is exploration and not evidence."
@@ -103,7 +104,7 @@ def table_one(rows: Sequence[CoverageRow], asset: str | None, test: Backtest, co
         f"{one_in(test.question.tau, test.period)}, so {expected_count(expected)} are expected. "
         f"In brackets is Kupiec's statistic, which rejects above {number(critical_value(confidence))}. "
         + ("? untested." if test.untested else key)
-        + " With so few expected, see the exact p-values below." * (expected < FEW_EXPECTED)
+        + (" With so few expected, see the exact p-values below." if expected < FEW_EXPECTED else "")
     )
 
 

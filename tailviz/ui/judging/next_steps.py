@@ -74,7 +74,7 @@ def _portfolio_buttons(ranking: pd.DataFrame, emphasis: Emphasis) -> None:
 
     def offer(family: Family, words: str, why: str, view: str | None = None, **style: Any) -> None:
         rank = ranked.index(family) + 1
-        label = f"{words} the {family.title}" + f" (rank {rank})" * (rank > 1)
+        label = f"{words} the {family.title}" + (f" (rank {rank})" if rank > 1 else "")
         if st.button(label, help=why if rank > 1 else None, icon=":material/arrow_forward:", **style):
             results.set_model(family.name)
             state.show(ask=view)

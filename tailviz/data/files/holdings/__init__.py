@@ -57,7 +57,10 @@ def read_holdings(
 
 
 def _merit(layout: Layout, known: Known) -> tuple[float, ...]:
-    """Positions beat trades, and a table that checks out beats one that only has the headings."""
+    """A key that is highest for the likeliest table of holdings.
+
+    Positions beat trades, and a table whose numbers multiply out beats one that only has the headings.
+    """
     names = set(layout.roles["name"].cells) - {""}
     has_tickers = any(map(known.has_prices, names)) or layout.roles["name"].heading.role == "symbol"
     return (
@@ -72,6 +75,7 @@ def _merit(layout: Layout, known: Known) -> tuple[float, ...]:
 
 
 def _listing(layout: Layout, others: Sequence[Table], known: Known) -> Listing | None:
+    """The list from the chosen table, with any further positions, cash and totals in the `others`."""
     layout = _with_unit_of_title(layout, others)
     entries, notes, in_one_currency = _entries(layout, known)
     if not any(each.kind in COUNTED and math.isfinite(each.amount) for each in entries):

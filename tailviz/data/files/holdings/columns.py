@@ -47,7 +47,10 @@ class Known:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`numbers` has NaN for a cell that is none. `beside` holds currency codes from the next column."""
+    """One column of a table of holdings.
+
+    `numbers` has NaN for a cell that is no number. `beside` holds currency codes from a neighbouring column.
+    """
 
     position: int
     title: str
@@ -74,9 +77,9 @@ class Column:
     def currency(self, row: int) -> str | None:
         """The currency that this column itself gives for a cell."""
         beside = self.beside and Unit.parse(self.beside[row])
-        own = words.currency_in(self.cells[row])
+        in_cell = words.currency_in(self.cells[row])
         stated = beside.code if beside else self.heading.currency
-        return own if own and (own != "$" or not stated) else stated
+        return in_cell if in_cell and (in_cell != "$" or not stated) else stated
 
 
 class _Factors(NamedTuple):
@@ -113,7 +116,10 @@ class Layout:
 
 
 def layout_of(table: Table, known: Known, chosen: Mapping[str, int | None]) -> Layout | None:
-    """None if the table has no names or no amounts. `chosen` has the user's columns, by role."""
+    """Give a table's columns their roles; None if it has no names or no amounts.
+
+    `chosen` has the positions of the columns that the user picked, by role.
+    """
     columns = _columns(table)
     fixed = {role: None if at is None or at >= len(columns) else columns[at] for role, at in chosen.items()}
     free = [each for each in columns if each not in fixed.values()]
@@ -182,7 +188,7 @@ def _with_sign(quantity: str) -> str:
 
 
 def _name_column(columns: list[Column], known: Known) -> Column | None:
-    """The one that names most assets with prices; or else the one most like tickers."""
+    """The column that names most assets with prices, or else the one that looks most like tickers."""
 
     def merit(column: Column) -> tuple[float, ...]:
         cells, rank = set(column.cells) - {""}, asset_heading_rank(column.title)
@@ -223,6 +229,7 @@ def _side_column(columns: list[Column]) -> Column | None:
 
 
 def _titled(columns: list[Column], role: str) -> Column | None:
+    """The best column of numbers whose heading has this role. Today's figures beat past ones."""
     fitting = (each for each in columns if each.heading.role == role and np.isfinite(each.numbers).any())
 
     def merit(column: Column) -> tuple[bool, ...]:
@@ -242,14 +249,14 @@ def _shares_of_100(columns: list[Column]) -> Column | None:
 
 def _amount_columns(
     numeric: list[Column],
-    every: list[Column],
+    all_columns: list[Column],
     weight: Column | None,
     multiplier: Column | None,
     last_prices: Floats,
 ) -> tuple[dict[str, Column], bool]:
     """The columns of values, quantities and prices; and whether they multiply out."""
     products = _products(numeric, multiplier, last_prices)
-    costs_plus_gains = _sums([each for each in every if each.is_numeric][:_SAMPLE_COLUMNS])
+    costs_plus_gains = _sums([each for each in all_columns if each.is_numeric][:_SAMPLE_COLUMNS])
 
     def merit(column: Column) -> float:
         heading, factors = column.heading, products.get(column)
@@ -315,6 +322,7 @@ def _products(
 
 
 def _likeness_to_prices(column: Column, last_prices: Floats) -> tuple[float, ...]:
+    """A key that sorts a column of quantities before a column of prices."""
     numbers = column.numbers[np.isfinite(column.numbers)]
     by_heading = {"price": 1, "quantity": -1, "amount": -1}.get(column.heading.role, column.heading.is_past)
     return by_heading, _nearness(column, last_prices), float(np.mean(numbers % 1 != 0)), column.position
@@ -357,7 +365,7 @@ def _in_one_currency(value: Column, numeric: list[Column]) -> Column:
 
 
 def _net_of_shorts(column: Column, numeric: list[Column]) -> Column:
-    """Less the column beside it, where one is headed "Long quantity" and the other "Short quantity"."""
+    """Net a column such as "Long quantity" against "Short quantity". Long and short term are added."""
     title = column.title.casefold()
     for other in numeric:
         if "long" in title and other.title.casefold() == title.replace("long", "short"):

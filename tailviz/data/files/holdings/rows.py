@@ -86,6 +86,7 @@ class Rows:
         return "quantity" if is_whole and proportional(priced, roles["weight"].numbers) else "weight"
 
     def _measure_of(self, column: Column) -> Measure:
+        """What a column's amounts count: percent, money, a quantity, or "" if only the list can tell."""
         gross = float(np.nansum(np.abs(column.numbers)))
         # A spreadsheet stores the 25% that it shows as 0.25. With their total, such shares add up to 2.
         most_in_shares = 2.1 if re.search("(?i)%|percent|pct", column.title) else 5
@@ -97,7 +98,10 @@ class Rows:
         return "" if is_vague and gross <= _MOST_IN_PERCENT else "money"
 
     def _tells_classes(self, column: Column) -> bool:
-        """A column in which most rows say "Cash" tells the kind of account, and not that of the asset."""
+        """Whether a column gives each row's class of asset, such as option or bond.
+
+        One in which most rows say "Cash" gives the kind of account instead.
+        """
         classes = [words.class_of(cell) for cell in column.cells if cell]
         is_label = column.heading.role in ("symbol", "description") and "type" not in column.title.casefold()
         return any(classes) and not is_label and 2 * classes.count("cash") <= len(classes)
@@ -119,6 +123,7 @@ class Rows:
         return name, next((text for text in titled or untitled if text and text != name), "")
 
     def _kind(self, row: int, name: str, description: str) -> RowKind:
+        """What a row is, such as a holding, cash, an option, a bond or a total."""
         classes = {words.class_of(each.cells[row]) for each in self._classes}
         is_known, price = self.known.has_prices(name), self._numbers["price"][row]
         # SUM is a ticker too. A total may add up the prices, but its row then does not multiply out.
@@ -144,9 +149,11 @@ class Rows:
             is_unit = price == 1 or self._numbers["quantity"][row] == self._numbers["value"][row] > 1
             is_deposit = is_unit and not re.fullmatch(r"[A-Z]{1,5}(\.\w+)?", name)
             is_fund = is_deposit or (at_par and re.fullmatch(r"[A-Z]{3}XX\**", name))
-            said = words.is_cash(description) or "cash" in classes
+            is_called_cash = words.is_cash(description) or "cash" in classes
             is_cash = (
-                words.is_cash(name) or bool(is_fund) or (said and (at_par or "money" in description.lower()))
+                words.is_cash(name)
+                or bool(is_fund)
+                or (is_called_cash and (at_par or "money" in description.lower()))
             )
         if is_cash:
             return "cash"
@@ -168,7 +175,7 @@ class Rows:
         return "bond" if is_bond and "ETF" not in description.upper() else "holding"
 
     def _sized(self, row: int, entry: Entry) -> Entry:
-        """With its amount: the stated one, or else quantity × price, or else the bare quantity."""
+        """The entry with its amount: the stated one, or else quantity × price, or else the bare quantity."""
         roles, numbers = self.layout.roles, {role: each[row] for role, each in self._numbers.items()}
         quantity, price = numbers["quantity"], numbers["price"]
         usual = _SHARES_AN_OPTION if entry.kind == "option" else 1
@@ -202,10 +209,10 @@ class Rows:
 
     def _currency(self, row: int, role: str) -> str | None:
         """What the column with this role says of a cell's currency; or else what the row says."""
-        own = self.layout.roles[role].currency(row) if role in self.layout.roles else None
+        from_column = self.layout.roles[role].currency(row) if role in self.layout.roles else None
         general = self.layout.roles.get("currency")
         unit = Unit.parse(general.cells[row]) if general else None
-        return unit.code if unit and own in (None, "$") else own
+        return unit.code if unit and from_column in (None, "$") else from_column
 
     def _value_currency(
         self, row: int, entry: Entry, value: float, quantity: float, product: float
@@ -240,7 +247,10 @@ class Rows:
         return bool(column and len(set(column.cells) - {""}) > 1)
 
     def _signed(self, row: int, entry: Entry, section: str) -> Entry:
-        """A short or a sale is negative. In a list of trades, a row that is neither changes no holding."""
+        """The entry with a negative amount if it is a short, a sale or a loan.
+
+        In a list of trades, a row that is neither a purchase nor a sale is skipped.
+        """
         if entry.kind == "cash" and words.is_loan(entry.name):
             return replace(entry, amount=-abs(entry.amount))
         column = self.layout.roles.get("side")
@@ -256,13 +266,13 @@ class Rows:
         return replace(entry, quantity=entry.quantity and math.copysign(entry.quantity, entry.amount))
 
     def _placed(self, row: int, entry: Entry) -> Entry:
-        """With what the row says of where the asset is listed."""
+        """The entry with what its row says of where the asset is listed: its currency, ISIN and ending."""
         quoted = [
             each.cells[row]
             for each in self._texts
             if each.heading.role == "currency" and each.heading.is_quoted
         ]
-        own = self.layout.roles["price"].currency(row) if "price" in self.layout.roles else None
+        price_currency = self.layout.roles["price"].currency(row) if "price" in self.layout.roles else None
         # Beside values in the account's currency, the local values show what each asset is quoted in.
         local = [
             each.currency(row) or ""
@@ -270,8 +280,8 @@ class Rows:
             if each.heading.role == "value" and not each.heading.currency and not each.heading.is_past
             if each.position != self.layout.roles.get("value", each).position
         ]
-        unit = next(filter(None, map(Unit.parse, [own or "", *quoted, *local])), None)
-        code = unit.code if unit and "$" not in (own, *local) else self._currency(row, "price")
+        unit = next(filter(None, map(Unit.parse, [price_currency or "", *quoted, *local])), None)
+        code = unit.code if unit and "$" not in (price_currency, *local) else self._currency(row, "price")
         code = None if code == "$" else code
         isin = next((cell for cell in self.layout.table.lines[row].cells if words.ISIN.fullmatch(cell)), "")
         exchange = next((each.cells[row] for each in self._texts if each.heading.role == "exchange"), "")

@@ -28,7 +28,7 @@ _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 
 
 def _is_same(first: float, second: float, rows: int = 1) -> bool:
-    """To within the rounding of so many rows, which may be to whole units."""
+    """Whether two amounts are equal within the rounding of so many rows, which may be to whole units."""
     return abs(first - second) <= min(0.002 * abs(second), 0.51 * (rows + 1)) + 1e-9
 
 
@@ -44,7 +44,7 @@ def _sums_a_run(amount: float, sizes: Sequence[float], least: int = 1) -> bool:
 
 
 def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[Entry], list[Note]]:
-    """With each position counted once, where the list gives both it and the lots that make it up."""
+    """Mark the lots that make up a position which the list also gives, so that it is counted once."""
     cells = {line.number: line.cells for line in layout.table.lines}
     described = [each.position for each in layout.columns if not words.speaks_of_accounts(each.title)]
 
@@ -58,7 +58,7 @@ def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[
     owners: list[str] = []
     for entry in entries:
         owners.append(owners[-1] if owners and _is_bare(entry.name) else entry.name)
-    result, doubtful = [], []
+    marked_entries, doubtful = [], []
     for name, group in groupby(zip(owners, entries, strict=True), key=lambda pair: pair[0]):
         run = [entry for _, entry in group]
         for whole in (run[0], run[-1]) if len(run) > 1 else ():
@@ -71,13 +71,15 @@ def with_lots(entries: list[Entry], layout: Layout, known: Known) -> tuple[list[
                 break
             if len(parts) > 1 and known.has_prices(name) and not layout.is_ledger:
                 doubtful.append(name)
-        result += run
+        marked_entries += run
     # Lots that the list marks as such need not stand next to their position.
-    summed = {each.name for each in result if "summary" in marks(each)}
-    result = [replace(e, kind="lot") if e.name in summed and "lot" in marks(e) else e for e in result]
-    lots = list(dict.fromkeys(each.name for each in result if each.kind == "lot"))
+    summed = {each.name for each in marked_entries if "summary" in marks(each)}
+    marked_entries = [
+        replace(e, kind="lot") if e.name in summed and "lot" in marks(e) else e for e in marked_entries
+    ]
+    lots = list(dict.fromkeys(each.name for each in marked_entries if each.kind == "lot"))
     notes = [HoldingsNote.LOTS(assets=lots)] if lots else []
-    return result, notes + ([HoldingsNote.MAYBE_LOTS(assets=doubtful)] if doubtful else [])
+    return marked_entries, notes + ([HoldingsNote.MAYBE_LOTS(assets=doubtful)] if doubtful else [])
 
 
 def on_latest_day(entries: list[Entry], layout: Layout) -> tuple[list[Entry], list[Note]]:
@@ -119,7 +121,7 @@ def _is_bare(name: str) -> bool:
 
 
 def with_totals(entries: list[Entry], known: Known) -> tuple[list[Entry], list[Note]]:
-    """With a row of words as a total, in any language, where it adds up the rows above or below it."""
+    """Mark a row of words, in any language, as a total if it adds up the rows above or below it."""
     entries, sizes, doubtful = list(entries), _sizes(entries), []
     whole = math.fsum(sizes)
     # Weights that come to the whole with every row have no total among them.
@@ -152,7 +154,7 @@ def with_totals(entries: list[Entry], known: Known) -> tuple[list[Entry], list[N
 
 
 def without_footer(entries: list[Entry], lines: Sequence[Line], known: Known) -> list[Entry]:
-    """With the rows of words skipped that come below a total or a gap, and after the last ticker."""
+    """Mark as skipped the rows of words that come after the last ticker and below a total or a gap."""
     gaps = [line.number for line in lines if line.follows_gap]
     held = [
         at

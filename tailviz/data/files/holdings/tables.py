@@ -38,7 +38,10 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Sections that repeat their headings are one table. The lines before any headings have blank ones."""
+    """A row of headings and the lines under it.
+
+    Sections that repeat their headings are one table. The lines before any headings have blank ones.
+    """
 
     headings: list[str]
     first_line: int
@@ -103,7 +106,10 @@ def _cleaned(cell: str) -> str:
 
 
 def _is_headings(line: Line, below: Line, above: Table, is_known: Callable[[str], bool]) -> bool:
-    """A row of words is not enough: a holding may have no amount, and a section may have a title."""
+    """Whether a line starts a new table.
+
+    That it holds only words is not enough: a holding may have no amount, and a section may have a title.
+    """
     filled = [cell for cell in line.cells if cell]
     if line.has_numbers or len(filled) < 2:
         return False

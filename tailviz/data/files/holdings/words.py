@@ -144,6 +144,8 @@ class Heading:
     Attributes:
         role: A key of `_ROLES`, "symbol" or "description"; empty for an unknown heading.
         is_past, is_present: Whether it speaks of a purchase or an earlier day, or of today.
+        is_base: Whether it speaks of the account's own currency.
+        is_quoted: Whether it speaks of the market, or the currency, in which the asset trades.
         scale: 1,000 where the figures are in thousands.
     """
 
@@ -185,7 +187,7 @@ def _role(text: str) -> str:
 
 
 def _spaced(cell: str) -> str:
-    """ "MarkPrice" and "mark_price" are "mark price"."""
+    """A heading as folded words, so that "MarkPrice" and "mark_price" both give "mark price"."""
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|_", " ", cell))
 
 
@@ -223,7 +225,7 @@ def speaks_of_a_day(heading: str) -> bool:
 
 
 def section_side(title: str) -> str:
-    """ "long" or "short" for a title such as "Short positions", and else nothing."""
+    """The side, "long" or "short", that a title such as "Short positions" names; otherwise empty."""
     match = _SECTION.match(fold(title))
     return match[1] if match else ""
 
@@ -234,7 +236,7 @@ def may_hold_sides(heading: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def side_of(cell: str) -> str:
-    """ "long", "short", "buy", "sell", or nothing."""
+    """The side that a cell names: "long", "short", "buy" or "sell"; otherwise empty."""
     return next((side for side, pattern in _SIDES.items() if pattern.match(fold(cell))), "")
 
 
