@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def add_command(
     commands: Commands, run: Callable[..., int], summary: str, text: str
 ) -> argparse.ArgumentParser:
-    """The parser of the command that is named after `run`'s module."""
+    """Add a subcommand that calls `run` and is named after its module, and give its parser."""
     name, as_typed = run.__module__.rpartition(".")[2], argparse.RawDescriptionHelpFormatter
     parser = commands.add_parser(name, help=summary, description=text, formatter_class=as_typed)
     parser.set_defaults(run=run)
@@ -59,7 +59,7 @@ def add_command(
 
 
 def typed(read: Callable[[str, str], object], name: str) -> Callable[[str], object]:
-    """A flag's type that takes what Python's argument of that name takes."""
+    """An argparse `type` that reads a flag's text as Python's argument of that `name` is read."""
 
     def parse(text: str) -> object:
         try:

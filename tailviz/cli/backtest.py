@@ -73,22 +73,22 @@ def run(args: argparse.Namespace) -> int:
 
     check_question(0.01 if args.tau is None else args.tau, args.corner, args.confidence)
     named, status = named_models(args.models), 0
-    with analysis_from(args, named) as whole:
-        shown = whole.only(named or whole.model_names)
+    with analysis_from(args, named) as analysis:
+        shown = analysis.only(named or analysis.model_names)
         try:
-            result = shown.tested(args.corner)
+            backtest = shown.tested(args.corner)
         except KeyboardInterrupt:
             if (finished := shown.tested_so_far(args.corner)) is None:
                 raise
-            result, status = finished, INTERRUPTED
-        if not result.results:
-            raise TailVizError(" ".join(result.failures.values()))
-        print_notes(result.notes(args.confidence))
+            backtest, status = finished, INTERRUPTED
+        if not backtest.results:
+            raise TailVizError(" ".join(backtest.failures.values()))
+        print_notes(backtest.notes(args.confidence))
         if args.json:
-            print(json.dumps(backtest_values(result, args.confidence), allow_nan=False))
+            print(json.dumps(backtest_values(backtest, args.confidence), allow_nan=False))
         else:
-            _print_text(result, whole.settings, args.confidence)
-        save_if_asked(args, whole if args.load else whole.only(tuple(result.results)))
+            _print_text(backtest, analysis.settings, args.confidence)
+        save_if_asked(args, analysis if args.load else analysis.only(tuple(backtest.results)))
     return status
 
 

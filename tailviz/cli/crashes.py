@@ -48,12 +48,12 @@ def run(args: argparse.Namespace) -> int:
 
     if len(named := named_models(args.model and [args.model])) > 1:
         raise TailVizError("--model takes one model. To compare several, use `tailviz backtest`.")
-    with analysis_from(args, named) as whole:
-        check_tau(whole.tau)
-        analysis = whole.only(named or [whole.model_in_force])
+    with analysis_from(args, named) as all_models:
+        check_tau(all_models.tau)
+        analysis = all_models.only(named or [all_models.model_in_force])
         linkage = analysis.linkage()
         print_notes(analysis.forecaster.fit(analysis.model_names, "latest").notes)
-        save_if_asked(args, whole if args.load else analysis)
+        save_if_asked(args, all_models if args.load else analysis)
 
     if args.json:
         print(json.dumps(crashes_values(linkage), allow_nan=False))

@@ -34,7 +34,10 @@ def add_question_flags(parser: ArgumentParser) -> None:
 
 
 def with_question_flags(args: Namespace, analysis: "Pipeline") -> "Pipeline":
-    """The flags, over what a loaded file asked. They are checked before anything is fitted."""
+    """The analysis with the flags' portfolio and questions in place of any that were loaded.
+
+    They are checked before anything is fitted.
+    """
     if args.replay and len(args.replay) > 2:
         raise TailVizError(
             "--replay takes two dates, or one crisis such as 2020. Name price files before it."
@@ -58,6 +61,7 @@ def with_question_flags(args: Namespace, analysis: "Pipeline") -> "Pipeline":
 
 
 def _portfolio(args: Namespace, analysis: "Pipeline") -> Portfolio:
+    """The portfolio that --holdings or --weights gives, or else the present one at another --value."""
     from tailviz.risk.portfolio import given_value
 
     before = analysis.question.portfolio

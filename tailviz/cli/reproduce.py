@@ -110,16 +110,18 @@ def _print_tables(study: "Study", methods: Sequence[str]) -> "tuple[Verdict, ...
     with terminal_progress() as progress:
         outcomes = run_study(study, methods, progress)
     print_notes(note for outcome in outcomes.values() for note in outcome.notes)
-    beside = study.papers_tickers
+    has_papers_tickers = study.papers_tickers
     for group in (TECHNOLOGY, SECTORS):
         if outcome := outcomes.get(group):
             words = f"{study.describe(group)} {comparison.TABLE_1_KEY}"
-            _section(group.title, words, comparison.coverage_comparison(outcome, beside))
+            _section(group.title, words, comparison.coverage_comparison(outcome, has_papers_tickers))
     if outcome := outcomes.get(UNIVERSE):
-        words = f"{study.describe(UNIVERSE)} {comparison.rejection_sentence(outcome, beside)}"
-        _section("120 pairs", words, comparison.rejection_comparison(outcome, beside))
-        _section("Table 2", comparison.TABLE_2_KEY, comparison.parameter_comparison(outcome, beside))
-        if beside:
+        words = f"{study.describe(UNIVERSE)} {comparison.rejection_sentence(outcome, has_papers_tickers)}"
+        _section("120 pairs", words, comparison.rejection_comparison(outcome, has_papers_tickers))
+        _section(
+            "Table 2", comparison.TABLE_2_KEY, comparison.parameter_comparison(outcome, has_papers_tickers)
+        )
+        if has_papers_tickers:
             _section("Distance from Table 2", "The median over the stocks.", comparison.median_gaps(outcome))
     for experiment, reason in study.skipped.items():
         _section(experiment.title, reason)

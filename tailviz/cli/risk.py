@@ -118,10 +118,10 @@ def run(args: argparse.Namespace) -> int:
     for name in named:
         require_portfolio(family(name))
     fetch_holdings(args)
-    with analysis_from(args, named) as whole:
-        whole = _asking(args, whole, named)
-        shown = whole.only(named or whole.model_names)
-        question = whole.question
+    with analysis_from(args, named) as analysis:
+        analysis = _asking(args, analysis, named)
+        shown = analysis.only(named or analysis.model_names)
+        question = analysis.question
         assessment = Assessment.of(
             shown, args.draws, question.horizon if args.json else None, everyone=args.json
         )
@@ -143,14 +143,16 @@ def run(args: argparse.Namespace) -> int:
             *assessment.notes,
             *filter(None, (each.failure for each in assessment.records.values())),
         ]
-        notes += wording.backtest_cautions(assessment.var_tests.values(), question.tau, whole.dataset.period)
+        notes += wording.backtest_cautions(
+            assessment.var_tests.values(), question.tau, analysis.dataset.period
+        )
         print_notes([*notes, *wording.cautions(answers)])
         if args.report:
             from tailviz.presentation.report.document import report_html
 
             write_atomically(args.report, report_html(shown, args.draws))
             print_notes([f"Wrote the report to {args.report}."])
-        save_if_asked(args, whole)
+        save_if_asked(args, analysis)
     if values:
         print(json.dumps(values, allow_nan=False))
     else:

@@ -42,6 +42,7 @@ def add_saving_flags(parser: ArgumentParser) -> None:
 
 
 def named_models(words: list[str] | None) -> tuple[str, ...]:
+    """The registry names of the models that were typed, each once. Commas separate names too."""
     return tuple(
         dict.fromkeys(family(name).name for word in words or () for name in word.split(",") if name.strip())
     )
@@ -86,6 +87,7 @@ def save_if_asked(args: Namespace, analysis: "Pipeline") -> None:
 
 
 def _loaded(args: Namespace) -> "Pipeline":
+    """The analysis that --load names, updated if asked. Flags that contradict it are refused."""
     from tailviz.storage.files import read_whole
     from tailviz.storage.loading import from_json
 

@@ -104,7 +104,10 @@ def print_notes(notes: Iterable[object]) -> None:
 
 
 def _refuse_misplaced(args: argparse.Namespace) -> None:
-    """Otherwise the sample would stand in for a file that a flag swallowed, or that was forgotten."""
+    """Refuse a file that a flag took for a name, and reading flags without a file.
+
+    Otherwise the sample would silently stand in for the user's prices.
+    """
     for name in ("tickers", "assets", "drop", "repair", "models", "weights"):
         for word in getattr(args, name, None) or ():
             if word.lower().endswith(_FILE_ENDINGS) and Path(word).is_file():
@@ -115,6 +118,7 @@ def _refuse_misplaced(args: argparse.Namespace) -> None:
 
 
 def _with_flags(finding: "Note") -> str:
+    """A note's text, followed by the flag that applies each of its remedies."""
     offers = [f"{remedy.label}: {_flag(remedy)}" for remedy in finding.remedies]
     return f"{finding!s} [{'; '.join(offers)}]" if offers else str(finding)
 
@@ -134,7 +138,10 @@ def _flag(remedy: "Remedy") -> str:
 
 
 def _quoted(word: str) -> str:
-    """Windows knows only double quotes, which other shells take too unless they would expand something."""
+    """A word quoted for a shell, if it needs that.
+
+    Windows knows only double quotes, which other shells take too unless they would expand something.
+    """
     return (
         word if shlex.quote(word) == word else shlex.quote(word) if set(word) & set('"$`!\\') else f'"{word}"'
     )

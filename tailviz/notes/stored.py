@@ -28,7 +28,7 @@ class StoredNote:
 
 
 def stored(note: Note) -> StoredNote | str:
-    """A note that arrived as a sentence stays one."""
+    """The form of a note that a file holds. A note that arrived as a sentence stays one."""
     if note.kind is Verbatim.SENTENCE:
         return str(note)
     facts = {name: _stored_fact(fact) for name, fact in note.facts}

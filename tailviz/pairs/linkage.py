@@ -59,8 +59,10 @@ class Standing:
 
     @classmethod
     def of(cls, value: float, past: Floats, crashes: int, record: Outcome | None = None) -> "Standing":
-        """To be unusual, a λ must lie outside the middle half of its past, and differ from `usual` by more
-        than the noise of a share that rests on this many `crashes`: two standard errors.
+        """Judge whether the λ `value` is unusual against its `past`.
+
+        To be unusual, it must lie outside the middle half of its past, and differ from `usual` by more than
+        the noise of a share that rests on this many `crashes`: two standard errors.
 
         If the `record` shows that forecasts of this size have been off, the λ must also pass after moving it
         by their mean error.
@@ -127,7 +129,7 @@ class Linkage:
 
     @cached_property
     def numbers(self) -> Integers:
-        """The pair of every two assets, with −1 on the diagonal."""
+        """A matrix with the number of the pair that every two assets make, and −1 on its diagonal."""
         matrix = np.full((len(self.names),) * 2, -1)
         matrix[*self.pairs.T] = matrix[*self.pairs.T[::-1]] = np.arange(len(self.pairs))
         return matrix

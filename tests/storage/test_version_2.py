@@ -46,7 +46,7 @@ def test_it_gives_its_figures_again_without_a_fit(monkeypatch):
         "tailviz.forecasting.filters.filter_returns", lambda *_, **__: pytest.fail("A filter was refitted.")
     )
     analysis = Analysis.load(VERSION_2)
-    # Paths were corrected since: their volatility can no longer grow without end.
+    # The horizon has more room: paths cap their volatility, and those behind the saved figure do not.
     assert figures(analysis) == {
         name: pytest.approx(each, rel=0.03 if name == "horizon" else 1e-3)
         for name, each in WHEN_SAVED.items()

@@ -89,7 +89,7 @@ def _set_home(choice: str) -> None:
     data = state.work().data
     selection = with_home(data.quotes, data.selection, None if choice == AS_QUOTED else choice)
     with refusable():
-        # Until now a column of rates was an asset like any other.
+        # Without a home currency, a column of rates is an asset like any other.
         assets = tuple(name for name in data.chosen_names if not pair_named(name))
         if selection.currency and not data.selection.currency and 0 < len(assets) < len(data.chosen_names):
             changed = edits.with_assets(
