@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeVar, runtime_checkable
 from tailviz.arrays import Floats, Integers
 
 # Stands where an asset's position would, for the market that is never observed.
-HIDDEN_MARKET = -1
+MARKET_FACTOR = -1
 
 _Forecasts_co = TypeVar("_Forecasts_co", covariant=True)
 
@@ -22,7 +22,7 @@ class Knob:
         symbol: The paper's symbol, such as "v₂₁".
         meaning: A plain name, such as "crash link".
         asset: Position of the asset that it moves, or None if it moves them all.
-        factor: Position of the asset whose shock it acts on, `HIDDEN_MARKET`, or None if it acts on all.
+        factor: Position of the asset whose shock it acts on, `MARKET_FACTOR`, or None if it acts on all.
         value: Its value in the model.
         low: The slider's lower end, widened to hold `value`.
         high: The slider's upper end, widened to hold `value`.

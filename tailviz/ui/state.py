@@ -19,19 +19,20 @@ from tailviz.data.tables import Dataset, Quotes
 from tailviz.settings import Settings
 from tailviz.ui.session import Slot
 from tailviz.work import ChosenData, Work
-from tailviz.work.history import History
+from tailviz.work.history import UndoHistory
 from tailviz.work.link import link_of, linked_view
 
 # The visit's first address. After that the work is the truth, and the address follows it.
 OPENING_LINK: Slot[dict[str, str]] = Slot("state:link", lambda: st.query_params.to_dict())
 # Until `opening.py` has read the link and the browser's record, only the view is known.
 _HISTORY = Slot(
-    "state:history", lambda: History(Work(data=ChosenData.example(), view=linked_view(OPENING_LINK.get())))
+    "state:history",
+    lambda: UndoHistory(Work(data=ChosenData.example(), view=linked_view(OPENING_LINK.get()))),
 )
 _UNLINKED: Slot[Collection[str]] = Slot("state:unlinked", tuple)
 
 
-def history() -> History:
+def history() -> UndoHistory:
     return _HISTORY.get()
 
 
@@ -62,7 +63,7 @@ def view(name: str) -> str | None:
 
 
 def edit(what: str, changed: Work, joins_last: bool = False) -> None:
-    """Make `changed` the work. `what` completes "Undo …". See `History.edited` for `joins_last`."""
+    """Make `changed` the work. `what` completes "Undo …". See `UndoHistory.edited` for `joins_last`."""
     _set(history().edited(what, changed, joins_last))
 
 
@@ -99,7 +100,7 @@ def enter_page(unlinked: Collection[str] = ()) -> None:
     _write_address()
 
 
-def _set(changed: History) -> None:
+def _set(changed: UndoHistory) -> None:
     _HISTORY.set(changed)
     _write_address()
 

@@ -21,33 +21,33 @@ class Edit:
 
 
 @dataclass(frozen=True)
-class History:
+class UndoHistory:
     """The work, with the edits that Undo can take back and those that Redo can make again, the next last."""
 
     work: Work
     done: tuple[Edit, ...] = ()
     undone: tuple[Edit, ...] = ()
 
-    def edited(self, what: str, work: Work, joins_last: bool = False) -> "History":
+    def edited(self, what: str, work: Work, joins_last: bool = False) -> "UndoHistory":
         """After an edit. With `joins_last`, a run of the same edit, such as a slider's steps, counts once."""
         if work == self.work:
             return self
         done, before = self.done, self.work
         if joins_last and done and done[-1].what == what and done[-1].after == before:
             done, before = done[:-1], done[-1].before
-        return History(work, (*done, Edit(what, before, work))[-MAX_EDITS:])
+        return UndoHistory(work, (*done, Edit(what, before, work))[-MAX_EDITS:])
 
-    def undo(self) -> "History":
+    def undo(self) -> "UndoHistory":
         if not self.done:
             return self
         edit = self.done[-1]
-        return History(_changed(self.work, edit.after, edit.before), self.done[:-1], (*self.undone, edit))
+        return UndoHistory(_changed(self.work, edit.after, edit.before), self.done[:-1], (*self.undone, edit))
 
-    def redo(self) -> "History":
+    def redo(self) -> "UndoHistory":
         if not self.undone:
             return self
         edit = self.undone[-1]
-        return History(_changed(self.work, edit.before, edit.after), (*self.done, edit), self.undone[:-1])
+        return UndoHistory(_changed(self.work, edit.before, edit.after), (*self.done, edit), self.undone[:-1])
 
 
 def _changed(current: Any, old: Any, new: Any) -> Any:

@@ -13,7 +13,7 @@ from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.positions import Position
 from tailviz.storage import kept
 from tailviz.work import PlacedScenario
-from tailviz.work.history import History
+from tailviz.work.history import UndoHistory
 from tests.fake_yahoo import yahoo as yahoo
 from tests.ui.test_data_page import address, checked, dataset, labelled, switch
 from tests.ui.visits import change_work, work_of
@@ -223,7 +223,7 @@ def test_an_idle_tab_does_not_write_over_the_positions_of_another():
 def test_a_tab_is_not_displaced_by_its_own_earlier_positions():
     app = tickers(visit(start="2019-01-01"), "SP500", "AAPL")
     earlier = work_of(app).holding(positions(500))
-    app.session_state["state:history"] = History(earlier).edited("more", earlier.holding(positions(700)))
+    app.session_state["state:history"] = UndoHistory(earlier).edited("more", earlier.holding(positions(700)))
     assert kept_portfolio(from_another_tab(app, earlier)) == positions(700)
 
 

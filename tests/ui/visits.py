@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tailviz.ui.keeping.keeper import _Keeper
 from tailviz.work import ChosenData, Work
-from tailviz.work.history import History
+from tailviz.work.history import UndoHistory
 from tailviz.work.link import with_linked_choices
 
 
@@ -20,5 +20,5 @@ def change_work(app, **changes):
 def start_on(app, quotes, link):
     """Begin the visit on these prices, as if they had been uploaded, under the link's other choices."""
     work, _ = with_linked_choices(Work(data=ChosenData(quotes)), link, "")
-    app.session_state["state:history"] = History(work)
+    app.session_state["state:history"] = UndoHistory(work)
     app.session_state["keeping:keeper"] = _Keeper(waiting=False, seen=work)

@@ -20,7 +20,7 @@ from tailviz.risk.positions import Position
 from tailviz.risk.questions import Hedge, Horizon, Limits, Stress
 from tailviz.work import ChosenData, Work, edits
 from tailviz.work.files import Files, Upload
-from tailviz.work.history import MAX_EDITS, History
+from tailviz.work.history import MAX_EDITS, UndoHistory
 from tailviz.work.link import link_of, linked_data, with_linked_choices
 
 PACKAGE = Path(tailviz.__file__).parent
@@ -68,7 +68,7 @@ def test_a_reload_stays_on_the_next_day_although_a_scenario_is_on_the_sliders():
 
 def test_undo_takes_back_one_edit_and_leaves_later_questions():
     first, second = (Portfolio({name: 1}) for name in ("AAPL", "JPM"))
-    history = History(START).edited("one", START.holding(first))
+    history = UndoHistory(START).edited("one", START.holding(first))
     history = history.edited("two", history.work.holding(second))
     history = replace(history, work=history.work.asking(tau=0.05)).undo()
     assert (history.work.portfolio, history.work.questions.tau) == (first, 0.05)
@@ -80,7 +80,7 @@ def test_undo_takes_back_one_edit_and_leaves_later_questions():
 def test_undo_leaves_a_later_tau_and_pair_although_its_edit_changed_the_stress_and_the_view():
     stocks = edits.with_assets(START, sample_quotes(), Selection(("KO", "PG"), start="2022"))
     assert stocks.questions.stress != START.questions.stress
-    history = History(START).edited("tickers", stocks.showing(ask="compare"))
+    history = UndoHistory(START).edited("tickers", stocks.showing(ask="compare"))
     history = replace(history, work=history.work.asking(tau=0.05).showing(corner="up"))
     assert history.undo().work == START.asking(tau=0.05).showing(corner="up")
     assert history.undo().redo().work == history.work
@@ -94,7 +94,7 @@ def with_collections(name):
 
 
 def test_what_another_tab_added_is_taken_in_and_outlives_undo():
-    history = History(START).edited("adding", with_collections("KO"))
+    history = UndoHistory(START).edited("adding", with_collections("KO"))
     joined = history.work.joined_with(with_collections("PG"))
     assert list(dict(joined.compared)) == ["KO", "PG"]
     undone = replace(history, work=joined).undo()
@@ -168,7 +168,7 @@ def test_a_shared_cache_gives_nobody_the_notes_of_another_visitor(analysis):
 
 
 def test_a_sliders_steps_are_one_edit_and_the_history_is_bounded():
-    steps = edits = History(START)
+    steps = edits = UndoHistory(START)
     for step in range(1, 2 * MAX_EDITS):
         moved = START.holding(Portfolio({"AAPL": step / 10}))
         steps, edits = steps.edited("moves", moved, joins_last=True), edits.edited("moves", moved)

@@ -109,7 +109,7 @@ class DayModel(LowerTriangularShock):
         first, knobs = self._links.own_factor(0), []
         for i in positions:
             for term in self._links[i].terms:
-                # A knob names its factor by the asset that owns it, which for the market is HIDDEN_MARKET.
+                # A knob names its factor by the asset that owns it, which for the market is MARKET_FACTOR.
                 owned, number = term._replace(factor=term.factor - first), self._key_number(term.factor)
                 for kind in ("sigma", "u", "v"):
                     knob = adjusting.term_knob(kind, i, owned, self._symbol(kind, i, term.factor), tied=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tailviz.models.base import Model
 from tailviz.models.corners import corner_signs
-from tailviz.models.protocols import HIDDEN_MARKET, Knob, knobs_of
+from tailviz.models.protocols import MARKET_FACTOR, Knob, knobs_of
 from tailviz.notes import Kind
 from tailviz.notes.fits import FitNote
 from tailviz.pairs.exploration import FEW_ASSETS
@@ -36,7 +36,7 @@ def pair_link(model: Model, question: PairQuestion) -> dict[str, Knob]:
     """
     earlier, later = sorted(question.pair)
     knobs = {(_kind(knob), knob.asset, knob.factor): knob for knob in knobs_of(model, (earlier, later))}
-    factor = next(each for each in (HIDDEN_MARKET, earlier, 0) if ("sigma", later, each) in knobs)
+    factor = next(each for each in (MARKET_FACTOR, earlier, 0) if ("sigma", later, each) in knobs)
     # In a model with shared tails, u and v belong to the asset whose shock it is.
     link = {kind: knobs.get((kind, later, factor)) or knobs.get((kind, factor, factor)) for kind in _EFFECTS}
     return {kind: knob for kind, knob in link.items() if knob}

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from tailviz.formats import shortened
 from tailviz.models.base import Model
-from tailviz.models.protocols import HIDDEN_MARKET, Knob, knobs_of
+from tailviz.models.protocols import MARKET_FACTOR, Knob, knobs_of
 from tailviz.models.scenario import CRASH_SHIFT, LINK_SHIFT, Scenario
 from tailviz.presentation.view import Slider
 from tailviz.ui.scenario_state import MAX_CRASH_SHIFT
@@ -77,7 +77,7 @@ def _group(knob: Knob, names: Sequence[str]) -> str:
     """The heading over a knob's slider: whose shock it scales, and on which asset."""
     if knob.factor is None:
         return ALL_ASSETS if knob.asset is None else names[knob.asset]
-    shock = "The hidden market" if knob.factor == HIDDEN_MARKET else shortened(names[knob.factor])
+    shock = "The hidden market" if knob.factor == MARKET_FACTOR else shortened(names[knob.factor])
     if knob.asset is None:
         return f"{shock}'s shock, on every asset"
     return f"{shock}'s own shock" if knob.asset == knob.factor else f"{shock}'s shock on {names[knob.asset]}"

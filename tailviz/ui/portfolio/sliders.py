@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tailviz.models.base import Model
-from tailviz.models.protocols import HIDDEN_MARKET, knobs_of
+from tailviz.models.protocols import MARKET_FACTOR, knobs_of
 from tailviz.models.scenario import LINK_SHIFT, Scenario
 from tailviz.risk.portfolio import Portfolio
 from tailviz.risk.simulator import MAX_EXACT_ASSETS
@@ -62,7 +62,7 @@ def parameter_sliders(model: Model, scenario: Scenario, asset: int | None) -> li
         or knob.key in moved
         or (
             knob.asset == asset
-            and (len(model.names) <= MAX_FULL_ROW or knob.factor in (HIDDEN_MARKET, 0, asset))
+            and (len(model.names) <= MAX_FULL_ROW or knob.factor in (MARKET_FACTOR, 0, asset))
         )
     ]
     # The first asset's parameters come last, as they link the least.

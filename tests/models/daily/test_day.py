@@ -11,7 +11,7 @@ from tailviz.errors import TailVizError
 from tailviz.models.paper.rows import Row, Term
 from tailviz.models.paper.shock import LowerTriangularShock
 from tailviz.models.paper.transform import g, g_inverse, g_slope
-from tailviz.models.protocols import HIDDEN_MARKET, knobs_of
+from tailviz.models.protocols import MARKET_FACTOR, knobs_of
 from tailviz.models.registry import family
 from tailviz.models.scenario import Scenario
 
@@ -83,8 +83,8 @@ def test_sliders_move_it_as_they_move_the_ordinary_model(day, keep_moments):
 
 def test_factor_one_is_the_hidden_market_and_zero_the_first_assets_own_shock(day):
     knobs = {knob.key: (knob.label, knob.factor) for knob in day.knobs([0, 1])}
-    assert knobs["v_1_1"] == ("v₁₁, crash link", HIDDEN_MARKET)
-    assert knobs["v_2_1"] == ("v₂₁, crash link", HIDDEN_MARKET)
+    assert knobs["v_1_1"] == ("v₁₁, crash link", MARKET_FACTOR)
+    assert knobs["v_2_1"] == ("v₂₁, crash link", MARKET_FACTOR)
     assert knobs["v_1_0"] == ("v₁₀, own crash tail", 0)
     assert knobs["sigma_2_0"] == ("σ₂₀, everyday link", 0)
     assert knobs["sigma_2_2"] == ("σ₂₂, own size", 1)
