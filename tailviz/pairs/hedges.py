@@ -75,7 +75,7 @@ def portfolio_records(
     """
     held, moves = list(weights), _simple(dataset.returns)
     portfolio = _portfolio_moves(moves[held], np.array(list(weights.values())))
-    apart = on_other_clocks(dataset)[held].any(axis=1)
+    apart = _apart_from_portfolio(dataset, weights)
     tried = {name: 1 if name in known_hedges else len(apart) for name in dataset.names}
     return {
         name: _record(-moves[name] if short else moves[name], held, portfolio, tau, tried[name], apart[name])
@@ -112,6 +112,18 @@ def _portfolio_moves(moves: pd.DataFrame, weights: Floats) -> Floats:
     return np.asarray(
         moves.fillna(0).to_numpy() @ weights / np.where(priced >= LEAST_PRICED_SHARE, priced, np.nan)
     )
+
+
+def _apart_from_portfolio(dataset: Dataset, weights: Mapping[str, float]) -> "pd.Series[bool]":
+    """For each asset, whether much of the portfolio closes at another hour than it does.
+
+    That is over half as much as is known to close with it. So one small holding in Tokyo does not put all
+    those in New York in doubt.
+    """
+    clocks = on_other_clocks(dataset).astype(float)
+    sizes = pd.Series(weights).abs().reindex(clocks.index, fill_value=0.0)
+    alike = (clocks @ clocks > 0) & (clocks == 0)
+    return clocks @ sizes > alike.astype(float) @ sizes / 2
 
 
 def _record(

@@ -109,3 +109,16 @@ def test_the_funds_portfolio_has_the_hedge_that_crashes_names(reference_data):
     assert (
         {"TLT", "IEF"} <= {name for name, each in records.items() if each.is_hedge} <= {"TLT", "IEF", "SHY"}
     )
+
+
+def test_a_small_holding_abroad_does_not_put_the_home_markets_assets_on_another_clock():
+    random = np.random.default_rng(3)
+    news, noise = random.normal(size=1500), random.normal(size=(3, 1500))
+    columns = {"A": news + noise[0], "B": news + noise[1], "TOKYO": np.roll(news, 1) + noise[2]}
+    dataset = dataset_of(pd.DataFrame(columns, pd.bdate_range("2015-01-01", periods=1500)))
+
+    def apart(**weights):
+        return [name for name, each in portfolio_records(dataset, weights, 0.01).items() if each.other_clock]
+
+    assert apart(A=0.9, TOKYO=0.1) == ["TOKYO"]
+    assert apart(A=0.5, TOKYO=0.5) == ["A", "B", "TOKYO"]
