@@ -38,4 +38,5 @@ def test_the_home_currency_is_named_chosen_and_corrected_in_one_place(page, serv
 
     page.reload()
     settle(page)
+    page.get_by_text("routine notes").click()
     expect(page.get_by_text(re.compile(r"USD \(NVDA and SHEL.L\).*converted to EUR")).last).to_be_visible()
