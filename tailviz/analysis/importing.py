@@ -20,7 +20,7 @@ from tailviz.notes.holdings import HoldingsNote
 from tailviz.progress import Progress
 from tailviz.risk.holdings import read_list
 from tailviz.risk.portfolio import DEFAULT_VALUE
-from tailviz.risk.valuing import Reading
+from tailviz.risk.valuing import ValuedList
 from tailviz.work import ChosenData, Work, edits
 from tailviz.work.currency import with_home
 from tailviz.work.files import Files, Upload
@@ -68,7 +68,7 @@ class Proposal:
 
     listing: Listing
     work: Work | None
-    reading: Reading | None
+    reading: ValuedList | None
     problem: str = ""
 
     @property

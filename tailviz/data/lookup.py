@@ -9,7 +9,7 @@ from tailviz.data import yahoo_cache
 from tailviz.data.sample import SAMPLE_COMPANIES
 from tailviz.data.yahoo import is_isin, is_symbol
 from tailviz.data.yahoo_client import recent_outage
-from tailviz.data.yahoo_search import Listing, search
+from tailviz.data.yahoo_search import Candidate, search
 from tailviz.errors import TailVizError
 from tailviz.notes.yahoo import Failure, SearchFailure
 
@@ -28,7 +28,7 @@ class Question:
     """
 
     text: str
-    listings: tuple[Listing, ...]
+    listings: tuple[Candidate, ...]
     problem: str = ""
 
 
@@ -57,7 +57,7 @@ def look_up(entries: Sequence[str], loaded: Sequence[str], *, doubt: bool = Fals
         if not new or is_typed_as_tickers or (could_be_tickers and all(map(yahoo_cache.read, new))):
             results += names
             continue
-        on_yahoo: tuple[Listing, ...] = ()
+        on_yahoo: tuple[Candidate, ...] = ()
         if not problem and (searches := searches + 1) <= MAX_SEARCHES:
             try:
                 on_yahoo = search(text)
@@ -88,7 +88,7 @@ def _separate(entries: Sequence[str], known: dict[str, str]) -> list[str]:
     return [part for part in parts if part]
 
 
-def _loaded_matches(text: str, loaded: Sequence[str]) -> list[Listing]:
+def _loaded_matches(text: str, loaded: Sequence[str]) -> list[Candidate]:
     """The loaded names with a word that begins with the text, or else those spelled nearly like it."""
 
     def words(name: str) -> str:
@@ -101,6 +101,6 @@ def _loaded_matches(text: str, loaded: Sequence[str]) -> list[Listing]:
     spellings |= {words(SAMPLE_COMPANIES[name]): name for name in loaded if name in SAMPLE_COMPANIES}
     matches = matches or [spellings[close] for close in get_close_matches(wanted, spellings, cutoff=0.85)]
     return [
-        Listing(name, SAMPLE_COMPANIES.get(name, ""), LOADED, "")
+        Candidate(name, SAMPLE_COMPANIES.get(name, ""), LOADED, "")
         for name in list(dict.fromkeys(matches))[:MAX_LOADED_MATCHES]
     ]

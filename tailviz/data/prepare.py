@@ -15,7 +15,7 @@ from tailviz.data.periods import find_period, period_of, usual_gap
 from tailviz.data.relations import closing_time_findings, redundant_assets
 from tailviz.data.selection import Selection
 from tailviz.data.sufficiency import MIN_REAL_PRICES, crowding_notes
-from tailviz.data.tables import Dataset, History, Quotes
+from tailviz.data.tables import Dataset, PriceHistory, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Note, Remedy
@@ -50,7 +50,7 @@ def prepare(quotes: Quotes, selection: Selection | None = None, *, keep_redundan
     return replace(dataset, findings=tuple(findings), left_out={**stopped, **dataset.left_out})
 
 
-def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> History:
+def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> PriceHistory:
     """The levels after the chosen repairs, and without the days on which a closed market was filled in."""
     find_copied = copied_prices_by_age if selection.extend else copied_prices
     copied = find_copied(values, quotes.return_columns)
@@ -67,10 +67,10 @@ def _mended(values: pd.DataFrame, quotes: Quotes, selection: Selection) -> Histo
         on_closed_days = [DataNote.COPIED(Remedy("Keep these days", keep_copied=True), **facts)]
     prices = values.loc[levels.index].where(levels.notna())
     prices = prices.drop(columns=list(quotes.return_columns), errors="ignore")
-    return History(levels, prices, findings=(*on_closed_days, *findings), flags=tuple(flags))
+    return PriceHistory(levels, prices, findings=(*on_closed_days, *findings), flags=tuple(flags))
 
 
-def _aligned(history: History, quotes: Quotes, selection: Selection, keep_redundant: bool) -> Dataset:
+def _aligned(history: PriceHistory, quotes: Quotes, selection: Selection, keep_redundant: bool) -> Dataset:
     """The returns between shared dates, without the assets that no model can use."""
     levels, findings = history.levels, list(history.findings)
     if empty := list(levels.columns[levels.isna().all()]):

@@ -44,7 +44,7 @@ class Quotes:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class PriceHistory:
     """The chosen assets on their way from quotes to returns. Each step of `prepare` hands one to the next.
 
     Attributes:
@@ -84,7 +84,7 @@ class Dataset:
     period: str = "day"
     findings: tuple[Note, ...] = ()
     flags: tuple[Flag, ...] = ()
-    history: History | None = field(default=None, repr=False)
+    history: PriceHistory | None = field(default=None, repr=False)
     left_out: Mapping[str, Note] = field(default_factory=dict)
 
     @property

@@ -13,8 +13,7 @@ from tailviz.data.currency.units import Unit
 from tailviz.data.listing import Entry, Listing
 from tailviz.data.sample import ON_YAHOO
 from tailviz.data.yahoo import download, is_isin, is_symbol
-from tailviz.data.yahoo_search import Listing as Candidate
-from tailviz.data.yahoo_search import search
+from tailviz.data.yahoo_search import Candidate, search
 from tailviz.errors import TailVizError
 from tailviz.notes import Note
 from tailviz.notes.holdings import HoldingsNote

@@ -11,7 +11,7 @@ MAX_QUERY = 100
 PATIENT_SECONDS = 8.0
 
 
-class Listing(NamedTuple):
+class Candidate(NamedTuple):
     """One place where a company or fund trades. Yahoo's search does not give its currency."""
 
     symbol: str
@@ -20,7 +20,7 @@ class Listing(NamedTuple):
     kind: str
 
 
-def search(query: str) -> tuple[Listing, ...]:
+def search(query: str) -> tuple[Candidate, ...]:
     """The listings that Yahoo finds, best first. Options are left out, as they have no lasting history.
 
     Raises:
@@ -37,10 +37,10 @@ def search(query: str) -> tuple[Listing, ...]:
     return tuple({listing.symbol: listing for listing in listings if is_symbol(listing.symbol)}.values())
 
 
-def _listing(row: dict[str, Any]) -> Listing:
+def _listing(row: dict[str, Any]) -> Candidate:
     def text(*keys: str) -> str:
         return next((" ".join(str(row[key]).split()) for key in keys if row.get(key)), "")
 
-    return Listing(
+    return Candidate(
         text("symbol"), text("longname", "shortname"), text("exchDisp", "exchange"), text("typeDisp")
     )

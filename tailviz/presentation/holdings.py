@@ -8,7 +8,7 @@ import pandas as pd
 from tailviz.data.listing import COUNTED
 from tailviz.formats import counted, money, number, share
 from tailviz.presentation.tables import ReportTable, Writer
-from tailviz.risk.valuing import Reading, Row
+from tailviz.risk.valuing import Row, ValuedList
 
 # What each kind of row is called. The user picks from these to correct one.
 KINDS = {
@@ -34,7 +34,7 @@ ROLES = {
 }
 
 
-def rows_table(reading: Reading) -> ReportTable:
+def rows_table(reading: ValuedList) -> ReportTable:
     """A row for each of the list's, in its order. Columns that would be empty are left out."""
     rows, whole = reading.rows, reading.whole
     is_converted = not reading.adds_up or any(
@@ -62,7 +62,7 @@ def rows_table(reading: Reading) -> ReportTable:
     return ReportTable("The list, as it was understood", frame, formats, [total_sentence(reading)])
 
 
-def total_sentence(reading: Reading) -> str:
+def total_sentence(reading: ValuedList) -> str:
     held = counted(len({row.asset for row in reading.rows if row.is_held}), "holding")
     if not reading.adds_up:
         return "The rows are in different currencies, so they have no total."

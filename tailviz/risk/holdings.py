@@ -25,7 +25,7 @@ from tailviz.notes.data import DataNote
 from tailviz.notes.holdings import HoldingsNote
 from tailviz.risk.portfolio import DEFAULT_VALUE, Portfolio
 from tailviz.risk.positions import last_day, quote_on
-from tailviz.risk.valuing import Reading
+from tailviz.risk.valuing import ValuedList
 
 Weights: TypeAlias = "Mapping[Any, float | str] | Sequence[Any] | str | pd.Series[float]"
 
@@ -100,7 +100,7 @@ class Universe:
         day = last_day(self.dataset)
         return read_list(name, data, self.assets, lambda asset: quote_on(self.dataset, asset, day))
 
-    def reading(self, listing: Listing) -> Reading:
+    def reading(self, listing: Listing) -> ValuedList:
         """The list's rows, each with its asset and its worth."""
         entries = tuple(
             replace(each, kind="cash")
@@ -118,7 +118,7 @@ class Universe:
         if unusable := list(filter(None, map(self._left_out.listed, unmatched))):
             notes.append(HoldingsNote.UNUSABLE(reasons=[self.dataset.left_out[name] for name in unusable]))
         listing = replace(listing, entries=entries, notes=(*listing.notes, *notes))
-        return Reading.of(listing, assets, self.dataset)
+        return ValuedList.of(listing, assets, self.dataset)
 
     def _is_cash(self, name: str) -> bool:
         return not self._names.spelled(name) and (plain(name) in map(plain, self._constant) or is_cash(name))

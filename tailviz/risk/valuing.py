@@ -57,7 +57,7 @@ class Row:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ValuedList:
     """A whole list as it was understood, to show before it is used.
 
     Attributes:
@@ -72,7 +72,7 @@ class Reading:
     notes: tuple[Note, ...]
 
     @classmethod
-    def of(cls, listing: Listing, assets: Sequence[str | None], dataset: Dataset) -> "Reading":
+    def of(cls, listing: Listing, assets: Sequence[str | None], dataset: Dataset) -> "ValuedList":
         """Value each entry of the list. `assets` has each entry's asset, or None where it has no prices."""
         entries, notes = in_one_measure(listing.entries)
         matched = list(zip(entries, assets, strict=True))

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tailviz.data import yahoo_search
-from tailviz.data.yahoo_search import Listing, search
+from tailviz.data.yahoo_search import Candidate, search
 from tailviz.errors import TailVizError
 from tailviz.notes.yahoo import SearchFailure
 from tests.fake_yahoo import DROPPED, OFFLINE
@@ -31,12 +31,12 @@ def test_real_replies_give_their_listings_without_options_or_private_firms(recor
 
 
 def test_a_listing_says_where_it_trades(recorded):
-    assert search("OCDO.L") == (Listing("OCDO.L", "Ocado Group plc", "London", "Equity"),)
+    assert search("OCDO.L") == (Candidate("OCDO.L", "Ocado Group plc", "London", "Equity"),)
 
 
 def test_a_query_arrives_as_typed_and_odd_rows_are_skipped(yahoo):
     yahoo.add_search("M&S #1 é", None, {"symbol": "../x"}, {"symbol": "MKS.L", "shortname": "Marks"})
-    assert search("M&S #1 é") == (Listing("MKS.L", "Marks", "", ""),)
+    assert search("M&S #1 é") == (Candidate("MKS.L", "Marks", "", ""),)
     assert search("  ") == ()
     assert len(yahoo.searched) == 1
 

@@ -12,7 +12,7 @@ from tailviz.data.currency.sources import RateBook
 from tailviz.data.currency.units import Origin, Unit, is_price, pair_named
 from tailviz.data.findings import iso
 from tailviz.data.selection import OTHER_ASSETS, Selection, find_assets
-from tailviz.data.tables import History, Quotes
+from tailviz.data.tables import PriceHistory, Quotes
 from tailviz.errors import TailVizError
 from tailviz.formats import listed
 from tailviz.notes import Note, Remedy
@@ -71,7 +71,7 @@ def has_rates(quotes: Quotes, selection: Selection) -> bool:
         return False
 
 
-def converted(history: History, quotes: Quotes, selection: Selection) -> History:
+def converted(history: PriceHistory, quotes: Quotes, selection: Selection) -> PriceHistory:
     """The history in whole units of the home currency, without the days that lack a rate.
 
     If the selection has no home currency, only minor units are divided out.
