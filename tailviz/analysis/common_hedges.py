@@ -60,13 +60,14 @@ def try_hedges(asked: Decisions, funds: Quotes, size: float) -> TriedHedges:
     beside = Decisions(replace(asked.analysis, work=work, model_names=(asked.model,)), asked.model)
     ranked = beside.hedges(Hedge(size))
     changes = ranked.table["shortfall_change"].drop(CURRENT) / abs(ranked.shortfall)
-    crises = crisis_losses(asked, {CURRENT: asked.portfolio})[0]
+    as_held = crisis_losses(asked, {CURRENT: asked.portfolio})[0].loc[CURRENT]
+    losses = {CURRENT: as_held}
     for fund in changes.index:
         levels = dataset.levels[fund].dropna()
         moves = pd.Series({each.key: levels.asof(each.end) - levels.asof(each.start) for each in CRISES})
-        crises.loc[fund] = (1 - size) * crises.loc[CURRENT] - size * np.expm1(moves[crises.columns] / 100)
+        losses[fund] = (1 - size) * as_held - size * np.expm1(moves[as_held.index] / 100)
     notes = (*funds.notes, *dataset.left_out.values())
-    return TriedHedges(size, changes, crash_records(beside), crises, notes)
+    return TriedHedges(size, changes, crash_records(beside), pd.DataFrame(losses).T, notes)
 
 
 def _beside_the_portfolio(asked: Decisions, funds: Quotes) -> Dataset:
