@@ -50,7 +50,10 @@ class Edition(Slot[int]):
 
 
 def widget_value(key: str, default: Any = None) -> Any:
-    """What the widget with this key holds. It is for callbacks, which run before the widget is drawn."""
+    """What the widget with this key holds. It is for callbacks, which run before the widget is drawn.
+
+    It gives `default` for a widget of a page that the visitor has just left, whose callback can still run.
+    """
     return st.session_state.get(key, default)
 
 

@@ -6,13 +6,10 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import PATIENCE_SECONDS, settle, slider
 from tailviz.data.sample import sample_quotes
-from tests.browser.visiting import go_to
+from tests.browser.visiting import READ_RECORD, go_to
 
 NOTE_SOCKETS = """window.WebSocket = class extends WebSocket {
     constructor(...given) { super(...given); window.lastSocket = this; } };"""
-READ_RECORD = """() => new Promise(give => indexedDB.open("tailviz").onsuccess = ({target}) =>
-    target.result.transaction("work").objectStore("work").get("record").onsuccess = ({target}) =>
-        give(target.result.head))"""
 
 
 def do_some_work(page, address, folder):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import settle, slider
 from tailviz.data.sample import sample_quotes
 from tailviz.ui.frame import PLACES
-from tests.browser.visiting import go_to
+from tests.browser.visiting import go_to, wait_until_kept
 
 PRICES = (
     sample_quotes().values.loc["2020":, ["SP500", "MSFT", "BAC"]].set_axis(["Index", "Tech", "Bank"], axis=1)
@@ -109,7 +109,8 @@ def test_without_cookies_the_kept_work_still_comes_first(server, page, tmp_path)
     page.goto(f"{server}/Data")
     upload(page, PRICES, tmp_path)
     expect(page.locator(".st-key-tv-nav")).to_contain_text("Index, Tech, Bank")
-    page.wait_for_function("document.cookie.includes('tailviz_kept')")
+    settle(page)
+    wait_until_kept(page, "Tech")
     for address in (page.url, f"{server}/Data"):
         page.context.clear_cookies()
         page.goto(address)

@@ -1,7 +1,13 @@
+import time
+
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import settle
+from benchmarks.dashboard import PATIENCE_SECONDS, settle
 from tailviz.ui.frame import PLACES
+
+READ_RECORD = """() => new Promise(give => indexedDB.open("tailviz").onsuccess = ({target}) =>
+    target.result.transaction("work").objectStore("work").get("record").onsuccess = ({target}) =>
+        give(target.result?.head ?? ""))"""
 
 
 def go_to(page, title):
@@ -13,3 +19,11 @@ def go_to(page, title):
         links.filter(has=page.get_by_text(label, exact=True)).click()
     expect(page).to_have_title(f"{title} · TailViz")
     settle(page)
+
+
+def wait_until_kept(page, text):
+    """Wait until the browser's record has this text."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while text not in page.evaluate(READ_RECORD):
+        assert time.monotonic() < deadline, f"The record never held {text!r}."
+        page.wait_for_timeout(200)

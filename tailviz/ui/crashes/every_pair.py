@@ -102,7 +102,7 @@ def _pair_list(shown: ReportTable, pairs: Integers, names: tuple[str, ...]) -> N
     key = f"{_LIST}:{hash((names, pairs.tobytes()))}"
 
     def choose() -> None:
-        for row in widget_value(key).selection.rows:
+        for row in widget_value(key, {}).get("selection", {}).get("rows", ()):
             controls.set_pair(*(names[asset] for asset in pairs[row]))
 
     # A table too large for our own formats still shows percentages.

@@ -98,7 +98,7 @@ def heatmap(
     st.caption(plain(f"{_EXPLANATIONS[measure]}{latest} {order} Click a cell to open its pair."))
 
     def open_pair() -> None:
-        cell = widget_value(_CLICKS).get("cell")
+        cell = widget_value(_CLICKS, {}).get("cell")
         places = range(len(grid.order))
         if (
             isinstance(cell, list)

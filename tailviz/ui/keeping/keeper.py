@@ -127,7 +127,7 @@ def _exchange(undo_place: DeltaGenerator | None) -> None:
     files = None if is_paused else _write(keeper)
 
     def listen() -> None:
-        keeper.message = dict(session.widget_value(_BOX).get("message") or {})
+        keeper.message = dict(session.widget_value(_BOX, {}).get("message") or {})
 
     told = ("session", "waiting", "forgetting", "refused", "read", "stamp", "head")
     data = {name: getattr(keeper, name) for name in told} | {"cookie": COOKIE, "run": uuid4().hex}

@@ -151,7 +151,7 @@ def _rows(draft: Draft, proposal: Proposal, on_change: Change) -> None:
 
     def correct() -> None:
         rows = dict(draft.rows)
-        for at, cells in widget_value(key)["edited_rows"].items():
+        for at, cells in widget_value(key, {}).get("edited_rows", {}).items():
             rows[int(at)] = {**rows.get(int(at), {}), **_corrections(entries[int(at)], cells)}
         _TABLE.renew()
         on_change(replace(draft, rows=rows))
