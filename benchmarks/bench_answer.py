@@ -6,6 +6,7 @@ names. The large one is held against a plain loop of `arch` fits.
 
 import io
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -55,7 +56,7 @@ def _universe(browser: Browser) -> None:
         page.get_by_role("radio", name="Upload").click()
         page.locator("input[type=file]").set_input_files(path)
         header = page.locator(".st-key-tv-nav")
-        header.get_by_text(" more").wait_for()
+        header.get_by_text(re.compile(r"and \d+ more")).wait_for()
         settle(page)
         now = _until_sentence(page, header.get_by_role("link", name="Crashes"))
     measured = f"{now:.1f} s, {now / loop:.2f}× the loop's {loop:.1f} s"
