@@ -65,12 +65,18 @@ function startTab() {
     clearTimeout(tab.timer);
     tab.timer = setTimeout(() => tab.send({ moved: true }), REST_MILLISECONDS);
   });
+  // A request of the old page that follows a change of page would draw into the new one.
+  const cancelOnLeaving = (event) => event.target.closest?.("[data-testid=stPageLink]") && clearTimeout(tab.timer);
+  addEventListener("click", cancelOnLeaving, true);
   return tab;
 }
 
 export default function ({ data, setTriggerValue }) {
   window.tailvizStore ??= startTab();
   const tab = window.tailvizStore;
+  // The server has just looked at the work, so it need not be asked to.
+  if (tab.run !== data.run) clearTimeout(tab.timer);
+  tab.run = data.run;
   // After a lost connection the page runs again, and this with it.
   tab.send = (message) => document.querySelector(CONNECTED) && setTriggerValue("message", message);
   tab.queue = tab.queue.then(async () => {
