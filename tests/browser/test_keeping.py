@@ -25,6 +25,9 @@ def do_some_work(page, address, folder):
     page.get_by_label("Type or paste").fill("Tech 70\nBank 30")
     page.get_by_role("button", name="Apply").click()
     page.wait_for_url("**0.7*")
+    # The address changes before the panel does, and a key that is pressed on the old sliders is ignored.
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.locator(".tv-live tbody tr", has_text="Tech")).to_contain_text("70.0")
     for name, key in (("Tighter", "ArrowRight"), ("Panic", "End")):
         settle(page)
         with page.expect_navigation(url="**links=*"):
